@@ -1,0 +1,42 @@
+"""What the optimiser raises, and how its messages name things."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message gives the cause and the remedy."""
+
+
+class UnreachableError(InputError):
+    """Some sources have no route to a sink."""
+
+
+class LimitError(UnreachableError):
+    """The limit is shorter than some source's shortest route."""
+
+    def __init__(self, message: str, smallest_limit: float) -> None:
+        super().__init__(message)
+        self.smallest_limit = smallest_limit
+
+
+class CancelledError(Exception):
+    """The caller asked the run to stop."""
+
+
+class CheckError(RuntimeError):
+    """A result failed its final check, which is a defect in GatherNet."""
+
+
+def listing(items: Iterable[str], most: int = 20) -> str:
+    """Join names for a message, and count those that do not fit."""
+    items = list(items)
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def round_up(metres: float) -> float:
+    """Round up to the centimetre, so that a limit quoted in a message really works."""
+    return math.ceil(metres * 100) / 100

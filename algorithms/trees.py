@@ -1,0 +1,73 @@
+"""Sums and searches along trees given as a parent array, with -1 at each root."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .errors import CheckError
+
+
+class Tree:
+    """One or more rooted trees. "Downstream" is toward the root.
+
+    Every pass doubles the distance that it covers, so depth costs only its logarithm in calls.
+    """
+
+    def __init__(self, parent: np.ndarray) -> None:
+        self.parent = parent
+        self.count = count = len(parent)
+        self.is_root = parent < 0
+        self.next = np.where(self.is_root, np.arange(count), parent)
+        self._jumps: list[np.ndarray] = []
+        jump = np.append(np.where(self.is_root, count, parent), count)
+        while jump.min() < count:
+            if len(self._jumps) > count.bit_length():
+                raise CheckError("The lines form a loop.")
+            self._jumps.append(jump)
+            jump = jump[jump]
+
+    def sum_downstream(self, values: np.ndarray) -> np.ndarray:
+        """For each node, the sum over it and the nodes on its way to the root."""
+        total = np.append(values, 0)
+        for jump in self._jumps:
+            total += total[jump]
+        return total[:-1]
+
+    def sum_upstream(self, values: np.ndarray) -> np.ndarray:
+        """For each node, the sum over it and all that drains through it."""
+        total = np.append(values, 0.0)
+        for jump in self._jumps:
+            total += np.bincount(jump, total)
+        return total[:-1]
+
+    def max_upstream(self, values: np.ndarray) -> np.ndarray:
+        best = np.append(values, -np.inf)
+        for jump in self._jumps:
+            np.maximum.at(best, jump, best.copy())
+        return best[:-1]
+
+    def first_downstream(self, marked: np.ndarray) -> np.ndarray:
+        """The first marked node from each node on, itself included; failing that, its root."""
+        found = np.where(marked, np.arange(self.count), self.next)
+        for _ in self._jumps:
+            found = found[found]
+        return found
+
+    @cached_property
+    def root(self) -> np.ndarray:
+        return self.first_downstream(self.is_root)
+
+    @cached_property
+    def depth(self) -> np.ndarray:
+        return self.sum_downstream((~self.is_root).astype(np.intp))
+
+    @cached_property
+    def child_count(self) -> np.ndarray:
+        return np.bincount(self.parent[~self.is_root], minlength=self.count)
+
+    def levels(self) -> list[np.ndarray]:
+        """The nodes grouped by depth, roots first."""
+        order = np.argsort(self.depth, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.depth))[:-1])
