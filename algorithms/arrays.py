@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 
 
 class Ragged:
@@ -67,3 +69,25 @@ def least_per_group(group: np.ndarray, value: np.ndarray) -> np.ndarray:
     """The index of the smallest value in each group, in the groups' order."""
     order = np.lexsort((value, group))
     return order[np.unique(group[order], return_index=True)[1]]
+
+
+def components(count: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Label `count` items so that those linked by a pair (a, b) share a label."""
+    links = coo_matrix((np.ones(len(a)), (a, b)), shape=(count, count))
+    return connected_components(links, directed=False)[1].astype(np.intp)
+
+
+class Groups:
+    """Items that are merged one pair at a time (union-find)."""
+
+    def __init__(self) -> None:
+        self._leader: dict[int, int] = {}
+
+    def find(self, item: int) -> int:
+        while (leader := self._leader.get(item, item)) != item:
+            self._leader[item] = self._leader.get(leader, leader)
+            item = leader
+        return item
+
+    def merge(self, item: int, into: int) -> None:
+        self._leader[self.find(item)] = self.find(into)

@@ -22,6 +22,10 @@ class LimitError(UnreachableError):
         self.smallest_limit = smallest_limit
 
 
+class GatherNetWarning(UserWarning):
+    """The run went on, but something was left out, changed or is in doubt."""
+
+
 class CancelledError(Exception):
     """The caller asked the run to stop."""
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import Ragged
+from .arrays import Ragged, components
 
 TINY = 1e-300
+# Points closer than this many metres are one point. It covers the rounding of a projection.
+SAME_SPOT = 1e-6
 
 
 def as_points(xy: np.ndarray) -> np.ndarray:
@@ -38,6 +40,14 @@ def unit(vector: np.ndarray) -> np.ndarray:
 def extent(points: np.ndarray) -> float:
     """The diagonal of the bounding box."""
     return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
+
+
+def spots(points: np.ndarray) -> np.ndarray:
+    """For each point, the first of the points that stand on the same spot."""
+    distinct, which = np.unique(points, return_inverse=True)
+    near = cKDTree(as_xy(distinct)).query_pairs(SAME_SPOT, output_type="ndarray")
+    label = components(len(distinct), near[:, 0], near[:, 1])[which]
+    return np.unique(label, return_index=True)[1][label]
 
 
 def closest_on_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
@@ -82,6 +92,33 @@ def subdivide(
     step = rows.spread((end - start) / rows.counts)
     first = rows.spread(start) + step * rows.steps()
     return rows, first, first + step
+
+
+class SegmentIndex:
+    """Finds the segments near given points."""
+
+    def __init__(self, start: np.ndarray, end: np.ndarray) -> None:
+        self.start, self.end = start, end
+        self._piece = float(norm(end - start).sum()) / (len(start) + 200) + SAME_SPOT
+        rows, first, last = subdivide(start, end, self._piece)
+        self._segment = rows.rows()
+        self._pieces = cKDTree(as_xy((first + last) / 2))
+
+    def nearby(self, points: np.ndarray, count: int) -> np.ndarray:
+        """A row of close segments for each point. They may repeat."""
+        ranks = range(1, min(count, len(self._segment)) + 1)
+        return self._segment[self._pieces.query(as_xy(points), list(ranks))[1]]
+
+    def within(self, points: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Every point and segment no more than `reach` apart, with the segment's closest point."""
+        near = cKDTree(as_xy(points)).sparse_distance_matrix(
+            self._pieces, reach + self._piece, output_type="ndarray"
+        )
+        pairs = np.unique(near["i"] * len(self.start) + self._segment[near["j"]])
+        point, segment = np.divmod(pairs, len(self.start))
+        foot = closest_on_segment(points[point], self.start[segment], self.end[segment])
+        close = norm(foot - points[point]) <= reach
+        return point[close], segment[close], foot[close]
 
 
 def crossing_pairs(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""A run's link to its caller: progress, cancellation and the time limit."""
+"""A run's link to its caller: progress, warnings, cancellation and the time limit."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ class Monitor:
 
     progress: Callable[[float], object] | None = None
     cancelled: Callable[[], bool] | None = None
+    warn: Callable[[str], object] = lambda message: None
     time_limit: float = math.inf
     started: float = field(default_factory=time.monotonic)
 
@@ -38,6 +39,10 @@ class Monitor:
     def time_used(self) -> float:
         """The share of the time limit that has gone; 0 without a limit."""
         return (time.monotonic() - self.started) / max(self.time_limit, 1e-9)
+
+    def untimed(self) -> Monitor:
+        """A monitor for work that must finish, whatever the clock says."""
+        return replace(self, time_limit=math.inf)
 
     def part(self, start: float, end: float, time_share: float = 1.0) -> Monitor:
         """A monitor for a step that fills start..end of the bar and a share of the time left."""

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import batches
-from .geometry import as_xy, cross, dot, norm, subdivide, unit
+from .arrays import batches, least_per_group
+from .errors import CheckError
+from .geometry import SAME_SPOT, SegmentIndex, as_xy, cross, dot, norm, unit
 
 NEARBY_PIECES = 12
 
@@ -35,9 +36,7 @@ class Outlets:
         self.sinks = start[: self.sink_count]
         self._sink_index = cKDTree(as_xy(self.sinks))
         if self.has_lines:
-            rows, first, last = subdivide(start, end, self.length.sum() / (len(start) + 200))
-            self._piece_segment = rows.rows()
-            self._piece_index = cKDTree(as_xy((first + last) / 2))
+            self._index = SegmentIndex(start, end)
 
     @classmethod
     def at_sinks(cls, sinks: np.ndarray) -> Outlets:
@@ -51,6 +50,20 @@ class Outlets:
     def nearest_sink(self, points: np.ndarray) -> Foot:
         return self.at(self._sink_index.query(as_xy(points))[1])
 
+    def under(self, points: np.ndarray) -> Foot:
+        """The feet of points that stand on the outlets. At a vertex, the segment downstream."""
+        if not self.has_lines:
+            return self.nearest_sink(points)
+        point, segment, foot = self._index.within(points, 10 * SAME_SPOT)
+        base = self.base[segment] + norm(foot - self.start[segment])
+        best = least_per_group(point, base + 1e-3 * np.tanh(self.base[segment] - base))
+        if len(best) < len(points):
+            raise CheckError("A line ends at neither a sink nor an existing line.")
+        sink = self.nearest_sink(points)
+        at_sink = norm(sink.point - points) <= SAME_SPOT
+        found = Foot(points, base[best], segment[best])
+        return Foot(*(np.where(at_sink, one, two) for one, two in zip(sink, found)))
+
     def best(self, points: np.ndarray, urgency: np.ndarray | float = 0.0) -> Foot:
         """The foot with the least distance + urgency × base, for an urgency from 0 to below 1."""
         sink = self.nearest_sink(points)
@@ -59,8 +72,8 @@ class Outlets:
         urgency = np.broadcast_to(urgency, points.shape)[:, None]
         # An urgent line aims between the closest pipe and the sink, so look in both places.
         aims = (points, points + urgency[:, 0] * (sink.point - points))
-        near = [self._piece_index.query(as_xy(aim), NEARBY_PIECES)[1] for aim in aims]
-        segment = np.column_stack([sink.segment, self._piece_segment[np.hstack(near)]])
+        near = [self._index.nearby(aim, NEARBY_PIECES) for aim in aims]
+        segment = np.column_stack([sink.segment, *near])
         along, aside = self._offsets(points[:, None], segment)
         feet = self.at(segment, along - aside * urgency / np.sqrt(1 - urgency**2 + 1e-18))
         return _pick(feet, norm(feet.point - points[:, None]) + urgency * feet.base)

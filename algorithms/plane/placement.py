@@ -20,7 +20,7 @@ from .cones import ConeProgram, solve_cones
 
 
 @dataclass(frozen=True)
-class Frame:
+class Linkage:
     """Trees whose leaves are the sources and whose roots have one child each.
 
     A junction is free. Any node with a `rail` instead slides from its point along that vector:
@@ -44,8 +44,8 @@ class Placement(NamedTuple):
     bound: np.ndarray  # summed over a tree's nodes: no placement with those roots costs less
 
 
-def place_junctions(frame: Frame, monitor: Monitor) -> Placement:
-    model = _Model(frame)
+def place_junctions(linkage: Linkage, monitor: Monitor) -> Placement:
+    model = _Model(linkage)
     z, dual = solve_cones(model.program(), monitor)
     return Placement(model.points(z), model.bound(dual))
 
@@ -53,23 +53,22 @@ def place_junctions(frame: Frame, monitor: Monitor) -> Placement:
 class _Model:
     """Four possible variables for each node (x, y, budget, length), scaled tree by tree."""
 
-    def __init__(self, frame: Frame) -> None:
-        self.frame, self.tree = frame, frame.tree
-        tree = frame.tree
-        self.origin = frame.point[tree.root]
-        offset = norm(frame.point - self.origin) + norm(frame.rail) * tree.is_root
+    def __init__(self, linkage: Linkage) -> None:
+        self.linkage, self.tree = linkage, linkage.tree
+        tree = linkage.tree
+        self.origin = linkage.point[tree.root]
+        offset = norm(linkage.point - self.origin) + norm(linkage.rail) * tree.is_root
         self.metres = tree.max_upstream(offset)[tree.root] + 1e-9
-        self.money = tree.max_upstream(frame.price)[tree.root]
+        self.money = tree.max_upstream(linkage.price)[tree.root]
         self.edges = np.flatnonzero(~tree.is_root)
-        self.is_limited = tree.sum_upstream(np.isfinite(frame.limit)) > 0
+        self.is_limited = tree.sum_upstream(np.isfinite(linkage.limit)) > 0
         self.limited = np.flatnonzero(self.is_limited & ~tree.is_root)
-        self.sliding = np.flatnonzero(tree.is_root & (frame.rail != 0))
-        self.is_free = frame.is_junction & (frame.rail == 0)
-        self.axis = np.where(self.is_free, 1, frame.rail / self.metres)
-        self.start = np.where(self.is_free, 0, (frame.point - self.origin) / self.metres)
-        every = np.ones(tree.count, bool)
-        used = [self.axis != 0, self.is_free, frame.is_junction & self.is_limited, ~tree.is_root]
-        node, kind = np.nonzero(np.column_stack(used) & every[:, None])
+        self.sliding = np.flatnonzero(tree.is_root & (linkage.rail != 0))
+        self.is_free = linkage.is_junction & (linkage.rail == 0)
+        self.axis = np.where(self.is_free, 1, linkage.rail / self.metres)
+        self.start = np.where(self.is_free, 0, (linkage.point - self.origin) / self.metres)
+        used = [self.axis != 0, self.is_free, linkage.is_junction & self.is_limited, ~tree.is_root]
+        node, kind = np.nonzero(np.column_stack(used))
         # Leaves first and lengths before places, so that elimination fills nothing in.
         order = np.lexsort((-kind, -tree.depth[node]))
         self.node, self.kind = node[order], kind[order]
@@ -81,14 +80,14 @@ class _Model:
         return csr_matrix(entries, shape=(self.tree.count, len(self.node)))
 
     def program(self) -> ConeProgram:
-        frame, tree, edges, limited = self.frame, self.tree, self.edges, self.limited
+        linkage, tree, edges, limited = self.linkage, self.tree, self.edges, self.limited
         first, second, budget, length = (self._variable(kind) for kind in range(4))
         nodes = identity(tree.count, format="csr")
         drop = nodes - nodes[tree.next]
         dx = drop @ diags(self.axis.real) @ first
         dy = drop @ (diags(self.axis.imag) @ first + second)
         spent = drop @ (budget + diags(norm(self.axis) * tree.is_root) @ first)
-        allowed = np.where(np.isfinite(frame.limit), frame.limit - frame.base[tree.root], 0)
+        allowed = np.where(np.isfinite(linkage.limit), linkage.limit - linkage.base[tree.root], 0)
         slide, ends = first[self.sliding], np.zeros(len(self.sliding))
         nothing = csr_matrix((2 * len(ends), len(self.node)))
         rows = vstack(
@@ -100,7 +99,7 @@ class _Model:
         room = np.concatenate([0 * edges, (allowed / self.metres)[limited], ends, ends + 1])
         program = np.unique(tree.root, return_inverse=True)[1]
         return ConeProgram(
-            length.T @ (frame.price / self.money),
+            length.T @ (linkage.price / self.money),
             rows[np.arange(3 * len(owner)).reshape(3, -1).T.ravel()],
             np.vstack([room, gap.real, gap.imag]),
             program[self.node],
@@ -111,7 +110,7 @@ class _Model:
         first, second = self._variable(0) @ z, self._variable(1) @ z
         first[self.sliding] = np.clip(first[self.sliding], 0, 1)
         moved = self.origin + (self.start + self.axis * first + 1j * second) * self.metres
-        return np.where(self.axis == 0, self.frame.point, moved)
+        return np.where(self.axis == 0, self.linkage.point, moved)
 
     def bound(self, dual: np.ndarray) -> np.ndarray:
         """Weak duality, rebuilt from the sources' forces so that it holds whatever the solver did.
@@ -119,7 +118,7 @@ class _Model:
         If no edge carries more force than its price plus the multipliers upstream of it, then
         any placement costs at least Σ force·(source − root) − Σ multiplier·limit.
         """
-        frame, tree, count = self.frame, self.tree, len(self.edges)
+        linkage, tree, count = self.linkage, self.tree, len(self.edges)
         is_source = tree.child_count == 0
         vector = -(dual[1] + 1j * dual[2])
         force, multiplier = np.zeros(tree.count, complex), np.zeros(tree.count)
@@ -128,7 +127,7 @@ class _Model:
         multiplier[self.limited] = np.maximum(dual[0, count : count + len(self.limited)], 0)
         force, multiplier = force * is_source * self.money, multiplier * is_source * self.money
         carried = np.hypot(tree.sum_upstream(force.real), tree.sum_upstream(force.imag))
-        strain = carried / (frame.price + tree.sum_upstream(multiplier))
+        strain = carried / (linkage.price + tree.sum_upstream(multiplier))
         force /= np.maximum(tree.max_upstream(strain)[tree.root], 1)
-        allowed = np.where(multiplier > 0, frame.limit - frame.base[tree.root], 0)
-        return dot(force, frame.point - self.origin) - multiplier * allowed
+        allowed = np.where(multiplier > 0, linkage.limit - linkage.base[tree.root], 0)
+        return dot(force, linkage.point - self.origin) - multiplier * allowed

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..outlets import Outlets
 from ..price import Price
 from .shape import Shape
 
@@ -22,6 +23,8 @@ class Space(Protocol):
     `price` is the price per metre of a line, and `pull` the price of each metre of its length
     to the sources whose limit binds.
     """
+
+    outlets: Outlets
 
     def points(self, places: np.ndarray) -> np.ndarray:
         """Where the places are."""

@@ -7,9 +7,8 @@ it can be chosen apart from what lies downstream. Such seams cut both trees into
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
+from ..arrays import components
 from .forest import Forest
 
 
@@ -63,8 +62,7 @@ def _regions(
     count = one.shape.count
     outermost = _next_marked(one, a)[a] == one.shape.root[a]
     ends = one.shape.root[a[outermost]], two.shape.root[b[outermost]] + count
-    links = coo_matrix((np.ones(len(ends[0])), ends), shape=(2 * count, 2 * count))
-    label = connected_components(links, directed=False)[1] + count
+    label = components(2 * count, *ends) + count
     label[a[seam]] = label[b[seam] + count] = a[seam]
     return label[_next_marked(one, a[seam])], label[_next_marked(two, b[seam]) + count]
 

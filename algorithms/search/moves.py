@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import batches
+from ..monitor import Monitor
 from .forest import Forest, penalty
 
 # Two moves may share an edge when each changes its flow by less than this share. It also keeps
@@ -41,7 +42,7 @@ class Moves(NamedTuple):
 
 
 def price_moves(
-    forest: Forest, edge: np.ndarray, target: np.ndarray, appeal: np.ndarray, strict: np.ndarray
+    forest: Forest, edge: np.ndarray, target: np.ndarray, appeal: np.ndarray, strict: np.ndarray, monitor: Monitor
 ) -> Moves:
     """Price a move for each pair, cutting the edge of the loop with the most appeal.
 
@@ -57,8 +58,10 @@ def price_moves(
     choices = edge_side - (~to_outlet & (meet == target))
     valid = np.flatnonzero(choices > 0)
     columns = [column[valid] for column in (edge, target, edge_side, target_side, choices)]
-    parts = batches(columns[2] + columns[3] + 8, PATH_NODES_PER_BATCH)
-    priced = [_Batch(forest, appeal, *(c[part] for c in columns)).moves(strict) for part in parts]
+    priced = []
+    for part in batches(columns[2] + columns[3] + 8, PATH_NODES_PER_BATCH):
+        monitor.check()
+        priced.append(_Batch(forest, appeal, *(column[part] for column in columns)).moves(strict))
     return Moves(*(np.concatenate(column) for column in zip(*priced)))
 
 

@@ -1,0 +1,142 @@
+"""The local metric frame: where to put it, how true it is, and how lines move in and out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Callable
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .errors import InputError, listing
+from .monitor import Monitor
+
+Transform = Callable[[np.ndarray], np.ndarray]  # (n, 2) coordinates in, (n, 2) out
+
+EARTH_RADIUS = 6_371_000.0
+STATED_ERROR = 0.001
+REFUSED_ERROR = 0.05
+SINK_CENTRED_RADIUS = 350_000.0
+FAR_SINK_METRES = 100_000.0
+FAR_SINK_WIDTHS = 5
+# How far, in metres, a line may stray from its course when it changes CRS.
+STRAY = 0.001
+
+
+def local_frame(
+    sources: np.ndarray, sinks: np.ndarray, sink_names: Sequence[str], monitor: Monitor
+) -> str:
+    """The PROJ definition of a frame in ground metres, for points in WGS 84 (lon, lat).
+
+    It is azimuthal equidistant. Centred on a lone sink, it makes direct distances exact.
+    """
+    on_sources, on_sinks = _on_sphere(sources), _on_sphere(sinks)
+    _warn_of_far_sinks(on_sources, on_sinks, sink_names, monitor)
+    lon, lat = sinks[0]
+    if len(sinks) > 1 or _radius(on_sources, on_sinks[0]) > SINK_CENTRED_RADIUS:
+        points = np.vstack([on_sources, on_sinks])
+        x, y, z = centre = _centre(points)
+        _check_width(_radius(points, centre), monitor)
+        lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    return f"+proj=aeqd +lat_0={lat:.15f} +lon_0={lon:.15f} +datum=WGS84 +units=m +no_defs"
+
+
+def _on_sphere(lonlat: np.ndarray) -> np.ndarray:
+    lon, lat = np.radians(lonlat).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def _metres(chord: np.ndarray) -> np.ndarray:
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
+
+
+def _radius(points: np.ndarray, centre: np.ndarray) -> float:
+    return float(_metres(np.linalg.norm(points - centre, axis=1)).max())
+
+
+def _centre(points: np.ndarray) -> np.ndarray:
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    size = np.linalg.norm(middle)
+    return middle / size if size > 1e-9 else points[0]
+
+
+def _warn_of_far_sinks(
+    sources: np.ndarray, sinks: np.ndarray, names: Sequence[str], monitor: Monitor
+) -> None:
+    distance = _metres(cKDTree(sources).query(sinks)[0])
+    plausible = max(FAR_SINK_METRES, FAR_SINK_WIDTHS * 2 * _radius(sources, _centre(sources)))
+    if len(far := np.flatnonzero(distance > plausible)):
+        named = listing(f"{names[i]} ({distance[i] / 1000:,.0f} km)" for i in far)
+        monitor.warn(
+            f"These sinks are implausibly far from the nearest source: {named}. "
+            "Check their CRS and its zone, and whether x and y are swapped."
+        )
+
+
+def _check_width(radius: float, monitor: Monitor) -> None:
+    error = 1 / max(np.sinc(radius / EARTH_RADIUS / np.pi), 1e-3) - 1
+    facts = (
+        f"The sources and sinks span about {2 * radius / 1000:,.0f} km, so wide that lengths "
+        f"may be up to {error:.2%} too long."
+    )
+    if error > REFUSED_ERROR:
+        raise InputError(
+            f"{facts} Check each layer's CRS and whether x and y are swapped, or split the field."
+        )
+    if error > STATED_ERROR:
+        monitor.warn(f"{facts} Split the field if that matters.")
+
+
+def continuous(lonlat: np.ndarray, around: float) -> np.ndarray:
+    """Longitudes within 180° of `around`, so that a line over the date line stays short."""
+    turns = np.round((lonlat[:, 0] - around) / 360)
+    return np.column_stack([lonlat[:, 0] - 360 * turns, lonlat[:, 1]])
+
+
+def carry_lines(
+    lines: Sequence[np.ndarray], transform: Transform, back: Transform | None
+) -> list[np.ndarray]:
+    """Carry lines out of the frame. With `back`, halve segments until they keep their course."""
+    if back is None:
+        return _densified(lines, transform, lambda before, after: np.zeros(len(before[0])))
+    return _densified(lines, transform, lambda before, after: _offset(back(after[1]), before))
+
+
+def bring_lines(lines: Sequence[np.ndarray], transform: Transform) -> list[np.ndarray]:
+    """Bring lines into the frame, halving segments until they keep their course."""
+    return _densified(lines, transform, lambda before, after: _offset(transform(before[1]), after))
+
+
+def _offset(point: np.ndarray, segments: np.ndarray) -> np.ndarray:
+    """How far points are to the side of segments, given as (start, middle, end)."""
+    (x, y), (along_x, along_y) = (point - segments[0]).T, (segments[2] - segments[0]).T
+    return np.abs(x * along_y - y * along_x) / (np.hypot(along_x, along_y) + STRAY)
+
+
+def _densified(
+    lines: Sequence[np.ndarray],
+    transform: Transform,
+    stray: Callable[[np.ndarray, np.ndarray], np.ndarray],
+) -> list[np.ndarray]:
+    if not len(lines):
+        return []
+    before = np.vstack(lines)
+    after = transform(before)
+    owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    doubtful = np.flatnonzero(owner[:-1] == owner[1:])
+    for _ in range(12):
+        if not len(doubtful):
+            break
+        old, new = (
+            np.array([xy[doubtful], (xy[doubtful] + xy[doubtful + 1]) / 2, xy[doubtful + 1]])
+            for xy in (before, after)
+        )
+        with np.errstate(invalid="ignore"):
+            bent = stray(old, new) > STRAY
+        if not bent.any():
+            break
+        at, middle = doubtful[bent] + 1, old[1, bent]
+        before, after = np.insert(before, at, middle, 0), np.insert(after, at, transform(middle), 0)
+        owner = np.insert(owner, at, owner[at])
+        doubtful = ((at + np.arange(len(at)))[:, None] + [-1, 0]).ravel()
+    return np.split(after, np.flatnonzero(np.diff(owner)) + 1)

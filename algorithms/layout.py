@@ -1,0 +1,119 @@
+"""A solver's answer: a tree of straight lines. A bend is a node like any other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .demand import ROUNDING, Demand
+from .outlets import Foot
+from .trees import Tree
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The first nodes are the demand's spots. Each root stands on an outlet."""
+
+    demand: Demand
+    point: np.ndarray
+    parent: np.ndarray
+
+    @classmethod
+    def star(cls, demand: Demand, feet: np.ndarray) -> Layout:
+        count = len(demand)
+        parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
+        return cls(demand, np.append(demand.point, feet), parent)
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree(self.parent)
+
+    @cached_property
+    def is_spot(self) -> np.ndarray:
+        return np.arange(len(self.point)) < len(self.demand)
+
+    @cached_property
+    def is_free(self) -> np.ndarray:
+        return ~self.is_spot & ~self.tree.is_root
+
+    def per_node(self, per_spot: np.ndarray, elsewhere: float = 0) -> np.ndarray:
+        rest = np.full(len(self.point) - len(per_spot), elsewhere, per_spot.dtype)
+        return np.append(per_spot, rest)
+
+    def downstream_of(self, spots: np.ndarray) -> np.ndarray:
+        """Which nodes carry the flow of any of the marked spots."""
+        return self.tree.sum_upstream(self.per_node(spots)) > 0
+
+    @cached_property
+    def flow(self) -> np.ndarray:
+        return self.tree.sum_upstream(self.per_node(self.demand.flow))
+
+    @cached_property
+    def price(self) -> np.ndarray:
+        return self.demand.price(self.flow) * (self.flow > 0)
+
+    @cached_property
+    def length(self) -> np.ndarray:
+        return np.abs(self.point - self.point[self.tree.next])
+
+    @cached_property
+    def weighted_length(self) -> np.ndarray:
+        return self.demand.weigh(self.point, self.point[self.tree.next])
+
+    @cached_property
+    def cost(self) -> float:
+        return float(self.price @ self.weighted_length)
+
+    @cached_property
+    def feet(self) -> Foot:
+        """Where the roots stand, in their order."""
+        return self.demand.outlets.under(self.point[self.tree.is_root])
+
+    @cached_property
+    def path(self) -> np.ndarray:
+        step = self.length.copy()
+        step[self.tree.is_root] = self.feet.base
+        return self.tree.sum_downstream(step)
+
+    @cached_property
+    def over(self) -> np.ndarray:
+        """Which spots are over their limit."""
+        return self.path[self.is_spot] > self.demand.limit * (1 + 2 * ROUNDING)
+
+    def moved(self, point: np.ndarray) -> Layout:
+        """The same tree with its nodes elsewhere, which keeps what was worked out for it."""
+        layout = replace(self, point=point)
+        kept = vars(self).keys() & {"tree", "flow", "price", "is_spot", "is_free"}
+        vars(layout).update({name: vars(self)[name] for name in kept})
+        return layout
+
+    def extended(self, point: np.ndarray, parent: np.ndarray, rerouted: np.ndarray) -> Layout:
+        """Add nodes, and send each of the `rerouted` nodes to the new one in the same position."""
+        parents = np.append(self.parent, parent)
+        parents[rerouted] = len(self.point) + np.arange(len(rerouted))
+        return Layout(self.demand, np.append(self.point, point), parents)
+
+    def only(self, kept: np.ndarray) -> Layout:
+        """Drop nodes; what drained through one goes straight to the next that is kept."""
+        onward = self.tree.first_downstream(kept)[self.tree.next]
+        parent = np.where(self.tree.is_root, -1, (np.cumsum(kept) - 1)[onward])
+        return Layout(self.demand, self.point[kept], parent[kept])
+
+    def pruned(self) -> Layout:
+        """Without the lines that carry nothing."""
+        return self.only(self.flow > 0)
+
+    def straightened(self) -> Layout:
+        """Without idle lines and without bends."""
+        used = self.pruned()
+        return used.only(~used.is_free | (used.tree.child_count > 1))
+
+
+class Draft(NamedTuple):
+    """The layout after a named stage of a solver."""
+
+    stage: str
+    layout: Layout

@@ -1,0 +1,140 @@
+"""The search's schedule: anneal from coarse to fine, then shake, mend and recombine.
+
+Work is counted in nodes visited, so the result does not depend on the machine's speed.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..monitor import Monitor
+from ..problem import Settings
+from .candidates import candidates
+from .forest import Forest, Sources
+from .fuse import fuse
+from .levels import Level, coarsen
+from .moves import apply_moves, independent, price_moves
+
+WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
+WORK_FOR_ONE_SOURCE = 9_000
+WORK_GROWTH = 0.82
+# What a round costs in calls to NumPy, whatever its size, in nodes' worth of work.
+ROUND_OVERHEAD = 350
+FEWEST_SOURCES = 20
+LAYOUT_SHARE = 0.3
+LAYOUT_HEAT = 0.3
+SHAKE_HEAT = 0.4
+LENIENT_SHARE = 0.3
+FINALISTS = 3
+
+
+class Found(NamedTuple):
+    """Forests of one tree each. The best finalist comes first."""
+
+    stages: list[tuple[str, Forest]]
+    finalists: list[Forest]
+
+
+def search(sources: Sources, settings: Settings, monitor: Monitor) -> Found:
+    run = _Run(sources, settings, monitor)
+    forest = run.lay_out(coarsen(sources, FEWEST_SOURCES, monitor))
+    stages = [("layout", _best(forest, 1))]
+    for quarter in range(1, 5):
+        if run.progress() < 1:
+            forest = run.improve(forest, LAYOUT_SHARE + (1 - LAYOUT_SHARE) * quarter / 4)
+            stages.append((f"improvement {quarter}", _best(forest, 1)))
+    ranked = np.argsort(forest.score, kind="stable")
+    distinct = ranked[np.append(True, np.diff(forest.score[ranked]) > 1e-6 * forest.score.min())]
+    count = FINALISTS if len(sources) <= 300 * WORK[settings.effort] ** 0.5 else 1
+    return Found(stages, [forest.select(np.array([tree])) for tree in distinct[:count]])
+
+
+def _best(forest: Forest, count: int) -> Forest:
+    return forest.select(np.argsort(forest.score, kind="stable")[:count])
+
+
+class _Run:
+    def __init__(self, sources: Sources, settings: Settings, monitor: Monitor) -> None:
+        self.sources, self.monitor, self.rng = sources, monitor, settings.generator()
+        effort, count = WORK[settings.effort], len(sources)
+        self.budget = effort * WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
+        self.done = 0.0
+        self.population = int(np.clip(self.budget / (170 * count), 1, 48))
+
+    def progress(self) -> float:
+        """The share of the work done, or of the time if that runs out sooner."""
+        return max(self.done / self.budget, self.monitor.time_used())
+
+    def lay_out(self, levels: list[Level]) -> Forest:
+        """Anneal rival trees on the coarsest sources, and again after each refinement."""
+        sizes = np.array([len(level.coarse) for level in levels] + [len(self.sources)])
+        ends = LAYOUT_SHARE * np.cumsum(sizes**0.7) / np.sum(sizes**0.7)
+        forest = Forest.star(levels[0].coarse if levels else self.sources)
+        forest = forest.select(np.zeros(self.population, np.intp))
+        for step, end in enumerate(ends):
+            if step:
+                forest = levels[step - 1].expand(forest)
+            if not self.monitor.expired():
+                forest = self._anneal(forest.relaxed(2), end, 3 if step else 10)
+        return forest
+
+    def _anneal(self, forest: Forest, end: float, fewest_rounds: int) -> Forest:
+        start, rounds = self.progress(), 0
+        while (rounds < fewest_rounds or self.progress() < end) and not self.monitor.expired():
+            left = (end - self.progress()) / max(end - start, 1e-9) if rounds >= fewest_rounds else 0
+            forest = self._round(forest, LAYOUT_HEAT * np.clip(left * 1.3 - 0.3, 0, 1))
+            rounds += 1
+        return forest
+
+    def improve(self, forest: Forest, end: float) -> Forest:
+        """Shake each tree and keep what got better; let rivals lend each other their best parts."""
+        while self.progress() < end:
+            forest = self._better(forest, self._shaken(forest))
+            if forest.trees > 1:
+                rivals = np.roll(np.arange(forest.trees), self.rng.integers(1, forest.trees))
+                forest = self._better(forest, forest.select(rivals), may_copy=False)
+                left = (1 - min(self.progress(), 1)) / (1 - LAYOUT_SHARE)
+                fewest = min(self.population, max(3, self.population // 8))
+                forest = _best(forest, round(fewest * (self.population / fewest) ** left))
+        return forest
+
+    def _shaken(self, forest: Forest) -> Forest:
+        heat = SHAKE_HEAT * 0.15 ** self.rng.random(forest.trees)
+        # Some better trees can be reached only by way of trees well over the limit.
+        lenient = self.rng.random(forest.trees) < LENIENT_SHARE
+        for _ in range(2):
+            forest = self._round(forest, heat, np.where(lenient, 0.0, 1.0))
+        for _ in range(3):
+            forest = self._round(forest, 0.0)
+        return forest.relaxed(3)
+
+    def _better(self, forest: Forest, other: Forest, may_copy: bool = True) -> Forest:
+        self.done += 0.5 * (len(forest.place) + ROUND_OVERHEAD)
+        self.monitor.check()
+        trees, forest = np.arange(forest.trees), forest.relaxed(1)
+        for rival in [fuse(forest, other, self.rng).relaxed(3)] + [other] * may_copy:
+            forest = forest.mix(rival, trees, rival.score < forest.score)
+        return forest
+
+    def _round(
+        self, forest: Forest, heat: np.ndarray | float, strict: np.ndarray | float = 1.0
+    ) -> Forest:
+        """Price a sample of moves, and make those that pass the Metropolis test and fit together."""
+        self.done += len(forest.place) + ROUND_OVERHEAD
+        self.monitor.report(self.progress())
+        if self.monitor.expired():
+            return forest
+        rng, per_tree = self.rng, np.ones(forest.trees)
+        # Long, thin edges are the likeliest to be worth cutting.
+        appeal = (forest.length + 0.3 * forest.length.mean()) / (forest.price + 1e-100) ** 2
+        appeal *= rng.lognormal(0, 0.7, len(appeal))
+        moves = price_moves(forest, *candidates(forest, rng), appeal, strict * per_tree, self.monitor)
+        typical = 2 * forest.edge_cost.mean()
+        size = np.sqrt(forest.price / np.exp(np.log(forest.price[~forest.shape.is_root]).mean()))
+        warmth = (heat * per_tree)[moves.cut // forest.width] * size[moves.cut]
+        value = moves.change - typical * warmth * rng.exponential(size=len(warmth))
+        passed = np.flatnonzero(value < -1e-12 * typical)
+        moves = independent(forest, moves.take(passed[np.argsort(value[passed], kind="stable")]))
+        return apply_moves(forest, moves).relaxed(2)

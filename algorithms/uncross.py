@@ -1,0 +1,50 @@
+"""Where two lines cross, let one join the other, if that is no dearer and keeps the limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .geometry import cross, crossing_pairs
+from .layout import Layout
+from .monitor import Monitor
+
+MOST_PASSES = 4
+
+
+def uncross(layout: Layout, monitor: Monitor) -> Layout:
+    """Returns the very same layout if nothing could be gained."""
+    for _ in range(MOST_PASSES):
+        mended = _one_pass(layout, monitor)
+        if mended is layout:
+            break
+        layout = mended.pruned()
+    return layout
+
+
+def _one_pass(layout: Layout, monitor: Monitor) -> Layout:
+    touched: set[int] = set()
+    for one, two in zip(*crossing_pairs(layout.point, layout.point[layout.tree.next])):
+        if monitor.expired():
+            break
+        if {one, two} & touched or not layout.flow[[one, two]].all():
+            continue
+        options = [option for option in _joined(layout, one, two) if not option.over.any()]
+        best = min(options, key=lambda option: option.cost, default=None)
+        if best is not None and best.cost <= layout.cost * (1 + 1e-12):
+            layout = best
+            touched.update((one, two))
+    return layout
+
+
+def _joined(layout: Layout, one: int, two: int) -> Iterator[Layout]:
+    """Both lines run to the crossing, and go on as either of them did."""
+    pair = np.array([one, two])
+    start, along = layout.point[pair], layout.point[layout.parent[pair]] - layout.point[pair]
+    meeting = start[0] + along[0] * cross(start[1] - start[0], along[1]) / cross(along[0], along[1])
+    for leader, follower in (pair, pair[::-1]):
+        if layout.tree.first_downstream(np.arange(layout.tree.count) == follower)[leader] != follower:
+            parent = np.append(layout.parent, layout.parent[leader])
+            parent[pair] = len(layout.parent)
+            yield Layout(layout.demand, np.append(layout.point, meeting), parent)
