@@ -5,6 +5,7 @@ Work is counted in nodes visited, so the result does not depend on the machine's
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,11 @@ from ..problem import Settings
 from .candidates import candidates
 from .forest import Forest, Sources
 from .fuse import fuse
-from .levels import Level, coarsen
+from .levels import coarsen
 from .moves import apply_moves, independent, price_moves
 
 WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
-WORK_FOR_ONE_SOURCE = 9_000
+WORK_FOR_ONE_SOURCE = 24_000
 WORK_GROWTH = 0.82
 # What a round costs in calls to NumPy, whatever its size, in nodes' worth of work.
 ROUND_OVERHEAD = 350
@@ -26,7 +27,13 @@ FEWEST_SOURCES = 20
 LAYOUT_SHARE = 0.3
 LAYOUT_HEAT = 0.3
 SHAKE_HEAT = 0.4
+# The shares of rivals laid out with no limit, of shakes that lift it, and of trees that for two
+# rounds of a shake do not count its penalty. Some good trees lie beyond ones well over the limit.
+CAREFREE_SHARE = 0.5
+RELEASED_SHARE = 0.2
 LENIENT_SHARE = 0.3
+WORK_PER_RIVAL_SOURCE = 170
+MOST_RIVALS = 48
 FINALISTS = 3
 
 
@@ -39,7 +46,7 @@ class Found(NamedTuple):
 
 def search(sources: Sources, settings: Settings, monitor: Monitor) -> Found:
     run = _Run(sources, settings, monitor)
-    forest = run.lay_out(coarsen(sources, FEWEST_SOURCES, monitor))
+    forest = run.first_trees()
     stages = [("layout", _best(forest, 1))]
     for quarter in range(1, 5):
         if run.progress() < 1:
@@ -61,18 +68,34 @@ class _Run:
         effort, count = WORK[settings.effort], len(sources)
         self.budget = effort * WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
         self.done = 0.0
-        self.population = int(np.clip(self.budget / (170 * count), 1, 48))
+        self.unlimited = replace(sources, limit=sources.limit + np.inf)
+        self.population = int(np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS))
 
     def progress(self) -> float:
         """The share of the work done, or of the time if that runs out sooner."""
         return max(self.done / self.budget, self.monitor.time_used())
 
-    def lay_out(self, levels: list[Level]) -> Forest:
+    def first_trees(self) -> Forest:
+        """Most rivals heed the limit from the start, and bend their trunks to it.
+
+        The others learn of it only afterwards, and so give late sources lines of their own.
+        """
+        sources = self.sources
+        carefree = int(self.population * CAREFREE_SHARE) * sources.limited
+        if not carefree:
+            return self._lay_out(sources, self.population, LAYOUT_SHARE)
+        split = LAYOUT_SHARE * carefree / self.population
+        free = self._lay_out(self.unlimited, carefree, 0.7 * split)
+        forest = self._anneal(self._limited_again(free), split, 3)
+        return forest.beside(self._lay_out(sources, self.population - carefree, LAYOUT_SHARE))
+
+    def _lay_out(self, sources: Sources, trees: int, until: float) -> Forest:
         """Anneal rival trees on the coarsest sources, and again after each refinement."""
-        sizes = np.array([len(level.coarse) for level in levels] + [len(self.sources)])
-        ends = LAYOUT_SHARE * np.cumsum(sizes**0.7) / np.sum(sizes**0.7)
-        forest = Forest.star(levels[0].coarse if levels else self.sources)
-        forest = forest.select(np.zeros(self.population, np.intp))
+        levels, start = coarsen(sources, FEWEST_SOURCES, self.monitor), self.progress()
+        work = np.array([len(level.coarse) for level in levels] + [len(sources)]) ** 0.7
+        ends = start + (until - start) * np.cumsum(work) / work.sum()
+        forest = Forest.star(levels[0].coarse if levels else sources)
+        forest = forest.select(np.zeros(trees, np.intp))
         for step, end in enumerate(ends):
             if step:
                 forest = levels[step - 1].expand(forest)
@@ -100,9 +123,20 @@ class _Run:
                 forest = _best(forest, round(fewest * (self.population / fewest) ** left))
         return forest
 
+    def _limited_again(self, free: Forest) -> Forest:
+        """Restore the limit, and reconnect late sources before the trunks can bend to them."""
+        forest = replace(free, sources=self.sources)
+        for _ in range(3):
+            forest = self._moved(forest, 0.0, 3 ** self.rng.random(forest.trees))
+        return forest.relaxed(3)
+
     def _shaken(self, forest: Forest) -> Forest:
+        if forest.trees > 1 and forest.multiplier.any() and self.rng.random() < RELEASED_SHARE:
+            free = replace(forest, sources=self.unlimited, multiplier=0 * forest.multiplier)
+            for _ in range(5):
+                free = self._round(free, 0.0)
+            forest = self._limited_again(free)
         heat = SHAKE_HEAT * 0.15 ** self.rng.random(forest.trees)
-        # Some better trees can be reached only by way of trees well over the limit.
         lenient = self.rng.random(forest.trees) < LENIENT_SHARE
         for _ in range(2):
             forest = self._round(forest, heat, np.where(lenient, 0.0, 1.0))
@@ -121,6 +155,9 @@ class _Run:
     def _round(
         self, forest: Forest, heat: np.ndarray | float, strict: np.ndarray | float = 1.0
     ) -> Forest:
+        return self._moved(forest, heat, strict).relaxed(2)
+
+    def _moved(self, forest: Forest, heat: np.ndarray | float, strict: np.ndarray | float) -> Forest:
         """Price a sample of moves, and make those that pass the Metropolis test and fit together."""
         self.done += len(forest.place) + ROUND_OVERHEAD
         self.monitor.report(self.progress())
@@ -132,9 +169,9 @@ class _Run:
         appeal *= rng.lognormal(0, 0.7, len(appeal))
         moves = price_moves(forest, *candidates(forest, rng), appeal, strict * per_tree, self.monitor)
         typical = 2 * forest.edge_cost.mean()
-        size = np.sqrt(forest.price / np.exp(np.log(forest.price[~forest.shape.is_root]).mean()))
+        size = (forest.price / np.exp(np.log(forest.price[~forest.shape.is_root]).mean())) ** 0.75
         warmth = (heat * per_tree)[moves.cut // forest.width] * size[moves.cut]
         value = moves.change - typical * warmth * rng.exponential(size=len(warmth))
         passed = np.flatnonzero(value < -1e-12 * typical)
         moves = independent(forest, moves.take(passed[np.argsort(value[passed], kind="stable")]))
-        return apply_moves(forest, moves).relaxed(2)
+        return apply_moves(forest, moves)

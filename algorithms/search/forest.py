@@ -136,6 +136,17 @@ class Forest:
         """A forest of the given trees, which may repeat."""
         return self.mix(self, trees, np.zeros(len(trees), bool))
 
+    def beside(self, other: Forest) -> Forest:
+        """A forest of the trees of both."""
+        shifted = np.where(other.shape.is_root, -1, other.shape.parent + len(self.place))
+        return Forest.of(
+            self.sources,
+            np.append(self.shape.parent, shifted),
+            np.append(self.place, other.place),
+            np.append(self.base, other.base),
+            np.append(self.multiplier, other.multiplier),
+        )
+
     def mix(self, other: Forest, trees: np.ndarray, from_other: np.ndarray) -> Forest:
         """The given trees, each taken from this forest or from the other."""
         nodes = (trees[:, None] * self.width + np.arange(self.width)).ravel()
