@@ -8,7 +8,7 @@ import numpy as np
 
 from .assemble import assemble
 from .demand import Demand
-from .errors import listing
+from .errors import InputError, listing
 from .geometry import as_points
 from .layout import Layout
 from .lines.drain import Drainage, drain, named
@@ -18,6 +18,7 @@ from .monitor import Monitor
 from .network import Network
 from .outlets import Outlets
 from .problem import Problem
+from .terrain.raster import Raster
 
 # A design's own straight path, stored and read back, may come out longer by this many metres.
 STORAGE_ROUNDING = 1e-5
@@ -31,6 +32,10 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
     connected = np.isfinite(drainage.path[drainage.taps])
     layout = _layout(problem, outlets, drainage, connected)
     _warn_of_idle_lines(lines, drainage, layout.flow[len(layout.demand) :], monitor)
+    if problem.terrain and problem.terrain.raster:
+        raster = Raster(problem.terrain.raster, problem.terrain.to_raster, outlets.sinks[0], monitor)
+        layout = replace(layout, demand=replace(layout.demand, weigh=raster.weigh))
+        _refuse_impassable(lines, drainage, layout, problem.terrain.raster.label)
     layout = layout.pruned()
     network = assemble(problem, layout, connected)
     path = network.path_length.copy()
@@ -52,6 +57,15 @@ def _layout(
     )
     parent = np.append(taps + count, np.where(drainage.parent < 0, -1, drainage.parent + count))
     return Layout(demand, np.append(demand.point, drainage.point), parent)
+
+
+def _refuse_impassable(lines: Lines, drainage: Drainage, layout: Layout, raster: str) -> None:
+    blocked = (np.isinf(layout.weighted_length) & (layout.flow > 0))[len(layout.demand) :]
+    if blocked.any():
+        raise InputError(
+            f"In {lines.label}, these lines cross NoData or leave {raster}, so they have no price: "
+            f"{named(lines, drainage.part[blocked])}. Move them, or fill the raster."
+        )
 
 
 def _warn_of_idle_lines(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .arrays import Ragged
 from .demand import ROUNDING, Demand
 from .outlets import Foot
 from .trees import Tree
@@ -65,7 +67,8 @@ class Layout:
 
     @cached_property
     def cost(self) -> float:
-        return float(self.price @ self.weighted_length)
+        used = self.flow > 0
+        return float(self.price[used] @ self.weighted_length[used])
 
     @cached_property
     def feet(self) -> Foot:
@@ -95,6 +98,15 @@ class Layout:
         parents = np.append(self.parent, parent)
         parents[rerouted] = len(self.point) + np.arange(len(rerouted))
         return Layout(self.demand, np.append(self.point, point), parents)
+
+    def bent(self, bends: Mapping[int, np.ndarray]) -> Layout:
+        """Lead the lines from the given nodes through more points."""
+        nodes = np.array([node for node, points in bends.items() if len(points)], np.intp)
+        rows = Ragged(np.array([len(bends[node]) for node in nodes], np.intp))
+        first, last = len(self.point) + rows.starts, len(self.point) + np.cumsum(rows.counts) - 1
+        parent = np.append(self.parent, len(self.point) + 1 + np.arange(rows.total))
+        parent[last], parent[nodes] = self.parent[nodes], first
+        return Layout(self.demand, np.concatenate([self.point, *bends.values()]), parent)
 
     def only(self, kept: np.ndarray) -> Layout:
         """Drop nodes; what drained through one goes straight to the next that is kept."""

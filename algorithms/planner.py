@@ -20,6 +20,7 @@ from .network import Network, Stage
 from .paper import follow_paper
 from .plane.ground import PlainGround
 from .problem import Problem, Settings
+from .terrain.ground import RoughGround
 
 SURVEY_SHARE = 0.3
 
@@ -134,4 +135,6 @@ def _is_plain(problem: Problem) -> bool:
 
 def _survey(problem: Problem, monitor: Monitor) -> Ground:
     demand = Demand.of(problem, find_outlets(problem, monitor))
-    return PlainGround(demand)
+    if problem.terrain is None or not len(demand):
+        return PlainGround(demand)
+    return RoughGround(demand, problem, problem.terrain, monitor)

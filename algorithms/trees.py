@@ -71,3 +71,11 @@ class Tree:
         """The nodes grouped by depth, roots first."""
         order = np.argsort(self.depth, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.depth))[:-1])
+
+
+def way_down(parent: np.ndarray, node: int) -> np.ndarray:
+    """The nodes from this one to its root."""
+    nodes = [node]
+    while (node := int(parent[node])) >= 0:
+        nodes.append(node)
+    return np.array(nodes)

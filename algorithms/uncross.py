@@ -9,6 +9,7 @@ import numpy as np
 from .geometry import cross, crossing_pairs
 from .layout import Layout
 from .monitor import Monitor
+from .trees import way_down
 
 MOST_PASSES = 4
 
@@ -44,7 +45,7 @@ def _joined(layout: Layout, one: int, two: int) -> Iterator[Layout]:
     start, along = layout.point[pair], layout.point[layout.parent[pair]] - layout.point[pair]
     meeting = start[0] + along[0] * cross(start[1] - start[0], along[1]) / cross(along[0], along[1])
     for leader, follower in (pair, pair[::-1]):
-        if layout.tree.first_downstream(np.arange(layout.tree.count) == follower)[leader] != follower:
+        if follower not in way_down(layout.parent, leader):
             parent = np.append(layout.parent, layout.parent[leader])
             parent[pair] = len(layout.parent)
             yield Layout(layout.demand, np.append(layout.point, meeting), parent)

@@ -8,6 +8,7 @@ from ..arrays import Groups
 from ..geometry import SAME_SPOT, closest_on_segment, cross, extent, unit
 from ..layout import Layout
 from ..monitor import Monitor
+from ..trees import way_down
 from ..uncross import uncross
 from .placement import Linkage, place_junctions
 
@@ -159,11 +160,10 @@ def _merged(layout: Layout, tolerance: float) -> Layout:
 
 def _rounded_down(layout: Layout) -> Layout:
     """The pieces of a straight path may add up to a hair more than the whole: shift the joints."""
-    tree, point = layout.tree, layout.point.copy()
+    point = layout.point.copy()
     rng = np.random.default_rng(0)
     for spot in np.flatnonzero(_is_tight(layout)):
-        nodes = np.flatnonzero(layout.downstream_of(np.arange(len(layout.demand)) == spot))
-        nodes = nodes[np.argsort(-tree.depth[nodes])]
+        nodes = way_down(layout.parent, spot)
         route, pinned = point[nodes], layout.point[~layout.is_free]
         loose = np.unique(route[~np.isin(route, pinned)])
         for _ in range(200 if len(loose) else 0):

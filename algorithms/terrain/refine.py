@@ -1,0 +1,139 @@
+"""Free a routed tree from the roadmap: move its junctions, bends and tie-ins to the best places.
+
+Each step offers every node a few places nearby and picks the best combination. The limit is
+priced: a spot's multiplier rises while its path is too long.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..geometry import fermat_point, subdivide
+from ..layout import Layout
+from ..monitor import Monitor
+from .choice import best_choice
+from .taut import Tautener
+
+# For each phase, as shares of the roadmap's spacing: the longest piece of line, and the first and
+# last distance that a node may move.
+PHASES = (
+    (1.0, 0.7, 0.2),
+    (0.5, 0.3, 0.06),
+    (0.25, 0.1, 0.02),
+    (np.inf, 0.05, 0.004),
+    (np.inf, 0.004, 0.0001),
+)
+MOST_VERTICES = 4_000
+
+
+class Refiner:
+    def __init__(
+        self, tauten: Tautener, spacing: float, steps: int, rng: np.random.Generator
+    ) -> None:
+        self.tauten, self.spacing, self.steps, self.rng = tauten, spacing, steps, rng
+
+    def __call__(
+        self, layout: Layout, multiplier: np.ndarray, held: np.ndarray, monitor: Monitor
+    ) -> list[Layout]:
+        """The cheapest feasible layout met, if any, and the last. Paths of `held` spots stay."""
+        limits = _Multipliers(layout, multiplier, held)
+        layout = self.tauten(layout, limits.pull())
+        feasible = [layout] * (not layout.over.any())
+        for phase, (piece, first, last) in enumerate(PHASES):
+            if monitor.expired():
+                break
+            layout = self._divided(layout, piece)
+            for step, radius in enumerate(self.spacing * np.geomspace(first, last, self.steps)):
+                monitor.report((phase + step / self.steps) / len(PHASES))
+                # The radius waits for a path that later, smaller steps could not bring in.
+                for _ in range(0 if monitor.expired() else 4):
+                    layout = self.step(layout, limits.value, radius, layout.downstream_of(held))
+                    if limits.update(layout, radius) < 4 * radius:
+                        break
+                if not layout.over.any():
+                    feasible = [min([*feasible, layout], key=lambda option: option.cost)]
+            layout = self.tauten(layout, limits.pull())
+        return [*(self._taut_within_limits(best, limits.pull()) for best in feasible), layout]
+
+    def _taut_within_limits(self, layout: Layout, pull: np.ndarray) -> Layout:
+        """Cutting a corner never lengthens a path, but take no chances with rounding."""
+        taut = self.tauten(layout, pull)
+        return layout if taut.over.any() else taut
+
+    def bend_only(self, layout: Layout) -> Layout:
+        """Improve the routes, and leave the junctions where they are."""
+        none = np.zeros(len(layout.demand))
+        layout = self.tauten(layout)
+        for piece, first, last in PHASES[:3] if self.tauten.land.surface else ():
+            layout = self._divided(layout, piece)
+            for radius in self.spacing * np.geomspace(first, last, self.steps):
+                layout = self.step(layout, none, radius, layout.tree.child_count != 1)
+            layout = self.tauten(layout)
+        return layout
+
+    def _divided(self, layout: Layout, piece: float) -> Layout:
+        piece = piece if self.tauten.land.surface else 2 * piece
+        longest = max(piece * self.spacing, layout.length.sum() / MOST_VERTICES)
+        lines = np.flatnonzero(layout.length > longest)
+        rows, first, _ = subdivide(layout.point[lines], layout.point[layout.parent[lines]], longest)
+        parts = np.split(first, rows.starts[1:])
+        divided = layout.bent({line: part[1:] for line, part in zip(lines.tolist(), parts)})
+        return divided if np.isfinite(divided.cost) else layout
+
+    def step(
+        self, layout: Layout, multiplier: np.ndarray, radius: float, fixed: np.ndarray
+    ) -> Layout:
+        tree, outlets = layout.tree, layout.demand.outlets
+        pull = tree.sum_upstream(layout.per_node(multiplier))
+        options = self._options(layout, layout.price + pull, radius)
+        roots, count = np.flatnonzero(tree.is_root), options.shape[1]
+        feet = outlets.under(outlets.best(options[roots].ravel()).point)
+        options[roots, 1:] = feet.point.reshape(-1, count)[:, 1:]
+        offered = (options != options[:, :1]) & ~(fixed | layout.is_spot)[:, None]
+        offered[:, 0] = True
+        is_line = offered[:, :, None] & offered[tree.next][:, None] & ~tree.is_root[:, None, None]
+        node, own, onward = np.nonzero(is_line)
+        start, end = options[node, own], options[tree.next[node], onward]
+        cost = np.full(is_line.shape, np.inf)
+        cost[is_line] = layout.price[node] * layout.demand.weigh(start, end)
+        cost[is_line] += pull[node] * np.abs(end - start)
+        rest = pull[roots, None] * feet.base.reshape(-1, count)
+        cost[roots, :, 0] = np.where(offered[roots], rest, np.inf)
+        return layout.moved(options[np.arange(tree.count), best_choice(tree, cost)])
+
+    def _options(self, layout: Layout, weight: np.ndarray, radius: float) -> np.ndarray:
+        """Stay; step four ways, all nodes alike so that they can move as one; or join a neighbour."""
+        tree, point = layout.tree, layout.point
+        shuffled = self.rng.permutation(np.flatnonzero(~tree.is_root))
+        one, two = np.arange(tree.count), np.arange(tree.count)
+        one[tree.next[shuffled]], two[tree.next[shuffled[::-1]]] = shuffled, shuffled[::-1]
+        balanced = fermat_point(
+            point[one], point[two], point[tree.next], weight[one], weight[two], weight
+        )
+        balanced = np.where(one == two, (point[one] + point[tree.next]) / 2, balanced)
+        steps = radius * np.exp(2j * np.pi * (self.rng.random() + np.arange(4) / 4))
+        joins = np.where((one != two)[:, None], point[np.column_stack([one, tree.next])], point[:, None])
+        return np.column_stack([point, point[:, None] + steps, balanced, joins])
+
+
+class _Multipliers:
+    """Each moves by a factor that grows while its path stays on one side of the limit."""
+
+    def __init__(self, layout: Layout, value: np.ndarray, held: np.ndarray) -> None:
+        self.value, self.held = value * ~held, held
+        self.least = 0.01 * layout.weighted_length.sum() / (layout.length.sum() + 1e-9)
+        self.least *= layout.price[layout.is_spot]
+        self.gain, self.side = np.full(len(value), 0.3), np.zeros(len(value))
+
+    def pull(self) -> np.ndarray:
+        return np.where(self.held, 1e9 * self.least, self.value)
+
+    def update(self, layout: Layout, radius: float) -> float:
+        """Returns the worst excess."""
+        excess = np.where(self.held, -np.inf, layout.path[layout.is_spot] - layout.demand.limit)
+        # Aim a little short, or with many limits binding some would always be over.
+        side = np.sign(excess + radius)
+        self.gain = np.clip(self.gain * np.where(side == self.side, 1.3, 0.5), 0.03, 1)
+        value = np.minimum((self.value + self.least) * np.exp(side * self.gain), 1e7 * self.least)
+        self.value, self.side = np.maximum(value - self.least, 0), side
+        return float(excess.max())
