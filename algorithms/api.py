@@ -146,7 +146,9 @@ def _problem(
 class _Call:
     """One call's clock, warnings and way in and out of the local frame."""
 
-    def __init__(self, time_limit: float | None, progress: Callable[[float], object] | None) -> None:
+    def __init__(
+        self, time_limit: float | None, progress: Callable[[float], object] | None
+    ) -> None:
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"The time limit is {time_limit!r}. Give seconds, or None.")
         self.warnings: list[str] = []

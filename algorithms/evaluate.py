@@ -33,7 +33,9 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
     layout = _layout(problem, outlets, drainage, connected)
     _warn_of_idle_lines(lines, drainage, layout.flow[len(layout.demand) :], monitor)
     if problem.terrain and problem.terrain.raster:
-        raster = Raster(problem.terrain.raster, problem.terrain.to_raster, outlets.sinks[0], monitor)
+        raster = Raster(
+            problem.terrain.raster, problem.terrain.to_raster, outlets.sinks[0], monitor
+        )
         layout = replace(layout, demand=replace(layout.demand, weigh=raster.weigh))
         _refuse_impassable(lines, drainage, layout, problem.terrain.raster.label)
     layout = layout.pruned()

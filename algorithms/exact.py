@@ -46,7 +46,9 @@ def solve_exactly(demand: Demand, settings: Settings, monitor: Monitor) -> tuple
             f"There are {len(demand):,} distinct sources, and the exact method can finish no more "
             f"than {MAX_SOURCES}. Use the search method."
         )
-    first = PlainGround(demand).search(demand, replace(settings, effort="normal"), monitor.part(0, 0.1))
+    first = PlainGround(demand).search(
+        demand, replace(settings, effort="normal"), monitor.part(0, 0.1)
+    )
     proof = _Proof(demand, first[-1].layout, monitor.part(0.1, 1))
     bound = proof.run()
     optimal = bound >= proof.best.cost * (1 - PROOF_GAP)

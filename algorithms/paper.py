@@ -82,7 +82,9 @@ class _LooseEnds:
     def __init__(self, demand: Demand) -> None:
         self.demand, self.count = demand, len(demand)
         sink = demand.outlets.nearest_sink(demand.point).point
-        self.point, self.sink, self.flow = (np.tile(x, 2) for x in (demand.point, sink, demand.flow))
+        self.point, self.sink, self.flow = (
+            np.tile(x, 2) for x in (demand.point, sink, demand.flow)
+        )
         self.loose = np.arange(2 * self.count) < self.count
         self.parent, self.partner = np.full((2, 2 * self.count), -1)
         self.saving = np.zeros(2 * self.count)

@@ -87,7 +87,9 @@ def check_source_count(count: int) -> None:
         )
 
 
-def check_coordinates(what: str, xy: np.ndarray, names: Sequence[str], possible: np.ndarray | bool = True) -> None:
+def check_coordinates(
+    what: str, xy: np.ndarray, names: Sequence[str], possible: np.ndarray | bool = True
+) -> None:
     bad = np.flatnonzero(~((np.abs(xy) < 1e12).all(axis=1) & possible))
     if len(bad):
         named = listing(f"{names[i]} ({xy[i, 0]:g}, {xy[i, 1]:g})" for i in bad)

@@ -59,7 +59,9 @@ def _crs(definition: Any) -> Any:
     try:
         crs = pyproj.CRS.from_user_input(definition)
     except pyproj.exceptions.CRSError as error:
-        raise InputError(f"The CRS {definition!r} is unknown. Give one like 'EPSG:4326'.") from error
+        raise InputError(
+            f"The CRS {definition!r} is unknown. Give one like 'EPSG:4326'."
+        ) from error
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(f"The CRS {definition!r} is no map of the Earth. For metres, give None.")
     return crs

@@ -20,11 +20,11 @@ DEFAULT_STEPS = (0.0, 0.05, 0.15, 0.3, 0.5, 0.75)
 
 
 class SweepResult(NamedTuple):
-    """An infinite limit means none. An impossible one has no network, and `note` says why."""
+    """An infinite limit means none. An impossible one has no network, and `needed` is one that would do."""
 
     limit: float
     network: Network | None
-    note: str = ""
+    needed: float | None = None
 
 
 def sweep(
@@ -46,7 +46,7 @@ def sweep(
             results.append(SweepResult(limit, network))
         except LimitError as error:
             monitor.warn(f"The limit of {limit:.10g} m is impossible. {error}")
-            results.append(SweepResult(limit, None, str(error)))
+            results.append(SweepResult(limit, None, round_up(error.smallest_limit)))
     results.sort(key=lambda result: result.limit)
     return [_cheapest_that_fits(result, results) for result in results]
 

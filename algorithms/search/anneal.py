@@ -69,7 +69,9 @@ class _Run:
         self.budget = effort * WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
         self.done = 0.0
         self.unlimited = replace(sources, limit=sources.limit + np.inf)
-        self.population = int(np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS))
+        self.population = int(
+            np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS)
+        )
 
     def progress(self) -> float:
         """The share of the work done, or of the time if that runs out sooner."""
@@ -106,7 +108,9 @@ class _Run:
     def _anneal(self, forest: Forest, end: float, fewest_rounds: int) -> Forest:
         start, rounds = self.progress(), 0
         while (rounds < fewest_rounds or self.progress() < end) and not self.monitor.expired():
-            left = (end - self.progress()) / max(end - start, 1e-9) if rounds >= fewest_rounds else 0
+            left = (
+                (end - self.progress()) / max(end - start, 1e-9) if rounds >= fewest_rounds else 0
+            )
             forest = self._round(forest, LAYOUT_HEAT * np.clip(left * 1.3 - 0.3, 0, 1))
             rounds += 1
         return forest
@@ -157,7 +161,9 @@ class _Run:
     ) -> Forest:
         return self._moved(forest, heat, strict).relaxed(2)
 
-    def _moved(self, forest: Forest, heat: np.ndarray | float, strict: np.ndarray | float) -> Forest:
+    def _moved(
+        self, forest: Forest, heat: np.ndarray | float, strict: np.ndarray | float
+    ) -> Forest:
         """Price a sample of moves, and make those that pass the Metropolis test and fit together."""
         self.done += len(forest.place) + ROUND_OVERHEAD
         self.monitor.report(self.progress())
@@ -167,7 +173,9 @@ class _Run:
         # Long, thin edges are the likeliest to be worth cutting.
         appeal = (forest.length + 0.3 * forest.length.mean()) / (forest.price + 1e-100) ** 2
         appeal *= rng.lognormal(0, 0.7, len(appeal))
-        moves = price_moves(forest, *candidates(forest, rng), appeal, strict * per_tree, self.monitor)
+        moves = price_moves(
+            forest, *candidates(forest, rng), appeal, strict * per_tree, self.monitor
+        )
         typical = 2 * forest.edge_cost.mean()
         size = (forest.price / np.exp(np.log(forest.price[~forest.shape.is_root]).mean())) ** 0.75
         warmth = (heat * per_tree)[moves.cut // forest.width] * size[moves.cut]

@@ -42,7 +42,12 @@ class Moves(NamedTuple):
 
 
 def price_moves(
-    forest: Forest, edge: np.ndarray, target: np.ndarray, appeal: np.ndarray, strict: np.ndarray, monitor: Monitor
+    forest: Forest,
+    edge: np.ndarray,
+    target: np.ndarray,
+    appeal: np.ndarray,
+    strict: np.ndarray,
+    monitor: Monitor,
 ) -> Moves:
     """Price a move for each pair, cutting the edge of the loop with the most appeal.
 
@@ -50,7 +55,9 @@ def price_moves(
     """
     shape = forest.shape
     to_outlet = target < 0
-    meet = np.where(to_outlet, -1, shape.confluence(edge, np.where(to_outlet, shape.next[edge], target)))
+    meet = np.where(
+        to_outlet, -1, shape.confluence(edge, np.where(to_outlet, shape.next[edge], target))
+    )
     floor = np.where(meet < 0, 0, shape.depth[meet])
     edge_side = shape.depth[edge] - floor
     target_side = np.where(to_outlet, 0, shape.depth[target] - floor)

@@ -60,7 +60,9 @@ class Barriers:
         if not self.buffer:
             return shape.buffer(self.skin, cap_style=SQUARE, join_style=MITRE, mitre_limit=2)
         # An arc is drawn as chords, which must still keep the whole clearance.
-        return shape.buffer(self.buffer / math.cos(0.4 * math.pi / ARC_STEPS) + self.skin, ARC_STEPS)
+        return shape.buffer(
+            self.buffer / math.cos(0.4 * math.pi / ARC_STEPS) + self.skin, ARC_STEPS
+        )
 
     def _cells(self, points: np.ndarray) -> np.ndarray:
         return (points - self._origin) / self._cell

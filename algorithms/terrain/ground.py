@@ -31,11 +31,15 @@ MAX_SOURCES = 2_000
 MARGINS = (0.55, 2, 8, 32, 128)
 # The tables of routes, by what a metre of path is worth in typical metres of line.
 HASTES = (0.0, 0.7, 12.0)
+# Refining gains a few percent, so a start this many times dearer than the best is dropped.
+HOPELESS = 1.15
 REFINING_STEPS = {"quick": 4, "normal": 10, "thorough": 30}
 
 
 class RoughGround:
-    def __init__(self, demand: Demand, problem: Problem, terrain: Terrain, monitor: Monitor) -> None:
+    def __init__(
+        self, demand: Demand, problem: Problem, terrain: Terrain, monitor: Monitor
+    ) -> None:
         if len(demand) > MAX_SOURCES:
             raise InputError(
                 f"There are {len(demand):,} distinct sources, and the maximum with obstacles or a "
@@ -104,7 +108,8 @@ class RoughGround:
             drafts.append(Draft("search on terrain", finalists[0][0]))
         finished, monitor = [direct], monitor.part(0.65, 1, time_share=0.9)
         for step, start in enumerate(starts):
-            if not step or not monitor.expired():
+            in_reach = start[0].cost < HOPELESS * min(layout.cost for layout in finished)
+            if not step or (in_reach and not monitor.expired()):
                 part = monitor.part(step / len(starts), (step + 1) / len(starts))
                 finished.append(self._finish(*start, direct, self._refiner(settings), part))
         drafts.append(Draft("final", min(finished, key=lambda layout: layout.cost)))

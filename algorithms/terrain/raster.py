@@ -43,7 +43,9 @@ class Raster:
         if top < bottom and left < right:
             values = self.source.read(slice(top, bottom), slice(left, right))
             self._check(values, top, left)
-            window[top - rows.start :, left - columns.start :][: bottom - top, : right - left] = values
+            window[top - rows.start :, left - columns.start :][: bottom - top, : right - left] = (
+                values
+            )
         return window
 
     def _check(self, values: np.ndarray, top: int, left: int) -> None:
@@ -71,7 +73,10 @@ class Raster:
 
     def _mean(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         xy = as_xy(np.append(start, end))
-        (left, top), (right, bottom) = xy.min(axis=0).astype(int) - 2, xy.max(axis=0).astype(int) + 3
+        (left, top), (right, bottom) = (
+            xy.min(axis=0).astype(int) - 2,
+            xy.max(axis=0).astype(int) + 3,
+        )
         factor = self.read(range(top, bottom), range(left, right))
         origin, passable = complex(left, top), np.isfinite(factor)
         mean = np.full(len(start), np.inf)

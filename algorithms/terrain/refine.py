@@ -112,7 +112,9 @@ class Refiner:
         )
         balanced = np.where(one == two, (point[one] + point[tree.next]) / 2, balanced)
         steps = radius * np.exp(2j * np.pi * (self.rng.random() + np.arange(4) / 4))
-        joins = np.where((one != two)[:, None], point[np.column_stack([one, tree.next])], point[:, None])
+        joins = np.where(
+            (one != two)[:, None], point[np.column_stack([one, tree.next])], point[:, None]
+        )
         return np.column_stack([point, point[:, None] + steps, balanced, joins])
 
 

@@ -22,7 +22,13 @@ def rescue(layout: Layout, direct: Layout) -> tuple[Layout, np.ndarray]:
             options.append(_along(layout, spot, route, with_others=True))
         moved[spot] = True
         layout = min(
-            options, key=lambda new: ((new.over & moved).any(), np.isinf(new.cost), new.over.sum() > layout.over.sum(), new.cost)
+            options,
+            key=lambda new: (
+                (new.over & moved).any(),
+                np.isinf(new.cost),
+                new.over.sum() > layout.over.sum(),
+                new.cost,
+            ),
         )
         if layout.over[spot]:
             return direct, np.ones(len(moved), bool)

@@ -143,7 +143,9 @@ class Roadmap:
         built = np.isfinite(weighted)
         self._a, self._b, self._weighted = a[built], b[built], weighted[built]
         self._length = norm(self.point[self._a] - self.point[self._b])
-        self.typical_factor = float(np.median(np.append(weighted[built], 1) / np.append(self._length + TOUCH, 1)))
+        self.typical_factor = float(
+            np.median(np.append(weighted[built], 1) / np.append(self._length + TOUCH, 1))
+        )
 
     def _matrix(self, weight: np.ndarray) -> csr_matrix:
         ends = np.append(self._a, self._b), np.append(self._b, self._a)

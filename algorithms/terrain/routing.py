@@ -46,7 +46,9 @@ def rerouted(roadmap: Roadmap, demand: Demand, planar: Layout) -> Layout:
     """A layout of straight lines, each taken the cheapest way. Junctions move only if they must."""
     node = np.arange(len(planar.point))
     for which, among in ((planar.is_free, roadmap.sites), (planar.tree.is_root, roadmap.outlets)):
-        node[which] = among[cKDTree(as_xy(roadmap.point[among])).query(as_xy(planar.point[which]))[1]]
+        node[which] = among[
+            cKDTree(as_xy(roadmap.point[among])).query(as_xy(planar.point[which]))[1]
+        ]
     layout = routed(roadmap, demand, node, planar.parent, np.zeros(len(node)))
     wanted = layout.point.copy()
     wanted[np.flatnonzero(planar.is_free)] = planar.point[planar.is_free]

@@ -40,7 +40,9 @@ def tabulate(roadmap: Roadmap, haste: float, monitor: Monitor) -> Table | None:
         total, apart = total[:, sites], np.isinf(total[:, sites])
         metres = _lengths(roadmap.point, previous)[:, sites] if roadmap.land.surface else total
         length[part] = np.where(apart, never, metres)
-        weighted[part] = np.where(apart, never * roadmap.typical_factor, total - haste * length[part])
+        weighted[part] = np.where(
+            apart, never * roadmap.typical_factor, total - haste * length[part]
+        )
     return Table(haste, np.maximum(weighted, 0, out=weighted), length)
 
 

@@ -39,7 +39,9 @@ class Surface:
         self._passable_factor = np.where(self._blocked, 0, self._factor)
         self._inner = Region(1 + 1j, complex(*self._factor.shape[::-1]) - 1 - 1j)
         origin, border = complex(*low), BORDER * (1 + 1j)
-        self._cells = _fitted(lambda p: (raster.cells(p) - origin) / self.coarsening + border, region)
+        self._cells = _fitted(
+            lambda p: (raster.cells(p) - origin) / self.coarsening + border, region
+        )
 
     def _read(self, rows: range, columns: range) -> np.ndarray:
         """Block means. One impassable cell closes its block, so no barrier gains a gap."""

@@ -43,8 +43,12 @@ class Tautener:
         for i in blocked:
             ways[i] = self._round_corners(point[upper[i]], point[bend[i]], point[lower[i]])
         weighted[blocked], length[blocked] = self._measure([ways[i] for i in blocked])
-        before = self.land.weigh(point[upper], point[bend]) + self.land.weigh(point[bend], point[lower])
-        haste = np.minimum(tree.sum_upstream(layout.per_node(pull))[bend] / layout.price[bend], 1e12)
+        before = self.land.weigh(point[upper], point[bend]) + self.land.weigh(
+            point[bend], point[lower]
+        )
+        haste = np.minimum(
+            tree.sum_upstream(layout.per_node(pull))[bend] / layout.price[bend], 1e12
+        )
         saved = layout.length[upper] + layout.length[bend] - length
         # A bend is dropped on a tie, but replaced only for a gain.
         tie = np.where([len(way) == 2 for way in ways], 1e-9, -1e-9) * (before + haste * length)
@@ -56,11 +60,15 @@ class Tautener:
         kept = np.ones(tree.count, bool)
         kept[bend[better]] = False
         renumbered = (np.cumsum(kept) - 1)[upper]
-        return layout.only(kept).bent({renumbered[i]: ways[i][1:-1] for i in np.flatnonzero(better)})
+        return layout.only(kept).bent(
+            {renumbered[i]: ways[i][1:-1] for i in np.flatnonzero(better)}
+        )
 
     def _measure(self, ways: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         nothing = np.zeros(0, complex)
-        start, end = (np.concatenate([nothing, *(way[part] for way in ways)]) for part in np.s_[:-1, 1:])
+        start, end = (
+            np.concatenate([nothing, *(way[part] for way in ways)]) for part in np.s_[:-1, 1:]
+        )
         rows = Ragged(np.array([len(way) - 1 for way in ways], np.intp))
         return rows.sum(self.land.weigh(start, end)), rows.sum(norm(end - start))
 
@@ -79,7 +87,10 @@ def _hull(a: complex, c: complex, points: np.ndarray, turn: float) -> Iterator[c
     """The convex chain from a to c over the points on one side (Quickhull)."""
     along = np.array(c - a)
     height = turn * cross(along, points - a)
-    points, height = points[height > 1e-12 * dot(along, along)], height[height > 1e-12 * dot(along, along)]
+    points, height = (
+        points[height > 1e-12 * dot(along, along)],
+        height[height > 1e-12 * dot(along, along)],
+    )
     if len(points):
         top = points[height.argmax()]
         yield from _hull(a, top, points, turn)

@@ -1,0 +1,103 @@
+"""Write rows to an output layer, whole or with an error."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsLineString,
+    QgsPoint,
+    QgsProcessingException,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..compat import field, tr
+from ..job import Job
+from .tables import Column, Row
+
+LINES, POINTS = QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Point
+TABLE = QgsWkbTypes.Type.NoGeometry
+SHAPEFILE_TEXT_BYTES = 254
+
+
+class Output:
+    """One of a tool's output layers."""
+
+    def __init__(self, job: Job, name: str, shape: Any, columns: list[Column]) -> None:
+        self.job, self.name, self.shape, self.columns = job, name, shape, columns
+        self.fields = QgsFields()
+        for column in columns:
+            self.fields.append(field(column.name, column.kind))
+
+    def write(self, rows: Iterable[Row], crs: QgsCoordinateReferenceSystem) -> str | None:
+        """The destination, or None if this output was not asked for."""
+        job, count = self.job, 0
+        self._refuse_shared_file()
+        sink, self.destination = job.tool.parameterAsSink(
+            job.parameters, self.name, job.context, self.fields, self.shape, crs
+        )
+        if sink is None:
+            if job.given(self.name) or self.name == "OUTPUT":
+                raise QgsProcessingException(job.tool.invalidSinkError(job.parameters, self.name))
+            return None
+        for count, row in enumerate(rows, 1):  # noqa: B007
+            job.monitor.check()
+            if not sink.addFeature(self._feature(row), QgsFeatureSink.Flag.FastInsert):
+                raise self._failure(sink.lastError())
+        if not sink.flushBuffer():
+            raise self._failure(sink.lastError())
+        del sink  # This closes the file.
+        self._read_back(count)
+        job.results[self.name] = self.destination
+        return self.destination
+
+    def _refuse_shared_file(self) -> None:
+        path = self.job.text(self.name)
+        if os.path.isfile(path) and path in self.job.results.values():
+            raise QgsProcessingException(
+                tr(
+                    "{} would overwrite another output in {}. Give each its own file or table."
+                ).format(self.job.title(self.name), path)
+            )
+
+    def _feature(self, row: Row) -> QgsFeature:
+        feature = QgsFeature(self.fields)
+        feature.setAttributes([self._value(*pair) for pair in zip(self.columns, row.values)])
+        if self.shape == LINES:
+            feature.setGeometry(QgsGeometry(QgsLineString(*row.xy.T.tolist())))
+        elif row.xy is not None:
+            feature.setGeometry(QgsGeometry(QgsPoint(*map(float, row.xy))))
+        return feature
+
+    def _value(self, column: Column, value: Any) -> Any:
+        """Python's own types, since a NumPy scalar makes some formats drop the feature."""
+        if value is None or (column.kind is float and not math.isfinite(value)):
+            return None
+        too_long = column.kind is str and len(value.encode()) > SHAPEFILE_TEXT_BYTES
+        if too_long and self.destination.lower().endswith(".shp"):
+            message = tr("A shapefile cuts the text '{}…' short. A GeoPackage keeps it whole.")
+            self.job.warn(message.format(value[:40]))
+        return column.kind(value)
+
+    def _read_back(self, count: int) -> None:
+        """Some formats report no error when the disk is full."""
+        if count and os.path.exists(self.destination.split("|")[0]):
+            found = QgsVectorLayer(self.destination, "", "ogr").featureCount()
+            if found < count:
+                raise self._failure(tr("{} of {} features arrived").format(max(found, 0), count))
+
+    def _failure(self, cause: str) -> QgsProcessingException:
+        return QgsProcessingException(
+            tr("{} could not be written to {}: {}. Check the disk, or choose a GeoPackage.").format(
+                self.job.title(self.name), self.destination, cause
+            )
+        )
