@@ -72,11 +72,7 @@ class Planner:
 
     def spanning_tree(self) -> Network:
         """A baseline: the minimum spanning tree, which takes no notice of flows or limits."""
-        return self.rerouted(spanning_tree(self._ground.demand))
-
-    def rerouted(self, layout: Layout) -> Network:
-        """A layout made for the plane, with its lines taken round the terrain."""
-        return assemble(self.problem, self._ground.route(layout))
+        return assemble(self.problem, self._ground.route(spanning_tree(self._ground.demand)))
 
     def _check_limits(self, limits: np.ndarray) -> None:
         over = np.flatnonzero(self.shortest > limits * (1 + ROUNDING))

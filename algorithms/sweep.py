@@ -20,7 +20,7 @@ DEFAULT_STEPS = (0.0, 0.05, 0.15, 0.3, 0.5, 0.75)
 
 
 class SweepResult(NamedTuple):
-    """An infinite limit means none. An impossible one has no network, and `needed` is one that would do."""
+    """An infinite limit means none. An impossible one has no network, and `needed` would do."""
 
     limit: float
     network: Network | None

@@ -65,7 +65,8 @@ def points() -> list[Any]:
             "SOURCES",
             tr("Sources"),
             tr(
-                "Points in any CRS: wells, emitters, turbines. The parts of a multipoint share its flow."
+                "Points in any CRS: wells, emitters, turbines. The parts of a multipoint share its "
+                "flow."
             ),
             [POINT],
             optional=False,
@@ -74,7 +75,8 @@ def points() -> list[Any]:
             "FLOW_FIELD",
             tr("Flow field"),
             tr(
-                "Each source's flow, in any one unit. Without it, every flow is 1. Sources with a blank or zero flow are left out, with a warning."
+                "Each source's flow, in any one unit. Without it, every flow is 1. Sources with a "
+                "blank or zero flow are left out, with a warning."
             ),
             "SOURCES",
         ),
@@ -87,7 +89,8 @@ def points() -> list[Any]:
         _helped(
             sink_point,
             tr(
-                "One sink, clicked on the map. Coordinates typed without a CRS are in that of the sources."
+                "One sink, clicked on the map. Coordinates typed without a CRS are in that of the "
+                "sources."
             ),
         ),
     ]
@@ -99,7 +102,8 @@ def limit() -> list[Any]:
             "MAX_PATH",
             tr("Longest path allowed, in metres"),
             tr(
-                "The limit on each source's path along the lines to its sink, in ground metres whatever the CRS. Empty or 0: no limit."
+                "The limit on each source's path along the lines to its sink, in ground metres "
+                "whatever the CRS. Empty or 0: no limit."
             ),
             None,
         ),
@@ -114,7 +118,8 @@ def limits() -> list[Any]:
         _helped(
             text,
             tr(
-                "Ground metres, such as 19400, 21000, 27000. 0 means no limit. Empty: a range from the tightest possible limit to none."
+                "Ground metres, such as 19400, 21000, 27000. 0 means no limit. Empty: a range from "
+                "the tightest possible limit to none."
             ),
         ),
     ]
@@ -143,7 +148,8 @@ def price() -> list[Any]:
             "FIXED_COST",
             tr("Fixed cost per metre"),
             tr(
-                "Money per metre of any line, such as trench and right of way. Price per metre = fixed cost + flow cost × flow^exponent."
+                "Money per metre of any line, such as trench and right of way. Price per metre = "
+                "fixed cost + flow cost × flow^exponent."
             ),
             0,
         ),
@@ -157,7 +163,8 @@ def price() -> list[Any]:
             "FLOW_EXPONENT",
             tr("Flow exponent"),
             tr(
-                "From 0 to 1, with no unit. The lower it is, the more a shared line saves. 0.4 suits pipes sized for a constant pressure gradient."
+                "From 0 to 1, with no unit. The lower it is, the more a shared line saves. 0.4 "
+                "suits pipes sized for a constant pressure gradient."
             ),
             0.4,
             maxValue=1,
@@ -166,7 +173,8 @@ def price() -> list[Any]:
             "CATALOGUE",
             tr("Pipe catalogue"),
             tr(
-                "A table of pipe sizes, in place of the three numbers above. A line takes the size with the lowest ceil(flow / capacity) × price."
+                "A table of pipe sizes, in place of the three numbers above. A line takes the size "
+                "with the lowest ceil(flow / capacity) × price."
             ),
             [TABLE],
         ),
@@ -180,7 +188,8 @@ def price() -> list[Any]:
             "CATALOGUE_CAPACITY_FIELD",
             tr("Catalogue: capacity field"),
             tr(
-                "The most that one pipe carries, in the unit of the flows. By default, a field whose name starts with capacity."
+                "The most that one pipe carries, in the unit of the flows. By default, a field "
+                "whose name starts with capacity."
             ),
             "CATALOGUE",
         ),
@@ -188,7 +197,8 @@ def price() -> list[Any]:
             "CATALOGUE_COST_FIELD",
             tr("Catalogue: price field"),
             tr(
-                "Money per metre of one pipe. By default, a field whose name starts with price or cost."
+                "Money per metre of one pipe. By default, a field whose name starts with price or "
+                "cost."
             ),
             "CATALOGUE",
         ),
@@ -219,7 +229,8 @@ def raster() -> list[Any]:
         _helped(
             layer,
             tr(
-                "A factor above 0 on the price per metre, where 1 is ordinary ground. NoData and the outside of the raster are impassable."
+                "A factor above 0 on the price per metre, where 1 is ordinary ground. NoData and "
+                "the outside of the raster are impassable."
             ),
         ),
         _helped(band, tr("The band that holds the factor.")),
@@ -232,7 +243,8 @@ def existing() -> list[Any]:
             "EXISTING",
             tr("Existing lines"),
             tr(
-                "Lines already built, which new lines may join anywhere at no cost. The path along them counts toward the limit. Their spare capacity is not checked."
+                "Lines already built, which new lines may join anywhere at no cost. The path along "
+                "them counts toward the limit. Their spare capacity is not checked."
             ),
             [LINE],
         ),
@@ -240,7 +252,8 @@ def existing() -> list[Any]:
             "SNAP_TOLERANCE",
             tr("Snap tolerance, in metres"),
             tr(
-                "A drawn line's end joins a line, source or sink within this many ground metres. Lines that only cross are not joined."
+                "A drawn line's end joins a line, source or sink within this many ground metres. "
+                "Lines that only cross are not joined."
             ),
             1,
         ),
@@ -268,7 +281,9 @@ def solver() -> list[Any]:
             "METHOD",
             tr("Method"),
             tr(
-                "The search suits nearly all work. The paper's method is a baseline. Exact proves the optimum for up to 10 sources. Only the search takes obstacles, a raster or existing lines."
+                "The search suits nearly all work. The paper's method is a baseline. Exact proves "
+                "the optimum for up to 10 sources. Only the search takes obstacles, a raster or "
+                "existing lines."
             ),
             methods,
             0,
@@ -284,7 +299,8 @@ def solver() -> list[Any]:
             "TIME_LIMIT",
             tr("Time limit, in seconds"),
             tr(
-                "Return the best feasible network found in about this many seconds. The result then depends on the machine. Empty or 0: no limit."
+                "Return the best feasible network found in about this many seconds. The result "
+                "then depends on the machine. Empty or 0: no limit."
             ),
             None,
         ),
@@ -298,7 +314,8 @@ def network_outputs() -> list[Any]:
             "OUTPUT",
             tr("Lines"),
             tr(
-                "The lines to build, in the sources' CRS, drawn in the direction of flow. Lengths are ground metres."
+                "The lines to build, in the sources' CRS, drawn in the direction of flow. Lengths "
+                "are ground metres."
             ),
             LINE,
         ),
@@ -306,7 +323,8 @@ def network_outputs() -> list[Any]:
             "NODES",
             tr("Nodes"),
             tr(
-                "Sources, junctions, sinks and tie-ins, with flow, and with path and slack in metres."
+                "Sources, junctions, sinks and tie-ins, with flow, and with path and slack in "
+                "metres."
             ),
             POINT,
             optional=True,
@@ -320,7 +338,8 @@ def stages_output() -> list[Any]:
             "STAGES",
             tr("Stages"),
             tr(
-                "The lines after each stage of the optimisation. Only the last is sure to meet the limit."
+                "The lines after each stage of the optimisation. Only the last is sure to meet the "
+                "limit."
             ),
             LINE,
             optional=True,
@@ -335,7 +354,8 @@ def sweep_outputs() -> list[Any]:
             "OUTPUT",
             tr("Networks"),
             tr(
-                "The lines of every network, told apart by limit_m in metres, which is empty for no limit."
+                "The lines of every network, told apart by limit_m in metres, which is empty for "
+                "no limit."
             ),
             LINE,
         ),

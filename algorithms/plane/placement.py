@@ -91,8 +91,11 @@ class _Model:
         slide, ends = first[self.sliding], np.zeros(len(self.sliding))
         nothing = csr_matrix((2 * len(ends), len(self.node)))
         rows = vstack(
-            [length[edges], spent[limited], slide, -slide]
-            + [dx[edges], dx[limited], nothing, dy[edges], dy[limited], nothing]
+            [
+                *(length[edges], spent[limited], slide, -slide),
+                *(dx[edges], dx[limited], nothing),
+                *(dy[edges], dy[limited], nothing),
+            ]
         ).tocsr()
         owner = np.concatenate([edges, limited, self.sliding, self.sliding])
         gap = (self.start - self.start[tree.next])[owner]

@@ -164,7 +164,7 @@ class _Run:
     def _moved(
         self, forest: Forest, heat: np.ndarray | float, strict: np.ndarray | float
     ) -> Forest:
-        """Price a sample of moves, and make those that pass the Metropolis test and fit together."""
+        """Price a sample of moves, and make those that pass the Metropolis test together."""
         self.done += len(forest.place) + ROUND_OVERHEAD
         self.monitor.report(self.progress())
         if self.monitor.expired():

@@ -31,7 +31,7 @@ class Walk:
         self._along = strip * rows.spread(np.where(steep, width, 1))
 
     def cells(self, margin: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        """The flat index of each strip's lowest and highest cell, counting those within a margin."""
+        """The flat index of each strip's lowest and highest cell, give or take a margin."""
         low, high = (self.low - margin).astype(np.intp), (self.high + margin).astype(np.intp)
         return self._along + low * self._across, self._along + high * self._across
 

@@ -43,7 +43,8 @@ class RoughGround:
         if len(demand) > MAX_SOURCES:
             raise InputError(
                 f"There are {len(demand):,} distinct sources, and the maximum with obstacles or a "
-                f"cost raster is {MAX_SOURCES:,}. Split the field, or merge the sources of each pad."
+                f"cost raster is {MAX_SOURCES:,}. Split the field, or merge the sources of each "
+                "pad."
             )
         self._survey(demand, problem, terrain, monitor)
         self._report(demand, monitor)
@@ -70,7 +71,8 @@ class RoughGround:
             monitor.warn(warning)
         if (surface := self._land.surface) and (step := surface.coarsening) > 1:
             monitor.warn(
-                f"The search uses {surface.raster.source.label} coarsened {step} times, to cells of "
+                f"The search uses {surface.raster.source.label} coarsened {step} times, to cells "
+                "of "
                 f"about {surface.cell_size:.3g} m. Barriers stay closed, but narrower passages may "
                 "close too. The cost is still taken from the full raster."
             )
@@ -85,9 +87,12 @@ class RoughGround:
         return self._access.outer(self._direct, self.demand)
 
     def route(self, layout: Layout) -> Layout:
+        inner = self._rerouted(self._access.inner(self.demand), layout, Monitor())
+        return self._access.outer(inner, self.demand)
+
+    def _rerouted(self, inner: Demand, planar: Layout, monitor: Monitor) -> Layout:
         refiner = self._refiner(Settings(effort="quick"))
-        inner = rerouted(self._roadmap, self._access.inner(self.demand), layout)
-        return self._access.outer(refiner.bend_only(inner), self.demand)
+        return refiner.bend_only(rerouted(self._roadmap, inner, planar), monitor)
 
     def _refiner(self, settings: Settings) -> Refiner:
         steps = REFINING_STEPS[settings.effort]
@@ -98,7 +103,7 @@ class RoughGround:
         inner = self._access.inner(demand)
         direct = replace(self._direct, demand=inner)
         planar = self._planar(demand, settings, monitor.part(0, 0.1, time_share=0.15))
-        drafts = [Draft("planar tree, rerouted", rerouted(self._roadmap, inner, planar))]
+        drafts = [Draft("planar tree, rerouted", self._rerouted(inner, planar, monitor))]
         starts = [(drafts[0].layout, np.zeros(len(demand)))]
         if sites := self._sites(inner, monitor.part(0.1, 0.35, time_share=0.5)):
             sources = Sources(sites, inner.price, np.arange(len(inner)), inner.flow, inner.limit)

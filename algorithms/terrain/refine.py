@@ -60,11 +60,13 @@ class Refiner:
         taut = self.tauten(layout, pull)
         return layout if taut.over.any() else taut
 
-    def bend_only(self, layout: Layout) -> Layout:
+    def bend_only(self, layout: Layout, monitor: Monitor) -> Layout:
         """Improve the routes, and leave the junctions where they are."""
         none = np.zeros(len(layout.demand))
         layout = self.tauten(layout)
         for piece, first, last in PHASES[:3] if self.tauten.land.surface else ():
+            if monitor.expired():
+                break
             layout = self._divided(layout, piece)
             for radius in self.spacing * np.geomspace(first, last, self.steps):
                 layout = self.step(layout, none, radius, layout.tree.child_count != 1)
@@ -102,7 +104,7 @@ class Refiner:
         return layout.moved(options[np.arange(tree.count), best_choice(tree, cost)])
 
     def _options(self, layout: Layout, weight: np.ndarray, radius: float) -> np.ndarray:
-        """Stay; step four ways, all nodes alike so that they can move as one; or join a neighbour."""
+        """Stay; step four ways, all nodes alike so as to move as one; or join a neighbour."""
         tree, point = layout.tree, layout.point
         shuffled = self.rng.permutation(np.flatnonzero(~tree.is_root))
         one, two = np.arange(tree.count), np.arange(tree.count)

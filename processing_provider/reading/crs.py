@@ -62,13 +62,15 @@ def require_crs(job: Job, crs: QgsCoordinateReferenceSystem, label: str) -> None
     if not crs.isValid():
         raise InputError(
             tr(
-                "There is no CRS on {}, so its ground metres are unknown. Set it in the layer's properties, or with the Assign projection tool."
+                "There is no CRS on {}, so its ground metres are unknown. Set it in the layer's "
+                "properties, or with the Assign projection tool."
             ).format(label)
         )
     if not QgsCoordinateTransform(crs, _wgs84(), job.context.transformContext()).isValid():
         raise InputError(
             tr(
-                "The CRS of {} ({}) cannot be placed on the Earth. Assign a geographic or projected one."
+                "The CRS of {} ({}) cannot be placed on the Earth. Assign a geographic or "
+                "projected one."
             ).format(label, crs_name(crs))
         )
 
@@ -96,7 +98,8 @@ def checked_lonlat(
         named = listing((f"{name} ({x:.10g}, {y:.10g})" for name, (x, y) in bad.items()), 5)
         raise InputError(
             tr(
-                "In {}, these coordinates are impossible in its CRS, {}: {}. Assign the CRS that they are really in, and check that x and y are not swapped."
+                "In {}, these coordinates are impossible in its CRS, {}: {}. Assign the CRS that "
+                "they are really in, and check that x and y are not swapped."
             ).format(label, crs_name(crs), named)
         )
     return lonlat

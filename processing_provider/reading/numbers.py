@@ -54,7 +54,8 @@ def parse_amounts(values: Sequence[Any], features: Sequence[str], column: str) -
     refuse(
         [row for row, pair in enumerate(readings) if pair == (None, None) or math.inf in pair],
         tr(
-            "In {column}, these values are not numbers: {values}. Correct them, without units, or leave them blank."
+            "In {column}, these values are not numbers: {values}. Correct them, without units, or "
+            "leave them blank."
         ),
     )
     forced = {1 - pair.index(None) for pair in readings if None in pair}
@@ -63,14 +64,17 @@ def parse_amounts(values: Sequence[Any], features: Sequence[str], column: str) -
         refuse(
             np.flatnonzero(np.abs(both[:, 0] - both[:, 1]) > 0),
             tr(
-                "In {column}, these values are ambiguous, as the mark could separate decimals or thousands: {values}. Remove the thousands separators, or convert the field to a numeric one."
+                "In {column}, these values are ambiguous, as the mark could separate decimals or "
+                "thousands: {values}. Remove the thousands separators, or convert the field to a "
+                "numeric one."
             ),
         )
     numbers = both[:, forced.pop()] if len(forced) == 1 else np.fmax(both[:, 0], both[:, 1])
     refuse(
         np.flatnonzero(numbers < 0),
         tr(
-            "In {column}, these values are negative: {values}. Correct them, or leave them blank if they mean 'no data'."
+            "In {column}, these values are negative: {values}. Correct them, or leave them blank "
+            "if they mean 'no data'."
         ),
     )
     return numbers
@@ -85,7 +89,8 @@ def parse_limits(text: str) -> list[float]:
         if limit is None or limit < 0:
             raise InputError(
                 tr(
-                    "The limits '{}' include '{}'. Give metres separated by commas, with no thousands separators, such as 19400, 21000."
+                    "The limits '{}' include '{}'. Give metres separated by commas, with no "
+                    "thousands separators, such as 19400, 21000."
                 ).format(text, item)
             )
         limits.append(limit)

@@ -176,7 +176,8 @@ def _usable(job: Job, layer: Layer, sites: list[Site]) -> Points:
     if not usable:
         raise InputError(
             tr(
-                "There are no sources with a place and a flow in {}. Check the flow field, the selection and the filter."
+                "There are no sources with a place and a flow in {}. Check the flow field, the "
+                "selection and the filter."
             ).format(layer.label)
         )
     check_source_count(len(usable))
@@ -191,7 +192,8 @@ def _warn_of_degrees(job: Job, points: Points) -> None:
     if tiny and crs.isValid() and not crs.isGeographic():
         job.warn(
             tr(
-                "The coordinates of {} look like degrees, but its CRS is the projected {}. If they are degrees, assign a geographic CRS."
+                "The coordinates of {} look like degrees, but its CRS is the projected {}. If they "
+                "are degrees, assign a geographic CRS."
             ).format(points.label, crs_name(crs))
         )
 

@@ -28,7 +28,8 @@ def read_price(job: Job) -> Price:
     if job.amount("FIXED_COST"):
         job.warn(
             tr(
-                "The catalogue replaces the formula, so the fixed cost is not used. Add it to the catalogue's prices."
+                "The catalogue replaces the formula, so the fixed cost is not used. Add it to the "
+                "catalogue's prices."
             )
         )
     layer = Layer(job, "CATALOGUE")
@@ -49,7 +50,8 @@ def _field(job: Job, layer: Layer, parameter: str) -> str:
     if len(found) != 1 or len(layer.field_names) == 1:
         raise InputError(
             tr(
-                "Choose {} among the fields of {}: {}. If those are not its columns, open the table with the right delimiter and header row."
+                "Choose {} among the fields of {}: {}. If those are not its columns, open the "
+                "table with the right delimiter and header row."
             ).format(job.title(parameter), layer.label, listing(layer.field_names))
         )
     return found[0]

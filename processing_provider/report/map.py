@@ -83,7 +83,8 @@ class Map:
             passable[:, None], CHEAP + shade[:, None] * np.subtract(DEAR, CHEAP), IMPASSABLE
         )
         message = tr(
-            "The ground's cost factor runs from {:.3g} (pale) to {:.3g} (brown); grey is impassable."
+            "The ground's cost factor runs from {:.3g} (pale) to {:.3g} (brown); grey is "
+            "impassable."
         )
         self._legend.append(message.format(low, high))
         picture = _png(colour.astype(np.uint8).reshape(*x.shape, 3))

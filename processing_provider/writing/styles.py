@@ -59,8 +59,8 @@ def _line(width: float) -> QgsLineSymbol:
     """With an arrow in the middle, on lines that are long enough on screen to carry one."""
     symbol = QgsLineSymbol.createSimple({"color": LINE, "width": str(width), "capstyle": "round"})
     arrow = _marker("filled_arrowhead", LINE, 2 + 1.4 * width, LINE)
-    long_enough = "length(transform($geometry, @layer_crs, @map_crs)) > @map_extent_width / 40"
-    _drive(arrow, QgsSymbolLayer.Property.PropertyLayerEnabled, f"coalesce({long_enough}, true)")
+    long_enough = "length_m > coalesce(@map_scale, 0) * 0.009"
+    _drive(arrow, QgsSymbolLayer.Property.PropertyLayerEnabled, long_enough)
     arrows = QgsMarkerLineSymbolLayer()
     _centre(arrows)
     arrows.setSubSymbol(arrow)
@@ -105,15 +105,21 @@ def _rules(rules: list[tuple[str, str, Any]]) -> QgsRuleBasedRenderer:
 
 
 def by_kind(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
-    fine = "path_m IS NOT NULL AND coalesce(slack_m, 0) >= 0"
-    return _rules([
-        (tr("Junction"), "kind = 'junction'", _marker("circle", JUNCTION, 1.3, LINE)),
-        (tr("Source"), f"kind = 'source' AND {fine}", _marker("circle", SOURCE, 2.2)),
-        (tr("Over its limit, or not connected"), f"kind = 'source' AND NOT ({fine})", _marker("triangle", OVER, 3.4)),
-        (tr("Skipped"), "kind = 'skipped'", _marker("cross2", SKIPPED, 1.8, SKIPPED)),
-        (tr("Tie-in"), "kind = 'tie-in'", _marker("diamond", TIE_IN, 3.2)),
-        (tr("Sink"), "kind = 'sink'", _marker("square", SINK, 3.8)),
-    ])  # fmt: skip
+    fine = "(path_m IS NOT NULL AND coalesce(slack_m, 0) >= 0)"
+    good, bad = f"kind = 'source' AND {fine}", f"kind = 'source' AND NOT {fine}"
+    renderer = _rules(
+        [
+            (tr("Junction"), "kind = 'junction'", _marker("circle", JUNCTION, 1.3, LINE)),
+            (tr("Source"), good, _marker("circle", SOURCE, 2.2)),
+            (tr("Over its limit, or not connected"), bad, _marker("triangle", OVER, 3.4)),
+            (tr("Skipped"), "kind = 'skipped'", _marker("cross2", SKIPPED, 1.8, SKIPPED)),
+            (tr("Tie-in"), "kind = 'tie-in'", _marker("diamond", TIE_IN, 3.2)),
+            (tr("Sink"), "kind = 'sink'", _marker("square", SINK, 3.8)),
+        ]
+    )
+    for level, rule in enumerate(renderer.rootRule().children()):
+        rule.symbol().symbolLayer(0).setRenderingPass(level)
+    return renderer
 
 
 def one_at_a_time(choices: list[tuple[str, str]], shown: int) -> Renderer:

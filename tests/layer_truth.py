@@ -1,0 +1,54 @@
+"""An independent check of a tool's output layers, on the ellipsoid."""
+
+from collections import Counter
+
+import numpy as np
+import pyproj
+from gis import reproject
+from pytest import approx
+
+GEOD = pyproj.Geod(ellps="WGS84")
+
+
+def ground_length(xy, crs):
+    return GEOD.line_length(*reproject(xy, crs, 4326).T)
+
+
+def check_layers(outcome, price=lambda flow: flow**0.4, mean_factor=lambda xy: 1):
+    """A tree drawn with the flow, that delivers all of it, with true lengths, paths and costs."""
+    lines, nodes = outcome.rows("OUTPUT"), outcome.rows("NODES")
+    crs = outcome.layer("OUTPUT").crs().authid()
+    onward = {line["from_node"]: line for line in lines}
+    by_id = {node["node_id"]: node for node in nodes}
+    assert len(onward) == len(lines) == len({line["edge_id"] for line in lines})
+    flow, served, upstream = Counter(), Counter(), Counter()
+    for source in (node for node in nodes if node["kind"] == "source"):
+        at, path = source["node_id"], 0.0
+        for _ in range(len(lines) + 1):
+            flow[at] += source["flow"]
+            served[at] += 1
+            upstream[at] = max(upstream[at], path)
+            if at in onward:
+                at, path = onward[at]["to_node"], path + onward[at]["length_m"]
+            else:
+                break
+        assert by_id[at]["kind"] in ("sink", "tie-in")
+        assert source["sink_id"] == by_id[at]["sink_id"]
+        assert source["path_m"] == approx(path + by_id[at]["path_m"], abs=1e-4)
+        assert source["slack_m"] is None or source["slack_m"] >= 0
+    for node in (node for node in nodes if node["kind"] in ("junction", "tie-in")):
+        assert node["flow"] == approx(flow[node["node_id"]])
+    for at, line in onward.items():
+        for end, node in ((0, at), (-1, line["to_node"])):
+            assert ground_length([line["xy"][end], by_id[node]["xy"][0]], crs) < 1e-3
+        assert 0 < line["length_m"] == approx(ground_length(line["xy"], crs), rel=1e-3, abs=1e-6)
+        assert (line["flow"], line["n_sources"]) == (approx(flow[at]), served[at])
+        assert line["path_m"] == approx(by_id[at]["path_m"], abs=1e-4)
+        assert line["upstream_m"] == approx(upstream[at], abs=1e-4)
+        assert line["unit_cost"] == approx(price(line["flow"]))
+        expected = line["unit_cost"] * line["length_m"] * mean_factor(line["xy"])
+        assert np.isfinite(expected)
+        assert line["cost"] == approx(expected, rel=0.01, abs=0.1 * line["unit_cost"])
+    assert outcome["TOTAL_COST"] == approx(sum(line["cost"] for line in lines))
+    assert outcome["TOTAL_LENGTH"] == approx(sum(line["length_m"] for line in lines))
+    assert outcome["LONGEST_PATH"] == approx(max(node["path_m"] or 0 for node in nodes))

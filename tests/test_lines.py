@@ -1,0 +1,136 @@
+"""Existing lines and drawn networks, as people draw them."""
+
+import math
+
+import numpy as np
+import pytest
+from shapely.geometry import LineString, MultiLineString
+from truth import farthest, field, shapes
+
+from gathernet.algorithms import (
+    CostModel,
+    CostRaster,
+    GatherNetWarning,
+    InputError,
+    Lines,
+    design_network,
+    evaluate_network,
+)
+
+LENGTH = CostModel(1, 0, 1)
+SINK = [(0, 0)]
+TRUNK = [(0, 0), (1000, 0)]
+SPUR = [(600, 300), (600, 0)]
+WELLS = [(1000, 0), (600, 300)]
+
+
+def evaluate(lines, sources=WELLS, **options):
+    return evaluate_network(lines, sources, SINK, cost=CostModel(0, 1, 0.5), **options)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [TRUNK, SPUR],
+        [TRUNK[::-1], SPUR[::-1]],
+        [MultiLineString([TRUNK, SPUR])],
+        [TRUNK, SPUR, TRUNK[::-1], SPUR],
+        [[(0, 0), (800, 0)], [(200, 0), (1000, 0)], SPUR],
+        [TRUNK, [(600, 300), (600, 0.7)]],
+        [[(0.5, 0), (300, 0)], [(300.5, 0), (999.5, 0)], SPUR],
+        [[(0, 0), (0, 0), (500, 0), (1000, 0)], SPUR],
+    ],
+    ids=["plain", "reversed", "multipart", "twice", "overlapping", "short", "gaps", "repeats"],
+)
+def test_lines_are_taken_as_drawn(lines):
+    net = evaluate(lines)
+    assert net.cost == pytest.approx(700 + 600 * math.sqrt(2))
+    assert net.path_length[:2] == pytest.approx([1000, 900])
+    assert (len(net.lines), net.warnings) == (3, ())
+
+
+@pytest.mark.parametrize("shared_vertex", [[], [(600, 0)]])
+def test_lines_that_only_cross_are_not_joined(shared_vertex):
+    lines = [[(0, 0), *shared_vertex, (1000, 0)], [(600, 300), *shared_vertex, (600, -200)]]
+    with pytest.warns(GatherNetWarning) as caught:
+        net = evaluate(lines)
+    assert "reach no sink" in str(caught[0].message)
+    assert "not connected to a sink: source 1." in str(caught[1].message)
+    assert (net.cost, net.parent[1], net.sink[1]) == (1000, -1, -1)
+
+
+def test_a_stray_piece_is_named_with_its_gap():
+    lines = Lines([TRUNK, [(600, 300), (600, 2.5)]], names=["trunk", "spur"])
+    with pytest.warns(GatherNetWarning) as caught:
+        evaluate(lines)
+    assert "spur (gap 2.50 m)" in str(caught[0].message)
+
+
+def test_a_loop_drains_by_the_shortest_path():
+    with pytest.warns(GatherNetWarning) as caught:
+        net = evaluate([TRUNK, SPUR, [(600, 300), (0, 0)]])
+    assert "loop" in str(caught[0].message)
+    assert "300.0 m of line carry no flow" in str(caught[1].message)
+    assert net.path_length[1] == pytest.approx(math.hypot(600, 300))
+
+
+def test_sources_over_their_limit_are_listed():
+    with pytest.warns(GatherNetWarning, match=r"over their limit: source 0 \(by 50.00 m\)\."):
+        net = evaluate([TRUNK, SPUR], max_path=950)
+    assert net.slack == pytest.approx([-50, 50])
+
+
+def test_nothing_connected_is_an_answer_too():
+    with pytest.warns(GatherNetWarning):
+        net = evaluate([[(5, 5), (9, 9)]])
+    assert (net.cost, net.longest_path, len(net.lines)) == (0, 0, 0)
+
+
+def test_a_line_over_nodata_has_no_price():
+    ground = CostRaster(np.ones((2, 2)), (-100, 600, 0, -100, 0, 100))
+    with pytest.raises(InputError, match=r"cross NoData.*: 1\."):
+        evaluate([TRUNK, SPUR], cost_raster=ground)
+
+
+def test_a_new_line_ties_in_at_the_nearest_point():
+    net = design_network([(600, 300)], SINK, cost=LENGTH, existing=[TRUNK[::-1]])
+    assert list(net.kind) == ["source", "sink", "tie-in"]
+    assert net.xy[2] == pytest.approx([600, 0], abs=0.05)
+    assert (net.cost, net.longest_path) == pytest.approx((300, 900), abs=0.05)
+
+
+@pytest.mark.parametrize("vertices", [2, 101])
+@pytest.mark.parametrize("obstacles", [None, [LineString([(0, 900), (50, 900)])]])
+def test_a_tie_in_slides_toward_the_sink_when_it_must(vertices, obstacles):
+    trunk = np.linspace(*TRUNK, vertices)
+    options = {"existing": [trunk], "max_path": 700, "obstacles": obstacles}
+    net = design_network([(600, 300)], SINK, cost=LENGTH, **options)
+    # hypot(600 - 200, 300) + 200 = 700
+    assert net.cost == pytest.approx(500, rel=1e-3)
+    assert net.longest_path <= 700
+
+
+def test_a_source_on_an_existing_line_needs_no_new_one():
+    net = design_network([(400, 0)], SINK, [7], existing=[TRUNK])
+    assert (net.cost, net.longest_path) == pytest.approx((0, 400))
+    assert net.flow[net.kind == "tie-in"] == [7]
+
+
+def test_a_winding_existing_line_is_left_when_the_limit_requires():
+    winding = [(0, 0), (0, 2000), (500, 2000), (500, 0)]
+    net = design_network([(510, 0)], SINK, cost=LENGTH, existing=[winding], max_path=510)
+    assert net.cost == pytest.approx(510)
+
+
+@pytest.mark.parametrize("room", [0, 1, 1.05])
+@pytest.mark.parametrize("existing", [None, [[(0, 0), (3000, 5000), (8000, 6000)]]])
+def test_a_design_evaluates_to_itself(room, existing):
+    sources, flows = field(30, 1)
+    sources[:8] = sources[8:16] + field(8, 2, 1.5)[0]
+    sinks = [(0, 0), (9000, 1000)]
+    options = {"max_path": farthest(sources, sinks) * room, "existing": existing}
+    net = design_network(sources, sinks, flows, effort="quick", **options)
+    again = evaluate_network(shapes(net), sources, sinks, flows, **options)
+    assert again.cost == pytest.approx(net.cost, rel=1e-9)
+    assert again.path_length[:30] == pytest.approx(net.path_length[:30], rel=1e-9)
+    assert again.warnings == ()

@@ -1,0 +1,18 @@
+#!/bin/sh
+# Install QGIS and the Python packages from the distribution, if any are missing.
+set -eu
+wanted="qgis python3-qgis qgis-providers python3-scipy python3-shapely python3-pyproj
+  python3-pytest python3-hypothesis python3-venv fonts-dejavu-core"
+
+if command -v qgis_process >/dev/null && "${PYTHON:-/usr/bin/python3}" -c \
+  "import qgis.core, scipy, shapely, pyproj, pytest, hypothesis, ensurepip" 2>/dev/null; then
+  exit 0
+fi
+if ! command -v apt-get >/dev/null; then
+  echo "Install your system's equivalents of these packages, and try again:" $wanted >&2
+  exit 1
+fi
+echo "QGIS or a Python package is missing. Installing from the distribution:" $wanted
+as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+$as_root apt-get update -qq
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $wanted

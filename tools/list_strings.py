@@ -1,0 +1,31 @@
+"""Write build/gathernet.ts, the plugin's translatable strings, for Qt Linguist.
+
+Qt's own extractor would file each call of our plain tr() under the class that it stands in.
+"""
+
+from __future__ import annotations
+
+import ast
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def strings() -> list[str]:
+    trees = (ast.parse(path.read_bytes()) for path in ROOT.glob("processing_provider/**/*.py"))
+    calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return sorted({ast.literal_eval(c.args[0]) for c in calls if ast.unparse(c.func) == "tr"})
+
+
+if __name__ == "__main__":
+    document = Element("TS", version="2.1")
+    context = SubElement(document, "context")
+    SubElement(context, "name").text = "GatherNet"
+    for text in strings():
+        message = SubElement(context, "message")
+        SubElement(message, "source").text = text
+        SubElement(message, "translation", type="unfinished")
+    (ROOT / "build").mkdir(exist_ok=True)
+    ElementTree(document).write(ROOT / "build/gathernet.ts", "utf-8", xml_declaration=True)
+    print("Wrote build/gathernet.ts")
