@@ -74,8 +74,8 @@ def _warn_of_idle_lines(
     lines: Lines, drainage: Drainage, flow: np.ndarray, monitor: Monitor
 ) -> None:
     idle = np.flatnonzero((drainage.parent >= 0) & (flow == 0))
-    if len(idle):
-        metres = np.abs(drainage.point[idle] - drainage.point[drainage.parent[idle]]).sum()
+    metres = np.abs(drainage.point[idle] - drainage.point[drainage.parent[idle]]).sum()
+    if metres >= 0.05:
         monitor.warn(
             f"In {lines.label}, {metres:,.1f} m of line carry no flow, and are left out of the "
             f"result and its cost. They belong to: {named(lines, drainage.part[idle])}."

@@ -1,5 +1,6 @@
 """Make the checkout importable as `gathernet`, and start one real QGIS for the tests that ask."""
 
+import gc
 import importlib.util
 import os
 import sys
@@ -47,4 +48,5 @@ def plugin():
         yield loaded
         loaded.unload()
         QgsProject.instance().clear()
+        gc.collect()  # Layers that outlive QGIS crash it.
         application.exitQgis()

@@ -70,8 +70,13 @@ def test_a_loop_drains_by_the_shortest_path():
     with pytest.warns(GatherNetWarning) as caught:
         net = evaluate([TRUNK, SPUR, [(600, 300), (0, 0)]])
     assert "loop" in str(caught[0].message)
-    assert "300.0 m of line carry no flow" in str(caught[1].message)
+    assert net.total_length == pytest.approx(1000 + math.hypot(600, 300))
     assert net.path_length[1] == pytest.approx(math.hypot(600, 300))
+
+
+def test_lines_that_carry_nothing_are_left_out_with_a_warning():
+    with pytest.warns(GatherNetWarning, match=r"300.0 m of line carry no flow.*: 1\."):
+        assert evaluate([TRUNK, SPUR], WELLS[:1]).cost == 1000
 
 
 def test_sources_over_their_limit_are_listed():

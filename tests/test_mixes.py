@@ -23,7 +23,7 @@ WIDTH, CELL = 4000, 100
 class Mix:
     def __init__(self, seed, folder):
         self.rng = rng = np.random.default_rng(seed)
-        self.crs = rng.choice([UTM, "EPSG:4326", "EPSG:3857"])
+        self.crs = str(rng.choice([UTM, "EPSG:4326", "EPSG:3857"]))
         self.wells, self.sinks = self.places(rng.integers(1, 16)), self.places(rng.integers(1, 4))
         self.wells[-1] = self.wells[0] + rng.choice([0, 0.4, 30])
         direct = np.linalg.norm(self.wells[:, None] - self.sinks, axis=2).min(axis=1) / 0.9995

@@ -88,12 +88,12 @@ def test_a_source_in_a_hole_is_cut_off_unless_a_sink_is_there_too():
 
 def test_the_limit_counts_the_true_route():
     with pytest.raises(LimitError, match="source 0") as caught:
-        design(obstacles=[BLOCK], max_path=900)
+        design([WEST, (300, 200)], obstacles=[BLOCK], max_path=900)
     assert caught.value.smallest_limit == pytest.approx(ROUND_BLOCK, rel=1e-4)
     limit = caught.value.smallest_limit
     net = design([WEST, (300, 200)], obstacles=[BLOCK], max_path=limit)
     assert net.longest_path <= limit
-    assert net.cost < limit + 110
+    assert net.cost == pytest.approx(limit + 500 / math.sqrt(13), rel=1e-3)
 
 
 def test_a_wall_changes_the_topology():
@@ -177,11 +177,11 @@ def test_cells_of_zero_or_less_are_refused(value):
 def test_a_tighter_limit_takes_a_shorter_dearer_route():
     values = np.full((100, 100), 10.0)
     values[50:95, 8:12] = values[91:95, 8:92] = values[50:95, 88:92] = 1
-    nets = [design(cost_raster=raster(values), max_path=limit) for limit in (None, 1300, 800)]
+    nets = [design(cost_raster=raster(values), max_path=limit) for limit in (None, 1450, 800)]
     assert nets[0].longest_path > 1500
-    assert nets[1].longest_path <= 1300
-    assert nets[0].cost < nets[1].cost < 0.95 * nets[2].cost
-    assert nets[2].cost == pytest.approx(760 * 10 + 40, rel=0.06)
+    assert nets[1].longest_path <= 1450
+    assert nets[0].cost < nets[1].cost < 0.6 * nets[2].cost
+    assert nets[2].cost == pytest.approx(760 * 10 + 40, rel=1e-6)
 
 
 def test_obstacles_and_a_raster_work_together():

@@ -45,7 +45,8 @@ def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) ->
         part[parent[a] == b],
         part[parent[b] == a],
     )
-    reached = np.isfinite(path[a])
+    # A line that ends a hair from a vertex touches both segments there, which is no loop.
+    reached = np.isfinite(path[a]) & (graph.length[drawn] > 10 * SAME_SPOT)
     _warn_of_loops(lines, part[reached & (parent[a] != b) & (parent[b] != a)], monitor)
     _warn_of_strays(lines, graph, monitor)
     return Drainage(graph.point, parent, path[:count] - 1, leading, graph.taps)
@@ -68,7 +69,8 @@ def _warn_of_loops(lines: Lines, parts: np.ndarray, monitor: Monitor) -> None:
     if len(parts):
         monitor.warn(
             f"In {lines.label}, lines form a loop or link two outlets, at: {named(lines, parts)}. "
-            "Each point drains by its shortest path."
+            "Each point drains by its shortest path, and the stretch that closes a loop is left "
+            "out."
         )
 
 

@@ -148,13 +148,10 @@ class RoughGround:
     def _finish(
         self, layout: Layout, pull: np.ndarray, direct: Layout, refine: Refiner, monitor: Monitor
     ) -> Layout:
-        *feasible, last = refine(layout, pull, np.zeros(len(pull), bool), monitor.part(0, 0.6))
-        if not last.over.any():
-            feasible.append(last)
-        elif not feasible or feasible[0].cost > last.cost * 1.002:
+        best, last = refine(layout, pull, np.zeros(len(pull), bool), monitor.part(0, 0.7))
+        if best is None or best.cost > last.cost * 1.002:
             saved, held = rescue(last, direct)
-            feasible.append(saved)
             has_room = direct.path[direct.is_spot] < layout.demand.limit * (1 - 1e-3)
-            feasible += refine(saved, pull, held & ~has_room, monitor.part(0.6, 1))
-        best = min((one for one in feasible if not one.over.any()), key=lambda one: one.cost)
+            again = refine(saved, pull, held & ~has_room, monitor.part(0.7, 1))[0]
+            best = min(filter(None, (saved, best, again)), key=lambda option: option.cost)
         return uncross(best, monitor)

@@ -24,6 +24,8 @@ PHASES = (
     (np.inf, 0.004, 0.0001),
 )
 MOST_VERTICES = 4_000
+SMALL_TREE = 25
+MOST_WAITS = 4
 
 
 class Refiner:
@@ -34,31 +36,30 @@ class Refiner:
 
     def __call__(
         self, layout: Layout, multiplier: np.ndarray, held: np.ndarray, monitor: Monitor
-    ) -> list[Layout]:
+    ) -> tuple[Layout | None, Layout]:
         """The cheapest feasible layout met, if any, and the last. Paths of `held` spots stay."""
         limits = _Multipliers(layout, multiplier, held)
         layout = self.tauten(layout, limits.pull())
-        feasible = [layout] * (not layout.over.any())
+        best = None if layout.over.any() else layout
+        # Steps are cheap on a small tree, and there one tie-in or bend can be much of the cost.
+        steps = int(self.steps * np.clip(SMALL_TREE / len(layout.demand), 1, 4))
         for phase, (piece, first, last) in enumerate(PHASES):
             if monitor.expired():
                 break
             layout = self._divided(layout, piece)
-            for step, radius in enumerate(self.spacing * np.geomspace(first, last, self.steps)):
-                monitor.report((phase + step / self.steps) / len(PHASES))
-                # The radius waits for a path that later, smaller steps could not bring in.
-                for _ in range(0 if monitor.expired() else 4):
+            for step, radius in enumerate(self.spacing * np.geomspace(first, last, steps)):
+                monitor.report((phase + step / steps) / len(PHASES))
+                # The radius waits for a path that smaller steps could not bring to its limit.
+                for _ in range(0 if monitor.expired() else MOST_WAITS):
+                    before = layout
                     layout = self.step(layout, limits.value, radius, layout.downstream_of(held))
+                    best = _cheaper(best, _feasible_between(before, layout))
                     if limits.update(layout, radius) < 4 * radius:
                         break
-                if not layout.over.any():
-                    feasible = [min([*feasible, layout], key=lambda option: option.cost)]
             layout = self.tauten(layout, limits.pull())
-        return [*(self._taut_within_limits(best, limits.pull()) for best in feasible), layout]
-
-    def _taut_within_limits(self, layout: Layout, pull: np.ndarray) -> Layout:
-        """Cutting a corner never lengthens a path, but take no chances with rounding."""
-        taut = self.tauten(layout, pull)
-        return layout if taut.over.any() else taut
+        for candidate in [layout] if best is None else [layout, self.tauten(best, limits.pull())]:
+            best = _cheaper(best, None if candidate.over.any() else candidate, 1e-9)
+        return best, layout
 
     def bend_only(self, layout: Layout, monitor: Monitor) -> Layout:
         """Improve the routes, and leave the junctions where they are."""
@@ -120,24 +121,51 @@ class Refiner:
         return np.column_stack([point, point[:, None] + steps, balanced, joins])
 
 
+def _cheaper(best: Layout | None, other: Layout | None, favour: float = 0) -> Layout | None:
+    if other is None or (best is not None and other.cost >= best.cost * (1 + favour)):
+        return best
+    return other if np.isfinite(other.cost) else best
+
+
+def _feasible_between(before: Layout, after: Layout) -> Layout | None:
+    """Where a step crosses the limit, the place on the way at which it is just met."""
+    if after.over.any() == before.over.any():
+        return None if after.over.any() else after
+    good, bad = (before, after) if after.over.any() else (after, before)
+    roots = good.tree.is_root
+    # Halfway between two segments of an existing line is off the line.
+    slides = np.array_equal(good.feet.segment, bad.feet.segment)
+    for _ in range(8):
+        middle = good.moved(
+            np.where(roots & (not slides), good.point, (good.point + bad.point) / 2)
+        )
+        good, bad = (good, middle) if middle.over.any() else (middle, bad)
+    return good if np.isfinite(good.cost) or after.over.any() else after
+
+
 class _Multipliers:
     """Each moves by a factor that grows while its path stays on one side of the limit."""
 
     def __init__(self, layout: Layout, value: np.ndarray, held: np.ndarray) -> None:
         self.value, self.held = value * ~held, held
-        self.least = 0.01 * layout.weighted_length.sum() / (layout.length.sum() + 1e-9)
+        self.least = 0.03 * layout.weighted_length.sum() / (layout.length.sum() + 1e-9)
         self.least *= layout.price[layout.is_spot]
         self.gain, self.side = np.full(len(value), 0.3), np.zeros(len(value))
+        self.excess = np.zeros(len(value))
 
     def pull(self) -> np.ndarray:
         return np.where(self.held, 1e9 * self.least, self.value)
 
     def update(self, layout: Layout, radius: float) -> float:
-        """Returns the worst excess."""
-        excess = np.where(self.held, -np.inf, layout.path[layout.is_spot] - layout.demand.limit)
-        # Aim a little short, or with many limits binding some would always be over.
+        """Returns how far the worst path is over its limit, or is pulled needlessly short."""
+        excess = np.clip(layout.path[layout.is_spot] - layout.demand.limit, -1e12, None)
+        excess[self.held] = -1e12
+        # Aim a little short, or with many limits binding some would always be over. A path that is
+        # on its way there needs no harder pull, which would drag it off its cheap ground.
         side = np.sign(excess + radius)
-        self.gain = np.clip(self.gain * np.where(side == self.side, 1.3, 0.5), 0.03, 1)
+        side[side * (self.excess - excess) > 0.5 * radius] = 0
+        self.excess = excess
+        self.gain = np.clip(self.gain * np.where(side == self.side, 1.3, 0.6), 0.03, 0.7)
         value = np.minimum((self.value + self.least) * np.exp(side * self.gain), 1e7 * self.least)
         self.value, self.side = np.maximum(value - self.least, 0), side
-        return float(excess.max())
+        return float(np.where(self.value > 0, np.abs(excess), excess).max())
