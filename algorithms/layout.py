@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Ragged
 from .demand import ROUNDING, Demand
+from .geometry import subdivide
 from .outlets import Foot
 from .trees import Tree
 
@@ -86,6 +87,11 @@ class Layout:
         """Which spots are over their limit."""
         return self.path[self.is_spot] > self.demand.limit * (1 + 2 * ROUNDING)
 
+    @property
+    def excess(self) -> np.ndarray:
+        """How far each spot's path is over its limit; negative within it."""
+        return self.path[self.is_spot] - self.demand.limit
+
     def moved(self, point: np.ndarray) -> Layout:
         """The same tree with its nodes elsewhere, which keeps what was worked out for it."""
         layout = replace(self, point=point)
@@ -107,6 +113,15 @@ class Layout:
         parent = np.append(self.parent, len(self.point) + 1 + np.arange(rows.total))
         parent[last], parent[nodes] = self.parent[nodes], first
         return Layout(self.demand, np.concatenate([self.point, *bends.values()]), parent)
+
+    def divided(self, longest: float) -> Layout:
+        """With more nodes along its lines, no farther apart than `longest`."""
+        lines = np.flatnonzero(self.length > longest)
+        rows, first, _ = subdivide(self.point[lines], self.point[self.parent[lines]], longest)
+        parts = np.split(first, rows.starts[1:])
+        divided = self.bent({line: part[1:] for line, part in zip(lines.tolist(), parts)})
+        # A line that only just clears impassable ground may not clear it in pieces.
+        return divided if np.isfinite(divided.cost) else self
 
     def only(self, kept: np.ndarray) -> Layout:
         """Drop nodes; what drained through one goes straight to the next that is kept."""

@@ -57,7 +57,7 @@ def _alternate(layout: Layout, weight: float, monitor: Monitor) -> list[Draft]:
 
 
 def _excess(layout: Layout) -> np.ndarray:
-    return np.maximum(layout.path[layout.is_spot] - layout.demand.limit, 0)
+    return np.maximum(layout.excess, 0)
 
 
 def penalised_cost(layout: Layout, weight: float) -> float:

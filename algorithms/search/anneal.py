@@ -34,6 +34,7 @@ RELEASED_SHARE = 0.2
 LENIENT_SHARE = 0.3
 WORK_PER_RIVAL_SOURCE = 170
 MOST_RIVALS = 48
+FINAL_RIGOUR = 30
 FINALISTS = 3
 
 
@@ -118,6 +119,9 @@ class _Run:
     def improve(self, forest: Forest, end: float) -> Forest:
         """Shake each tree and keep what got better; let rivals lend each other their best parts."""
         while self.progress() < end:
+            # Early on, a tree a little over the limit is a fair guide. In the end it is no answer.
+            self.sources = replace(self.sources, rigour=FINAL_RIGOUR ** self.progress())
+            forest = replace(forest, sources=self.sources)
             forest = self._better(forest, self._shaken(forest))
             if forest.trees > 1:
                 rivals = np.roll(np.arange(forest.trees), self.rng.integers(1, forest.trees))

@@ -14,7 +14,8 @@ from .shape import Shape
 
 # How much of a path's detour a unit of relative pull takes out of it. See Forest.stiffness.
 GIVE = 1.0
-LEAST_ROOM = 1e-3
+LEAST_ROOM = 1e-5
+MOST_CREDIT = 0.02
 
 
 class Space(Protocol):
@@ -64,6 +65,7 @@ class Sources:
     place: np.ndarray
     flow: np.ndarray
     limit: np.ndarray
+    rigour: float = 1.0  # how many times its likely cost a path over its limit is charged
 
     def __len__(self) -> int:
         return len(self.place)
@@ -213,7 +215,7 @@ class Forest:
     @cached_property
     def stiffness(self) -> np.ndarray:
         """How fast a source's multiplier must rise for each metre taken out of its path."""
-        return self._stiffness(1.0)
+        return self._stiffness(1.0) * self.sources.rigour
 
     def _stiffness(self, sharing: np.ndarray | float) -> np.ndarray:
         # A detour shrinks as 1 / weight², so a path gives way in proportion to its detour.
@@ -228,7 +230,10 @@ class Forest:
         """Each edge's cost, plus what it would cost to bring each source to its limit."""
         if not self.sources.limited:
             return self.edge_cost
-        return self.edge_cost + penalty(self.multiplier, self.stiffness, self.excess)
+        # A multiplier that has run away must not make slack look like a fortune.
+        most_credit = MOST_CREDIT * self.shape.sum_downstream(self.edge_cost)
+        charge = penalty(self.multiplier, self.stiffness, self.excess)
+        return self.edge_cost + np.maximum(charge, -most_credit)
 
     @cached_property
     def score(self) -> np.ndarray:

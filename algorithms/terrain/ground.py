@@ -150,8 +150,9 @@ class RoughGround:
     ) -> Layout:
         best, last = refine(layout, pull, np.zeros(len(pull), bool), monitor.part(0, 0.7))
         if best is None or best.cost > last.cost * 1.002:
-            saved, held = rescue(last, direct)
-            has_room = direct.path[direct.is_spot] < layout.demand.limit * (1 - 1e-3)
-            again = refine(saved, pull, held & ~has_room, monitor.part(0.7, 1))[0]
+            saved = rescue(last.divided(self._roadmap.spacing), direct, monitor)
+            # Any move would take a spot with no room to spare over its limit again.
+            held = direct.excess > -1e-4 * direct.path[direct.is_spot]
+            again = refine(saved, pull, held, monitor.part(0.7, 1))[0]
             best = min(filter(None, (saved, best, again)), key=lambda option: option.cost)
         return uncross(best, monitor)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geometry import fermat_point, subdivide
+from ..geometry import fermat_point, norm, unit
 from ..layout import Layout
 from ..monitor import Monitor
 from .choice import best_choice
@@ -26,6 +26,8 @@ PHASES = (
 MOST_VERTICES = 4_000
 SMALL_TREE = 25
 MOST_WAITS = 4
+MOST_PULLS = 40
+LEAP = 2
 
 
 class Refiner:
@@ -57,9 +59,23 @@ class Refiner:
                     if limits.update(layout, radius) < 4 * radius:
                         break
             layout = self.tauten(layout, limits.pull())
-        for candidate in [layout] if best is None else [layout, self.tauten(best, limits.pull())]:
-            best = _cheaper(best, None if candidate.over.any() else candidate, 1e-9)
+        if best is None or best.cost > layout.cost * 1.0002:
+            best = _cheaper(best, self._pulled_in(layout, limits, monitor))
+        if best is not None and not (taut := self.tauten(best, limits.pull())).over.any():
+            best = _cheaper(best, taut, 1e-9)
         return best, layout
+
+    def _pulled_in(self, layout: Layout, limits: _Multipliers, monitor: Monitor) -> Layout | None:
+        """Pull ever harder on the paths that are too long, and ease off on none."""
+        value, fixed = limits.value, layout.downstream_of(limits.held)
+        for _ in range(MOST_PULLS):
+            if not layout.over.any() or monitor.expired():
+                break
+            value = np.where(layout.over, 1.5 * value + limits.least, value)
+            radius = min(layout.excess.max() * 10 ** self.rng.uniform(0, 1.5), self.spacing / 2)
+            before, layout = layout, self.step(layout, value, radius, fixed)
+            layout = _feasible_between(before, layout) or layout
+        return None if layout.over.any() else layout
 
     def bend_only(self, layout: Layout, monitor: Monitor) -> Layout:
         """Improve the routes, and leave the junctions where they are."""
@@ -76,12 +92,7 @@ class Refiner:
 
     def _divided(self, layout: Layout, piece: float) -> Layout:
         piece = piece if self.tauten.land.surface else 2 * piece
-        longest = max(piece * self.spacing, layout.length.sum() / MOST_VERTICES)
-        lines = np.flatnonzero(layout.length > longest)
-        rows, first, _ = subdivide(layout.point[lines], layout.point[layout.parent[lines]], longest)
-        parts = np.split(first, rows.starts[1:])
-        divided = layout.bent({line: part[1:] for line, part in zip(lines.tolist(), parts)})
-        return divided if np.isfinite(divided.cost) else layout
+        return layout.divided(max(piece * self.spacing, layout.length.sum() / MOST_VERTICES))
 
     def step(
         self, layout: Layout, multiplier: np.ndarray, radius: float, fixed: np.ndarray
@@ -115,10 +126,12 @@ class Refiner:
         )
         balanced = np.where(one == two, (point[one] + point[tree.next]) / 2, balanced)
         steps = radius * np.exp(2j * np.pi * (self.rng.random() + np.arange(4) / 4))
-        joins = np.where(
-            (one != two)[:, None], point[np.column_stack([one, tree.next])], point[:, None]
-        )
-        return np.column_stack([point, point[:, None] + steps, balanced, joins])
+        joins = (np.where(one == two, point, point[other]) for other in (one, tree.next))
+        here, goals = point[:, None], np.column_stack([balanced, *joins])
+        # A long leap would throw a path far past its limit, and the multipliers off balance.
+        reach = LEAP * radius
+        goals = np.where(norm(goals - here) > reach, here + unit(goals - here) * reach, goals)
+        return np.column_stack([here, here + steps, goals])
 
 
 def _cheaper(best: Layout | None, other: Layout | None, favour: float = 0) -> Layout | None:
@@ -158,7 +171,7 @@ class _Multipliers:
 
     def update(self, layout: Layout, radius: float) -> float:
         """Returns how far the worst path is over its limit, or is pulled needlessly short."""
-        excess = np.clip(layout.path[layout.is_spot] - layout.demand.limit, -1e12, None)
+        excess = np.clip(layout.excess, -1e12, None)
         excess[self.held] = -1e12
         # Aim a little short, or with many limits binding some would always be over. A path that is
         # on its way there needs no harder pull, which would drag it off its cheap ground.

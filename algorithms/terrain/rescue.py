@@ -1,38 +1,61 @@
-"""The last resort for a path that is still too long: put it on its spot's shortest route."""
+"""The last resort for paths that are still too long: reconnect them."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Callable
 
 import numpy as np
 
 from ..geometry import closest_on_segment, norm
 from ..layout import Layout
+from ..monitor import Monitor
 from ..trees import way_down
 
 MOST_CARRIED = 12
+TARGETS_TRIED = 60
 
 
-def rescue(layout: Layout, direct: Layout) -> tuple[Layout, np.ndarray]:
-    """A feasible layout, and which spots now follow their route in `direct`."""
-    moved = np.zeros(len(layout.demand), bool)
+def rescue(layout: Layout, direct: Layout, monitor: Monitor) -> Layout:
+    """A feasible layout. `direct` holds the spots' shortest routes."""
+    settled = np.zeros(len(layout.demand), bool)
     while layout.over.any():
-        spot = int(np.argmax(layout.path[layout.is_spot] - layout.demand.limit))
+        spot = int(layout.excess.argmax())
         route = direct.point[way_down(direct.parent, spot)]
         options = [_along(layout, spot, route, with_others=False)]
-        if not moved[spot] and moved.sum() < MOST_CARRIED:
-            options.append(_along(layout, spot, route, with_others=True))
-        moved[spot] = True
-        layout = min(
-            options,
-            key=lambda new: (
-                (new.over & moved).any(),
-                np.isinf(new.cost),
-                new.over.sum() > layout.over.sum(),
-                new.cost,
-            ),
-        )
-        if layout.over[spot]:
-            return direct, np.ones(len(moved), bool)
-    return layout, moved
+        if not monitor.expired():
+            options += _shortcuts(layout, spot)
+            if settled.sum() < MOST_CARRIED:
+                options.append(_along(layout, spot, route, with_others=True))
+        settled[spot] = True
+        options = [new for new in options if not (new.over & settled).any() and new.cost < np.inf]
+        layout = min(options, key=_worth(layout), default=direct)
+    return layout
+
+
+def _worth(old: Layout) -> Callable[[Layout], float]:
+    """The extra cost for each spot that is brought within its limit."""
+    return lambda new: (new.cost - old.cost) / max(old.over.sum() - new.over.sum(), 0.5)
+
+
+def _shortcuts(layout: Layout, spot: int) -> Iterator[Layout]:
+    """Send the spot, or a junction below it, straight to a node from which the way is shorter."""
+    tree, price = layout.tree, layout.demand.price
+    way = way_down(layout.parent, spot)[:-1]
+    for node in way[tree.child_count[way] != 1]:
+        gap, flow = norm(layout.point - layout.point[node]), layout.flow[node]
+        enough = layout.path + gap <= layout.path[node] - layout.excess[spot]
+        targets = np.flatnonzero(enough & ~layout.is_spot)
+        extra = (price(layout.flow + flow) - layout.price) * layout.weighted_length
+        extra[way_down(layout.parent, node)] = 0
+        onward = tree.sum_downstream(extra)
+        targets = targets[np.argsort((price(flow) * gap + onward)[targets])[:TARGETS_TRIED]]
+        if len(targets):
+            start = np.full(len(targets), layout.point[node])
+            cost = price(flow) * layout.demand.weigh(start, layout.point[targets]) + onward[targets]
+            parent = layout.parent.copy()
+            parent[node] = targets[cost.argmin()]
+            yield Layout(layout.demand, layout.point, parent).pruned()
 
 
 def _along(layout: Layout, spot: int, route: np.ndarray, with_others: bool) -> Layout:

@@ -20,7 +20,9 @@ SITES_PER_SPOT = 10
 LATTICE_SITES = (150, 900)
 SITES_AMONG_SPOTS = 1_500
 TIE_IN_SITES = 400
-RASTER_NODES = 8_000
+# Routes over a raster get more nodes, the fewer sites there are to tabulate them for.
+RASTER_NODES = (8_000, 30_000)
+RASTER_NODES_BY_SITES = 1e7
 MOST_CORNERS = 30_000
 MOST_SIGHTED_CORNERS = 12_000
 MOST_SIGHTLINES = 900_000
@@ -47,7 +49,8 @@ class Roadmap:
         corners = land.corners.at_most(MOST_CORNERS)
         sites = [demand.point, feet, self._among(demand.point), self._lattice(lattice_sites)]
         self._sites = sum(map(len, sites))
-        waypoints = self._lattice(RASTER_NODES) if land.surface else feet[:0]
+        raster_nodes = int(np.clip(RASTER_NODES_BY_SITES / self._sites, *RASTER_NODES))
+        waypoints = self._lattice(raster_nodes) if land.surface else feet[:0]
         self.point = np.concatenate([*sites, waypoints, corners.point])
         self._link(*self._pairs(len(demand), demand.outlets.sink_count, corners))
         piece = components(len(self.point), self._a, self._b)

@@ -96,7 +96,7 @@ def _clicked_sink(job: Job) -> Points:
             tr("The sink has no CRS, so that of the sources is used: {}.").format(crs_name(crs))
         )
     sink = Site(None, tr("sink"), tr("the sink"), (point.x(), point.y()))
-    return Points([sink], [], crs, job.title("SINK_POINT"))
+    return Points([sink], [], crs, tr("the sink on the map (SINK_POINT)"))
 
 
 def read_sources(job: Job, sinks: Points) -> Points:
