@@ -126,7 +126,7 @@ class RoughGround:
         return PlainGround(flat).search(flat, settings, monitor)[-1].layout
 
     def _sites(self, demand: Demand, monitor: Monitor) -> Sites | None:
-        """None if time runs out. Cheap and short routes differ only on a raster."""
+        """None if there is no time for any table. Cheap and short routes differ only on a raster."""
         both_matter = self._land.surface and np.isfinite(demand.limit).any()
         hastes = HASTES if both_matter else HASTES[:1]
         for step, haste in enumerate(hastes):
@@ -134,9 +134,10 @@ class RoughGround:
                 part = monitor.part(step / len(hastes), (step + 1) / len(hastes))
                 table = tabulate(self._roadmap, haste * self._roadmap.typical_factor, part)
                 if table is None:
-                    return None
+                    break
                 self._tables[haste] = table
-        return Sites(self._roadmap, [self._tables[haste] for haste in hastes], demand.outlets)
+        tables = [self._tables[haste] for haste in hastes if haste in self._tables]
+        return Sites(self._roadmap, tables, demand.outlets) if tables else None
 
     def _routed(self, sites: Sites, demand: Demand, forest: Forest) -> tuple[Layout, np.ndarray]:
         place, shape = forest.place, forest.shape
@@ -148,7 +149,9 @@ class RoughGround:
     def _finish(
         self, layout: Layout, pull: np.ndarray, direct: Layout, refine: Refiner, monitor: Monitor
     ) -> Layout:
-        best, last = refine(layout, pull, np.zeros(len(pull), bool), monitor.part(0, 0.7))
+        best, last = refine(
+            layout, pull, np.zeros(len(pull), bool), monitor.part(0, 0.7, time_share=0.5)
+        )
         if best is None or best.cost > last.cost * 1.002:
             saved = rescue(last.divided(self._roadmap.spacing), direct, monitor)
             # Any move would take a spot with no room to spare over its limit again.

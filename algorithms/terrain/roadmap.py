@@ -104,11 +104,13 @@ class Roadmap:
             self._sightlines(given, bends, corners),
         ]
         a, b = np.sort(np.concatenate(pairs, axis=1), axis=0)
+        self.monitor.check()
         return np.divmod(np.unique((a * len(nodes) + b)[a != b]), len(nodes))
 
     def _nearest(self, nodes: np.ndarray, among: np.ndarray, count: int) -> np.ndarray:
         if not len(nodes) or not len(among):
             return np.zeros((2, 0), np.intp)
+        self.monitor.check()
         count = min(count + 1, len(among))
         near = cKDTree(as_xy(self.point[among])).query(as_xy(self.point[nodes]), count)[1]
         return np.array([np.repeat(nodes, count), among[near.ravel()]])

@@ -28,14 +28,14 @@ class Table(NamedTuple):
 
 
 def tabulate(roadmap: Roadmap, haste: float, monitor: Monitor) -> Table | None:
-    """None if time runs out."""
+    """None as soon as it is clear that time would run out."""
     sites = roadmap.sites
     weighted, length = np.empty((2, len(sites), len(sites)), np.float32)
     # No route at all is given a length that no network would accept, as sums must stay finite.
     never = 1e3 * roadmap.land.region.diagonal
     for part, total, previous in roadmap.routes_from(sites, haste):
         monitor.report(part.start / len(sites))
-        if monitor.expired():
+        if monitor.time_used() > 0.1 + part.stop / len(sites):
             return None
         total, apart = total[:, sites], np.isinf(total[:, sites])
         metres = _lengths(roadmap.point, previous)[:, sites] if roadmap.land.surface else total
@@ -64,7 +64,9 @@ class Sites:
         self.point = roadmap.point[roadmap.sites]
         self._index = cKDTree(as_xy(self.point))
         cheapest, count = tables[0].weighted, min(NEIGHBOURS + 1, len(self.point))
-        self._near = np.array([np.argsort(row, kind="stable")[:count] for row in cheapest])
+        near = np.array([np.argpartition(row, count - 1)[:count] for row in cheapest])
+        order = np.argsort(np.take_along_axis(cheapest, near, axis=1), axis=1, kind="stable")
+        self._near = np.take_along_axis(near, order, axis=1)
         self._base = np.zeros(len(self.point))
         feet = roadmap.outlets
         self._base[feet] = roadmap.base
