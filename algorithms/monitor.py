@@ -40,10 +40,6 @@ class Monitor:
         """The share of the time limit that has gone; 0 without a limit."""
         return (time.monotonic() - self.started) / max(self.time_limit, 1e-9)
 
-    def untimed(self) -> Monitor:
-        """A monitor for work that must finish, whatever the clock says."""
-        return replace(self, time_limit=math.inf)
-
     def part(self, start: float, end: float, time_share: float = 1.0) -> Monitor:
         """A monitor for a step that fills start..end of the bar and a share of the time left."""
         return replace(

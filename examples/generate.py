@@ -38,7 +38,7 @@ if __name__ == "__main__":
     rows = [(wells[i], {"name": f"W-{i + 1:02}", "flow": flows[i]}) for i in range(50)]
     save("wells", "Point", rows)
     save("plant", "Point", [(np.zeros(2), {"name": "Plant"})])
-    lakes = {"North lake": lake(500, 8_500, 1_500), "West lake": lake(-4_500, 2_500, 1_100)}
+    lakes = {"North lake": lake(500, 10_000, 1_400), "West lake": lake(-3_500, 5_000, 1_700)}
     save("lakes", "Polygon", [(shore, {"name": name}) for name, shore in lakes.items()])
     trunk = np.array([[0, 0], [4_000, 3_000], [6_000, 9_000]])
     save("existing", "LineString", [(trunk, {"name": "East trunk"})])

@@ -10,6 +10,8 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
     QgsProviderRegistry,
 )
 
@@ -19,7 +21,17 @@ from ..algorithms.problem import EFFORTS, METHODS, Settings
 from .compat import plain, tr
 
 
+def _unwrapped(value: Any) -> Any:
+    """Dialogs wrap an output's path, and the batch dialog wraps even an empty one."""
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    if isinstance(value, QgsProperty) and not value.expressionString() and not value.field():
+        return value.staticValue()
+    return value
+
+
 def _is_given(value: Any) -> bool:
+    value = _unwrapped(value)
     return plain(value) is not None and not (isinstance(value, str) and not value.strip())
 
 
@@ -91,7 +103,9 @@ class Job:
     def text(self, name: str) -> str:
         if not self.given(name):
             return ""
-        return self.tool.parameterAsString(self.parameters, name, self.context)
+        return self.tool.parameterAsString(
+            {name: _unwrapped(self.parameters[name])}, name, self.context
+        )
 
     def whole(self, name: str) -> int:
         return self.tool.parameterAsInt(self.parameters, name, self.context)

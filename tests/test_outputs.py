@@ -65,7 +65,7 @@ def test_a_failed_write_is_an_error(tmp_path, name):
 
 def test_two_outputs_cannot_share_a_file(tmp_path):
     path = str(tmp_path / "both.gpkg")
-    assert "would overwrite" in refusal(OUTPUT=path, NODES=path)
+    assert "would overwrite" in refusal(OUTPUT=path, NODES=QgsProcessingOutputLayerDefinition(path))
 
 
 def test_layers_load_styled_with_aliases():

@@ -15,9 +15,10 @@ from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
     QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterDefinition,
 )
-from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtCore import QEventLoop, QTranslator
 from shapely.geometry import LineString, box
 from shapely.ops import unary_union
 
@@ -119,7 +120,9 @@ def test_a_batch_goes_on_after_a_row_fails():
     algorithm, outcomes = tool("designnetwork"), []
     for flow in (1, -1, 32):
         log, sources = Log(), points(ORIGIN + np.array([0, 999.6]), flow=[flow], name=["A"])
-        ok, results = execute(algorithm, basics(SOURCES=sources), new_context(), log)
+        left_blank = QgsProcessingOutputLayerDefinition("")
+        row = basics(SOURCES=sources, NODES=left_blank, STAGES=left_blank, REPORT="")
+        ok, results = execute(algorithm, row, new_context(), log)
         outcomes.append(round(results["TOTAL_COST"]) if ok else "negative" in log.errors[0])
     assert outcomes == [1000, True, 4000]
 
@@ -212,3 +215,23 @@ os._exit(0)"""
     said = python(archive, tmp_path, script)
     # The tools must not use pyproj at all: in a worker thread, version 3.7 crashes QGIS.
     assert said.startswith("True") if missing == "pyproj" else f"install python3-{missing}" in said
+
+
+def test_strings_are_listed_for_translators_and_translations_are_used(root):
+    class Shouting(QTranslator):
+        def isEmpty(self):
+            return False
+
+        def translate(self, context, text, *_):
+            return text.upper() if context == "GatherNet" else None
+
+    assert (
+        "Design gathering network"
+        in runpy.run_path(str(root / "tools/list_strings.py"))["strings"]()
+    )
+    translator = Shouting()
+    QgsApplication.installTranslator(translator)
+    try:
+        assert tool("designnetwork").displayName() == "DESIGN GATHERING NETWORK"
+    finally:
+        QgsApplication.removeTranslator(translator)

@@ -270,6 +270,11 @@ def test_a_bad_catalogue_row_is_named(tmp_path, row):
     assert "DN1" not in message
 
 
+def test_text_in_the_wrong_encoding_gets_a_warning(tmp_path):
+    (tmp_path / "pipes.csv").write_bytes("name,capacity,price\nØ100,9000,1\n".encode("cp1252"))
+    assert "encoding" in run(CATALOGUE=str(tmp_path / "pipes.csv")).warnings
+
+
 def test_obstacles_may_be_invalid_curved_and_in_another_crs():
     tie = ORIGIN + np.array([(0, 1000), (3000, 1500), (3000, 1000), (0, 1500), (0, 1000)])
     ring = ",".join(wkt_points(reproject(tie, UTM, 4326), "{} {}"))

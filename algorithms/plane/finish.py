@@ -17,17 +17,17 @@ MARGIN = 2e-8
 # A spot with less room than this share of its limit gets a dead straight path.
 TIGHT = 1e-7
 MOST_SLIDES = 8
+MOST_UNCROSSINGS = 3
 
 
 def finish(layout: Layout, monitor: Monitor) -> Layout:
     """Place the junctions exactly, and remove the crossings. Sources must be leaves."""
     layout = polish(layout, monitor)
-    while (mended := uncross(layout, monitor)) is not layout:
-        layout = mended.straightened()
-        polished = polish(layout, monitor)
-        if polished.cost >= layout.cost * (1 - 1e-9):
+    for _ in range(MOST_UNCROSSINGS):
+        mended = uncross(layout, monitor)
+        if mended is layout:
             break
-        layout = polished
+        layout = polish(mended.straightened(), monitor)
     return tidy(layout)
 
 

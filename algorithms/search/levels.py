@@ -63,7 +63,7 @@ def _closest_pairs(sources: Sources) -> tuple[np.ndarray, np.ndarray]:
     cost = price * sources.space.span(sources.place[a], sources.place[b], price, 0 * price)[0]
     # Only the cheaper pairs, lest two pads merge while wells within a pad are still apart.
     order = np.argsort(cost, kind="stable")[: max(count, 2)]
-    used, pairs = set(), []
+    used, pairs = set[int](), list[tuple[int, int]]()
     for one, two in zip(a[order].tolist(), b[order].tolist()):
         if one not in used and two not in used and len(pairs) < MERGED_PER_LEVEL * count:
             used.update((one, two))

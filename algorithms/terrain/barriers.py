@@ -45,7 +45,8 @@ class Barriers:
     def _clipped(self, obstacles: Obstacles) -> tuple[list[BaseGeometry], bool]:
         """The valid parts that bear on the region, and whether it holds all with room to spare."""
         low, high = self.region.grown(self.buffer + 0.01 * self.region.diagonal)
-        frame, shapes, is_whole = box(low.real, low.imag, high.real, high.imag), [], True
+        frame, is_whole = box(low.real, low.imag, high.real, high.imag), True
+        shapes: list[BaseGeometry] = []
         for part in obstacles.parts:
             self.monitor.check()
             depth = self.region.depth(as_points(np.reshape(part.bounds, (2, 2))))

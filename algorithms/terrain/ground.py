@@ -126,7 +126,7 @@ class RoughGround:
         return PlainGround(flat).search(flat, settings, monitor)[-1].layout
 
     def _sites(self, demand: Demand, monitor: Monitor) -> Sites | None:
-        """None if there is no time for any table. Cheap and short routes differ only on a raster."""
+        """None if time allows no table. Cheap and short routes differ only on a raster."""
         both_matter = self._land.surface and np.isfinite(demand.limit).any()
         hastes = HASTES if both_matter else HASTES[:1]
         for step, haste in enumerate(hastes):

@@ -19,9 +19,10 @@ class Land:
 
     def __init__(self, terrain: Terrain, region: Region, monitor: Monitor) -> None:
         self.region, middle = region, (region.low + region.high) / 2
-        self.barriers = terrain.obstacles and Barriers(terrain.obstacles, region, monitor)
-        self.raster = terrain.raster and Raster(terrain.raster, terrain.to_raster, middle, monitor)
-        self.surface = self.raster and Surface(self.raster, region)
+        obstacles, source = terrain.obstacles, terrain.raster
+        self.barriers = Barriers(obstacles, region, monitor) if obstacles else None
+        self.raster = Raster(source, terrain.to_raster, middle, monitor) if source else None
+        self.surface = Surface(self.raster, region) if self.raster else None
         parts = [part for part in (self.barriers, self.surface) if part]
         self.corners = Corners.joined([part.corners() for part in parts])
         self._corner_index = cKDTree(as_xy(self.corners.point))

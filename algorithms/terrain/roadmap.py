@@ -171,4 +171,5 @@ class Roadmap:
         graph = self._matrix(self._weighted + haste * self._length)
         for part in batches(np.full(len(nodes), graph.nnz + 20 * len(self.point)), 1e7):
             self.monitor.check()
-            yield part, *dijkstra(graph, indices=nodes[part], return_predecessors=True)
+            total, previous = dijkstra(graph, indices=nodes[part], return_predecessors=True)
+            yield part, total, previous

@@ -10,6 +10,7 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource
 from ...algorithms.errors import InputError, listing
 from ..compat import plain, tr
 from ..job import Job
+from .numbers import clean
 
 
 class Layer:
@@ -18,9 +19,10 @@ class Layer:
         self.source = job.tool.parameterAsSource(job.parameters, parameter, job.context)
         if self.source is None:
             raise InputError(
-                tr("The layer for {} could not be opened. Check its path.").format(
-                    job.title(parameter)
-                )
+                tr(
+                    "The layer for {} could not be opened. Check its path, and that a text file is "
+                    "a table in UTF-8."
+                ).format(job.title(parameter))
             )
         self.crs = self.source.sourceCrs()
         self.label = tr("layer '{}' ({})").format(self.source.sourceName(), parameter)
@@ -43,6 +45,18 @@ class Layer:
                 )
             )
         return [plain(feature.attribute(index)) for feature in features]
+
+    def texts(self, features: Sequence[QgsFeature], field: str) -> list[str]:
+        """Trimmed, with whole numbers written as such."""
+        values = self.values(features, field)
+        texts = [clean(int(v) if isinstance(v, float) and v.is_integer() else v) for v in values]
+        if garbled := [text for text in texts if "\ufffd" in text]:
+            message = tr(
+                "In {}, some letters could not be read: {}. Set the layer's encoding in its "
+                "properties, or save the file as UTF-8."
+            )
+            self.job.warn(message.format(self.column(field), listing(garbled, 5)))
+        return texts
 
     def column(self, field: str) -> str:
         """For messages."""

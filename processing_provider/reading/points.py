@@ -20,7 +20,7 @@ from ..compat import tr
 from ..job import Job
 from .crs import checked_lonlat, crs_name
 from .layer import Layer, feature_label
-from .numbers import clean, parse_amounts
+from .numbers import parse_amounts
 
 
 @dataclass(frozen=True)
@@ -130,13 +130,11 @@ def _without_sinks(job: Job, layer: Layer, sinks: Points) -> list[QgsFeature]:
 
 
 def _named(layer: Layer, features: list[QgsFeature], field: str) -> list[Site]:
-    values = layer.values(features, field) if field else [None] * len(features)
-    sites = []
-    for feature, value in zip(features, values):
-        name = clean(int(value) if isinstance(value, float) and value.is_integer() else value)
-        label = name or feature_label(feature.id())
-        sites.append(Site(feature.id(), name or str(feature.id()), label, None))
-    return sites
+    names = layer.texts(features, field) if field else [""] * len(features)
+    return [
+        Site(feature.id(), name or str(feature.id()), name or feature_label(feature.id()), None)
+        for feature, name in zip(features, names)
+    ]
 
 
 def _amounts(

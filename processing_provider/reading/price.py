@@ -35,11 +35,11 @@ def read_price(job: Job) -> Price:
     layer = Layer(job, "CATALOGUE")
     name, capacity, price = fields = [_field(job, layer, parameter) for parameter in _USUAL_NAMES]
     rows = _filled_rows(layer, fields)
-    names = [clean(value) for value in layer.values(rows, name)]
+    names = layer.texts(rows, name)
     labels = [f"{feature_label(row.id())} '{text}'" for row, text in zip(rows, names)]
     _check_names(layer, names, labels)
     numbers = (_positive(layer, rows, labels, field) for field in (capacity, price))
-    return Catalogue(zip(names, *numbers))  # type: ignore[arg-type]
+    return Catalogue(zip(names, *numbers))
 
 
 def _field(job: Job, layer: Layer, parameter: str) -> str:
