@@ -65,10 +65,14 @@ class Tool(QgsProcessingAlgorithm):
         from .job import Job
 
         try:
-            job = Job(self, parameters, context, feedback, self._prepared)
-            self.run_job(job)
+            return self._results(Job(self, parameters, context, feedback, self._prepared))
         except (InputError, CancelledError, CheckError) as error:
-            raise QgsProcessingException(str(error)) from None
+            message = str(error)
         finally:
             del self._prepared
+        # Raised out here, since QGIS never frees an exception and all that its causes hold.
+        raise QgsProcessingException(message)
+
+    def _results(self, job: Job) -> dict:
+        self.run_job(job)
         return job.results

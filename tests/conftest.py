@@ -32,7 +32,8 @@ def root():
 def plugin():
     """The plugin, loaded in a QGIS with a scratch profile. Without QGIS this fails."""
     from qgis.analysis import QgsNativeAlgorithms
-    from qgis.core import QgsApplication, QgsProject
+    from qgis.core import QgsApplication, QgsMapLayer, QgsProject
+    from qgis.PyQt import sip
 
     import gathernet
 
@@ -48,5 +49,9 @@ def plugin():
         yield loaded
         loaded.unload()
         QgsProject.instance().clear()
-        gc.collect()  # Layers that outlive QGIS crash it.
+        # QGIS holds on to a failed run's parameters, and layers that outlive it crash Python.
+        for layer in [one for one in gc.get_objects() if issubclass(type(one), QgsMapLayer)]:
+            if not sip.isdeleted(layer) and sip.ispyowned(layer):
+                sip.delete(layer)
+        gc.collect()
         application.exitQgis()

@@ -61,6 +61,7 @@ def saved(source, path):
 
 
 def geotiff(path, bands, geotransform, crs=UTM, nodata=None, kind=gdal.GDT_Float32):
+    gdal.UseExceptions()
     height, width = bands[0].shape
     dataset = gdal.GetDriverByName("GTiff").Create(str(path), width, height, len(bands), kind)
     dataset.SetGeoTransform([float(number) for number in geotransform])

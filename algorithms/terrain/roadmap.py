@@ -20,7 +20,7 @@ SITES_PER_SPOT = 10
 LATTICE_SITES = (150, 900)
 SITES_AMONG_SPOTS = 1_500
 TIE_IN_SITES = 400
-# Routes over a raster get more nodes, the fewer sites there are to tabulate them for.
+FEWEST_RASTER_NODES = 2_000
 RASTER_NODES = (8_000, 30_000)
 RASTER_NODES_BY_SITES = 1e7
 MOST_CORNERS = 30_000
@@ -49,8 +49,7 @@ class Roadmap:
         corners = land.corners.at_most(MOST_CORNERS)
         sites = [demand.point, feet, self._among(demand.point), self._lattice(lattice_sites)]
         self._sites = sum(map(len, sites))
-        raster_nodes = int(np.clip(RASTER_NODES_BY_SITES / self._sites, *RASTER_NODES))
-        waypoints = self._lattice(raster_nodes) if land.surface else feet[:0]
+        waypoints = self._waypoints()
         self.point = np.concatenate([*sites, waypoints, corners.point])
         self._link(*self._pairs(len(demand), demand.outlets.sink_count, corners))
         piece = components(len(self.point), self._a, self._b)
@@ -77,6 +76,14 @@ class Roadmap:
         trios = near[own, rng.integers(1, 6, (count, 3)) * [0, 1, 1]]
         points = np.unique((spots[trios] * rng.dirichlet([1, 1, 1], count)).sum(axis=1))
         return points[self.land.is_open(points)]
+
+    def _waypoints(self) -> np.ndarray:
+        """More nodes for routes over a raster: as many as time allows and its cells can use."""
+        if not self.land.surface:
+            return np.zeros(0, complex)
+        affordable = np.clip(RASTER_NODES_BY_SITES / self._sites, *RASTER_NODES)
+        cells = (self._core.spacing(1) / self.land.surface.cell_size) ** 2
+        return self._lattice(int(np.clip(cells / 2, FEWEST_RASTER_NODES, affordable)))
 
     def _lattice(self, count: int) -> np.ndarray:
         """Fine over the field, and coarse over the rest of the region."""
