@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .geometry import cross, crossing_pairs
+from .geometry import cross, crossing_pairs, spots
 from .layout import Layout
 from .monitor import Monitor
 from .trees import way_down
 
 MOST_PASSES = 4
+HAIR = 1e-4  # metres
 
 
 def uncross(layout: Layout, monitor: Monitor) -> Layout:
@@ -49,3 +50,21 @@ def _joined(layout: Layout, one: int, two: int) -> Iterator[Layout]:
             parent = np.append(layout.parent, layout.parent[leader])
             parent[pair] = len(layout.parent)
             yield Layout(layout.demand, np.append(layout.point, meeting), parent)
+
+
+def parted(layout: Layout) -> Layout:
+    """Move apart by a hair the bends that lines share, lest they be read as one line drawn twice.
+
+    Two pipes of different sizes round the same corner can be cheaper than one line for both.
+    """
+    spot = spots(layout.point)
+    is_bend = layout.is_free & (layout.tree.child_count == 1)
+    shared = is_bend & (np.bincount(spot)[spot] > 1)
+    rng = np.random.default_rng(0)
+    for _ in range(20 if shared.any() else 0):
+        moved = layout.moved(
+            layout.point + shared * HAIR * np.exp(2j * np.pi * rng.random(len(spot)))
+        )
+        if np.isfinite(moved.cost) and not moved.over.any():
+            return moved
+    return layout

@@ -8,6 +8,7 @@ from shapely.geometry import LineString, MultiLineString
 from truth import farthest, field, shapes
 
 from gathernet.algorithms import (
+    Catalogue,
     CostModel,
     CostRaster,
     GatherNetWarning,
@@ -139,3 +140,11 @@ def test_a_design_evaluates_to_itself(room, existing):
     assert again.cost == pytest.approx(net.cost, rel=1e-9)
     assert again.path_length[:30] == pytest.approx(net.path_length[:30], rel=1e-9)
     assert again.warnings == ()
+
+
+def test_two_pipes_round_one_corner_evaluate_as_two():
+    sources, wall = [(-300, 1000), (-310, 1000)], LineString([(-5000, 500), (400, 500)])
+    options = {"flows": [100, 10], "cost": Catalogue([("large", 100, 10), ("small", 10, 2)])}
+    net = design_network(sources, SINK, obstacles=[wall], effort="quick", **options)
+    assert sorted(net.unit_cost[net.lines]) == [2, 10]
+    assert evaluate_network(shapes(net), sources, SINK, **options).cost == pytest.approx(net.cost)

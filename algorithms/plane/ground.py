@@ -5,11 +5,16 @@ from __future__ import annotations
 from ..demand import Demand
 from ..layout import Draft, Layout
 from ..monitor import Monitor
+from ..paper import follow_paper
 from ..problem import Settings
 from ..search.anneal import search
 from ..search.forest import Forest, Sources
+from ..uncross import uncross
 from .finish import finish
 from .space import Plane
+
+# On a small, degenerate field the paper's method now and then wins, and it costs little to ask.
+PAPER_RIVAL_SOURCES = {"quick": 20, "normal": 100, "thorough": 1_000}
 
 
 class PlainGround:
@@ -35,5 +40,10 @@ class PlainGround:
             finished.append(finish(layout(forest), monitor))
             if monitor.expired():
                 break
+        few = len(demand) <= PAPER_RIVAL_SOURCES[settings.effort] and not demand.outlets.has_lines
+        if few and not monitor.expired():
+            finished.append(
+                uncross(follow_paper(demand, monitor.part(0.95, 1))[-1].layout, monitor)
+            )
         drafts = [Draft(name, layout(forest)) for name, forest in found.stages]
         return [*drafts, Draft("final", min(finished, key=lambda final: final.cost))]

@@ -35,7 +35,8 @@ LENIENT_SHARE = 0.3
 WORK_PER_RIVAL_SOURCE = 170
 MOST_RIVALS = 48
 FINAL_RIGOUR = 10
-FINALISTS = 3
+# Scores are estimates, so several trees are finished exactly: about this many sources in all.
+FINALIST_SOURCES = 700
 
 
 class Found(NamedTuple):
@@ -55,7 +56,7 @@ def search(sources: Sources, settings: Settings, monitor: Monitor) -> Found:
             stages.append((f"improvement {quarter}", _best(forest, 1)))
     ranked = np.argsort(forest.score, kind="stable")
     distinct = ranked[np.append(True, np.diff(forest.score[ranked]) > 1e-6 * forest.score.min())]
-    count = FINALISTS if len(sources) <= 300 * WORK[settings.effort] ** 0.5 else 1
+    count = int(np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(sources), 1, 6))
     return Found(stages, [forest.select(np.array([tree])) for tree in distinct[:count]])
 
 

@@ -14,7 +14,7 @@ from ..plane.ground import PlainGround
 from ..problem import Problem, Settings
 from ..search.anneal import search
 from ..search.forest import Forest, Sources
-from ..uncross import uncross
+from ..uncross import parted, uncross
 from .access import Access
 from .inputs import Terrain
 from .land import Land
@@ -158,4 +158,4 @@ class RoughGround:
             held = direct.excess > -1e-4 * direct.path[direct.is_spot]
             again = refine(saved, pull, held, monitor.part(0.7, 1))[0]
             best = min(filter(None, (saved, best, again)), key=lambda option: option.cost)
-        return uncross(best, monitor)
+        return parted(uncross(best, monitor))

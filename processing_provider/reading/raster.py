@@ -67,7 +67,7 @@ class _Band:
 
 def read_raster(job: Job, frame: Frame) -> tuple[CostRaster, Transform]:
     """The raster, and the way into its CRS from the local frame."""
-    provider, name, crs, _ = job.prepared
+    provider, name, crs = job.prepared.raster, job.prepared.raster_name, job.prepared.raster_crs
     if provider is None:
         message = tr("The layer for {} could not be opened. Check its path.")
         raise InputError(message.format(job.title("COST_RASTER")))
