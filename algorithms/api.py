@@ -195,8 +195,8 @@ class _Call:
 
     def delivered(self, network: Network) -> Network:
         if self.projection is not None:
-            back = self.projection.inward if self.on_terrain else None
-            network = self._as_given(network.carried(self.projection.outward, back))
+            ways = self.projection.outward, self.projection.inward
+            network = self._as_given(network.carried(*ways, closely=self.on_terrain))
         return replace(network, warnings=tuple(self.warnings))
 
     def _as_given(self, network: Network) -> Network:

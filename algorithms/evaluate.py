@@ -20,8 +20,8 @@ from .outlets import Outlets
 from .problem import Problem
 from .terrain.raster import Raster
 
-# A design's own straight path, stored and read back, may come out longer by this many metres.
-STORAGE_ROUNDING = 1e-5
+# A design's path, stored in another CRS and read back, may come out longer by this share.
+STORAGE_ROUNDING = 5e-8
 
 
 def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
@@ -41,7 +41,9 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
     layout = layout.pruned()
     network = assemble(problem, layout, connected)
     path = network.path_length.copy()
-    rounded = np.flatnonzero((network.slack < 0) & (network.slack > -STORAGE_ROUNDING))
+    rounded = np.flatnonzero(
+        (network.slack < 0) & (network.slack > -STORAGE_ROUNDING * problem.limits)
+    )
     path[rounded] = problem.limits[rounded]
     network = replace(network, path_length=path)
     _warn_of_sources(problem, network, lines, monitor)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .errors import InputError, listing
+from .geometry import as_points, closest_on_segment, norm
 from .monitor import Monitor
 
 Transform = Callable[[np.ndarray], np.ndarray]  # (n, 2) coordinates in, (n, 2) out
@@ -21,6 +22,8 @@ FAR_SINK_METRES = 100_000.0
 FAR_SINK_WIDTHS = 5
 # How far, in metres, a line may stray from its course when it changes CRS.
 STRAY = 0.001
+# A line that bows by this share of its length is longer by less than a hundred-millionth.
+BOW = 5e-5
 
 
 def local_frame(
@@ -94,29 +97,41 @@ def continuous(lonlat: np.ndarray, around: float) -> np.ndarray:
 
 
 def carry_lines(
-    lines: Sequence[np.ndarray], transform: Transform, back: Transform | None
+    lines: Sequence[np.ndarray], transform: Transform, back: Transform, closely: bool
 ) -> list[np.ndarray]:
-    """Carry lines out of the frame. With `back`, halve segments until they keep their course."""
-    if back is None:
-        return _densified(lines, transform, lambda before, after: np.zeros(len(before[0])))
-    return _densified(lines, transform, lambda before, after: _offset(back(after[1]), before))
+    """Carry lines out of the frame, halving segments until they keep their length.
+
+    `closely` makes them keep their course too, which matters among obstacles.
+    """
+
+    def is_bent(local: np.ndarray, mapped: np.ndarray) -> np.ndarray:
+        offset, length = _offset(back(mapped[1]), local)
+        return (offset > STRAY + (0 if closely else BOW * length)) & (offset < length)
+
+    return _densified(lines, transform, is_bent)
 
 
 def bring_lines(lines: Sequence[np.ndarray], transform: Transform) -> list[np.ndarray]:
     """Bring lines into the frame, halving segments until they keep their course."""
-    return _densified(lines, transform, lambda before, after: _offset(transform(before[1]), after))
+
+    def is_bent(mapped: np.ndarray, local: np.ndarray) -> np.ndarray:
+        offset, length = _offset(transform(mapped[1]), local)
+        # A middle that is farther off than the segment is long went round the world the wrong way.
+        return (offset > STRAY) & (offset < length)
+
+    return _densified(lines, transform, is_bent)
 
 
-def _offset(point: np.ndarray, segments: np.ndarray) -> np.ndarray:
-    """How far points are to the side of segments, given as (start, middle, end)."""
-    (x, y), (along_x, along_y) = (point - segments[0]).T, (segments[2] - segments[0]).T
-    return np.abs(x * along_y - y * along_x) / (np.hypot(along_x, along_y) + STRAY)
+def _offset(point: np.ndarray, segments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far points are from segments, given as (start, middle, end), and their lengths."""
+    point, start, end = as_points(point), as_points(segments[0]), as_points(segments[2])
+    return norm(closest_on_segment(point, start, end) - point), norm(end - start)
 
 
 def _densified(
     lines: Sequence[np.ndarray],
     transform: Transform,
-    stray: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    is_bent: Callable[[np.ndarray, np.ndarray], np.ndarray],
 ) -> list[np.ndarray]:
     if not len(lines):
         return []
@@ -132,7 +147,7 @@ def _densified(
             for xy in (before, after)
         )
         with np.errstate(invalid="ignore"):
-            bent = stray(old, new) > STRAY
+            bent = is_bent(old, new)
         if not bent.any():
             break
         at, middle = doubtful[bent] + 1, old[1, bent]

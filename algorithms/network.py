@@ -68,18 +68,18 @@ class Network:
         ends = self.xy[[node, self.parent[node]]]
         return np.vstack([ends[0], self.bends[node], ends[1]]) if node in self.bends else ends
 
-    def carried(self, transform: Transform, back: Transform | None = None) -> Network:
-        """The same network in other coordinates. Lengths stay ground metres.
+    def carried(self, transform: Transform, back: Transform, closely: bool) -> Network:
+        """The same network in other coordinates, where its lines may need more vertices.
 
-        With `back`, the inverse, lines gain the vertices that they need to keep their course.
+        Lengths stay ground metres. See carry_lines for the arguments.
         """
-        nodes = list(self.bends) if back is None else self.lines.tolist()
-        routes = carry_lines([self.route(node) for node in nodes], transform, back)
+        nodes, way = self.lines.tolist(), (transform, back, closely)
+        routes = carry_lines([self.route(node) for node in nodes], *way)
         return replace(
             self,
             xy=transform(self.xy),
             bends={node: route[1:-1] for node, route in zip(nodes, routes) if len(route) > 2},
-            stages=tuple(Stage(name, net.carried(transform, back)) for name, net in self.stages),
+            stages=tuple(Stage(name, net.carried(*way)) for name, net in self.stages),
         )
 
     def __repr__(self) -> str:

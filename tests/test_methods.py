@@ -194,7 +194,10 @@ def test_any_design_is_feasible_and_no_dearer_than_the_star(wells, sinks, room, 
 
 def test_the_same_seed_gives_the_same_network():
     sources, flows = field(60)
-    one, two = (design_network(sources, SINK, flows, effort="quick", seed=5) for _ in range(2))
+    one, two = (
+        design_network(sources, SINK, flows, effort="quick", seed=5, time_limit=seconds)
+        for seconds in (None, 3600)
+    )
     assert np.array_equal(one.xy, two.xy)
     assert np.array_equal(one.parent, two.parent)
 

@@ -77,6 +77,12 @@ def test_a_field_600_km_across_has_geodesic_lengths(crs, centre):
     outcome = run(SOURCES=points(xy[1:], crs, flow=FLOWS, name=NAMES), SINKS=points(xy[0], crs))
     check_layers(outcome)
     assert outcome.warnings == ""
+    limit = outcome["LONGEST_PATH"]
+    again = run(
+        "evaluatenetwork",
+        **{**outcome.parameters, "NETWORK": outcome.layer("OUTPUT"), "MAX_PATH": limit},
+    )
+    assert (again["TOTAL_COST"], again.warnings) == (pytest.approx(outcome["TOTAL_COST"], 1e-7), "")
     if crs == "EPSG:4326":
         assert max(np.ptp(line["xy"][:, 0]) for line in outcome.rows("OUTPUT")) < 20
 

@@ -77,7 +77,8 @@ class _Run:
 
     def progress(self) -> float:
         """The share of the work done, or of the time if that runs out sooner."""
-        return max(self.done / self.budget, self.monitor.time_used())
+        # The clock has no say at first, so that an ample time limit changes nothing.
+        return max(self.done / self.budget, (self.monitor.time_used() - 0.1) / 0.9)
 
     def first_trees(self) -> Forest:
         """Most rivals heed the limit from the start, and bend their trunks to it.
@@ -110,9 +111,7 @@ class _Run:
     def _anneal(self, forest: Forest, end: float, fewest_rounds: int) -> Forest:
         start, rounds = self.progress(), 0
         while (rounds < fewest_rounds or self.progress() < end) and not self.monitor.expired():
-            left = (
-                (end - self.progress()) / max(end - start, 1e-9) if rounds >= fewest_rounds else 0
-            )
+            left = (end - self.progress()) / max(end - start, 1e-9) * (rounds >= fewest_rounds)
             forest = self._round(forest, LAYOUT_HEAT * np.clip(left * 1.3 - 0.3, 0, 1))
             rounds += 1
         return forest

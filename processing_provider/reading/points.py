@@ -101,10 +101,7 @@ def _clicked_sink(job: Job) -> Points:
 
 def read_sources(job: Job, sinks: Points) -> Points:
     layer = Layer(job, "SOURCES")
-    if (count := layer.source.featureCount() - len(sinks.sites)) > 0 and not job.given(
-        "FLOW_FIELD"
-    ):
-        check_source_count(count)
+    check_source_count(max(layer.source.featureCount() - len(sinks.sites), 1))
     features = _without_sinks(job, layer, sinks)
     named = _named(layer, features, job.text("NAME_FIELD"))
     flows = _amounts(layer, features, named, job.text("FLOW_FIELD"), 1.0)

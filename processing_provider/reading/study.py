@@ -34,8 +34,8 @@ class Study:
     def on_map(self, network: Network) -> Network:
         """In the sources' CRS. Sources, and sinks in that CRS, keep their own coordinates."""
         crs, given = self.sources.crs, self.sources.xy
-        back = self.frame.inward(crs) if self.problem.terrain or self.problem.existing else None
-        network = replace(network, stages=()).carried(self.frame.outward(crs, given[0, 0]), back)
+        ways = self.frame.outward(crs, given[0, 0]), self.frame.inward(crs)
+        network = replace(network, stages=()).carried(*ways, self.problem.terrain is not None)
         given = np.vstack([given, self.sinks.xy]) if self.sinks.crs == crs else given
         # Across the date line, a longitude has gained a whole turn to keep its line short.
         same = np.abs(network.xy[: len(given), :1] - given[:, :1]) < 180
