@@ -19,8 +19,8 @@ from .levels import coarsen
 from .moves import apply_moves, independent, price_moves
 
 WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
-WORK_FOR_ONE_SOURCE = 24_000
-WORK_GROWTH = 0.82
+WORK_FOR_ONE_SOURCE = 11_000
+WORK_GROWTH = 0.92
 # What a round costs in calls to NumPy, whatever its size, in nodes' worth of work.
 ROUND_OVERHEAD = 350
 FEWEST_SOURCES = 20
