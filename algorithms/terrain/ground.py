@@ -72,9 +72,8 @@ class RoughGround:
         if (surface := self._land.surface) and (step := surface.coarsening) > 1:
             monitor.warn(
                 f"The search uses {surface.raster.source.label} coarsened {step} times, to cells "
-                "of "
-                f"about {surface.cell_size:.3g} m. Barriers stay closed, but narrower passages may "
-                "close too. The cost is still taken from the full raster."
+                f"of about {surface.cell_size:.3g} m. Barriers stay closed, but narrower passages "
+                "may close too. The cost is still taken from the full raster."
             )
         if len(cut_off := np.flatnonzero(np.isinf(self._roadmap.shortest[: len(demand)]))):
             raise UnreachableError(
