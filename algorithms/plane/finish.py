@@ -114,14 +114,14 @@ def _linkage(layout: Layout) -> Linkage:
 
 def _in_order(layout: Layout) -> Layout:
     """Put the junctions of each straight path exactly on it, with no doubling back."""
-    tight, tree, point = _is_tight(layout), layout.tree, layout.point.copy()
+    tight, point = _is_tight(layout), layout.point.copy()
     for spot in np.flatnonzero(tight & layout.over):
-        node, sink = spot, point[tree.root[spot]]
-        heading = unit(point[spot] - sink)
-        while layout.is_free[onward := tree.next[node]]:
+        way = way_down(layout.parent, spot)
+        sink, heading = point[way[-1]], unit(point[spot] - point[way[-1]])
+        for node, onward in zip(way, way[1:-1]):
             if abs(cross(heading, point[onward] - sink)) > 1e3 * SAME_SPOT:
                 break
-            point[onward], node = closest_on_segment(point[onward], sink, point[node]), onward
+            point[onward] = closest_on_segment(point[onward], sink, point[node])
     return layout.moved(point)
 
 
