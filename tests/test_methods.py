@@ -1,6 +1,7 @@
 """The three methods on the plane, against closed forms and brute force."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,16 @@ from hypothesis import strategies as st
 from truth import brute_force, check, crossings, farthest, field
 
 from gathernet.algorithms import Catalogue, CostModel, GatherNetWarning, InputError, design_network
+from gathernet.algorithms.demand import Demand
+from gathernet.algorithms.exact import _Proof
+from gathernet.algorithms.layout import Layout
+from gathernet.algorithms.monitor import Monitor
+from gathernet.algorithms.outlets import Outlets
+from gathernet.algorithms.plane.space import Plane
+from gathernet.algorithms.problem import Settings
+from gathernet.algorithms.search.anneal import search
+from gathernet.algorithms.search.forest import Forest, Sources
+from gathernet.algorithms.search.fuse import fuse
 
 METHODS = ["search", "paper", "exact"]
 LENGTH = CostModel(1, 0, 1)
@@ -52,19 +63,13 @@ def test_exact_and_search_match_brute_force(seed):
     limit = farthest(sources, SINK) * 1.02
     best = brute_force(sources, SINK[0], flows, usual_price, limit)
     exact = design_network(sources, SINK, flows, max_path=limit, method="exact")
-    search = design_network(sources, SINK, flows, max_path=limit)
+    searched = design_network(sources, SINK, flows, max_path=limit)
     assert exact.optimal
-    assert not search.optimal
-    assert [exact.cost, search.cost] == pytest.approx([best, best], rel=2e-5)
+    assert not searched.optimal
+    assert [exact.cost, searched.cost] == pytest.approx([best, best], rel=2e-5)
 
 
 def test_branch_and_bound_finds_the_optimum_from_a_bad_start():
-    from gathernet.algorithms.demand import Demand
-    from gathernet.algorithms.exact import _Proof
-    from gathernet.algorithms.layout import Layout
-    from gathernet.algorithms.monitor import Monitor
-    from gathernet.algorithms.outlets import Outlets
-
     sources, flows = field(4, 7)
     limit, sink = farthest(sources, SINK) * 1.03, np.zeros(1, complex)
     spots = sources @ [1, 1j], flows, np.full(4, limit), "abcd", np.arange(4)
@@ -135,13 +140,13 @@ def test_the_paper_records_its_stages_and_the_search_beats_it():
     sources, flows = field(40, 5)
     limit = farthest(sources, SINK) * 1.05
     paper = design_network(sources, SINK, flows, max_path=limit, method="paper")
-    search = design_network(sources, SINK, flows, max_path=limit, effort="quick")
+    searched = design_network(sources, SINK, flows, max_path=limit, effort="quick")
     names = [stage.name for stage in paper.stages]
     assert names[:3] == ["initial tree", "local optimisation", "global optimisation"]
     assert paper.stages[-1].network.cost == paper.cost < paper.stages[0].network.cost
     check(paper, sources, SINK, flows, usual_price, limit)
-    assert search.cost < paper.cost
-    assert crossings(search) == 0
+    assert searched.cost < paper.cost
+    assert crossings(searched) == 0
 
 
 AWKWARD = {
@@ -231,3 +236,16 @@ def test_the_search_shares_a_line_only_while_the_pipe_has_room(flow, junctions):
     net = design_network(sources, SINK, [flow, flow], cost=catalogue)
     check(net, sources, SINK, [flow, flow], lambda flow: math.ceil(flow / 10))
     assert len(net.xy) == 3 + junctions
+
+
+def test_recombination_survives_random_keys_that_collide():
+    """With tens of thousands of sources, some do."""
+    points, flows = field(8)[0] @ [1, 1j], np.ones(8)
+    plane = Plane(Outlets.at_sinks(np.zeros(1, complex)))
+    found = search(
+        Sources(plane, CostModel(), points, flows, flows * np.inf), Settings(), Monitor()
+    )
+    good = found.finalists[0]
+    unlucky = SimpleNamespace(integers=lambda low, high, count: np.ones(count, int))
+    fused = fuse(Forest.star(good.sources), good, unlucky)
+    assert fused.edge_cost.sum() == pytest.approx(good.edge_cost.sum())

@@ -43,7 +43,12 @@ def _twins(one: Forest, two: Forest, rng: np.random.Generator) -> tuple[np.ndarr
     """Pairs of nodes that gather the same sources, found by exact sums of random whole numbers."""
     key = rng.integers(1, 2**53 // one.width, one.shape.count) * one.is_source
     nodes = [np.flatnonzero(~forest.shape.is_root) for forest in (one, two)]
-    sums = [forest.shape.sum_upstream(key)[own] for forest, own in zip((one, two), nodes)]
+    # Among many nodes, random sums alone now and then agree by chance. So sum the numbers too.
+    number = np.arange(one.shape.count) * one.is_source
+    sums = [
+        (forest.shape.sum_upstream(key) + 1j * forest.shape.sum_upstream(number))[own]
+        for forest, own in zip((one, two), nodes)
+    ]
     _, in_one, in_two = np.intersect1d(sums[0], sums[1], return_indices=True)
     return nodes[0][in_one], nodes[1][in_two]
 
