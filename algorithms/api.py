@@ -16,7 +16,7 @@ from .evaluate import evaluate
 from .lines.drawn import Lines
 from .monitor import Monitor
 from .network import Network, Stage
-from .planner import Planner, prepare
+from .planner import prepare
 from .price import CostModel, Price
 from .problem import Problem, Settings
 from .projection import Projection
@@ -51,7 +51,8 @@ def design_network(
     """
     call, settings = _Call(time_limit, progress), Settings(method, effort, seed)
     problem = _problem(sources, sinks, flows, cost, max_path)
-    planner, monitor = call.planner(problem, settings, crs, obstacles, cost_raster, existing)
+    problem = call.localised(problem, crs, obstacles, cost_raster, existing)
+    planner, monitor = prepare(problem, settings, call.monitor)
     network = planner.design(settings, monitor)
     call.issue_warnings()
     return call.delivered(network)
@@ -81,7 +82,8 @@ def sweep_limit(
     """
     call, settings = _Call(time_limit, progress), Settings(method, effort, seed)
     problem = _problem(sources, sinks, flows, cost, max_path)
-    planner, monitor = call.planner(problem, settings, crs, obstacles, cost_raster, existing)
+    problem = call.localised(problem, crs, obstacles, cost_raster, existing)
+    planner, monitor = prepare(problem, settings, call.monitor)
     results = sweep(planner, limits, settings, monitor)
     call.issue_warnings()
     return [row._replace(network=row.network and call.delivered(row.network)) for row in results]
@@ -178,12 +180,6 @@ class _Call:
             terrain=terrain if self.on_terrain else None,
             existing=None if existing is None else self.local_lines(existing),
         )
-
-    def planner(
-        self, problem: Problem, settings: Settings, *surroundings: Any
-    ) -> tuple[Planner, Monitor]:
-        """A planner for the problem in local metres, and the monitor for what is left to do."""
-        return prepare(self.localised(problem, *surroundings), settings, self.monitor)
 
     def local_lines(self, lines: Lines) -> Lines:
         lines = lines if isinstance(lines, Lines) else Lines(lines)

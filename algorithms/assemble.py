@@ -16,8 +16,7 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
     """`connected` marks the sources that the layout's demand covers, if not all."""
     whole = _Whole(problem, layout, connected)
     tree, kept = whole.tree, whole.kept()
-    onward = tree.first_downstream(kept)[tree.next]
-    parent = np.where(tree.is_root, -1, (np.cumsum(kept) - 1)[onward])[kept]
+    parent = tree.parent_among(kept)
     # A dropped node has one child, so each line is a run of nodes that one kept node feeds.
     feeder = np.arange(tree.count)
     feeder[tree.next[~tree.is_root]] = np.flatnonzero(~tree.is_root)

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from .geometry import SAME_SPOT, as_points, norm, spots
+from .geometry import SAME_SPOT, as_points, spots
 from .outlets import Outlets
 from .price import Price
 from .problem import Problem
@@ -39,7 +39,7 @@ class Demand:
     @classmethod
     def of(cls, problem: Problem, outlets: Outlets) -> Demand:
         points = as_points(problem.sources)
-        away = np.flatnonzero(norm(points - outlets.nearest_sink(points).point) > SAME_SPOT)
+        away = np.flatnonzero(outlets.sink_distance(points) > SAME_SPOT)
         first, which = np.unique(away[spots(points[away])], return_inverse=True)
         spot = np.full(len(points), -1)
         spot[away] = which

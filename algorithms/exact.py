@@ -134,7 +134,7 @@ class _Proof:
 
 def _insertion_order(demand: Demand) -> np.ndarray:
     """The dearest to connect first, so that bounds rise early."""
-    gap = norm(demand.point - demand.outlets.nearest_sink(demand.point).point)
+    gap = demand.outlets.sink_distance(demand.point)
     order: list[int] = []
     for _ in range(len(demand)):
         order.append(int(np.argmax(gap * demand.price(demand.flow))))

@@ -99,11 +99,11 @@ class Layout:
         vars(layout).update({name: vars(self)[name] for name in kept})
         return layout
 
-    def extended(self, point: np.ndarray, parent: np.ndarray, rerouted: np.ndarray) -> Layout:
-        """Add nodes, and send each of the `rerouted` nodes to the new one in the same position."""
-        parents = np.append(self.parent, parent)
-        parents[rerouted] = len(self.point) + np.arange(len(rerouted))
-        return Layout(self.demand, np.append(self.point, point), parents)
+    def rooted(self, nodes: np.ndarray, feet: np.ndarray) -> Layout:
+        """Send each of the nodes to a new root at its foot."""
+        parent = np.append(self.parent, np.full(len(nodes), -1))
+        parent[nodes] = len(self.point) + np.arange(len(nodes))
+        return Layout(self.demand, np.append(self.point, feet), parent)
 
     def bent(self, bends: Mapping[int, np.ndarray]) -> Layout:
         """Lead the lines from the given nodes through more points."""
@@ -125,9 +125,7 @@ class Layout:
 
     def only(self, kept: np.ndarray) -> Layout:
         """Drop nodes; what drained through one goes straight to the next that is kept."""
-        onward = self.tree.first_downstream(kept)[self.tree.next]
-        parent = np.where(self.tree.is_root, -1, (np.cumsum(kept) - 1)[onward])
-        return Layout(self.demand, self.point[kept], parent[kept])
+        return Layout(self.demand, self.point[kept], self.tree.parent_among(kept))
 
     def pruned(self) -> Layout:
         """Without the lines that carry nothing."""

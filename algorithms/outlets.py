@@ -50,6 +50,9 @@ class Outlets:
     def nearest_sink(self, points: np.ndarray) -> Foot:
         return self.at(self._sink_index.query(as_xy(points))[1])
 
+    def sink_distance(self, points: np.ndarray) -> np.ndarray:
+        return norm(points - self.nearest_sink(points).point)
+
     def under(self, points: np.ndarray) -> Foot:
         """The feet of points that stand on the outlets. At a vertex, the segment downstream."""
         if not self.has_lines:

@@ -33,7 +33,7 @@ def follow_paper(demand: Demand, monitor: Monitor) -> list[Draft]:
     layout = initial_tree(demand, timed)
     drafts = [Draft("initial tree", layout)]
     # The paper's a ≈ D, with lengths measured in units of the farthest source's distance.
-    reach = norm(demand.point - demand.outlets.nearest_sink(demand.point).point).max()
+    reach = demand.outlets.sink_distance(demand.point).max()
     first_weight = layout.cost / reach**2
     for step, factor in enumerate(PENALTY_STEPS):
         part = timed.part(step / len(PENALTY_STEPS), (step + 1) / len(PENALTY_STEPS))
@@ -116,7 +116,7 @@ class _LooseEnds:
     def layout(self) -> Layout:
         tops = np.flatnonzero(self.loose)
         joined = Layout(self.demand, self.point[: self.count], self.parent[: self.count])
-        return joined.extended(self.sink[tops], np.full(len(tops), -1), tops)
+        return joined.rooted(tops, self.sink[tops])
 
 
 def optimise_locally(layout: Layout, weight: float, monitor: Monitor) -> Layout:

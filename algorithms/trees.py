@@ -55,6 +55,11 @@ class Tree:
             found = found[found]
         return found
 
+    def parent_among(self, kept: np.ndarray) -> np.ndarray:
+        """The parent array of the kept nodes alone: each drains to the next that is kept."""
+        onward = self.first_downstream(kept)[self.next]
+        return np.where(self.is_root, -1, (np.cumsum(kept) - 1)[onward])[kept]
+
     @cached_property
     def root(self) -> np.ndarray:
         return self.first_downstream(self.is_root)

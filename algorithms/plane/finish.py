@@ -55,8 +55,7 @@ def tidy(layout: Layout) -> Layout:
 
 def _is_tight(layout: Layout) -> np.ndarray:
     demand = layout.demand
-    shortest = np.abs(demand.point - demand.outlets.nearest_sink(demand.point).point)
-    return shortest > demand.limit * (1 - TIGHT)
+    return demand.outlets.sink_distance(demand.point) > demand.limit * (1 - TIGHT)
 
 
 def _per_branch(layout: Layout, per_root: np.ndarray) -> np.ndarray:
@@ -91,8 +90,7 @@ def _detached(layout: Layout, spots: np.ndarray) -> Layout:
         return layout
     demand = layout.demand
     feet = demand.outlets.within(demand.point[spots], demand.limit[spots] * (1 - 3 * MARGIN))
-    rerouted = np.flatnonzero(spots)
-    return layout.extended(feet.point, np.full(len(rerouted), -1), rerouted).straightened()
+    return layout.rooted(np.flatnonzero(spots), feet.point).straightened()
 
 
 def _linkage(layout: Layout) -> Linkage:

@@ -41,7 +41,7 @@ class Plane:
         return foot.point, foot.base
 
     def shortest(self, places: np.ndarray) -> np.ndarray:
-        return norm(places - self.outlets.nearest_sink(places).point)
+        return self.outlets.sink_distance(places)
 
     def settle(self, forest: Forest, last: bool) -> np.ndarray:
         place = _balance(forest, _springs(forest))

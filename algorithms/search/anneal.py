@@ -81,7 +81,7 @@ class _Run:
         return max(self.done / self.budget, (self.monitor.time_used() - 0.1) / 0.9)
 
     def first_trees(self) -> Forest:
-        """Most rivals heed the limit from the start, and bend their trunks to it.
+        """Half the rivals heed the limit from the start, and bend their trunks to it.
 
         The others learn of it only afterwards, and so give late sources lines of their own.
         """

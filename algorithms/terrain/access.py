@@ -42,7 +42,8 @@ class Access:
         self, what: str, points: np.ndarray, names: Sequence[str], partners: np.ndarray
     ) -> np.ndarray:
         barriers, surface, ends = self.land.barriers, self.land.surface, points.copy()
-        if surface and len(stuck := np.flatnonzero(np.isnan(surface.footing(points)))):
+        footing = surface.footing(points) if surface else points
+        if surface and len(stuck := np.flatnonzero(np.isnan(footing))):
             coarse = " (or too near it for the coarsened raster)" * (surface.coarsening > 1)
             raise UnreachableError(
                 f"These {what} stand on NoData{coarse} or outside {surface.raster.source.label}, "
@@ -58,7 +59,7 @@ class Access:
                     f"These {what} lie inside an obstacle or its buffer, and their lines leave it "
                     f"by the shortest way: {named}."
                 )
-        return np.where(ends == points, surface.footing(points), ends) if surface else ends
+        return np.where(ends == points, footing, ends)
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """As delivered: at the raster's full resolution, and with only stubs in obstacles."""

@@ -27,7 +27,7 @@ MOST_CORNERS = 30_000
 MOST_SIGHTED_CORNERS = 12_000
 MOST_SIGHTLINES = 900_000
 MOST_SIGHTED_CELLS = 4e7
-# A metre's worth added to links of no length, which a sparse matrix would drop.
+# Added to every link, since a sparse matrix would drop those of no length.
 TOUCH = 1e-9
 
 

@@ -11,6 +11,7 @@ from ..geometry import as_xy, fermat_point, norm
 from ..monitor import Monitor
 from ..outlets import Outlets
 from ..search.forest import Forest
+from ..trees import Tree
 from .choice import best_choice
 from .roadmap import Roadmap
 
@@ -48,12 +49,10 @@ def tabulate(roadmap: Roadmap, haste: float, monitor: Monitor) -> Table | None:
 
 def _lengths(point: np.ndarray, previous: np.ndarray) -> np.ndarray:
     """The true length of each route in a batch of shortest-path trees."""
-    previous = np.where(previous[:, :-1] < 0, np.arange(len(point)), previous[:, :-1])
-    length = norm(point[previous] - point).ravel()
-    jump = (previous + len(point) * np.arange(len(previous))[:, None]).ravel()
-    while (step := length[jump]).any() or (jump[jump] != jump).any():
-        length, jump = length + step, jump[jump]
-    return length.reshape(previous.shape)
+    previous, offset = previous[:, :-1], len(point) * np.arange(len(previous))[:, None]
+    trees = Tree(np.where(previous < 0, -1, previous + offset).ravel())
+    points = np.tile(point, len(previous))
+    return trees.sum_downstream(norm(points[trees.next] - points)).reshape(previous.shape)
 
 
 class Sites:

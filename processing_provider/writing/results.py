@@ -29,22 +29,25 @@ def _deliver(
 
 
 def write_network(job: Job, study: Study, network: Network) -> None:
-    price = study.problem.price
+    price, mapped = study.problem.price, study.on_map(network)
     lines = Output(job, "OUTPUT", LINES, tables.line_columns(price))
-    _deliver(lines, study, tables.line_rows(study, network), styles.by_flow)
+    _deliver(lines, study, tables.line_rows(mapped, price), styles.by_flow)
     nodes = Output(job, "NODES", POINTS, tables.node_columns())
-    _deliver(nodes, study, tables.node_rows(study, network), styles.by_kind)
+    _deliver(nodes, study, tables.node_rows(study, mapped), styles.by_kind)
     if job.given("STAGES"):
         steps = [(f"{i}. {name}", f"step = {i}") for i, (name, _) in enumerate(network.stages, 1)]
         stages = Output(job, "STAGES", LINES, tables.stage_columns(price))
-        _deliver(stages, study, tables.stage_rows(study, network), styles.one_at_a_time(steps, 0))
+        _deliver(stages, study, tables.stage_rows(study, network), styles.one_at_a_time(steps))
     job.results["TOTAL_COST"], job.results["TOTAL_LENGTH"] = network.cost, network.total_length
     job.results["LONGEST_PATH"] = network.longest_path
 
 
 def write_sweep(job: Job, study: Study, results: list[SweepResult]) -> None:
     networks = {limit: network for limit, network, _ in results if network}
-    rows = chain.from_iterable(tables.line_rows(study, net, key) for key, net in networks.items())
+    price = study.problem.price
+    rows = chain.from_iterable(
+        tables.line_rows(study.on_map(net), price, key) for key, net in networks.items()
+    )
     choices = [
         (
             limit_text(key),
@@ -52,8 +55,8 @@ def write_sweep(job: Job, study: Study, results: list[SweepResult]) -> None:
         )
         for key in networks
     ]
-    columns = [*tables.line_columns(study.problem.price), tables.limit_column()]
-    _deliver(Output(job, "OUTPUT", LINES, columns), study, rows, styles.one_at_a_time(choices, 0))
+    columns = [*tables.line_columns(price), tables.limit_column()]
+    _deliver(Output(job, "OUTPUT", LINES, columns), study, rows, styles.one_at_a_time(choices))
     summary = Output(job, "SUMMARY", TABLE, tables.summary_columns())
     _deliver(summary, study, tables.summary_rows(results), None)
 

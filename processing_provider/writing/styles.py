@@ -122,8 +122,8 @@ def by_kind(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
     return renderer
 
 
-def one_at_a_time(choices: list[tuple[str, str]], shown: int) -> Renderer:
-    """Overlaid networks, each with a label and a condition. The legend's boxes switch them."""
+def one_at_a_time(choices: list[tuple[str, str]]) -> Renderer:
+    """Overlaid networks, each with a label and a condition. The first is switched on."""
 
     def renderer(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
         symbol, share = _line(THINNEST * 2), f"sqrt(flow / {_most_flow(layer)!r})"
@@ -131,7 +131,7 @@ def one_at_a_time(choices: list[tuple[str, str]], shown: int) -> Renderer:
         _drive(symbol, QgsSymbolLayer.Property.PropertyStrokeWidth, width)
         rules = _rules([(label, condition, symbol.clone()) for label, condition in choices])
         for index, rule in enumerate(rules.rootRule().children()):
-            rule.setActive(index == shown)
+            rule.setActive(index == 0)
         return rules
 
     return renderer

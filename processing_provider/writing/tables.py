@@ -48,9 +48,8 @@ def _sink_id(network: Network, node: int) -> int | None:
     return len(network.limit) + network.sink[node] + 1 if network.sink[node] >= 0 else None
 
 
-def line_rows(study: Study, network: Network, *more: Any) -> Iterator[Row]:
-    """`more` is added to the end of every row."""
-    net, price = study.on_map(network), study.problem.price
+def line_rows(net: Network, price: Price, *more: Any) -> Iterator[Row]:
+    """The network is in map coordinates. `more` is added to the end of every row."""
     for number, node in enumerate(net.lines.tolist(), 1):
         values = [number, node + 1, net.spot[net.parent[node]] + 1, _sink_id(net, node)]
         values += [net.flow[node], net.source_count[node], net.length[node], net.unit_cost[node]]
@@ -71,7 +70,7 @@ def stage_columns(price: Price) -> list[Column]:
 
 def stage_rows(study: Study, network: Network) -> Iterator[Row]:
     for step, stage in enumerate(network.stages, 1):
-        yield from line_rows(study, stage.network, step, stage.name)
+        yield from line_rows(study.on_map(stage.network), study.problem.price, step, stage.name)
 
 
 def node_columns() -> list[Column]:
@@ -87,8 +86,9 @@ def node_columns() -> list[Column]:
     ]
 
 
-def node_rows(study: Study, network: Network) -> Iterator[Row]:
-    net, sources, slack = study.on_map(network), study.sources.sites, network.slack
+def node_rows(study: Study, net: Network) -> Iterator[Row]:
+    """The network is in map coordinates."""
+    sources, slack = study.sources.sites, net.slack
     for node, site in enumerate(sources):
         ids = [net.spot[node] + 1, net.kind[node], site.name, site.feature_id, _sink_id(net, node)]
         yield Row(site.xy, [*ids, site.flow, net.path_length[node], slack[node]])
