@@ -10,9 +10,9 @@ from cases import Case, read_cases
 from measure import measure, print_header, print_row
 
 from gathernet.algorithms import design_network
-from gathernet.algorithms.monitor import Monitor
-from gathernet.algorithms.planner import Planner
-from gathernet.algorithms.problem import Problem
+from gathernet.algorithms.jobs.design import Planner
+from gathernet.algorithms.model.problem import Problem
+from gathernet.algorithms.support.monitor import Monitor
 
 BASELINES = {"spanning-tree": Planner.spanning_tree, "star": Planner.direct_lines}
 # Mean gap in percent, worst gap, and CPU seconds a case, for the search at normal effort.

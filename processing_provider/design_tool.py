@@ -37,7 +37,7 @@ class DesignNetwork(Tool):
             self.addOutput(output)
 
     def run_job(self, job: Job) -> None:
-        from ..algorithms.planner import prepare
+        from ..algorithms.jobs.design import prepare
         from .reading.study import read_study
         from .report.network_report import network_report
         from .writing.results import log_summary, write_network, write_report

@@ -35,7 +35,7 @@ class EvaluateNetwork(Tool):
             self.addOutput(output)
 
     def run_job(self, job: Job) -> None:
-        from ..algorithms.evaluate import evaluate
+        from ..algorithms.jobs.evaluate import evaluate
         from .reading.shapes import read_lines
         from .reading.study import read_study
         from .report.network_report import network_report

@@ -15,9 +15,9 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from ..algorithms.errors import InputError
-from ..algorithms.monitor import Monitor
-from ..algorithms.problem import EFFORTS, METHODS, Settings
+from ..algorithms.model.problem import EFFORTS, METHODS, Settings
+from ..algorithms.support.errors import InputError
+from ..algorithms.support.monitor import Monitor
 from .compat import plain, tr
 
 

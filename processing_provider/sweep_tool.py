@@ -35,8 +35,8 @@ class SweepLimit(Tool):
         self.declare(p.sweep_outputs(), p.report_output())
 
     def run_job(self, job: Job) -> None:
-        from ..algorithms.planner import prepare
-        from ..algorithms.sweep import sweep
+        from ..algorithms.jobs.design import prepare
+        from ..algorithms.jobs.sweep import sweep
         from .reading.numbers import parse_limits
         from .reading.study import read_study
         from .report.sweep_report import sweep_report

@@ -61,7 +61,7 @@ class Tool(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict:
-        from ..algorithms.errors import CancelledError, CheckError, InputError
+        from ..algorithms.support.errors import CancelledError, CheckError, InputError
         from .job import Job
 
         try:

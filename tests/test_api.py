@@ -15,10 +15,10 @@ from gathernet.algorithms import (
     InputError,
     LimitError,
     design_network,
-    planner,
     sweep_limit,
 )
-from gathernet.algorithms.errors import CheckError
+from gathernet.algorithms.jobs import design as planner
+from gathernet.algorithms.support.errors import CheckError
 
 SINK = [(0, 0)]
 

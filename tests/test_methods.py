@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 from truth import brute_force, check, crossings, farthest, field
 
 from gathernet.algorithms import Catalogue, CostModel, GatherNetWarning, InputError, design_network
-from gathernet.algorithms.demand import Demand
-from gathernet.algorithms.exact import _Proof
-from gathernet.algorithms.layout import Layout
-from gathernet.algorithms.monitor import Monitor
-from gathernet.algorithms.outlets import Outlets
-from gathernet.algorithms.plane.space import Plane
-from gathernet.algorithms.problem import Settings
-from gathernet.algorithms.search.anneal import search
-from gathernet.algorithms.search.forest import Forest, Sources
-from gathernet.algorithms.search.fuse import fuse
+from gathernet.algorithms.ground.plane.space import Plane
+from gathernet.algorithms.model.layout import Layout
+from gathernet.algorithms.model.outlets import Outlets
+from gathernet.algorithms.model.problem import Settings
+from gathernet.algorithms.model.spots import Spots
+from gathernet.algorithms.solvers.exact import _Proof
+from gathernet.algorithms.solvers.search.anneal import search
+from gathernet.algorithms.solvers.search.fuse import fuse
+from gathernet.algorithms.solvers.search.rivals import Rivals, Sources
+from gathernet.algorithms.support.monitor import Monitor
 
 METHODS = ["search", "paper", "exact"]
 LENGTH = CostModel(1, 0, 1)
@@ -72,9 +72,9 @@ def test_exact_and_search_match_brute_force(seed):
 def test_branch_and_bound_finds_the_optimum_from_a_bad_start():
     sources, flows = field(4, 7)
     limit, sink = farthest(sources, SINK) * 1.03, np.zeros(1, complex)
-    spots = sources @ [1, 1j], flows, np.full(4, limit), "abcd", np.arange(4)
-    demand = Demand(*spots, CostModel(), Outlets.at_sinks(sink))
-    proof = _Proof(demand, Layout.star(demand, np.repeat(sink, 4)), Monitor())
+    columns = sources @ [1, 1j], flows, np.full(4, limit), "abcd", np.arange(4)
+    spots = Spots(*columns, CostModel(), Outlets.at_sinks(sink))
+    proof = _Proof(spots, Layout.star(spots, np.repeat(sink, 4)), Monitor())
     best = brute_force(sources, SINK[0], flows, usual_price, limit)
     assert [proof.run(), proof.best.cost] == pytest.approx([best, best], rel=2e-5)
 
@@ -247,5 +247,5 @@ def test_recombination_survives_random_keys_that_collide():
     )
     good = found.finalists[0]
     unlucky = SimpleNamespace(integers=lambda low, high, count: np.ones(count, int))
-    fused = fuse(Forest.star(good.sources), good, unlucky)
+    fused = fuse(Rivals.star(good.sources), good, unlucky)
     assert fused.edge_cost.sum() == pytest.approx(good.edge_cost.sum())

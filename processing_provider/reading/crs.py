@@ -15,8 +15,8 @@ from qgis.core import (
     QgsLineString,
 )
 
-from ...algorithms.errors import InputError, listing
-from ...algorithms.frame import Transform, continuous
+from ...algorithms.support.errors import InputError, listing
+from ...algorithms.support.frame import Transform, continuous
 from ..compat import tr
 from ..job import Job
 

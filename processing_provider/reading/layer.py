@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource
 
-from ...algorithms.errors import InputError, listing
+from ...algorithms.support.errors import InputError, listing
 from ..compat import plain, tr
 from ..job import Job
 from .numbers import clean

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithms.errors import InputError, listing
+from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))

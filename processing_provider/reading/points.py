@@ -14,8 +14,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...algorithms.errors import InputError, listing
-from ...algorithms.problem import check_source_count
+from ...algorithms.model.problem import check_source_count
+from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
 from .crs import checked_lonlat, crs_name

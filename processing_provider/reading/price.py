@@ -6,8 +6,8 @@ from collections import Counter
 
 from qgis.core import QgsFeature
 
-from ...algorithms.errors import InputError, listing
-from ...algorithms.price import Catalogue, CostModel, Price
+from ...algorithms.model.price import Catalogue, CostModel, Price
+from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
 from .layer import Layer, feature_label

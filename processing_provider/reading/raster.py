@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from qgis.core import Qgis, QgsRectangle
 
-from ...algorithms.errors import InputError
-from ...algorithms.frame import Transform
-from ...algorithms.terrain.inputs import CostRaster
+from ...algorithms.model.terrain.inputs import CostRaster
+from ...algorithms.support.errors import InputError
+from ...algorithms.support.frame import Transform
 from ..compat import tr
 from ..job import Job
 from .crs import Frame, checked_lonlat

@@ -8,9 +8,9 @@ import numpy as np
 from qgis.core import QgsAbstractGeometry, QgsCurve, QgsCurvePolygon, QgsFeature
 from shapely.geometry import LineString, Polygon
 
-from ...algorithms.errors import InputError, listing
-from ...algorithms.lines.drawn import Lines
-from ...algorithms.terrain.inputs import Obstacles
+from ...algorithms.model.lines import Lines
+from ...algorithms.model.terrain.inputs import Obstacles
+from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
 from .crs import Frame, checked_lonlat, vertices

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...algorithms.errors import UnreachableError
-from ...algorithms.frame import local_frame
-from ...algorithms.network import Network
-from ...algorithms.problem import Problem
-from ...algorithms.terrain.inputs import Terrain
+from ...algorithms.model.network import Network
+from ...algorithms.model.problem import Problem
+from ...algorithms.model.terrain.inputs import Terrain
+from ...algorithms.support.errors import UnreachableError
+from ...algorithms.support.frame import local_frame
 from ..compat import tr
 from ..job import Job
 from .crs import Frame

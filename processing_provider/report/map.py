@@ -9,9 +9,9 @@ import numpy as np
 from qgis.PyQt.QtCore import QBuffer, QIODevice
 from qgis.PyQt.QtGui import QImage
 
-from ...algorithms.network import SINK, SOURCE, TIE_IN, Network
-from ...algorithms.problem import Problem
-from ...algorithms.terrain.inputs import outlines
+from ...algorithms.model.network import SINK, SOURCE, TIE_IN, Network
+from ...algorithms.model.problem import Problem
+from ...algorithms.model.terrain.inputs import outlines
 from .. import palette
 from ..compat import tr
 from .chart import round_step

@@ -6,9 +6,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...algorithms.network import JUNCTION, Network
-from ...algorithms.planner import Planner
-from ...algorithms.price import Catalogue, PipeSize, Price
+from ...algorithms.jobs.design import Planner
+from ...algorithms.model.network import JUNCTION, Network
+from ...algorithms.model.price import Catalogue, PipeSize, Price
 from ..compat import tr
 from ..job import Job
 from ..palette import limit_text, metres, number

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ...algorithms.network import Network
-from ...algorithms.sweep import SweepResult
+from ...algorithms.jobs.sweep import SweepResult
+from ...algorithms.model.network import Network
 from ..compat import tr
 from ..job import Job
 from ..palette import limit_text, metres, number

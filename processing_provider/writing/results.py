@@ -11,8 +11,8 @@ from typing import Callable
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...algorithms.network import Network
-from ...algorithms.sweep import SweepResult
+from ...algorithms.jobs.sweep import SweepResult
+from ...algorithms.model.network import Network
 from ..compat import tr
 from ..job import Job
 from ..palette import limit_text, metres, number

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ...algorithms.network import SINK, Network
-from ...algorithms.price import Catalogue, Price
-from ...algorithms.sweep import SweepResult
+from ...algorithms.jobs.sweep import SweepResult
+from ...algorithms.model.network import SINK, Network
+from ...algorithms.model.price import Catalogue, Price
 from ..compat import tr
 from ..reading.study import Study
 

@@ -1,0 +1,1 @@
+"""Where a line can run, and what that costs."""

@@ -1,0 +1,1 @@
+"""Terrain's layers, and what each charges for a straight line."""

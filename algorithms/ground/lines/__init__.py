@@ -1,0 +1,1 @@
+"""Drawn lines, joined into a tree that drains."""

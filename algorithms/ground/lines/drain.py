@@ -1,0 +1,99 @@
+"""Which way drawn lines drain. Existing lines and evaluated networks are both read here."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from ...model.lines import Lines
+from ...model.outlets import Outlets
+from ...support.arrays import least_per_group
+from ...support.errors import listing
+from ...support.geometry import SAME_SPOT, SegmentIndex, closest_on_segment, norm
+from ...support.monitor import Monitor
+from .graph import OUTLET, Graph
+
+
+class Drainage(NamedTuple):
+    """A tree over the lines' vertices. The path is infinite at those that reach no outlet."""
+
+    point: np.ndarray
+    parent: np.ndarray
+    path: np.ndarray
+    part: np.ndarray  # the drawn part that leads on from each vertex
+    taps: np.ndarray  # the vertex of each tap
+
+
+def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) -> Drainage:
+    """Send every line, and each tap (a source) that touches one, to an outlet the shortest way."""
+    graph = _tapped(Graph.of(lines, outlets, taps), lines.snap_tolerance)
+    monitor.check()
+    drawn = graph.part != OUTLET
+    a, b, part = graph.a[drawn], graph.b[drawn], graph.part[drawn]
+    count, roots = len(graph.point), graph.on_outlet
+    # One more node stands for all sinks. Its links get an extra metre, as zeros would vanish.
+    length = np.append(graph.length[drawn], outlets.under(graph.point[roots]).base + 1)
+    ends = np.append(a, np.full(len(roots), count)), np.append(b, roots)
+    links = coo_matrix((length, ends), shape=(count + 1, count + 1))
+    path, onward = dijkstra(links, directed=False, indices=count, return_predecessors=True)
+    parent = np.where((onward < 0) | (onward == count), -1, onward)[:count].astype(np.intp)
+    leading = np.full(count, OUTLET)
+    leading[a[parent[a] == b]], leading[b[parent[b] == a]] = (
+        part[parent[a] == b],
+        part[parent[b] == a],
+    )
+    # A line that ends a hair from a vertex touches both segments there, which is no loop.
+    reached = np.isfinite(path[a]) & (graph.length[drawn] > 10 * SAME_SPOT)
+    _warn_of_loops(lines, part[reached & (parent[a] != b) & (parent[b] != a)], monitor)
+    _warn_of_strays(lines, graph, monitor)
+    return Drainage(graph.point, parent, path[:count] - 1, leading, graph.taps)
+
+
+def _tapped(graph: Graph, tolerance: float) -> Graph:
+    """Join each tap to the nearest line or outlet within the tolerance."""
+    near = graph.contacts(graph.taps, tolerance)
+    stray = graph.piece[graph.a[near.edge]] != graph.piece[graph.on_outlet[0]]
+    old = graph.part[near.edge] == OUTLET
+    rank = near.gap + stray * (tolerance + 1) + old * SAME_SPOT
+    return graph.joined(near.take(least_per_group(near.node, rank)))
+
+
+def named(lines: Lines, parts: np.ndarray) -> str:
+    return listing(dict.fromkeys(lines.names[part] for part in np.unique(parts)))
+
+
+def _warn_of_loops(lines: Lines, parts: np.ndarray, monitor: Monitor) -> None:
+    if len(parts):
+        monitor.warn(
+            f"In {lines.label}, lines form a loop or link two outlets, at: {named(lines, parts)}. "
+            "Each point drains by its shortest path, and the stretch that closes a loop is left "
+            "out."
+        )
+
+
+def _warn_of_strays(lines: Lines, graph: Graph, monitor: Monitor) -> None:
+    piece = graph.piece[graph.a]
+    stray = piece != graph.piece[graph.on_outlet[0]]
+    if not stray.any():
+        return
+    start, end = graph.point[graph.a], graph.point[graph.b]
+    gap = np.full(len(graph.point), np.inf)
+    for nodes, edges in ((stray, ~stray), (~stray, stray)):
+        node = np.unique([graph.a[nodes], graph.b[nodes]])
+        point, index = graph.point[node, None], SegmentIndex(start[edges], end[edges])
+        edge = np.flatnonzero(edges)[index.nearby(point[:, 0], 12)]
+        distance = norm(closest_on_segment(point, start[edge], end[edge]) - point)
+        owner = np.where(stray[edge], piece[edge], graph.piece[node, None])
+        np.minimum.at(gap, owner.ravel(), distance.ravel())
+    described = (
+        f"{named(lines, graph.part[piece == label])} (gap {gap[label]:.2f} m)"
+        for label in np.unique(piece[stray])
+    )
+    monitor.warn(
+        f"In {lines.label}, these lines reach no sink and are left out: {listing(described)}. "
+        f"Close the gaps, or raise the snap tolerance from {lines.snap_tolerance:g} m. "
+        "Lines that only cross are not joined."
+    )

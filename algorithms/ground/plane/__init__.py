@@ -1,0 +1,1 @@
+"""Uniform ground, where every line is straight."""

@@ -1,0 +1,1 @@
+"""Freeing a routed tree from the roadmap."""

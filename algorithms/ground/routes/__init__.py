@@ -1,0 +1,1 @@
+"""The roadmap over the land, and the routes between its sites."""

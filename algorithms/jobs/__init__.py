@@ -1,0 +1,1 @@
+"""Design, sweep and evaluate: pick a ground and a solver, then assemble and check the answer."""

@@ -1,0 +1,96 @@
+"""The one type that every tool returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.frame import Transform, carry_lines
+
+SOURCE, SINK, JUNCTION, TIE_IN = "source", "sink", "junction", "tie-in"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Network:
+    """Nodes are the sources as given, then the sinks, then the junctions and tie-ins.
+
+    Arrays have a row for each node, and describe the line from it to its parent. Some nodes have
+    a parent but no line to build: a tie-in, whose parent is its sink, and a source on the same
+    spot as its parent. A source that an evaluated network leaves unconnected has the parent -1,
+    the sink -1 and a path of NaN.
+    """
+
+    xy: np.ndarray
+    parent: np.ndarray
+    kind: np.ndarray
+    spot: np.ndarray  # the node that stands for all on the same spot
+    sink: np.ndarray  # which sink the node drains to, counted among the sinks
+    flow: np.ndarray
+    source_count: np.ndarray
+    length: np.ndarray
+    unit_cost: np.ndarray  # the price per metre, before the ground's factor
+    line_cost: np.ndarray
+    path_length: np.ndarray
+    upstream_length: np.ndarray
+    limit: np.ndarray  # of each source; infinite where there is none
+    bends: Mapping[int, np.ndarray]  # the inner vertices of the lines that have any
+    stages: tuple[Stage, ...] = ()
+    optimal: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def cost(self) -> float:
+        return float(self.line_cost.sum())
+
+    @property
+    def total_length(self) -> float:
+        return float(self.length.sum())
+
+    @property
+    def longest_path(self) -> float:
+        return float(np.fmax.reduce(self.path_length[self.kind == SOURCE], initial=0))
+
+    @property
+    def lines(self) -> np.ndarray:
+        """The nodes from which a line is to be built."""
+        return np.flatnonzero(self.length > 0)
+
+    @property
+    def slack(self) -> np.ndarray:
+        """Each source's limit less its path: negative when over, NaN when not connected."""
+        return self.limit - self.path_length[: len(self.limit)]
+
+    def route(self, node: int) -> np.ndarray:
+        """The (k, 2) vertices of the line from a node to its parent."""
+        ends = self.xy[[node, self.parent[node]]]
+        return np.vstack([ends[0], self.bends[node], ends[1]]) if node in self.bends else ends
+
+    def carried(self, transform: Transform, back: Transform, closely: bool) -> Network:
+        """The same network in other coordinates, where its lines may need more vertices.
+
+        Lengths stay ground metres. See carry_lines for the arguments.
+        """
+        nodes, way = self.lines.tolist(), (transform, back, closely)
+        routes = carry_lines([self.route(node) for node in nodes], *way)
+        return replace(
+            self,
+            xy=transform(self.xy),
+            bends={node: route[1:-1] for node, route in zip(nodes, routes) if len(route) > 2},
+            stages=tuple(Stage(name, net.carried(*way)) for name, net in self.stages),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Network of {len(self.limit)} sources: cost {self.cost:,.2f}, "
+            f"length {self.total_length:,.1f} m, longest path {self.longest_path:,.1f} m>"
+        )
+
+
+class Stage(NamedTuple):
+    """The network after one stage of the optimisation. It may still be over the limit."""
+
+    name: str
+    network: Network

@@ -1,0 +1,102 @@
+"""The price per metre of carrying a flow: a formula or a pipe catalogue."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support.errors import InputError
+
+# A sum such as 0.1 + 0.2 must still fit a pipe of capacity 0.3.
+CAPACITY_ROUNDING = 1e-10
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
+
+
+@dataclass(frozen=True)
+class CostModel:
+    """Price per metre = fixed + rate × flow^exponent."""
+
+    fixed: float = 0.0
+    rate: float = 1.0
+    exponent: float = 0.4
+
+    def __post_init__(self) -> None:
+        for name, value in (("fixed cost", self.fixed), ("flow cost", self.rate)):
+            if not _is_finite(value) or value < 0:
+                raise InputError(f"The {name} is {value!r}. Give a number of 0 or more.")
+        if not _is_finite(self.exponent) or not 0 <= self.exponent <= 1:
+            raise InputError(f"The flow exponent is {self.exponent!r}. Give a number from 0 to 1.")
+        if self.fixed == 0 and self.rate == 0:
+            raise InputError("The fixed cost and the flow cost are both 0. Make one positive.")
+
+    def __call__(self, flow: ArrayLike) -> np.ndarray:
+        flow = np.asarray(flow, dtype=float)
+        if self.rate == 0:
+            return np.full(flow.shape, float(self.fixed))
+        return self.fixed + self.rate * flow**self.exponent
+
+    @property
+    def proportional(self) -> bool:
+        """Whether sharing a line saves nothing."""
+        return self.fixed == 0 and self.exponent == 1
+
+    def __str__(self) -> str:
+        return f"{self.fixed:g} + {self.rate:g} × flow^{self.exponent:g}"
+
+
+class PipeSize(NamedTuple):
+    """One row of a catalogue. The price is per metre of one pipe."""
+
+    name: str
+    capacity: float
+    price: float
+
+
+class Catalogue:
+    """Pipe sizes. A line takes the size with the lowest ceil(flow / capacity) × price."""
+
+    proportional = False
+
+    def __init__(self, sizes: Iterable[tuple[str, float, float]]) -> None:
+        rows = [PipeSize(str(name), capacity, price) for name, capacity, price in sizes]
+        if not rows:
+            raise InputError("The pipe catalogue is empty. Give it at least one size.")
+        for row in rows:
+            for what, value in (("capacity", row.capacity), ("price", row.price)):
+                if not _is_finite(value) or value <= 0:
+                    raise InputError(
+                        f"Pipe size '{row.name}' has the {what} {value!r}. Give a number above 0."
+                    )
+        # Largest first, so that a tie goes to the fewest pipes whatever the row order.
+        self.sizes = tuple(sorted(rows, key=lambda row: (-row.capacity, row.price, row.name)))
+
+    def __call__(self, flow: ArrayLike) -> np.ndarray:
+        flow = np.asarray(flow, dtype=float)
+        best = np.full(flow.shape, np.inf)
+        for size in self.sizes:
+            best = np.minimum(best, _pipes_needed(flow, size) * size.price)
+        return best
+
+    def choose(self, flow: float) -> tuple[PipeSize, int]:
+        """The cheapest size for a flow, and how many pipes of it."""
+        size = min(self.sizes, key=lambda size: float(_pipes_needed(flow, size)) * size.price)
+        return size, int(_pipes_needed(flow, size))
+
+    def __str__(self) -> str:
+        return f"catalogue of {len(self.sizes)} pipe sizes"
+
+
+def _pipes_needed(flow: np.ndarray | float, size: PipeSize) -> np.ndarray:
+    return np.ceil(flow * ((1 - CAPACITY_ROUNDING) / size.capacity))
+
+
+Price = Union[CostModel, Catalogue]

@@ -1,0 +1,96 @@
+"""What is to be designed, checked and in ground metres, and how hard to try."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from ..support.errors import InputError, listing
+from .lines import Lines
+from .price import Catalogue, CostModel, Price
+from .terrain.inputs import Terrain
+
+METHODS = ("search", "paper", "exact")
+EFFORTS = ("quick", "normal", "thorough")
+MAX_SOURCES = 100_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Which solver runs, for how much work, and with which random choices."""
+
+    method: str = "search"
+    effort: str = "normal"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, choices in (("method", METHODS), ("effort", EFFORTS)):
+            if getattr(self, name) not in choices:
+                raise InputError(
+                    f"The {name} is {getattr(self, name)!r}. Choose one of {listing(choices)}."
+                )
+        if not isinstance(self.seed, Integral):
+            raise InputError(f"The seed is {self.seed!r}. Give a whole number.")
+
+    def generator(self) -> np.random.Generator:
+        return np.random.default_rng(int(self.seed) % 2**64)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Coordinates are (n, 2) arrays of metres. A source with no limit has an infinite one."""
+
+    sources: np.ndarray
+    sinks: np.ndarray
+    flows: np.ndarray
+    limits: np.ndarray
+    price: Price
+    names: Sequence[str]
+    sink_names: Sequence[str]
+    terrain: Terrain | None = None
+    existing: Lines | None = None
+
+    def __post_init__(self) -> None:
+        check_source_count(len(self.sources))
+        if not len(self.sinks):
+            raise InputError("There is no sink. Give at least one.")
+        if not isinstance(self.price, (CostModel, Catalogue)):
+            raise InputError(f"The cost is {self.price!r}. Give a CostModel or a Catalogue.")
+        for what in ("flows", "limits", "names"):
+            if (count := len(getattr(self, what))) != len(self.sources):
+                raise InputError(
+                    f"There are {len(self.sources)} sources but {count} {what}. "
+                    "Give one for each source."
+                )
+        check_coordinates("Sources", self.sources, self.names)
+        check_coordinates("Sinks", self.sinks, self.sink_names)
+        usable = np.isfinite(self.flows) & (self.flows > 0)
+        self._refuse(~usable, self.flows, "flow", "Give numbers above 0, or leave them out.")
+        self._refuse(~(self.limits > 0), self.limits, "limit", "Give metres above 0, or none.")
+
+    def _refuse(self, bad: np.ndarray, values: np.ndarray, what: str, remedy: str) -> None:
+        if bad.any():
+            named = listing(f"{self.names[i]} ({values[i]:g})" for i in np.flatnonzero(bad))
+            raise InputError(f"These sources have an unusable {what}: {named}. {remedy}")
+
+
+def check_source_count(count: int) -> None:
+    if not count:
+        raise InputError("There are no sources. Give at least one.")
+    if count > MAX_SOURCES:
+        raise InputError(
+            f"There are {count:,} sources, and the maximum is {MAX_SOURCES:,}. "
+            "Split the field, or merge the sources of each pad into one."
+        )
+
+
+def check_coordinates(
+    what: str, xy: np.ndarray, names: Sequence[str], possible: np.ndarray | bool = True
+) -> None:
+    bad = np.flatnonzero(~((np.abs(xy) < 1e12).all(axis=1) & possible))
+    if len(bad):
+        named = listing(f"{names[i]} ({xy[i, 0]:g}, {xy[i, 1]:g})" for i in bad)
+        raise InputError(f"{what} have impossible coordinates: {named}. Correct them or their CRS.")

@@ -1,0 +1,1 @@
+"""The search, the paper's method, the exact method and the baselines."""

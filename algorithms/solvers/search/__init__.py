@@ -1,0 +1,1 @@
+"""The one search, in which every price, rule and choice is a term."""

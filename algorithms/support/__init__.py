@@ -1,0 +1,1 @@
+"""Arrays, geometry, trees and progress. Nothing here knows of networks."""
