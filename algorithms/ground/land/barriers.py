@@ -10,9 +10,9 @@ from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 from shapely.ops import nearest_points, unary_union
 from shapely.prepared import prep
-from shapely.validation import make_valid
 
-from ...model.terrain.inputs import Obstacles, outlines, simple_parts
+from ...model.terrain import Obstacles
+from ...model.terrain.shapes import outlines, repaired, simple_parts
 from ...support.arrays import Ragged, batches
 from ...support.geometry import as_points, cross, norm, unit
 from ...support.grid import Walk
@@ -52,7 +52,7 @@ class Barriers:
             depth = self.region.depth(as_points(np.reshape(part.bounds, (2, 2))))
             is_whole &= bool(depth.min() > 1.1 * self.buffer + 10 * self.skin)
             if frame.intersects(part.envelope):
-                for piece in simple_parts(part if part.is_valid else make_valid(part)):
+                for piece in repaired(part):
                     shapes += simple_parts(piece if depth.min() > 0 else piece.intersection(frame))
         return shapes, is_whole
 

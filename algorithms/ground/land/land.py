@@ -19,9 +19,9 @@ class Land:
 
     def __init__(self, terrain: Terrain, region: Region, monitor: Monitor) -> None:
         self.region, middle = region, (region.low + region.high) / 2
-        obstacles, source = terrain.obstacles, terrain.raster
+        obstacles, source = terrain.obstacles, terrain.cost_raster
         self.barriers = Barriers(obstacles, region, monitor) if obstacles else None
-        self.raster = Raster(source, terrain.to_raster, middle, monitor) if source else None
+        self.raster = Raster(source, source.to_crs, middle, monitor) if source else None
         self.surface = Surface(self.raster, region) if self.raster else None
         parts = [part for part in (self.barriers, self.surface) if part]
         self.corners = Corners.joined([part.corners() for part in parts])

@@ -1,0 +1,111 @@
+"""The vector layers of the ground. In each, `names` (one a shape) and `label` are for messages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any
+
+from shapely.geometry import LineString, Polygon
+from shapely.geometry.base import BaseGeometry
+
+from ...support.errors import InputError
+from .features import Features
+
+
+class Obstacles(Features):
+    """Shapely polygons and lines not to cross, with a clearance of `buffer` metres."""
+
+    noun = "obstacle"
+
+    def __init__(
+        self,
+        geometries: Iterable[BaseGeometry],
+        buffer: float = 0.0,
+        names: Sequence[str] | None = None,
+        label: str = "the obstacles",
+    ) -> None:
+        if not (isinstance(buffer, Real) and 0 <= buffer < math.inf):
+            raise InputError(f"The obstacle buffer is {buffer!r}. Give 0 or more metres.")
+        self.buffer = float(buffer)
+        super().__init__(geometries, names, label)
+
+
+class Boundary(Features):
+    """Polygons that new lines stay inside."""
+
+    noun, kinds = "polygon", (Polygon,)
+
+    def __init__(
+        self,
+        polygons: Iterable[BaseGeometry],
+        names: Sequence[str] | None = None,
+        label: str = "the boundary",
+    ) -> None:
+        super().__init__(polygons, names, label)
+        if not self.parts:
+            raise InputError(
+                f"There is no polygon in {label}, so no line could stay inside it. "
+                "Give one, or no boundary."
+            )
+
+
+class Zones(Features):
+    """Polygons, each with a factor on the price per metre inside it.
+
+    Where zones overlap the highest holds, and along a border, the cheaper side.
+    """
+
+    noun, kinds = "zone", (Polygon,)
+
+    def __init__(
+        self,
+        polygons: Iterable[BaseGeometry],
+        factors: Any,
+        names: Sequence[str] | None = None,
+        label: str = "the zones",
+    ) -> None:
+        super().__init__(polygons, names, label)
+        self.factors = self._per_part(factors, "factor")
+
+
+class Corridors(Features):
+    """Lines along which a new line pays their factor in place of the ground's.
+
+    With `only`, new lines keep to them, but for a straight spur from each source and sink.
+    """
+
+    noun, kinds = "corridor", (LineString,)
+
+    def __init__(
+        self,
+        lines: Iterable[Any],
+        factors: Any = 1,
+        only: bool = False,
+        names: Sequence[str] | None = None,
+        label: str = "the corridors",
+    ) -> None:
+        super().__init__(lines, names, label)
+        self.factors, self.only = self._per_part(factors, "factor"), bool(only)
+        if self.only and not any(part.length for part in self.parts):
+            raise InputError(
+                f"Lines must keep to {label}, and there is no line in them. "
+                "Give some, or let lines leave them."
+            )
+
+
+class Crossings(Features):
+    """Lines that cost a lump sum each time that a new line passes from one side to the other."""
+
+    noun, kinds = "crossing", (LineString,)
+
+    def __init__(
+        self,
+        lines: Iterable[Any],
+        costs: Any,
+        names: Sequence[str] | None = None,
+        label: str = "the crossings",
+    ) -> None:
+        super().__init__(lines, names, label)
+        self.costs = self._per_part(costs, "cost", may_be_zero=True)
