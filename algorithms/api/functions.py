@@ -21,6 +21,7 @@ from ..model.problem import Problem, Settings
 from ..model.terrain.inputs import CostRaster, Obstacles, Terrain
 from ..support.errors import GatherNetWarning, InputError
 from ..support.monitor import Monitor
+from ..support.values import one_each
 from .projection import Projection
 
 DEFAULT_COST = CostModel()
@@ -125,8 +126,7 @@ def _points(what: str, values: ArrayLike) -> np.ndarray:
 
 
 def _per_source(what: str, values: ArrayLike, count: int) -> np.ndarray:
-    numbers = _numbers(what, values)
-    return numbers.ravel() if numbers.ndim else np.full(count, numbers)
+    return one_each(what, values, count, "sources")
 
 
 def _problem(

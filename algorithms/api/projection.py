@@ -25,9 +25,9 @@ class Projection:
         self._crs = _crs(crs)
         sources = self._lonlat("Sources", problem.sources, problem.names)
         sinks = self._lonlat("Sinks", problem.sinks, problem.sink_names)
-        self._frame = local_frame(sources, sinks, problem.sink_names, monitor)
+        self._frame = local_frame(sources, sinks, problem.sink_names, monitor, problem.names)
         self.inward = _transform(self._crs, self._frame)
-        self.outward = self._toward(self._crs, problem.sinks[0, 0])
+        self.outward = self._toward(self._crs, np.vstack([problem.sinks, problem.sources])[0, 0])
 
     def problem(self, given: Problem) -> Problem:
         return replace(given, sources=self.inward(given.sources), sinks=self.inward(given.sinks))

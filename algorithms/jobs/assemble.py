@@ -2,33 +2,44 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..model.layout import Layout
-from ..model.network import JUNCTION, SINK, SOURCE, TIE_IN, Network
+from ..model.network import JUNCTION, SINK, SOURCE, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
-from ..model.spots import ROUNDING
+from ..model.spots import LEFT_OUT, ON_SINK, ROUNDING
 from ..support.geometry import SAME_SPOT, as_points, as_xy, same_spots
 from ..support.trees import Tree
 
 
 def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = None) -> Network:
-    """`connected` marks the sources that the layout's spots covers, if not all."""
+    """`connected` marks the sources that the layout's spots cover, if not all."""
     whole = _Whole(problem, layout, connected)
     tree, kept = whole.tree, whole.kept()
-    parent = tree.parent_among(kept)
     # A dropped node has one child, so each line is a run of nodes that one kept node feeds.
     feeder = np.arange(tree.count)
     feeder[tree.next[~tree.is_root]] = np.flatnonzero(~tree.is_root)
     line = (np.cumsum(kept) - 1)[Tree(np.where(kept, -1, feeder)).root]
-    length = np.bincount(line, whole.length)
     bent = np.flatnonzero(~kept)
     bent = bent[np.lexsort((-tree.depth[bent], line[bent]))]
     owners, starts = np.unique(line[bent], return_index=True)
     bends = dict(zip(owners.tolist(), np.split(as_xy(whole.point[bent]), starts[1:])))
-    weighted = np.bincount(line, whole.weighted)
-    xy, kind, base = as_xy(whole.point[kept]), whole.kind[kept], whole.base[kept]
-    return _measured(problem, Tree(parent), xy, kind, (length, weighted, base), bends)
+    lines, kind = Tree(tree.parent_among(kept)), whole.kind[kept]
+    length = np.bincount(line, whole.of_step(layout.length))
+    flows = _flows(problem, lines, kind, length, whole.base[kept])
+    unit_cost = whole.of_step(layout.price)[kept] * (length > 0)
+    size = whole.of_step(layout.pipes.size + 1)[kept] - 1 if layout.pipes else -1
+    return Network(
+        xy=as_xy(whole.point[kept]),
+        bends=bends,
+        unit_cost=unit_cost,
+        size=np.where(length > 0, size, -1),
+        **flows,
+        **_line_costs(layout, whole, line, unit_cost),
+        **_ends(problem, kind, flows["flow"], flows["spot"]),
+    )
 
 
 class _Whole:
@@ -36,35 +47,41 @@ class _Whole:
 
     def __init__(self, problem: Problem, layout: Layout, connected: np.ndarray | None) -> None:
         spots, outlets = layout.spots, layout.spots.outlets
-        sources, sinks = as_points(problem.sources), as_points(problem.sinks)
+        sources, sinks = as_points(problem.sources), _all_sinks(problem, layout)
         self.given = given = len(sources) + len(sinks)
         self.point = np.concatenate([sources, sinks, layout.point])
         parent = np.append(np.full(given, -1), layout.parent + given)
         covered = np.arange(len(sources)) if connected is None else np.flatnonzero(connected)
-        on_sink = len(sources) + outlets.nearest_sink(sources[covered]).segment
-        parent[covered] = np.where(spots.spot < 0, on_sink, spots.spot + given)
+        on_sink, left_out = covered[spots.spot == ON_SINK], covered[spots.spot == LEFT_OUT]
+        parent[covered], parent[left_out] = spots.spot + given, -1
+        parent[on_sink] = len(sources) + outlets.nearest_sink(sources[on_sink]).segment
         roots = np.flatnonzero(layout.tree.is_root) + given
         parent[roots] = len(sources) + outlets.sink[layout.feet.segment]
         kinds = [SOURCE, SINK, JUNCTION]
         self.kind = np.repeat(kinds, [len(sources), len(sinks), len(layout.point)])
-        tie_ins = layout.feet.segment >= len(sinks)
-        self.kind[roots[tie_ins]] = TIE_IN
-        self.base, self.length, self.weighted = np.zeros((3, len(parent)))
+        tie_ins = layout.feet.segment >= outlets.sink_count
+        self.kind[roots[tie_ins]], self.kind[left_out] = TIE_IN, UNSERVED
+        self.base = np.zeros(len(parent))
         self.base[roots] = layout.feet.base
-        self.length[given:], self.weighted[given:] = layout.length, layout.weighted_length
         self._share_tie_ins(parent, roots[tie_ins])
-        self._contract(parent)
+        self._contract(parent, np.append(np.zeros(given), layout.length))
+
+    def of_step(self, values: np.ndarray) -> np.ndarray:
+        """For each node, the value of the layout's line that leads on from it; 0 if none does."""
+        return np.append(values, 0)[self._step]
 
     def _share_tie_ins(self, parent: np.ndarray, nodes: np.ndarray) -> None:
+        if not len(nodes):
+            return
         first = nodes[same_spots(self.point[nodes])]
         later = nodes[first != nodes]
         parent[later], self.base[later], self.kind[later] = first[first != nodes], 0, JUNCTION
 
-    def _contract(self, parent: np.ndarray) -> None:
+    def _contract(self, parent: np.ndarray, length: np.ndarray) -> None:
         """Each run of lines of no length keeps one node: a sink, a tie-in or a source if any."""
         tree, nodes = Tree(parent), np.arange(len(parent))
         is_end = tree.is_root | (self.kind == TIE_IN)
-        lowest = tree.first_downstream(is_end | (self.length > SAME_SPOT))
+        lowest = tree.first_downstream(is_end | (length > SAME_SPOT))
         keeper = np.full(len(nodes), len(nodes))
         np.minimum.at(keeper, lowest, nodes)
         keeper = np.where(is_end[lowest], lowest, keeper[lowest])
@@ -73,8 +90,7 @@ class _Whole:
         stays = is_keeper | (nodes < self.given)
         parent = np.where(is_keeper, onward, keeper)
         self.tree = Tree(np.where(parent < 0, -1, (np.cumsum(stays) - 1)[parent])[stays])
-        self.length = (self.length[lowest] * is_keeper)[stays]
-        self.weighted = (self.weighted[lowest] * is_keeper)[stays]
+        self._step = np.where(is_keeper & ~is_end[lowest], lowest - self.given, -1)[stays]
         self.point, self.kind, self.base = self.point[stays], self.kind[stays], self.base[stays]
 
     def kept(self) -> np.ndarray:
@@ -82,35 +98,63 @@ class _Whole:
         return (self.kind != JUNCTION) | (self.tree.child_count > 1)
 
 
-def _measured(
-    problem: Problem,
-    tree: Tree,
-    xy: np.ndarray,
-    kind: np.ndarray,
-    lengths: tuple[np.ndarray, np.ndarray, np.ndarray],
-    bends: dict[int, np.ndarray],
-) -> Network:
-    (length, weighted, base), count = lengths, len(problem.sources)
-    is_source, drains = kind == SOURCE, kind[tree.root] == SINK
-    flow = tree.sum_upstream(np.append(problem.flows, np.zeros(tree.count - count)))
+def _all_sinks(problem: Problem, layout: Layout) -> np.ndarray:
+    """A new sink that is not used stands on the first sink, or on a source if there is none."""
+    outlets = layout.spots.outlets
+    sinks = np.append(as_points(problem.sinks), outlets.start[outlets.movable])
+    unused = len(problem.sinks) + problem.choice.new_sinks - len(sinks)
+    return np.append(sinks, np.full(unused, np.append(sinks, as_points(problem.sources[0]))[0]))
+
+
+def _flows(
+    problem: Problem, tree: Tree, kind: np.ndarray, length: np.ndarray, base: np.ndarray
+) -> dict[str, Any]:
+    count = len(problem.sources)
+    is_source, drains = np.arange(tree.count) < count, kind[tree.root] == SINK
     path = tree.sum_downstream(length + base)
     rounded = np.flatnonzero(path[:count] <= problem.limits * (1 + 3 * ROUNDING))
     path[rounded] = np.minimum(path[rounded], problem.limits[rounded])
-    upstream = tree.max_upstream(np.where(is_source, path, 0)) - path
-    unit_cost = problem.price(flow) * (length > 0)
-    return Network(
-        xy=xy,
-        parent=tree.parent,
-        kind=kind,
-        spot=tree.first_downstream(~is_source | (length > 0)),
-        sink=np.where(drains, tree.root - count, -1),
-        flow=flow,
-        source_count=tree.sum_upstream(is_source).astype(np.intp),
-        length=length,
-        unit_cost=unit_cost,
-        line_cost=unit_cost * weighted,
-        path_length=np.where(drains, path, np.nan),
-        upstream_length=np.maximum(upstream, 0),
-        limit=problem.limits,
-        bends=bends,
-    )
+    return {
+        "parent": tree.parent,
+        "kind": kind,
+        "spot": tree.first_downstream(~is_source | (length > 0)),
+        "sink": np.where(drains, tree.root - count, -1),
+        "flow": tree.sum_upstream(np.append(problem.flows, np.zeros(tree.count - count))),
+        "source_count": tree.sum_upstream(is_source).astype(np.intp),
+        "length": length,
+        "path_length": np.where(drains, path, np.nan),
+        "upstream_length": np.maximum(tree.max_upstream(np.where(is_source, path, 0)) - path, 0),
+        "limit": problem.limits,
+    }
+
+
+def _line_costs(
+    layout: Layout, whole: _Whole, line: np.ndarray, unit_cost: np.ndarray
+) -> dict[str, Any]:
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.bincount(line, whole.of_step(values))
+
+    tariff = layout.spots.tariff
+    count, money = tariff.tolls(whole.point, np.where(whole.kind == TIE_IN, -1, whole.tree.parent))
+    added = tariff.surcharges(layout.point, layout.point[layout.tree.next])
+    return {
+        "line_cost": unit_cost * total(layout.weighted_length) + np.bincount(line, money),
+        "crossings": np.bincount(line, count).astype(np.intp),
+        "crossing_cost": np.bincount(line, money),
+        "ground_cost": {layer: float(unit_cost @ total(metres)) for layer, metres in added.items()},
+    }
+
+
+def _ends(problem: Problem, kind: np.ndarray, flow: np.ndarray, spot: np.ndarray) -> dict[str, Any]:
+    choice, count, new = problem.choice, len(problem.sources), problem.choice.new_sinks
+    is_paid = (kind == JUNCTION) | (kind == TIE_IN)
+    is_paid[spot[:count]] = False
+    cost = np.where(is_paid, problem.junction_cost, 0.0)
+    opening = np.append(choice.sink_cost, np.full(new, choice.new_sink_cost))
+    cost[kind == SINK] = opening * (flow[kind == SINK] > 0)
+    return {
+        "node_cost": cost,
+        "source_revenue": np.full(count, np.nan) if choice.revenue is None else choice.revenue,
+        "sink_capacity": np.append(choice.sink_capacity, np.full(new, choice.new_sink_capacity)),
+        "new_sinks": new,
+    }

@@ -4,45 +4,52 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..model.network import SINK, TIE_IN, Network
+from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
 from ..model.spots import ROUNDING, Spots
 from ..support.errors import CheckError
 from ..support.geometry import SAME_SPOT, as_points
 
+# How far a sum of flows or money, taken in another order, may pass its bound.
+SUMMING = 1e-9
+
 
 def check_design(problem: Problem, spots: Spots, network: Network) -> None:
-    """A tree, all flow delivered, every limit met, and the cost as stated."""
-    count = len(problem.sources)
-    length, weighted = _lengths(spots, network)
-    flow = np.append(problem.flows, np.zeros(len(length) - count)).tolist()
-    order, parent, path = _roots_first(network), network.parent.tolist(), length.tolist()
-    for node in order:
-        path[node] += path[parent[node]] if parent[node] >= 0 else 0
-    for node in reversed(order):
-        if parent[node] >= 0:
-            flow[parent[node]] += flow[node]
-    delivered = np.array(flow)[network.kind == SINK].sum()
-    _require(np.isclose(delivered, problem.flows.sum(), rtol=1e-9, atol=0), "flow is lost")
-    allowed = problem.limits * (1 + 3 * ROUNDING) + 2 * SAME_SPOT
-    _require((np.array(path[:count]) <= allowed).all(), "a path is over its limit")
-    _require((network.slack >= 0).all(), "a stated path is over its limit")
-    _require(np.isfinite(weighted).all(), "a line crosses impassable ground")
-    price = problem.price(flow)
-    close = np.isclose(price @ weighted, network.cost, rtol=1e-6, atol=SAME_SPOT * price.sum())
-    _require(close, "its cost is misstated")
+    """A tree that serves whom it must, within every limit and capacity, at the cost stated."""
+    order, lines = _roots_first(network), _Lines(spots, network)
+    flow = _flows(problem, network, order)
+    _check_paths(problem, network, order, lines.length)
+    _check_choice(problem, spots, network, flow)
+    _require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
+    _require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
+    hydraulics = problem.hydraulics
+    price = problem.price(flow) if hydraulics is None else hydraulics.prices[network.size]
+    cost = price @ lines.weighted + lines.toll + _node_costs(problem, network, flow)
+    close = np.isclose(cost, network.cost, rtol=1e-6, atol=SAME_SPOT * price.sum())
+    _require(close and np.isfinite(cost), "its cost is misstated")
 
 
-def _lengths(spots: Spots, network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's step toward the sink, and the weighted length of what is built for it."""
-    is_tie_in = network.kind == TIE_IN
-    nodes = np.flatnonzero((network.parent >= 0) & ~is_tie_in)
-    routes = [as_points(network.route(node)) for node in nodes.tolist()]
-    start, end = (np.concatenate([route[part] for route in routes]) for part in np.s_[:-1, 1:])
-    owner = np.repeat(nodes, [len(route) - 1 for route in routes])
-    length = np.bincount(owner, np.abs(end - start), len(is_tie_in))
-    length[is_tie_in] = spots.outlets.under(as_points(network.xy[is_tie_in])).base
-    return length, np.bincount(owner, spots.weigh(start, end), len(is_tie_in))
+class _Lines:
+    """Each node's step toward the sink, and the ground's charges for what is built for it."""
+
+    def __init__(self, spots: Spots, network: Network) -> None:
+        is_tie_in, count = network.kind == TIE_IN, len(network.parent)
+        point, owner = as_points(network.xy).tolist(), list(range(count))
+        parent = np.where(is_tie_in, -1, network.parent).tolist()
+        for node, bends in network.bends.items():
+            onward = [*range(len(point), len(point) + len(bends)), parent[node]]
+            parent[node] = onward[0]
+            parent += onward[1:]
+            point += as_points(bends).tolist()
+            owner += [node] * len(bends)
+        start, ahead = np.array(point), np.array(parent)
+        end = np.where(ahead < 0, start, start[ahead])
+        self.length = np.bincount(owner, np.abs(end - start))
+        self.length[is_tie_in] = spots.outlets.under(as_points(network.xy[is_tie_in])).base
+        built = (network.length > 0)[owner] | (np.abs(end - start) > 10 * SAME_SPOT)
+        weighted = spots.tariff.weigh(start[built], end[built])
+        self.weighted = np.bincount(np.array(owner)[built], weighted, count)
+        self.crossings, self.toll = (column.sum() for column in spots.tariff.tolls(start, ahead))
 
 
 def _roots_first(network: Network) -> list[int]:
@@ -53,8 +60,52 @@ def _roots_first(network: Network) -> list[int]:
     order = np.flatnonzero((network.kind == SINK) & (network.parent < 0)).tolist()
     for node in order:
         order.extend(children[node])
-    _require(len(order) == len(children), "it is not a tree that drains to the sinks")
+    served = int((network.kind != UNSERVED).sum())
+    _require(len(order) == served, "it is not a tree that drains to the sinks")
     return order
+
+
+def _flows(problem: Problem, network: Network, order: list[int]) -> np.ndarray:
+    flow = np.append(problem.flows, np.zeros(len(network.parent) - len(problem.flows))).tolist()
+    parent = network.parent.tolist()
+    for node in reversed(order):
+        if parent[node] >= 0:
+            flow[parent[node]] += flow[node]
+    _require(np.allclose(flow, network.flow, rtol=SUMMING, atol=0), "flow is lost")
+    return np.array(flow)
+
+
+def _check_paths(problem: Problem, network: Network, order: list[int], length: np.ndarray) -> None:
+    parent, path = network.parent.tolist(), length.tolist()
+    for node in order:
+        path[node] += path[parent[node]] if parent[node] >= 0 else 0
+    allowed = problem.limits * (1 + 3 * ROUNDING) + 2 * SAME_SPOT
+    _require((np.array(path[: len(allowed)]) <= allowed).all(), "a path is over its limit")
+    _require((network.slack[network.served] >= 0).all(), "a stated path is over its limit")
+
+
+def _check_choice(problem: Problem, spots: Spots, network: Network, flow: np.ndarray) -> None:
+    choice, outlets = problem.choice, spots.outlets
+    left_out = network.parent[: len(problem.flows)] < 0
+    _require(not np.isnan(choice.worth(problem.flows)[left_out]).any(), "a source is left out")
+    load = flow[network.kind == SINK]
+    capacity = np.append(choice.sink_capacity, [choice.new_sink_capacity] * choice.new_sinks)
+    _require((load <= capacity * (1 + SUMMING)).all(), "a sink is over its capacity")
+    tie_ins = network.kind == TIE_IN
+    added = outlets.loads(outlets.under(as_points(network.xy[tie_ins])).segment, flow[tie_ins])
+    _require((added <= outlets.capacity * (1 + SUMMING)).all(), "an existing line is overfull")
+    _require(load.sum() >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed")
+    budget = np.inf if choice.budget is None else choice.budget
+    _require(network.cost <= budget * (1 + SUMMING), "it is over the budget")
+
+
+def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:
+    choice, sources = problem.choice, np.flatnonzero(network.served)
+    opening = np.append(choice.sink_cost, [choice.new_sink_cost] * choice.new_sinks)
+    under_sources = network.parent[sources[network.length[sources] == 0]]
+    paid = np.setdiff1d(np.flatnonzero(np.isin(network.kind, [JUNCTION, TIE_IN])), under_sources)
+    junctions = len(paid) * problem.junction_cost if len(paid) else 0
+    return float(opening[flow[network.kind == SINK] > 0].sum() + junctions)
 
 
 def _require(holds: object, fault: str) -> None:

@@ -3,41 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Protocol
 
 import numpy as np
 
 from ..ground.lines.existing import find_outlets
-from ..model.layout import Draft, Layout
+from ..model.layout import Layout, Stages
 from ..model.network import Network, Stage
+from ..model.price import CostModel
 from ..model.problem import Problem, Settings
-from ..model.spots import ROUNDING, Spots
+from ..model.spots import Spots
 from ..solvers.baselines import spanning_tree
 from ..solvers.exact import solve_exactly
+from ..solvers.ground import Ground
 from ..solvers.on_plane import PlainGround
 from ..solvers.on_terrain import RoughGround
 from ..solvers.paper import follow_paper
-from ..support.errors import InputError, LimitError, listing, round_up
+from ..support.errors import InputError, listing
 from ..support.monitor import Monitor
 from .assemble import assemble
 from .check import check_design
+from .screening import check_target, refuse_misfit, too_far, too_large
 
 SURVEY_SHARE = 0.3
-
-
-class Ground(Protocol):
-    """What differs between the plane and terrain."""
-
-    spots: Spots
-
-    def direct(self) -> Layout:
-        """A line of its own for each spot, by the shortest route to a sink."""
-
-    def route(self, layout: Layout) -> Layout:
-        """A layout of straight lines, with each line taken round what is in its way."""
-
-    def search(self, spots: Spots, settings: Settings, monitor: Monitor) -> list[Draft]:
-        """The stages of the search. The last one meets the limits."""
 
 
 class Planner:
@@ -45,64 +32,70 @@ class Planner:
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.problem = problem
-        self._ground = _survey(problem, monitor)
-        direct = self._ground.direct()
-        self.shortest = direct.spots.per_source(direct.path[direct.is_spot])
+        spots = Spots.of(problem, find_outlets(problem, monitor))
+        self._too_large = too_large(spots, monitor)
+        check_target(spots)
+        self._ground = ground = _survey(problem, spots, monitor)
+        # A new sink may stand on any spot.
+        self._shortest = np.where(ground.stuck | bool(problem.choice.new_sinks), 0, ground.shortest)
+        self.shortest = spots.per_source(self._shortest)
 
     def design(
         self, settings: Settings, monitor: Monitor, limits: np.ndarray | None = None
     ) -> Network:
-        """The cheapest network found, under the problem's limits unless others are given."""
+        """The best network found, under the problem's limits unless others are given."""
         problem = self.problem if limits is None else replace(self.problem, limits=limits)
         _check_method(problem, settings)
-        self._check_limits(problem.limits)
-        spots = self._ground.spots.limited(problem.limits)
-        drafts, optimal = self._solve(spots, settings, monitor)
+        layouts, optimal = self._solve(self._candidates(problem, monitor), settings, monitor)
+        final = layouts[-1][1]
+        refuse_misfit(final)
         stages = []
-        for name, layout in drafts:
+        for name, layout in layouts:
             monitor.check()
             stages.append(Stage(name, assemble(problem, layout)))
-        check_design(problem, spots, stages[-1].network)
+        network = stages[-1].network
+        check_design(problem, final.spots, network)
+        if not network.served.any():
+            monitor.warn(_why_empty(problem))
         monitor.report(1)
-        return replace(stages[-1].network, stages=tuple(stages), optimal=optimal)
+        return replace(network, stages=tuple(stages), optimal=optimal)
 
-    def direct_lines(self) -> Network:
-        """A baseline: each source's own shortest line to a sink."""
-        return assemble(self.problem, self._ground.direct())
+    def _candidates(self, problem: Problem, monitor: Monitor) -> Spots:
+        """The spots that could be served."""
+        spots = self._ground.spots.limited(problem.limits)
+        hopeless = self._ground.stuck | self._too_large
+        spots = spots.only(~(hopeless | too_far(problem, spots, self._shortest, monitor)))
+        check_target(spots)
+        return spots
 
-    def spanning_tree(self) -> Network:
+    def direct_lines(self) -> Network | None:
+        """A baseline: each source's own shortest line to a sink. None where it means nothing."""
+        if not self._has_baselines:
+            return None
+        return assemble(self.problem, self._ground.direct(self._ground.spots))
+
+    def spanning_tree(self) -> Network | None:
         """A baseline: the minimum spanning tree, which takes no notice of flows or limits."""
+        if not self._has_baselines:
+            return None
         return assemble(self.problem, self._ground.route(spanning_tree(self._ground.spots)))
 
-    def _check_limits(self, limits: np.ndarray) -> None:
-        over = np.flatnonzero(self.shortest > limits * (1 + ROUNDING))
-        if not len(over):
-            return
-        over = over[np.argsort(-self.shortest[over], kind="stable")]
-        named = listing(
-            f"{self.problem.names[i]} (needs {round_up(self.shortest[i]):.2f} m, "
-            f"has {limits[i]:.10g} m)"
-            for i in over
-        )
-        smallest = float(self.shortest[over[0]])
-        raise LimitError(
-            f"No network can meet the limit. Even the shortest route to a sink is too long for: "
-            f"{named}. The smallest limit that would do is {round_up(smallest):.2f} m. "
-            "Raise the limit, or add a sink.",
-            smallest,
-        )
+    @property
+    def _has_baselines(self) -> bool:
+        return not self.problem.choice.is_open and not self._ground.spots.outlets.can_fill
 
-    def _solve(
-        self, spots: Spots, settings: Settings, monitor: Monitor
-    ) -> tuple[list[Draft], bool]:
-        if spots.price.proportional:
+    def _solve(self, spots: Spots, settings: Settings, monitor: Monitor) -> tuple[Stages, bool]:
+        if not len(spots):
+            nothing = Layout.star(spots, spots.point)
+            return [("direct lines", nothing)], settings.method == "exact"
+        if isinstance(spots.price, CostModel) and spots.price.proportional:
             monitor.warn(
                 "The price is proportional to flow, so sharing a line saves nothing and direct "
                 "lines are cheapest. For a branching network, give a fixed cost or an exponent "
                 "below 1."
             )
-        if not len(spots) or (spots.price.proportional and _is_plain(self.problem)):
-            return [Draft("direct lines", self._ground.direct())], settings.method == "exact"
+            if not _extras(self.problem):
+                return [("direct lines", self._ground.direct(spots))], settings.method == "exact"
         if settings.method == "paper":
             return follow_paper(spots, monitor), False
         if settings.method == "exact":
@@ -117,20 +110,31 @@ def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Pla
     return Planner(problem, monitor.part(0, share)), monitor.part(share, 1)
 
 
+def _extras(problem: Problem) -> list[str]:
+    """What the problem has beyond the paper's."""
+    has = {
+        "obstacles, cost raster or other ground": problem.terrain is not None,
+        "existing lines": problem.existing is not None,
+        "pressures": problem.hydraulics is not None,
+        "choice of sources or sinks": problem.choice.is_open,
+        "junction cost": problem.junction_cost > 0,
+    }
+    return [what for what, given in has.items() if given]
+
+
 def _check_method(problem: Problem, settings: Settings) -> None:
-    if settings.method != "search" and not _is_plain(problem):
-        raise InputError(
-            f"The {settings.method} method takes no obstacles, cost raster or existing lines. "
-            "Use the search method."
-        )
+    if settings.method != "search" and (extras := _extras(problem)):
+        refused = listing(f"no {what}" for what in extras)
+        raise InputError(f"The {settings.method} method takes {refused}. Use the search method.")
 
 
-def _is_plain(problem: Problem) -> bool:
-    return problem.terrain is None and problem.existing is None
+def _why_empty(problem: Problem) -> str:
+    if problem.choice.budget is not None:
+        return "The search found no source that the budget can connect, so the network is empty."
+    return "The search found no source that pays for its line, so the network is empty."
 
 
-def _survey(problem: Problem, monitor: Monitor) -> Ground:
-    spots = Spots.of(problem, find_outlets(problem, monitor))
+def _survey(problem: Problem, spots: Spots, monitor: Monitor) -> Ground:
     if problem.terrain is None or not len(spots):
         return PlainGround(spots)
     return RoughGround(spots, problem, problem.terrain, monitor)

@@ -36,7 +36,7 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
         raster = Raster(
             problem.terrain.raster, problem.terrain.to_raster, outlets.sinks[0], monitor
         )
-        layout = replace(layout, spots=replace(layout.spots, weigh=raster.weigh))
+        layout = replace(layout, spots=replace(layout.spots, tariff=raster))
         _refuse_impassable(lines, drainage, layout, problem.terrain.raster.label)
     layout = layout.pruned()
     network = assemble(problem, layout, connected)

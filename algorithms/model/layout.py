@@ -5,24 +5,28 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..support.arrays import Ragged
-from ..support.geometry import subdivide
+from ..support.geometry import SAME_SPOT, TINY, same_spots, subdivide
 from ..support.trees import Tree
 from .outlets import Foot
+from .rules import PathRule, Pipes
 from .spots import ROUNDING, Spots
+
+# Flow or money may exceed its bound by this share, as a sum such as 0.1 + 0.2 does.
+SUMMING = 1e-10
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The first nodes are the spots' spots. Each root stands on an outlet."""
+    """The first nodes are the spots. Each root stands on an outlet."""
 
     spots: Spots
     point: np.ndarray
     parent: np.ndarray
+    pipes: Pipes | None = None
 
     @classmethod
     def star(cls, spots: Spots, feet: np.ndarray) -> Layout:
@@ -56,7 +60,8 @@ class Layout:
 
     @cached_property
     def price(self) -> np.ndarray:
-        return self.spots.price(self.flow) * (self.flow > 0)
+        price = self.spots.unit_price(self.flow) if self.pipes is None else self.pipes.price
+        return price * (self.flow > 0)
 
     @cached_property
     def length(self) -> np.ndarray:
@@ -64,12 +69,7 @@ class Layout:
 
     @cached_property
     def weighted_length(self) -> np.ndarray:
-        return self.spots.weigh(self.point, self.point[self.tree.next])
-
-    @cached_property
-    def cost(self) -> float:
-        used = self.flow > 0
-        return float(self.price[used] @ self.weighted_length[used])
+        return self.spots.tariff.weigh(self.point, self.point[self.tree.next])
 
     @cached_property
     def feet(self) -> Foot:
@@ -77,27 +77,136 @@ class Layout:
         return self.spots.outlets.under(self.point[self.tree.is_root])
 
     @cached_property
-    def path(self) -> np.ndarray:
+    def is_loose(self) -> np.ndarray:
+        """The roots that alone stand on a new sink, and so may move it."""
+        loose, outlets = np.zeros(len(self.point), bool), self.spots.outlets
+        if outlets.movable.any():
+            segment = self.feet.segment
+            loose[self.tree.is_root] = (outlets.movable[segment]) & (
+                np.bincount(segment)[segment] < 2
+            )
+        return loose
+
+    @cached_property
+    def loads(self) -> np.ndarray:
+        """What leaves each of the outlets' segments."""
+        return self.spots.outlets.loads(self.feet.segment, self.flow[self.tree.is_root])
+
+    @cached_property
+    def site(self) -> np.ndarray:
+        """For each node, the lowest of those that lines of no length tie it to."""
+        return self.tree.first_downstream(self.length > SAME_SPOT)
+
+    @cached_property
+    def paid_junctions(self) -> int:
+        """How many junctions and tie-ins stand at neither a spot nor a sink."""
+        tree, site = self.tree, self.site
+        arrivals = site[tree.next[(self.length > SAME_SPOT) & (self.flow > 0)]]
+        has_spot = np.bincount(site[self.is_spot], minlength=tree.count) > 0
+        forks = (np.bincount(arrivals, minlength=tree.count) > 1) & ~has_spot & ~tree.is_root
+        tie_ins = np.flatnonzero(tree.is_root)[self.feet.segment >= self.spots.outlets.sink_count]
+        tie_ins = tie_ins[self.flow[tie_ins] > 0]
+        place = same_spots(self.point[tie_ins]) if len(tie_ins) else tie_ins
+        return int(forks.sum()) + len(np.setdiff1d(place, place[has_spot[tie_ins]]))
+
+    @cached_property
+    def cost(self) -> float:
+        """All that is spent: on lines, crossings, junctions and sinks."""
+        spots, used = self.spots, self.flow > 0
+        cost = self.price[used] @ self.weighted_length[used]
+        cost += spots.tariff.tolls(self.point, self.parent)[1][used].sum()
+        if spots.junction_cost:
+            cost += spots.junction_price * self.paid_junctions
+        if spots.outlets.cost.any():
+            cost += spots.outlets.cost[self.loads > 0].sum()
+        return float(cost)
+
+    @property
+    def overflow(self) -> float:
+        """The flow beyond the outlets' capacities, and short of the target."""
+        outlets, target = self.spots.outlets, self.spots.choice.target_flow or 0
+        over = np.maximum(self.loads - outlets.capacity * (1 + SUMMING), 0).sum()
+        return float(over + max(target * (1 - SUMMING) - self.spots.flow.sum(), 0))
+
+    @property
+    def overspend(self) -> float:
+        budget = self.spots.choice.budget
+        return 0.0 if budget is None else max(self.cost - budget, 0.0)
+
+    @cached_property
+    def rank(self) -> tuple[float, ...]:
+        """The least is the best among layouts that may serve different spots."""
+        spots = self.spots
+        banned = spots.junction_cost == np.inf and self.paid_junctions
+        faults = banned, self.overflow, self.overspend
+        if spots.choice.budget is None:
+            return (*faults, self.cost + spots.forgone)
+        return (*faults, float(f"{spots.forgone:.10g}"), self.cost)
+
+    @cached_property
+    def step(self) -> np.ndarray:
+        """Each line's length, and at a root the path that remains."""
         step = self.length.copy()
         step[self.tree.is_root] = self.feet.base
-        return self.tree.sum_downstream(step)
+        return step
+
+    @cached_property
+    def path(self) -> np.ndarray:
+        return self.tree.sum_downstream(self.step)
+
+    @cached_property
+    def rules(self) -> tuple[PathRule, ...]:
+        """Length, and then pressure once there are pipes."""
+        length = PathRule(np.ones(len(self.point)), self.spots.limit)
+        pipes = self.pipes
+        return (length,) if pipes is None else (length, PathRule(pipes.rate, pipes.allowance))
+
+    @cached_property
+    def used(self) -> np.ndarray:
+        """How much of each rule's allowance each spot's path uses."""
+        rest = (self.tree.sum_downstream(rule.rate * self.step) for rule in self.rules[1:])
+        return np.array([self.path, *rest])[:, : len(self.spots)]
 
     @cached_property
     def over(self) -> np.ndarray:
-        """Which spots are over their limit."""
-        return self.path[self.is_spot] > self.spots.limit * (1 + 2 * ROUNDING)
+        """Which spots break a rule."""
+        allowance = np.array([rule.allowance for rule in self.rules])
+        return (self.used > allowance + 2 * ROUNDING * np.abs(allowance)).any(axis=0)
+
+    @cached_property
+    def _mean_rate(self) -> np.ndarray:
+        rates = np.array([rule.rate.mean() for rule in self.rules])[:, None] + TINY
+        return (self.used + rates * SAME_SPOT) / (self.used[0] + SAME_SPOT)
 
     @property
     def excess(self) -> np.ndarray:
-        """How far each spot's path is over its limit; negative within it."""
-        return self.path[self.is_spot] - self.spots.limit
+        """For each rule and spot, about how many metres too long the path is."""
+        return (self.used - np.array([rule.allowance for rule in self.rules])) / self._mean_rate
+
+    def pull(self, multiplier: np.ndarray) -> np.ndarray:
+        """The price of a metre of each line, given that of a metre of each excess."""
+        scaled = multiplier / self._mean_rate[: len(multiplier)]
+        pulls = (self.tree.sum_upstream(self.per_node(row)) for row in scaled)
+        return np.sum([rule.rate * pull for rule, pull in zip(self.rules, pulls)], axis=0)
 
     def moved(self, point: np.ndarray) -> Layout:
         """The same tree with its nodes elsewhere, which keeps what was worked out for it."""
-        layout = replace(self, point=point)
-        kept = vars(self).keys() & {"tree", "flow", "price", "is_spot", "is_free"}
+        layout = replace(self, point=point, spots=self._with_sinks_at(point))
+        kept = vars(self).keys() & {"tree", "flow", "price", "rules", "is_spot", "is_free"}
         vars(layout).update({name: vars(self)[name] for name in kept})
         return layout
+
+    def _with_sinks_at(self, point: np.ndarray) -> Spots:
+        loose, outlets = self.is_loose, self.spots.outlets
+        if np.array_equal(point[loose], self.point[loose]):
+            return self.spots
+        sinks = outlets.start.copy()
+        sinks[self.feet.segment[loose[self.tree.is_root]]] = point[loose]
+        return self.spots.with_new_sinks(sinks[outlets.movable])
+
+    def _rebuilt(self, point: np.ndarray, parent: np.ndarray, like: np.ndarray) -> Layout:
+        """Another tree, in which each node's line has the pipe of the node that it is `like`."""
+        return Layout(self.spots, point, parent, self.pipes and self.pipes.take(like))
 
     def rooted(self, nodes: np.ndarray, feet: np.ndarray) -> Layout:
         """Send each of the nodes to a new root at its foot."""
@@ -112,7 +221,8 @@ class Layout:
         first, last = len(self.point) + rows.starts, len(self.point) + np.cumsum(rows.counts) - 1
         parent = np.append(self.parent, len(self.point) + 1 + np.arange(rows.total))
         parent[last], parent[nodes] = self.parent[nodes], first
-        return Layout(self.spots, np.concatenate([self.point, *bends.values()]), parent)
+        like = np.append(np.arange(len(self.point)), rows.spread(nodes))
+        return self._rebuilt(np.concatenate([self.point, *bends.values()]), parent, like)
 
     def divided(self, longest: float) -> Layout:
         """With more nodes along its lines, no farther apart than `longest`."""
@@ -125,7 +235,7 @@ class Layout:
 
     def only(self, kept: np.ndarray) -> Layout:
         """Drop nodes; what drained through one goes straight to the next that is kept."""
-        return Layout(self.spots, self.point[kept], self.tree.parent_among(kept))
+        return self._rebuilt(self.point[kept], self.tree.parent_among(kept), np.flatnonzero(kept))
 
     def pruned(self) -> Layout:
         """Without the lines that carry nothing."""
@@ -137,8 +247,5 @@ class Layout:
         return used.only(~used.is_free | (used.tree.child_count > 1))
 
 
-class Draft(NamedTuple):
-    """The layout after a named stage of a solver."""
-
-    stage: str
-    layout: Layout
+# The layout after each named stage of a solver. The last is its answer.
+Stages = list[tuple[str, Layout]]

@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..support.errors import InputError
 from ..support.frame import Transform, carry_lines
 
 SOURCE, SINK, JUNCTION, TIE_IN = "source", "sink", "junction", "tie-in"
+UNSERVED = "unserved"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Network:
-    """Nodes are the sources as given, then the sinks, then the junctions and tie-ins.
+    """Nodes are the sources as given, the given sinks, the new ones, then junctions and tie-ins.
 
     Arrays have a row for each node, and describe the line from it to its parent. Some nodes have
     a parent but no line to build: a tie-in, whose parent is its sink, and a source on the same
-    spot as its parent. A source that an evaluated network leaves unconnected has the parent -1,
-    the sink -1 and a path of NaN.
+    spot as its parent. A source that is left out, or that drawn lines leave unconnected, has the
+    parent -1, the sink -1 and a path of NaN.
     """
 
     xy: np.ndarray
@@ -32,18 +34,67 @@ class Network:
     source_count: np.ndarray
     length: np.ndarray
     unit_cost: np.ndarray  # the price per metre, before the ground's factor
-    line_cost: np.ndarray
+    line_cost: np.ndarray  # with its crossings
     path_length: np.ndarray
     upstream_length: np.ndarray
     limit: np.ndarray  # of each source; infinite where there is none
     bends: Mapping[int, np.ndarray]  # the inner vertices of the lines that have any
+    crossings: np.ndarray
+    crossing_cost: np.ndarray
+    node_cost: np.ndarray  # of a junction, a tie-in or a sink
+    ground_cost: Mapping[str, float]  # what each layer of the ground adds to the lines' cost
+    source_revenue: np.ndarray  # of each source; NaN where it has none
+    sink_capacity: np.ndarray  # of each sink; infinite where there is none
+    new_sinks: int  # how many of the last sinks are new. One that takes nothing is not built.
+    size: np.ndarray  # the line's place in the hydraulics' catalogue, or -1
+    pressures: Any = None
     stages: tuple[Stage, ...] = ()
     optimal: bool = False
     warnings: tuple[str, ...] = ()
 
     @property
     def cost(self) -> float:
-        return float(self.line_cost.sum())
+        return float(self.line_cost.sum() + self.node_cost.sum())
+
+    @property
+    def pipe_cost(self) -> np.ndarray:
+        """What each line would cost on ordinary ground."""
+        return self.unit_cost * self.length
+
+    @property
+    def served(self) -> np.ndarray:
+        return self.sink[: len(self.limit)] >= 0
+
+    @property
+    def revenue(self) -> float:
+        return float(np.nansum(self.source_revenue[self.served]))
+
+    @property
+    def sink_load(self) -> np.ndarray:
+        return self.flow[self.kind == SINK]
+
+    # With hydraulics; otherwise None.
+
+    @property
+    def pressure(self) -> np.ndarray | None:
+        return self.pressures and self.pressures.pressure
+
+    @property
+    def pipe(self) -> np.ndarray | None:
+        return self.pressures and self.pressures.pipe
+
+    @property
+    def diameter_mm(self) -> np.ndarray | None:
+        return self.pressures and self.pressures.diameter_mm
+
+    @property
+    def velocity(self) -> np.ndarray | None:
+        return self.pressures and self.pressures.velocity
+
+    def to_pandapipes(self) -> Any:
+        if self.pressures is None:
+            raise InputError("This network has no pressures. Design it with `hydraulics`.")
+        return self.pressures.to_pandapipes(self)
 
     @property
     def total_length(self) -> float:

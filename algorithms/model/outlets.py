@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -10,6 +12,7 @@ from scipy.spatial import cKDTree
 from ..support.arrays import batches, least_per_group
 from ..support.errors import CheckError
 from ..support.geometry import SAME_SPOT, SegmentIndex, as_xy, cross, dot, norm, unit
+from ..support.trees import Tree
 
 NEARBY_PIECES = 12
 
@@ -22,25 +25,90 @@ class Foot(NamedTuple):
     segment: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
 class Outlets:
     """Segments that drain from `end` to `start`. The first ones are the sinks, of no length."""
 
-    def __init__(
-        self, start: np.ndarray, end: np.ndarray, base: np.ndarray, sink: np.ndarray
-    ) -> None:
-        self.start, self.end, self.base, self.sink = start, end, base, sink
-        self.length = norm(end - start)
-        self.direction = unit(end - start)
-        self.has_lines = bool(self.length.any())
-        self.sink_count = int(sink.max()) + 1
-        self.sinks = start[: self.sink_count]
-        self._sink_index = cKDTree(as_xy(self.sinks))
-        if self.has_lines:
-            self._index = SegmentIndex(start, end)
+    start: np.ndarray
+    end: np.ndarray
+    base: np.ndarray  # the path that remains from the start
+    sink: np.ndarray
+    onward: Any = None  # the next segment downstream; -1 for a sink
+    capacity: Any = np.inf
+    cost: Any = 0.0  # of a sink that takes anything
+    diameter_mm: Any = np.nan
+    pressure: Any = np.nan  # that the segment's sink needs, in gauge bar
+    movable: Any = False  # the new sinks, which follow the given ones
+
+    def __post_init__(self) -> None:
+        count = len(self.start)
+        if self.onward is None:
+            onward = np.where(self.sink == np.arange(count), -1, self.sink)
+            object.__setattr__(self, "onward", onward)
+        for name in ("capacity", "cost", "diameter_mm", "pressure", "movable"):
+            object.__setattr__(self, name, np.broadcast_to(getattr(self, name), count))
 
     @classmethod
-    def at_sinks(cls, sinks: np.ndarray) -> Outlets:
-        return cls(sinks, sinks, np.zeros(len(sinks)), np.arange(len(sinks)))
+    def at_sinks(cls, sinks: np.ndarray, **terms: Any) -> Outlets:
+        return cls(sinks, sinks, np.zeros(len(sinks)), np.arange(len(sinks)), **terms)
+
+    def with_new_sinks(
+        self, points: np.ndarray, capacity: float, cost: float, pressure: float
+    ) -> Outlets:
+        """With movable sinks at these points, in place of any that there were."""
+        given = self.sink_count - int(self.movable.sum())
+        number, gained = given + np.arange(len(points)), given + len(points) - self.sink_count
+        old = replace(self, onward=self.onward + gained * (self.onward >= self.sink_count))
+        new = points, points, 0.0, number, -1, capacity, cost, np.nan, pressure, True
+        columns = (getattr(old, column.name) for column in fields(old))
+        return Outlets(
+            *(
+                np.concatenate(
+                    [was[:given], np.broadcast_to(now, len(points)), was[old.sink_count :]]
+                )
+                for was, now in zip(columns, new)
+            )
+        )
+
+    @cached_property
+    def length(self) -> np.ndarray:
+        return norm(self.end - self.start)
+
+    @cached_property
+    def direction(self) -> np.ndarray:
+        return unit(self.end - self.start)
+
+    @cached_property
+    def has_lines(self) -> bool:
+        return bool(self.length.any())
+
+    @cached_property
+    def sink_count(self) -> int:
+        return int((self.onward < 0).sum())
+
+    @property
+    def sinks(self) -> np.ndarray:
+        return self.start[: self.sink_count]
+
+    @property
+    def can_fill(self) -> bool:
+        return bool(np.isfinite(self.capacity).any())
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree(self.onward)
+
+    @cached_property
+    def _sink_index(self) -> cKDTree:
+        return cKDTree(as_xy(self.sinks))
+
+    @cached_property
+    def _index(self) -> SegmentIndex:
+        return SegmentIndex(self.start, self.end)
+
+    def loads(self, segment: np.ndarray, flow: np.ndarray) -> np.ndarray:
+        """What leaves each segment, when these flows enter at the given ones."""
+        return self.tree.sum_upstream(np.bincount(segment, flow, len(self.start)))
 
     def at(self, segment: np.ndarray, along: np.ndarray | float = 0.0) -> Foot:
         along = np.clip(along, 0, self.length[segment])
@@ -48,14 +116,18 @@ class Outlets:
         return Foot(point, self.base[segment] + along, segment)
 
     def nearest_sink(self, points: np.ndarray) -> Foot:
+        if self.sink_count == 1 or not len(points):
+            return self.at(np.zeros(points.shape, np.intp))
         return self.at(self._sink_index.query(as_xy(points))[1])
 
     def sink_distance(self, points: np.ndarray) -> np.ndarray:
+        if not self.sink_count:
+            return np.full(len(points), np.inf)
         return norm(points - self.nearest_sink(points).point)
 
     def under(self, points: np.ndarray) -> Foot:
         """The feet of points that stand on the outlets. At a vertex, the segment downstream."""
-        if not self.has_lines:
+        if not self.has_lines or not len(points):
             return self.nearest_sink(points)
         point, segment, foot = self._index.within(points, 10 * SAME_SPOT)
         base = self.base[segment] + norm(foot - self.start[segment])

@@ -15,6 +15,7 @@ from ..support.errors import InputError
 
 # A sum such as 0.1 + 0.2 must still fit a pipe of capacity 0.3.
 CAPACITY_ROUNDING = 1e-10
+MOST_PIPES_TRIED = 1_000
 
 
 def _is_finite(value: object) -> bool:
@@ -90,6 +91,16 @@ class Catalogue:
         """The cheapest size for a flow, and how many pipes of it."""
         size = min(self.sizes, key=lambda size: float(_pipes_needed(flow, size)) * size.price)
         return size, int(_pipes_needed(flow, size))
+
+    def never_chosen(self) -> list[PipeSize]:
+        """The sizes that others beat at every flow, as one with a mistyped capacity is beaten."""
+        # A size is at its best when its pipes are full.
+        counts = np.arange(1, MOST_PIPES_TRIED + 1)
+        return [
+            size
+            for size in self.sizes
+            if (self(counts * size.capacity) < counts * size.price * (1 - 1e-9)).all()
+        ]
 
     def __str__(self) -> str:
         return f"catalogue of {len(self.sizes)} pipe sizes"

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from numbers import Integral
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
 from ..support.errors import InputError, listing
+from ..support.values import refuse
+from .choice import Choice
 from .lines import Lines
 from .price import Catalogue, CostModel, Price
 from .terrain.inputs import Terrain
@@ -52,29 +55,27 @@ class Problem:
     sink_names: Sequence[str]
     terrain: Terrain | None = None
     existing: Lines | None = None
+    junction_cost: float = 0.0
+    choice: Choice = field(default_factory=Choice)
 
     def __post_init__(self) -> None:
         check_source_count(len(self.sources))
-        if not len(self.sinks):
-            raise InputError("There is no sink. Give at least one.")
-        if not isinstance(self.price, (CostModel, Catalogue)):
-            raise InputError(f"The cost is {self.price!r}. Give a CostModel or a Catalogue.")
-        for what in ("flows", "limits", "names"):
-            if (count := len(getattr(self, what))) != len(self.sources):
-                raise InputError(
-                    f"There are {len(self.sources)} sources but {count} {what}. "
-                    "Give one for each source."
-                )
+        object.__setattr__(self, "choice", self.choice.checked(self.names, self.sink_names))
+        if not len(self.sinks) and not self.choice.new_sinks:
+            raise InputError("There is no sink. Give at least one, or allow new sinks.")
+        if not isinstance(self.junction_cost, Real) or not self.junction_cost >= 0:
+            raise InputError(f"The junction cost is {self.junction_cost!r}. Give 0 or more.")
         check_coordinates("Sources", self.sources, self.names)
         check_coordinates("Sinks", self.sinks, self.sink_names)
         usable = np.isfinite(self.flows) & (self.flows > 0)
-        self._refuse(~usable, self.flows, "flow", "Give numbers above 0, or leave them out.")
-        self._refuse(~(self.limits > 0), self.limits, "limit", "Give metres above 0, or none.")
+        remedy = "Give numbers above 0, or leave them out."
+        refuse(~usable, "sources", self.names, self.flows, "flow", remedy)
+        remedy = "Give metres above 0, or none."
+        refuse(~(self.limits > 0), "sources", self.names, self.limits, "limit", remedy)
 
-    def _refuse(self, bad: np.ndarray, values: np.ndarray, what: str, remedy: str) -> None:
-        if bad.any():
-            named = listing(f"{self.names[i]} ({values[i]:g})" for i in np.flatnonzero(bad))
-            raise InputError(f"These sources have an unusable {what}: {named}. {remedy}")
+    @property
+    def hydraulics(self) -> Any:
+        return None if isinstance(self.price, (CostModel, Catalogue)) else self.price
 
 
 def check_source_count(count: int) -> None:

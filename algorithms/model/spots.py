@@ -1,62 +1,142 @@
-"""The problem as solvers see it: distinct spots, each with a flow and a limit, and outlets."""
+"""The problem as solvers see it: the spots to connect, and the outlets that they may drain to."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..support.geometry import SAME_SPOT, as_points, same_spots
+from ..support.geometry import SAME_SPOT, as_points, extent, same_spots
+from .choice import Choice
 from .outlets import Outlets
-from .price import Price
+from .price import Catalogue, CostModel
 from .problem import Problem
+from .tariff import Tariff
 
 # A limit this close to a shortest route, relatively, is that route's length rounded another way.
 ROUNDING = 1e-11
-
-Weigh = Callable[[np.ndarray, np.ndarray], np.ndarray]
-
-
-def plain_length(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    return np.abs(end - start)
+# In place of a source's spot.
+ON_SINK, LEFT_OUT = -1, -2
 
 
 @dataclass(frozen=True)
 class Spots:
-    """`weigh` gives the length of straight lines, weighted by the cost of the ground."""
+    """Sources on one spot count as one, unless there is a choice to make among them."""
 
     point: np.ndarray
     flow: np.ndarray
     limit: np.ndarray
     names: Sequence[str]
-    spot: np.ndarray  # of each of the problem's sources; -1 if it stands on a sink
-    price: Price
+    spot: np.ndarray  # of each of the problem's sources
+    price: Any  # the problem's
     outlets: Outlets
-    weigh: Weigh = plain_length
+    tariff: Tariff = field(default_factory=Tariff)
+    junction_cost: float = 0.0
+    choice: Choice = field(default_factory=Choice)
+    revenue: Any = None  # what is lost by leaving each spot out; NaN if it is compulsory
+    pressure: Any = None  # the most that each gives, in gauge bar
+    number: Any = None  # of each spot among all, once some are left out
+    forgone: float = 0.0  # the revenue of those left out
+
+    def __post_init__(self) -> None:
+        blank = np.full(len(self), np.nan)
+        defaults = {"revenue": blank, "pressure": blank, "number": np.arange(len(self))}
+        for name, default in defaults.items():
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, default)
 
     @classmethod
     def of(cls, problem: Problem, outlets: Outlets) -> Spots:
-        points = as_points(problem.sources)
-        away = np.flatnonzero(outlets.sink_distance(points) > SAME_SPOT)
-        first, which = np.unique(away[same_spots(points[away])], return_inverse=True)
-        spot = np.full(len(points), -1)
-        spot[away] = which
-        flow = np.bincount(which, problem.flows[away])
+        points, choice = as_points(problem.sources), problem.choice
+        first = spot = np.arange(len(points))
+        if not choice.is_open and not outlets.can_fill:
+            away = np.flatnonzero(outlets.sink_distance(points) > SAME_SPOT)
+            first, which = np.unique(away[same_spots(points[away])], return_inverse=True)
+            spot = np.full(len(points), ON_SINK)
+            spot[away] = which
+        flow = np.bincount(spot[spot >= 0], problem.flows[spot >= 0]).astype(float)
         names = [problem.names[i] for i in first]
-        unlimited = cls(points[first], flow, flow + np.inf, names, spot, problem.price, outlets)
-        return unlimited.limited(problem.limits)
+        spots = cls(points[first], flow, flow + np.inf, names, spot, problem.price, outlets)
+        hydraulics = problem.hydraulics
+        return replace(
+            spots.limited(problem.limits),
+            junction_cost=problem.junction_cost,
+            choice=choice,
+            revenue=choice.worth(problem.flows)[first],
+            pressure=hydraulics and spots._least(hydraulics.source_pressure),
+        )
 
     def __len__(self) -> int:
         return len(self.point)
 
+    def _least(self, per_source: np.ndarray) -> np.ndarray:
+        least = np.full(len(self) + 2, np.inf)
+        np.minimum.at(least, self.spot, per_source)
+        return least[:-2]
+
     def limited(self, limits: np.ndarray) -> Spots:
         """The same spots, each under the tightest limit of its sources."""
-        limit = np.full(len(self) + 1, np.inf)
-        np.minimum.at(limit, self.spot, limits)
-        return replace(self, limit=limit[:-1])
+        return replace(self, limit=self._least(limits))
 
     def per_source(self, values: np.ndarray) -> np.ndarray:
-        """Spread values from spots to sources, with 0 for those on a sink."""
-        return np.append(values, 0)[self.spot]
+        """Spread values from spots to sources, with 0 for those on a sink or left out."""
+        return np.append(values, [0, 0])[self.spot]
+
+    def only(self, served: np.ndarray) -> Spots:
+        """With all but the marked spots left out."""
+        if served.all():
+            return self
+        renumbered = np.where(served, np.cumsum(served) - 1, LEFT_OUT)
+        columns = "point", "flow", "limit", "revenue", "pressure", "number"
+        return replace(
+            self,
+            **{name: getattr(self, name)[served] for name in columns},
+            names=[self.names[i] for i in np.flatnonzero(served)],
+            spot=np.append(renumbered, [LEFT_OUT, ON_SINK])[self.spot],
+            forgone=self.forgone + float(self.revenue[~served].sum()),
+        )
+
+    def with_new_sinks(self, points: np.ndarray) -> Spots:
+        """With its new sinks at these points, in place of any that it had."""
+        if not len(points) and not self.outlets.movable.any():
+            return self
+        terms = self.choice.new_sink_capacity, self.choice.new_sink_cost
+        needed = np.max(self.price.sink_pressure) if self.has_pressure else np.nan
+        return replace(self, outlets=self.outlets.with_new_sinks(points, *terms, needed))
+
+    @property
+    def has_pressure(self) -> bool:
+        return not isinstance(self.price, (CostModel, Catalogue))
+
+    @property
+    def is_optional(self) -> np.ndarray:
+        return ~np.isnan(self.revenue)
+
+    @cached_property
+    def reach(self) -> float:
+        """The width of the field, with its sinks."""
+        points = np.append(self.point, self.outlets.sinks)
+        return max(extent(points) if len(points) else 0.0, 1.0)
+
+    def unit_price(self, flow: np.ndarray) -> np.ndarray:
+        """The price per metre. Under pressure it is a guess, until the pipes are sized."""
+        if not self.has_pressure:
+            return self.price(flow)
+        pipes = self.price
+        given, needed = (pipes.potential(np.median(p), 0.0) for p in self._pressures())
+        drop = pipes.drop(np.asarray(flow)[..., None], pipes.diameters_mm[:-1])
+        return pipes.prices[(drop > max(given - needed, 0) / self.reach).sum(axis=-1)]
+
+    def _pressures(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.price.source_pressure, self.price.sink_pressure
+
+    @cached_property
+    def junction_price(self) -> float:
+        """What the solvers charge: finite, but beyond any saving, where no junction is allowed."""
+        if self.junction_cost < math.inf:
+            return self.junction_cost
+        return 1e4 * self.reach * float(self.unit_price(self.flow.sum()))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..ground.plane.finish import finish
 from ..ground.plane.placement import Linkage, place_junctions
-from ..model.layout import Draft, Layout
+from ..model.layout import Layout, Stages
 from ..model.problem import Settings
 from ..model.spots import ROUNDING, Spots
 from ..support.errors import InputError
@@ -39,7 +39,7 @@ class _Trees(NamedTuple):
         return _Trees(*(column[which] for column in self))
 
 
-def solve_exactly(spots: Spots, settings: Settings, monitor: Monitor) -> tuple[list[Draft], bool]:
+def solve_exactly(spots: Spots, settings: Settings, monitor: Monitor) -> tuple[Stages, bool]:
     """The stages, and whether the last is proved optimal."""
     if len(spots) > MAX_SOURCES:
         raise InputError(
@@ -49,7 +49,7 @@ def solve_exactly(spots: Spots, settings: Settings, monitor: Monitor) -> tuple[l
     first = PlainGround(spots).search(
         spots, replace(settings, effort="normal"), monitor.part(0, 0.1)
     )
-    proof = _Proof(spots, first[-1].layout, monitor.part(0.1, 1))
+    proof = _Proof(spots, first[-1][1], monitor.part(0.1, 1))
     bound = proof.run()
     optimal = bound >= proof.best.cost * (1 - PROOF_GAP)
     if not optimal:
@@ -57,7 +57,7 @@ def solve_exactly(spots: Spots, settings: Settings, monitor: Monitor) -> tuple[l
             "The exact method stopped short of a proof, so the network is not known to be optimal. "
             f"A cheaper one could save at most {1 - bound / proof.best.cost:.3%}."
         )
-    return [Draft("search", first[-1].layout), Draft("branch and bound", proof.best)], optimal
+    return [("search", first[-1][1]), ("branch and bound", proof.best)], optimal
 
 
 class _Proof:

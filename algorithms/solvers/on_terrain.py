@@ -16,15 +16,16 @@ from ..ground.routes.roadmap import Roadmap
 from ..ground.routes.routing import homeward, rerouted, routed
 from ..ground.routes.space import Sites, Table, tabulate
 from ..ground.uncross import parted, uncross
-from ..model.layout import Draft, Layout
+from ..model.layout import Layout, Stages
 from ..model.problem import Problem, Settings
-from ..model.spots import Spots, plain_length
+from ..model.spots import Spots
+from ..model.tariff import Tariff
 from ..model.terrain.inputs import Terrain
 from ..support.errors import InputError, UnreachableError, listing
 from ..support.monitor import Monitor
 from .on_plane import PlainGround
 from .search.anneal import search
-from .search.rivals import Rivals, Sources
+from .search.sketch import Sketch
 
 MAX_SOURCES = 2_000
 # Routes are sought this far round the field, in diagonals of it; farther if need be.
@@ -46,10 +47,12 @@ class RoughGround:
             )
         self._survey(spots, problem, terrain, monitor)
         self._report(spots, monitor)
-        self.spots = replace(spots, weigh=self._access.weigh)
+        self.spots = replace(spots, tariff=self._access)
         self._tauten, self._tables = Tautener(self._land), dict[float, Table]()
         shortest = homeward(self._roadmap, self._access.inner(spots))
         self._direct = self._tauten(shortest, np.full(len(spots), 1e100))
+        direct = self.direct(self.spots)
+        self.shortest, self.stuck = direct.path[direct.is_spot], np.zeros(len(spots), bool)
 
     def _survey(self, spots: Spots, problem: Problem, terrain: Terrain, monitor: Monitor) -> None:
         """Widen the region until no shortest route could gain by leaving it."""
@@ -80,8 +83,8 @@ class RoughGround:
                 "add a sink, or leave them out."
             )
 
-    def direct(self) -> Layout:
-        return self._access.outer(self._direct, self.spots)
+    def direct(self, spots: Spots) -> Layout:
+        return self._access.outer(self._direct, spots)
 
     def route(self, layout: Layout) -> Layout:
         inner = self._rerouted(self._access.inner(self.spots), layout, Monitor())
@@ -95,32 +98,32 @@ class RoughGround:
         steps = REFINING_STEPS[settings.effort]
         return Refiner(self._tauten, self._roadmap.spacing, steps, settings.generator())
 
-    def search(self, spots: Spots, settings: Settings, monitor: Monitor) -> list[Draft]:
+    def search(self, spots: Spots, settings: Settings, monitor: Monitor) -> Stages:
         """The plane's best tree is a rival too: on mild ground the sites cannot match it."""
         inner = self._access.inner(spots)
         direct = replace(self._direct, spots=inner)
         planar = self._planar(spots, settings, monitor.part(0, 0.1, time_share=0.15))
-        drafts = [Draft("planar tree, rerouted", self._rerouted(inner, planar, monitor))]
-        starts = [(drafts[0].layout, np.zeros(len(spots)))]
+        stages = [("planar tree, rerouted", self._rerouted(inner, planar, monitor))]
+        starts = [(stages[0][1], np.zeros(len(spots)))]
         if sites := self._sites(inner, monitor.part(0.1, 0.35, time_share=0.5)):
-            sources = Sources(sites, inner.price, np.arange(len(inner)), inner.flow, inner.limit)
-            found = search(sources, settings, monitor.part(0.35, 0.65, time_share=0.5))
-            finalists = [self._routed(sites, inner, forest) for forest in found.finalists[:2]]
+            part = monitor.part(0.35, 0.65, time_share=0.5)
+            found = search(inner, sites, inner.number, settings, part)
+            finalists = [self._routed(sites, sketch) for sketch in found.finalists[:2]]
             starts = [*finalists, *starts]
-            drafts.append(Draft("search on terrain", finalists[0][0]))
+            stages.append(("search on terrain", finalists[0][0]))
         finished, monitor = [direct], monitor.part(0.65, 1, time_share=0.9)
         for step, start in enumerate(starts):
             in_reach = start[0].cost < HOPELESS * min(layout.cost for layout in finished)
             if not step or (in_reach and not monitor.expired()):
                 part = monitor.part(step / len(starts), (step + 1) / len(starts))
                 finished.append(self._finish(*start, direct, self._refiner(settings), part))
-        drafts.append(Draft("final", min(finished, key=lambda layout: layout.cost)))
-        return [Draft(name, self._access.outer(layout, spots)) for name, layout in drafts]
+        stages.append(("final", min(finished, key=lambda layout: layout.cost)))
+        return [(name, self._access.outer(layout, spots)) for name, layout in stages]
 
     def _planar(self, spots: Spots, settings: Settings, monitor: Monitor) -> Layout:
         straight = np.abs(spots.point - spots.outlets.nearest_sink(spots.point).point)
-        flat = replace(spots, weigh=plain_length, limit=np.maximum(spots.limit, straight))
-        return PlainGround(flat).search(flat, settings, monitor)[-1].layout
+        flat = replace(spots, tariff=Tariff(), limit=np.maximum(spots.limit, straight))
+        return PlainGround(flat).search(flat, settings, monitor)[-1][1]
 
     def _sites(self, spots: Spots, monitor: Monitor) -> Sites | None:
         """None if time allows no table. Cheap and short routes differ only on a raster."""
@@ -134,14 +137,14 @@ class RoughGround:
                     break
                 self._tables[haste] = table
         tables = [self._tables[haste] for haste in hastes if haste in self._tables]
-        return Sites(self._roadmap, tables, spots.outlets) if tables else None
+        return Sites(self._roadmap, tables, spots) if tables else None
 
-    def _routed(self, sites: Sites, spots: Spots, forest: Rivals) -> tuple[Layout, np.ndarray]:
-        place, shape = forest.place, forest.shape
-        table = sites.best_table(place, place[shape.next], forest.price, forest.pull)
+    def _routed(self, sites: Sites, sketch: Sketch) -> tuple[Layout, np.ndarray]:
+        spots, place, parent, rates, multiplier = sketch
+        table = sites.best_table(place, np.where(parent < 0, place, place[parent]), *rates[:2])
         haste = np.array([table.haste for table in sites.tables])[table]
-        layout = routed(self._roadmap, spots, self._roadmap.sites[place], shape.parent, haste)
-        return layout.pruned(), forest.multiplier[: len(spots)]
+        layout = routed(self._roadmap, spots, self._roadmap.sites[place], parent, haste)
+        return layout.pruned(), multiplier[0]
 
     def _finish(
         self, layout: Layout, pull: np.ndarray, direct: Layout, refine: Refiner, monitor: Monitor
@@ -152,7 +155,7 @@ class RoughGround:
         if best is None or best.cost > last.cost * 1.002:
             saved = rescue(last.divided(self._roadmap.spacing), direct, monitor)
             # Any move would take a spot with no room to spare over its limit again.
-            held = direct.excess > -1e-4 * direct.path[direct.is_spot]
+            held = direct.excess[0] > -1e-4 * direct.path[direct.is_spot]
             again = refine(saved, pull, held, monitor.part(0.7, 1))[0]
             best = min(filter(None, (saved, best, again)), key=lambda option: option.cost)
         return parted(uncross(best, monitor))

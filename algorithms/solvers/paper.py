@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..ground.plane.finish import polish, tidy
-from ..model.layout import Draft, Layout
+from ..model.layout import Layout, Stages
 from ..model.spots import Spots
 from ..support.errors import InputError
 from ..support.geometry import closest_on_segment, fermat_point, norm
@@ -22,7 +22,7 @@ MOST_SWEEPS = 200
 EDGES_TRIED = 3
 
 
-def follow_paper(spots: Spots, monitor: Monitor) -> list[Draft]:
+def follow_paper(spots: Spots, monitor: Monitor) -> Stages:
     """Algorithm 1, then 2 and 3 in turn under a rising penalty, then the limit met exactly."""
     if len(spots) > MAX_SOURCES:
         raise InputError(
@@ -31,33 +31,33 @@ def follow_paper(spots: Spots, monitor: Monitor) -> list[Draft]:
         )
     timed = monitor.part(0, 0.95, time_share=0.8)
     layout = initial_tree(spots, timed)
-    drafts = [Draft("initial tree", layout)]
+    stages = [("initial tree", layout)]
     # The paper's a ≈ D, with lengths measured in units of the farthest source's distance.
     reach = spots.outlets.sink_distance(spots.point).max()
     first_weight = layout.cost / reach**2
     for step, factor in enumerate(PENALTY_STEPS):
         part = timed.part(step / len(PENALTY_STEPS), (step + 1) / len(PENALTY_STEPS))
-        drafts += _alternate(drafts[-1].layout, first_weight * factor, part)
-        if not drafts[-1].layout.over.any():
+        stages += _alternate(stages[-1][1], first_weight * factor, part)
+        if not stages[-1][1].over.any():
             break
-    return [*drafts, Draft("final", tidy(polish(drafts[-1].layout, monitor)))]
+    return [*stages, ("final", tidy(polish(stages[-1][1], monitor)))]
 
 
-def _alternate(layout: Layout, weight: float, monitor: Monitor) -> list[Draft]:
-    drafts: list[Draft] = []
-    while len(drafts) < 2 * MOST_ALTERNATIONS and not monitor.expired():
-        monitor.report(len(drafts) / (2 * MOST_ALTERNATIONS))
+def _alternate(layout: Layout, weight: float, monitor: Monitor) -> Stages:
+    stages: Stages = []
+    while len(stages) < 2 * MOST_ALTERNATIONS and not monitor.expired():
+        monitor.report(len(stages) / (2 * MOST_ALTERNATIONS))
         before = penalised_cost(layout, weight)
         local = optimise_locally(layout, weight, monitor)
         layout = optimise_globally(local, weight, monitor)
-        drafts += [Draft("local optimisation", local), Draft("global optimisation", layout)]
+        stages += [("local optimisation", local), ("global optimisation", layout)]
         if before - penalised_cost(layout, weight) <= 10 * EPSILON * before:
             break
-    return drafts
+    return stages
 
 
 def _excess(layout: Layout) -> np.ndarray:
-    return np.maximum(layout.excess, 0)
+    return np.maximum(layout.excess[0], 0)
 
 
 def penalised_cost(layout: Layout, weight: float) -> float:

@@ -71,6 +71,13 @@ def least_per_group(group: np.ndarray, value: np.ndarray) -> np.ndarray:
     return order[np.unique(group[order], return_index=True)[1]]
 
 
+def unique_pairs(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct pairs of indices, in order. Their keys have 64 bits on every system."""
+    count = int(b.max(initial=0)) + 1
+    a, b = np.divmod(np.unique(a.astype(np.int64) * count + b), count)
+    return a.astype(np.intp, copy=False), b.astype(np.intp, copy=False)
+
+
 def components(count: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Label `count` items so that those linked by a pair (a, b) share a label."""
     links = coo_matrix((np.ones(len(a)), (a, b)), shape=(count, count))

@@ -22,6 +22,10 @@ class LimitError(UnreachableError):
         self.smallest_limit = smallest_limit
 
 
+class NoFitError(InputError):
+    """The search found no network that meets every rule, though one may exist."""
+
+
 class GatherNetWarning(UserWarning):
     """The run went on, but something was left out, changed or is in doubt."""
 

@@ -18,8 +18,9 @@ EARTH_RADIUS = 6_371_000.0
 STATED_ERROR = 0.001
 REFUSED_ERROR = 0.05
 SINK_CENTRED_RADIUS = 350_000.0
-FAR_SINK_METRES = 100_000.0
+FAR_METRES = 100_000.0
 FAR_SINK_WIDTHS = 5
+STRAY_WIDTHS = 20
 # How far, in metres, a line may stray from its course when it changes CRS.
 STRAY = 0.001
 # A line that bows by this share of its length is longer by less than a hundred-millionth.
@@ -27,7 +28,11 @@ BOW = 5e-5
 
 
 def local_frame(
-    sources: np.ndarray, sinks: np.ndarray, sink_names: Sequence[str], monitor: Monitor
+    sources: np.ndarray,
+    sinks: np.ndarray,
+    sink_names: Sequence[str],
+    monitor: Monitor,
+    source_names: Sequence[str] = (),
 ) -> str:
     """The PROJ definition of a frame in ground metres, for points in WGS 84 (lon, lat).
 
@@ -35,12 +40,16 @@ def local_frame(
     """
     on_sources, on_sinks = _on_sphere(sources), _on_sphere(sinks)
     _warn_of_far_sinks(on_sources, on_sinks, sink_names, monitor)
-    lon, lat = sinks[0]
-    if len(sinks) > 1 or _radius(on_sources, on_sinks[0]) > SINK_CENTRED_RADIUS:
+    strays = _strays(sources, on_sinks, source_names)
+    if len(sinks) == 1 and _radius(on_sources, on_sinks[0]) <= SINK_CENTRED_RADIUS:
+        lon, lat = sinks[0]
+    else:
         points = np.vstack([on_sources, on_sinks])
         x, y, z = centre = _centre(points)
-        _check_width(_radius(points, centre), monitor)
+        _check_width(_radius(points, centre), strays, monitor)
         lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    if strays:
+        monitor.warn(strays)
     return f"+proj=aeqd +lat_0={lat:.15f} +lon_0={lon:.15f} +datum=WGS84 +units=m +no_defs"
 
 
@@ -66,8 +75,10 @@ def _centre(points: np.ndarray) -> np.ndarray:
 def _warn_of_far_sinks(
     sources: np.ndarray, sinks: np.ndarray, names: Sequence[str], monitor: Monitor
 ) -> None:
+    if not len(sinks):
+        return
     distance = _metres(cKDTree(sources).query(sinks)[0])
-    plausible = max(FAR_SINK_METRES, FAR_SINK_WIDTHS * 2 * _radius(sources, _centre(sources)))
+    plausible = max(FAR_METRES, FAR_SINK_WIDTHS * 2 * _radius(sources, _centre(sources)))
     if len(far := np.flatnonzero(distance > plausible)):
         named = listing(f"{names[i]} ({distance[i] / 1000:,.0f} km)" for i in far)
         monitor.warn(
@@ -76,7 +87,29 @@ def _warn_of_far_sinks(
         )
 
 
-def _check_width(radius: float, monitor: Monitor) -> None:
+def _strays(lonlat: np.ndarray, sinks: np.ndarray, names: Sequence[str]) -> str:
+    """A message about the sources that lie far from the others and from every sink, if any do."""
+    sources = _on_sphere(lonlat)
+    points = np.vstack([sources, sinks])
+    distance = _metres(np.linalg.norm(points - np.median(points, axis=0), axis=1))
+    usual = np.sort(distance)[int(0.75 * (len(points) - 1))]
+    distance = distance[: len(sources)]
+    if len(sinks):
+        distance = np.minimum(distance, _metres(cKDTree(sinks).query(sources)[0]))
+    far = np.flatnonzero(distance > max(FAR_METRES, STRAY_WIDTHS * usual))
+    if not len(far) or not len(names):
+        return ""
+    named = listing(
+        f"{names[i]} ({distance[i] / 1000:,.0f} km, at {lonlat[i, 0]:.4f}, {lonlat[i, 1]:.4f})"
+        for i in far
+    )
+    return (
+        f"These sources are implausibly far from the rest of the field: {named}. Correct or remove "
+        "them. Blank coordinates often become 0, 0, and x and y may be swapped."
+    )
+
+
+def _check_width(radius: float, strays: str, monitor: Monitor) -> None:
     error = 1 / max(np.sinc(radius / EARTH_RADIUS / np.pi), 1e-3) - 1
     facts = (
         f"The sources and sinks span about {2 * radius / 1000:,.0f} km, so wide that lengths "
@@ -84,7 +117,8 @@ def _check_width(radius: float, monitor: Monitor) -> None:
     )
     if error > REFUSED_ERROR:
         raise InputError(
-            f"{facts} Check each layer's CRS and whether x and y are swapped, or split the field."
+            strays
+            or f"{facts} Check each layer's CRS and whether x and y are swapped, or split the field."
         )
     if error > STATED_ERROR:
         monitor.warn(f"{facts} Split the field if that matters.")

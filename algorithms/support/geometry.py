@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import Ragged, components
+from .arrays import Ragged, components, unique_pairs
 
 TINY = 1e-300
 # Points closer than this many metres are one point. It covers the rounding of a projection.
@@ -114,8 +114,7 @@ class SegmentIndex:
         near = cKDTree(as_xy(points)).sparse_distance_matrix(
             self._pieces, reach + self._piece, output_type="ndarray"
         )
-        pairs = np.unique(near["i"] * len(self.start) + self._segment[near["j"]])
-        point, segment = np.divmod(pairs, len(self.start))
+        point, segment = unique_pairs(near["i"], self._segment[near["j"]])
         foot = closest_on_segment(points[point], self.start[segment], self.end[segment])
         close = norm(foot - points[point]) <= reach
         return point[close], segment[close], foot[close]
@@ -129,8 +128,7 @@ def crossing_pairs(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.n
     piece = length.mean() / 2
     rows, first, last = subdivide(start, end, piece)
     near = cKDTree(as_xy((first + last) / 2)).query_pairs(piece, output_type="ndarray")
-    pairs = rows.rows()[near]
-    i, j = np.divmod(np.unique(pairs[:, 0] * len(start) + pairs[:, 1]), len(start))
+    i, j = unique_pairs(*rows.rows()[near].T)
 
     def straddles(line: np.ndarray, other: np.ndarray) -> np.ndarray:
         along = unit(end[line] - start[line])

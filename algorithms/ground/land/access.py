@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.layout import Layout
-from ...model.outlets import Outlets
 from ...model.spots import Spots
+from ...model.tariff import Tariff
 from ...support.errors import UnreachableError, listing
 from ...support.geometry import SAME_SPOT, norm
 from .land import Land
@@ -21,7 +21,7 @@ from .land import Land
 SHARED_STUB = 0.1
 
 
-class Access:
+class Access(Tariff):
     def __init__(self, spots: Spots, sink_names: Sequence[str], land: Land) -> None:
         self.land, self.warnings = land, list[str]()
         self._spots, self._sinks = spots.point, spots.outlets.sinks
@@ -31,11 +31,11 @@ class Access:
             self._spots[self._spots != self._spot_ends], self._sinks[self._sinks != self._sink_ends]
         )
         old, lines = spots.outlets, slice(len(self._sinks), None)
-        self._outlets = Outlets(
-            np.append(self._sink_ends, old.start[lines]),
-            np.append(self._sink_ends, old.end[lines]),
-            np.append(np.abs(self._sink_ends - self._sinks), old.base[lines]),
-            old.sink,
+        self._outlets = replace(
+            old,
+            start=np.append(self._sink_ends, old.start[lines]),
+            end=np.append(self._sink_ends, old.end[lines]),
+            base=np.append(np.abs(self._sink_ends - self._sinks), old.base[lines]),
         )
 
     def _open_ends(
@@ -72,13 +72,15 @@ class Access:
 
     def inner(self, spots: Spots) -> Spots:
         """The spots between the stubs' open ends."""
-        limit = spots.limit - np.abs(self._spot_ends - self._spots)
-        return replace(
-            spots, point=self._spot_ends, limit=limit, outlets=self._outlets, weigh=self.land.weigh
-        )
+        ends = self._spot_ends[spots.number]
+        limit = spots.limit - np.abs(ends - spots.point)
+        return replace(spots, point=ends, limit=limit, outlets=self._outlets, tariff=self.land)
 
     def outer(self, inner: Layout, spots: Spots) -> Layout:
-        """A layout of the inner spots, with the stubs put back."""
+        """A layout of the inner spots, or of some of them, with the stubs put back."""
+        outlets = inner.spots.outlets
+        spots = spots.only(np.isin(spots.number, inner.spots.number))
+        spots = spots.with_new_sinks(outlets.start[outlets.movable])
         count, roots = len(spots), np.flatnonzero(inner.tree.is_root) + len(spots)
         point = np.append(spots.point, inner.point)
         parent = np.append(np.arange(count, 2 * count), inner.parent + count)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...model.tariff import Tariff
 from ...model.terrain.inputs import Terrain
 from ...support.geometry import as_xy, norm
 from ...support.monitor import Monitor
@@ -14,7 +15,7 @@ from .region import Corners, Region
 from .surface import Surface
 
 
-class Land:
+class Land(Tariff):
     """All beyond the region counts as impassable."""
 
     def __init__(self, terrain: Terrain, region: Region, monitor: Monitor) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...model.tariff import Tariff
 from ...model.terrain.inputs import CostRaster
 from ...support.errors import InputError
 from ...support.frame import EARTH_RADIUS, Transform
@@ -16,7 +17,7 @@ TILE = 512
 GRAZE = 0.003
 
 
-class Raster:
+class Raster(Tariff):
     """`near` is a local point at which the size of the cells is measured."""
 
     def __init__(

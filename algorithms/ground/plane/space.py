@@ -6,9 +6,10 @@ import numpy as np
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
-from ...model.outlets import Outlets
-from ...solvers.search.rivals import Rivals
+from ...model.outlets import Foot
+from ...model.spots import Spots
 from ...support.geometry import as_points, as_xy, dot, fermat_point, norm
+from ..space import Rates, Span, Standing
 
 # An edge of no length would be endlessly stiff, and could never open again. So it is treated as
 # this share of the edges beside it.
@@ -16,8 +17,9 @@ SOFTENING = 0.01
 
 
 class Plane:
-    def __init__(self, outlets: Outlets) -> None:
-        self.outlets = outlets
+    def __init__(self, spots: Spots) -> None:
+        self.outlets = spots.outlets
+        self.feet = self.outlets.at(np.arange(len(self.outlets.start)))
 
     def points(self, places: np.ndarray) -> np.ndarray:
         return places
@@ -25,42 +27,39 @@ class Plane:
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
         return a + (b - a) * share
 
-    def span(
-        self, a: np.ndarray, b: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         length = norm(a - b)
-        return length, length.view()
+        return Span(length, length.view())
 
     def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
         return fermat_point(*places, *weights)
 
-    def outlet(
-        self, places: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        foot = self.outlets.best(places, pull / (price + pull))
-        return foot.point, foot.base
+    def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
+        return self.outlets.best(places, rates.pull / (rates.price + rates.pull))
 
     def shortest(self, places: np.ndarray) -> np.ndarray:
         return self.outlets.sink_distance(places)
 
-    def settle(self, forest: Rivals, last: bool) -> np.ndarray:
+    def settle(self, forest: Standing, last: bool) -> np.ndarray:
         place = _balance(forest, _springs(forest))
         if last:
             _snap(forest, place)
         return place
 
-    def seam_cost(self, one: Rivals, two: Rivals, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return dot(_tension(one)[a] + _tension(two)[b], two.place[b] - one.place[a]) / 2
 
 
-def _springs(forest: Rivals) -> np.ndarray:
+def _springs(forest: Standing) -> np.ndarray:
     """Reweighted least squares: each edge as a spring that pulls with its weight at its length."""
-    shape, length = forest.shape, forest.length
+    shape, length = forest.shape, forest.span.length
     around = length + length[shape.sibling] + length[shape.next]
-    return forest.weight / (np.maximum(length, SOFTENING * around) + 1e-7 * length.mean() + 1e-12)
+    return (forest.rates.price + forest.rates.pull) / (
+        np.maximum(length, SOFTENING * around) + 1e-7 * length.mean() + 1e-12
+    )
 
 
-def _balance(forest: Rivals, spring: np.ndarray) -> np.ndarray:
+def _balance(forest: Standing, spring: np.ndarray) -> np.ndarray:
     """Where the springs balance: one sparse solve, which has no fill-in from the leaves down."""
     shape, place = forest.shape, forest.place.copy()
     free = shape.order[shape.is_junction[shape.order]][::-1]
@@ -85,9 +84,9 @@ def _balance(forest: Rivals, spring: np.ndarray) -> np.ndarray:
     return place
 
 
-def _snap(forest: Rivals, place: np.ndarray) -> None:
+def _snap(forest: Standing, place: np.ndarray) -> None:
     """Put each junction at the exact best place for its neighbours, which springs only near."""
-    shape, weight = forest.shape, forest.weight
+    shape, weight = forest.shape, (forest.rates.price + forest.rates.pull)
     for parity in (0, 1):
         node = np.flatnonzero(shape.is_junction & (shape.depth % 2 == parity))
         first = shape.first_child[node]
@@ -98,7 +97,7 @@ def _snap(forest: Rivals, place: np.ndarray) -> None:
         )  # fmt: skip
 
 
-def _tension(forest: Rivals) -> np.ndarray:
+def _tension(forest: Standing) -> np.ndarray:
     """The force along each edge, which the springs give even for edges of no length."""
     spring = _springs(forest)
     place = _balance(forest, spring)

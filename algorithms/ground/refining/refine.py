@@ -72,7 +72,7 @@ class Refiner:
             if not layout.over.any() or monitor.expired():
                 break
             value = np.where(layout.over, 1.5 * value + limits.least, value)
-            radius = min(layout.excess.max() * 10 ** self.rng.uniform(0, 1.5), self.spacing / 2)
+            radius = min(layout.excess[0].max() * 10 ** self.rng.uniform(0, 1.5), self.spacing / 2)
             before, layout = layout, self.step(layout, value, radius, fixed)
             layout = _feasible_between(before, layout) or layout
         return None if layout.over.any() else layout
@@ -109,7 +109,7 @@ class Refiner:
         node, own, onward = np.nonzero(is_line)
         start, end = options[node, own], options[tree.next[node], onward]
         cost = np.full(is_line.shape, np.inf)
-        cost[is_line] = layout.price[node] * layout.spots.weigh(start, end)
+        cost[is_line] = layout.price[node] * layout.spots.tariff.weigh(start, end)
         cost[is_line] += pull[node] * np.abs(end - start)
         rest = pull[roots, None] * feet.base.reshape(-1, count)
         cost[roots, :, 0] = np.where(offered[roots], rest, np.inf)
@@ -171,7 +171,7 @@ class _Multipliers:
 
     def update(self, layout: Layout, radius: float) -> float:
         """Returns how far the worst path is over its limit, or is pulled needlessly short."""
-        excess = np.clip(layout.excess, -1e12, None)
+        excess = np.clip(layout.excess[0], -1e12, None)
         excess[self.held] = -1e12
         # Aim a little short, or with many limits binding some would always be over. A path that is
         # on its way there needs no harder pull, which would drag it off its cheap ground.

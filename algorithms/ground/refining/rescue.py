@@ -20,7 +20,7 @@ def rescue(layout: Layout, direct: Layout, monitor: Monitor) -> Layout:
     """A feasible layout. `direct` holds the spots' shortest routes."""
     settled = np.zeros(len(layout.spots), bool)
     while layout.over.any():
-        spot = int(layout.excess.argmax())
+        spot = int(layout.excess[0].argmax())
         route = direct.point[way_down(direct.parent, spot)]
         options = [_along(layout, spot, route, with_others=False)]
         if not monitor.expired():
@@ -40,11 +40,11 @@ def _worth(old: Layout) -> Callable[[Layout], float]:
 
 def _shortcuts(layout: Layout, spot: int) -> Iterator[Layout]:
     """Send the spot, or a junction below it, straight to a node from which the way is shorter."""
-    tree, price = layout.tree, layout.spots.price
+    tree, price = layout.tree, layout.spots.unit_price
     way = way_down(layout.parent, spot)[:-1]
     for node in way[tree.child_count[way] != 1]:
         gap, flow = norm(layout.point - layout.point[node]), layout.flow[node]
-        enough = layout.path + gap <= layout.path[node] - layout.excess[spot]
+        enough = layout.path + gap <= layout.path[node] - layout.excess[0][spot]
         targets = np.flatnonzero(enough & ~layout.is_spot)
         extra = (price(layout.flow + flow) - layout.price) * layout.weighted_length
         extra[way_down(layout.parent, node)] = 0
@@ -52,7 +52,10 @@ def _shortcuts(layout: Layout, spot: int) -> Iterator[Layout]:
         targets = targets[np.argsort((price(flow) * gap + onward)[targets])[:TARGETS_TRIED]]
         if len(targets):
             start = np.full(len(targets), layout.point[node])
-            cost = price(flow) * layout.spots.weigh(start, layout.point[targets]) + onward[targets]
+            cost = (
+                price(flow) * layout.spots.tariff.weigh(start, layout.point[targets])
+                + onward[targets]
+            )
             parent = layout.parent.copy()
             parent[node] = targets[cost.argmin()]
             yield Layout(layout.spots, layout.point, parent).pruned()

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...model.outlets import Outlets
-from ...solvers.search.rivals import Rivals
+from ...model.outlets import Foot
+from ...model.spots import Spots
 from ...support.geometry import as_xy, fermat_point, norm
 from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
+from ..space import Rates, Span, Standing
 from .roadmap import Roadmap
 
 NEIGHBOURS = 8
@@ -58,20 +59,19 @@ def _lengths(point: np.ndarray, previous: np.ndarray) -> np.ndarray:
 class Sites:
     """The first table has the cheapest routes, and later ones shorter routes."""
 
-    def __init__(self, roadmap: Roadmap, tables: list[Table], outlets: Outlets) -> None:
-        self.tables, self.outlets = tables, outlets
+    def __init__(self, roadmap: Roadmap, tables: list[Table], spots: Spots) -> None:
+        self.tables, self.outlets = tables, spots.outlets
         self.point = roadmap.point[roadmap.sites]
         self._index = cKDTree(as_xy(self.point))
         cheapest, count = tables[0].weighted, min(NEIGHBOURS + 1, len(self.point))
         near = np.array([np.argpartition(row, count - 1)[:count] for row in cheapest])
         order = np.argsort(np.take_along_axis(cheapest, near, axis=1), axis=1, kind="stable")
         self._near = np.take_along_axis(near, order, axis=1)
-        self._base = np.zeros(len(self.point))
         feet = roadmap.outlets
-        self._base[feet] = roadmap.base
+        self.feet = self.outlets.under(self.point[feet])._replace(point=feet)
         cost, path = cheapest[:, feet], tables[-1].length[:, feet] + roadmap.base
         worth = roadmap.typical_factor * np.array(URGENCIES)
-        self._feet = np.column_stack([feet[(cost + w * path).argmin(axis=1)] for w in worth])
+        self._feet = np.column_stack([(cost + w * path).argmin(axis=1) for w in worth])
         self._shortest = path.min(axis=1)
 
     def points(self, places: np.ndarray) -> np.ndarray:
@@ -86,9 +86,8 @@ class Sites:
         values = [price * table.weighted[a, b] + pull * table.length[a, b] for table in self.tables]
         return np.argmin(values, axis=0)
 
-    def span(
-        self, a: np.ndarray, b: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
+        price, pull = rates.price, rates.pull
         first, at = self.tables[0], a * len(self.point) + b
         weighted, length = (column.ravel()[at].astype(float) for column in first[1:])
         if len(self.tables) > 1 and pull.any():
@@ -97,13 +96,12 @@ class Sites:
             best = self.best_table(a, b, price, pull)
             weighted[pressed] = np.choose(best, [table.weighted[a, b] for table in self.tables])
             length[pressed] = np.choose(best, [table.length[a, b] for table in self.tables])
-        return weighted, length
+        return Span(weighted, length)
 
     def _value(
         self, a: np.ndarray, b: np.ndarray, price: np.ndarray, pull: np.ndarray
     ) -> np.ndarray:
-        weighted, length = self.span(a, b, price, pull)
-        return price * weighted + pull * length
+        return Rates(price, pull).value(self.span(a, b, Rates(price, pull)))
 
     def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
         """Start from the plane's answer or from an end, and go downhill."""
@@ -119,26 +117,24 @@ class Sites:
             options = self._near[best]
         return best
 
-    def outlet(
-        self, places: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        feet, price, pull = self._feet[places], price[:, None], pull[:, None]
-        value = self._value(places[:, None], feet, price, pull) + pull * self._base[feet]
-        foot = feet[np.arange(len(places)), value.argmin(axis=1)]
-        return foot, self._base[foot]
+    def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
+        near, price, pull = self._feet[places], rates.price[:, None], rates.pull[:, None]
+        value = self._value(places[:, None], self.feet.point[near], price, pull)
+        best = near[np.arange(len(places)), (value + pull * self.feet.base[near]).argmin(axis=1)]
+        return Foot(*(column[best] for column in self.feet))
 
     def shortest(self, places: np.ndarray) -> np.ndarray:
         return self._shortest[places] + 1e-9
 
-    def settle(self, forest: Rivals, last: bool) -> np.ndarray:
+    def settle(self, trees: Standing, last: bool) -> np.ndarray:
         if not last:
-            return forest.place
-        shape, place = forest.shape, forest.place
+            return trees.place
+        shape, place = trees.shape, trees.place
         options = np.column_stack([place, self._near[place, 1:7], place[shape.next]])
         options = np.where(shape.is_junction[:, None], options, place[:, None])
-        price, pull = forest.price[:, None, None], forest.pull[:, None, None]
+        price, pull = trees.rates.price[:, None, None], trees.rates.pull[:, None, None]
         cost = self._value(options[:, :, None], options[shape.next][:, None], price, pull)
         return options[np.arange(shape.count), best_choice(shape, cost)]
 
-    def seam_cost(self, one: Rivals, two: Rivals, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return np.where(one.place[a] == two.place[b], 0.0, np.nan)

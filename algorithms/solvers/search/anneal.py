@@ -6,17 +6,19 @@ Work is counted in nodes visited, so the result does not depend on the machine's
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from ...ground.space import Space
 from ...model.problem import Settings
+from ...model.spots import Spots
 from ...support.monitor import Monitor
 from .candidates import candidates
 from .fuse import fuse
 from .levels import coarsen
 from .moves import apply_moves, independent, price_moves
 from .rivals import Rivals, Sources
+from .sketch import Found, Sketch
 
 WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
 WORK_FOR_ONE_SOURCE = 11_000
@@ -39,14 +41,15 @@ FINAL_RIGOUR = 10
 FINALIST_SOURCES = 700
 
 
-class Found(NamedTuple):
-    """Forests of one tree each. The best finalist comes first."""
+def search(
+    spots: Spots, space: Space, places: np.ndarray, settings: Settings, monitor: Monitor
+) -> Found:
+    def sketch(one: Rivals) -> Sketch:
+        return Sketch(
+            spots, one.place, one.shape.parent, one.rates, one.multiplier[None, : len(spots)]
+        )
 
-    stages: list[tuple[str, Rivals]]
-    finalists: list[Rivals]
-
-
-def search(sources: Sources, settings: Settings, monitor: Monitor) -> Found:
+    sources = Sources(space, spots.price, places, spots.flow, spots.limit)
     run = _Run(sources, settings, monitor)
     rivals = run.first_trees()
     stages = [("layout", _best(rivals, 1))]
@@ -57,7 +60,10 @@ def search(sources: Sources, settings: Settings, monitor: Monitor) -> Found:
     ranked = np.argsort(rivals.score, kind="stable")
     distinct = ranked[np.append(True, np.diff(rivals.score[ranked]) > 1e-6 * rivals.score.min())]
     count = int(np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(sources), 1, 6))
-    return Found(stages, [rivals.select(np.array([tree])) for tree in distinct[:count]])
+    return Found(
+        [(name, sketch(one)) for name, one in stages],
+        [sketch(rivals.select(np.array([tree]))) for tree in distinct[:count]],
+    )
 
 
 def _best(rivals: Rivals, count: int) -> Rivals:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...ground.space import Rates
 from ...support.geometry import as_xy
 from ...support.monitor import Monitor
 from .rivals import Rivals, Sources
@@ -60,7 +61,9 @@ def _closest_pairs(sources: Sources) -> tuple[np.ndarray, np.ndarray]:
     a, b = np.repeat(np.arange(count), near.shape[1]), near.ravel()
     a, b = a[a != b], b[a != b]
     price = sources.price(np.minimum(sources.flow[a], sources.flow[b]))
-    cost = price * sources.space.span(sources.place[a], sources.place[b], price, 0 * price)[0]
+    cost = (
+        price * sources.space.span(sources.place[a], sources.place[b], Rates(price, 0 * price))[0]
+    )
     # Only the cheaper pairs, lest two pads merge while wells within a pad are still apart.
     order = np.argsort(cost, kind="stable")[: max(count, 2)]
     used, pairs = set[int](), list[tuple[int, int]]()

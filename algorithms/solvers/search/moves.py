@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...ground.space import Rates
 from ...support.arrays import batches
 from ...support.monitor import Monitor
 from .rivals import Rivals, penalty
@@ -114,7 +115,7 @@ class _Batch:
         return self.rivals.sources.price(np.abs(flow))
 
     def _span(self, end: _End, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.space.span(end.place, place, end.price, end.pull)
+        return self.space.span(end.place, place, Rates(end.price, end.pull))[:2]
 
     def _end(self, node: np.ndarray) -> _End:
         return _End(self.rivals.place[node], self.rivals.price[node], self.rivals.pull[node])
@@ -147,7 +148,9 @@ class _Batch:
         self.joint = _meet(self.rivals, moved, self.upper, self.lower)
         self.base = np.zeros(len(self.cut))
         free = np.flatnonzero(self.to_outlet)
-        self.joint[free], self.base[free] = self.space.outlet(*moved.take(free))
+        self.joint[free], self.base[free], _ = self.space.outlet(
+            moved.place[free], Rates(*moved.take(free)[1:])
+        )
         self.fork = moved.place
         change = np.zeros(len(self.cut))
         change[self.turning] = self._forking(moved.take(self.turning))

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
-from ...model.outlets import Outlets
+from ...ground.space import Rates, Space, Span
 from ...model.price import Price
 from ...support.binary_trees import Shape
 
@@ -16,44 +15,6 @@ from ...support.binary_trees import Shape
 GIVE = 1.0
 LEAST_ROOM = 1e-5
 MOST_CREDIT = 0.02
-
-
-class Space(Protocol):
-    """The ground, as the search sees it. A place is whatever the space uses to name a point.
-
-    `price` is the price per metre of a line, and `pull` the price of each metre of its length
-    to the sources whose limit binds.
-    """
-
-    outlets: Outlets
-
-    def points(self, places: np.ndarray) -> np.ndarray:
-        """Where the places are."""
-
-    def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
-        """A place that stands for both a and b, `share` of the way to b."""
-
-    def span(
-        self, a: np.ndarray, b: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The best route's length weighted by the ground's cost, and its true length."""
-
-    def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        """A good junction for three weighted places."""
-
-    def outlet(
-        self, places: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The best place to end a line, and the path that remains from there."""
-
-    def shortest(self, places: np.ndarray) -> np.ndarray:
-        """The shortest possible path to a sink."""
-
-    def settle(self, rivals: Rivals, last: bool) -> np.ndarray:
-        """Better places for all junctions. `last` marks the final step of a series."""
-
-    def seam_cost(self, one: Rivals, two: Rivals, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        """What the upstream side pays when node a of `one` moves to node b of `two`; or NaN."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +78,7 @@ class Rivals:
     @classmethod
     def star(cls, sources: Sources) -> Rivals:
         count, zero = len(sources), np.zeros(len(sources))
-        foot, base = sources.space.outlet(sources.place, zero + 1, zero)
+        foot, base, _ = sources.space.outlet(sources.place, Rates(zero + 1, zero))
         parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
         place = np.append(sources.place, foot)
         return cls.of(sources, parent, place, np.append(zero, base), np.zeros(2 * count))
@@ -182,16 +143,24 @@ class Rivals:
         return self.price + self.pull
 
     @cached_property
-    def _spans(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.space.span(self.place, self.place[self.shape.next], self.price, self.pull)
+    def is_loose(self) -> np.ndarray:
+        return np.zeros(len(self.place), bool)
+
+    @cached_property
+    def rates(self) -> Rates:
+        return Rates(self.price, self.pull)
+
+    @cached_property
+    def span(self) -> Span:
+        return self.space.span(self.place, self.place[self.shape.next], self.rates)
 
     @property
     def weighted_length(self) -> np.ndarray:
-        return self._spans[0]
+        return self.span[0]
 
     @property
     def length(self) -> np.ndarray:
-        return self._spans[1]
+        return self.span[1]
 
     @cached_property
     def edge_cost(self) -> np.ndarray:
@@ -261,7 +230,7 @@ class Rivals:
     def _rerooted(self) -> Rivals:
         top = np.flatnonzero(self.shape.is_top)
         root = self.shape.parent[top]
-        foot, rest = self.space.outlet(self.place[top], self.price[top], self.pull[top])
+        foot, rest, _ = self.space.outlet(self.place[top], self.rates.take(top))
         if np.array_equal(foot, self.place[root]):
             return self
         place, base = self.place.copy(), self.base.copy()
