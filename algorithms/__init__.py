@@ -4,20 +4,24 @@ from .api.functions import design_network, evaluate_network, sweep_limit
 from .model.lines import Lines
 from .model.network import Network
 from .model.price import Catalogue, CostModel
-from .model.terrain.inputs import CostRaster, Obstacles
-from .support.errors import GatherNetWarning, InputError, LimitError, UnreachableError
+from .model.terrain import Corridors, CostRaster, Crossings, Obstacles, Zones
+from .support.errors import GatherNetWarning, InputError, LimitError, NoFitError, UnreachableError
 
 __all__ = [
     "Catalogue",
+    "Corridors",
     "CostModel",
     "CostRaster",
+    "Crossings",
     "GatherNetWarning",
     "InputError",
     "LimitError",
     "Lines",
     "Network",
+    "NoFitError",
     "Obstacles",
     "UnreachableError",
+    "Zones",
     "design_network",
     "evaluate_network",
     "sweep_limit",

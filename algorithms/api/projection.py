@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from ..model.problem import Problem, check_coordinates
-from ..model.terrain.inputs import Terrain
 from ..support.errors import InputError
 from ..support.frame import Transform, continuous, local_frame
 from ..support.monitor import Monitor
@@ -27,26 +26,19 @@ class Projection:
         sinks = self._lonlat("Sinks", problem.sinks, problem.sink_names)
         self._frame = local_frame(sources, sinks, problem.sink_names, monitor, problem.names)
         self.inward = _transform(self._crs, self._frame)
-        self.outward = self._toward(self._crs, np.vstack([problem.sinks, problem.sources])[0, 0])
+        self.outward = self.toward(None, np.vstack([problem.sinks, problem.sources])[0, 0])
 
     def problem(self, given: Problem) -> Problem:
         return replace(given, sources=self.inward(given.sources), sinks=self.inward(given.sinks))
-
-    def terrain(self, given: Terrain) -> Terrain:
-        obstacles, raster = given.obstacles and given.obstacles.carried(self.inward), given.raster
-        if raster is None:
-            return Terrain(obstacles)
-        middle = raster.geotransform[0] + raster.geotransform[1] * raster.values.shape[1] / 2
-        crs = self._crs if raster.crs is None else _crs(raster.crs)
-        return Terrain(obstacles, raster, self._toward(crs, middle))
 
     def _lonlat(self, what: str, xy: np.ndarray, names: Sequence[str]) -> np.ndarray:
         lonlat = _transform(self._crs, "EPSG:4326")(xy)
         check_coordinates(what, xy, names, (np.abs(lonlat) <= [360, 90]).all(axis=1))
         return lonlat
 
-    def _toward(self, crs: Any, longitude: float) -> Transform:
+    def toward(self, crs: Any, longitude: float) -> Transform:
         """From the frame into a CRS; if that is in degrees, with no jump near a longitude."""
+        crs = self._crs if crs is None else _crs(crs)
         transform = _transform(self._frame, crs)
         if crs.is_geographic and crs.axis_info[0].unit_name.lower() == "degree":
             return lambda xy: continuous(transform(xy), longitude)

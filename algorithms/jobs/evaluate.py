@@ -32,12 +32,15 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
     connected = np.isfinite(drainage.path[drainage.taps])
     layout = _layout(problem, outlets, drainage, connected)
     _warn_of_idle_lines(lines, drainage, layout.flow[len(layout.spots) :], monitor)
-    if problem.terrain and problem.terrain.raster:
+    if problem.terrain and problem.terrain.cost_raster:
         raster = Raster(
-            problem.terrain.raster, problem.terrain.to_raster, outlets.sinks[0], monitor
+            problem.terrain.cost_raster,
+            problem.terrain.cost_raster.to_crs,
+            outlets.sinks[0],
+            monitor,
         )
         layout = replace(layout, spots=replace(layout.spots, tariff=raster))
-        _refuse_impassable(lines, drainage, layout, problem.terrain.raster.label)
+        _refuse_impassable(lines, drainage, layout, problem.terrain.cost_raster.label)
     layout = layout.pruned()
     network = assemble(problem, layout, connected)
     path = network.path_length.copy()

@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
-from typing import NamedTuple, Union
+from typing import Callable, NamedTuple, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support.errors import InputError
+from ..support.errors import InputError, listing
 
 # A sum such as 0.1 + 0.2 must still fit a pipe of capacity 0.3.
 CAPACITY_ROUNDING = 1e-10
@@ -101,6 +101,18 @@ class Catalogue:
             for size in self.sizes
             if (self(counts * size.capacity) < counts * size.price * (1 - 1e-9)).all()
         ]
+
+    def warn_of_idle_sizes(
+        self, warn: Callable[[str], object], label: str = "the catalogue"
+    ) -> None:
+        if idle := self.never_chosen():
+            named = listing(
+                f"'{s.name}' (capacity {s.capacity:g}, price {s.price:g})" for s in idle
+            )
+            warn(
+                f"In {label}, these sizes can never be chosen, as others carry any flow for less: "
+                f"{named}. Check their figures, and whether a dot or comma marks thousands."
+            )
 
     def __str__(self) -> str:
         return f"catalogue of {len(self.sizes)} pipe sizes"

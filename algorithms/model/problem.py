@@ -14,7 +14,7 @@ from ..support.values import refuse
 from .choice import Choice
 from .lines import Lines
 from .price import Catalogue, CostModel, Price
-from .terrain.inputs import Terrain
+from .terrain import Terrain
 
 METHODS = ("search", "paper", "exact")
 EFFORTS = ("quick", "normal", "thorough")

@@ -20,7 +20,7 @@ from ..model.layout import Layout, Stages
 from ..model.problem import Problem, Settings
 from ..model.spots import Spots
 from ..model.tariff import Tariff
-from ..model.terrain.inputs import Terrain
+from ..model.terrain import Terrain
 from ..support.errors import InputError, UnreachableError, listing
 from ..support.monitor import Monitor
 from .on_plane import PlainGround

@@ -116,10 +116,8 @@ def _check_width(radius: float, strays: str, monitor: Monitor) -> None:
         f"may be up to {error:.2%} too long."
     )
     if error > REFUSED_ERROR:
-        raise InputError(
-            strays
-            or f"{facts} Check each layer's CRS and whether x and y are swapped, or split the field."
-        )
+        remedy = "Check each layer's CRS and whether x and y are swapped, or split the field."
+        raise InputError(strays or f"{facts} {remedy}")
     if error > STATED_ERROR:
         monitor.warn(f"{facts} Split the field if that matters.")
 

@@ -1,0 +1,132 @@
+"""One call of a public function: its keywords as a problem, and its answer as the caller's."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from ..model.choice import Choice
+from ..model.lines import Lines
+from ..model.network import Network, Stage
+from ..model.price import Catalogue, CostModel
+from ..model.problem import Problem
+from ..model.terrain import Terrain
+from ..support.errors import GatherNetWarning, InputError
+from ..support.monitor import Monitor
+from ..support.values import as_numbers, one_each
+from .projection import Projection
+
+DEFAULT_COST = CostModel()
+
+
+class Call:
+    """Terrain and Choice pick their own keywords, so a new one needs no code here."""
+
+    def __init__(self, arguments: Mapping[str, Any]) -> None:
+        time_limit = arguments.get("time_limit")
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"The time limit is {time_limit!r}. Give seconds, or None.")
+        self._warnings: list[str] = []
+        self.monitor = Monitor(
+            arguments.get("progress"), None, self._warnings.append, time_limit or math.inf
+        )
+        given, crs = _problem(arguments, self.monitor), arguments["crs"]
+        self._given = np.vstack([given.sources, given.sinks])
+        self._projection = None if crs is None else Projection(crs, given, self.monitor)
+        terrain, existing = _terrain(arguments), arguments["existing"]
+        if self._projection is None:
+            _refuse_lone_crs(terrain)
+        else:
+            given = self._projection.problem(given)
+            terrain = terrain.carried(self._projection.inward, self._projection.toward)
+        self.problem = replace(
+            given,
+            terrain=terrain or None,
+            existing=None if existing is None else self.local_lines(existing),
+        )
+
+    def local_lines(self, lines: Lines) -> Lines:
+        lines = lines if isinstance(lines, Lines) else Lines(lines)
+        return lines if self._projection is None else lines.carried(self._projection.inward)
+
+    def issue_warnings(self) -> None:
+        for message in self._warnings:
+            warnings.warn(message, GatherNetWarning, stacklevel=3)
+
+    def delivered(self, network: Network) -> Network:
+        if self._projection is not None:
+            ways = self._projection.outward, self._projection.inward
+            network = self._as_given(network.carried(*ways, self.problem.terrain is not None))
+        return replace(network, warnings=tuple(self._warnings))
+
+    def _as_given(self, network: Network) -> Network:
+        """With the caller's own coordinates for the sources and sinks, to the last digit."""
+        return replace(
+            network,
+            xy=np.vstack([self._given, network.xy[len(self._given) :]]),
+            stages=tuple(Stage(name, self._as_given(net)) for name, net in network.stages),
+        )
+
+
+def _keywords(kind: Any, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {field.name: arguments[field.name] for field in fields(kind) if field.name in arguments}
+
+
+def _points(what: str, values: Any) -> np.ndarray:
+    xy = as_numbers(what, [] if values is None else values)
+    if xy.size and (xy.ndim not in (1, 2) or xy.shape[-1] != 2):
+        raise InputError(f"The {what} have the shape {xy.shape}. Give (x, y) pairs.")
+    return xy.reshape(-1, 2)
+
+
+def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
+    sources, sinks = (_points(what, arguments[what]) for what in ("sources", "sinks"))
+    flows, max_path = arguments["flows"], arguments["max_path"]
+    flows = one_each("flows", 1 if flows is None else flows, len(sources), "sources")
+    limits = one_each("limits", 0 if max_path is None else max_path, len(sources), "sources")
+    limits[np.isnan(limits) | (limits == 0)] = np.inf
+    names = [f"source {index}" for index in range(len(sources))]
+    sink_names = [f"sink {index}" for index in range(len(sinks))]
+    price = _price(arguments["cost"], arguments["hydraulics"])
+    if isinstance(price, Catalogue):
+        price.warn_of_idle_sizes(monitor.warn)
+    elif not isinstance(price, CostModel):
+        price = price.for_problem(names, sink_names, monitor.warn)
+    terms = {
+        "junction_cost": arguments["junction_cost"] or 0.0,
+        "choice": Choice(**_keywords(Choice, arguments)),
+    }
+    return Problem(sources, sinks, flows, limits, price, names, sink_names, **terms)
+
+
+def _price(cost: Any, hydraulics: Any) -> Any:
+    if hydraulics is None:
+        if not isinstance(cost, (CostModel, Catalogue)):
+            raise InputError(f"The cost is {cost!r}. Give a CostModel or a Catalogue.")
+        return cost
+    if not hasattr(hydraulics, "for_problem"):
+        raise InputError(f"`hydraulics` is {hydraulics!r}. Give a Hydraulics.")
+    if cost is not DEFAULT_COST and cost is not None:
+        raise InputError(
+            "There is both a `cost` and `hydraulics`, whose pipes have prices. Give one."
+        )
+    return hydraulics
+
+
+def _terrain(arguments: Mapping[str, Any]) -> Terrain:
+    hydraulics = arguments["hydraulics"]
+    return Terrain.of(
+        **_keywords(Terrain, arguments), elevation=hydraulics and hydraulics.elevation
+    )
+
+
+def _refuse_lone_crs(terrain: Terrain) -> None:
+    for name, layer in terrain.layers.items():
+        if getattr(layer, "crs", None) is not None:
+            what = name.replace("_", " ")
+            raise InputError(f"The {what} has a CRS and the sources have none. Give `crs`.")
