@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..support.errors import InputError
+from ..support.errors import InputError, listing
 from ..support.frame import Transform, bring_lines
 
 
@@ -16,7 +17,8 @@ class Lines:
     """Lines in any direction and order, as Shapely geometries or (k, 2) array-likes.
 
     An end joins whatever lies within `snap_tolerance` metres. `names`, one for each line, and
-    `label` are used in messages.
+    `label` are used in messages. `diameters_mm` are inner diameters, and `capacities` the flow that
+    existing lines can still take: one number, or one for each line with None or NaN for a blank.
     """
 
     def __init__(
@@ -25,17 +27,50 @@ class Lines:
         snap_tolerance: float = 1.0,
         names: Sequence[str] | None = None,
         label: str = "the lines",
+        diameters_mm: ArrayLike | None = None,
+        capacities: ArrayLike | None = None,
     ) -> None:
         if not 0 <= snap_tolerance < math.inf:
             raise InputError(f"The snap tolerance is {snap_tolerance!r}. Give 0 or more metres.")
         self.snap_tolerance, self.label = snap_tolerance, label
         self.parts: list[np.ndarray] = []
         self.names: list[str] = []
-        for index, line in enumerate([lines] if hasattr(lines, "geom_type") else lines):
+        given, owners = [lines] if hasattr(lines, "geom_type") else list(lines), []
+        for index, line in enumerate(given):
             name = str(index if names is None else names[index])
             for part in getattr(line, "geoms", [line]):
                 self.parts.append(self._vertices(part, name))
                 self.names.append(name)
+                owners.append(index)
+        # Like the names, these are kept for each part.
+        self.diameters_mm = self._each("diameters", diameters_mm, len(given))[owners]
+        self.capacities = self._each("capacities", capacities, len(given))[owners]
+        self.capacities[np.isnan(self.capacities)] = np.inf
+        unusable = (self.diameters_mm <= 0) | np.isinf(self.diameters_mm)
+        self._refuse(unusable, self.diameters_mm, "diameter", "Give mm above 0")
+        self._refuse(self.capacities < 0, self.capacities, "capacity", "Give a flow of 0 or more")
+
+    def _each(self, what: str, values: ArrayLike | None, count: int) -> np.ndarray:
+        try:
+            numbers = np.array(values, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"The {what} of {self.label} are not all numbers ({error}). Give numbers."
+            ) from error
+        if numbers.ndim and numbers.size != count:
+            raise InputError(
+                f"In {self.label}, there are {count} lines but {numbers.size} {what}. "
+                "Give one number, or one for each line."
+            )
+        return numbers.ravel() if numbers.ndim else np.full(count, numbers)
+
+    def _refuse(self, bad: np.ndarray, values: np.ndarray, what: str, remedy: str) -> None:
+        if bad.any():
+            named = dict.fromkeys(f"{self.names[i]} ({values[i]:g})" for i in np.flatnonzero(bad))
+            raise InputError(
+                f"In {self.label}, these lines have an unusable {what}: {listing(named)}. "
+                f"{remedy}, or leave it blank."
+            )
 
     def _vertices(self, part: Any, name: str) -> np.ndarray:
         try:
@@ -52,4 +87,5 @@ class Lines:
     def carried(self, transform: Transform) -> Lines:
         """The same lines in the local frame."""
         parts = bring_lines(self.parts, transform)
-        return Lines(parts, self.snap_tolerance, self.names, self.label)
+        sizes = self.diameters_mm, self.capacities
+        return Lines(parts, self.snap_tolerance, self.names, self.label, *sizes)

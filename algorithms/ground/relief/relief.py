@@ -1,0 +1,116 @@
+"""Heights under local points and straight lines."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.terrain.elevation import Elevation
+from ...support.arrays import Ragged, batches
+from ...support.frame import EARTH_RADIUS
+from ...support.geometry import extent, norm, subdivide
+from ...support.monitor import Monitor
+from .window import Window, uncovered
+
+MARGIN = 0.15  # of the field's diagonal
+
+
+class Profile(NamedTuple):
+    """A row of samples for each line, from its start to its end. Between them, ground is even."""
+
+    rows: Ragged
+    along: np.ndarray  # metres on the map from the line's start
+    height: np.ndarray
+
+    @classmethod
+    def level(cls, start: np.ndarray, end: np.ndarray) -> Profile:
+        along = np.outer(norm(end - start), [0, 1]).ravel()
+        return cls(Ragged(np.full(len(start), 2, np.intp)), along, np.zeros(len(along)))
+
+
+class Relief:
+    """Reads the ground about `points`, the sources and sinks, and more when it is asked of more."""
+
+    def __init__(self, elevation: Elevation, points: np.ndarray, monitor: Monitor) -> None:
+        self._source, self._monitor = elevation, monitor
+        self._warned: set[str] = set()
+        self._read(points)
+        places = self._window.places(points)
+        row, column = self._window.cells(places)
+        if not self._window.meets(places):
+            raise uncovered(elevation)
+        gaps = self._window.is_gap[row.min() : row.max() + 1, column.min() : column.max() + 1]
+        if gaps.any() or not self._window.is_covered(places).all():
+            self._warn_of_gaps()
+
+    @property
+    def cell_size(self) -> float:
+        return self._window.cell_size
+
+    def heights(self, points: np.ndarray) -> np.ndarray:
+        places = self._places(points)
+        return self._window.heights.at(places)
+
+    def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The highest ground along each line."""
+        crest = np.zeros(len(start))
+        for part in batches(norm(end - start) / self._straight + 1, 20_000):
+            rows, first, last = self._pieces(start[part], end[part])
+            crest[part] = rows.reduce(np.maximum, self._window.heights.highest(first, last))
+        return crest
+
+    def profile(self, start: np.ndarray, end: np.ndarray) -> Profile:
+        """Every kink, top and bottom of the ground along each line."""
+        rows, first, last = self._pieces(start, end)
+        piece, share, height = self._window.heights.along(first, last)
+        line = rows.rows()[piece]
+        along = (rows.steps()[piece] + share) * (norm(end - start) / rows.counts)[line]
+        return Profile(Ragged(np.bincount(line, minlength=len(start))), along, height)
+
+    def warn_of_gaps(self, start: np.ndarray, end: np.ndarray) -> None:
+        """Warn, unless that has been done, if these lines pass where heights were filled in."""
+        places = self._places(subdivide(start, end, self.cell_size)[1])
+        window = self._window
+        if window.is_gap[window.cells(places)].any() or not window.is_covered(places).all():
+            self._warn_of_gaps()
+
+    @property
+    def _straight(self) -> float:
+        """A straight line curves in another CRS; over this length, by a hundredth of a cell."""
+        return math.sqrt(self.cell_size * EARTH_RADIUS * 0.04)
+
+    def _pieces(self, start: np.ndarray, end: np.ndarray) -> tuple[Ragged, np.ndarray, np.ndarray]:
+        rows, first, last = subdivide(start, end, self._straight)
+        places = self._places(np.append(first, last))
+        return rows, places[: rows.total], places[rows.total :]
+
+    def _places(self, points: np.ndarray) -> np.ndarray:
+        if not points.size:
+            return np.zeros(points.shape, complex)
+        if not self._window.holds(points):
+            self._read(np.append(points, [self._window.low, self._window.high]))
+        return self._window.places(points)
+
+    def _read(self, points: np.ndarray) -> None:
+        margin = (MARGIN * extent(points) + 100) * (1 + 1j)
+        low = complex(points.real.min(), points.imag.min()) - margin
+        high = complex(points.real.max(), points.imag.max()) + margin
+        self._window = Window(self._source, low, high, self._monitor)
+        if self._window.stride > 1:
+            self._warn(
+                f"There are too many cells in {self._source.label}, so heights are taken "
+                f"{self.cell_size:,.3g} m apart. A narrower ridge may be missed."
+            )
+
+    def _warn_of_gaps(self) -> None:
+        self._warn(
+            f"Part of the field has no height in {self._source.label}, and takes that of the "
+            "nearest cells. Pressures there are in doubt: give a raster that covers it all."
+        )
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self._monitor.warn(message)

@@ -1,0 +1,18 @@
+"""The physics of a fluid in pipes, and the pressures that users give and get."""
+
+from .fluids import FLUIDS, Fluid, Gas, Liquid
+from .pipes import STEEL_PIPES, Pipe
+from .system import Hydraulics
+from .units import FLOW_UNITS, PRESSURE_UNITS
+
+__all__ = [
+    "FLOW_UNITS",
+    "FLUIDS",
+    "PRESSURE_UNITS",
+    "STEEL_PIPES",
+    "Fluid",
+    "Gas",
+    "Hydraulics",
+    "Liquid",
+    "Pipe",
+]

@@ -1,0 +1,173 @@
+"""What flows, and its potential: the measure of pressure that only friction changes.
+
+Pressures are gauge bar. Heights are metres above a nearby datum.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...support.errors import InputError
+from .units import ATMOSPHERE, BAR, GRAVITY, PSI, ZERO_CELSIUS, FlowUnit, require_above
+
+AIR_MOLAR_MASS = 0.0289647
+GAS_CONSTANT = 8.314462618
+# Beyond these the CNGA correlation gives nonsense, and not just a poor Z.
+HEAVIEST_NATURAL_GAS = 1.0
+COLDEST_NATURAL_GAS = -60.0
+
+
+@dataclass(frozen=True)
+class Liquid:
+    """A fluid of constant density, in kg/m³. Its potential is p + ρgh, in bar.
+
+    The temperature changes no pressure. It tells whether dense CO2 is near its critical point.
+    """
+
+    density: float = 850.0
+    viscosity_cp: float = 8.0
+    temperature_c: float = 15.0
+
+    def __post_init__(self) -> None:
+        require_above("density", self.density, 0, "kg/m³")
+        require_above("viscosity", self.viscosity_cp, 0, "cP")
+        require_above("temperature", self.temperature_c, -ZERO_CELSIUS, "°C")
+
+    def kg_per_second(self, unit: FlowUnit) -> float:
+        return unit.per_second * (1 if unit.is_mass else self.density)
+
+    def density_at(self, p_bar: ArrayLike) -> np.ndarray:
+        return np.full(np.shape(p_bar), float(self.density))
+
+    def potential(self, p_bar: ArrayLike, height: ArrayLike) -> np.ndarray:
+        return np.asarray(p_bar) + self.density * GRAVITY / BAR * np.asarray(height)
+
+    def pressure(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
+        return np.asarray(potential) - self.density * GRAVITY / BAR * np.asarray(height)
+
+    def friction_weight(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
+        return np.ones(np.shape(height))
+
+    @property
+    def resistance(self) -> float:
+        """The potential that a metre uses, over f·G²/D."""
+        return 1 / (2 * self.density * BAR)
+
+    def __str__(self) -> str:
+        return f"liquid of {self.density:g} kg/m³ and {self.viscosity_cp:g} cP"
+
+
+@dataclass(frozen=True)
+class Gas:
+    """With no `z`, the compressibility factor follows the pressure, by the CNGA correlation.
+
+    The potential is the pseudo-pressure ∫2p/Z dp, in bar², that a column of still gas would have
+    at the datum. Either way 1/Z = a + b·p, which gives it a closed form.
+    """
+
+    specific_gravity: float = 0.65
+    temperature_c: float = 15.0
+    viscosity_cp: float = 0.011
+    z: float | None = None
+
+    def __post_init__(self) -> None:
+        require_above("specific gravity", self.specific_gravity, 0)
+        require_above("temperature", self.temperature_c, -ZERO_CELSIUS, "°C")
+        require_above("viscosity", self.viscosity_cp, 0, "cP")
+        if self.z is not None:
+            require_above("Z factor", self.z, 0)
+        elif (
+            self.specific_gravity > HEAVIEST_NATURAL_GAS or self.temperature_c < COLDEST_NATURAL_GAS
+        ):
+            raise InputError(
+                f"Z is estimated only for natural gas, and this gas has a specific gravity of "
+                f"{self.specific_gravity:g} at {self.temperature_c:g} °C. Give its Z factor."
+            )
+
+    def ideal_density(self, kelvin: float, absolute_bar: float) -> float:
+        return self.specific_gravity * AIR_MOLAR_MASS * absolute_bar * BAR / (GAS_CONSTANT * kelvin)
+
+    @cached_property
+    def _density_per_bar(self) -> float:
+        return self.ideal_density(self.temperature_c + ZERO_CELSIUS, 1.0)
+
+    @cached_property
+    def _inverse_z(self) -> tuple[float, float]:
+        if self.z is not None:
+            return 1 / self.z, 0.0
+        rankine = 1.8 * (self.temperature_c + ZERO_CELSIUS)
+        per_bar = 344_400 * 10 ** (1.785 * self.specific_gravity) / rankine**3.825 / PSI
+        return 1 - per_bar * ATMOSPHERE, per_bar
+
+    def kg_per_second(self, unit: FlowUnit) -> float:
+        return unit.per_second * (1 if unit.is_mass else self.ideal_density(unit.kelvin, unit.bar))
+
+    def z_at(self, p_bar: ArrayLike) -> np.ndarray:
+        a, b = self._inverse_z
+        return 1 / (a + b * (np.asarray(p_bar) + ATMOSPHERE))
+
+    def density_at(self, p_bar: ArrayLike) -> np.ndarray:
+        return self._density_per_bar * (np.asarray(p_bar) + ATMOSPHERE) / self.z_at(p_bar)
+
+    def potential(self, p_bar: ArrayLike, height: ArrayLike) -> np.ndarray:
+        a, b = self._inverse_z
+        p = self._below(np.asarray(p_bar) + ATMOSPHERE, np.asarray(height))
+        return p * p * (a + 2 / 3 * b * p) if b else a * p * p
+
+    def pressure(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
+        return self._below(self._at_datum(potential), -np.asarray(height)) - ATMOSPHERE
+
+    def friction_weight(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
+        """How much more potential a metre uses at a height than at the datum."""
+        at_datum = self._at_datum(potential)
+        here = self._below(at_datum, -np.asarray(height))
+        return (self.density_at(at_datum - ATMOSPHERE) / self.density_at(here - ATMOSPHERE)) ** 2
+
+    @property
+    def resistance(self) -> float:
+        """The potential that a metre uses, over f·G²/D."""
+        return 1 / (self._density_per_bar * BAR)
+
+    def _below(self, absolute: np.ndarray, depth: np.ndarray) -> np.ndarray:
+        """The absolute pressure so many metres lower in a still column."""
+        a, b = self._inverse_z
+        growth = np.exp(a * self._density_per_bar * GRAVITY / BAR * depth)
+        if not b:
+            return absolute * growth
+        # The correlation's column has a pole, though only at thousands of bar.
+        finite = np.minimum(absolute, 1e9)
+        return a * absolute * growth / np.maximum(a + b * finite * (1 - growth), a / 10)
+
+    def _at_datum(self, potential: ArrayLike) -> np.ndarray:
+        """The absolute pressure of a pseudo-pressure, by Newton's method from above."""
+        a, b = self._inverse_z
+        potential = np.maximum(potential, 1e-12)
+        p = np.sqrt(potential / a)
+        if b:
+            p = np.minimum(p, np.cbrt(1.5 * potential / b))
+            for _ in range(5):
+                p = p - (p * p * (a + 2 / 3 * b * p) - potential) / (2 * p * (a + b * p))
+        return p
+
+    def __str__(self) -> str:
+        z = "Z by pressure" if self.z is None else f"Z {self.z:g}"
+        return (
+            f"gas of specific gravity {self.specific_gravity:g} at {self.temperature_c:g} °C, "
+            f"{self.viscosity_cp:g} cP, {z}"
+        )
+
+
+Fluid = Union[Gas, Liquid]
+
+# In the order of the tools' choices.
+FLUIDS: dict[str, Fluid] = {
+    "natural gas": Gas(),
+    "oil": Liquid(),
+    "water": Liquid(998.0, 1.0, 20.0),
+    "dense CO2": Liquid(880.0, 0.085),
+}

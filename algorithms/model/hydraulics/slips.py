@@ -1,0 +1,78 @@
+"""Input that is possible, but more likely a slip."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...support.errors import listing
+from .fluids import Fluid, Gas, Liquid
+from .units import ATMOSPHERE
+
+CO2_CRITICAL_BAR = 73.8 - ATMOSPHERE
+CO2_CRITICAL_CELSIUS = 31.0
+# Dense CO2 is kept above this, and below that, for its density to be steady.
+CO2_SAFE_BAR = 80.0
+CO2_SAFE_CELSIUS = 27.0
+
+
+def diameter_slips(diameters_mm: np.ndarray, names: Sequence[str], label: str) -> Iterator[str]:
+    """Pipes of 2 to 48 are in inches if none is wider. A lone one of 25 mm may be meant."""
+    widest = np.fmax.reduce(diameters_mm, initial=0)
+    odd = (diameters_mm < (50 if widest < 50 else 13)) | (diameters_mm > 4000)
+    if odd.any():
+        unit = "metres" if widest < 2 else "inches" if widest <= 4000 else "another unit"
+        named = dict.fromkeys(f"{names[i]} ({diameters_mm[i]:g} mm)" for i in np.flatnonzero(odd))
+        yield (
+            f"In {label}, these diameters look like {unit}: {listing(named)}. "
+            "They are read as inner diameters in mm."
+        )
+
+
+def is_dense_co2(fluid: Fluid) -> bool:
+    """No other liquid that is piped is both so heavy and so thin."""
+    return isinstance(fluid, Liquid) and fluid.density >= 600 and fluid.viscosity_cp <= 0.13
+
+
+def fastest_plausible(fluid: Fluid) -> float:
+    """In m/s, about twice the usual limit."""
+    return 40.0 if isinstance(fluid, Gas) else 8.0
+
+
+def fluid_slips(fluid: Fluid, flow_unit: str, highest_bar: float) -> Iterator[str]:
+    if isinstance(fluid, Gas):
+        yield from _gas_slips(fluid, flow_unit, highest_bar)
+        return
+    if flow_unit.endswith("cf/d"):
+        yield f"The flow unit {flow_unit} is one for gas, and the fluid is a liquid. Check both."
+    if not 300 <= fluid.density <= 2500:
+        yield f"The density is read as {fluid.density:g} kg/m³, unlike any piped liquid. Check it."
+    if fluid.viscosity_cp < 0.02:
+        yield f"The viscosity is read as {fluid.viscosity_cp:g} cP. Check that it is not in Pa·s."
+    if is_dense_co2(fluid) and fluid.temperature_c > CO2_SAFE_CELSIUS:
+        yield (
+            f"CO2 at {fluid.temperature_c:g} °C is near or above its critical point "
+            f"({CO2_CRITICAL_CELSIUS:g} °C), where its density is far from constant. "
+            "Check the result in a simulator."
+        )
+
+
+def _gas_slips(gas: Gas, flow_unit: str, highest_bar: float) -> Iterator[str]:
+    if flow_unit == "bbl/d":
+        yield "The flow unit bbl/d is one for liquids, and the fluid is a gas. Check both."
+    if gas.temperature_c > 200:
+        yield f"The temperature is read as {gas.temperature_c:g} °C. Check that it is not in K."
+    if not 0.004 <= gas.viscosity_cp <= 0.1:
+        yield f"The viscosity is read as {gas.viscosity_cp:g} cP, unlike any gas. Check its unit."
+    if gas.z is None and not (0.55 <= gas.specific_gravity <= 0.8 and highest_bar <= 100):
+        yield (
+            "The estimate of Z holds for natural gas of specific gravity 0.55 to 0.8, up to "
+            f"100 bar. This gas has {gas.specific_gravity:g}, at up to {highest_bar:.4g} bar. "
+            "Give its Z factor."
+        )
+    if abs(gas.specific_gravity - 1.52) < 0.05 and highest_bar > 40:
+        yield (
+            f"If this gas is CO2, at {highest_bar:.4g} bar it may condense or be near its critical "
+            "point (73.8 bar absolute, 31 °C). Treat dense CO2 as a liquid."
+        )

@@ -1,0 +1,186 @@
+"""A fluid, the pipes that may carry it, and the pressures that it must keep to."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...support.errors import InputError, listing
+from ..terrain.elevation import Elevation
+from .fluids import Fluid, Gas, Liquid
+from .friction import friction_factor
+from .pipes import STEEL_PIPES, checked_pipes
+from .slips import diameter_slips, fastest_plausible, fluid_slips
+from .units import ATMOSPHERE, FLOW_UNITS, PRESSURE_UNITS, is_number, require_above
+
+HIGHEST_BAR = 2000.0
+ROUGHEST = 0.5  # of the bore; Colebrook's equation has no root from 3.7
+
+
+class Hydraulics:
+    """Prices lines by the pipe that their pressures call for. All pressures are gauge bar.
+
+    `pipes` are rows of a name, an inner diameter in mm and a price per metre. `source_pressure`
+    is the most that a source gives, and `sink_pressure` what a sink needs: one number, or one for
+    each. The limits hold anywhere along a line. `pressure_unit` only spells messages.
+    """
+
+    proportional = False
+
+    def __init__(
+        self,
+        fluid: Fluid,
+        pipes: Iterable[tuple[str, float, float]] = STEEL_PIPES,
+        *,
+        source_pressure: ArrayLike,
+        sink_pressure: ArrayLike,
+        flow_unit: str = "m3/d",
+        roughness_mm: float = 0.045,
+        min_pressure: float = 0.0,
+        max_pressure: float | None = None,
+        max_velocity: float | None = None,
+        elevation: Elevation | None = None,
+        pressure_unit: str = "bar",
+    ) -> None:
+        self.fluid, self.pipes, self.elevation = fluid, checked_pipes(pipes), elevation
+        self.names = tuple(pipe.name for pipe in self.pipes)
+        self.diameters_mm = np.array([pipe.diameter_mm for pipe in self.pipes], float)
+        self.prices = np.array([pipe.price for pipe in self.pipes], float)
+        self.flow_unit, self.pressure_unit = flow_unit, pressure_unit
+        self.roughness_mm, self.max_velocity = roughness_mm, max_velocity
+        self.min_pressure, self.max_pressure = min_pressure, max_pressure
+        self.source_pressure = _pressures("source", source_pressure)
+        self.sink_pressure = _pressures("sink", sink_pressure)
+        self._check_kinds()
+        self._check_limits()
+        self.kg_per_second = fluid.kg_per_second(FLOW_UNITS[flow_unit])
+        self.new_sink_pressure = float(np.fmax.reduce(self.sink_pressure.ravel(), initial=np.nan))
+
+    def for_problem(
+        self, source_names: Sequence[str], sink_names: Sequence[str], warn: Callable[[str], object]
+    ) -> Hydraulics:
+        """A copy with a checked pressure for each source and sink. Warns of likely slips."""
+        bound = copy.copy(self)
+        bound.source_pressure = self._each("source", self.source_pressure, source_names)
+        bound.sink_pressure = self._each("sink", self.sink_pressure, sink_names)
+        self._each("sink", np.array(self.new_sink_pressure), ["new sinks"])
+        if self.max_pressure is not None and self.new_sink_pressure > self.max_pressure:
+            raise InputError(
+                f"A sink needs {self.spell(self.new_sink_pressure)}, above the maximum pressure of "
+                f"{self.spell(self.max_pressure)}. Raise the maximum."
+            )
+        for message in bound._slips():
+            warn(message)
+        return bound
+
+    def potential(self, p_bar: ArrayLike, height: ArrayLike = 0.0) -> np.ndarray:
+        """What only friction uses up along a path. Heights are from a nearby datum."""
+        return self.fluid.potential(p_bar, height)
+
+    def drop(self, flow: ArrayLike, diameter_mm: ArrayLike) -> np.ndarray:
+        """The potential that a level metre uses."""
+        flux, bore = self._mass_flux(flow, diameter_mm), np.asarray(diameter_mm) / 1000
+        reynolds = flux * bore / (self.fluid.viscosity_cp / 1000)
+        roughness = np.minimum(self.roughness_mm / 1000 / bore, ROUGHEST)
+        return friction_factor(reynolds, roughness) * flux**2 / bore * self.fluid.resistance
+
+    def velocity(self, flow: ArrayLike, diameter_mm: ArrayLike, p_bar: ArrayLike) -> np.ndarray:
+        return self._mass_flux(flow, diameter_mm) / self.fluid.density_at(p_bar)
+
+    def most_flow(self, diameter_mm: ArrayLike) -> np.ndarray:
+        """What the velocity limit allows, judged at the lowest pressure of any sink."""
+        lowest = max(self.sink_pressure.min(initial=self.new_sink_pressure), self.min_pressure)
+        return (self.max_velocity or math.inf) / self.velocity(1.0, diameter_mm, lowest)
+
+    def spell(self, p_bar: float, up: bool = False) -> str:
+        """A pressure in the user's unit; rounded `up`, one that really is enough."""
+        value = p_bar / PRESSURE_UNITS[self.pressure_unit]
+        if up and math.isfinite(value):
+            return f"{math.ceil(value * 100) / 100:,.2f} {self.pressure_unit}"
+        return f"{value:,.6g} {self.pressure_unit}"
+
+    def __str__(self) -> str:
+        return f"{len(self.pipes)} pipe sizes for a {self.fluid}"
+
+    def _mass_flux(self, flow: ArrayLike, diameter_mm: ArrayLike) -> np.ndarray:
+        area = np.pi / 4 * (np.asarray(diameter_mm) / 1000) ** 2
+        return np.asarray(flow) * self.kg_per_second / area
+
+    def _check_kinds(self) -> None:
+        if not isinstance(self.fluid, (Gas, Liquid)):
+            raise InputError(f"The fluid is {self.fluid!r}. Give a Gas or a Liquid.")
+        if not isinstance(self.elevation, (Elevation, type(None))):
+            kind = type(self.elevation).__name__
+            raise InputError(f"The elevation is a {kind}. Give an Elevation, or None.")
+        for what, unit, known in (
+            ("flow", self.flow_unit, list(FLOW_UNITS)),
+            ("pressure", self.pressure_unit, list(PRESSURE_UNITS)),
+        ):
+            if unit not in known:
+                raise InputError(f"The {what} unit is {unit!r}. Choose one of {listing(known)}.")
+
+    def _check_limits(self) -> None:
+        if not is_number(self.roughness_mm) or self.roughness_mm < 0:
+            raise InputError(f"The roughness is {self.roughness_mm!r}. Give 0 or more mm.")
+        require_above("minimum pressure", self.min_pressure, -ATMOSPHERE, "bar, which is a vacuum")
+        self.max_pressure, self.max_velocity = (
+            None if limit == math.inf else limit for limit in (self.max_pressure, self.max_velocity)
+        )
+        if self.max_velocity is not None:
+            require_above("maximum velocity", self.max_velocity, 0, "m/s, or none")
+        if self.max_pressure is not None:
+            require_above("maximum pressure", self.max_pressure, -ATMOSPHERE, "bar, or none")
+            if self.max_pressure <= self.min_pressure:
+                raise InputError(
+                    f"The maximum pressure is {self.spell(self.max_pressure)}. Give more than the "
+                    f"minimum of {self.spell(self.min_pressure)}, or none."
+                )
+
+    def _each(self, what: str, values: np.ndarray, names: Sequence[str]) -> np.ndarray:
+        values = values.ravel() if values.ndim else np.full(len(names), values)
+        if len(values) != len(names):
+            raise InputError(
+                f"There are {len(names)} {what}s but {len(values)} {what} pressures. "
+                f"Give one number, or one for each {what}."
+            )
+        if len(bad := np.flatnonzero(~((values > -ATMOSPHERE) & (values <= HIGHEST_BAR)))):
+            named = listing(
+                f"{names[i]} ({'none' if np.isnan(values[i]) else self.spell(values[i])})"
+                for i in bad
+            )
+            raise InputError(
+                f"These {what}s have an unusable pressure: {named}. Give gauge pressures above a "
+                f"vacuum and up to {self.spell(HIGHEST_BAR)}, and check their unit."
+            )
+        return values
+
+    def _slips(self) -> Iterator[str]:
+        yield from diameter_slips(self.diameters_mm, self.names, "the pipe catalogue")
+        highest = min(self.source_pressure.max(initial=0), self.max_pressure or math.inf)
+        yield from fluid_slips(self.fluid, self.flow_unit, highest)
+        if self.roughness_mm > 10:
+            yield f"The roughness is read as {self.roughness_mm:g} mm. Check that it is not in µm."
+        if self.max_velocity and not 0.3 <= self.max_velocity <= fastest_plausible(self.fluid):
+            yield (
+                f"The maximum velocity is read as {self.max_velocity:g} m/s, which is no usual "
+                "limit for this fluid. Check its unit."
+            )
+        if (lowest := self.sink_pressure.min(initial=self.new_sink_pressure)) < self.min_pressure:
+            yield (
+                f"A sink needs only {self.spell(lowest)}, but its lines are held at the minimum "
+                f"pressure of {self.spell(self.min_pressure)}. Lower that if they need not be."
+            )
+
+
+def _pressures(what: str, values: ArrayLike) -> np.ndarray:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The {what} pressures are not all numbers ({error}). Give gauge bar."
+        ) from error
