@@ -1,1 +1,5 @@
 """Freeing a routed tree from the roadmap."""
+
+from .refiner import Refiner
+
+__all__ = ["Refiner"]
