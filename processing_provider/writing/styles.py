@@ -19,11 +19,13 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from ..compat import tr
-from ..palette import JUNCTION, LINE, OVER, SINK, SKIPPED, SOURCE, TIE_IN, number
+from .. import palette
+from ..compat import plain, tr
+from ..palette import LINE, band_text, number, pressure_bands
 from .tables import Column
 
 THINNEST, WIDEST, CLASSES = 0.3, 1.7, 5
+THINNEST_PIPE, WIDEST_PIPE, CASING_WIDTH = 0.55, 2.0, 0.3
 Renderer = Callable[[QgsVectorLayer], Any]
 
 
@@ -55,10 +57,15 @@ def style_on_load(
         details.setPostProcessor(_Styler(columns, renderer))
 
 
-def _line(width: float) -> QgsLineSymbol:
+def _stroke(width: float, colour: str) -> QgsLineSymbol:
+    look = {"color": colour, "width": str(width), "capstyle": "round", "joinstyle": "round"}
+    return QgsLineSymbol.createSimple(look)
+
+
+def _line(width: float, colour: str = LINE) -> QgsLineSymbol:
     """With an arrow in the middle, on lines that are long enough on screen to carry one."""
-    symbol = QgsLineSymbol.createSimple({"color": LINE, "width": str(width), "capstyle": "round"})
-    arrow = _marker("filled_arrowhead", LINE, 2 + 1.4 * width, LINE)
+    symbol = _stroke(width, colour)
+    arrow = _marker("filled_arrowhead", colour, 2 + 1.4 * width, colour)
     long_enough = "length_m > coalesce(@map_scale, 0) * 0.009"
     _drive(arrow, QgsSymbolLayer.Property.PropertyLayerEnabled, long_enough)
     arrows = QgsMarkerLineSymbolLayer()
@@ -78,9 +85,11 @@ def _drive(symbol: Any, key: Any, expression: str) -> None:
     symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(expression))
 
 
-def _marker(shape: str, colour: str, size: float, outline: str = "white") -> QgsMarkerSymbol:
+def _marker(
+    shape: str, colour: str, size: float, outline: str = "white", rim: float = 0.2
+) -> QgsMarkerSymbol:
     look = {"name": shape, "color": colour, "size": str(size), "outline_color": outline}
-    return QgsMarkerSymbol.createSimple({**look, "outline_width": "0.2"})
+    return QgsMarkerSymbol.createSimple({**look, "outline_width": str(rim)})
 
 
 def _most_flow(layer: QgsVectorLayer) -> float:
@@ -104,22 +113,71 @@ def _rules(rules: list[tuple[str, str, Any]]) -> QgsRuleBasedRenderer:
     return QgsRuleBasedRenderer(root)
 
 
+def _in_order(rules: list[tuple[str, str, Any]]) -> QgsRuleBasedRenderer:
+    """Each rule's features are drawn over those of the rules before it."""
+    for level, (_, _, symbol) in enumerate(rules):
+        for part in symbol.symbolLayers():
+            part.setRenderingPass(level)
+    return _rules(rules)
+
+
+def _values(layer: QgsVectorLayer, *names: str) -> set[tuple]:
+    """The combinations of these fields that occur, but for those that start with NULL."""
+    found = {tuple(plain(feature[name]) for name in names) for feature in layer.getFeatures()}
+    return {values for values in found if values[0] is not None}
+
+
+def by_pressure(unit: str) -> Renderer:
+    """Pipelines: the colour is the pressure at a line's upper end, and the width its diameter."""
+
+    def renderer(layer: QgsVectorLayer) -> Any:
+        sizes, pressures = dict(_values(layer, "diam_mm", "pipe")), _values(layer, "p_from")
+        if not sizes or not pressures:
+            return by_flow(layer)
+        least = min(sizes)
+        per_mm = (WIDEST_PIPE - THINNEST_PIPE) / max(max(sizes) - least, least)
+        rules = []
+        # A dark casing under the colours puts the sizes in the legend too.
+        for mm, name in sorted(sizes.items()):
+            width = THINNEST_PIPE + CASING_WIDTH + per_mm * (mm - least)
+            label = f"{name} ({mm:g} mm)" if name else f"{mm:g} mm"
+            rules.append((label, f"abs(diam_mm - {mm!r}) < 1e-6", _line(width, palette.CASING)))
+        width_rule = f"{THINNEST_PIPE} + {per_mm!r} * (diam_mm - {least!r})"
+        bands = pressure_bands(*min(pressures), *max(pressures))
+        for band in bands:
+            symbol = _stroke(1.4, band.colour)
+            _drive(symbol, QgsSymbolLayer.Property.PropertyStrokeWidth, width_rule)
+            above = "p_from IS NOT NULL" if band is bands[0] else f"p_from > {band.low!r}"
+            below = "" if band is bands[-1] else f" AND p_from <= {band.high!r}"
+            rules.append((band_text(band, unit), above + below, symbol))
+        return _in_order(rules)
+
+    return renderer
+
+
 def by_kind(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
-    fine = "(path_m IS NOT NULL AND coalesce(slack_m, 0) >= 0)"
-    good, bad = f"kind = 'source' AND {fine}", f"kind = 'source' AND NOT {fine}"
-    renderer = _rules(
+    fine = "path_m IS NOT NULL AND coalesce(slack_m, 0) >= 0"
+    trouble = tr("Over its limit, or not connected")
+    if layer.fields().lookupField("p_margin") >= 0:
+        fine += " AND coalesce(p_margin, 0) >= 0"
+        trouble = tr("Short of pressure, over its limit, or not connected")
+    looks = [
+        ("junction", tr("Junction"), "", _marker("circle", palette.JUNCTION, 1.3, LINE)),
+        ("unserved", tr("Unserved"), "", _marker("circle", "white", 2, palette.UNSERVED, 0.45)),
+        ("source", tr("Source"), f" AND {fine}", _marker("circle", palette.SOURCE, 2.2)),
+        ("source", trouble, f" AND NOT ({fine})", _marker("triangle", palette.OVER, 3.4)),
+        ("skipped", tr("Skipped"), "", _marker("cross2", palette.SKIPPED, 1.8, palette.SKIPPED)),
+        ("tie-in", tr("Tie-in"), "", _marker("diamond", palette.TIE_IN, 3.2)),
+        ("sink", tr("Sink"), "", _marker("square", palette.SINK, 3.8)),
+    ]
+    kinds = layer.uniqueValues(layer.fields().lookupField("kind"))
+    return _in_order(
         [
-            (tr("Junction"), "kind = 'junction'", _marker("circle", JUNCTION, 1.3, LINE)),
-            (tr("Source"), good, _marker("circle", SOURCE, 2.2)),
-            (tr("Over its limit, or not connected"), bad, _marker("triangle", OVER, 3.4)),
-            (tr("Skipped"), "kind = 'skipped'", _marker("cross2", SKIPPED, 1.8, SKIPPED)),
-            (tr("Tie-in"), "kind = 'tie-in'", _marker("diamond", TIE_IN, 3.2)),
-            (tr("Sink"), "kind = 'sink'", _marker("square", SINK, 3.8)),
+            (label, f"kind = '{kind}'{more}", symbol)
+            for kind, label, more, symbol in looks
+            if kind in kinds
         ]
     )
-    for level, rule in enumerate(renderer.rootRule().children()):
-        rule.symbol().symbolLayer(0).setRenderingPass(level)
-    return renderer
 
 
 def one_at_a_time(choices: list[tuple[str, str]]) -> Renderer:
