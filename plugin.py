@@ -9,7 +9,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
-from .processing_provider.dependencies import missing_message
+from .processing_provider.dependencies import library_message
 from .processing_provider.provider import GatherNetProvider
 
 
@@ -30,7 +30,7 @@ class GatherNetPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        if self.iface is not None and (message := missing_message()):
+        if self.iface is not None and (message := library_message()):
             self.iface.messageBar().pushWarning("GatherNet", message)
 
     def unload(self) -> None:

@@ -4,45 +4,65 @@ from __future__ import annotations
 
 import importlib
 import os
+import re
 import sys
 
 from .compat import tr
 
-NEEDED = ("numpy", "scipy", "shapely")
+# The oldest versions that work are those of QGIS's macOS bundle. The modules are the compiled
+# parts, which fail to load where a library was built for another NumPy or GEOS.
+NEEDED = {
+    "numpy": ((1, 20), ["numpy.linalg"]),
+    "scipy": ((1, 5), ["scipy.spatial", "scipy.sparse.csgraph", "scipy.ndimage"]),
+    "shapely": ((1, 7), ["shapely.geometry", "shapely.ops"]),
+}
 
 
-def missing_message() -> str:
-    """Empty if all is there."""
-    missing = [name for name in NEEDED if not _imports(name)]
-    if not missing:
+def library_message() -> str:
+    """Empty if all are there, recent enough and in working order."""
+    faults = {name: fault for name in NEEDED if (fault := _fault(name))}
+    if not faults:
         return ""
     return tr(
-        "GatherNet needs Python packages that this QGIS lacks: {}. {} Then restart QGIS."
-    ).format(", ".join(missing), _remedy(missing))
+        "GatherNet cannot run with this QGIS's Python packages: {}. {} Then restart QGIS."
+    ).format("; ".join(faults.values()), _remedy(list(faults)))
 
 
-def _imports(name: str) -> bool:
+def _fault(name: str) -> str:
+    oldest, modules = NEEDED[name]
     try:
-        importlib.import_module(name)
-    except ImportError:
-        return False
-    return True
+        version = str(getattr(importlib.import_module(name), "__version__", ""))
+        if version and tuple(map(int, re.findall(r"[0-9]+", version)[:2])) < oldest:
+            return tr("{} {} is too old, as {}.{} or later is needed").format(
+                name, version, *oldest
+            )
+        for module in modules:
+            importlib.import_module(module)
+    except Exception as error:  # A broken library may raise anything.
+        if isinstance(error, ModuleNotFoundError) and error.name == name:
+            return tr("{} is missing").format(name)
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        return tr("{} is broken ({})").format(name, cause)
+    return ""
 
 
-def _remedy(missing: list[str]) -> str:
-    names, packages = " ".join(missing), " ".join(f"python3-{name}" for name in missing)
+def _remedy(libraries: list[str]) -> str:
+    names, packages = " ".join(libraries), " ".join(f"python3-{name}" for name in libraries)
     if "FLATPAK_ID" in os.environ:
-        command = f"flatpak run --command=pip3 org.qgis.qgis install --user {names}"
+        command = f"flatpak run --command=pip3 org.qgis.qgis install --user --upgrade {names}"
     elif "CONDA_PREFIX" in os.environ:
         command = f"conda install {names}"
     elif sys.platform == "win32":
-        return tr("In the OSGeo4W Shell, run: {}.").format(f"python -m pip install {names}")
+        return tr("In the OSGeo4W Shell, run: {}.").format(
+            f"python -m pip install --upgrade {names}"
+        )
     elif sys.platform == "darwin":
         return tr("With the Python inside QGIS.app, run: {}.").format(
-            f"python3 -m pip install {names}"
+            f"python3 -m pip install --upgrade {names}"
         )
     else:
-        return tr("Install them from your distribution; on Debian or Ubuntu, run: {}.").format(
-            f"sudo apt install {packages}"
-        )
+        return tr(
+            "Install them from your distribution, and remove any copy that pip put beside them; "
+            "on Debian or Ubuntu, run: {}."
+        ).format(f"sudo apt install {packages}")
     return tr("In a terminal, run: {}.").format(command)

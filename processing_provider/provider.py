@@ -5,11 +5,11 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .dependencies import missing_message
-from .design_tool import DesignNetwork
-from .evaluate_tool import EvaluateNetwork
-from .sweep_tool import SweepLimit
-from .tool import ICON
+from .dependencies import library_message
+from .tools.base import ICON
+from .tools.design import DesignNetwork, DesignPipelines
+from .tools.evaluate import EvaluateNetwork, SizePipelines
+from .tools.sweep import SweepLimit
 
 
 class GatherNetProvider(QgsProcessingProvider):
@@ -26,8 +26,8 @@ class GatherNetProvider(QgsProcessingProvider):
         return ICON
 
     def warningMessage(self) -> str:
-        return missing_message()
+        return library_message()
 
     def loadAlgorithms(self) -> None:
-        for tool in (DesignNetwork, SweepLimit, EvaluateNetwork):
+        for tool in (DesignNetwork, DesignPipelines, SweepLimit, EvaluateNetwork, SizePipelines):
             self.addAlgorithm(tool())

@@ -6,6 +6,7 @@ pyproj is not used here, as version 3.7 crashes QGIS when it runs in a worker th
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from qgis.core import (
@@ -24,6 +25,8 @@ WKB_HEADER_BYTES = 9
 # In the layer's units. A point that returns from WGS 84 farther off than this has no place there.
 ROUND_TRIP = 100.0
 MERCATOR_WIDTH = 40_075_017
+# No two ways between datums differ by this many metres.
+DATUM_SHIFT = 3000.0
 
 
 def vertices(line: QgsLineString) -> np.ndarray:
@@ -106,20 +109,40 @@ def checked_lonlat(
 
 
 class Frame:
-    """The local frame. Every way in and out leads through WGS 84, so all layers agree."""
+    """The local frame. Every way in and out leads through `home`, the sources' CRS.
 
-    def __init__(self, job: Job, definition: str) -> None:
-        self.job, local = job, QgsCoordinateReferenceSystem.fromProj(definition)
+    So layers lie to each other as on a map in that CRS. Taken to WGS 84 one by one, layers on
+    two datums would be metres apart from that.
+    """
+
+    def __init__(self, job: Job, definition: str, home: QgsCoordinateReferenceSystem) -> None:
+        self.job, self.home = job, home
+        local = QgsCoordinateReferenceSystem.fromProj(definition)
         self.from_lonlat = _transform(job, _wgs84(), local)
         self._to_lonlat = _transform(job, local, _wgs84())
 
     def inward(self, crs: QgsCoordinateReferenceSystem) -> Transform:
-        to_lonlat = _transform(self.job, crs, _wgs84())
-        return lambda xy: self.from_lonlat(to_lonlat(xy))
+        alone = _chain(self.job, crs, _wgs84())
+        if crs == self.home:
+            return lambda xy: self.from_lonlat(alone(xy))
+        through_home = _chain(self.job, crs, self.home, _wgs84())
+
+        def transform(xy: np.ndarray) -> np.ndarray:
+            near, far = (self.from_lonlat(way(xy)) for way in (through_home, alone))
+            # A layer may reach far beyond the area where the sources' CRS makes sense.
+            makes_sense = (np.abs(near - far) < DATUM_SHIFT).all(axis=1, keepdims=True)
+            return np.where(makes_sense, near, far)
+
+        return transform
 
     def outward(self, crs: QgsCoordinateReferenceSystem, longitude: float) -> Transform:
         """In degrees, longitudes run on without a jump on either side of the given one."""
-        onward = _transform(self.job, _wgs84(), crs)
+        onward = _chain(self.job, _wgs84(), self.home, crs)
         if crs.isGeographic():
             return lambda xy: continuous(onward(self._to_lonlat(xy)), longitude)
         return lambda xy: onward(self._to_lonlat(xy))
+
+
+def _chain(job: Job, *systems: QgsCoordinateReferenceSystem) -> Transform:
+    steps = [_transform(job, *pair) for pair in zip(systems, systems[1:]) if pair[0] != pair[1]]
+    return lambda xy: reduce(lambda moved, step: step(moved), steps, xy)

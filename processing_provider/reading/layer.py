@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource
+import numpy as np
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...algorithms.support.errors import InputError, listing
 from ..compat import plain, tr
 from ..job import Job
-from .numbers import clean
+from .numbers import clean, parse_amounts
+
+TABLE = QgsWkbTypes.Type.NoGeometry
 
 
 class Layer:
@@ -18,15 +21,26 @@ class Layer:
         self.job = job
         self.source = job.tool.parameterAsSource(job.parameters, parameter, job.context)
         if self.source is None:
-            raise InputError(
-                tr(
-                    "The layer for {} could not be opened. Check its path, and that a text file is "
-                    "a table in UTF-8."
-                ).format(job.title(parameter))
-            )
+            raise InputError(job.tool.invalidSourceError(job.parameters, parameter))
         self.crs = self.source.sourceCrs()
+        if self.source.wkbType() != TABLE and not self._is_drawn():
+            # QGIS drops the CRS of a layer that it cannot draw, such as one of collections.
+            self.crs = self.crs if self.crs.isValid() else job.prepared.stored_crs[parameter]
         self.label = tr("layer '{}' ({})").format(self.source.sourceName(), parameter)
         self.field_names: list[str] = self.source.fields().names()
+
+    def _is_drawn(self) -> bool:
+        kind = QgsWkbTypes.geometryType(self.source.wkbType())
+        return kind != QgsWkbTypes.GeometryType.UnknownGeometry
+
+    def require_geometry(self) -> None:
+        if self.source.wkbType() == TABLE:
+            message = tr(
+                "There is no geometry in {}: it is a plain table, with the fields {}. Open it with "
+                "Add Delimited Text Layer and choose its coordinate fields and CRS, or use the "
+                "tool Create points layer from table."
+            )
+            raise InputError(message.format(self.label, listing(self.field_names)))
 
     def features(self) -> list[QgsFeature]:
         """All of them: an invalid geometry must not stop the run, or be skipped unseen."""
@@ -39,6 +53,9 @@ class Layer:
     def values(self, features: Sequence[QgsFeature], field: str) -> list[Any]:
         index = self.source.fields().lookupField(field)
         if index < 0:
+            tidy = [clean(name).lower() for name in self.field_names]
+            index = tidy.index(clean(field).lower()) if clean(field).lower() in tidy else -1
+        if index < 0:
             raise InputError(
                 tr("There is no field '{}' in {}. Choose one of: {}.").format(
                     field, self.label, listing(self.field_names)
@@ -47,20 +64,37 @@ class Layer:
         return [plain(feature.attribute(index)) for feature in features]
 
     def texts(self, features: Sequence[QgsFeature], field: str) -> list[str]:
-        """Trimmed, with whole numbers written as such."""
-        values = self.values(features, field)
-        texts = [clean(int(v) if isinstance(v, float) and v.is_integer() else v) for v in values]
-        if garbled := [text for text in texts if "\ufffd" in text]:
-            message = tr(
-                "In {}, some letters could not be read: {}. Set the layer's encoding in its "
-                "properties, or save the file as UTF-8."
-            )
-            self.job.warn(message.format(self.column(field), listing(garbled, 5)))
+        texts = [as_name(value) for value in self.values(features, field)]
+        warn_of_garbled(self.job, texts, self.column(field))
         return texts
+
+    def amounts(
+        self,
+        features: Sequence[QgsFeature],
+        labels: Sequence[str],
+        field: str,
+        signed: bool = False,
+    ) -> np.ndarray:
+        """NaN for blanks. `labels` name the features in messages."""
+        return parse_amounts(self.values(features, field), labels, self.column(field), signed)
 
     def column(self, field: str) -> str:
         """For messages."""
         return tr("field '{}' of {}").format(field, self.label)
+
+
+def as_name(value: Any) -> str:
+    """Trimmed, with a whole number written as such."""
+    return clean(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def warn_of_garbled(job: Job, texts: Sequence[str], place: str) -> None:
+    if garbled := [text for text in texts if "\ufffd" in text]:
+        message = tr(
+            "In {}, some letters could not be read: {}. Set the layer's encoding in its "
+            "properties, or save the file as UTF-8."
+        )
+        job.warn(message.format(place, listing(garbled, 5)))
 
 
 def feature_label(feature_id: int) -> str:

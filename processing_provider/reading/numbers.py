@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+_CURRENCY = "$€£¥₹"
 
 
 def clean(value: Any) -> str:
@@ -36,11 +39,30 @@ def _readings(value: Any) -> tuple[float | None, float | None]:
     if isinstance(value, (int, float)) and not isinstance(value, bool):
         return value, value
     text = clean(value)
-    return (_reading(text, "."), _reading(text, ",")) if text else (math.nan, math.nan)
+    bare = text.strip(_CURRENCY).strip()
+    return (_reading(bare, "."), _reading(bare, ",")) if text else (math.nan, math.nan)
 
 
-def parse_amounts(values: Sequence[Any], features: Sequence[str], column: str) -> np.ndarray:
-    """A column of numbers of 0 or more, with NaN for blanks. It is read as a whole.
+def is_number(text: str) -> bool:
+    return bool(text) and _readings(text) != (None, None)
+
+
+def typed_readings(value: Any) -> list[float]:
+    """The numbers that one typed value could be. In "1.250" the point is decimal, as in QGIS."""
+    if isinstance(value, Real):
+        return [] if math.isnan(value) else [float(value)]
+    text = clean(value)
+    if text.lower() in ("inf", "infinity"):
+        return [math.inf]
+    point, comma = _readings(text) if text else (None, None)
+    readings = {point} if point is not None and "," not in text else {point, comma}
+    return sorted(one for one in readings if one is not None and math.isfinite(one))
+
+
+def parse_amounts(
+    values: Sequence[Any], features: Sequence[str], column: str, signed: bool = False
+) -> np.ndarray:
+    """A column of numbers, of 0 or more unless signed, with NaN for blanks. It is read as a whole.
 
     "1,250" alone could be either of two numbers; a "3,5" in the same column settles which.
     """
@@ -71,7 +93,7 @@ def parse_amounts(values: Sequence[Any], features: Sequence[str], column: str) -
         )
     numbers = both[:, forced.pop()] if len(forced) == 1 else np.fmax(both[:, 0], both[:, 1])
     refuse(
-        np.flatnonzero(numbers < 0),
+        np.flatnonzero((numbers < 0) & (not signed)),
         tr(
             "In {column}, these values are negative: {values}. Correct them, or leave them blank "
             "if they mean 'no data'."

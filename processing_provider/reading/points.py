@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsProcessingContext,
     QgsWkbTypes,
 )
 
@@ -20,7 +20,12 @@ from ..compat import tr
 from ..job import Job
 from .crs import checked_lonlat, crs_name
 from .layer import Layer, feature_label
-from .numbers import parse_amounts
+
+# The fields of numbers that points may have, by parameter.
+SOURCE_FIELDS = ("FLOW_FIELD", "MAX_PATH_FIELD", "REVENUE_FIELD", "SOURCE_PRESSURE_FIELD")
+SINK_FIELDS = ("SINK_CAPACITY_FIELD", "SINK_COST_FIELD", "SINK_PRESSURE_FIELD")
+SHARED_BY_PARTS = ("FLOW_FIELD", "REVENUE_FIELD", "SINK_CAPACITY_FIELD", "SINK_COST_FIELD")
+SIGNED = ("SOURCE_PRESSURE_FIELD", "SINK_PRESSURE_FIELD")
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,11 @@ class Site:
     name: str
     label: str  # what messages call it
     xy: tuple[float, float] | None
-    flow: float = math.nan
-    limit: float = math.nan
+    amounts: Mapping[str, float] = field(default_factory=dict)  # by parameter; NaN for a blank
+
+    @property
+    def flow(self) -> float:
+        return self.amounts["FLOW_FIELD"]
 
 
 class Points(NamedTuple):
@@ -43,31 +51,29 @@ class Points(NamedTuple):
 
     @property
     def xy(self) -> np.ndarray:
-        return np.array([site.xy for site in self.sites])
+        return np.array([site.xy for site in self.sites], float).reshape(-1, 2)
 
     @property
     def labels(self) -> list[str]:
         return [site.label for site in self.sites]
+
+    def amounts(self, parameter: str) -> np.ndarray:
+        """NaN for a blank, and throughout if the field is not given."""
+        return np.array([site.amounts.get(parameter, math.nan) for site in self.sites], float)
 
     def lonlat(self, job: Job) -> np.ndarray:
         return checked_lonlat(job, self.crs, self.xy, self.labels, self.label)
 
 
 def read_sinks(job: Job) -> Points:
-    if job.given("SINKS") and job.given("SINK_POINT"):
-        raise InputError(
-            tr("Both a sink layer and a sink on the map are given. Clear one of them.")
-        )
     if job.given("SINK_POINT"):
         return _clicked_sink(job)
     if not job.given("SINKS"):
-        raise InputError(tr("There is no sink. Choose a sink layer, or click a sink on the map."))
+        return Points([], [], QgsCoordinateReferenceSystem("EPSG:4326"), tr("none given"))
     layer, name_field = Layer(job, "SINKS"), job.text("NAME_FIELD")
-    features = layer.features()
-    named = _named(layer, features, name_field if name_field in layer.field_names else "")
-    sites = [
-        part for site, feature in zip(named, features) for part in _parts(layer, site, feature)
-    ]
+    layer.require_geometry()
+    name_field = name_field if name_field in layer.field_names else ""
+    sites = _sites(layer, layer.features(), name_field, SINK_FIELDS, {})
     _warn(
         job,
         [site for site in sites if site.xy is None],
@@ -76,40 +82,30 @@ def read_sinks(job: Job) -> Points:
     )
     sites = [site for site in sites if site.xy is not None]
     if not sites:
-        raise InputError(
-            tr(
-                "There is no sink in {}. Add a point, or check the selection and the filter."
-            ).format(layer.label)
-        )
+        message = tr("There is no sink in {}. Add a point, or check the selection and the filter.")
+        if not job.whole("NEW_SINKS"):
+            raise InputError(message.format(layer.label))
+        job.warn(message.format(layer.label))
     return Points(sites, [], layer.crs, layer.label)
 
 
 def _clicked_sink(job: Job) -> Points:
-    # A context with no project, whose CRS would otherwise stand in for a missing one.
-    bare = QgsProcessingContext()
-    bare.setExpressionContext(job.context.expressionContext())
-    crs = job.tool.parameterAsPointCrs(job.parameters, "SINK_POINT", bare)
-    point = job.tool.parameterAsPoint(job.parameters, "SINK_POINT", job.context)
+    xy, crs = job.point("SINK_POINT")
     if not crs.isValid():
         crs = Layer(job, "SOURCES").crs
         job.feedback.pushInfo(
             tr("The sink has no CRS, so that of the sources is used: {}.").format(crs_name(crs))
         )
-    sink = Site(None, tr("sink"), tr("the sink"), (point.x(), point.y()))
+    sink = Site(None, tr("sink"), tr("the sink"), xy)
     return Points([sink], [], crs, tr("the sink on the map (SINK_POINT)"))
 
 
 def read_sources(job: Job, sinks: Points) -> Points:
     layer = Layer(job, "SOURCES")
+    layer.require_geometry()
     check_source_count(max(layer.source.featureCount() - len(sinks.sites), 1))
     features = _without_sinks(job, layer, sinks)
-    named = _named(layer, features, job.text("NAME_FIELD"))
-    flows = _amounts(layer, features, named, job.text("FLOW_FIELD"), 1.0)
-    limits = _amounts(layer, features, named, job.text("MAX_PATH_FIELD"), math.nan)
-    sites = []
-    for site, feature, flow, limit in zip(named, features, flows, limits):
-        job.monitor.check()
-        sites += _parts(layer, replace(site, flow=flow, limit=limit), feature)
+    sites = _sites(layer, features, job.text("NAME_FIELD"), SOURCE_FIELDS, {"FLOW_FIELD": 1.0})
     return _usable(job, layer, sites)
 
 
@@ -126,21 +122,28 @@ def _without_sinks(job: Job, layer: Layer, sinks: Points) -> list[QgsFeature]:
     return kept
 
 
-def _named(layer: Layer, features: list[QgsFeature], field: str) -> list[Site]:
-    names = layer.texts(features, field) if field else [""] * len(features)
-    return [
-        Site(feature.id(), name or str(feature.id()), name or feature_label(feature.id()), None)
-        for feature, name in zip(features, names)
-    ]
-
-
-def _amounts(
-    layer: Layer, features: list[QgsFeature], sites: list[Site], field: str, default: float
-) -> list[float]:
-    if not field:
-        return [default] * len(features)
-    labels = [site.label for site in sites]
-    return parse_amounts(layer.values(features, field), labels, layer.column(field)).tolist()
+def _sites(
+    layer: Layer,
+    features: list[QgsFeature],
+    name_field: str,
+    parameters: tuple[str, ...],
+    defaults: dict[str, float],
+) -> list[Site]:
+    job, sites = layer.job, []
+    names = layer.texts(features, name_field) if name_field else [""] * len(features)
+    labels = [name or feature_label(feature.id()) for feature, name in zip(features, names)]
+    columns = {
+        parameter: layer.amounts(
+            features, labels, job.text(parameter), parameter in SIGNED
+        ).tolist()
+        for parameter in filter(job.given, parameters)
+    }
+    for row, feature in enumerate(features):
+        job.monitor.check()
+        amounts = {**defaults, **{key: column[row] for key, column in columns.items()}}
+        site = Site(feature.id(), names[row] or str(feature.id()), labels[row], None, amounts)
+        sites += _parts(layer, site, feature)
+    return sites
 
 
 def _places(feature: QgsFeature) -> list[tuple[float, float]]:
@@ -149,7 +152,6 @@ def _places(feature: QgsFeature) -> list[tuple[float, float]]:
 
 
 def _parts(layer: Layer, site: Site, feature: QgsFeature) -> list[Site]:
-    """The parts of a multipoint share its flow."""
     places, geometry = _places(feature), feature.geometry()
     if places and geometry.type() != QgsWkbTypes.GeometryType.PointGeometry:
         raise InputError(
@@ -157,7 +159,11 @@ def _parts(layer: Layer, site: Site, feature: QgsFeature) -> list[Site]:
                 layer.label, site.label, QgsWkbTypes.displayString(geometry.wkbType())
             )
         )
-    return [replace(site, xy=xy, flow=site.flow / len(places)) for xy in places] or [site]
+    amounts = {
+        key: value / len(places) if places and key in SHARED_BY_PARTS else value
+        for key, value in site.amounts.items()
+    }
+    return [replace(site, xy=xy, amounts=amounts) for xy in places] or [site]
 
 
 def _usable(job: Job, layer: Layer, sites: list[Site]) -> Points:
@@ -167,6 +173,9 @@ def _usable(job: Job, layer: Layer, sites: list[Site]) -> Points:
     _warn(
         job, dry, layer, tr("In {}, these sources have a blank or zero flow and are left out: {}.")
     )
+    if sites and len(placeless) == len(sites):
+        message = tr("No feature of {} has a geometry. Check the fields that hold its coordinates.")
+        raise InputError(message.format(layer.label))
     usable = [site for site in sites if site.xy is not None and site.flow > 0]
     if not usable:
         raise InputError(

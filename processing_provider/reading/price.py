@@ -1,26 +1,29 @@
-"""The price: the formula, or a pipe catalogue as a spreadsheet saved it."""
+"""The price: the formula or a pipe catalogue, and the junctions."""
 
 from __future__ import annotations
 
+import math
+import re
 from collections import Counter
 
-from qgis.core import QgsFeature
-
-from ...algorithms.model.price import Catalogue, CostModel, Price
+from ...algorithms.model.price import Catalogue, CostModel
 from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
-from .layer import Layer, feature_label
-from .numbers import clean, parse_amounts
+from .layer import as_name, warn_of_garbled
+from .numbers import parse_amounts
+from .table import Table, Wanted, read_table
 
-_USUAL_NAMES = {
-    "CATALOGUE_NAME_FIELD": ("name", "pipe", "size"),
-    "CATALOGUE_CAPACITY_FIELD": ("capacity",),
-    "CATALOGUE_COST_FIELD": ("price", "cost"),
-}
+NAME = Wanted("CATALOGUE_NAME_FIELD", ("name", "size", "pipe"))
+CAPACITY = Wanted("CATALOGUE_CAPACITY_FIELD", ("capacity",))
+DIAMETER = Wanted(
+    "CATALOGUE_DIAMETER_FIELD", ("inner", "internal", "inside", "diam", "bore", "id mm")
+)
+PRICE = Wanted("CATALOGUE_COST_FIELD", ("price", "cost"))
+_OTHER_LENGTH = r"(?<![a-z])(ft|foot|feet|km|mi|mile|yd|yard)(?![a-z])"
 
 
-def read_price(job: Job) -> Price:
+def read_price(job: Job) -> CostModel | Catalogue:
     if not job.given("CATALOGUE"):
         return CostModel(
             *(job.amount(name) for name in ("FIXED_COST", "FLOW_COST", "FLOW_EXPONENT"))
@@ -32,54 +35,46 @@ def read_price(job: Job) -> Price:
                 "catalogue's prices."
             )
         )
-    layer = Layer(job, "CATALOGUE")
-    name, capacity, price = fields = [_field(job, layer, parameter) for parameter in _USUAL_NAMES]
-    rows = _filled_rows(layer, fields)
-    names = layer.texts(rows, name)
-    labels = [f"{feature_label(row.id())} '{text}'" for row, text in zip(rows, names)]
-    _check_names(layer, names, labels)
-    numbers = (_positive(layer, rows, labels, field) for field in (capacity, price))
-    return Catalogue(zip(names, *numbers))
+    sizes, label = read_sizes(job, CAPACITY)
+    catalogue = Catalogue(sizes)
+    catalogue.warn_of_idle_sizes(job.warn, label)
+    return catalogue
 
 
-def _field(job: Job, layer: Layer, parameter: str) -> str:
-    if job.given(parameter):
-        return job.text(parameter)
-    usual = _USUAL_NAMES[parameter]
-    found = [name for name in layer.field_names if clean(name).lower().startswith(usual)]
-    if len(found) != 1 or len(layer.field_names) == 1:
+def read_junction_cost(job: Job) -> float:
+    return math.inf if job.flag("NO_JUNCTIONS") else job.amount("JUNCTION_COST")
+
+
+def read_sizes(job: Job, measure: Wanted) -> tuple[list[tuple[str, float, float]], str]:
+    """The catalogue's names, capacities or diameters, and prices; and what messages call it."""
+    table = read_table(job, "CATALOGUE", job.prepared.catalogue_file, [NAME, measure, PRICE])
+    if not table.rows:
         raise InputError(
-            tr(
-                "Choose {} among the fields of {}: {}. If those are not its columns, open the "
-                "table with the right delimiter and header row."
-            ).format(job.title(parameter), layer.label, listing(layer.field_names))
+            tr("There are no pipe sizes in {}. Give it at least one row.").format(table.label)
         )
-    return found[0]
+    if re.search(_OTHER_LENGTH, table.headings[2].lower()):
+        message = tr("In {}, the prices under '{}' are read as per metre. Convert them if need be.")
+        job.warn(message.format(table.label, table.headings[2]))
+    return list(zip(_names(job, table), _positive(table, 1), _positive(table, 2))), table.label
 
 
-def _filled_rows(layer: Layer, fields: list[str]) -> list[QgsFeature]:
-    features = layer.features()
-    cells = zip(*(layer.values(features, field) for field in fields))
-    rows = [feature for feature, row in zip(features, cells) if any(map(clean, row))]
-    if not rows:
-        raise InputError(
-            tr("There are no pipe sizes in {}. Give it at least one row.").format(layer.label)
-        )
-    return rows
-
-
-def _check_names(layer: Layer, names: list[str], labels: list[str]) -> None:
+def _names(job: Job, table: Table) -> list[str]:
+    names = [as_name(row.cells[0]) for row in table.rows]
+    warn_of_garbled(job, names, table.label)
     count = Counter(names)
-    if bad := [label for name, label in zip(names, labels) if not name or count[name] > 1]:
+    if bad := [row.label for name, row in zip(names, table.rows) if not name or count[name] > 1]:
         message = tr("In {}, these rows have a blank or repeated name: {}. Give each size its own.")
-        raise InputError(message.format(layer.label, listing(bad)))
+        raise InputError(message.format(table.label, listing(bad)))
+    return names
 
 
-def _positive(layer: Layer, rows: list[QgsFeature], labels: list[str], field: str) -> list[float]:
-    numbers = parse_amounts(layer.values(rows, field), labels, layer.column(field)).tolist()
+def _positive(table: Table, index: int) -> list[float]:
+    column = tr("field '{}' of {}").format(table.headings[index], table.label)
+    labels = [row.label for row in table.rows]
+    numbers = parse_amounts([row.cells[index] for row in table.rows], labels, column).tolist()
     if bad := [label for label, number in zip(labels, numbers) if not number > 0]:
         message = tr(
             "In {}, these rows are blank or 0: {}. Give a number above 0, or delete the row."
         )
-        raise InputError(message.format(layer.column(field), listing(bad)))
+        raise InputError(message.format(column, listing(bad)))
     return numbers

@@ -1,83 +1,185 @@
-"""The cost raster, read a window at a time."""
+"""A raster's band, read a window at a time, with NaN wherever QGIS shows it as empty."""
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import Qgis, QgsRectangle
+from osgeo import gdal
+from qgis.core import Qgis, QgsProviderRegistry, QgsRectangle
 
-from ...algorithms.model.terrain.inputs import CostRaster
 from ...algorithms.support.errors import InputError
 from ...algorithms.support.frame import Transform
 from ..compat import tr
 from ..job import Job
 from .crs import Frame, checked_lonlat
+from .datasets import opened
 
 _NUMPY_TYPES = {
     "Byte": "u1", "Int8": "i1", "UInt16": "u2", "Int16": "i2",
     "UInt32": "u4", "Int32": "i4", "Float32": "f4", "Float64": "f8",
 }  # fmt: skip
-# GDAL would cache up to a twentieth of the machine's memory; reopening the file frees it.
-CELLS_BETWEEN_RELOADS = 50_000_000
+# GDAL would cache up to a twentieth of the machine's memory.
+CELLS_BETWEEN_FLUSHES = 50_000_000
+# The ends of Float32's range serve as NoData, and are often declared to six digits only.
+EXTREME, EXTREME_ROUNDING = 1e38, 1e-5
 
 
 class _Band:
-    """Slices like an array, with NaN for NoData."""
+    """Slices like an array."""
 
-    def __init__(self, provider: Any, band: int, label: str) -> None:
-        self.provider, self.band, self.label = provider, band, label
-        self.shape = provider.ySize(), provider.xSize()
-        self.extent, self._cells_read = provider.extent(), 0
-        self.dx, self.dy = self.extent.width() / self.shape[1], self.extent.height() / self.shape[0]
+    shape: tuple[int, int]
+    geotransform: tuple[float, ...]
+
+    def __init__(self, provider: Any, number: int, label: str) -> None:
+        self.provider, self.number, self.label = provider, number, label
+        self._cells_read = 0
 
     def __getitem__(self, window: tuple[slice, slice]) -> np.ndarray:
-        (rows, columns), left, top = window, self.extent.xMinimum(), self.extent.yMaximum()
-        height, width = rows.stop - rows.start, columns.stop - columns.start
-        area = QgsRectangle(
-            left + columns.start * self.dx, top - rows.stop * self.dy,
-            left + columns.stop * self.dx, top - rows.start * self.dy,
-        )  # fmt: skip
-        values = self._values(self.provider.block(self.band, area, width, height))
-        self._cells_read += max(height, 256) * width
-        if self._cells_read > CELLS_BETWEEN_RELOADS:
-            self.provider.reloadData()
+        (top, bottom, _), (left, right, _) = (s.indices(n) for s, n in zip(window, self.shape))
+        values = self._read(left, top, right - left, bottom - top)
+        for span in self.provider.userNoDataValues(self.number):
+            values[_within(values, span.min(), span.max())] = np.nan
+        self._cells_read += max(bottom - top, 256) * (right - left)
+        if self._cells_read > CELLS_BETWEEN_FLUSHES:
+            self._flush()
             self._cells_read = 0
-        return values.reshape(height, width)
+        return values.reshape(bottom - top, right - left)
 
-    def _values(self, block: Any) -> np.ndarray:
+    def _read(self, left: int, top: int, width: int, height: int) -> np.ndarray:
+        raise NotImplementedError
+
+    def _flush(self) -> None:
+        raise NotImplementedError
+
+    def _unreadable(self) -> InputError:
+        message = tr(
+            "Band {} of {} could not be read as numbers. Check that its files are whole, or save "
+            "it as a GeoTIFF."
+        )
+        return InputError(message.format(self.number, self.label))
+
+
+class _FileBand(_Band):
+    """Straight from GDAL, as QGIS resamples a rotated grid and loses scaled NoData and Int64."""
+
+    def __init__(self, provider: Any, number: int, label: str, dataset: Any) -> None:
+        super().__init__(provider, number, label)
+        self.dataset, self.band = dataset, dataset.GetRasterBand(number)
+        self.shape = dataset.RasterYSize, dataset.RasterXSize
+        self.geotransform = dataset.GetGeoTransform()
+        if gdal.DataTypeIsComplex(self.band.DataType):
+            raise self._unreadable()
+        is_off = provider.sourceHasNoDataValue(number) and not provider.useSourceNoDataValue(number)
+        self.nodata = None if is_off else self.band.GetNoDataValue()
+        bands = map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
+        self.masks = [one for one in bands if one.GetColorInterpretation() == gdal.GCI_AlphaBand]
+        if self.band.GetMaskFlags() in (0, gdal.GMF_PER_DATASET):
+            self.masks.append(self.band.GetMaskBand())
+
+    def _read(self, *window: int) -> np.ndarray:
+        stored = self._cells(self.band, window)
+        is_single = self.band.DataType == gdal.GDT_Float32
+        empty = _is_nodata(stored, self.nodata, is_single)
+        for mask in self.masks:
+            empty |= self._cells(mask, window) == 0
+        scale, offset = self.band.GetScale() or 1, self.band.GetOffset() or 0
+        return np.where(empty, np.nan, stored) * scale + offset
+
+    def _cells(self, band: Any, window: tuple[int, ...]) -> np.ndarray:
+        try:
+            data = band.ReadRaster(*window, buf_type=gdal.GDT_Float64)
+        except RuntimeError:
+            data = None
+        if data is None:
+            raise self._unreadable()
+        return np.frombuffer(data)
+
+    def _flush(self) -> None:
+        self.dataset.FlushCache()
+
+
+class _ProvidedBand(_Band):
+    """A raster that only QGIS can read, such as a virtual one from its raster calculator."""
+
+    def __init__(self, provider: Any, number: int, label: str) -> None:
+        super().__init__(provider, number, label)
+        if not provider.xSize():
+            message = tr("There is no fixed grid in {}. Save it as a GeoTIFF.")
+            raise InputError(message.format(label))
+        self.shape, extent = (provider.ySize(), provider.xSize()), provider.extent()
+        dx, dy = extent.width() / self.shape[1], extent.height() / self.shape[0]
+        self.geotransform = extent.xMinimum(), dx, 0, extent.yMaximum(), 0, -dy
+
+    def _read(self, left: int, top: int, width: int, height: int) -> np.ndarray:
+        x, dx, _, y, _, dy = self.geotransform
+        area = QgsRectangle(
+            x + left * dx, y + (top + height) * dy, x + (left + width) * dx, y + top * dy
+        )
+        block = self.provider.block(self.number, area, width, height)
         types = {getattr(Qgis.DataType, name, None): code for name, code in _NUMPY_TYPES.items()}
         if not block.isValid() or block.dataType() not in types:
-            raise InputError(
-                tr("Band {} of {} could not be read as numbers. Save it as a GeoTIFF.").format(
-                    self.band, self.label
-                )
-            )
-        values = np.frombuffer(bytes(block.data()), types[block.dataType()])
-        missing = np.zeros(len(values), bool)
-        if block.hasNoDataValue():
-            nodata = (
-                np.float32(block.noDataValue()) if values.dtype == "f4" else block.noDataValue()
-            )
-            missing = values == nodata
-        for span in self.provider.userNoDataValues(self.band):
-            missing |= ~(values < span.min()) & ~(values > span.max())
-        return np.where(missing, np.float32("nan"), values)
+            raise self._unreadable()
+        stored = np.frombuffer(bytes(block.data()), types[block.dataType()])
+        nodata = block.noDataValue() if block.hasNoDataValue() else None
+        values = stored.astype(float)
+        return np.where(_is_nodata(values, nodata, stored.dtype == "f4"), np.nan, values)
+
+    def _flush(self) -> None:
+        self.provider.reloadData()
 
 
-def read_raster(job: Job, frame: Frame) -> tuple[CostRaster, Transform]:
-    """The raster, and the way into its CRS from the local frame."""
-    provider, name, crs = job.prepared.raster, job.prepared.raster_name, job.prepared.raster_crs
-    if provider is None:
-        message = tr("The layer for {} could not be opened. Check its path.")
-        raise InputError(message.format(job.title("COST_RASTER")))
-    label, number = tr("raster '{}' (COST_RASTER)").format(name), job.whole("COST_BAND")
-    if not 1 <= number <= provider.bandCount():
+def _is_nodata(values: np.ndarray, nodata: float | None, is_single: bool) -> np.ndarray:
+    if nodata is None:
+        return np.zeros(values.shape, bool)
+    if EXTREME < abs(nodata) < math.inf:
+        return np.abs(values / nodata - 1) < EXTREME_ROUNDING
+    return values == float(np.float32(nodata) if is_single else nodata)
+
+
+def _within(values: np.ndarray, low: float, high: float) -> np.ndarray:
+    """A NaN bound is open. A typed bound is not exactly what Float32 or a scale makes of it."""
+    low_slack, high_slack = (
+        abs(bound) * (EXTREME_ROUNDING if abs(bound) > EXTREME else 1e-7) for bound in (low, high)
+    )
+    return ~(values < low - low_slack) & ~(values > high + high_slack)
+
+
+class Grid(NamedTuple):
+    """What a CostRaster or an Elevation is made of."""
+
+    values: Any
+    geotransform: tuple[float, ...]
+    label: str
+    to_crs: Transform
+
+
+def read_grid(job: Job, frame: Frame, parameter: str, number: int = 1) -> Grid:
+    provider, name, crs = job.prepared.rasters[parameter]
+    label = tr("raster '{}' ({})").format(name, parameter)
+    dataset = _dataset(provider)
+    count = provider.bandCount() if dataset is None else dataset.RasterCount
+    if not 1 <= number <= count:
         message = tr("There is no band {} in {}. Choose one from 1 to {}.")
-        raise InputError(message.format(number, label, provider.bandCount()))
-    if not provider.xSize():
-        raise InputError(tr("There is no fixed grid in {}. Save it as a GeoTIFF.").format(label))
-    band, middle = _Band(provider, number, label), provider.extent().center()
+        raise InputError(message.format(number, label, count))
+    band = (
+        _ProvidedBand(provider, number, label)
+        if dataset is None
+        else _FileBand(provider, number, label, dataset)
+    )
+    middle = provider.extent().center()
     checked_lonlat(job, crs, np.array([[middle.x(), middle.y()]]), [tr("its centre")], label)
-    geotransform = band.extent.xMinimum(), band.dx, 0, band.extent.yMaximum(), 0, -band.dy
-    return CostRaster(band, geotransform, label=label), frame.outward(crs, middle.x())
+    return Grid(band, band.geotransform, label, frame.outward(crs, middle.x()))
+
+
+def _dataset(provider: Any) -> Any:
+    """None unless GDAL has the raster on a regular grid."""
+    if provider.name() != "gdal":
+        return None
+    source = provider.dataSourceUri()
+    options = QgsProviderRegistry.instance().decodeUri("gdal", source).get("openOptions") or []
+    dataset = opened(source.split("|")[0], options)
+    if dataset is None or not dataset.RasterCount:
+        return None
+    return dataset if dataset.GetGeoTransform(can_return_null=True) else None

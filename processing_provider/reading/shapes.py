@@ -1,88 +1,126 @@
-"""Line layers and obstacles."""
+"""A layer of lines or polygons, taken apart into single shapes."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsAbstractGeometry, QgsCurve, QgsCurvePolygon, QgsFeature
+from qgis.core import (
+    QgsAbstractGeometry,
+    QgsCurve,
+    QgsCurvePolygon,
+    QgsFeature,
+    QgsGeometryCollection,
+    QgsUnitTypes,
+)
 from shapely.geometry import LineString, Polygon
 
-from ...algorithms.model.lines import Lines
-from ...algorithms.model.terrain.inputs import Obstacles
 from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
 from .crs import Frame, checked_lonlat, vertices
 from .layer import Layer, feature_label
 
-
-class _Part:
-    """A line, or a polygon's rings with the outer one first. Curves become short chords."""
-
-    def __init__(self, layer: Layer, feature: QgsFeature, shape: QgsAbstractGeometry) -> None:
-        self.label, self.is_area = feature_label(feature.id()), isinstance(shape, QgsCurvePolygon)
-        if self.is_area:
-            curves = [
-                shape.exteriorRing(),
-                *map(shape.interiorRing, range(shape.numInteriorRings())),
-            ]
-        elif isinstance(shape, QgsCurve):
-            curves = [shape]
-        else:
-            raise InputError(
-                tr("In {}, {} is a {}. Give lines, or for obstacles lines or polygons.").format(
-                    layer.label, self.label, shape.geometryType()
-                )
-            )
-        self.rings = [vertices(curve.curveToLine()) for curve in curves]
+# How far, in metres, the chords that stand for a curve may stray from it.
+CHORD_STRAY = 0.005
 
 
-def _parts(layer: Layer, feature: QgsFeature) -> Iterator[_Part]:
-    geometry = feature.geometry()
-    for shape in () if geometry.isEmpty() else geometry.constParts():
-        if shape.nCoordinates() > 1 or not isinstance(shape, (QgsCurve, QgsCurvePolygon)):
-            yield _Part(layer, feature, shape)
+class _Part(NamedTuple):
+    """A line, or a polygon's rings with the outer one first."""
+
+    feature: int  # its place among the features
+    rings: list[np.ndarray]
+    is_area: bool
 
 
-def _read(job: Job, layer: Layer) -> list[_Part]:
-    parts, empty = [], []
-    for feature in layer.features():
-        job.monitor.check()
-        found = list(_parts(layer, feature))
-        parts += found
-        empty += [] if found else [feature_label(feature.id())]
-    if empty:
-        message = tr("In {}, these features have no geometry and are left out: {}.")
-        job.warn(message.format(layer.label, listing(empty)))
-    if not parts:
-        job.warn(
-            tr("There is nothing in {}. Check the selection and the filter.").format(layer.label)
+class Shapes:
+    """`names`, and all that the methods return, have an item for each part, in the layer's CRS."""
+
+    def __init__(self, job: Job, parameter: str, frame: Frame) -> None:
+        self.job, self.layer = job, Layer(job, parameter)
+        self.layer.require_geometry()
+        self.label, self.inward = self.layer.label, frame.inward(self.layer.crs)
+        unit = QgsUnitTypes.DistanceUnit.DistanceMeters
+        self._stray = CHORD_STRAY * QgsUnitTypes.fromUnitToUnitFactor(
+            unit, self.layer.crs.mapUnits()
         )
-        return []
-    first = np.array([part.rings[0][0] for part in parts])
-    checked_lonlat(job, layer.crs, first, [part.label for part in parts], layer.label)
-    return parts
+        self._features: list[QgsFeature] = []
+        self._parts: list[_Part] = []
+        self._read()
+        self._labels = [feature_label(feature.id()) for feature in self._features]
+        self.names = [self._labels[part.feature] for part in self._parts]
+        if self._parts:
+            first = np.array([part.rings[0][0] for part in self._parts])
+            checked_lonlat(job, self.layer.crs, first, self.names, self.label)
+
+    def lines(self) -> list[np.ndarray]:
+        self._refuse(True, tr("In {}, these features are polygons: {}. Give lines."))
+        return [part.rings[0] for part in self._parts]
+
+    def lines_and_polygons(self) -> list[Any]:
+        """A polygon that has collapsed to a line is that line."""
+        return [
+            _polygon(rings) if is_area and len(rings[0]) > 3 else LineString(rings[0])
+            for _, rings, is_area in self._parts
+        ]
+
+    def polygons(self) -> list[Polygon]:
+        self._refuse(False, tr("In {}, these features are lines: {}. Give polygons."))
+        return [_polygon(part.rings) for part in self._parts]
+
+    def amounts(self, parameter: str, blank: float | None = None) -> np.ndarray:
+        """The numbers in the field that a parameter names; `blank`, or NaN, where there is none."""
+        numbers = np.full(len(self._features), math.nan)
+        if field := self.job.text(parameter):
+            numbers = self.layer.amounts(self._features, self._labels, field, signed=True)
+        if blank is not None:
+            numbers = np.where(np.isnan(numbers), blank, numbers)
+        return numbers[[part.feature for part in self._parts]]
+
+    def _read(self) -> None:
+        empty = []
+        for feature in self.layer.features():
+            self.job.monitor.check()
+            geometry = feature.geometry()
+            parts = [] if geometry.isEmpty() else list(self._split(feature, geometry.constGet()))
+            self._parts += parts
+            self._features += [feature] if parts else []
+            empty += [] if parts else [feature_label(feature.id())]
+        if empty:
+            message = tr("In {}, these features have no geometry and are left out: {}.")
+            self.job.warn(message.format(self.label, listing(empty)))
+        if not self._parts:
+            message = tr("There is nothing in {}. Check the selection and the filter.")
+            self.job.warn(message.format(self.label))
+
+    def _split(self, feature: QgsFeature, shape: QgsAbstractGeometry) -> Iterator[_Part]:
+        if isinstance(shape, QgsGeometryCollection):
+            for index in range(shape.numGeometries()):
+                yield from self._split(feature, shape.geometryN(index))
+        elif not isinstance(shape, (QgsCurve, QgsCurvePolygon)):
+            message = tr("In {}, {} is or holds a {}. Give only lines or polygons; buffer a point.")
+            name = feature_label(feature.id())
+            raise InputError(message.format(self.label, name, shape.geometryType()))
+        elif shape.nCoordinates() > 1:
+            is_area = isinstance(shape, QgsCurvePolygon)
+            holes = map(shape.interiorRing, range(shape.numInteriorRings())) if is_area else ()
+            curves = [shape.exteriorRing() if is_area else shape, *holes]
+            yield _Part(len(self._features), [self._chords(curve) for curve in curves], is_area)
+
+    def _chords(self, curve: QgsCurve) -> np.ndarray:
+        by_stray = QgsAbstractGeometry.SegmentationToleranceType.MaximumDifference
+        return vertices(curve.curveToLine(self._stray, by_stray))
+
+    def _refuse(self, areas: bool, message: str) -> None:
+        named = (name for name, part in zip(self.names, self._parts) if part.is_area == areas)
+        if wrong := dict.fromkeys(named):
+            raise InputError(message.format(self.label, listing(wrong)))
 
 
-def read_lines(job: Job, parameter: str, frame: Frame) -> Lines:
-    layer = Layer(job, parameter)
-    parts = _read(job, layer)
-    if areas := [part.label for part in parts if part.is_area]:
-        message = tr("In {}, these features are polygons: {}. Give lines.")
-        raise InputError(message.format(layer.label, listing(areas)))
-    lines, names = [part.rings[0] for part in parts], [part.label for part in parts]
-    drawn = Lines(lines, job.amount("SNAP_TOLERANCE"), names, layer.label)
-    return drawn.carried(frame.inward(layer.crs))
-
-
-def read_obstacles(job: Job, frame: Frame) -> Obstacles:
-    layer, shapes = Layer(job, "OBSTACLES"), []
-    for part in _read(job, layer):
-        shell, *holes = part.rings
-        # A polygon that has collapsed to a line still bars the way.
-        is_area = part.is_area and len(shell) > 3
-        shapes.append(
-            Polygon(shell, [h for h in holes if len(h) > 3]) if is_area else LineString(shell)
-        )
-    return Obstacles(shapes, job.amount("OBSTACLE_BUFFER")).carried(frame.inward(layer.crs))
+def _polygon(rings: list[np.ndarray]) -> Polygon:
+    """Shapely wants four vertices even of a ring that has collapsed."""
+    shell, *holes = rings
+    shell = np.vstack([shell, *[shell[0]] * (4 - len(shell))])
+    return Polygon(shell, [hole for hole in holes if len(hole) > 3])

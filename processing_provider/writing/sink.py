@@ -22,6 +22,7 @@ from qgis.core import (
 
 from ..compat import field, tr
 from ..job import Job
+from .formats import probe
 from .tables import Column, Row
 
 LINES, POINTS = QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Point
@@ -41,7 +42,6 @@ class Output:
     def write(self, rows: Iterable[Row], crs: QgsCoordinateReferenceSystem) -> str | None:
         """The destination, or None if this output was not asked for."""
         job, count = self.job, 0
-        self._refuse_shared_file()
         sink, self.destination = job.tool.parameterAsSink(
             job.parameters, self.name, job.context, self.fields, self.shape, crs
         )
@@ -60,15 +60,6 @@ class Output:
         job.results[self.name] = self.destination
         return self.destination
 
-    def _refuse_shared_file(self) -> None:
-        path = self.job.text(self.name)
-        if os.path.isfile(path) and path in self.job.results.values():
-            raise QgsProcessingException(
-                tr(
-                    "{} would overwrite another output in {}. Give each its own file or table."
-                ).format(self.job.title(self.name), path)
-            )
-
     def _feature(self, row: Row) -> QgsFeature:
         feature = QgsFeature(self.fields)
         feature.setAttributes([self._value(*pair) for pair in zip(self.columns, row.values)])
@@ -80,7 +71,7 @@ class Output:
 
     def _value(self, column: Column, value: Any) -> Any:
         """Python's own types, since a NumPy scalar makes some formats drop the feature."""
-        if value is None or (column.kind is float and not math.isfinite(value)):
+        if value is None or (column.kind is not str and not math.isfinite(value)):
             return None
         too_long = column.kind is str and len(value.encode()) > SHAPEFILE_TEXT_BYTES
         if too_long and self.destination.lower().endswith(".shp"):
@@ -90,7 +81,15 @@ class Output:
 
     def _read_back(self, count: int) -> None:
         """Some formats report no error when the disk is full."""
-        if count and os.path.exists(self.destination.split("|")[0]):
+        path = self.destination.split("|")[0]
+        if not count or not os.path.exists(path):
+            return
+        kind = self.job.tool.parameterDefinition(self.name).dataType()
+        abilities = probe(os.path.splitext(path)[1].lower(), kind)
+        if not abilities.holds_shapes:
+            message = tr("{} has fields but no geometry in {}. A GeoPackage keeps both.")
+            self.job.warn(message.format(self.job.title(self.name), path))
+        if abilities.is_readable:
             found = QgsVectorLayer(self.destination, "", "ogr").featureCount()
             if found < count:
                 raise self._failure(tr("{} of {} features arrived").format(max(found, 0), count))

@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
 
 from ...algorithms.jobs.sweep import SweepResult
-from ...algorithms.model.network import SINK, Network
-from ...algorithms.model.price import Catalogue, Price
+from ...algorithms.model.hydraulics import PRESSURE_UNITS
+from ...algorithms.model.network import Network
+from ...algorithms.model.price import Catalogue
+from ...algorithms.model.problem import Problem
 from ..compat import tr
-from ..reading.study import Study
+from ..reading.mapped import MappedProblem
 
 SKIPPED = "skipped"
 
 
 class Column(NamedTuple):
+    """`of` gives a network's values, one for each node, or one in all for a summary."""
+
     name: str
     kind: type
     alias: str
+    of: Callable[[Network], Any] = lambda network: None
 
 
 class Row(NamedTuple):
@@ -26,78 +33,147 @@ class Row(NamedTuple):
     values: list[Any]
 
 
-def line_columns(price: Price) -> list[Column]:
-    pipes = [Column("pipe", str, tr("Pipe size")), Column("n_pipes", int, tr("Parallel pipes"))]
+def line_columns(problem: Problem) -> list[Column]:
+    columns = [
+        Column("edge_id", int, tr("Line"), lambda net: np.cumsum(net.length > 0)),
+        Column("from_node", int, tr("From node"), lambda net: np.arange(len(net.xy)) + 1),
+        Column("to_node", int, tr("To node"), lambda net: net.spot[net.parent] + 1),
+        _sink_column(),
+        Column("flow", float, _flow(tr("Flow"), problem), lambda net: net.flow),
+        Column("n_sources", int, tr("Sources served"), lambda net: net.source_count),
+        Column("length_m", float, tr("Length (m)"), lambda net: net.length),
+        Column("unit_cost", float, tr("Price per metre"), lambda net: net.unit_cost),
+        Column("cost", float, tr("Cost"), lambda net: net.line_cost),
+        Column("path_m", float, tr("Path to sink (m)"), lambda net: net.path_length),
+        Column(
+            "upstream_m", float, tr("Path from farthest source (m)"), lambda n: n.upstream_length
+        ),
+    ]
+    if isinstance(problem.price, Catalogue):
+        columns += _catalogue_columns(problem.price)
+    if problem.hydraulics:
+        columns += _pipe_columns(problem.hydraulics.pressure_unit)
+    if problem.terrain and problem.terrain.crossings:
+        columns.append(Column("crossings", int, tr("Crossings"), lambda net: net.crossings))
+    return columns
+
+
+def _flow(alias: str, problem: Problem) -> str:
+    return f"{alias} ({problem.hydraulics.flow_unit})" if problem.hydraulics else alias
+
+
+def _sink_column() -> Column:
+    def sink_ids(net: Network) -> np.ndarray:
+        return np.where(net.sink >= 0, len(net.limit) + net.sink + 1, np.nan)
+
+    return Column("sink_id", int, tr("Sink's node"), sink_ids)
+
+
+def _catalogue_columns(catalogue: Catalogue) -> list[Column]:
     return [
-        Column("edge_id", int, tr("Line")),
-        Column("from_node", int, tr("From node")),
-        Column("to_node", int, tr("To node")),
-        Column("sink_id", int, tr("Sink's node")),
-        Column("flow", float, tr("Flow")),
-        Column("n_sources", int, tr("Sources served")),
-        Column("length_m", float, tr("Length (m)")),
-        Column("unit_cost", float, tr("Price per metre")),
-        Column("cost", float, tr("Cost")),
-        Column("path_m", float, tr("Path to sink (m)")),
-        Column("upstream_m", float, tr("Path from farthest source (m)")),
-        *(pipes if isinstance(price, Catalogue) else []),
+        Column(
+            "pipe", str, tr("Pipe size"), lambda n: [catalogue.choose(q)[0].name for q in n.flow]
+        ),
+        Column(
+            "n_pipes", int, tr("Parallel pipes"), lambda n: [catalogue.choose(q)[1] for q in n.flow]
+        ),
     ]
 
 
-def _sink_id(network: Network, node: int) -> int | None:
-    return len(network.limit) + network.sink[node] + 1 if network.sink[node] >= 0 else None
+def _pipe_columns(unit: str) -> list[Column]:
+    return [
+        Column("pipe", str, tr("Pipe size"), lambda net: net.pipe),
+        Column("diam_mm", float, tr("Inner diameter (mm)"), lambda net: net.diameter_mm),
+        _pressure("p_from", tr("Pressure at the start"), "pressure", unit),
+        _pressure("p_to", tr("Pressure at the end"), "outlet_pressure", unit),
+        Column("speed_ms", float, tr("Highest velocity (m/s)"), lambda net: net.velocity),
+    ]
 
 
-def line_rows(net: Network, price: Price, *more: Any) -> Iterator[Row]:
+def _pressure(name: str, alias: str, member: str, unit: str) -> Column:
+    def of(net: Network) -> np.ndarray | None:
+        return net.pressures and getattr(net.pressures, member) / PRESSURE_UNITS[unit]
+
+    return Column(name, float, f"{alias} ({unit})", of)
+
+
+def _by_node(columns: Sequence[Column], net: Network) -> list[list[Any]]:
+    """A column may stop short, as one for the sources does, or be None."""
+    table = [[None] * len(columns) for _ in net.xy]
+    for index, column in enumerate(columns):
+        values = column.of(net)
+        for row, value in zip(table, () if values is None else values):
+            row[index] = value
+    return table
+
+
+def line_rows(columns: Sequence[Column], net: Network, *more: Any) -> Iterator[Row]:
     """The network is in map coordinates. `more` is added to the end of every row."""
-    for number, node in enumerate(net.lines.tolist(), 1):
-        values = [number, node + 1, net.spot[net.parent[node]] + 1, _sink_id(net, node)]
-        values += [net.flow[node], net.source_count[node], net.length[node], net.unit_cost[node]]
-        values += [net.line_cost[node], net.path_length[node], net.upstream_length[node]]
-        if isinstance(price, Catalogue):
-            size, count = price.choose(net.flow[node])
-            values += [size.name, count]
-        yield Row(net.route(node), [*values, *more])
+    table = _by_node(columns, net)
+    return (Row(net.route(node), [*table[node], *more]) for node in net.lines.tolist())
 
 
-def stage_columns(price: Price) -> list[Column]:
+def stage_columns() -> list[Column]:
+    return [Column("step", int, tr("Step")), Column("stage", str, tr("Stage"))]
+
+
+def node_columns(mapped: MappedProblem) -> list[Column]:
+    problem, sites = mapped.problem, mapped.sources.sites
+    names, ids = [site.name for site in sites], [site.feature_id for site in sites]
+
+    def node_ids(net: Network) -> np.ndarray:
+        return np.append(net.spot[: len(sites)], np.arange(len(sites), len(net.xy))) + 1
+
+    def flows(net: Network) -> np.ndarray:
+        return np.append(problem.flows, net.flow[len(sites) :])
+
     return [
-        *line_columns(price),
-        Column("step", int, tr("Step")),
-        Column("stage", str, tr("Stage")),
+        Column("node_id", int, tr("Node"), node_ids),
+        Column("kind", str, tr("Kind"), lambda net: net.kind),
+        Column("name", str, tr("Name"), lambda net: names + mapped.sink_names(net)),
+        Column("source_fid", int, tr("Source's feature id"), lambda net: ids),
+        _sink_column(),
+        Column("flow", float, _flow(tr("Flow"), problem), flows),
+        Column("path_m", float, tr("Path to sink (m)"), lambda net: net.path_length),
+        Column("slack_m", float, tr("Limit less path (m)"), lambda net: net.slack),
+        *(_node_pressure_columns(mapped.pressure_unit) if problem.hydraulics else []),
+        *_node_money_columns(problem),
     ]
 
 
-def stage_rows(study: Study, network: Network) -> Iterator[Row]:
-    for step, stage in enumerate(network.stages, 1):
-        yield from line_rows(study.on_map(stage.network), study.problem.price, step, stage.name)
-
-
-def node_columns() -> list[Column]:
+def _node_pressure_columns(unit: str) -> list[Column]:
     return [
-        Column("node_id", int, tr("Node")),
-        Column("kind", str, tr("Kind")),
-        Column("name", str, tr("Name")),
-        Column("source_fid", int, tr("Source's feature id")),
-        Column("sink_id", int, tr("Sink's node")),
-        Column("flow", float, tr("Flow")),
-        Column("path_m", float, tr("Path to sink (m)")),
-        Column("slack_m", float, tr("Limit less path (m)")),
+        _pressure("pressure", tr("Pressure needed"), "pressure", unit),
+        _pressure("p_margin", tr("Pressure to spare"), "margin", unit),
+        Column(
+            "elev_m", float, tr("Elevation (m)"), lambda n: n.pressures and n.pressures.elevation
+        ),
     ]
 
 
-def node_rows(study: Study, net: Network) -> Iterator[Row]:
+def _node_money_columns(problem: Problem) -> Iterator[Column]:
+    def capacities(net: Network) -> list[Any]:
+        return [*[None] * len(net.limit), *net.sink_capacity]
+
+    if problem.choice.is_open:
+        yield Column("revenue", float, tr("Revenue"), lambda net: net.source_revenue)
+        yield Column("capacity", float, _flow(tr("Sink's capacity"), problem), capacities)
+    if problem.choice.is_open or problem.junction_cost:
+        yield Column("cost", float, tr("Cost of the junction or sink"), lambda net: net.node_cost)
+
+
+def node_rows(columns: Sequence[Column], mapped: MappedProblem, net: Network) -> Iterator[Row]:
     """The network is in map coordinates."""
-    sources, slack = study.sources.sites, net.slack
-    for node, site in enumerate(sources):
-        ids = [net.spot[node] + 1, net.kind[node], site.name, site.feature_id, _sink_id(net, node)]
-        yield Row(site.xy, [*ids, site.flow, net.path_length[node], slack[node]])
-    for node in range(len(sources), len(net.xy)):
-        name = study.sinks.sites[node - len(sources)].name if net.kind[node] == SINK else None
-        ids = [node + 1, net.kind[node], name, None, _sink_id(net, node)]
-        yield Row(net.xy[node], [*ids, net.flow[node], net.path_length[node], None])
-    for site in study.sources.skipped:
-        yield Row(site.xy, [None, SKIPPED, site.name, site.feature_id, None, site.flow, None, None])
+    places = [*mapped.sources.xy, *net.xy[len(net.limit) :]]
+    yield from map(Row, places, _by_node(columns, net))
+    for site in mapped.sources.skipped:
+        known = {
+            "kind": SKIPPED,
+            "name": site.name,
+            "source_fid": site.feature_id,
+            "flow": site.flow,
+        }
+        yield Row(site.xy, [known.get(column.name) for column in columns])
 
 
 def limit_column() -> Column:
@@ -116,13 +192,24 @@ def summary_columns() -> list[Column]:
     ]
 
 
-def summary_rows(results: list[SweepResult]) -> Iterator[Row]:
-    cheapest = min((row.network.cost for row in results if row.network), default=math.nan)
+def choice_columns(problem: Problem) -> list[Column]:
+    """What a summary adds where the networks may serve other sources and sinks."""
+    columns = [
+        Column("revenue", float, tr("Revenue"), lambda net: net.revenue),
+        Column("flow", float, tr("Flow gathered"), lambda net: net.sink_load.sum()),
+        Column("n_sources", int, tr("Sources served"), lambda net: net.served.sum()),
+        Column("n_sinks", int, tr("Sinks used"), lambda net: np.count_nonzero(net.sink_load)),
+    ]
+    return columns if problem.choice.is_open else []
+
+
+def summary_rows(results: list[SweepResult], more: Sequence[Column] = ()) -> Iterator[Row]:
+    costs = [row.network.cost for row in results if row.network]
+    loosest = costs[-1] if costs else math.nan
     for limit, net, needed in results:
         if net is None:
-            yield Row(None, [limit, "impossible", None, None, None, None, needed])
+            values = [limit, "impossible", None, None, None, None, needed]
         else:
-            extra = 100 * (net.cost / cheapest - 1) if cheapest else 0.0
-            yield Row(
-                None, [limit, "ok", net.cost, extra, net.total_length, net.longest_path, None]
-            )
+            extra = 100 * (net.cost / loosest - 1) if loosest else 0.0
+            values = [limit, "ok", net.cost, extra, net.total_length, net.longest_path, None]
+        yield Row(None, [*values, *(net and column.of(net) for column in more)])

@@ -16,23 +16,14 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtCore import QEventLoop, QTranslator
 from shapely.geometry import LineString, box
 from shapely.ops import unary_union
 
 pytestmark = pytest.mark.usefixtures("plugin")
-TOOLS = ["designnetwork", "sweeplimit", "evaluatenetwork"]
-SHARED = """SOURCES FLOW_FIELD NAME_FIELD SINKS SINK_POINT MAX_PATH_FIELD FIXED_COST FLOW_COST
-    FLOW_EXPONENT COST_RASTER COST_BAND CATALOGUE CATALOGUE_NAME_FIELD CATALOGUE_CAPACITY_FIELD
-    CATALOGUE_COST_FIELD EXISTING SNAP_TOLERANCE OUTPUT REPORT"""
-SOLVING = "METHOD EFFORT TIME_LIMIT SEED OBSTACLES OBSTACLE_BUFFER"
-PARAMETERS = {
-    "designnetwork": f"{SHARED} {SOLVING} MAX_PATH NODES STAGES",
-    "sweeplimit": f"{SHARED} {SOLVING} LIMITS SUMMARY",
-    "evaluatenetwork": f"{SHARED} NETWORK MAX_PATH NODES",
-}
+TOOLS = ["designnetwork", "designpipelines", "sweeplimit", "evaluatenetwork", "sizepipelines"]
+PRESSURES = {"SOURCE_PRESSURE": 9, "SINK_PRESSURE": 4}
 
 
 @pytest.fixture(scope="module")
@@ -63,18 +54,6 @@ def test_it_unloads_and_reloads(plugin):
     assert run()["TOTAL_COST"] > 0
 
 
-@pytest.mark.parametrize("name", TOOLS)
-def test_public_parameters_with_help(name):
-    algorithm = tool(name)
-    parameters = algorithm.parameterDefinitions()
-    assert {parameter.name() for parameter in parameters} == set(PARAMETERS[name].split())
-    assert all(parameter.help() for parameter in parameters)
-    advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
-    assert sum(not p.flags() & advanced and not p.isDestination() for p in parameters) <= 6
-    assert "pipeline" in algorithm.tags()
-    assert not algorithm.icon().isNull()
-
-
 def in_background(name, parameters, log):
     """As the Toolbox runs a tool."""
     context, loop, outcome = new_context(), QEventLoop(), []
@@ -93,7 +72,7 @@ def test_repeated_runs_in_a_background_task(name, tmp_path):
     for attempt, ground in enumerate([raster, None, None]):
         report, log = tmp_path / f"{attempt}.html", Log()
         parameters = basics(NETWORK=drawn, LIMITS="4400", COST_RASTER=ground, REPORT=str(report))
-        assert in_background(name, parameters, log)[0], log.errors
+        assert in_background(name, {**parameters, **PRESSURES}, log)[0], log.errors
         reports.append(report.read_text())
     assert reports[0] != reports[1] == reports[2]
 

@@ -1,4 +1,4 @@
-"""What the three tools share.
+"""What the tools share.
 
 Tools must load where SciPy is missing, so they import the optimiser only when they run.
 """
@@ -16,13 +16,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .compat import tr
-from .dependencies import missing_message
+from ..compat import tr
+from ..dependencies import library_message
+from ..parameters.outputs import totals
 
 if TYPE_CHECKING:
-    from .job import Job
+    from ..job import Job
 
-ICON = str(Path(__file__).parent.parent / "icon.svg")
+ICON = str(Path(__file__).parents[2] / "icon.svg")
 
 
 class Tool(QgsProcessingAlgorithm):
@@ -40,29 +41,42 @@ class Tool(QgsProcessingAlgorithm):
         return ICON
 
     def tags(self) -> list[str]:
-        return tr("pipeline,gathering,network,steiner,tree,least cost,wells,co2,cable").split(",")
+        return tr(
+            "pipeline,gathering,network,steiner,tree,least cost,wells,co2,pressure,pipe size"
+        ).split(",")
 
     def declare(self, *groups: list[Any]) -> None:
         for group in groups:
             for parameter in group:
                 self.addParameter(parameter)
 
+    def declare_totals(self) -> None:
+        for output in totals():
+            self.addOutput(output)
+
+    def checkParameterValues(
+        self, parameters: dict, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        message = self._complaint(parameters, context)
+        return not message, message
+
     def prepareAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        if message := missing_message():
+        # Models and scripts run a tool without asking checkParameterValues first.
+        if message := self._complaint(parameters, context):
             raise QgsProcessingException(message)
-        from .job import Prepared
+        from ..arguments import Arguments
+        from ..reading.prepared import Prepared
 
-        # This runs in the main thread, the only one that may touch a project's layers.
-        self._prepared = Prepared.of(self, parameters, context)
+        self._prepared = Prepared.of(Arguments(self, parameters, context))
         return True
 
     def processAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict:
-        from ..algorithms.support.errors import CancelledError, CheckError, InputError
-        from .job import Job
+        from ...algorithms.support.errors import CancelledError, CheckError, InputError
+        from ..job import Job
 
         try:
             return self._results(Job(self, parameters, context, feedback, self._prepared))
@@ -74,5 +88,23 @@ class Tool(QgsProcessingAlgorithm):
         raise QgsProcessingException(message)
 
     def _results(self, job: Job) -> dict:
+        from ..checks import unused
+
+        for message in unused(job):
+            job.warn(message)
         self.run_job(job)
         return job.results
+
+    def _complaint(self, parameters: dict, context: QgsProcessingContext) -> str:
+        """Why the tool cannot run, as far as that shows before any feature is read."""
+        if message := library_message():
+            return message
+        from ...algorithms.support.errors import InputError
+        from ..arguments import Arguments
+        from ..checks import check_arguments
+
+        try:
+            check_arguments(Arguments(self, parameters, context))
+        except InputError as error:
+            return str(error)
+        return ""

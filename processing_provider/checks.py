@@ -1,0 +1,142 @@
+"""What is wrong with a run's arguments, found when Run is pressed and before any work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qgis.core import QgsProcessingParameterDefinition
+
+from ..algorithms.model.hydraulics import Gas
+from ..algorithms.support.errors import InputError, listing
+from .arguments import Arguments
+from .compat import plain, tr
+from .reading.numbers import parse_limits
+from .reading.prepared import text_file
+from .reading.pressure import read_fluid
+from .writing.destinations import check_destinations
+
+# The first means nothing without one of the rest, and to run on would give a wrong answer.
+NEEDS = (
+    ("ZONES", "ZONE_FACTOR_FIELD"),
+    ("CORRIDORS_ONLY", "CORRIDORS"),
+    ("CROSSINGS", "CROSSING_COST", "CROSSING_COST_FIELD"),
+    ("SINK_CAPACITY_FIELD", "SINKS"),
+    ("SINK_COST_FIELD", "SINKS"),
+    ("SINK_PRESSURE_FIELD", "SINKS"),
+    ("EXISTING", "EXISTING_DIAMETER_FIELD"),
+)
+# The first has no effect without the second.
+SERVES = (
+    ("OBSTACLE_BUFFER", "OBSTACLES"),
+    ("ZONE_FACTOR_FIELD", "ZONES"),
+    ("CORRIDOR_FACTOR", "CORRIDORS"),
+    ("CORRIDOR_FACTOR_FIELD", "CORRIDORS"),
+    ("CROSSING_COST", "CROSSINGS"),
+    ("CROSSING_COST_FIELD", "CROSSINGS"),
+    ("EXISTING_CAPACITY_FIELD", "EXISTING"),
+    ("NEW_SINK_CAPACITY", "NEW_SINKS"),
+    ("NEW_SINK_COST", "NEW_SINKS"),
+)
+EXCLUSIVE = (("SINKS", "SINK_POINT"), ("BUDGET", "TARGET_FLOW"))
+ABOVE_ZERO = ("CORRIDOR_FACTOR", "MAX_VELOCITY", "NEW_SINK_CAPACITY")
+ONLY_FOR_THE_SEARCH = (
+    "OBSTACLES", "BOUNDARY", "ZONES", "CORRIDORS", "CROSSINGS", "COST_RASTER", "EXISTING",
+    "REVENUE_FIELD", "BUDGET", "TARGET_FLOW", "SINK_CAPACITY_FIELD", "SINK_COST_FIELD", "NEW_SINKS",
+    "JUNCTION_COST", "NO_JUNCTIONS",
+)  # fmt: skip
+
+
+def check_arguments(given: Arguments) -> None:
+    given.scalars()
+    parse_limits(given.text("LIMITS"))
+    _check_layers(given)
+    _check_sinks(given)
+    _check_pairs(given)
+    if given.declares("METHOD") and given.option("METHOD"):
+        _check_method(given)
+    if given.declares("FLUID"):
+        _check_pressures(given)
+    check_destinations(given)
+
+
+def unused(given: Arguments) -> Iterator[str]:
+    """Warnings of the arguments that change nothing."""
+    for name, needed in SERVES:
+        if _is_set(given, name) and not _is_set(given, needed):
+            yield tr("{} is not used without {}.").format(given.title(name), given.title(needed))
+
+
+def _is_set(given: Arguments, name: str) -> bool:
+    """Given, and not just at the default that a dialog passes on."""
+    if not given.given(name):
+        return False
+    definition = given.tool.parameterDefinition(name)
+    if definition.type() == "boolean":
+        return given.flag(name)
+    return definition.type() != "number" or given.number(name) != plain(definition.defaultValue())
+
+
+def _check_layers(given: Arguments) -> None:
+    optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+    for definition in given.tool.parameterDefinitions():
+        is_needed = definition.type() in ("source", "sink") and not definition.flags() & optional
+        if is_needed and not given.given(definition.name()):
+            raise InputError(
+                tr("{} is empty. Give a layer.").format(given.title(definition.name()))
+            )
+    for name in given.names_of("source", "raster"):
+        layer = given.layer(name)
+        if (layer is None or not layer.isValid()) and not (
+            name == "CATALOGUE" and text_file(given, name)
+        ):
+            message = tr("The layer for {} could not be opened: {}. Check its path and its format.")
+            raise InputError(message.format(given.title(name), given.text(name)))
+
+
+def _check_sinks(given: Arguments) -> None:
+    if given.given("SINK_POINT"):
+        given.point("SINK_POINT")
+    elif not given.given("SINKS") and not given.whole("NEW_SINKS"):
+        raise InputError(tr("There is no sink. Choose a sink layer, or click a sink on the map."))
+
+
+def _check_pairs(given: Arguments) -> None:
+    for pair in EXCLUSIVE:
+        if all(map(given.given, pair)):
+            message = tr("Both {} and {} are given. Clear one of them.")
+            raise InputError(message.format(*map(given.title, pair)))
+    for name, *others in NEEDS:
+        if _is_set(given, name) and given.declares(others[0]) and not any(map(given.given, others)):
+            wanted = tr(" or ").join(map(given.title, others))
+            message = tr("{} needs {}. Give that too, or clear the first.")
+            raise InputError(message.format(given.title(name), wanted))
+    for name in ABOVE_ZERO:
+        if given.number(name) == 0:
+            message = tr("{} is 0. Give a number above 0, or clear it.")
+            raise InputError(message.format(given.title(name)))
+
+
+def _check_method(given: Arguments) -> None:
+    extras = [given.title(name) for name in ONLY_FOR_THE_SEARCH if _is_set(given, name)]
+    extras += [tr("pressures")] if given.declares("FLUID") else []
+    if extras:
+        message = tr("The {} method does not take {}. Use the search method.")
+        raise InputError(message.format(given.settings().method, listing(extras)))
+
+
+def _check_pressures(given: Arguments) -> None:
+    for name in ("SOURCE_PRESSURE", "SINK_PRESSURE"):
+        if not given.given(name) and not given.given(f"{name}_FIELD"):
+            message = tr("{} is empty. Give it, or a field with each one's own.")
+            raise InputError(message.format(given.title(name)))
+    if isinstance(read_fluid(given), Gas) and given.given("EPANET"):
+        message = tr("{} is asked for, but the fluid is a gas. Skip that output.")
+        raise InputError(message.format(given.title("EPANET")))
+    highest = given.number("MAX_PRESSURE")
+    for name in filter(given.given, ("MIN_PRESSURE", "SINK_PRESSURE")):
+        if highest is not None and given.amount(name) > highest:
+            message = tr("{} is {:g}, above the {:g} of {}. Lower the one, or raise the other.")
+            figures = given.amount(name), highest
+            raise InputError(
+                message.format(given.title(name), *figures, given.title("MAX_PRESSURE"))
+            )

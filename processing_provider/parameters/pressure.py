@@ -1,0 +1,139 @@
+"""The fluid, its pressures and their limits. Options are in the order of model/hydraulics."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..compat import tr
+from .kinds import amount, field, one_of
+
+# A vacuum, in the smallest of the units.
+LOWEST_GAUGE = -101.325
+
+
+def fluid() -> list[Any]:
+    return [
+        one_of(
+            "FLOW_UNIT",
+            tr("Unit of the flows"),
+            tr(
+                "Also that of capacities and the target. A gas's m3 are at 15 °C and 1.01325 bar, "
+                "and its Mcf and MMcf at 60 °F and 14.696 psia."
+            ),
+            ["m3/d", "m3/h", "L/s", "bbl/d", "Mcf/d", "MMcf/d", "kg/s", "t/yr"],
+        ),
+        one_of(
+            "FLUID",
+            tr("Fluid"),
+            tr(
+                "One phase, at one temperature. Its properties are typical ones, which the log "
+                "states and the advanced parameters override."
+            ),
+            [tr("Natural gas"), tr("Oil"), tr("Water"), tr("Dense CO2")],
+        ),
+    ]
+
+
+def ends() -> list[Any]:
+    return [
+        one_of(
+            "PRESSURE_UNIT",
+            tr("Unit of the pressures (gauge)"),
+            tr("For every pressure, in the inputs and the outputs. Gauge: 0 is the atmosphere."),
+            ["bar", "psi", "kPa"],
+        ),
+        _pressure(
+            "SOURCE_PRESSURE",
+            tr("Pressure that a source can give, in that unit"),
+            tr("The most, as gauge pressure. A source that has more than is needed is choked."),
+        ),
+        _pressure(
+            "SINK_PRESSURE",
+            tr("Pressure that a sink needs, in that unit"),
+            tr("The gauge pressure at which the flow must arrive."),
+        ),
+    ]
+
+
+def limits() -> list[Any]:
+    return [
+        field(
+            "SOURCE_PRESSURE_FIELD",
+            tr("Sources' own pressure field, in the pressures' unit"),
+            tr("Gauge. Overrides the sources' common pressure wherever it is not blank."),
+            "SOURCES",
+        ),
+        field(
+            "SINK_PRESSURE_FIELD",
+            tr("Sinks' own pressure field, in the pressures' unit"),
+            tr("Gauge. Overrides the sinks' common pressure wherever it is not blank."),
+            "SINKS",
+        ),
+        _pressure(
+            "MIN_PRESSURE",
+            tr("Lowest allowed, in the pressures' unit"),
+            tr(
+                "Gauge, anywhere along a line, hilltops included. For dense CO2, give enough to "
+                "keep it dense, such as 85 bar."
+            ),
+            0,
+        ),
+        _pressure(
+            "MAX_PRESSURE",
+            tr("Highest allowed, in the pressures' unit"),
+            tr("Gauge, anywhere along a line, valleys included. Empty: no limit."),
+        ),
+        amount(
+            "MAX_VELOCITY",
+            tr("Highest velocity, in m/s"),
+            tr("Anywhere along a line. 18 m/s is usual for gas, and 4 for oil. Empty: no limit."),
+        ),
+    ]
+
+
+def _pressure(name: str, label: str, help_text: str, default: float | None = None) -> Any:
+    return amount(name, label, help_text, default, least=LOWEST_GAUGE, decimals=3)
+
+
+def properties() -> list[Any]:
+    return [
+        amount(
+            "SPECIFIC_GRAVITY",
+            tr("Specific gravity of a gas, with air as 1"),
+            tr("Empty: 0.65. For a liquid, give the density."),
+            decimals=4,
+        ),
+        amount(
+            "Z_FACTOR",
+            tr("Compressibility factor Z of a gas"),
+            tr("A constant, with no unit. Empty: it follows the pressure, as for natural gas."),
+            decimals=4,
+        ),
+        amount(
+            "DENSITY",
+            tr("Density of a liquid, in kg/m³"),
+            tr("At the line's pressure and temperature. Empty: that of the chosen fluid."),
+        ),
+        amount(
+            "VISCOSITY",
+            tr("Viscosity, in cP"),
+            tr("Dynamic viscosity; 1 cP is 1 mPa·s. Empty: that of the chosen fluid."),
+            decimals=5,
+        ),
+        amount(
+            "TEMPERATURE",
+            tr("Temperature, in °C"),
+            tr(
+                "It sets a gas's density. A liquid's density and viscosity do not follow it. "
+                "Empty: that of the chosen fluid."
+            ),
+            least=-273.15,
+        ),
+        amount(
+            "ROUGHNESS",
+            tr("Roughness of the pipe wall, in mm"),
+            tr("0.045 suits new steel, and 0.007 plastic."),
+            0.045,
+            decimals=4,
+        ),
+    ]

@@ -1,0 +1,110 @@
+"""What lines and junctions cost."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..compat import tr
+from .kinds import TABLE, amount, field, layer, switch
+
+
+def formula() -> list[Any]:
+    return [
+        amount(
+            "FIXED_COST",
+            tr("Fixed cost per metre"),
+            tr(
+                "Money per metre of any line, such as trench and right of way. Price per metre = "
+                "fixed cost + flow cost × flow^exponent."
+            ),
+            0,
+            decimals=6,
+        ),
+        amount(
+            "FLOW_COST",
+            tr("Flow cost per metre"),
+            tr("Money per metre of a line with a flow of 1, on top of the fixed cost."),
+            1,
+            decimals=6,
+        ),
+        amount(
+            "FLOW_EXPONENT",
+            tr("Flow exponent, from 0 to 1"),
+            tr(
+                "It has no unit. The lower it is, the more a shared line saves. 0.4 suits pipes "
+                "sized for a constant pressure gradient."
+            ),
+            0.4,
+            most=1,
+            decimals=6,
+        ),
+    ]
+
+
+def catalogue_by_capacity() -> list[Any]:
+    capacity = field(
+        "CATALOGUE_CAPACITY_FIELD",
+        tr("Catalogue's capacity field, in the flows' unit"),
+        tr("The most that one pipe carries. By default, a field whose name starts with capacity."),
+        "CATALOGUE",
+    )
+    help_text = tr(
+        "A table of pipe sizes, in place of the three numbers above. A line takes the size with "
+        "the lowest ceil(flow / capacity) × price."
+    )
+    return _catalogue(help_text, capacity)
+
+
+def catalogue_by_diameter() -> list[Any]:
+    diameter = field(
+        "CATALOGUE_DIAMETER_FIELD",
+        tr("Catalogue's inner diameter field, in mm"),
+        tr("The bore. By default, a field whose name starts with diam, inner or bore."),
+        "CATALOGUE",
+    )
+    help_text = tr(
+        "A table of pipe sizes, with a name, an inner diameter in mm and a price per metre. "
+        "Without it, built-in steel sizes are used, whose prices are only illustrative."
+    )
+    return _catalogue(help_text, diameter)
+
+
+def _catalogue(help_text: str, size_field: Any) -> list[Any]:
+    return [
+        layer("CATALOGUE", tr("Pipe catalogue"), help_text, [TABLE]),
+        field(
+            "CATALOGUE_NAME_FIELD",
+            tr("Catalogue's name field"),
+            tr("The size's name. By default, a field called name, pipe or size."),
+            "CATALOGUE",
+        ),
+        size_field,
+        field(
+            "CATALOGUE_COST_FIELD",
+            tr("Catalogue's price field, per metre"),
+            tr(
+                "Money per metre of one pipe. By default, a field whose name starts with price or "
+                "cost."
+            ),
+            "CATALOGUE",
+        ),
+    ]
+
+
+def junctions() -> list[Any]:
+    return [
+        amount(
+            "JUNCTION_COST",
+            tr("Cost of each junction"),
+            tr(
+                "A lump sum for each junction and tie-in, however many lines meet there. Lines "
+                "meet at a source or a sink for nothing."
+            ),
+            0,
+        ),
+        switch(
+            "NO_JUNCTIONS",
+            tr("Allow no junctions"),
+            tr("Lines then meet only at sources and sinks."),
+        ),
+    ]

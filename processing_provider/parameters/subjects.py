@@ -1,0 +1,56 @@
+"""The advanced parameters, by subject.
+
+`designs` is false for a tool that takes its lines as drawn, and `pipes` true with pressures.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..compat import tr
+from . import choice, ground, lines, points, pressure, price, search
+from .kinds import advanced
+
+
+def of_network() -> list[Any]:
+    return advanced(tr("Network"), lines.network_diameters())
+
+
+def of_sources(*more: list[Any]) -> list[Any]:
+    return advanced(tr("Sources"), *more, points.source_details())
+
+
+def of_pressure() -> list[Any]:
+    limits = advanced(tr("Pressure"), pressure.limits())
+    return limits + advanced(tr("Fluid"), pressure.properties())
+
+
+def of_ground(designs: bool, pipes: bool = False) -> list[Any]:
+    return advanced(
+        tr("Ground"),
+        ground.elevation() if pipes else [],
+        ground.obstacles() if designs else [],
+        ground.priced(),
+        lines.existing(),
+        lines.existing_diameters() if pipes else [],
+        lines.snapping(),
+    )
+
+
+def of_choice(designs: bool) -> list[Any]:
+    return advanced(
+        tr("Choice"),
+        choice.revenue(),
+        choice.goal() if designs else [],
+        choice.sink_terms(),
+        choice.new_sinks() if designs else [],
+    )
+
+
+def of_price(pipes: bool = False) -> list[Any]:
+    sizes = price.catalogue_by_diameter() if pipes else price.catalogue_by_capacity()
+    return advanced(tr("Price"), [] if pipes else price.formula(), sizes, price.junctions())
+
+
+def of_search() -> list[Any]:
+    return advanced(tr("Search"), search.solver())

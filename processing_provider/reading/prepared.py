@@ -1,0 +1,77 @@
+"""What is taken from the layers in the main thread, the only one that may touch them."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProviderRegistry, QgsVectorLayer
+
+from ..arguments import Arguments
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat")
+
+
+class RasterCopy(NamedTuple):
+    provider: Any  # a private copy, with the NoData settings of the layer's properties
+    name: str
+    crs: QgsCoordinateReferenceSystem
+
+
+class Prepared(NamedTuple):
+    """By parameter. A layer that does not open is missing."""
+
+    rasters: dict[str, RasterCopy]
+    stored_crs: dict[str, QgsCoordinateReferenceSystem]
+    catalogue_file: str  # if the catalogue is all of a text file
+    sinks_among_sources: bool
+
+    @classmethod
+    def of(cls, given: Arguments) -> Prepared:
+        rasters, vectors = (_opened(given, kind) for kind in ("raster", "source"))
+        ends = [_dataset(vectors[name]) for name in ("SOURCES", "SINKS") if name in vectors]
+        return cls(
+            {
+                name: RasterCopy(layer.dataProvider().clone(), layer.name(), layer.crs())
+                for name, layer in rasters.items()
+            },
+            {name: layer.dataProvider().crs() for name, layer in vectors.items()},
+            text_file(given, "CATALOGUE"),
+            len(ends) == 2 and ends[0] == ends[1],
+        )
+
+
+def uri_parts(layer: QgsMapLayer) -> dict[str, Any]:
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+
+
+def text_file(given: Arguments, name: str) -> str:
+    """The text file behind a table, unless a filter, a selection or edits set the two apart."""
+    layer = given.layer(name)
+    if layer is not None and (_is_changed(layer) or _is_part(given.parameters[name])):
+        return ""
+    path = given.text(name) if layer is None else uri_parts(layer).get("path") or ""
+    return path if path.lower().endswith(TEXT_SUFFIXES) and os.path.isfile(path) else ""
+
+
+def _is_changed(layer: QgsVectorLayer) -> bool:
+    has_more_fields = layer.fields().count() > layer.dataProvider().fields().count()
+    return bool(layer.subsetString()) or layer.isModified() or has_more_fields
+
+
+def _is_part(value: Any) -> bool:
+    return bool(
+        getattr(value, "selectedFeaturesOnly", False)
+        or getattr(value, "filterExpression", "")
+        or getattr(value, "featureLimit", -1) >= 0
+    )
+
+
+def _opened(given: Arguments, kind: str) -> dict[str, QgsMapLayer]:
+    layers = {name: given.layer(name) for name in given.names_of(kind)}
+    return {name: layer for name, layer in layers.items() if layer is not None and layer.isValid()}
+
+
+def _dataset(layer: QgsMapLayer) -> str:
+    parts = uri_parts(layer)
+    return parts.get("path") or parts.get("table") or layer.id()

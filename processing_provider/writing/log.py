@@ -1,0 +1,80 @@
+"""The end of the log: the answer in a few lines, every figure with its unit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...algorithms.jobs.sweep import SweepResult
+from ...algorithms.model.network import Network
+from ...algorithms.model.problem import Problem
+from ..compat import tr
+from ..job import Job
+from ..palette import limit_text, metres, number
+from ..reading.mapped import MappedProblem
+
+
+def log_network(job: Job, mapped: MappedProblem, network: Network) -> None:
+    problem, served = mapped.problem, network.served
+    counts = served.sum(), (~served).sum(), len(mapped.sources.skipped), len(job.warnings)
+    lines = [
+        tr("Sources connected: {}. Not connected: {}. Skipped: {}. Warnings: {}.").format(*counts),
+        *(_choices(problem, network) if problem.choice.is_open else ()),
+        *(_pressures(job, problem, network) if network.pressures else ()),
+        *_totals(problem, network),
+    ]
+    for line in lines:
+        job.feedback.pushInfo(line)
+
+
+def _totals(problem: Problem, network: Network) -> Iterator[str]:
+    yield tr("Total cost: {}. Total length: {} in {} lines. Longest path: {}.").format(
+        number(network.cost),
+        metres(network.total_length),
+        len(network.lines),
+        metres(network.longest_path),
+    )
+    if np.isfinite(slack := network.slack).any():
+        tightest = int(np.nanargmin(slack))
+        yield tr("Least slack: {}, at {}.").format(metres(slack[tightest]), problem.names[tightest])
+    if network.optimal:
+        yield tr("The network is proved optimal.")
+
+
+def _choices(problem: Problem, network: Network) -> Iterator[str]:
+    unit = f" {problem.hydraulics.flow_unit}" if problem.hydraulics else ""
+    yield tr("Flow gathered: {} of {}. Sinks used: {}.").format(
+        number(network.sink_load.sum()),
+        number(problem.flows.sum()) + unit,
+        np.count_nonzero(network.sink_load),
+    )
+    if problem.choice.revenue is not None:
+        yield tr("Revenue: {}. Profit: {}.").format(
+            number(network.revenue), number(network.revenue - network.cost)
+        )
+
+
+def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
+    hydraulics, margin = problem.hydraulics, network.pressures.margin
+    yield tr("Fluid: {}. Flows are in {}, and pressures in {} gauge.").format(
+        hydraulics.fluid, hydraulics.flow_unit, hydraulics.pressure_unit
+    )
+    if not job.given("CATALOGUE"):
+        yield tr("The prices of the built-in steel sizes are illustrative. Give a pipe catalogue.")
+    if np.isfinite(margin).any():
+        tightest = int(np.nanargmin(margin))
+        yield tr("Least pressure to spare: {}, at {}. Highest velocity: {} m/s.").format(
+            hydraulics.spell(round(margin[tightest], 3)),
+            problem.names[tightest],
+            number(np.fmax.reduce(network.pressures.velocity, initial=0)),
+        )
+
+
+def log_sweep(job: Job, problem: Problem, results: list[SweepResult]) -> None:
+    for limit, network, _ in results:
+        outcome = tr("cost {}").format(number(network.cost)) if network else tr("impossible")
+        choices = _choices(problem, network) if network and problem.choice.is_open else ()
+        job.feedback.pushInfo(
+            ". ".join([f"{limit_text(limit)}: {outcome}", " ".join(choices)]).rstrip(". ")
+        )
