@@ -1,16 +1,23 @@
-"""Which cells of a grid a straight line passes through. A point is column + i·row, in cells."""
+"""Which cells of a grid a straight line passes through, and which other lines it meets there."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from .arrays import Ragged
+from .arrays import Ragged, batches, unique_pairs
+from .geometry import norm, unit
+
+MOST_CELLS = 1_000_000
+CROWDED = 5  # segments in a cell
+PAIRS_PER_BATCH = 60_000
 
 
 class Walk:
     """Lines cut into strips one cell wide across their longer axis, so each meets two cells.
 
-    All points must lie within the grid, which is `width` columns wide.
+    A point is column + i·row, in cells. All must lie in the grid, which is `width` columns wide.
     """
 
     def __init__(self, start: np.ndarray, end: np.ndarray, width: int) -> None:
@@ -40,3 +47,77 @@ class Walk:
         low, high = (values.ravel()[cells] for cells in self.cells())
         in_high = np.minimum((self.high - np.floor(self.high)) / (self.high - self.low + 1e-100), 1)
         return self.rows.sum(self.share * (low + in_high * (high - low.astype(float))))
+
+
+def shares_within(
+    start: np.ndarray, end: np.ndarray, low: complex, high: complex
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where lines enter and leave a rectangle, from 0 to 1. Entering last, they miss it."""
+    enter, leave = np.zeros(len(start)), np.ones(len(start))
+    for axis in (np.real, np.imag):
+        run = axis(end - start)
+        run = np.where(np.abs(run) < 1e-100, 1e-100, run)
+        one, two = axis(low - start) / run, axis(high - start) / run
+        enter = np.maximum(enter, np.minimum(one, two))
+        leave = np.minimum(leave, np.maximum(one, two))
+    return enter, leave
+
+
+class SegmentGrid:
+    """Finds the segments that may come within `margin` of given lines or points, anywhere."""
+
+    def __init__(self, start: np.ndarray, end: np.ndarray, margin: float) -> None:
+        self.start, self.end, self._margin = start, end, margin
+        ends = np.append(start, end) if len(start) else np.zeros(1, complex)
+        self._low = complex(ends.real.min(), ends.imag.min()) - 3 * margin * (1 + 1j)
+        self._high = complex(ends.real.max(), ends.imag.max()) + 3 * margin * (1 + 1j)
+        size = self._high - self._low
+        area = max(size.real * size.imag, abs(size) ** 2 / 50)
+        finest = max(np.sqrt(area / MOST_CELLS), 10 * margin)
+        self._fill(max(np.sqrt(area / (len(start) + 1)), finest))
+        # Finer cells part crowded segments, unless these meet at one point.
+        for _ in range(3):
+            counts = self._in_cell.counts.astype(float)
+            if counts @ counts > CROWDED * counts.sum() and self.cell > 2 * finest:
+                self._fill(self.cell / 2)
+
+    def _fill(self, cell: float) -> None:
+        self.cell, self.origin = cell, self._low - 1.5 * cell * (1 + 1j)
+        size = self._cells(self._high)
+        self.width, self.height = int(size.real) + 3, int(size.imag) + 3
+        beyond = 2 * self._margin * unit(self.end - self.start)
+        walk = Walk(self._cells(self.start - beyond), self._cells(self.end + beyond), self.width)
+        cells = np.concatenate([*walk.cells(), *walk.cells(2 * self._margin / cell)])
+        cells, self._segment = unique_pairs(cells, np.tile(walk.rows.rows(), 4))
+        self._in_cell = Ragged(np.bincount(cells, minlength=self.width * self.height))
+        self._crowding = 1 + self._in_cell.total / max(np.count_nonzero(self._in_cell.counts), 1)
+
+    def _cells(self, points: np.ndarray) -> np.ndarray:
+        return (points - self.origin) * (1 / self.cell)
+
+    def cell_of(self, points: np.ndarray) -> np.ndarray:
+        """Flat indices. What lies beyond the grid gets a cell of its rim, which is empty."""
+        cells = self._cells(points)
+        row = np.clip(cells.imag, 0, self.height - 1).astype(np.intp)
+        return row * self.width + np.clip(cells.real, 0, self.width - 1).astype(np.intp)
+
+    def in_cells(self, cells: np.ndarray, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's owner, paired with each of the cell's segments."""
+        rows = Ragged(self._in_cell.counts[cells])
+        return rows.spread(owner), self._segment[rows.steps(self._in_cell.starts[cells])]
+
+    def near(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of a line and a segment that share a cell. They may repeat."""
+        enter, leave = shares_within(start, end, self._low, self._high)
+        lines = np.flatnonzero(enter <= leave)
+        start, along = start[lines], (end - start)[lines]
+        first, last = (self._cells(start + along * share[lines]) for share in (enter, leave))
+        walk = Walk(first, last, self.width)
+        (low, high), owner = walk.cells(), walk.rows.spread(lines)
+        second = np.flatnonzero(high != low)
+        return self.in_cells(np.append(low, high[second]), np.append(owner, owner[second]))
+
+    def batches(self, start: np.ndarray, end: np.ndarray) -> Iterator[slice]:
+        """Runs of lines whose pairs fit in the processor's cache."""
+        cells = np.minimum(norm(end - start) / self.cell, self.width + self.height) + 2
+        return batches(cells * self._crowding, PAIRS_PER_BATCH)

@@ -1,6 +1,7 @@
-"""Sources and sinks that stand in an obstacle, or on the edge of one, and their ways out.
+"""Sources and sinks that routes cannot start from, and the stubs that lead to where they can.
 
-Routing sees only the open ends of these stubs. They are put back when a layout is done.
+A stub leaves an obstacle, enters the boundary, or is the spur to a corridor. Routing sees only the
+open ends. The stubs are put back when a layout is done.
 """
 
 from __future__ import annotations
@@ -9,12 +10,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...model.layout import Layout
 from ...model.spots import Spots
 from ...model.tariff import Tariff
-from ...support.errors import UnreachableError, listing
-from ...support.geometry import SAME_SPOT, norm
+from ...support.geometry import SAME_SPOT, as_xy, norm
+from ...support.trees import way_down
+from .entrances import Entrances
+from .forks import doubled_back, side_by_side
 from .land import Land
 
 # A sink's stub longer than this many metres is one shared line; a shorter one is a mere bend.
@@ -22,75 +26,125 @@ SHARED_STUB = 0.1
 
 
 class Access(Tariff):
-    def __init__(self, spots: Spots, sink_names: Sequence[str], land: Land) -> None:
-        self.land, self.warnings = land, list[str]()
-        self._spots, self._sinks = spots.point, spots.outlets.sinks
-        self._spot_ends = self._open_ends("sources", self._spots, spots.names, self._sinks)
-        self._sink_ends = self._open_ends("sinks", self._sinks, sink_names, self._spots)
-        self._stuck = np.append(
-            self._spots[self._spots != self._spot_ends], self._sinks[self._sinks != self._sink_ends]
-        )
-        old, lines = spots.outlets, slice(len(self._sinks), None)
-        self._outlets = replace(
-            old,
-            start=np.append(self._sink_ends, old.start[lines]),
-            end=np.append(self._sink_ends, old.end[lines]),
-            base=np.append(np.abs(self._sink_ends - self._sinks), old.base[lines]),
-        )
+    """As a tariff, it prices what is delivered: at the raster's full resolution, with the stubs.
 
-    def _open_ends(
-        self, what: str, points: np.ndarray, names: Sequence[str], partners: np.ndarray
-    ) -> np.ndarray:
-        barriers, surface, ends = self.land.barriers, self.land.surface, points.copy()
-        footing = surface.footing(points) if surface else points
-        if surface and len(stuck := np.flatnonzero(np.isnan(footing))):
-            coarse = " (or too near it for the coarsened raster)" * (surface.coarsening > 1)
-            raise UnreachableError(
-                f"These {what} stand on NoData{coarse} or outside {surface.raster.source.label}, "
-                f"which is impassable: {listing(names[i] for i in stuck)}. "
-                "Fill or extend the raster, check its CRS, or leave them out."
-            )
-        if barriers:
-            covered = np.flatnonzero(barriers.covers(points))
-            ends[covered] = [barriers.way_out(points[i], partners) for i in covered]
-            if inside := [i for i in covered if barriers.is_inside(points[i])]:
-                named = listing(f"{names[i]} ({abs(ends[i] - points[i]):,.1f} m)" for i in inside)
-                self.warnings.append(
-                    f"These {what} lie inside an obstacle or its buffer, and their lines leave it "
-                    f"by the shortest way: {named}."
-                )
-        return np.where(ends == points, footing, ends)
+    `stuck` marks the optional spots that have no open end. They are among the `warnings`.
+    """
+
+    def __init__(self, spots: Spots, sink_names: Sequence[str], land: Land) -> None:
+        self.land, self.relief, self._number = land, land.relief, spots.number
+        found = Entrances(spots, sink_names, land)
+        self.warnings, self.stuck = found.warnings, found.stuck
+        self._spots, self._sinks = found.of_spots, found.of_sinks
+        closed = np.concatenate([s.point[s.parent >= 0] for s in (self._spots, self._sinks)])
+        self._closed = cKDTree(as_xy(closed)) if len(closed) else None
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """As delivered: at the raster's full resolution, and with only stubs in obstacles."""
-        raster, barriers = self.land.raster, self.land.barriers
-        weighted = raster.weigh(start, end) if raster else np.abs(end - start)
-        if barriers:
-            routed = np.flatnonzero(~np.isin(start, self._stuck) & ~np.isin(end, self._stuck))
-            weighted[routed[barriers.blocks(start[routed], end[routed])]] = np.inf
+        land, routed = self.land, ~self._is_closed(start) & ~self._is_closed(end)
+        weighted = land.weigh_over(land.raster, start, end, routed & land.only)
+        if land.barriers:
+            lines = np.flatnonzero(routed)
+            weighted[lines[land.barriers.blocks(start[lines], end[lines])]] = np.inf
         return weighted
 
+    def _is_closed(self, points: np.ndarray) -> np.ndarray:
+        """Which points are of a stub, short of its open end."""
+        if self._closed is None or not len(points):
+            return np.zeros(len(points), bool)
+        return np.isfinite(self._closed.query(as_xy(points), distance_upper_bound=5 * SAME_SPOT)[0])
+
+    def tolls(self, point: np.ndarray, parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.land.tolls(point, parent)
+
+    def surcharges(self, start: np.ndarray, end: np.ndarray) -> dict[str, np.ndarray]:
+        return self.land.surcharges(start, end)
+
+    def stub_costs(self, spots: Spots) -> np.ndarray:
+        """About what each spot's stub costs. Those on a pad share what they have in common."""
+        stubs, own = self._spots, np.searchsorted(self._number, spots.number)
+        flow = stubs.tree.sum_upstream(np.bincount(own, spots.flow, len(stubs.point)))
+        lines = np.flatnonzero((stubs.parent >= 0) & (flow > 0))
+        start, end = (ends[lines] for ends in stubs.lines)
+        cost = spots.unit_price(flow[lines]) * self.weigh(start, end) + self.land.toll(start, end)
+        return stubs.summed(np.bincount(lines, cost / flow[lines], len(flow)))[own] * spots.flow
+
     def inner(self, spots: Spots) -> Spots:
-        """The spots between the stubs' open ends."""
-        ends = self._spot_ends[spots.number]
-        limit = spots.limit - np.abs(ends - spots.point)
-        return replace(spots, point=ends, limit=limit, outlets=self._outlets, tariff=self.land)
+        """The spots between the stubs' open ends, with what the stubs leave of limit and revenue."""
+        own, old, ends = np.searchsorted(self._number, spots.number), spots.outlets, self._sinks.end
+        rest = slice(len(ends), None)
+        outlets = replace(
+            old,
+            start=np.append(ends, old.start[rest]),
+            end=np.append(ends, old.end[rest]),
+            base=np.append(self._sinks.length, old.base[rest]),
+        )
+        revenue = spots.revenue
+        if spots.choice.revenue is not None and spots.choice.budget is None:
+            revenue = np.maximum(revenue - self.stub_costs(spots), 0)
+        point, limit = self._spots.end[own], spots.limit - self._spots.length[own]
+        return replace(spots, point=point, limit=limit, revenue=revenue, outlets=outlets, tariff=self.land)
 
     def outer(self, inner: Layout, spots: Spots) -> Layout:
-        """A layout of the inner spots, or of some of them, with the stubs put back."""
+        """A layout of the inner spots, or of some of them, with the stubs put back and no pipes."""
         outlets = inner.spots.outlets
-        spots = spots.only(np.isin(spots.number, inner.spots.number))
+        spots = replace(spots, tariff=self).only(np.isin(spots.number, inner.spots.number))
         spots = spots.with_new_sinks(outlets.start[outlets.movable])
-        count, roots = len(spots), np.flatnonzero(inner.tree.is_root) + len(spots)
-        point = np.append(spots.point, inner.point)
-        parent = np.append(np.arange(count, 2 * count), inner.parent + count)
-        parent[roots] = -1
-        for end, sink in zip(self._sink_ends, self._sinks):
-            arriving = roots[norm(point[roots] - end) <= SAME_SPOT]
-            if end == sink or not len(arriving):
-                continue
-            if abs(end - sink) > SHARED_STUB:
-                parent[arriving[1:]], arriving = arriving[0], arriving[:1]
-            parent[arriving] = len(point)
-            point, parent = np.append(point, sink), np.append(parent, -1)
-        return Layout(spots, point, parent)
+        count, site = len(spots), inner.site
+        point = [*spots.point, *inner.point]
+        parent = [*site[:count] + count, *np.where(inner.tree.is_root, -1, site[inner.parent] + count)]
+        self._add_spots_stubs(spots, point, parent)
+        added = np.arange(count + len(site), len(point))
+        shared = self._add_sinks_stubs(inner, point, parent)
+        whole = Layout(spots, np.array(point, complex), np.array(parent, np.intp))
+        is_stub = np.isin(np.arange(len(point)), added)[whole.flow > 0]
+        return _sparing_junctions(whole.pruned(), is_stub, shared)
+
+    def _add_spots_stubs(self, spots: Spots, point: list[complex], parent: list[int]) -> None:
+        """Spots share the lines that their stubs have in common, if they go on together."""
+        stubs, own = self._spots, np.searchsorted(self._number, spots.number).tolist()
+        made = {(parent[spot], node): spot for spot, node in enumerate(own)}
+        for spot, (site, node) in enumerate(list(made)):
+            above = spot
+            for step in way_down(stubs.parent, node)[1:-1].tolist():
+                is_new = (site, step) not in made
+                below = made.setdefault((site, step), len(point))
+                parent[above], above = below, below
+                if not is_new:
+                    break
+                point.append(stubs.point[step])
+                parent.append(site)
+
+    def _add_sinks_stubs(self, inner: Layout, point: list[complex], parent: list[int]) -> list[np.ndarray]:
+        """Returns the points of each stub that is used, from its open end."""
+        stubs, shared = self._sinks, []
+        roots = np.flatnonzero(inner.tree.is_root) + len(inner.spots)
+        for sink in np.flatnonzero(stubs.parent[: stubs.count] >= 0):
+            arriving = roots[inner.feet.segment == sink].tolist()
+            way = stubs.point[way_down(stubs.parent, sink)[::-1]]
+            for root in arriving[1:]:
+                parent[root] = arriving[0]
+            if arriving:
+                parent[arriving[0]] = len(point)
+                parent += [*range(len(point) + 1, len(point) + len(way) - 1), -1]
+                point += way[1:].tolist()
+                shared.append(way)
+        return shared
+
+
+def _sparing_junctions(layout: Layout, is_stub: np.ndarray, shared: list[np.ndarray]) -> Layout:
+    """Routing took the stubs' open ends for sources and sinks, where lines meet for nothing."""
+    junction_cost = layout.spots.junction_cost
+    if junction_cost and layout.paid_junctions:
+        layout = doubled_back(layout, is_stub)
+    for way in shared:
+        is_slight = norm(np.diff(way)).sum() <= SHARED_STUB
+        if is_slight or junction_cost:
+            apart = side_by_side(layout, _near_any(layout.point, way[:-1]))
+            layout = apart if is_slight or apart.cost < layout.cost else layout
+    if junction_cost == np.inf and layout.paid_junctions:
+        return side_by_side(layout, layout.is_free)
+    return layout
+
+
+def _near_any(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return (norm(points[:, None] - others) <= 5 * SAME_SPOT).any(axis=1)

@@ -1,45 +1,91 @@
-"""Obstacles and the cost raster together, over one region."""
+"""All of the terrain's layers over one region, as the routing sees them."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...model.tariff import Tariff
-from ...model.terrain.inputs import Terrain
-from ...support.geometry import as_xy, norm
+from ...model.terrain import Terrain
+from ...support.geometry import as_xy
 from ...support.monitor import Monitor
+from ..relief import Relief
 from .barriers import Barriers
-from .raster import Raster
-from .region import Corners, Region
+from .charges import Charges
+from .region import Corners, Region, Segments
 from .surface import Surface
 
 
-class Land(Tariff):
-    """All beyond the region counts as impassable."""
+class Land(Charges):
+    """All beyond the region counts as impassable. With `only`, it grows to hold the corridors."""
 
-    def __init__(self, terrain: Terrain, region: Region, monitor: Monitor) -> None:
-        self.region, middle = region, (region.low + region.high) / 2
-        obstacles, source = terrain.obstacles, terrain.cost_raster
-        self.barriers = Barriers(obstacles, region, monitor) if obstacles else None
-        self.raster = Raster(source, source.to_crs, middle, monitor) if source else None
+    def __init__(self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None = None) -> None:
+        self.only = bool(terrain.corridors and terrain.corridors.only)
+        if terrain.corridors and self.only:
+            streets = Region.around(terrain.corridors.bounds)
+            region = Region.around(np.append(region, streets.grown(0.01 * streets.diagonal)))
+        super().__init__(terrain, region, monitor, relief)
+        is_barred = terrain.obstacles or terrain.boundary
+        self.barriers = Barriers(terrain, region, monitor) if is_barred else None
         self.surface = Surface(self.raster, region) if self.raster else None
         parts = [part for part in (self.barriers, self.surface) if part]
         self.corners = Corners.joined([part.corners() for part in parts])
         self._corner_index = cKDTree(as_xy(self.corners.point))
-        # Whether a wider region could open no new route.
-        self.is_whole = parts[-1].is_whole
+        self.borders = self.paving.borders.within(region)[0] if self.paving else Segments.along()
+        self.rivers = self.crossings.edges if self.crossings else Segments.along()
+        graph = self.graph and self.graph.passable(region, self.is_open, self.weigh_anywhere)
+        self.corridors = graph if graph and (self.only or len(graph.a)) else None
+        self.is_whole = self._is_whole()
+
+    def _is_whole(self) -> bool:
+        """Whether a wider region could open no new route."""
+        terrain, spare = self.terrain, 0.01 * self.region.diagonal
+        room = self.region.grown(-spare - 1.1 * (self.barriers.buffer if self.barriers else 0))
+        if self.surface and self.surface.is_whole:
+            return True
+        if terrain.boundary and self.region.holds(terrain.boundary.bounds):
+            return True
+        layers = terrain.obstacles, terrain.zones, terrain.crossings, terrain.boundary
+        layers += (None if self.only else terrain.corridors,)
+        return not self.surface and all(room.holds(layer.bounds) for layer in layers if layer)
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether all passable ground has a factor of 1."""
+        has_roads = self.corridors is not None and (self.only or (self.corridors.factor != 1).any())
+        is_zoned = len(self.borders.start) or (self.factor(self.region.mesh(3)) != 1).any()
+        return not (self.surface or has_roads or is_zoned)
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The weighted length of straight lines; infinite for those that cannot be built."""
+        return self._weigh(start, end, self.only)
+
+    def weigh_anywhere(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The same for lines that need not keep to corridors."""
+        return self._weigh(start, end, False)
+
+    def _weigh(self, start: np.ndarray, end: np.ndarray, only: bool) -> np.ndarray:
         weighted = np.where(start == end, 0, np.inf)
         inside = (self.region.depth(start) >= 0) & (self.region.depth(end) >= 0)
         free = np.flatnonzero(inside & (start != end))
         if self.barriers:
             free = free[~self.barriers.blocks(start[free], end[free])]
-        start, end = start[free], end[free]
-        weighted[free] = self.surface.weigh(start, end) if self.surface else norm(end - start)
+        weighted[free] = self.weigh_over(self.surface, start[free], end[free], only)
         return weighted
+
+    def toll(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """What each lone line pays at crossings. This adds up along a route."""
+        return self.crossings.crossed(start, end)[1] if self.crossings else np.zeros(len(start))
+
+    def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The highest ground along each line."""
+        return self.relief.crest(start, end) if self.relief else np.zeros(len(start))
+
+    def factor(self, points: np.ndarray) -> np.ndarray:
+        """The zones' factor times the raster's."""
+        factor = self.surface.factor(points) if self.surface else np.ones(points.shape)
+        if self.paving:
+            return factor * self.paving.factor(points.ravel()).reshape(points.shape)
+        return factor
 
     def is_open(self, points: np.ndarray) -> np.ndarray:
         is_open = self.region.depth(points) > 0

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.tariff import Tariff
-from ...model.terrain.inputs import CostRaster
+from ...model.terrain import CostRaster
 from ...support.errors import InputError
-from ...support.frame import EARTH_RADIUS, Transform
+from ...support.frame import EARTH_RADIUS
 from ...support.geometry import as_points, as_xy, norm, subdivide
 from ...support.grid import Walk
 from ...support.monitor import Monitor
@@ -17,13 +16,11 @@ TILE = 512
 GRAZE = 0.003
 
 
-class Raster(Tariff):
+class Raster:
     """`near` is a local point at which the size of the cells is measured."""
 
-    def __init__(
-        self, source: CostRaster, to_crs: Transform, near: complex, monitor: Monitor
-    ) -> None:
-        self.source, self._to_crs, self.monitor = source, to_crs, monitor
+    def __init__(self, source: CostRaster, near: complex, monitor: Monitor) -> None:
+        self.source, self.monitor = source, monitor
         self.height, self.width = source.values.shape
         origin, *steps = self.cells(near + np.array([0, 1, 1j]))
         self.cell_size = 1 / max(abs(step - origin) for step in steps)
@@ -33,7 +30,7 @@ class Raster(Tariff):
         self.straight = float(np.sqrt(self.cell_size * EARTH_RADIUS * 2e-3))
 
     def cells(self, points: np.ndarray) -> np.ndarray:
-        return as_points(self.source.cells(self._to_crs(as_xy(points))))
+        return as_points(self.source.cells(self.source.to_crs(as_xy(points))))
 
     def read(self, rows: range, columns: range) -> np.ndarray:
         """Checked factors, infinite where impassable. The window may reach beyond the raster."""
@@ -42,21 +39,11 @@ class Raster(Tariff):
         top, bottom = max(rows.start, 0), min(rows.stop, self.height)
         left, right = max(columns.start, 0), min(columns.stop, self.width)
         if top < bottom and left < right:
-            values = self.source.read(slice(top, bottom), slice(left, right))
-            self._check(values, top, left)
+            values = self.source.checked(slice(top, bottom), slice(left, right))
             window[top - rows.start :, left - columns.start :][: bottom - top, : right - left] = (
                 values
             )
         return window
-
-    def _check(self, values: np.ndarray, top: int, left: int) -> None:
-        if values.min() <= 0:
-            row, column = np.unravel_index(values.argmin(), values.shape)
-            raise InputError(
-                f"There is a cell of {values.min():g} in {self.source.label} (row {top + row}, "
-                f"column {left + column}), and a cost factor must be above 0. If that value means "
-                "'no data', declare it as the band's NoData value; otherwise raise it."
-            )
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The factor integrated along each line; infinite if it meets impassable ground."""

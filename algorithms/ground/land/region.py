@@ -1,12 +1,17 @@
-"""The rectangle within which routes are sought, and the corners that they bend round."""
+"""The rectangle within which routes are sought, and the corners and segments within it."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...support.geometry import cross
+from ...support.grid import shares_within
+
+# In metres: how near a line must keep to count as on a corridor, a border or a river.
+NEAR = 0.001
 
 
 class Region(NamedTuple):
@@ -21,6 +26,14 @@ class Region(NamedTuple):
     @property
     def diagonal(self) -> float:
         return abs(self.high - self.low)
+
+    @property
+    def near(self) -> float:
+        """NEAR, or less for a field so small that this would show in its costs."""
+        return min(NEAR, 1e-6 * self.diagonal + 1e-5)
+
+    def holds(self, points: np.ndarray) -> bool:
+        return bool((self.depth(points) > 0).all())
 
     def grown(self, metres: float) -> Region:
         return Region(self.low - metres * (1 + 1j), self.high + metres * (1 + 1j))
@@ -66,3 +79,29 @@ class Corners(NamedTuple):
     def grazed(self, which: np.ndarray | slice, heading: np.ndarray) -> np.ndarray:
         """Whether a line through a corner has both sides on one hand, as a taut route must."""
         return cross(heading, self.one[which]) * cross(heading, self.two[which]) >= -1e-6
+
+
+class Segments(NamedTuple):
+    start: np.ndarray
+    end: np.ndarray
+
+    @classmethod
+    def along(cls, lines: Sequence[np.ndarray] = ()) -> Segments:
+        """Those of lines given by their vertices."""
+        nothing = np.zeros(0, complex)
+        start = np.concatenate([nothing, *(line[:-1] for line in lines)])
+        return cls(start, np.concatenate([nothing, *(line[1:] for line in lines)]))
+
+    def take(self, which: np.ndarray) -> Segments:
+        return Segments(self.start[which], self.end[which])
+
+    def at(self, share: np.ndarray) -> np.ndarray:
+        """Points from 0 at each start to 1 at its end, exactly so."""
+        return np.where(share == 1, self.end, self.start + (self.end - self.start) * share)
+
+    def within(self, region: Region) -> tuple[Segments, np.ndarray]:
+        """Cut to a region, with the index of each that is left."""
+        enter, leave = shares_within(*self, *region)
+        kept = np.flatnonzero(enter < leave)
+        some = self.take(kept)
+        return Segments(some.at(enter[kept]), some.at(leave[kept])), kept

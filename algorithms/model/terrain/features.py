@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...support.errors import InputError, listing
 from ...support.frame import Transform, bring_lines
+from ...support.geometry import as_points
 from .shapes import outlines, simple_parts
 
 Layer = TypeVar("Layer", bound="Features")
@@ -80,6 +81,17 @@ class Features:
                 f"Give each a finite number {'of 0 or more' if may_be_zero else 'above 0'}."
             )
         return numbers[self._shape]
+
+    def vertices(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of all lines and outer rings as complex numbers, and the part that each is of."""
+        lines = [as_points(outlines(part)[0]) for part in self.parts]
+        part = np.repeat(np.arange(len(lines)), np.array([len(line) for line in lines], np.intp))
+        return np.concatenate([np.zeros(0, complex), *lines]), part
+
+    @property
+    def bounds(self) -> np.ndarray:
+        """For each part, a row of its lowest and highest corner as complex numbers."""
+        return as_points(np.reshape([part.bounds for part in self.parts], (-1, 2, 2)))
 
     def carried(self: Layer, inward: Transform, toward: object = None) -> Layer:
         """The same layer in the local frame. Only rasters need `toward`."""

@@ -7,10 +7,13 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
+import numpy as np
 from shapely.geometry import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...support.errors import InputError
+from ...support.frame import Transform
+from ...support.geometry import as_points, as_xy
 from .features import Features
 
 
@@ -93,6 +96,17 @@ class Corridors(Features):
                 f"Lines must keep to {label}, and there is no line in them. "
                 "Give some, or let lines leave them."
             )
+        # Whether each vertex, part after part, was drawn. Lines meet at no other.
+        self.is_drawn = np.ones(len(self.vertices()[0]), bool)
+
+    def carried(self, inward: Transform, toward: object = None) -> Corridors:
+        """The vertices that this adds could coincide where a bridge crosses a road."""
+        layer = super().carried(inward)
+        if self.parts:
+            (before, owner), (after, new_owner) = self.vertices(), layer.vertices()
+            drawn = set(zip(owner.tolist(), as_points(inward(as_xy(before))).tolist()))
+            layer.is_drawn = np.array([key in drawn for key in zip(new_owner.tolist(), after.tolist())])
+        return layer
 
 
 class Crossings(Features):

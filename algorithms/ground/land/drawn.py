@@ -1,0 +1,55 @@
+"""The ground under lines that are drawn already, which needs no survey."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.tariff import Tariff
+from ...model.terrain import Terrain
+from ...support.geometry import norm, subdivide
+from ...support.monitor import Monitor
+from ..relief import Relief
+from .areas import far_layers
+from .barriers import Barriers
+from .charges import Charges
+from .region import Region
+
+# A design that was stored in another CRS and read back has strayed by a few millimetres.
+LEEWAY = 5
+# A trespass is measured in pieces of this many metres, or in this many pieces if that is fewer.
+PIECE, MOST_PIECES = 0.25, 200_000
+
+
+def relief_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> Relief | None:
+    has_heights = terrain is not None and terrain.elevation is not None
+    return Relief(terrain.elevation, points, monitor) if terrain and has_heights else None
+
+
+def tariff_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> Tariff:
+    """The exact price of lines among these points. Only NoData is impassable to it."""
+    if not terrain:
+        return Tariff()
+    for warning in far_layers(terrain, Region.around(points)):
+        monitor.warn(warning)
+    return Charges(terrain, _about(points), monitor, relief_for(terrain, points, monitor), LEEWAY)
+
+
+def warn_of_trespass(tariff: Tariff, start: np.ndarray, end: np.ndarray, monitor: Monitor) -> None:
+    """Tell how much of these lines is in an obstacle or outside the boundary."""
+    if not isinstance(tariff, Charges) or not len(start):
+        return
+    _, first, last = subdivide(start, end, max(PIECE, norm(end - start).sum() / MOST_PIECES))
+    for name, where in (("obstacles", "within"), ("boundary", "outside")):
+        if layer := getattr(tariff.terrain, name):
+            barriers = Barriers(Terrain(**{name: layer}), tariff.region, monitor)
+            deep = barriers.covers_deeply((first + last) / 2)
+            if (metres := norm(last - first)[deep].sum()) >= PIECE:
+                monitor.warn(
+                    f"About {metres:,.1f} m of line lie {where} {layer.label}. They are priced "
+                    "as on open ground."
+                )
+
+
+def _about(points: np.ndarray) -> Region:
+    field = Region.around(points)
+    return field.grown(0.55 * field.diagonal + 1)

@@ -1,0 +1,133 @@
+"""Find each source's and sink's stub, and tell the user of those that are a surprise."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model.spots import Spots
+from ...support.errors import UnreachableError, listing
+from ...support.geometry import norm, subdivide
+from .areas import far_layers
+from .land import Land
+from .region import Region
+from .spurs import Spurs, find_spurs
+from .stubs import Stubs
+from .ways_out import nearest_exits, shared_ways_out
+
+
+class Entrances:
+    """The stubs `of_spots` and `of_sinks`, the optional spots that are `stuck`, and `warnings`."""
+
+    def __init__(self, spots: Spots, sink_names: Sequence[str], land: Land) -> None:
+        outlets, new_sinks = spots.outlets, spots.choice.new_sinks
+        sources = _Points("sources", spots.point, spots.names, spots.is_optional, land)
+        sinks = _Points("sinks", outlets.sinks, sink_names, np.zeros(outlets.sink_count, bool), land)
+        sinks.leave_barriers(spots.point)
+        lines = slice(outlets.sink_count, None)
+        tie_ins = subdivide(outlets.start[lines], outlets.end[lines], land.region.diagonal / 200)[2]
+        drains = np.concatenate([sinks.stubs.end, tie_ins, spots.point if new_sinks else []])
+        price = float(spots.unit_price(np.median(spots.flow)))
+        sources.leave_barriers(drains, spots.junction_cost / max(price, 1e-100))
+        if land.corridors and land.only:
+            ends = sources.stubs.end[~sources.stuck], sinks.stubs.end
+            for points, spurs in zip((sources, sinks), find_spurs(land.corridors, land, *ends, new_sinks)):
+                points.add_spurs(spurs)
+        self.of_spots, self.of_sinks, self.stuck = sources.stubs, sinks.stubs, sources.stuck
+        field = Region.around(np.append(spots.point, outlets.sinks))
+        self.warnings = [*far_layers(land.terrain, field), *sources.warnings, *sinks.warnings]
+
+
+class _Points:
+    """The sources or the sinks, while their stubs grow."""
+
+    def __init__(
+        self, what: str, points: np.ndarray, names: Sequence[str], is_optional: np.ndarray, land: Land
+    ) -> None:
+        self._what, self._point, self._names, self._land = what, points, names, land
+        self._is_optional, self.stuck = is_optional, np.zeros(len(points), bool)
+        self.stubs, self.warnings = Stubs.none(points), list[str]()
+
+    def leave_barriers(self, partners: np.ndarray, least_gain: float | None = None) -> None:
+        """With the `least_gain` in metres that pays for a junction, points share their ways."""
+        land, barriers = self._land, self._land.barriers
+        self._footing(self._point, "stand on")
+        if barriers and len(covered := np.flatnonzero(barriers.covers(self._point) & ~self.stuck)):
+            points = self._point[covered]
+            rims = barriers.rims(points, partners)
+            exits = nearest_exits(points, rims, partners, land, to_all=least_gain is None)
+            stubs = Stubs.none(points).extended(exits)
+            if least_gain is not None:
+                shared = shared_ways_out(points, exits, rims, least_gain, land.monitor)
+                stubs = shared if np.isfinite(self._over_raster(shared)).all() else stubs
+            self.stubs = stubs.among(self._point, covered)
+            self._warn_of_depth(covered)
+        ends = np.where(np.isfinite(self._over_raster(self.stubs)), self.stubs.end, np.nan)
+        self.stubs = self.stubs.extended(self._footing(ends, "can reach open ground only over"))
+
+    def _over_raster(self, stubs: Stubs) -> np.ndarray:
+        raster = self._land.raster
+        return stubs.summed(raster.weigh(*stubs.lines)) if raster else stubs.length
+
+    def _footing(self, points: np.ndarray, how: str) -> np.ndarray:
+        """Each point, or one beside it that is clear of NoData. Those with neither are stuck."""
+        if not (surface := self._land.surface):
+            return points
+        footing, known = points.copy(), self._land.region.depth(points) >= 0
+        footing[known] = surface.footing(points[known])
+        coarse = " (or too near it for the coarsened raster)" * (surface.coarsening > 1)
+        self._give_up(
+            np.isnan(footing),
+            f"{how} NoData{coarse} or outside {surface.raster.source.label}, which is impassable",
+            "Fill or extend the raster, check its CRS",
+        )
+        return footing
+
+    def _warn_of_depth(self, covered: np.ndarray) -> None:
+        barriers, boundary = self._land.barriers, self._land.terrain.boundary
+        beyond = [i for i in covered if barriers and barriers.is_beyond(self._point[i])]
+        rest = np.setdiff1d(covered, beyond).astype(np.intp)
+        inside = [i for i in rest if barriers and barriers.is_inside(self._point[i])]
+        self._warn(
+            inside,
+            "lie inside an obstacle or its buffer, and their lines leave it by the shortest way",
+        )
+        if boundary:
+            self._warn(beyond, f"lie outside {boundary.label}, and their lines enter it by the shortest way")
+
+    def add_spurs(self, spurs: Spurs) -> None:
+        label = self._land.terrain.layers["corridors"].label
+        going, foot = np.flatnonzero(~self.stuck), self.stubs.end
+        # A point that only rounding keeps off a corridor is on it.
+        is_on = norm(spurs.foot - foot[going]) <= self._land.region.near / 2
+        foot[going[~is_on]] = spurs.foot[~is_on]
+        self._give_up(
+            np.isnan(foot),
+            f"have no straight line over passable ground to any of {label} that leads to a sink",
+            "Draw a corridor to them, let lines leave the corridors",
+        )
+        self.stubs = self.stubs.extended(foot)
+        to = "a sink" if self._what == "sources" else "the sources"
+        self._warn(
+            going[spurs.is_farther].tolist(),
+            f"have a spur to a farther one of {label}, because the nearest is out of reach or is "
+            f"not connected to {to}",
+        )
+
+    def _warn(self, which: Sequence[int], fact: str) -> None:
+        if which:
+            length = self.stubs.length
+            named = listing(f"{self._names[i]} ({length[i]:,.1f} m)" for i in which)
+            self.warnings.append(f"These {self._what} {fact}: {named}.")
+
+    def _give_up(self, lost: np.ndarray, fact: str, remedy: str) -> None:
+        """Refuse compulsory points, and leave optional ones out."""
+        lost = lost & ~self.stuck
+        if len(needed := np.flatnonzero(lost & ~self._is_optional)):
+            named = listing(self._names[i] for i in needed)
+            raise UnreachableError(f"These {self._what} {fact}: {named}. {remedy}, or leave them out.")
+        if lost.any():
+            named = listing(self._names[i] for i in np.flatnonzero(lost))
+            self.warnings.append(f"These optional {self._what} {fact}, so they are left out: {named}.")
+        self.stuck |= lost

@@ -1,0 +1,76 @@
+"""Join drawn lines where they share a vertex or an end touches, and nowhere else."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...support.arrays import least_per_group
+from ...support.geometry import SegmentIndex, norm, same_spots
+from .region import Segments
+
+# An end this many metres from a line touches it: snapping in another CRS misses by less.
+TOUCHING = 0.01
+
+
+class Noded(NamedTuple):
+    """Edges from node `a` to node `b`, each a piece of the drawn line `part`."""
+
+    point: np.ndarray
+    a: np.ndarray
+    b: np.ndarray
+    part: np.ndarray
+
+    @property
+    def edges(self) -> Segments:
+        return Segments(self.point[self.a], self.point[self.b])
+
+
+def noded(point: np.ndarray, part: np.ndarray, may_meet: np.ndarray) -> Noded:
+    """From the vertices of all lines. Nothing moves: a short edge closes the gap at a touch."""
+    node, drawn = np.arange(len(point)), np.flatnonzero(may_meet)
+    if len(drawn):
+        node[drawn] = drawn[same_spots(point[drawn])]
+    tail = np.flatnonzero((part[:-1] == part[1:]) & (node[:-1] != node[1:]))
+    lines = Noded(point, node[tail], node[tail + 1], part[tail])
+    if not len(tail):
+        return lines
+    ends = np.flatnonzero((np.diff(part, prepend=-1) != 0) | (np.diff(part, append=-1) != 0))
+    end, edge, foot = SegmentIndex(*lines.edges).within(point[ends], TOUCHING)
+    end = ends[end]
+    other = (lines.a[edge] != node[end]) & (lines.b[edge] != node[end])
+    return _joined(lines, node[end[other]], part[end[other]], edge[other], foot[other])
+
+
+def _joined(
+    lines: Noded, end: np.ndarray, part: np.ndarray, edge: np.ndarray, foot: np.ndarray
+) -> Noded:
+    """With each edge cut at the feet of the ends that touch it, and each end tied to its foot."""
+    if not len(end):
+        return lines
+    point = np.append(lines.point, foot)
+    alike = np.concatenate([end, lines.a[edge], lines.b[edge], len(lines.point) + np.arange(len(end))])
+    cut = alike[same_spots(point[alike])][-len(end) :]
+    owner = np.concatenate([np.arange(len(lines.a)), edge, np.arange(len(lines.a))])
+    node = np.concatenate([lines.a, cut, lines.b])
+    order = np.lexsort((norm(point[node] - point[lines.a[owner]]), owner))
+    owner, node = owner[order], node[order]
+    tail = np.flatnonzero((owner[:-1] == owner[1:]) & (node[:-1] != node[1:]))
+    a, b = node[tail], node[tail + 1]
+    key = _key(end, cut)
+    ties = least_per_group(key, part)
+    ties = ties[(end[ties] != cut[ties]) & ~np.isin(key[ties], _key(a, b))]
+    parts = np.append(lines.part[owner[tail]], part[ties])
+    return Noded(point, np.append(a, end[ties]), np.append(b, cut[ties]), parts)
+
+
+def _key(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """One number for an edge, whichever way it runs."""
+    return (np.minimum(a, b).astype(np.int64) << 32) + np.maximum(a, b)
+
+
+def without_repeats(lines: Noded, value: np.ndarray) -> Noded:
+    """Of edges between the same nodes, the one whose part has the least value."""
+    kept = least_per_group(_key(lines.a, lines.b), value[lines.part])
+    return Noded(lines.point, lines.a[kept], lines.b[kept], lines.part[kept])
