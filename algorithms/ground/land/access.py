@@ -69,7 +69,7 @@ class Access(Tariff):
         return stubs.summed(np.bincount(lines, cost / flow[lines], len(flow)))[own] * spots.flow
 
     def inner(self, spots: Spots) -> Spots:
-        """The spots between the stubs' open ends, with what the stubs leave of limit and revenue."""
+        """The spots at their open ends, with what the stubs leave of limit and revenue."""
         own, old, ends = np.searchsorted(self._number, spots.number), spots.outlets, self._sinks.end
         rest = slice(len(ends), None)
         outlets = replace(
@@ -82,7 +82,9 @@ class Access(Tariff):
         if spots.choice.revenue is not None and spots.choice.budget is None:
             revenue = np.maximum(revenue - self.stub_costs(spots), 0)
         point, limit = self._spots.end[own], spots.limit - self._spots.length[own]
-        return replace(spots, point=point, limit=limit, revenue=revenue, outlets=outlets, tariff=self.land)
+        return replace(
+            spots, point=point, limit=limit, revenue=revenue, outlets=outlets, tariff=self.land
+        )
 
     def outer(self, inner: Layout, spots: Spots) -> Layout:
         """A layout of the inner spots, or of some of them, with the stubs put back and no pipes."""
@@ -91,7 +93,10 @@ class Access(Tariff):
         spots = spots.with_new_sinks(outlets.start[outlets.movable])
         count, site = len(spots), inner.site
         point = [*spots.point, *inner.point]
-        parent = [*site[:count] + count, *np.where(inner.tree.is_root, -1, site[inner.parent] + count)]
+        parent = [
+            *site[:count] + count,
+            *np.where(inner.tree.is_root, -1, site[inner.parent] + count),
+        ]
         self._add_spots_stubs(spots, point, parent)
         added = np.arange(count + len(site), len(point))
         shared = self._add_sinks_stubs(inner, point, parent)
@@ -114,7 +119,9 @@ class Access(Tariff):
                 point.append(stubs.point[step])
                 parent.append(site)
 
-    def _add_sinks_stubs(self, inner: Layout, point: list[complex], parent: list[int]) -> list[np.ndarray]:
+    def _add_sinks_stubs(
+        self, inner: Layout, point: list[complex], parent: list[int]
+    ) -> list[np.ndarray]:
         """Returns the points of each stub that is used, from its open end."""
         stubs, shared = self._sinks, []
         roots = np.flatnonzero(inner.tree.is_root) + len(inner.spots)

@@ -39,8 +39,8 @@ def far_layers(terrain: Terrain, field: Region) -> Iterator[str]:
             if gap > max(FAR_METRES, FAR_DIAGONALS * field.diagonal):
                 yield (
                     f"Nothing in {layer.label} is near the sources and sinks: the nearest feature "
-                    f"is {gap / 1000:,.0f} km away. Check the layer's CRS and its zone, and whether "
-                    "x and y are swapped."
+                    f"is {gap / 1000:,.0f} km away. Check the layer's CRS and its zone, and "
+                    "whether x and y are swapped."
                 )
 
 

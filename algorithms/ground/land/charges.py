@@ -28,11 +28,18 @@ class Charges(Tariff):
     `leeway` widens what counts as on a corridor, a border or a river.
     """
 
-    def __init__(self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None, leeway: float = 1) -> None:
+    def __init__(
+        self,
+        terrain: Terrain,
+        region: Region,
+        monitor: Monitor,
+        relief: Relief | None,
+        leeway: float = 1,
+    ) -> None:
         self.terrain, self.region, self.monitor = terrain, region, monitor
         middle, frame = (region.low + region.high) / 2, region.grown(0.01 * region.diagonal)
         raster, corridors, crossings = terrain.cost_raster, terrain.corridors, terrain.crossings
-        self.raster = Raster(raster, middle, monitor) if raster else None
+        self.raster = Raster(raster, None, middle, monitor) if raster else None
         self.relief = relief
         self.graph = CorridorGraph.of(corridors, frame) if corridors else None
         self.paving, self.crossings = None, None

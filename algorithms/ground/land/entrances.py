@@ -23,7 +23,9 @@ class Entrances:
     def __init__(self, spots: Spots, sink_names: Sequence[str], land: Land) -> None:
         outlets, new_sinks = spots.outlets, spots.choice.new_sinks
         sources = _Points("sources", spots.point, spots.names, spots.is_optional, land)
-        sinks = _Points("sinks", outlets.sinks, sink_names, np.zeros(outlets.sink_count, bool), land)
+        sinks = _Points(
+            "sinks", outlets.sinks, sink_names, np.zeros(outlets.sink_count, bool), land
+        )
         sinks.leave_barriers(spots.point)
         lines = slice(outlets.sink_count, None)
         tie_ins = subdivide(outlets.start[lines], outlets.end[lines], land.region.diagonal / 200)[2]
@@ -32,7 +34,9 @@ class Entrances:
         sources.leave_barriers(drains, spots.junction_cost / max(price, 1e-100))
         if land.corridors and land.only:
             ends = sources.stubs.end[~sources.stuck], sinks.stubs.end
-            for points, spurs in zip((sources, sinks), find_spurs(land.corridors, land, *ends, new_sinks)):
+            for points, spurs in zip(
+                (sources, sinks), find_spurs(land.corridors, land, *ends, new_sinks)
+            ):
                 points.add_spurs(spurs)
         self.of_spots, self.of_sinks, self.stuck = sources.stubs, sinks.stubs, sources.stuck
         field = Region.around(np.append(spots.point, outlets.sinks))
@@ -43,7 +47,12 @@ class _Points:
     """The sources or the sinks, while their stubs grow."""
 
     def __init__(
-        self, what: str, points: np.ndarray, names: Sequence[str], is_optional: np.ndarray, land: Land
+        self,
+        what: str,
+        points: np.ndarray,
+        names: Sequence[str],
+        is_optional: np.ndarray,
+        land: Land,
     ) -> None:
         self._what, self._point, self._names, self._land = what, points, names, land
         self._is_optional, self.stuck = is_optional, np.zeros(len(points), bool)
@@ -94,7 +103,10 @@ class _Points:
             "lie inside an obstacle or its buffer, and their lines leave it by the shortest way",
         )
         if boundary:
-            self._warn(beyond, f"lie outside {boundary.label}, and their lines enter it by the shortest way")
+            self._warn(
+                beyond,
+                f"lie outside {boundary.label}, and their lines enter it by the shortest way",
+            )
 
     def add_spurs(self, spurs: Spurs) -> None:
         label = self._land.terrain.layers["corridors"].label
@@ -126,8 +138,12 @@ class _Points:
         lost = lost & ~self.stuck
         if len(needed := np.flatnonzero(lost & ~self._is_optional)):
             named = listing(self._names[i] for i in needed)
-            raise UnreachableError(f"These {self._what} {fact}: {named}. {remedy}, or leave them out.")
+            raise UnreachableError(
+                f"These {self._what} {fact}: {named}. {remedy}, or leave them out."
+            )
         if lost.any():
             named = listing(self._names[i] for i in np.flatnonzero(lost))
-            self.warnings.append(f"These optional {self._what} {fact}, so they are left out: {named}.")
+            self.warnings.append(
+                f"These optional {self._what} {fact}, so they are left out: {named}."
+            )
         self.stuck |= lost

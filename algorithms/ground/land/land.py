@@ -18,7 +18,9 @@ from .surface import Surface
 class Land(Charges):
     """All beyond the region counts as impassable. With `only`, it grows to hold the corridors."""
 
-    def __init__(self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None = None) -> None:
+    def __init__(
+        self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None = None
+    ) -> None:
         self.only = bool(terrain.corridors and terrain.corridors.only)
         if terrain.corridors and self.only:
             streets = Region.around(terrain.corridors.bounds)

@@ -74,7 +74,7 @@ class Paving:
         return Stretches(line, low, np.maximum(high, low), *factor)
 
     def _lay_edges(self, factor: np.ndarray, order: np.ndarray, edge: np.ndarray) -> None:
-        """Give the stretches between joining and leaving an edge its factor, or the least of several."""
+        """Give the stretches along an edge its factor, or the least of several."""
         place = np.empty(len(order), np.intp)
         place[order] = np.arange(len(order))
         joins, leaves = np.split(place[-2 * len(edge) :], 2)

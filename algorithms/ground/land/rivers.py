@@ -11,7 +11,7 @@ from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from .noding import noded
-from .region import Region, Segments
+from .region import Region
 from .sides import Sides, nudged
 
 # A node on a river may count as this many times `near` away from it, on any bank.
@@ -83,13 +83,17 @@ class Rivers:
         line = np.concatenate([wet, line[between], wet[is_last]])
         along = norm(stop - point[line])
         order = np.lexsort((along, line))
-        order = order[(np.diff(line[order], prepend=-1) > 0) | (np.diff(along[order], prepend=0) > SAME_SPOT)]
+        order = order[
+            (np.diff(line[order], prepend=-1) > 0) | (np.diff(along[order], prepend=0) > SAME_SPOT)
+        ]
         line, stop = line[order], stop[order]
         parent, last = np.arange(1, len(line) + 1), np.flatnonzero(np.diff(line, append=-1))
         parent[last] = np.where(is_last, -1, np.searchsorted(line, below[wet]))
         return line, stop, parent
 
-    def _by_best_banks(self, point: np.ndarray, parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _by_best_banks(
+        self, point: np.ndarray, parent: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         tree, places = Tree(parent), self._banks(point)
         offered = ~np.isnan(places)
         is_line = offered[:, :, None] & offered[tree.next][:, None] & ~tree.is_root[:, None, None]
@@ -128,5 +132,7 @@ class Rivers:
         half = np.sqrt(np.maximum(radius**2 - aside**2, 0))
         leaves = np.append(dot(heading, start) < -half, dot(heading, end) > half)
         angle = np.angle(np.tile(heading, 2) * (np.append(-half, half) + 1j * np.tile(aside, 2)))
-        node, step = unique_pairs(np.tile(node, 2)[leaves], ((angle[leaves] + 4) * 1e6).astype(np.intp))
+        node, step = unique_pairs(
+            np.tile(node, 2)[leaves], ((angle[leaves] + 4) * 1e6).astype(np.intp)
+        )
         return node, step / 1e6 - 4

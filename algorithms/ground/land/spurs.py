@@ -32,10 +32,14 @@ def find_spurs(
     """For the sources and the sinks. A source's goes to a piece of the graph that has a sink."""
     if not len(graph.a):
         sources, sinks = sources + np.nan, sinks + np.nan
-        return Spurs(sources, np.zeros(len(sources), bool)), Spurs(sinks, np.zeros(len(sinks), bool))
+        return Spurs(sources, np.zeros(len(sources), bool)), Spurs(
+            sinks, np.zeros(len(sinks), bool)
+        )
     pieces = _Pieces(graph, land, sources)
     homes = pieces.homes(sinks, new_sinks)
-    of_sinks = [pieces.feet(sinks[[index]], [home]) for index, home in enumerate(homes[: len(sinks)])]
+    of_sinks = [
+        pieces.feet(sinks[[index]], [home]) for index, home in enumerate(homes[: len(sinks)])
+    ]
     feet = pieces.feet(sources, homes), np.concatenate([np.zeros(0, complex), *of_sinks])
     return pieces.spurs(sources, feet[0]), pieces.spurs(sinks, feet[1])
 

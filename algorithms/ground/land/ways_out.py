@@ -59,11 +59,17 @@ def _ways(places: np.ndarray, partners: np.ndarray, land: Land) -> np.ndarray:
     clear = np.isfinite(length)
     links = csr_matrix((length[clear], (a[clear], b[clear])), (len(point),) * 2)
     way = dijkstra(links, directed=False, indices=np.arange(len(partners)))[:, -len(places) :]
-    return np.where(np.isfinite(way), way, 1e3 * land.region.diagonal + norm(places - partners[:, None]))
+    return np.where(
+        np.isfinite(way), way, 1e3 * land.region.diagonal + norm(places - partners[:, None])
+    )
 
 
 def shared_ways_out(
-    points: np.ndarray, exits: np.ndarray, rims: Sequence[Segments], least_gain: float, monitor: Monitor
+    points: np.ndarray,
+    exits: np.ndarray,
+    rims: Sequence[Segments],
+    least_gain: float,
+    monitor: Monitor,
 ) -> Stubs:
     """The shortest forest found that ties all points to their rims.
 
@@ -71,7 +77,9 @@ def shared_ways_out(
     """
     forests = []
     for discount in (1, STEINER_RATIO):
-        forest = _Forest(points, exits, _spanning(points, norm(exits - points), discount, monitor), rims)
+        forest = _Forest(
+            points, exits, _spanning(points, norm(exits - points), discount, monitor), rims
+        )
         for _ in range(FORKING_ROUNDS):
             monitor.check()
             if not forest.fork(max(least_gain, 0.01)):
@@ -86,8 +94,10 @@ def shared_ways_out(
     return min(forests, key=worth)
 
 
-def _spanning(points: np.ndarray, depth: np.ndarray, discount: float, monitor: Monitor) -> np.ndarray:
-    """Prim's tree, grown from the open ground: each point's parent, or -1 if it leaves by itself."""
+def _spanning(
+    points: np.ndarray, depth: np.ndarray, discount: float, monitor: Monitor
+) -> np.ndarray:
+    """Prim's tree, grown from the open ground: each point's parent, or -1 if it leaves alone."""
     parent, nearest, is_left = np.full(len(points), -1), depth.copy(), np.ones(len(points), bool)
     for _ in points:
         monitor.check()
@@ -145,7 +155,9 @@ class _Forest:
         lowest = forks[tree.is_root[tree.next[forks]]]
         exits = tree.next[lowest]
         rims = [self._rims[node - self._given] for node in exits]
-        edges = Segments(*np.reshape([_edge(*pair) for pair in zip(point[lowest], rims)], (-1, 2)).T)
+        edges = Segments(
+            *np.reshape([_edge(*pair) for pair in zip(point[lowest], rims)], (-1, 2)).T
+        )
         for step in range(SETTLING_STEPS):
             turn = tree.depth[forks] % 2 == step % 2
             ends = point[one[turn]], point[two[turn]], point[tree.next[forks[turn]]]
