@@ -50,6 +50,9 @@ class Liquid:
     def pressure(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
         return np.asarray(potential) - self.density * GRAVITY / BAR * np.asarray(height)
 
+    def height(self, potential: ArrayLike, p_bar: float) -> np.ndarray:
+        return (np.asarray(potential) - p_bar) / (self.density * GRAVITY / BAR)
+
     def friction_weight(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
         return np.ones(np.shape(height))
 
@@ -121,6 +124,13 @@ class Gas:
 
     def pressure(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
         return self._below(self._at_datum(potential), -np.asarray(height)) - ATMOSPHERE
+
+    def height(self, potential: ArrayLike, p_bar: float) -> np.ndarray:
+        """Where a potential leaves only this pressure."""
+        a, b = self._inverse_z
+        low, high = self._at_datum(potential), p_bar + ATMOSPHERE
+        growth = low * (a + b * high) / (high * (a + b * low))
+        return np.log(growth) / (a * self._density_per_bar * GRAVITY / BAR)
 
     def friction_weight(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
         """How much more potential a metre uses at a height than at the datum."""

@@ -1,0 +1,69 @@
+"""The pressures in a tree whose pipes are known, worked out from the sinks upstream."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ...model.hydraulics import Gas
+from .pipework import Pipework
+
+# Where Z follows the pressure, so does the weight of friction on a hill, though very weakly.
+REWEIGHINGS = 3
+
+
+class Flowing:
+    """The potential needed at the top of each line, and at each sample of the ground.
+
+    `reach` is each sample's distance from the top of its line, in the level metres at the datum
+    that would use as much potential.
+    """
+
+    def __init__(self, pipework: Pipework, diameter_mm: np.ndarray) -> None:
+        self.pipework, self.diameter_mm = pipework, diameter_mm
+        self.fluid = fluid = pipework.hydraulics.fluid
+        self._is_built = pipework.length > 0
+        self._bore = np.where(self._is_built, diameter_mm, 1000.0)
+        self.rate = pipework.hydraulics.drop(pipework.flow, self._bore) * self._is_built
+        self.is_weighed = pipework.relief is not None and isinstance(fluid, Gas) and not fluid.z
+        self._solve(pipework.rows.spread(pipework.at_sink))
+        for _ in range(REWEIGHINGS * self.is_weighed):
+            self._solve(self.potential)
+
+    def _solve(self, assumed: np.ndarray) -> None:
+        pipework, rows = self.pipework, self.pipework.rows
+        weight = self.fluid.friction_weight(assumed, pipework.height)
+        self.reach = pipework.summed(pipework.slope * (weight + np.roll(weight, 1)) / 2)
+        self.drop = self.rate * self.reach[pipework.last]
+        used = rows.spread(self.rate) * self.reach
+        for_hills = pipework.highest_below(pipework.floor + used)
+        self.need = pipework.upward(np.maximum(for_hills[rows.starts], pipework.at_sink), self.drop)
+        for_sink = rows.spread(pipework.below(self.need) + self.drop)
+        self.potential = np.maximum(for_sink, for_hills) - used
+        self._for_sink = for_sink - used
+
+    @cached_property
+    def pressure(self) -> np.ndarray:
+        """In gauge bar, at each sample."""
+        return self.fluid.pressure(self.potential, self.pipework.height)
+
+    @cached_property
+    def lowest(self) -> np.ndarray:
+        return self.pipework.rows.reduce(np.minimum, self.pressure)
+
+    @cached_property
+    def highest(self) -> np.ndarray:
+        return self.pipework.rows.reduce(np.maximum, self.pressure)
+
+    @cached_property
+    def velocity(self) -> np.ndarray:
+        """The highest along each line."""
+        hydraulics, flow = self.pipework.hydraulics, self.pipework.flow
+        return hydraulics.velocity(flow, self._bore, self.lowest) * self._is_built
+
+    @cached_property
+    def runs_slack(self) -> np.ndarray:
+        """The lines in which a hilltop needs more pressure than the way beyond it does."""
+        spare = (self.potential - self._for_sink) > 1e-9 * np.abs(self.potential) + 1e-9
+        return self.pipework.rows.reduce(np.logical_or, spare)

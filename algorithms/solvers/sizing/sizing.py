@@ -1,0 +1,37 @@
+"""Sizing as the other solvers ask for it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...support.monitor import Monitor
+from .linear import linearised
+from .sizer import Sizer
+
+# The most that a sizing may cost above the least. It is proven, and the true loss is far smaller.
+TOLERANCE = 4e-4
+
+
+def sized(
+    layout: Layout, monitor: Monitor, leeway: float = 0.0, tolerance: float = TOLERANCE
+) -> Layout | None:
+    """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
+
+    `leeway` pretends that each source has that share more pressure to use, while the allowances
+    stay true.
+    """
+    sizer, known = Sizer(layout, leeway=leeway), None
+    if layout.pipes is not None:
+        head = np.where(sizer.is_open, sizer.pipework.head, 0)
+        known = np.where(sizer.is_open, layout.pipes.size[head], -1)
+    best = sizer.best(tolerance, monitor, known)
+    return None if best is None else replace(layout, pipes=linearised(layout, sizer, *best))
+
+
+def shortfall(layout: Layout) -> np.ndarray:
+    """The gauge bar that each spot needs when every new line is of the widest pipe."""
+    sizer = Sizer(layout)
+    return sizer.flowing(sizer.widest).pressure[sizer.pipework.rows.starts[sizer.spot_line]]
