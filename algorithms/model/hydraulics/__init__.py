@@ -2,6 +2,7 @@
 
 from .fluids import FLUIDS, Fluid, Gas, Liquid
 from .pipes import STEEL_PIPES, Pipe
+from .pressures import Pressures
 from .system import Hydraulics
 from .units import FLOW_UNITS, PRESSURE_UNITS
 
@@ -15,4 +16,5 @@ __all__ = [
     "Hydraulics",
     "Liquid",
     "Pipe",
+    "Pressures",
 ]

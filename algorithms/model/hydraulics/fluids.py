@@ -92,8 +92,13 @@ class Gas:
                 f"{self.specific_gravity:g} at {self.temperature_c:g} °C. Give its Z factor."
             )
 
+    @property
+    def molar_mass(self) -> float:
+        """In kg/mol."""
+        return self.specific_gravity * AIR_MOLAR_MASS
+
     def ideal_density(self, kelvin: float, absolute_bar: float) -> float:
-        return self.specific_gravity * AIR_MOLAR_MASS * absolute_bar * BAR / (GAS_CONSTANT * kelvin)
+        return self.molar_mass * absolute_bar * BAR / (GAS_CONSTANT * kelvin)
 
     @cached_property
     def _density_per_bar(self) -> float:

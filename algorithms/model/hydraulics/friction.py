@@ -6,11 +6,15 @@ import numpy as np
 
 LAMINAR_UP_TO = 2000.0
 TURBULENT_FROM = 4000.0
+# Of the bore. Colebrook's equation has no root from 3.7, as when diameters are given in metres.
+ROUGHEST = 0.5
 
 
 def friction_factor(reynolds: np.ndarray, relative_roughness: np.ndarray) -> np.ndarray:
     """64/Re, then Colebrook–White, with a straight line in Re between the two."""
-    turbulent = _colebrook(np.maximum(reynolds, TURBULENT_FROM), relative_roughness)
+    turbulent = _colebrook(
+        np.maximum(reynolds, TURBULENT_FROM), np.minimum(relative_roughness, ROUGHEST)
+    )
     laminar = 64 / np.clip(reynolds, 1e-30, LAMINAR_UP_TO)
     share = np.clip((reynolds - LAMINAR_UP_TO) / (TURBULENT_FROM - LAMINAR_UP_TO), 0, 1)
     return laminar + share * (turbulent - laminar)

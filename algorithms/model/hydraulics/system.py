@@ -19,7 +19,6 @@ from .slips import diameter_slips, fastest_plausible, fluid_slips
 from .units import ATMOSPHERE, FLOW_UNITS, PRESSURE_UNITS, is_number, require_above
 
 HIGHEST_BAR = 2000.0
-ROUGHEST = 0.5  # of the bore; Colebrook's equation has no root from 3.7
 
 
 class Hydraulics:
@@ -86,7 +85,7 @@ class Hydraulics:
         """The potential that a level metre uses."""
         flux, bore = self._mass_flux(flow, diameter_mm), np.asarray(diameter_mm) / 1000
         reynolds = flux * bore / (self.fluid.viscosity_cp / 1000)
-        roughness = np.minimum(self.roughness_mm / 1000 / bore, ROUGHEST)
+        roughness = self.roughness_mm / 1000 / bore
         return friction_factor(reynolds, roughness) * flux**2 / bore * self.fluid.resistance
 
     def velocity(self, flow: ArrayLike, diameter_mm: ArrayLike, p_bar: ArrayLike) -> np.ndarray:

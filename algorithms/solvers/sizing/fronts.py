@@ -55,7 +55,9 @@ class _Knapsack:
         need = np.maximum(self.least[:, None] + drop, floor - self.rounding)
         self.usable = usable & (need <= self.most[:, None]) & (self.least[:, None] <= cap)
         self.is_possible = bool(self.usable.any(axis=1).all())
-        most_drop, most_floor = (np.where(self.usable, v, -np.inf).max(axis=1) for v in (drop, floor))
+        most_drop, most_floor = (
+            np.where(self.usable, v, -np.inf).max(axis=1) for v in (drop, floor)
+        )
         self.most = np.minimum(self.most, pipework.upward(most_floor, most_drop))
 
     def _grain(self, tolerance: float) -> np.ndarray:

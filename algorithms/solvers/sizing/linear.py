@@ -28,7 +28,8 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, flowing: Flowing)
     used = layout.tree.sum_downstream(rate * layout.step)[layout.is_spot]
     slack = _slack(sizer, flowing)[sizer.spot_line]
     hair = np.clip(slack, 0, used * (HAIR_ON_HILLS if pipework.relief else HAIR))
-    slack = np.maximum(slack, 0) if not sizer.leeway else slack
+    # What the sizer has let pass as rounding must not count as over the allowance.
+    slack[(slack < 0) & (slack >= -sizer.hair)] = 0
     ceiling = _ceilings(sizer, flowing, len(layout.point))
     return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair)
 

@@ -11,7 +11,7 @@ from .fronts import Options, cheapest
 from .pipework import Pipework
 
 ROUNDS = 4
-# Pressures in bar, and velocities relatively, may pass a limit by this much through rounding.
+# A velocity may pass its limit by this share.
 ROUNDING = 1e-8
 
 
@@ -25,7 +25,7 @@ class Sizer:
         self, layout: Layout, diameter_mm: np.ndarray | float = np.nan, leeway: float = 0.0
     ) -> None:
         self.pipework = pipework = Pipework.of(layout, diameter_mm)
-        self.leeway = leeway
+        self.hair = 1e-11 * (1 + np.abs(pipework.at_sink).max(initial=0))
         self.hydraulics = hydraulics = pipework.hydraulics
         self.is_open = np.isnan(pipework.diameter_mm) & (pipework.length > 0) & ~pipework.is_old
         weighted = np.where(layout.flow > 0, layout.weighted_length, 0)
@@ -54,10 +54,9 @@ class Sizer:
         return float((self.hydraulics.prices[size] * self.is_open) @ self.weighted)
 
     def works(self, flowing: Flowing) -> bool:
-        hair = 1e-11 * (1 + np.abs(self.pipework.at_sink).max(initial=0))
         return bool(
-            (flowing.need <= self.has + hair).all()
-            and (flowing.potential <= self.cap + hair).all()
+            (flowing.need <= self.has + self.hair).all()
+            and (flowing.potential <= self.cap + self.hair).all()
             and (flowing.velocity <= self.most_velocity * (1 + ROUNDING)).all()
         )
 

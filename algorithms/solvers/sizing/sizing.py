@@ -31,6 +31,21 @@ def sized(
     return None if best is None else replace(layout, pipes=linearised(layout, sizer, *best))
 
 
+def sized_anyhow(
+    layout: Layout, monitor: Monitor, diameter_mm: np.ndarray | float = np.nan
+) -> Layout:
+    """With the cheapest pipes that work, or else that come about as close as the widest would.
+
+    Each node's line keeps its diameter, if it has one; the size stated for it means nothing.
+    """
+    sizer = Sizer(layout, diameter_mm)
+    best = sizer.best(TOLERANCE, monitor)
+    if best is None:
+        sizer.forgive()
+        best = sizer.best(TOLERANCE, monitor) or (sizer.widest, sizer.flowing(sizer.widest))
+    return replace(layout, pipes=linearised(layout, sizer, *best))
+
+
 def shortfall(layout: Layout) -> np.ndarray:
     """The gauge bar that each spot needs when every new line is of the widest pipe."""
     sizer = Sizer(layout)

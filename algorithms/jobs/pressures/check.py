@@ -1,0 +1,75 @@
+"""Hold a design's pressures to the laws of flow, sample by sample, without using potentials."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.hydraulics import Hydraulics
+from ...model.hydraulics.circuit import Circuit
+from ...model.hydraulics.friction import friction_factor
+from ...model.hydraulics.units import BAR, GRAVITY
+from ...model.network import SINK, Network
+from ...model.problem import Problem
+from ...model.spots import Spots
+from ...support.errors import CheckError
+from ...support.trees import Tree
+from .measure import ROUNDING, measure
+from .messages import pressure_faults
+
+
+def check_pressures(problem: Problem, spots: Spots, network: Network) -> None:
+    """The stated pressures are those of the vertices and pipes, and meet every limit."""
+    hydraulics, fresh = problem.hydraulics, measure(problem, spots, network)
+    circuit, count = fresh.circuit, len(network.parent)
+    for name in ("pressure", "velocity", "diameter_mm"):
+        stated, true = getattr(network.pressures, name), getattr(fresh, name)
+        _require(np.allclose(stated, true, equal_nan=True), f"a {name} is misstated")
+    _require((fresh.diameter_mm[network.lines] > 0).all(), "a line has no pipe")
+    path = Tree(circuit.parent).sum_downstream(circuit.at_bottom(circuit.along))[:count]
+    drains = network.sink >= 0
+    is_whole = np.allclose(path[drains], network.path_length[drains], rtol=1e-6, atol=1e-3)
+    _require(is_whole, "pressures are worked out over another route")
+    _require(np.allclose(circuit.flow[network.lines], network.flow[network.lines]), "flow is lost")
+    _require(_is_continuous(problem, circuit, network), "a pressure jumps at a node")
+    _require(_obeys_physics(hydraulics, circuit), "a pressure is not what its flow needs")
+    faults = pressure_faults(problem, network)
+    _require(not faults, " ".join(faults).rstrip("."))
+
+
+def _is_continuous(problem: Problem, circuit: Circuit, network: Network) -> bool:
+    hydraulics, top = problem.hydraulics, circuit.at_top(circuit.pressure)
+    needed = np.append(hydraulics.sink_pressure, [hydraulics.new_sink_pressure] * network.new_sinks)
+    at_sinks = top[np.flatnonzero(network.kind == SINK)]
+    upper = circuit.parent >= 0
+    jump = circuit.at_bottom(circuit.pressure)[upper] - top[circuit.parent[upper]]
+    is_met = np.allclose(at_sinks, np.maximum(needed, hydraulics.min_pressure), atol=ROUNDING)
+    return is_met and bool((np.abs(jump) <= 10 * ROUNDING).all())
+
+
+def _obeys_physics(hydraulics: Hydraulics, circuit: Circuit) -> bool:
+    """Going upstream, the pressure rises by friction and descent, or is held at the minimum."""
+    fluid, node = hydraulics.fluid, circuit.rows.rows()
+    upper = np.flatnonzero((node[:-1] == node[1:]) & (circuit.diameter_mm[node[1:]] > 0))
+    high, low = circuit.pressure[upper], circuit.pressure[upper + 1]
+    one, middle, two = (fluid.density_at(p) for p in (high, (high + low) / 2, low))
+    density = (one + 4 * middle + two) / 6
+    bore = circuit.diameter_mm[node[upper]] / 1000
+    flux = circuit.flow[node[upper]] * hydraulics.kg_per_second / (np.pi * bore**2 / 4)
+    reynolds = flux * bore / (fluid.viscosity_cp / 1000)
+    factor = friction_factor(reynolds, hydraulics.roughness_mm / 1000 / bore)
+    rise = np.diff(circuit.height)[upper]
+    metres = np.hypot(np.diff(circuit.along)[upper], rise)
+    friction = factor * flux**2 / (2 * density * bore) * metres / BAR
+    weight = density * GRAVITY * rise / BAR
+    # One density for a whole step is only so good where a gas expands along it.
+    error = 1e-3 * friction + (1e-3 + np.abs(one - two) / density) * np.abs(weight) + ROUNDING
+    expected = np.maximum(low + friction + weight, hydraulics.min_pressure)
+    return bool((np.abs(high - expected) <= error).all())
+
+
+def _require(holds: object, fault: str) -> None:
+    if not holds:
+        raise CheckError(
+            f"The network's pressures failed their final check: {fault}. This is a defect in "
+            "GatherNet. Please report it; another seed may avoid it."
+        )

@@ -1,0 +1,50 @@
+"""Every pipe that carries a network's flow, new or existing, with the pressure along it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...support.arrays import Ragged
+from ...support.trees import Tree
+
+# Other programs want a pipe even between nodes on one spot.
+STUB_METRES = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """The network's nodes, then those where existing lines join or change their bore.
+
+    Here a tie-in's parent is the next node along the existing lines. Each node has a row of
+    samples, from itself down to its parent.
+    """
+
+    xy: np.ndarray
+    parent: np.ndarray
+    flow: np.ndarray
+    diameter_mm: np.ndarray  # 0 where the node is on its parent's spot
+    velocity: np.ndarray
+    runs_slack: np.ndarray  # whether a hilltop on the line sets the pressure upstream of it
+    rows: Ragged
+    along: np.ndarray  # metres on the map
+    slope: np.ndarray  # metres of pipe
+    height: np.ndarray
+    pressure: np.ndarray
+
+    def samples(self, node: int) -> slice:
+        return slice(self.rows.starts[node], self.rows.starts[node] + self.rows.counts[node])
+
+    def at_top(self, values: np.ndarray) -> np.ndarray:
+        return values[self.rows.starts]
+
+    def at_bottom(self, values: np.ndarray) -> np.ndarray:
+        return values[self.rows.starts + self.rows.counts - 1]
+
+    def links(self) -> tuple[np.ndarray, np.ndarray]:
+        """The metres and bore of each node's pipe. A stub has the bore of the next real one."""
+        is_real = self.diameter_mm > 0
+        bore = self.diameter_mm[Tree(self.parent).first_downstream(is_real)]
+        bore = np.where(bore > 0, bore, self.diameter_mm.max(initial=100))
+        return np.maximum(self.at_bottom(self.slope), STUB_METRES), bore

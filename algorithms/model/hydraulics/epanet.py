@@ -1,0 +1,113 @@
+"""A liquid's network as an EPANET input file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...support.errors import InputError, listing
+from .circuit import Circuit
+from .fluids import Liquid
+from .system import Hydraulics
+from .units import BAR, GRAVITY
+
+if TYPE_CHECKING:
+    from ..network import Network
+
+# EPANET's viscosity is relative to 1.1e-5 ft²/s.
+WATER_VISCOSITY = 1.1e-5 * 0.3048**2
+SMOOTHEST_MM = 1e-6
+# It reads 1,024 bytes of a line, and would take the rest for the next.
+LONGEST_NAME = 60
+
+
+def epanet_text(
+    hydraulics: Hydraulics, circuit: Circuit, network: Network, names: Sequence[str]
+) -> str:
+    """Sources are negative demands, and sinks reservoirs. Node k is N(k+1), and its line P(k+1)."""
+    liquid = hydraulics.fluid
+    if not isinstance(liquid, Liquid):
+        raise InputError("EPANET models only liquids. For a gas, use to_pandapipes() in Python.")
+    writer = _Writer(hydraulics, liquid, circuit, network, names)
+    sections = {
+        "TITLE": writer.title(),
+        "JUNCTIONS": writer.junctions(),
+        "RESERVOIRS": writer.reservoirs(),
+        "PIPES": writer.pipes(),
+        "OPTIONS": writer.options(),
+        "TIMES": ["Duration 0"],
+        "COORDINATES": writer.coordinates(),
+        "VERTICES": writer.vertices(),
+        "END": [],
+    }
+    return "\n".join("\n".join([f"[{name}]", *rows, ""]) for name, rows in sections.items())
+
+
+class _Writer:
+    def __init__(
+        self,
+        hydraulics: Hydraulics,
+        liquid: Liquid,
+        circuit: Circuit,
+        network: Network,
+        names: Sequence[str],
+    ) -> None:
+        self.hydraulics, self.liquid, self.names = hydraulics, liquid, names
+        self.circuit, self.network = circuit, network
+        self.height = circuit.at_top(circuit.height)
+        self.upper = np.flatnonzero(circuit.parent >= 0)
+        self.sinks = np.intersect1d(np.flatnonzero(circuit.parent < 0), circuit.parent)
+
+    def title(self) -> Iterator[str]:
+        yield f"GatherNet: {self.liquid}"
+        if len(slack := np.flatnonzero(self.circuit.runs_slack)):
+            named = listing((f"P{node + 1}" for node in slack), most=3)
+            yield f"Pressures are too low upstream of the hilltops on {named}"
+
+    def junctions(self) -> Iterator[str]:
+        circuit, upper = self.circuit, self.upper
+        passing = np.bincount(circuit.parent[upper], circuit.flow[upper], len(circuit.flow))
+        inflow = (circuit.flow - passing) * (np.arange(len(passing)) < len(self.network.limit))
+        demand = 0.0 - inflow * self.hydraulics.kg_per_second / self.liquid.density * 1000
+        yield ";ID Elevation Demand"
+        for node in upper:
+            yield f"N{node + 1} {self.height[node]:.4f} {demand[node]:.10g}{self._name(node)}"
+
+    def reservoirs(self) -> Iterator[str]:
+        pressure = self.circuit.at_top(self.circuit.pressure)
+        head = self.height + pressure * BAR / (self.liquid.density * GRAVITY)
+        yield ";ID Head"
+        for node in self.sinks:
+            yield f"N{node + 1} {head[node]:.4f}{self._name(node)}"
+
+    def pipes(self) -> Iterator[str]:
+        metres, bore = self.circuit.links()
+        roughness = max(self.hydraulics.roughness_mm, SMOOTHEST_MM)
+        yield ";ID Node1 Node2 Length Diameter Roughness MinorLoss Status"
+        for node in self.upper:
+            ends = f"N{node + 1} N{self.circuit.parent[node] + 1}"
+            yield f"P{node + 1} {ends} {metres[node]:.4f} {bore[node]:.10g} {roughness:g} 0 Open"
+
+    def options(self) -> Iterator[str]:
+        viscosity = self.liquid.viscosity_cp / 1000 / self.liquid.density / WATER_VISCOSITY
+        yield from ("Units LPS", "Headloss D-W")
+        yield f"Specific Gravity {self.liquid.density / 1000:.10g}"
+        yield f"Viscosity {viscosity:.10g}"
+
+    def coordinates(self) -> Iterator[str]:
+        xy = np.vstack([self.network.xy, self.circuit.xy[len(self.network.xy) :]])
+        for node in np.union1d(self.upper, self.sinks):
+            yield f"N{node + 1} {xy[node, 0]:.12g} {xy[node, 1]:.12g}"
+
+    def vertices(self) -> Iterator[str]:
+        for node, bends in self.network.bends.items():
+            yield from (f"P{node + 1} {x:.12g} {y:.12g}" for x, y in bends)
+
+    def _name(self, node: int) -> str:
+        """A comment that stays on its line, and that no reader takes for a section."""
+        if node >= len(self.names):
+            return ""
+        text = "".join(c if c.isprintable() else " " for c in self.names[node][:LONGEST_NAME])
+        return " ;" + text.translate(str.maketrans(";[]", ",()"))

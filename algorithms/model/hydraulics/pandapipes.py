@@ -1,0 +1,124 @@
+"""A network as a pandapipes model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...support.trees import Tree
+from .circuit import Circuit
+from .fluids import Gas, Liquid
+from .system import Hydraulics
+from .units import ATMOSPHERE, ZERO_CELSIUS
+
+if TYPE_CHECKING:
+    from ..network import Network
+
+# A gas's friction depends on the height of all its route, so its lines are cut into pipes that
+# each stay within this many metres of height.
+HEIGHT_STEP = 10.0
+# pandapipes asks for one, though only its thermal modes use it. In J/(kg·K).
+HEAT_CAPACITY = 2000.0
+
+
+def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Network) -> Any:
+    """Junction k is node k, and pipe k is the first of its line. Others follow them.
+
+    Heights are from each node's sink. pandapipes lets the air's pressure fall with height, and
+    this way it agrees with ours at the sink.
+    """
+    import pandapipes
+
+    count, kelvin = len(circuit.parent), hydraulics.fluid.temperature_c + ZERO_CELSIUS
+    owner, sample = _junctions(hydraulics, circuit)
+    sink = Tree(circuit.parent).root[owner]
+    is_used = np.isin(sink, circuit.parent)
+    pressure = np.nan_to_num(circuit.pressure[sample])
+    net = pandapipes.create_empty_network("GatherNet", _fluid(hydraulics, pressure.max()))
+    pandapipes.create_junctions(
+        net,
+        len(owner),
+        pressure,
+        kelvin,
+        height_m=circuit.height[sample] - circuit.at_top(circuit.height)[sink],
+        in_service=is_used,
+        geodata=_places(circuit, network, owner, sample),
+    )
+    if is_used.any():
+        pipes = _pipes(circuit, owner, sample)
+        pandapipes.create_pipes_from_parameters(net, **pipes, k_mm=hydraulics.roughness_mm)
+        sources, upper = np.flatnonzero(network.served), circuit.parent >= 0
+        inflow = circuit.flow - np.bincount(circuit.parent[upper], circuit.flow[upper], count)
+        pandapipes.create_sources(net, sources, inflow[sources] * hydraulics.kg_per_second)
+        sinks = np.unique(sink[is_used])
+        pandapipes.create_ext_grids(net, sinks, pressure[sinks], kelvin)
+    pandapipes.set_user_pf_options(
+        net, friction_model="colebrook", max_iter_hyd=100, max_iter_colebrook=100
+    )
+    return net
+
+
+def _junctions(hydraulics: Hydraulics, circuit: Circuit) -> tuple[np.ndarray, np.ndarray]:
+    """The node on whose line each junction stands, and its sample there."""
+    node, rows = circuit.rows.rows(), circuit.rows
+    band = np.floor((circuit.height - rows.spread(circuit.at_top(circuit.height))) / HEIGHT_STEP)
+    is_cut = (np.diff(band, prepend=0) != 0) | (np.diff(band, append=0) != 0)
+    is_cut &= np.diff(circuit.slope, prepend=0) > 0.1
+    is_cut &= circuit.slope < circuit.at_bottom(circuit.slope)[node] - 0.1
+    cuts = np.flatnonzero(is_cut & isinstance(hydraulics.fluid, Gas))
+    sample = np.append(rows.starts, cuts)
+    return node[sample], sample
+
+
+def _pipes(circuit: Circuit, owner: np.ndarray, sample: np.ndarray) -> dict[str, np.ndarray]:
+    metres, bore = circuit.links()
+    order = np.argsort(sample)
+    goes_on = owner[order[:-1]] == owner[order[1:]]
+    onward, reach = circuit.parent[owner], metres[owner]
+    upper, lower = order[:-1][goes_on], order[1:][goes_on]
+    onward[upper], reach[upper] = lower, circuit.slope[sample[lower]]
+    start = np.flatnonzero(onward >= 0)
+    return {
+        "index": start,
+        "from_junctions": start,
+        "to_junctions": onward[start],
+        "length_km": (reach - circuit.slope[sample])[start] / 1000,
+        "inner_diameter_mm": bore[owner[start]],
+    }
+
+
+def _places(
+    circuit: Circuit, network: Network, owner: np.ndarray, sample: np.ndarray
+) -> np.ndarray:
+    """For drawing only: a junction within a line stands at its share of the line's route."""
+    xy = np.vstack([network.xy, circuit.xy[len(network.xy) :]])[owner]
+    for node in np.unique(owner[len(circuit.parent) :]).tolist():
+        bends = network.bends.get(node, np.zeros((0, 2)))
+        route = np.vstack([xy[node], bends, xy[circuit.parent[node]]])
+        passed = np.append(0, np.cumsum(np.hypot(*np.diff(route, axis=0).T)))
+        on_line = np.flatnonzero(owner == node)
+        share = circuit.along[sample[on_line]] / circuit.along[circuit.samples(node)][-1]
+        xy[on_line] = np.transpose([np.interp(share * passed[-1], passed, c) for c in route.T])
+    return xy
+
+
+def _fluid(hydraulics: Hydraulics, highest_bar: float) -> Any:
+    from pandapipes.properties import fluids
+
+    fluid = hydraulics.fluid
+    common = {"viscosity": fluid.viscosity_cp / 1000, "heat_capacity": HEAT_CAPACITY}
+    if isinstance(fluid, Liquid):
+        return fluids.create_constant_fluid("liquid", "liquid", density=fluid.density, **common)
+    absolute = np.linspace(0, 2 * (highest_bar + ATMOSPHERE), 201)
+    z = fluid.z_at(absolute - ATMOSPHERE)
+    gas = fluids.create_constant_fluid(
+        "gas",
+        "gas",
+        density=fluid.ideal_density(ZERO_CELSIUS, ATMOSPHERE),
+        molar_mass=fluid.molar_mass * 1000,
+        der_compressibility=(z[-1] - z[0]) / absolute[-1],
+        **common,
+    )
+    gas.add_property("compressibility", fluids.FluidPropertyInterExtra(absolute, z))
+    return gas

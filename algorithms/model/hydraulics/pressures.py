@@ -1,0 +1,58 @@
+"""The pipes and pressures of a network, as users get them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...support.frame import Transform
+from ...support.trees import way_down
+from .circuit import Circuit
+from .epanet import epanet_text
+from .pandapipes import pandapipes_net
+from .system import Hydraulics
+
+if TYPE_CHECKING:
+    from ..network import Network
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pressures:
+    """A row for each node. Pressures are gauge bar, and NaN at a source that is not connected.
+
+    A node with no line to build has the pipe "", and a diameter and velocity of 0.
+    """
+
+    hydraulics: Hydraulics
+    circuit: Circuit
+    pressure: np.ndarray  # that is needed
+    outlet_pressure: np.ndarray  # at the line's lower end
+    margin: np.ndarray  # what a source has to spare; NaN at other nodes
+    pipe: np.ndarray
+    diameter_mm: np.ndarray
+    velocity: np.ndarray  # the highest along the line, in m/s
+    elevation: np.ndarray
+
+    def profile(self, source: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Metres from a node, the ground's height and the pressure, all the way to its sink."""
+        circuit = self.circuit
+        nodes = way_down(circuit.parent, source)
+        lengths = circuit.at_bottom(circuit.along)[nodes]
+        index = np.r_[tuple(circuit.samples(node) for node in nodes)]
+        passed = np.repeat(np.cumsum(lengths) - lengths, circuit.rows.counts[nodes])
+        metres = np.maximum.accumulate(passed + circuit.along[index])
+        distinct = np.diff(metres, prepend=-1) > 1e-6
+        return metres[distinct], circuit.height[index[distinct]], circuit.pressure[index[distinct]]
+
+    def carried(self, transform: Transform) -> Pressures:
+        return replace(self, circuit=replace(self.circuit, xy=transform(self.circuit.xy)))
+
+    def to_pandapipes(self, network: Network) -> Any:
+        return pandapipes_net(self.hydraulics, self.circuit, network)
+
+    def epanet(self, network: Network, names: Sequence[str] = ()) -> str:
+        """The text of an .inp file. `names` are those of the first nodes: sources, then sinks."""
+        return epanet_text(self.hydraulics, self.circuit, network, names)
