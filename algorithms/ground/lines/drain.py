@@ -5,16 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import dijkstra
 
 from ...model.lines import Lines
 from ...model.outlets import Outlets
 from ...support.arrays import least_per_group
 from ...support.errors import listing
 from ...support.geometry import SAME_SPOT, SegmentIndex, closest_on_segment, norm
+from ...support.graphs import ways_home
 from ...support.monitor import Monitor
 from .graph import OUTLET, Graph
+from .overlaps import overlaps
 
 
 class Drainage(NamedTuple):
@@ -23,7 +23,7 @@ class Drainage(NamedTuple):
     point: np.ndarray
     parent: np.ndarray
     path: np.ndarray
-    part: np.ndarray  # the drawn part that leads on from each vertex
+    part: np.ndarray  # the drawn part that leads on from each vertex; negative if none does
     taps: np.ndarray  # the vertex of each tap
 
 
@@ -34,12 +34,8 @@ def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) ->
     drawn = graph.part != OUTLET
     a, b, part = graph.a[drawn], graph.b[drawn], graph.part[drawn]
     count, roots = len(graph.point), graph.on_outlet
-    # One more node stands for all sinks. Its links get an extra metre, as zeros would vanish.
-    length = np.append(graph.length[drawn], outlets.under(graph.point[roots]).base + 1)
-    ends = np.append(a, np.full(len(roots), count)), np.append(b, roots)
-    links = coo_matrix((length, ends), shape=(count + 1, count + 1))
-    path, onward = dijkstra(links, directed=False, indices=count, return_predecessors=True)
-    parent = np.where((onward < 0) | (onward == count), -1, onward)[:count].astype(np.intp)
+    base = outlets.under(graph.point[roots]).base
+    path, parent = ways_home(count, a, b, graph.length[drawn], roots, base)
     leading = np.full(count, OUTLET)
     leading[a[parent[a] == b]], leading[b[parent[b] == a]] = (
         part[parent[a] == b],
@@ -49,7 +45,8 @@ def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) ->
     reached = np.isfinite(path[a]) & (graph.length[drawn] > 10 * SAME_SPOT)
     _warn_of_loops(lines, part[reached & (parent[a] != b) & (parent[b] != a)], monitor)
     _warn_of_strays(lines, graph, monitor)
-    return Drainage(graph.point, parent, path[:count] - 1, leading, graph.taps)
+    _warn_of_merged_bores(lines, monitor)
+    return Drainage(graph.point, parent, path, leading, graph.taps)
 
 
 def _tapped(graph: Graph, tolerance: float) -> Graph:
@@ -62,7 +59,7 @@ def _tapped(graph: Graph, tolerance: float) -> Graph:
 
 
 def named(lines: Lines, parts: np.ndarray) -> str:
-    return listing(dict.fromkeys(lines.names[part] for part in np.unique(parts)))
+    return listing(dict.fromkeys(lines.names[part] for part in np.unique(parts) if part >= 0))
 
 
 def _warn_of_loops(lines: Lines, parts: np.ndarray, monitor: Monitor) -> None:
@@ -71,6 +68,19 @@ def _warn_of_loops(lines: Lines, parts: np.ndarray, monitor: Monitor) -> None:
             f"In {lines.label}, lines form a loop or link two outlets, at: {named(lines, parts)}. "
             "Each point drains by its shortest path, and the stretch that closes a loop is left "
             "out."
+        )
+
+
+def _warn_of_merged_bores(lines: Lines, monitor: Monitor) -> None:
+    if np.isnan(lines.diameters_mm).all():
+        return
+    one, two = overlaps(lines)
+    bore = np.nan_to_num(lines.diameters_mm)
+    if (differs := bore[one] != bore[two]).any():
+        monitor.warn(
+            f"In {lines.label}, these lines lie on each other with different diameters: "
+            f"{named(lines, np.append(one[differs], two[differs]))}. Only one pipe is counted "
+            "there. Remove the other."
         )
 
 

@@ -16,6 +16,11 @@ from .drain import drain, named
 
 
 def find_outlets(problem: Problem, monitor: Monitor) -> Outlets:
+    return outlets_and_parts(problem, monitor)[0]
+
+
+def outlets_and_parts(problem: Problem, monitor: Monitor) -> tuple[Outlets, np.ndarray]:
+    """The outlets, and the existing part that each segment after the sinks belongs to."""
     lines, hydraulics = problem.existing, problem.hydraulics
     sinks = Outlets.at_sinks(
         as_points(problem.sinks),
@@ -24,10 +29,10 @@ def find_outlets(problem: Problem, monitor: Monitor) -> Outlets:
         pressure=np.nan if hydraulics is None else hydraulics.sink_pressure,
     )
     if lines is None or not lines.parts:
-        return sinks
+        return sinks, np.zeros(0, np.intp)
     if not sinks.sink_count:
         monitor.warn(f"No sink is given for {lines.label} to drain to, so they are left out.")
-        return sinks
+        return sinks, np.zeros(0, np.intp)
     if hydraulics is not None:
         _check_diameters(lines, monitor)
     return _with_lines(sinks, lines, monitor)
@@ -43,13 +48,13 @@ def _check_diameters(lines: Lines, monitor: Monitor) -> None:
         monitor.warn(message)
 
 
-def _with_lines(sinks: Outlets, lines: Lines, monitor: Monitor) -> Outlets:
+def _with_lines(sinks: Outlets, lines: Lines, monitor: Monitor) -> tuple[Outlets, np.ndarray]:
     point, parent, path, part, _ = drain(lines, sinks, np.zeros(0, complex), monitor)
     upper = np.flatnonzero(parent >= 0)
     lower, part = parent[upper], part[upper]
     sink = sinks.nearest_sink(point[Tree(parent).root[upper]]).segment
     leaving = sinks.sink_count + np.searchsorted(upper, lower)
-    return Outlets(
+    outlets = Outlets(
         start=np.append(sinks.start, point[lower]),
         end=np.append(sinks.end, point[upper]),
         base=np.append(sinks.base, path[lower]),
@@ -60,3 +65,4 @@ def _with_lines(sinks: Outlets, lines: Lines, monitor: Monitor) -> Outlets:
         diameter_mm=np.append(sinks.diameter_mm, lines.diameters_mm[part]),
         pressure=np.append(sinks.pressure, sinks.pressure[sink]),
     )
+    return outlets, part

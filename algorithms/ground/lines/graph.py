@@ -14,7 +14,8 @@ from ...model.outlets import Outlets
 from ...support.arrays import Groups, components
 from ...support.geometry import SAME_SPOT, SegmentIndex, as_points, as_xy, norm, same_spots
 
-OUTLET = -1
+# In place of an edge's drawn part: an outlet, or the way from a source to one that is near.
+OUTLET, LINK = -1, -2
 
 
 class Contacts(NamedTuple):
@@ -110,9 +111,11 @@ class Graph:
         order = np.lexsort((np.concatenate([-1 - self.length, along, np.inf + edges]), edge))
         node, edge = np.concatenate([self.a, new, self.b])[order], edge[order]
         same = edge[:-1] == edge[1:]
-        own_part = np.zeros(len(point), np.intp)
-        own_part[self.a] = own_part[self.b] = np.maximum(self.part, 0)
-        link_part = np.maximum(own_part[contacts.node], self.part[contacts.edge])
+        # A link continues the line whose end it is, or else the line that it reaches.
+        own_part, drawn = np.full(len(point), LINK), self.part >= 0
+        own_part[self.a[drawn]] = own_part[self.b[drawn]] = self.part[drawn]
+        own, reached = own_part[contacts.node], self.part[contacts.edge]
+        link_part = np.where((own == LINK) & (reached >= 0), reached, own)
         a, b = np.append(node[:-1][same], contacts.node), np.append(node[1:][same], new)
         part = np.append(self.part[edge[1:][same]], link_part)
         return Graph(point, a, b, part, self.ends, self.taps)._without_repeats()
@@ -122,7 +125,7 @@ class Graph:
         spot = same_spots(self.point)
         flip = spot[self.a] > spot[self.b]
         a, b = np.where(flip, self.b, self.a), np.where(flip, self.a, self.b)
-        key = (spot[a] * len(spot) + spot[b]) * 2 + (self.part == OUTLET)
+        key = (spot[a].astype(np.int64) * len(spot) + spot[b]) * 2 + (self.part == OUTLET)
         _, first, which = np.unique(key, return_index=True, return_inverse=True)
         empty = spot[a] == spot[b]
         twin = np.where(empty, np.arange(len(a)), first[which])

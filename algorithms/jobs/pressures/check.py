@@ -13,7 +13,7 @@ from ...model.problem import Problem
 from ...model.spots import Spots
 from ...support.errors import CheckError
 from ...support.trees import Tree
-from .measure import ROUNDING, measure
+from .measuring import ROUNDING, measure
 from .messages import pressure_faults
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.layout import Layout
+from ...model.rules import Pipes
 from ...support.monitor import Monitor
 from .linear import linearised
 from .sizer import Sizer
@@ -31,10 +32,14 @@ def sized(
     return None if best is None else replace(layout, pipes=linearised(layout, sizer, *best))
 
 
-def sized_anyhow(
+def sized_anyhow(layout: Layout, monitor: Monitor) -> Layout:
+    return replace(layout, pipes=nearest_pipes(layout, monitor))
+
+
+def nearest_pipes(
     layout: Layout, monitor: Monitor, diameter_mm: np.ndarray | float = np.nan
-) -> Layout:
-    """With the cheapest pipes that work, or else that come about as close as the widest would.
+) -> Pipes:
+    """The cheapest pipes that work, or else that come about as close as the widest would.
 
     Each node's line keeps its diameter, if it has one; the size stated for it means nothing.
     """
@@ -43,7 +48,7 @@ def sized_anyhow(
     if best is None:
         sizer.forgive()
         best = sizer.best(TOLERANCE, monitor) or (sizer.widest, sizer.flowing(sizer.widest))
-    return replace(layout, pipes=linearised(layout, sizer, *best))
+    return linearised(layout, sizer, *best)
 
 
 def shortfall(layout: Layout) -> np.ndarray:

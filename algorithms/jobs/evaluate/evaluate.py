@@ -1,0 +1,118 @@
+"""Read drawn lines as a tree, price it, and size it if there are pressures."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...ground.land import tariff_for, warn_of_trespass
+from ...ground.lines.drain import Drainage, drain, named
+from ...ground.lines.existing import outlets_and_parts
+from ...ground.lines.whole import drain_whole
+from ...model.layout import Layout
+from ...model.lines import Lines
+from ...model.network import JUNCTION, SINK, Network
+from ...model.outlets import Outlets
+from ...model.problem import Problem
+from ...model.spots import LEFT_OUT, Spots
+from ...support.errors import InputError
+from ...support.geometry import as_points
+from ...support.monitor import Monitor
+from ..assemble import assemble
+from .findings import warn_of_capacities, warn_of_idle_lines, warn_of_sources
+from .pipes import assemble_with_pipes
+
+# A design's path, stored in another CRS and read back, may come out longer by this share.
+STORAGE_ROUNDING = 5e-8
+
+
+def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
+    """No route is changed. Whatever is over a limit or not connected is warned of."""
+    if not len(problem.sinks):
+        raise InputError("There is no sink for the lines to drain to. Give at least one.")
+    outlets, old_part = outlets_and_parts(problem, monitor)
+    reading = lines, outlets, as_points(problem.sources), monitor
+    drainage = drain_whole(*reading) or drain(*reading)
+    monitor.report(0.3)
+    connected = np.isfinite(drainage.path[drainage.taps])
+    covered = connected | ~np.isnan(problem.choice.worth(problem.flows))
+    layout = _layout(problem, outlets, drainage, connected, covered)
+    part = np.append(np.full(len(layout.spots), -1), drainage.part)
+    warn_of_idle_lines(lines, layout, part, monitor)
+    layout, part = _on_ground(problem, layout.pruned(), monitor), part[layout.flow > 0]
+    _refuse_impassable(problem, lines, layout, part)
+    monitor.report(0.5)
+    if problem.hydraulics is None:
+        network = assemble(problem, layout, covered)
+    else:
+        network = assemble_with_pipes(problem, layout, covered, lines, part, monitor)
+    network = _with_junctions_priced(problem, _rounded(network), monitor)
+    warn_of_sources(problem, network, lines, monitor)
+    warn_of_capacities(problem, layout, old_part, monitor)
+    return network
+
+
+def _layout(
+    problem: Problem,
+    outlets: Outlets,
+    drainage: Drainage,
+    connected: np.ndarray,
+    covered: np.ndarray,
+) -> Layout:
+    """The connected sources, each a spot of its own, followed by the lines' vertices."""
+    taps, hydraulics = drainage.taps[connected], problem.hydraulics
+    spots = Spots(
+        point=drainage.point[taps],
+        flow=problem.flows[connected],
+        limit=problem.limits[connected],
+        names=[problem.names[i] for i in np.flatnonzero(connected)],
+        spot=np.where(connected, np.cumsum(connected) - 1, LEFT_OUT)[covered],
+        price=problem.price,
+        outlets=outlets,
+        pressure=hydraulics and hydraulics.source_pressure[connected],
+    )
+    parent = np.where(drainage.parent < 0, -1, drainage.parent + len(taps))
+    return Layout(
+        spots, np.append(spots.point, drainage.point), np.append(taps + len(taps), parent)
+    )
+
+
+def _on_ground(problem: Problem, layout: Layout, monitor: Monitor) -> Layout:
+    if problem.terrain is None:
+        return layout
+    points = np.concatenate([layout.point, as_points(problem.sources), as_points(problem.sinks)])
+    tariff = tariff_for(problem.terrain, points, monitor)
+    warn_of_trespass(tariff, layout.point, layout.point[layout.tree.next], monitor)
+    return replace(layout, spots=replace(layout.spots, tariff=tariff))
+
+
+def _refuse_impassable(problem: Problem, lines: Lines, layout: Layout, part: np.ndarray) -> None:
+    raster = problem.terrain and problem.terrain.cost_raster
+    if raster and (blocked := np.isinf(layout.weighted_length)).any():
+        raise InputError(
+            f"In {lines.label}, these lines cross NoData or leave {raster.label}, so they have no "
+            f"price: {named(lines, part[blocked])}. Move them, or fill the raster."
+        )
+
+
+def _rounded(network: Network) -> Network:
+    path, slack, limit = network.path_length.copy(), network.slack, network.limit
+    rounded = np.flatnonzero((slack < 0) & (slack > -STORAGE_ROUNDING * limit))
+    path[rounded] = limit[rounded]
+    return replace(network, path_length=path)
+
+
+def _with_junctions_priced(problem: Problem, network: Network, monitor: Monitor) -> Network:
+    """A mere change of bore is no junction. Those that are not allowed have no price."""
+    arriving = np.bincount(network.parent + 1, minlength=len(network.parent) + 1)[1:]
+    cost = np.where((network.kind == JUNCTION) & (arriving < 2), 0, network.node_cost)
+    if problem.junction_cost == math.inf:
+        if banned := int(np.isinf(cost).sum()):
+            monitor.warn(
+                f"No junction is allowed, but the lines have {banned:,} junctions and tie-ins "
+                "away from the sources and sinks. Their cost is left out."
+            )
+        cost = np.where(network.kind == SINK, cost, 0)
+    return replace(network, node_cost=cost)

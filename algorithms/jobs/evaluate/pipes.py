@@ -1,0 +1,73 @@
+"""The pipes of drawn lines: those with a diameter keep it, and the rest are sized."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...ground.lines.drain import named
+from ...model.hydraulics import Hydraulics, Pipe
+from ...model.hydraulics.slips import diameter_slips
+from ...model.layout import Layout
+from ...model.lines import Lines
+from ...model.network import Network
+from ...model.problem import Problem
+from ...solvers.sizing import nearest_pipes
+from ...support.errors import listing
+from ...support.monitor import Monitor
+from ..assemble import assemble
+from ..pressures import measure, pressure_faults, warn_of_pressures
+
+# A diameter this close to a catalogue's, relatively, is that one stored with fewer digits.
+SAME_BORE = 1e-6
+
+
+def assemble_with_pipes(
+    problem: Problem,
+    layout: Layout,
+    covered: np.ndarray,
+    lines: Lines,
+    part: np.ndarray,
+    monitor: Monitor,
+) -> Network:
+    """`part` is the drawn part that each node's line belongs to, or negative."""
+    hydraulics = problem.hydraulics
+    for message in diameter_slips(lines.diameters_mm, lines.names, lines.label):
+        monitor.warn(message)
+    drawn = np.append(lines.diameters_mm, np.nan)[np.maximum(part, -1)]
+    size, others = _sizes(hydraulics, drawn)
+    known = [*hydraulics.pipes, *reversed(others), Pipe("", np.nan, np.nan)]
+    bore, price = np.array([pipe[1:] for pipe in known], float)[size].T
+    pipes = nearest_pipes(layout, monitor, bore)
+    is_drawn = size != -1
+    pipes = pipes._replace(
+        size=np.where(is_drawn, size, pipes.size), price=np.where(is_drawn, price, pipes.price)
+    )
+    network = assemble(problem, replace(layout, pipes=pipes), covered)
+    pressures = measure(problem, layout.spots, network, others)
+    network = replace(network, pressures=pressures, size=np.maximum(network.size, -1))
+    if others:
+        priced = listing((f"{pipe.name} at {pipe.price:,.6g} a metre" for pipe in others), most=10)
+        monitor.warn(
+            f"In {lines.label}, these lines have a diameter that is not in the catalogue: "
+            f"{named(lines, part[size < -1])}. They keep it, and are priced from the nearest "
+            f"sizes: {priced}. Add them to the catalogue to set their price."
+        )
+    for fault in pressure_faults(problem, network):
+        monitor.warn(fault)
+    warn_of_pressures(problem, layout.spots, network, monitor)
+    return network
+
+
+def _sizes(hydraulics: Hydraulics, drawn: np.ndarray) -> tuple[np.ndarray, list[Pipe]]:
+    """Each diameter's place in the catalogue; -1 if blank; -2, -3 and so on for the others."""
+    bores, prices = hydraulics.diameters_mm, hydraulics.prices
+    size = np.minimum(np.searchsorted(bores, drawn * (1 - SAME_BORE)), len(bores) - 1)
+    size[np.isnan(drawn)] = -1
+    is_other = np.abs(bores[size] - drawn) > SAME_BORE * drawn
+    others, which = np.unique(drawn[is_other], return_inverse=True)
+    size[is_other] = -2 - which
+    # A narrower pipe costs about as much to lay as the narrowest; a wider one, more by its bore.
+    price = np.interp(others, bores, prices) * np.maximum(others / bores[-1], 1)
+    return size, [Pipe(f"{d:g} mm", d, p) for d, p in zip(others.tolist(), price.tolist())]
