@@ -1,55 +1,104 @@
-"""Where two lines cross, let one join the other, if that is no dearer and keeps the limits."""
+"""Where two lines cross or touch, let one join the other, if that is no dearer within the rules."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from typing import Callable
 
 import numpy as np
 
 from ..model.layout import Layout
-from ..support.geometry import cross, crossing_pairs, same_spots
+from ..support.geometry import SAME_SPOT, SegmentIndex, cross, crossing_pairs, norm, same_spots
 from ..support.monitor import Monitor
-from ..support.trees import way_down
+from .joining import Joiner
 
 MOST_PASSES = 4
 HAIR = 1e-4  # metres
 
+# The layout with a node on each line at each meeting, and which nodes may be joined.
+Meetings = Callable[[Layout], tuple[Layout, np.ndarray]]
 
-def uncross(layout: Layout, monitor: Monitor) -> Layout:
+
+def crossings(layout: Layout) -> tuple[Layout, np.ndarray]:
+    start, end = layout.point, layout.point[layout.tree.next]
+    one, two = crossing_pairs(start, end)
+    along, other = (end - start)[one], (end - start)[two]
+    meeting = start[one] + along * cross(start[two] - start[one], other) / cross(along, other)
+    noded = through(layout, np.append(one, two), np.tile(meeting, 2))
+    return noded, np.arange(len(start), len(noded.point))
+
+
+def shared_vertices(layout: Layout) -> tuple[Layout, np.ndarray]:
+    """For lines that keep to a graph, in which a bridge joins nothing."""
+    return layout, np.arange(len(layout.point))
+
+
+def touches(layout: Layout) -> tuple[Layout, np.ndarray]:
+    """Crossings, shared vertices, and each vertex that lies on another line."""
+    noded = crossings(layout)[0]
+    start, end, vertex = noded.point, noded.point[noded.tree.next], np.unique(layout.point)
+    which, line, _ = SegmentIndex(start, end).within(vertex, SAME_SPOT)
+    inner = np.minimum(norm(vertex[which] - start[line]), norm(vertex[which] - end[line])) > HAIR
+    return shared_vertices(through(noded, line[inner], vertex[which[inner]]))
+
+
+def through(layout: Layout, line: np.ndarray, points: np.ndarray) -> Layout:
+    """With more nodes: each point on its line, in their order along it."""
+    if not len(line):
+        return layout
+    order = np.lexsort((norm(points - layout.point[line]), line))
+    lines, starts = np.unique(line[order], return_index=True)
+    return layout.bent(dict(zip(lines.tolist(), np.split(points[order], starts[1:]))))
+
+
+def uncross(layout: Layout, monitor: Monitor, meetings: Meetings = crossings) -> Layout:
     """Returns the very same layout if nothing could be gained."""
     for _ in range(MOST_PASSES):
-        mended = _one_pass(layout, monitor)
+        mended = layout if monitor.expired() else _one_pass(layout, meetings, monitor)
         if mended is layout:
             break
-        layout = mended.pruned()
+        layout = mended
     return layout
 
 
-def _one_pass(layout: Layout, monitor: Monitor) -> Layout:
-    touched: set[int] = set()
-    for one, two in zip(*crossing_pairs(layout.point, layout.point[layout.tree.next])):
-        if monitor.expired():
+def _one_pass(layout: Layout, meetings: Meetings, monitor: Monitor) -> Layout:
+    noded, nodes = meetings(layout)
+    pairs = _pairs(noded, nodes)
+    # The joiner's sums leave out some rare effects, so the layout itself has the last word.
+    while pairs and np.isfinite(noded.cost):
+        joiner = Joiner(noded)
+        made = [pair for pair in pairs if not monitor.expired() and joiner.join(*pair)]
+        if not made:
             break
-        if {one, two} & touched or not layout.flow[[one, two]].all():
-            continue
-        options = [option for option in _joined(layout, one, two) if not option.over.any()]
-        best = min(options, key=lambda option: option.cost, default=None)
-        if best is not None and best.cost <= layout.cost * (1 + 1e-12):
-            layout = best
-            touched.update((one, two))
+        joined = _without_idle(joiner.layout(), len(layout.point))
+        if not (joined.over & ~layout.over).any() and is_no_worse(joined, layout):
+            return joined
+        pairs = made[: len(made) // 2]
     return layout
 
 
-def _joined(layout: Layout, one: int, two: int) -> Iterator[Layout]:
-    """Both lines run to the crossing, and go on as either of them did."""
-    pair = np.array([one, two])
-    start, along = layout.point[pair], layout.point[layout.parent[pair]] - layout.point[pair]
-    meeting = start[0] + along[0] * cross(start[1] - start[0], along[1]) / cross(along[0], along[1])
-    for leader, follower in (pair, pair[::-1]):
-        if follower not in way_down(layout.parent, leader):
-            parent = np.append(layout.parent, layout.parent[leader])
-            parent[pair] = len(layout.parent)
-            yield Layout(layout.spots, np.append(layout.point, meeting), parent)
+def _pairs(layout: Layout, nodes: np.ndarray) -> list[tuple[int, int]]:
+    """Nodes of different lines on one spot, the farthest upstream first."""
+    nodes = nodes[(layout.site[nodes] == nodes) & (layout.flow[nodes] > 0)]
+    if len(nodes) < 2:
+        return []
+    spot = same_spots(layout.point[nodes])
+    order = np.lexsort((layout.path[nodes], spot))
+    same = np.flatnonzero(np.diff(spot[order]) == 0)
+    one, two = nodes[order[same]], nodes[order[same + 1]]
+    order = np.argsort(-layout.path[two], kind="stable")
+    return list(zip(one[order].tolist(), two[order].tolist()))
+
+
+def _without_idle(layout: Layout, first_added: int) -> Layout:
+    """Without the lines that carry nothing, and the added nodes at which nothing joined."""
+    used = layout.flow > 0
+    arrivals = np.bincount(layout.parent[used & ~layout.tree.is_root], minlength=len(used))
+    return layout.only(used & ((np.arange(len(used)) < first_added) | (arrivals > 1)))
+
+
+def is_no_worse(new: Layout, old: Layout) -> bool:
+    *faults, cost = old.rank
+    return new.rank <= (*(fault * (1 + 1e-12) for fault in faults), cost * (1 + 1e-12))
 
 
 def parted(layout: Layout) -> Layout:
@@ -62,9 +111,8 @@ def parted(layout: Layout) -> Layout:
     shared = is_bend & (np.bincount(spot)[spot] > 1)
     rng = np.random.default_rng(0)
     for _ in range(20 if shared.any() else 0):
-        moved = layout.moved(
-            layout.point + shared * HAIR * np.exp(2j * np.pi * rng.random(len(spot)))
-        )
-        if np.isfinite(moved.cost) and not moved.over.any():
+        aside = shared * HAIR * np.exp(2j * np.pi * rng.random(len(spot)))
+        moved = layout.moved(layout.point + aside)
+        if moved.cost <= layout.cost * (1 + 1e-5) and not moved.over.any():
             return moved
     return layout

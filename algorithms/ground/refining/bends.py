@@ -1,0 +1,62 @@
+"""Give lines the bends that they may come to need. Tautening takes back those that gain nothing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...support.arrays import least_per_group
+from ...support.geometry import SegmentIndex, cross, norm, unit
+from ..uncross import through
+from .guides import BANK, BORDER, CORRIDOR, ON
+from .scene import Scene
+
+
+def at_borders(scene: Scene, layout: Layout) -> Layout:
+    """So that each line has one zone's factor."""
+    line, guide, point = scene.guides.crossed(layout.point, layout.point[layout.tree.next])
+    is_border = scene.guides.kind[guide] == BORDER
+    return _buildable(through(layout, line[is_border], point[is_border]), layout)
+
+
+def at_guides(scene: Scene, layout: Layout) -> Layout:
+    """One to refract at a border, two to follow a corridor, and one to meet at before a river."""
+    guides, start, end = scene.guides, layout.point, layout.point[layout.tree.next]
+    line, guide, point = guides.crossed(start, end)
+    enters = cross((guides.end - guides.start)[guide], (end - start)[line]) > 0
+    kind = guides.kind[guide]
+    count = np.select([kind == CORRIDOR, kind == BANK], [2, enters], 1)
+    return _buildable(through(layout, np.repeat(line, count), np.repeat(point, count)), layout)
+
+
+def beside_corners(scene: Scene, layout: Layout, reach: float) -> Layout:
+    """One on each line where it comes nearest to a corner, which it may have to go round."""
+    corners, start, end = scene.guides.corners, layout.point, layout.point[layout.tree.next]
+    if not len(corners):
+        return layout
+    corner, line, foot = SegmentIndex(start, end).within(corners, reach)
+    gap = norm(foot - corners[corner])
+    inner = np.minimum(norm(foot - start[line]), norm(foot - end[line])) > np.maximum(gap, ON)
+    best = np.flatnonzero(inner)[least_per_group(line[inner], gap[inner])]
+    return _buildable(through(layout, line[best], foot[best]), layout)
+
+
+def chamfered(scene: Scene, layout: Layout, pull: np.ndarray, reach: float) -> Layout:
+    """Cut each corner that is worth cutting: its bend becomes two, one on each of its lines."""
+    tree, point = layout.tree, layout.point
+    is_bend = layout.is_free & (tree.child_count == 1) & scene.guides.is_corner(point)
+    upper = np.flatnonzero(is_bend[tree.next])
+    bend = tree.next[upper]
+    cut = np.minimum(reach, np.minimum(layout.length[upper], layout.length[bend]) / 3)
+    here = point[bend]
+    a, c = (here + cut * unit(point[node] - here) for node in (upper, tree.next[bend]))
+    appraise = scene.appraiser(layout, pull)
+    pays = appraise(bend, a, c) < (appraise(bend, a, here) + appraise(bend, here, c)) * (1 - 1e-6)
+    moved = point.copy()
+    moved[bend[pays]] = c[pays]
+    return _buildable(through(layout.moved(moved), upper[pays], a[pays]), layout)
+
+
+def _buildable(bent: Layout, layout: Layout) -> Layout:
+    """A line that only just clears impassable ground may not clear it in pieces."""
+    return bent if bent is layout or np.isfinite(bent.weighted_length).all() else layout

@@ -1,0 +1,49 @@
+"""The price of each spot's rules, which rises while its path uses too much."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.layout import Layout
+
+# Beside this many times its price, a line's cost counts for nothing.
+OVERRIDING = 1e9
+
+
+class Multipliers:
+    """Each moves by a factor that grows while its path stays on one side of the limit.
+
+    The `tight` spots have no room to spare, and once their paths are short enough they stay so.
+    """
+
+    def __init__(self, layout: Layout, given: np.ndarray | None, tight: np.ndarray) -> None:
+        self.tight, self._value = tight, np.zeros(layout.excess.shape)
+        if given is not None:
+            self._value[: len(given)] = given[: len(self._value)]
+        factor = layout.weighted_length.sum() / (layout.length.sum() + 1e-9)
+        self._least = 0.03 * (factor if 0 < factor < np.inf else 1) * layout.price[layout.is_spot]
+        self._gain = np.full(self._value.shape, 0.3)
+        self._side, self._excess = np.zeros((2, *self._value.shape))
+
+    def held(self, layout: Layout) -> np.ndarray:
+        return self.tight & (layout.excess[0] <= 1e-9 * layout.path[layout.is_spot])
+
+    def pull(self, layout: Layout) -> np.ndarray:
+        value = self._value.copy()
+        if self.tight.any():
+            value[0] = np.where(self.held(layout), OVERRIDING * self._least, value[0])
+        return layout.pull(value) if value.any() else np.zeros(len(layout.point))
+
+    def update(self, layout: Layout, radius: float) -> float:
+        """Returns how far the worst path is over its limit, or is pulled needlessly short."""
+        excess = np.clip(layout.excess, -1e12, 1e12)
+        excess[0, self.held(layout)] = -1e12
+        # Aim a little short, or with many limits binding some would always be over. A path that is
+        # on its way there needs no harder pull, which would drag it off its cheap ground.
+        side = np.sign(excess + radius / 2)
+        side[side * (self._excess - excess) > 0.5 * radius] = 0
+        self._gain = np.clip(self._gain * np.where(side == self._side, 1.3, 0.6), 0.03, 0.7)
+        value = (self._value + self._least) * np.exp(side * self._gain)
+        self._value = np.clip(value - self._least, 0, 1e5 * self._least)
+        self._side, self._excess = side, excess
+        return float(np.where((self._value > 0) & (excess > -1e12), np.abs(excess), excess).max())

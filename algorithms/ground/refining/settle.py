@@ -1,0 +1,122 @@
+"""Put a layout's nodes exactly where they belong, and its paths exactly within their rules.
+
+A convex model proposes the places, and the land has the last word on each line.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...support.geometry import SAME_SPOT, TINY, norm
+from ...support.monitor import Monitor
+from . import bends
+from .convex import Prices, placed
+from .freedom import freedom
+from .multipliers import Multipliers
+from .scene import Scene
+from .taut import Tautener
+
+# Gains below this share of the cost are not worth another round.
+WORTHWHILE = 2e-6
+
+
+class Settler:
+    def __init__(self, scene: Scene, tauten: Tautener, multipliers: Multipliers) -> None:
+        self._scene, self._tauten, self._multipliers = scene, tauten, multipliers
+        self._pinned = np.zeros(0, complex)
+
+    def rounds(
+        self, layout: Layout, radius: float, count: int, monitor: Monitor
+    ) -> Iterator[Layout]:
+        """Each is cheaper than the one before, or follows one that breaks a rule."""
+        for _ in range(count):
+            if monitor.expired():
+                break
+            pins, moved = len(self._pinned), self._round(layout, radius, monitor)
+            is_stuck, gain = len(self._pinned) == pins, 1 - moved.cost / (layout.cost + TINY)
+            if layout.over.any():
+                closer = moved.excess.max() < 0.9 * layout.excess.max()
+                yield (layout := moved)
+                if is_stuck and not closer and radius > layout.spots.reach / 10:
+                    break
+                radius *= 1 if closer or not is_stuck else 4
+            elif is_stuck and abs(gain) < WORTHWHILE and not moved.over.any():
+                yield moved
+                break
+            elif gain > 0:
+                yield (layout := moved)
+            elif is_stuck:
+                radius /= 5
+
+    def _round(self, layout: Layout, radius: float, monitor: Monitor) -> Layout:
+        scene, layout = self._scene, bends.at_borders(self._scene, layout)
+        pinned, held = np.isin(layout.point, self._pinned), self._multipliers.held(layout)
+        prices = self._prices(layout, radius)
+        goal = placed(layout, freedom(scene, layout, pinned, held), prices, radius, monitor)
+        if not np.isfinite(goal).all():
+            return layout
+        moved = self._as_far_as_pays(layout, _merged(layout, layout.moved(goal)).point, prices)
+        taut = self._tauten(moved, self._multipliers.pull(moved))
+        return moved if (taut.over & ~moved.over).any() else taut
+
+    def _prices(self, layout: Layout, radius: float) -> Prices:
+        """On a raster, a line's factor changes as it moves, so the model probes each way."""
+        land, tree, point = self._scene.land, layout.tree, layout.point
+        factor = layout.weighted_length / (layout.length + TINY)
+        tied = layout.length <= SAME_SPOT
+        factor[tied] = np.nan_to_num(land.factor(point[tied]), posinf=1)
+        metre = layout.price * factor * ~tree.is_root
+        if not land.surface:
+            return Prices(metre, 0 * point, 0 * metre)
+
+        def surprise(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+            extra = layout.price * land.weigh(start, end) - metre * norm(end - start)
+            return np.where(np.isfinite(extra) & ~tree.is_root, extra, 0) / radius
+
+        onward = point[tree.next]
+        east, west, north, south = (
+            surprise(point + step, onward)
+            + np.bincount(tree.next, surprise(point, onward + step), tree.count)
+            for step in radius * np.array([1, -1, 1j, -1j])
+        )
+        drag = np.maximum(np.maximum(east + west, north + south) / 2, 0)
+        return Prices(metre, (east - west + 1j * (north - south)) / 2, drag)
+
+    def _as_far_as_pays(self, layout: Layout, goal: np.ndarray, prices: Prices) -> Layout:
+        """The ends of a line that would meet something dear stay, and are pinned from now on."""
+        land, guides, onward = self._scene.land, self._scene.guides, layout.tree.next
+        appraise = self._scene.appraiser(layout, 0 * prices.metre)
+        point, lines = layout.point, np.flatnonzero(~layout.tree.is_root)
+        lumps, back = np.zeros(len(point)), guides.is_wet(goal) & ~guides.is_wet(point)
+        lumps[lines] = appraise.lumps(lines, point[lines], point[onward[lines]])
+        while len(lines):
+            goal = np.where(back, point, goal)
+            start, end, move = goal[lines], goal[onward[lines]], norm(goal - point)
+            extra = appraise(lines, start, end) - prices.metre[lines] * norm(end - start)
+            allowed = (move[lines] + move[onward[lines]]) * (5 if land.surface else 0.3) + SAME_SPOT
+            spoilt = lines[extra - lumps[lines] > allowed * prices.metre[lines]]
+            self._pinned = np.union1d(self._pinned, point[back])
+            back = np.zeros(len(point), bool)
+            back[spoilt] = back[onward[spoilt]] = True
+            if layout.spots.junction_cost:
+                back = np.isin(layout.site, layout.site[back])
+            back &= move > 0
+            lines = np.flatnonzero((back | back[onward]) & ~layout.tree.is_root)
+        return layout.moved(goal)
+
+
+def _merged(before: Layout, layout: Layout) -> Layout:
+    """Tie together the nodes that all but coincide, unless that takes a path over its limit."""
+    tree, stays = layout.tree, (layout.point == before.point) & ~layout.is_free
+    stays |= tree.is_root & ~layout.is_loose
+    for share in (1e-8, 1e-6):
+        group = tree.first_downstream(layout.length > share * layout.spots.reach)
+        place = layout.point.copy()
+        place[group[stays]] = layout.point[stays]
+        merged = layout.moved(np.where(stays, layout.point, place[group]))
+        spoilt = np.isin(group, group[layout.downstream_of(merged.over & ~layout.over)])
+        layout = layout.moved(np.where(spoilt, layout.point, merged.point))
+    return layout
