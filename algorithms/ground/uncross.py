@@ -27,18 +27,14 @@ def crossings(layout: Layout) -> tuple[Layout, np.ndarray]:
     return noded, np.arange(len(start), len(noded.point))
 
 
-def shared_vertices(layout: Layout) -> tuple[Layout, np.ndarray]:
-    """For lines that keep to a graph, in which a bridge joins nothing."""
-    return layout, np.arange(len(layout.point))
-
-
 def touches(layout: Layout) -> tuple[Layout, np.ndarray]:
     """Crossings, shared vertices, and each vertex that lies on another line."""
     noded = crossings(layout)[0]
     start, end, vertex = noded.point, noded.point[noded.tree.next], np.unique(layout.point)
     which, line, _ = SegmentIndex(start, end).within(vertex, SAME_SPOT)
     inner = np.minimum(norm(vertex[which] - start[line]), norm(vertex[which] - end[line])) > HAIR
-    return shared_vertices(through(noded, line[inner], vertex[which[inner]]))
+    noded = through(noded, line[inner], vertex[which[inner]])
+    return noded, np.arange(len(noded.point))
 
 
 def through(layout: Layout, line: np.ndarray, points: np.ndarray) -> Layout:

@@ -35,12 +35,13 @@ class Prices(NamedTuple):
 
 def placed(
     layout: Layout, freedom: Freedom, prices: Prices, radius: float, monitor: Monitor
-) -> np.ndarray:
-    """No node moves farther than `radius`."""
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The places, none farther off than `radius`, and the multipliers of the rules there."""
     model = _Model(layout, freedom, radius)
     if not len(model.movers):
-        return layout.point
-    return model.points(solve_cones(model.program(prices), monitor)[0])
+        return layout.point, None
+    z, dual = solve_cones(model.program(prices), monitor)
+    return model.points(z), model.multipliers(dual) * prices.metre.max()
 
 
 class _Model:
@@ -63,6 +64,7 @@ class _Model:
         self.node, self.kind = node[order], kind[order]
         self._rows: list[tuple[csr_matrix, ...]] = []
         self._constants: list[np.ndarray] = []
+        self._limits: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def _variable(self, kind: int) -> csr_matrix:
         """The matrix that picks each node's variable of one kind, or 0 where it has none."""
@@ -120,9 +122,17 @@ class _Model:
         # A path that already keeps within the margin is left to it.
         room = rule.allowance[spots] - used
         room = np.where(layout.over[spots] | (room > 2 * MARGIN * used), room - MARGIN * used, 0)
-        self._require(excess - change.tocsr()[spots], room / scale / self.metres)
-        self._require(excess / PENALTY**0.5, 0.0)
-        return PENALTY * (excess.T @ np.ones(len(spots)))
+        cones = sum(constant.shape[1] for constant in self._constants) + np.arange(len(spots))
+        self._limits[index] = cones, used / (layout.used[0, spots] + TINY) / scale
+        self._require(excess / PENALTY - change.tocsr()[spots], room / scale / self.metres)
+        self._require(excess, 0.0)
+        return excess.T @ np.ones(len(spots))
+
+    def multipliers(self, dual: np.ndarray) -> np.ndarray:
+        value = np.zeros(self.watched.shape)
+        for rule, (cones, rate) in self._limits.items():
+            value[rule, self.watched[rule]] = dual[0, cones] * rate
+        return np.where(value > 1e-6, value, 0)
 
     def points(self, z: np.ndarray) -> np.ndarray:
         freedom = self.freedom

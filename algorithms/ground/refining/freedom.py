@@ -45,7 +45,9 @@ def freedom(scene: Scene, layout: Layout, pinned: np.ndarray, held: np.ndarray) 
     # Junctions that are tied together are paid for once, so they stay together.
     leader = layout.site if layout.spots.junction_cost else np.arange(count)
     moves = (leader == np.arange(count)) & (np.bincount(leader, pinned, count) == 0)
-    return Freedom(leader, moves & (rail == 0), rail * moves, np.minimum(low, 0), np.maximum(high, 0))
+    return Freedom(
+        leader, moves & (rail == 0), rail * moves, np.minimum(low, 0), np.maximum(high, 0)
+    )
 
 
 def _course(layout: Layout, on_path: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

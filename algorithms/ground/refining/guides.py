@@ -26,8 +26,7 @@ class Guides:
     """Zones' borders, corridors and the banks of rivers, along which nodes slide."""
 
     def __init__(self, land: Land) -> None:
-        graph = land.corridors
-        roads = Segments(graph.point[graph.a], graph.point[graph.b]) if graph else Segments.along()
+        roads = land.corridors.edges if land.corridors else Segments.along()
         groups = land.borders, roads, _banks(land.rivers)
         self.start, self.end = (np.concatenate(ends) for ends in zip(*groups))
         self.kind = np.repeat([BORDER, CORRIDOR, BANK], [len(group.start) for group in groups])

@@ -25,6 +25,11 @@ class Multipliers:
         self._gain = np.full(self._value.shape, 0.3)
         self._side, self._excess = np.zeros((2, *self._value.shape))
 
+    def adopt(self, exact: np.ndarray) -> None:
+        """Take those of a settled layout, and leave them only slowly."""
+        self._value = exact
+        self._gain[:] = 0
+
     def held(self, layout: Layout) -> np.ndarray:
         return self.tight & (layout.excess[0] <= 1e-9 * layout.path[layout.is_spot])
 

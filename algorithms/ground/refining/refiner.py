@@ -6,7 +6,7 @@ settles the nodes exactly.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from ...model.problem import Settings
 from ...support.monitor import Monitor
 from ...support.trees import way_down
 from ..land.land import Land
-from ..uncross import is_no_worse, parted, shared_vertices, touches, uncross
+from ..uncross import is_no_worse, parted, uncross
 from . import bends
 from .forks import gathered, reforked
 from .multipliers import OVERRIDING, Multipliers
@@ -101,14 +101,18 @@ class Refiner:
         phases = self._phases(layout)
         for index, phase in enumerate(phases):
             part = monitor.part(0.7 * index / len(phases), 0.7 * (index + 1) / len(phases))
+            if self._binds(layout):
+                layout = yield from self._settled(layout, limits, 3 * phase.first, part)
             yield (layout := self._explored(layout, limits, phase, part))
         if self._scene.is_graph:
             return
         share = phases[-1].last if self._scene.curves(layout) else 1
-        for layout in self._settled(layout, limits, share, monitor):  # noqa: B020
-            yield layout
+        layout = yield from self._settled(layout, limits, share, monitor)
         yield (layout := self._explored(layout, limits, POLISH, monitor.part(0.8, 0.9)))
         yield from self._settled(layout, limits, share / 4, monitor)
+
+    def _binds(self, layout: Layout) -> bool:
+        return not self._scene.is_graph and layout.excess.max() > -self.spacing
 
     def _phases(self, layout: Layout) -> list[Phase]:
         """On a fine raster they go on until the pieces can follow a road one cell wide."""
@@ -155,12 +159,12 @@ class Refiner:
 
     def _settled(
         self, layout: Layout, limits: Multipliers, share: float, monitor: Monitor
-    ) -> Iterator[Layout]:
+    ) -> Generator[Layout, None, Layout]:
         settler, rounds = Settler(self._scene, self._tauten, limits), ROUNDS[self._effort]
         return settler.rounds(layout, share * self.spacing, _fewer(rounds, layout, 3), monitor)
 
     def _joined(self, layout: Layout, monitor: Monitor) -> Layout:
-        return uncross(layout, monitor, shared_vertices if self._scene.is_graph else touches)
+        return uncross(layout, monitor, self._scene.meetings)
 
     def _straightened(self, layout: Layout, spot: int) -> np.ndarray:
         point = layout.point[way_down(layout.parent, spot)]

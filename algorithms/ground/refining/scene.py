@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model.layout import Layout
 from ..land.land import Land
+from ..uncross import touches
 from .appraisal import Appraiser
 from .guides import Guides
 
@@ -15,7 +16,7 @@ from .guides import Guides
 class Scene:
     def __init__(self, land: Land) -> None:
         self.land = land
-        self.is_graph = bool(land.corridors and land.corridors.only)
+        self.is_graph = land.only
 
     @cached_property
     def guides(self) -> Guides:
@@ -28,3 +29,15 @@ class Scene:
         """Whether a good route may bend anywhere, and not only at guides and corners."""
         pipes = layout.pipes if self.land.relief else None
         return bool(self.land.surface or (pipes and np.isfinite(pipes.ceiling).any()))
+
+    def meetings(self, layout: Layout) -> tuple[Layout, np.ndarray]:
+        """Where lines may join. On a graph that is at shared vertices, and never at a bridge."""
+        if not self.is_graph:
+            return touches(layout)
+        return layout, np.flatnonzero(~np.isin(layout.point, self._bridges))
+
+    @cached_property
+    def _bridges(self) -> np.ndarray:
+        nodes = self.land.corridors.point if self.land.corridors else np.zeros(0, complex)
+        point, count = np.unique(nodes, return_counts=True)
+        return point[count > 1]

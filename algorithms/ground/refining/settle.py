@@ -5,7 +5,7 @@ A convex model proposes the places, and the land has the last word on each line.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -30,8 +30,8 @@ class Settler:
 
     def rounds(
         self, layout: Layout, radius: float, count: int, monitor: Monitor
-    ) -> Iterator[Layout]:
-        """Each is cheaper than the one before, or follows one that breaks a rule."""
+    ) -> Generator[Layout, None, Layout]:
+        """Each is cheaper than the one before, or follows one that breaks a rule. Returns the last."""
         for _ in range(count):
             if monitor.expired():
                 break
@@ -44,21 +44,25 @@ class Settler:
                     break
                 radius *= 1 if closer or not is_stuck else 4
             elif is_stuck and abs(gain) < WORTHWHILE and not moved.over.any():
-                yield moved
+                yield (layout := moved)
                 break
             elif gain > 0:
                 yield (layout := moved)
             elif is_stuck:
                 radius /= 5
+        return layout
 
     def _round(self, layout: Layout, radius: float, monitor: Monitor) -> Layout:
         scene, layout = self._scene, bends.at_borders(self._scene, layout)
         pinned, held = np.isin(layout.point, self._pinned), self._multipliers.held(layout)
         prices = self._prices(layout, radius)
-        goal = placed(layout, freedom(scene, layout, pinned, held), prices, radius, monitor)
+        free = freedom(scene, layout, pinned, held)
+        goal, multiplier = placed(layout, free, prices, radius, monitor)
         if not np.isfinite(goal).all():
             return layout
         moved = self._as_far_as_pays(layout, _merged(layout, layout.moved(goal)).point, prices)
+        if multiplier is not None and not moved.over.any():
+            self._multipliers.adopt(multiplier)
         taut = self._tauten(moved, self._multipliers.pull(moved))
         return moved if (taut.over & ~moved.over).any() else taut
 

@@ -87,7 +87,9 @@ def _rerouted(
     kept[bend], like[upper] = False, np.where(layout.length[upper] > SAME_SPOT, upper, bend)
     unsettled[upper] = unsettled[tree.next[bend]] = True
     number, pull = np.cumsum(kept) - 1, pull[like]
-    layout = Layout(layout.spots, layout.point, layout.parent, layout.pipes and layout.pipes.take(like))
+    layout = Layout(
+        layout.spots, layout.point, layout.parent, layout.pipes and layout.pipes.take(like)
+    )
     layout = layout.only(kept).bent({number[node]: way for node, way in corners.items()})
     added = np.repeat(pull[list(corners)], [len(way) for way in corners.values()])
     unsettled = np.append(unsettled[kept], np.ones(len(added), bool))
@@ -97,7 +99,9 @@ def _rerouted(
 
 def _value(appraise: Appraiser, line: np.ndarray, ways: list[list[complex]]) -> np.ndarray:
     rows = Ragged(np.array([len(way) - 1 for way in ways], np.intp))
-    start, end = (np.array([p for way in ways for p in way[part]], complex) for part in np.s_[:-1, 1:])
+    start, end = (
+        np.array([p for way in ways for p in way[part]], complex) for part in np.s_[:-1, 1:]
+    )
     return rows.sum(appraise(rows.spread(line), start, end))
 
 
