@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize, minimize_scalar
 from shapely.geometry import LineString, Point, Polygon, box
 
-from gathernet.algorithms import CostModel, design_network
+from gathernet.algorithms import CostModel
 from gathernet.algorithms.ground.land.land import Land
 from gathernet.algorithms.ground.land.region import Region
 from gathernet.algorithms.ground.refining import Refiner

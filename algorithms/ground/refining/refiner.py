@@ -20,11 +20,11 @@ from ..uncross import is_no_worse, parted, uncross
 from . import bends
 from .forks import gathered, reforked
 from .multipliers import OVERRIDING, Multipliers
-from .rescue import rescue
+from .reconnect import rescue
 from .scene import Scene
 from .settle import Settler
 from .step import stepped
-from .taut import Tautener
+from .tautener import Tautener
 
 
 class Phase(NamedTuple):

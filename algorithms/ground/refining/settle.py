@@ -17,7 +17,7 @@ from .convex import Prices, placed
 from .freedom import freedom
 from .multipliers import Multipliers
 from .scene import Scene
-from .taut import Tautener
+from .tautener import Tautener
 
 # Gains below this share of the cost are not worth another round.
 WORTHWHILE = 2e-6

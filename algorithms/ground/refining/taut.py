@@ -8,110 +8,91 @@ import numpy as np
 
 from ...model.layout import Layout
 from ...support.arrays import Ragged
-from ...support.geometry import SAME_SPOT, cross, dot
-from .appraisal import Appraiser
-from .scene import Scene
+from ...support.geometry import cross, dot, norm
+from ..land.land import Land
 
 MOST_PASSES = 60
 
 
 class Tautener:
-    """Remembers the ways round corners, since most are asked about many times."""
+    """Remembers which bends it could not improve, since most are asked about many times."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
-        self._wraps: dict[tuple[complex, complex, complex], list[complex]] = {}
+    def __init__(self, land: Land) -> None:
+        self.land = land
+        self._wrapped: set[tuple[complex, ...]] = set()
 
-    def __call__(self, layout: Layout, pull: np.ndarray) -> Layout:
-        """`pull` is the rules' price of a metre of each line."""
-        unsettled = layout.is_free & (layout.tree.child_count == 1)
+    def __call__(self, layout: Layout, pull: np.ndarray | None = None) -> Layout:
+        """`pull` is, for each spot, the price of a metre of its path. Infinite: length is all."""
+        pull = np.zeros(len(layout.spots)) if pull is None else pull
+        calm = 0
         for step in range(MOST_PASSES):
-            if not unsettled.any():
+            tauter = self._pass(layout, pull, step % 2)
+            calm, layout = (calm + 1) * (tauter is layout), tauter
+            if calm == 2:
                 break
-            asked = unsettled & (layout.tree.depth % 2 == step % 2)
-            upper = np.flatnonzero(asked[layout.tree.next])
-            upper, ways = self._better(layout, self._scene.appraiser(layout, pull), upper)
-            unsettled &= ~asked
-            if len(upper):
-                layout, pull, unsettled = _rerouted(layout, upper, ways, pull, unsettled)
         return layout
 
-    def _better(
-        self, layout: Layout, appraise: Appraiser, upper: np.ndarray
-    ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
-        """The lines that do better without their next bend, and the corners that some need."""
-        bend = layout.tree.next[upper]
-        a, b, c = layout.point[[upper, bend, layout.tree.next[bend]]]
-        # A line of no length may have any pipe.
-        line = np.where(layout.length[upper] > SAME_SPOT, upper, bend)
-        lines, starts, ends = np.tile(line, 3), np.concatenate([a, b, a]), np.concatenate([b, c, c])
-        first, second, straight = np.split(appraise(lines, starts, ends), 3)
-        before, rounding = first + second, 1e-9 * layout.price[line] + 1e-14 * appraise.pull[line]
-        rounding *= np.abs(b - a) + np.abs(c - b)
-        is_idle = np.minimum(layout.length[upper], layout.length[bend]) <= SAME_SPOT
-        if self._scene.is_graph:  # Lines join only at vertices, so these all stay.
-            return upper[np.isfinite(straight) & (is_idle | (straight < before - rounding))], {}
-        dropped = np.isfinite(straight) & (is_idle | (straight <= before + rounding))
-        asked = np.flatnonzero(~dropped)
-        barred = np.isinf(straight[asked]) | (appraise.lumps(line[asked], a[asked], c[asked]) > 0)
-        asked = asked[barred]
-        ways = [self._wrap(*trio) for trio in zip(*(p[asked].tolist() for p in (a, b, c)))]
-        asked, ways = asked[[len(way) > 2 for way in ways]], [way for way in ways if len(way) > 2]
-        wrapped = _value(appraise, line[asked], ways) < (before - rounding)[asked]
-        dropped[asked[wrapped]] = True
-        corners = {upper[i]: np.array(way[1:-1]) for i, way, ok in zip(asked, ways, wrapped) if ok}
-        return upper[dropped], corners
+    def _pass(self, layout: Layout, pull: np.ndarray, parity: int) -> Layout:
+        tree, point = layout.tree, layout.point
+        is_bend = layout.is_free & (tree.child_count == 1) & (tree.depth % 2 == parity)
+        upper = np.flatnonzero(is_bend[tree.next])
+        bend, lower = tree.next[upper], tree.next[tree.next[upper]]
+        ways = [np.array(ends) for ends in zip(point[upper], point[lower])]
+        weighted, length = self._measure(ways)
+        blocked = np.flatnonzero(np.isinf(weighted))
+        for i in blocked:
+            ways[i] = self._round_corners(point[upper[i]], point[bend[i]], point[lower[i]])
+        weighted[blocked], length[blocked] = self._measure([ways[i] for i in blocked])
+        before = self.land.weigh(point[upper], point[bend]) + self.land.weigh(
+            point[bend], point[lower]
+        )
+        haste = np.minimum(
+            tree.sum_upstream(layout.per_node(pull))[bend] / layout.price[bend], 1e12
+        )
+        saved = layout.length[upper] + layout.length[bend] - length
+        # A bend is dropped on a tie, but replaced only for a gain.
+        tie = np.where([len(way) == 2 for way in ways], 1e-9, -1e-9) * (before + haste * length)
+        better = np.isfinite(weighted) & (weighted - before - haste * saved <= tie)
+        failed = blocked[np.isinf(weighted[blocked])]
+        self._wrapped.update(zip(point[upper[failed]], point[bend[failed]], point[lower[failed]]))
+        if not better.any():
+            return layout
+        kept = np.ones(tree.count, bool)
+        kept[bend[better]] = False
+        renumbered = (np.cumsum(kept) - 1)[upper]
+        return layout.only(kept).bent(
+            {renumbered[i]: ways[i][1:-1] for i in np.flatnonzero(better)}
+        )
 
-    def _wrap(self, a: complex, b: complex, c: complex) -> list[complex]:
+    def _measure(self, ways: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        nothing = np.zeros(0, complex)
+        start, end = (
+            np.concatenate([nothing, *(way[part] for way in ways)]) for part in np.s_[:-1, 1:]
+        )
+        rows = Ragged(np.array([len(way) - 1 for way in ways], np.intp))
+        return rows.sum(self.land.weigh(start, end)), rows.sum(norm(end - start))
+
+    def _round_corners(self, a: complex, b: complex, c: complex) -> np.ndarray:
         """The way from a to c round the corners within the triangle, on the side of b."""
-        if (a, b, c) not in self._wraps:
-            centre = (a + b + c) / 3
-            near = self._scene.guides.posts_within(centre, max(abs(p - centre) for p in (a, b, c)))
-            turn, slack = np.sign(((c - a).conjugate() * (b - a)).imag), 1e-9 * abs(c - a) ** 2
-            sides = turn * cross(np.array([[b - a], [c - b]]), near - np.array([[a], [b]]))
-            inside = near[(sides <= slack).all(axis=0) & (near != b)]
-            self._wraps[a, b, c] = [a, *_hull(a, c, inside, turn), c]
-        return self._wraps[a, b, c]
-
-
-def _rerouted(
-    layout: Layout,
-    upper: np.ndarray,
-    corners: dict[int, np.ndarray],
-    pull: np.ndarray,
-    unsettled: np.ndarray,
-) -> tuple[Layout, np.ndarray, np.ndarray]:
-    """Without the bend after each upper node. The pull and the unsettled bends are renumbered."""
-    tree, bend = layout.tree, layout.tree.next[upper]
-    kept, like = np.ones(tree.count, bool), np.arange(tree.count)
-    kept[bend], like[upper] = False, np.where(layout.length[upper] > SAME_SPOT, upper, bend)
-    unsettled[upper] = unsettled[tree.next[bend]] = True
-    number, pull = np.cumsum(kept) - 1, pull[like]
-    layout = Layout(
-        layout.spots, layout.point, layout.parent, layout.pipes and layout.pipes.take(like)
-    )
-    layout = layout.only(kept).bent({number[node]: way for node, way in corners.items()})
-    added = np.repeat(pull[list(corners)], [len(way) for way in corners.values()])
-    unsettled = np.append(unsettled[kept], np.ones(len(added), bool))
-    is_bend = layout.is_free & (layout.tree.child_count == 1)
-    return layout, np.append(pull[kept], added), unsettled & is_bend
-
-
-def _value(appraise: Appraiser, line: np.ndarray, ways: list[list[complex]]) -> np.ndarray:
-    rows = Ragged(np.array([len(way) - 1 for way in ways], np.intp))
-    start, end = (
-        np.array([p for way in ways for p in way[part]], complex) for part in np.s_[:-1, 1:]
-    )
-    return rows.sum(appraise(rows.spread(line), start, end))
+        if (a, b, c) in self._wrapped:
+            return np.array([a, c])
+        centre = (a + b + c) / 3
+        near = self.land.corners_within(centre, max(abs(p - centre) for p in (a, b, c)))
+        turn, slack = np.sign(((c - a).conjugate() * (b - a)).imag), 1e-9 * abs(c - a) ** 2
+        inside = (turn * cross(b - a, near - a) <= slack) & (turn * cross(c - b, near - b) <= slack)
+        return np.array([a, *_hull(a, c, near[inside & (near != b)], turn), c])
 
 
 def _hull(a: complex, c: complex, points: np.ndarray, turn: float) -> Iterator[complex]:
     """The convex chain from a to c over the points on one side (Quickhull)."""
     along = np.array(c - a)
     height = turn * cross(along, points - a)
-    above = height > 1e-12 * dot(along, along)
-    if above.any():
+    points, height = (
+        points[height > 1e-12 * dot(along, along)],
+        height[height > 1e-12 * dot(along, along)],
+    )
+    if len(points):
         top = points[height.argmax()]
-        yield from _hull(a, top, points[above], turn)
+        yield from _hull(a, top, points, turn)
         yield top
-        yield from _hull(top, c, points[above], turn)
+        yield from _hull(top, c, points, turn)
