@@ -1,4 +1,4 @@
-"""Register the Processing provider, with or without a GUI."""
+"""Register the Processing provider, and with a GUI, the menu."""
 
 from __future__ import annotations
 
@@ -8,15 +8,23 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
 
+from .processing_provider.compat import tr
 from .processing_provider.dependencies import library_message
 from .processing_provider.provider import GatherNetProvider
+from .processing_provider.tools.base import ICON
+
+MENU = "&GatherNet"
+EXAMPLE = Path(__file__).parent / "examples" / "example.qgs"
 
 
 class GatherNetPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: GatherNetProvider | None = None
+        self.action: QAction | None = None
         self.translator = QTranslator()
 
     def initProcessing(self) -> None:
@@ -30,10 +38,24 @@ class GatherNetPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        if self.iface is not None and (message := library_message()):
+        if self.iface is None:
+            return
+        self.action = QAction(QIcon(ICON), tr("Open the example project"), self.iface.mainWindow())
+        self.action.triggered.connect(self.open_example)
+        self.iface.addPluginToMenu(MENU, self.action)
+        if message := library_message():
             self.iface.messageBar().pushWarning("GatherNet", message)
 
+    def open_example(self) -> None:
+        # Only closing a project offers to save it, and the user may cancel there.
+        if self.iface.newProject(True):
+            self.iface.addProject(str(EXAMPLE))
+
     def unload(self) -> None:
+        if self.action is not None:
+            self.iface.removePluginMenu(MENU, self.action)
+            self.action.deleteLater()
+            self.action = None
         # When QGIS closes, the registry may have deleted the provider already.
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)

@@ -13,7 +13,9 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
+    QgsGeometry,
     QgsMapLayer,
+    QgsPointXY,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
@@ -104,7 +106,7 @@ class Arguments:
         value = self._value(name)
         if isinstance(value, str):
             return self._typed_point(name, value)
-        if not self.tool.parameterDefinition(name).checkValueIsAcceptable(value):
+        if not isinstance(value, (QgsPointXY, QgsGeometry)):
             raise self._refusal(name, tr("Give a point."))
         # A context with no project, whose CRS would otherwise stand in for a missing one.
         bare = QgsProcessingContext()

@@ -13,6 +13,7 @@ from .compat import plain, tr
 from .reading.numbers import parse_limits
 from .reading.prepared import text_file
 from .reading.pressure import read_fluid
+from .reading.price import read_formula
 from .writing.destinations import check_destinations
 
 # The first means nothing without one of the rest, and to run on would give a wrong answer.
@@ -56,6 +57,8 @@ def check_arguments(given: Arguments) -> None:
         _check_method(given)
     if given.declares("FLUID"):
         _check_pressures(given)
+    elif not given.given("CATALOGUE"):
+        read_formula(given)
     check_destinations(given)
 
 

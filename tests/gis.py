@@ -16,11 +16,17 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
+from shapely.affinity import translate
+from shapely.geometry import box
 
 UTM = "EPSG:32633"
 ORIGIN = np.array([500_000.0, 5_500_000.0])
 WELLS = ORIGIN + np.array([(1000, 3000), (2500, 3500), (4000, 1000), (-1500, 2000), (3000, -800)])
 FLOWS = [1200.5, 30.0, 4500.0, 7.25, 800.0]
+# A ground metre is this many of UTM's at ORIGIN.
+SCALE = 0.9996
+# It stands in the way of one_well(), and the way round it is 4,400 long.
+WALL = box(2000, 1200, 3000, 3500)
 
 
 def reproject(xy, source, target):
@@ -51,13 +57,23 @@ def points(xy, crs=UTM, **columns):
     return layer("Point", wkt_points(xy), crs, **columns)
 
 
-def saved(source, path):
+def shapes(kind, geometries, title="ground", **columns):
+    """A layer of Shapely shapes that are given in metres from ORIGIN."""
+    return layer(kind, [translate(one, *ORIGIN).wkt for one in geometries], UTM, title, **columns)
+
+
+def saved(source, path, table=None):
+    """With `table`, beside what the file already holds."""
     options = QgsVectorFileWriter.SaveVectorOptions()
+    options.layerName = table or ""
+    if table and path.exists():
+        action = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        options.actionOnExistingFile = action
     options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
     QgsVectorFileWriter.writeAsVectorFormatV3(
         source, str(path), QgsCoordinateTransformContext(), options
     )
-    return str(path)
+    return f"{path}|layername={table}" if table else str(path)
 
 
 def geotiff(path, bands, geotransform, crs=UTM, nodata=None, kind=gdal.GDT_Float32):
@@ -79,6 +95,13 @@ def geotiff(path, bands, geotransform, crs=UTM, nodata=None, kind=gdal.GDT_Float
     return str(path)
 
 
+def edited(path, change):
+    dataset = gdal.Open(path, gdal.GA_Update)
+    change(dataset)
+    dataset.FlushCache()
+    return path
+
+
 def basics(**changes):
     return {
         "SOURCES": points(WELLS, flow=FLOWS, name=list("ABCDE")),
@@ -90,6 +113,23 @@ def basics(**changes):
         "NODES": "TEMPORARY_OUTPUT",
         **changes,
     }
+
+
+def field(sources, sinks, flows=None, **changes):
+    """Points in metres from ORIGIN, and a price that makes a line cost its length on the map."""
+    names = [chr(ord("A") + index) for index in range(len(sources))]
+    flows = flows or [1] * len(sources)
+    return {
+        "SOURCES": points(ORIGIN + np.array(sources), flow=flows, name=names),
+        "SINKS": points(ORIGIN + np.array(sinks), title="plant") if len(sinks) else None,
+        "FIXED_COST": SCALE,
+        "FLOW_COST": 0,
+        **changes,
+    }
+
+
+def one_well(**changes):
+    return field([(500, 2000)], [(4500, 2000)], **changes)
 
 
 class Log(QgsProcessingFeedback):
@@ -150,3 +190,11 @@ def refusal(name="designnetwork", **changes):
     assert not outcome.ok
     assert "Traceback" not in outcome.error
     return outcome.error
+
+
+def early_refusal(name="designnetwork", **changes):
+    """What the dialog says when Run is pressed. A model, which does not ask, must fail alike."""
+    ok, message = tool(name).checkParameterValues(basics(**changes), new_context())
+    assert not ok
+    assert message in refusal(name, **changes)
+    return message

@@ -8,6 +8,7 @@ from collections import Counter
 
 from ...algorithms.model.price import Catalogue, CostModel
 from ...algorithms.support.errors import InputError, listing
+from ..arguments import Arguments
 from ..compat import tr
 from ..job import Job
 from .layer import as_name, warn_of_garbled
@@ -23,11 +24,13 @@ PRICE = Wanted("CATALOGUE_COST_FIELD", ("price", "cost"))
 _OTHER_LENGTH = r"(?<![a-z])(ft|foot|feet|km|mi|mile|yd|yard)(?![a-z])"
 
 
+def read_formula(given: Arguments) -> CostModel:
+    return CostModel(*(given.amount(name) for name in ("FIXED_COST", "FLOW_COST", "FLOW_EXPONENT")))
+
+
 def read_price(job: Job) -> CostModel | Catalogue:
     if not job.given("CATALOGUE"):
-        return CostModel(
-            *(job.amount(name) for name in ("FIXED_COST", "FLOW_COST", "FLOW_EXPONENT"))
-        )
+        return read_formula(job)
     if job.amount("FIXED_COST"):
         job.warn(
             tr(

@@ -24,6 +24,8 @@ _NUMPY_TYPES = {
 CELLS_BETWEEN_FLUSHES = 50_000_000
 # The ends of Float32's range serve as NoData, and are often declared to six digits only.
 EXTREME, EXTREME_ROUNDING = 1e38, 1e-5
+# What the raster calculator gives for NoData, without always declaring it.
+CALCULATED_NODATA = float(np.finfo(np.float32).min)
 
 
 class _Band:
@@ -123,6 +125,8 @@ class _ProvidedBand(_Band):
             raise self._unreadable()
         stored = np.frombuffer(bytes(block.data()), types[block.dataType()])
         nodata = block.noDataValue() if block.hasNoDataValue() else None
+        if self.provider.name() == "virtualraster":
+            nodata = CALCULATED_NODATA
         values = stored.astype(float)
         return np.where(_is_nodata(values, nodata, stored.dtype == "f4"), np.nan, values)
 

@@ -42,9 +42,7 @@ class Output:
     def write(self, rows: Iterable[Row], crs: QgsCoordinateReferenceSystem) -> str | None:
         """The destination, or None if this output was not asked for."""
         job, count = self.job, 0
-        sink, self.destination = job.tool.parameterAsSink(
-            job.parameters, self.name, job.context, self.fields, self.shape, crs
-        )
+        sink, self.destination = self._open(crs)
         if sink is None:
             if job.given(self.name) or self.name == "OUTPUT":
                 raise QgsProcessingException(job.tool.invalidSinkError(job.parameters, self.name))
@@ -59,6 +57,15 @@ class Output:
         self._read_back(count)
         job.results[self.name] = self.destination
         return self.destination
+
+    def _open(self, crs: QgsCoordinateReferenceSystem) -> tuple[Any, str]:
+        job = self.job
+        arguments = job.parameters, self.name, job.context, self.fields, self.shape, crs
+        try:
+            return job.tool.parameterAsSink(*arguments)
+        except QgsProcessingException:
+            # In a GeoPackage that it has open, QGIS may not see a new table at the first try.
+            return job.tool.parameterAsSink(*arguments)
 
     def _feature(self, row: Row) -> QgsFeature:
         feature = QgsFeature(self.fields)

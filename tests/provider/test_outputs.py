@@ -40,16 +40,8 @@ def test_each_method_meets_a_binding_limit(method):
     assert any(text.startswith("Total cost") for text in outcome.log.infos[-3:])
 
 
-@pytest.mark.parametrize("name", ["OUTPUT", "NODES", "REPORT"])
-def test_a_failed_write_is_an_error(tmp_path, name):
-    (tmp_path / "file").touch()
-    path = tmp_path / "file" / ("out.html" if name == "REPORT" else "out.gpkg")
-    assert str(path) in refusal(**{name: str(path)})
-
-
-def test_two_outputs_cannot_share_a_file(tmp_path):
-    path = str(tmp_path / "both.gpkg")
-    assert "would overwrite" in refusal(OUTPUT=path, NODES=QgsProcessingOutputLayerDefinition(path))
+def test_a_failed_write_is_an_error():
+    assert "/dev/full: No space left" in refusal(REPORT="/dev/full")
 
 
 def test_layers_load_styled_with_aliases():

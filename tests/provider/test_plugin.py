@@ -196,6 +196,24 @@ os._exit(0)"""
     assert said.startswith("True") if missing == "pyproj" else f"install python3-{missing}" in said
 
 
+@pytest.mark.parametrize(
+    ("package", "code", "words"),
+    [
+        ("scipy", "__version__ = '1.4.1'", "scipy 1.4.1 is too old, as 1.5 or later is needed"),
+        ("shapely", "raise OSError('no geos_c')", "shapely is broken (OSError: no geos_c)"),
+        ("scipy", "__version__ = '1.10.1'", "scipy is broken (ModuleNotFoundError"),
+    ],
+)
+def test_an_old_or_broken_library_gets_a_message(monkeypatch, tmp_path, package, code, words):
+    (tmp_path / f"{package}.py").write_text(code)
+    parameters = basics()
+    monkeypatch.syspath_prepend(tmp_path)
+    for name in [name for name in sys.modules if name.split(".")[0] == package]:
+        monkeypatch.delitem(sys.modules, name)
+    ok, message = tool("designnetwork").checkParameterValues(parameters, new_context())
+    assert (ok, words in message, "Then restart QGIS" in message) == (False, True, True)
+
+
 def test_strings_are_listed_for_translators_and_translations_are_used(root):
     class Shouting(QTranslator):
         def isEmpty(self):

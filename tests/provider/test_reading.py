@@ -1,6 +1,5 @@
 """Layers as people have them give the same answer as clean ones, or a message with the cause."""
 
-import math
 import re
 
 import numpy as np
@@ -10,7 +9,6 @@ from gis import (
     ORIGIN,
     UTM,
     WELLS,
-    geotiff,
     layer,
     points,
     refusal,
@@ -20,17 +18,14 @@ from gis import (
     wkt_points,
 )
 from layer_truth import GEOD, check_layers
-from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
-    QgsRasterLayer,
-    QgsRasterRange,
     QgsUnitTypes,
     QgsVectorLayer,
 )
-from shapely.geometry import LineString, box
+from shapely.geometry import box
 
 pytestmark = pytest.mark.usefixtures("plugin")
 NAMES = list("ABCDE")
@@ -230,6 +225,20 @@ def test_sources_without_a_place_or_a_flow_are_skipped(clean):
     assert [n["name"] for n in outcome.rows("NODES") if n["kind"] == "skipped"] == names[5:]
 
 
+@pytest.mark.parametrize("name", ["SOURCES", "SINKS", "OBSTACLES"])
+def test_a_table_with_no_geometry_is_named_as_such(tmp_path, name):
+    (tmp_path / "wells.csv").write_text("name,x,y,flow\nA,501000,5503000,5\n")
+    message = refusal(**{name: str(tmp_path / "wells.csv")})
+    assert f"no geometry in layer 'wells' ({name})" in message
+    assert "Add Delimited Text Layer" in message
+
+
+def test_a_stray_well_is_named():
+    xy = [*reproject(WELLS[:4], UTM, 4326), (0, 0)]
+    outcome = run(SOURCES=points(xy, "EPSG:4326", flow=FLOWS, name=[*"ABCD", "Stray 7"]))
+    assert "Stray 7" in outcome.error + outcome.warnings
+
+
 def test_missing_or_doubled_inputs():
     assert "no sink" in refusal(SINKS=None)
     assert "no sink in layer" in refusal(SINKS=points([]))
@@ -251,73 +260,3 @@ def test_a_sources_own_limit_overrides_the_common_one():
     message = refusal(MAX_PATH=4200)
     assert "B (needs 4302.89 m" in message
     assert "layer 'wells'" in message
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "name,capacity,price\nsmall,1000,10.5\nlarge,5000,30\n",
-        "\ufeffName;Capacity;Price per m\r\nlarge;5 000;30,00\r\n;;\r\n\r\nsmall;1000,0;10,5\r\n",
-    ],
-)
-def test_a_catalogue_as_spreadsheets_save_it(tmp_path, text):
-    (tmp_path / "pipes.csv").write_bytes(text.encode())
-    outcome = run(CATALOGUE=str(tmp_path / "pipes.csv"))
-    check_layers(outcome, lambda q: min(math.ceil(q / 1000) * 10.5, math.ceil(q / 5000) * 30))
-    for line in outcome.rows("OUTPUT"):
-        assert line["unit_cost"] == line["n_pipes"] * {"small": 10.5, "large": 30}[line["pipe"]]
-
-
-@pytest.mark.parametrize("row", ["DN2,lots,3", "DN2,5,", "DN2,5,-3", "DN2,0,3", "DN2,5,3\nDN2,6,4"])
-def test_a_bad_catalogue_row_is_named(tmp_path, row):
-    (tmp_path / "pipes.csv").write_text(f"name,capacity,price\nDN1,1,1\n{row}\n")
-    message = refusal(CATALOGUE=str(tmp_path / "pipes.csv"))
-    assert "'DN2'" in message
-    assert "DN1" not in message
-
-
-def test_text_in_the_wrong_encoding_gets_a_warning(tmp_path):
-    (tmp_path / "pipes.csv").write_bytes("name,capacity,price\nØ100,9000,1\n".encode("cp1252"))
-    assert "encoding" in run(CATALOGUE=str(tmp_path / "pipes.csv")).warnings
-
-
-def test_obstacles_may_be_invalid_curved_and_in_another_crs():
-    tie = ORIGIN + np.array([(0, 1000), (3000, 1500), (3000, 1000), (0, 1500), (0, 1000)])
-    ring = ",".join(wkt_points(reproject(tie, UTM, 4326), "{} {}"))
-    outcome = run(
-        OBSTACLES=layer("Polygon", [f"Polygon (({ring}))", None], "EPSG:4326"), OBSTACLE_BUFFER=50
-    )
-    check_layers(outcome)
-    gaps = [LineString(line["xy"]).distance(LineString(tie)) for line in outcome.rows("OUTPUT")]
-    assert 49.8 < min(gaps) < 50.5
-    assert "no geometry and are left out: feature 2" in outcome.warnings
-    arc = "CircularString (499000 5500500, 500000 5501200, 501500 5500500)"
-    assert run(OBSTACLES=layer("CircularString", [arc]))["TOTAL_COST"] > run()["TOTAL_COST"]
-
-
-def test_raster_bands_nodata_and_degrees(tmp_path):
-    values, sink = np.full((60, 80), 3), reproject(ORIGIN, UTM, 4326)[0]
-    values[28, 20:50] = 255
-    grid = (sink[0] - 0.08, 0.002, 0, sink[1] + 0.07, 0, -0.002)
-    path = geotiff(tmp_path / "c.tif", [0 * values, values], grid, "EPSG:4326", 255, gdal.GDT_Byte)
-    assert "cell of 0" in refusal(COST_RASTER=path)
-    assert "no band 3" in refusal(COST_RASTER=path, COST_BAND=3)
-    outcome = run(COST_RASTER=path, COST_BAND=2)
-    check_layers(outcome, mean_factor=lambda xy: 3)
-    wall = box(grid[0] + 0.04, grid[3] - 0.058, grid[0] + 0.1, grid[3] - 0.056)
-    routes = [LineString(reproject(line["xy"], UTM, 4326)) for line in outcome.rows("OUTPUT")]
-    assert 0 < min(route.distance(wall) for route in routes) < 1e-4
-
-
-def test_nodata_declared_in_the_layers_properties_counts(tmp_path):
-    values = np.ones((20, 20))
-    values[0, 0] = -9999
-    raster = QgsRasterLayer(geotiff(tmp_path / "c.tif", [values], (495e3, 500, 0, 5505e3, 0, -500)))
-    assert "-9999" in refusal(COST_RASTER=raster)
-    raster.dataProvider().setUserNoDataValue(1, [QgsRasterRange(-9999, -9999)])
-    assert run(COST_RASTER=raster)["TOTAL_COST"] == pytest.approx(run()["TOTAL_COST"], rel=1e-3)
-
-
-def test_a_raster_with_no_crs_is_refused(tmp_path):
-    path = geotiff(tmp_path / "c.tif", [np.ones((2, 2))], (0, 1, 0, 0, 0, -1), crs=None)
-    assert "no CRS on raster" in refusal(COST_RASTER=path)

@@ -1,0 +1,152 @@
+"""No output destroys an input or another output, and none fails only after the work."""
+
+import os
+import shutil
+import zipfile
+
+import numpy as np
+import pytest
+from gis import ORIGIN, basics, early_refusal, geotiff, points, run, saved
+from osgeo import gdal
+from qgis.core import (
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsProperty,
+    QgsVectorLayer,
+)
+
+pytestmark = pytest.mark.usefixtures("plugin")
+
+
+def table(path, name):
+    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
+
+
+def count(source):
+    return QgsVectorLayer(source).featureCount()
+
+
+@pytest.fixture
+def data(tmp_path, monkeypatch):
+    """The sources, in data.gpkg of the current folder."""
+    monkeypatch.chdir(tmp_path)
+    yield saved(basics()["SOURCES"], tmp_path / "data.gpkg", "wells")
+    QgsProject.instance().clear()
+
+
+@pytest.mark.parametrize(
+    "output",
+    [
+        "data.gpkg",
+        "data",
+        "./sub/../data.gpkg",
+        "soft.gpkg",
+        "hard.gpkg",
+        "ogr:data.gpkg",
+        "ogr:dbname='data.gpkg'",
+        table("data.gpkg", "wells"),
+        table("soft.gpkg", "WELLS"),
+    ],
+)
+def test_an_output_may_not_replace_an_input(data, output):
+    os.mkdir("sub")
+    os.symlink("data.gpkg", "soft.gpkg")
+    os.link("data.gpkg", "hard.gpkg")
+    message = early_refusal(SOURCES=data, OUTPUT=output)
+    assert "(OUTPUT) would overwrite the input 'Sources' (SOURCES)" in message
+    assert count(data) == 5
+
+
+def test_however_the_two_are_handed_over(data):
+    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(data, "my wells"))
+    virtual = QgsVectorLayer('?query=select * from "my wells"', "v", "virtual")
+    embedded = QgsVectorLayer(f"?layer=ogr:{os.path.abspath('data.gpkg')}:w", "e", "virtual")
+    chosen = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    for sources in (layer, "my wells", layer.id(), chosen, "data.gpkg", virtual, embedded):
+        assert "the input" in early_refusal(SOURCES=sources, NODES=table("data.gpkg", "wells"))
+    computed = QgsProperty.fromExpression("'da' || 'ta.gpkg'")
+    for output in (QgsProcessingOutputLayerDefinition("data.gpkg"), computed):
+        assert "the input" in early_refusal(SOURCES=data, STAGES=output)
+    assert "the input" in early_refusal(SOURCES=data, REPORT="data.gpkg")
+
+
+def test_every_kind_of_input_is_safe(data, tmp_path):
+    shapefile = saved(points(ORIGIN), tmp_path / "plant.shp")
+    assert "(SINKS)" in early_refusal(SINKS=shapefile, MATERIALS="plant.dbf")
+    with zipfile.ZipFile("plant.zip", "w") as archive:
+        for suffix in ("shp", "shx", "dbf", "prj"):
+            archive.write(f"plant.{suffix}")
+    assert "(SINKS)" in early_refusal(SINKS="/vsizip/plant.zip/plant.shp", REPORT="plant.zip")
+    (tmp_path / "p.csv").write_text("name,capacity,price\nA,1,1\n")
+    text = QgsVectorLayer((tmp_path / "p.csv").as_uri(), "p", "delimitedtext")
+    for catalogue in ("p.csv", text):
+        assert "(CATALOGUE)" in early_refusal(CATALOGUE=catalogue, MATERIALS="p.csv")
+    raster = geotiff(tmp_path / "c.tif", [np.ones((9, 9))], (496e3, 1e3, 0, 5505e3, 0, -1e3))
+    gdal.Translate("c.gpkg", raster)
+    gdal.Translate("c.vrt", "c.gpkg")
+    for source in ("c.gpkg", "c.vrt"):
+        assert "(COST_RASTER)" in early_refusal(COST_RASTER=source, OUTPUT="c.gpkg")
+    assert "(COST_RASTER)" in early_refusal(COST_RASTER="c.gpkg", OUTPUT=table("c.gpkg", "c"))
+
+
+@pytest.mark.parametrize(
+    ("lines", "nodes"),
+    [
+        ("out.gpkg", "out.gpkg"),
+        ("out", "out"),
+        ("out", "./out.gpkg"),
+        ("out.v2", "out.v2.gpkg"),
+        ("out.shp", "out.dbf"),
+        (table("out.gpkg", "a"), table("out.gpkg", "A")),
+        (table("out.gpkg", "a"), "out.gpkg"),
+        ("out.gpkg", table("out.gpkg", "a")),
+        (table("out.geojson", "a"), table("out.geojson", "b")),
+    ],
+)
+def test_two_outputs_may_not_share_a_place(data, lines, nodes):
+    assert "(NODES) would overwrite 'Lines' (OUTPUT)" in early_refusal(OUTPUT=lines, NODES=nodes)
+    assert not [name for name in os.listdir() if name.startswith("out")]
+
+
+def test_tables_of_their_own_are_written_beside_the_input_again_and_again(data):
+    for _ in range(2):
+        outcome = run(SOURCES=data, OUTPUT=table("data.gpkg", "a"), NODES=table("data.gpkg", "b"))
+        assert sum(line["cost"] for line in outcome.rows("OUTPUT")) == pytest.approx(
+            outcome["TOTAL_COST"]
+        )
+        assert count("data.gpkg|layername=b") == count("data.gpkg|layername=a") + 1 > 5
+        assert count(data) == 5
+
+
+def test_a_whole_file_replaces_an_earlier_result_but_no_other_tables(data):
+    shutil.copy("data.gpkg", "survey.gpkg")
+    assert "holds other tables: wells" in early_refusal(OUTPUT="survey.gpkg")
+    assert table("x.gpkg", "a") in early_refusal(OUTPUT="x.gpkg|layername=a")
+    for name in 2 * ["my-lines 1.2.gpkg"]:
+        assert run(OUTPUT=name)["OUTPUT"] == name
+
+
+@pytest.mark.parametrize("suffix", ["dxf", "gpx"])
+@pytest.mark.parametrize("name", ["OUTPUT", "NODES"])
+def test_a_format_that_cannot_hold_the_result_is_refused_at_once(tmp_path, name, suffix):
+    assert f"a .{suffix} file" in early_refusal(**{name: str(tmp_path / f"out.{suffix}")})
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_sql_dump_is_whole_though_it_cannot_be_read_back(tmp_path):
+    outcome = run(NODES=str(tmp_path / "nodes.sql"))
+    inserts = (tmp_path / "nodes.sql").read_text().count("INSERT INTO")
+    assert (inserts, outcome.warnings) == (len(outcome.rows("OUTPUT")) + 1, "")
+
+
+def test_a_format_that_drops_the_geometry_gets_a_warning(tmp_path):
+    outcome = run(OUTPUT=str(tmp_path / "a.csv"), MATERIALS=str(tmp_path / "b.csv"))
+    assert ["(OUTPUT) has fields but no geometry" in one for one in outcome.log.warnings] == [True]
+
+
+@pytest.mark.parametrize("name", ["OUTPUT", "NODES", "REPORT"])
+def test_a_place_that_cannot_be_written_is_refused_at_once(tmp_path, name):
+    (tmp_path / "file").touch()
+    path = tmp_path / "file" / ("out.html" if name == "REPORT" else "out.gpkg")
+    assert f"{path}: there is no folder" in early_refusal(**{name: str(path)})
