@@ -1,73 +1,74 @@
-"""A line chart of cost, as SVG."""
+"""Line charts, as SVG."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..palette import LINE
+from ..palette import LINE, round_step
 from .page import Markup, tag
 
-WIDTH, HEIGHT = 880, 290
-LEFT, RIGHT, TOP, BOTTOM = 115, 850, 15, 240
+WIDTH, LEFT, RIGHT, TOP = 900, 100, 870, 30
+
+
+class Axis:
+    """Round ticks that cover some values, spread between two pixels."""
+
+    def __init__(
+        self, values: ArrayLike, ends: tuple[float, float], parts: int = 3, least_step: float = 0
+    ) -> None:
+        low, high = float(np.min(values)), float(np.max(values))
+        step = max(round_step(max(high - low, 1e-3 * abs(high), 1e-3) / parts), least_step)
+        first = math.floor(low / step)
+        self.ticks = step * np.arange(first, max(math.ceil(high / step), first + 1) + 1)
+        decimals = max(-math.floor(math.log10(step)), 0)
+        self.labels = [f"{tick:,.{decimals}f}" for tick in self.ticks]
+        self.ends = ends
+
+    def __call__(self, values: ArrayLike) -> np.ndarray:
+        return np.interp(np.asarray(values), self.ticks[[0, -1]], self.ends)
+
+    def rules(self, title: str) -> Iterator[Markup]:
+        """As an upright axis: its title above, and a rule across the chart at each tick."""
+        yield tag("text", title, x=LEFT, y=self.ends[1] - 14, font_weight=600)
+        for y, label in zip(self(self.ticks).tolist(), self.labels):
+            yield tag("path", d=f"M{LEFT} {y:.1f}H{RIGHT}", stroke="#dde2e8")
+            yield tag("text", label, x=LEFT - 8, y=y + 4, text_anchor="end")
+
+    def foot(self, title: str, y: float) -> Iterator[Markup]:
+        """As a level axis, under a chart that ends at y."""
+        for x, label in zip(self(self.ticks).tolist(), self.labels):
+            yield tag("text", label, x=x, y=y + 19, text_anchor="middle")
+        yield tag("text", title, x=(LEFT + RIGHT) / 2, y=y + 39, text_anchor="middle")
+
+
+def curve(x: np.ndarray, y: np.ndarray, **look: object) -> Markup:
+    points = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x.tolist(), y.tolist()))
+    return tag("polyline", points=points, stroke_linejoin="round", **look)
+
+
+def chart(title: str, bottom: float, *parts: Markup) -> Markup:
+    box = f"0 0 {WIDTH} {bottom + 46}"
+    return tag("svg", *parts, viewBox=box, class_="chart", role="img", aria_label=title)
 
 
 class Dot(NamedTuple):
     x: float
-    cost: float
+    y: float
     hint: str
     hollow: bool = False
 
 
-def round_step(span: float) -> float:
-    """The largest 1, 2 or 5 times a power of ten that fits in the span."""
-    power = 10.0 ** math.floor(math.log10(span))
-    return max(step for step in (1, 2, 5) if step * power <= span * (1 + 1e-9)) * power
-
-
-def _ticks(values: Sequence[float], least_step: float = 0) -> tuple[np.ndarray, list[str]]:
-    low, high = min(values), max(values)
-    step = max(round_step(max(high - low, 1e-3 * abs(high), 1e-9) / 3), least_step)
-    first = math.floor(low / step)
-    ticks = step * np.arange(first, max(math.ceil(high / step), first + 1) + 1)
-    decimals = max(-math.floor(math.log10(step)), 0)
-    return ticks, [f"{tick:,.{decimals}f}" for tick in ticks]
-
-
-def cost_chart(dots: Sequence[Dot], x_title: str, y_title: str) -> Markup:
-    x_ticks, x_labels = _ticks([dot.x for dot in dots], least_step=1)
-    y_ticks, y_labels = _ticks([dot.cost for dot in dots])
-
-    def x(value: float) -> float:
-        return float(np.interp(value, x_ticks[[0, -1]], [LEFT, RIGHT]))
-
-    def y(value: float) -> float:
-        return float(np.interp(value, y_ticks[[0, -1]], [BOTTOM, TOP]))
-
-    parts = [
-        tag("text", x_title, x=(LEFT + RIGHT) / 2, y=HEIGHT - 6, text_anchor="middle"),
-        tag(
-            "text",
-            y_title,
-            transform=f"translate(14 {BOTTOM / 2}) rotate(-90)",
-            text_anchor="middle",
-        ),
-    ]
-    for tick, label in zip(y_ticks, y_labels):
-        parts.append(tag("path", d=f"M{LEFT} {y(tick):.1f}H{RIGHT}", stroke="#dde2e8"))
-        parts.append(tag("text", label, x=LEFT - 10, y=y(tick) + 4, text_anchor="end"))
-    for tick, label in zip(x_ticks, x_labels):
-        parts.append(tag("text", label, x=x(tick), y=BOTTOM + 20, text_anchor="middle"))
-    points = " ".join(f"{x(dot.x):.1f},{y(dot.cost):.1f}" for dot in dots)
-    parts.append(tag("polyline", points=points, fill="none", stroke=LINE, stroke_width=2))
-    for dot in dots:
+def dot_chart(dots: Sequence[Dot], x_title: str, y_title: str, height: int = 260) -> Markup:
+    xs, ys = np.array([(dot.x, dot.y) for dot in dots]).T
+    across, up = Axis(xs, (LEFT, RIGHT), 4, least_step=1), Axis(ys, (height, TOP))
+    parts = [*up.rules(y_title), *across.foot(x_title, height)]
+    parts.append(curve(across(xs), up(ys), fill="none", stroke=LINE, stroke_width=2))
+    for dot, x, y in zip(dots, across(xs).tolist(), up(ys).tolist()):
         look = {"fill": "white" if dot.hollow else LINE, "stroke": LINE, "stroke_width": 2}
-        parts.append(
-            tag("circle", tag("title", dot.hint), cx=x(dot.x), cy=y(dot.cost), r=4, **look)
-        )
-    return tag(
-        "svg", *parts, viewBox=f"0 0 {WIDTH} {HEIGHT}", width=WIDTH, role="img", aria_label=y_title
-    )
+        parts.append(tag("circle", tag("title", dot.hint), cx=x, cy=y, r=4, **look))
+    return chart(y_title, height, *parts)

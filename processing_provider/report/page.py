@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
+import base64
+import hashlib
 import html
+import json
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
-STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; background: #fff;
-  max-width: 920px; margin: 2em auto; padding: 0 1em; }
-h1 { font-size: 1.6em; } h2 { font-size: 1.15em; margin-top: 1.8em; }
-table { border-collapse: collapse; } th { font-weight: 600; }
-td, th { padding: .25em 1.6em .25em 0; border-bottom: 1px solid #dde2e8; text-align: left;
-  overflow-wrap: anywhere; vertical-align: top; }
-.figures td + td, .figures th + th { text-align: right; font-variant-numeric: tabular-nums; }
-svg { max-width: 100%; height: auto; font: 13px system-ui, sans-serif; }
-.map { border: 1px solid #dde2e8; } .note { color: #566270; }
-.warnings li { margin: .3em 0; color: #7a4a00; overflow-wrap: anywhere; }
-.maps { display: grid; grid-template-columns: repeat(auto-fill, minmax(270px, 1fr)); gap: 1em; }
-figure { margin: 0; }
-"""
+from ..compat import tr
+
+HERE = Path(__file__).parent
+MOST_ROWS = 200
 
 
 class Markup(str):
@@ -31,25 +25,63 @@ def joined(children: Iterable[object]) -> Markup:
 
 def tag(name: str, *children: object, **attributes: object) -> Markup:
     """An underscore in an attribute's name becomes a hyphen, or goes if it is the last letter."""
+    return Markup(f"{lone_tag(name, **attributes)}{joined(children)}</{name}>")
+
+
+def lone_tag(name: str, **attributes: object) -> Markup:
+    """An element that has no end tag. Attributes that are None are left out."""
     spelled = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{html.escape(_text(value))}"'
         for key, value in attributes.items()
+        if value is not None
     )
-    return Markup(f"<{name}{spelled}>{joined(children)}</{name}>")
+    return Markup(f"<{name}{spelled}>")
 
 
 def _text(value: object) -> str:
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], figures: bool = True) -> Markup:
-    head = [tag("tr", *(tag("th", cell) for cell in header))] if header else []
-    body = [tag("tr", *(tag("td", cell) for cell in row)) for row in rows]
-    return tag("table", *head, *body, class_="figures" if figures else "words")
+def data_block(data: object) -> Markup:
+    """JSON for the page's script. With no "<" in it, no name can end the block."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    return tag("script", Markup(text), type="application/json")
 
 
-def section(title: str, *children: object) -> Markup:
-    return tag("section", tag("h2", title), *children)
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], total: Sequence[object] = ()
+) -> Markup:
+    """Figures, under a name in the first column. A column with nothing in it is left out."""
+    rows = list(rows)
+    shown, hidden = rows[:MOST_ROWS], len(rows) - MOST_ROWS
+    used = [i for i in range(len(header)) if any(row[i] != "" for row in shown)]
+
+    def line(cell: str, row: Sequence[object]) -> Markup:
+        return tag("tr", *(tag(cell, row[i]) for i in used))
+
+    parts = tag("thead", line("th", header)), tag("tbody", *(line("td", row) for row in shown))
+    foot = tag("tbody", line("td", total), class_="total") if total else ""
+    more = tr("{:,} more rows are left out here. The output layers have them all.").format(hidden)
+    scrolling = tag("div", tag("table", *parts, foot, class_="figures"), class_="scrolls")
+    return joined([scrolling, note(more) if hidden > 0 else ""])
+
+
+def bar(share: float, kind: str = "") -> Markup:
+    fill = tag("span", style=f"width:{100 * min(abs(share), 1):.1f}%")
+    return tag("span", fill, class_=f"bar {kind}".strip())
+
+
+def alarming(text: object, is_bad: object = True) -> Markup:
+    return tag("strong", text, class_="bad") if is_bad else joined([text])
+
+
+def on_map(name: str, node: int) -> Markup:
+    """A name that the script turns into a way to its place on the map."""
+    return tag("span", name, data_node=node)
+
+
+def section(title: str, *children: object, id: str | None = None) -> Markup:
+    return tag("section", tag("h2", title), *children, id=id)
 
 
 def note(text: str) -> Markup:
@@ -57,6 +89,17 @@ def note(text: str) -> Markup:
 
 
 def page(title: str, *sections: object) -> str:
-    meta = Markup('<meta charset="utf-8"><meta name="viewport" content="width=device-width">')
-    head = tag("head", meta, tag("title", title), tag("style", Markup(STYLE)))
-    return "<!DOCTYPE html>\n" + tag("html", head, tag("body", tag("h1", title), *sections)) + "\n"
+    style, script = ((HERE / name).read_text("utf-8") for name in ("style.css", "map/explore.js"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    # The browser itself then refuses to fetch anything, or to run any script but ours.
+    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    head = tag(
+        "head",
+        lone_tag("meta", charset="utf-8"),
+        lone_tag("meta", http_equiv="Content-Security-Policy", content=policy),
+        lone_tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", title),
+        tag("style", Markup(style)),
+    )
+    body = tag("body", tag("main", tag("h1", title), *sections), tag("script", Markup(script)))
+    return "<!DOCTYPE html>\n" + tag("html", head, body) + "\n"

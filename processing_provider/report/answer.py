@@ -1,0 +1,154 @@
+"""The opening of a report: the answer in a few lines, and its main figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ...algorithms.model.network import JUNCTION
+from ...algorithms.support.errors import listing
+from ..compat import tr
+from ..palette import metres, number
+from .comparison import Baseline
+from .page import Markup, alarming, joined, tag
+from .standing import Standing
+from .units import distance, figure, percent
+
+MOST_NAMED = 5
+
+
+def opening(sentences: Iterable[object], warnings: Sequence[str], fails: bool = False) -> Markup:
+    lines = list(sentences)
+    if warnings:
+        several = tr("Read the {} warnings below.").format(len(warnings))
+        text = several if len(warnings) > 1 else tr("Read the warning below.")
+        lines.append(tag("a", text, href="#warnings"))
+    paragraphs = (tag("p", line) for line in lines)
+    return tag("div", *paragraphs, class_="answer fails" if fails else "answer")
+
+
+def answer(standing: Standing, baselines: Sequence[Baseline], warnings: Sequence[str]) -> Markup:
+    faults = [alarming(fault) for fault in _faults(standing)]
+    sentences = [_headline(standing), *faults]
+    if standing.network.served.any():
+        groups = _returns(standing), _rules_met(standing), _merit(standing, baselines)
+        sentences += filter(None, map(" ".join, groups))
+    tiles = (tag("div", tag("dt", name), tag("dd", value)) for name, value in _tiles(standing))
+    return joined([opening(sentences, warnings, bool(faults)), tag("dl", *tiles, class_="tiles")])
+
+
+def _headline(standing: Standing) -> str:
+    network = standing.network
+    served, count = int(network.served.sum()), len(network.served)
+    if not served:
+        return _why_empty(standing)
+    if count == 1:
+        sources = standing.names[0]
+    elif served == count:
+        sources = tr("all {:,} sources").format(count)
+    else:
+        sources = tr("{:,} of {:,} sources").format(served, count)
+    used = standing.sinks[network.sink_load > 0]
+    sinks = standing.names[used[0]] if len(used) == 1 else tr("{:,} sinks").format(len(used))
+    return tr("The network connects {} to {} with {} of line, at a cost of {}.").format(
+        sources, sinks, distance(network.total_length), number(network.cost)
+    )
+
+
+def _why_empty(standing: Standing) -> str:
+    choice = standing.problem.choice
+    if not standing.unserved.all():
+        return tr("No source is connected to a sink.")
+    if choice.budget is not None:
+        message = tr("Nothing is built: no source was found that a budget of {} can connect.")
+        return message.format(number(choice.budget))
+    if standing.has_revenue:
+        return tr("Nothing is built: no source was found that pays for its line.")
+    return tr("Nothing is built: no source has to be connected.")
+
+
+def _faults(standing: Standing) -> Iterator[str]:
+    nodes = np.arange(len(standing.failing))
+    for message, culprits in (
+        (tr("Not connected: {}."), nodes[standing.cut_off]),
+        (tr("Short of pressure: {}."), nodes[standing.too_weak]),
+        (tr("Over the path limit: {}."), nodes[standing.too_far]),
+        (tr("Over capacity: {}."), standing.sinks[standing.overfull]),
+    ):
+        if len(culprits):
+            yield message.format(listing((standing.names[i] for i in culprits), MOST_NAMED))
+    hydraulics, pressures = standing.problem.hydraulics, standing.network.pressures
+    if pressures is None:
+        return
+    fastest, highest = (
+        np.fmax.reduce(v, initial=0) for v in (pressures.velocity, pressures.pressure)
+    )
+    if hydraulics.max_velocity is not None and fastest > hydraulics.max_velocity * (1 + 1e-6):
+        message = tr("The flow reaches {}, above the maximum of {}.")
+        yield message.format(figure(fastest, "m/s"), figure(hydraulics.max_velocity, "m/s"))
+    if hydraulics.max_pressure is not None and highest > hydraulics.max_pressure + 1e-6:
+        message, spell = (
+            tr("The pressure reaches {}, above the maximum of {}."),
+            standing.units.pressure,
+        )
+        yield message.format(spell(highest), spell(hydraulics.max_pressure))
+
+
+def _returns(standing: Standing) -> Iterator[str]:
+    network, choice, units = standing.network, standing.problem.choice, standing.units
+    if standing.has_revenue:
+        gain = tr("It gathers a revenue of {}, for a profit of {}.")
+        loss = tr("It gathers a revenue of {}, for a loss of {}.")
+        message = gain if standing.profit >= 0 else loss
+        yield message.format(number(network.revenue), number(abs(standing.profit)))
+    if not network.served.all():
+        share = percent(standing.gathered, standing.problem.flows.sum())
+        yield tr("It carries {} of the sources' flow.").format(share)
+    if choice.target_flow is not None:
+        message = tr("It delivers {} against a target of {}.")
+        yield message.format(units.flow(standing.gathered), units.flow(choice.target_flow))
+    if choice.budget:
+        message = tr("It spends {} of the budget of {}.")
+        yield message.format(percent(network.cost, choice.budget), number(choice.budget))
+    if choice.new_sinks:
+        built = np.sum(standing.is_new & standing.is_shown)
+        yield tr("New sinks built: {}, of up to {}.").format(built, choice.new_sinks)
+
+
+def _rules_met(standing: Standing) -> Iterator[str]:
+    if standing.failing.any():
+        return
+    if (source := standing.tightest()) is not None:
+        message = tr("Every connected source has the pressure it needs; {} has least to spare, {}.")
+        yield message.format(
+            standing.names[source], standing.units.pressure(standing.margin[source])
+        )
+    if np.isfinite(slack := standing.network.slack).any():
+        source = int(np.nanargmin(slack))
+        message = tr("Every path is within its limit; {} has least to spare, {}.")
+        yield message.format(standing.names[source], metres(max(slack[source], 0)))
+
+
+def _merit(standing: Standing, baselines: Sequence[Baseline]) -> Iterator[str]:
+    cost = standing.network.cost
+    for baseline in baselines:
+        if baseline.works and cost < baseline.network.cost * 0.999:
+            saving = percent(baseline.network.cost - cost, baseline.network.cost)
+            yield baseline.verdict.format(saving)
+    if standing.network.optimal:
+        yield tr("The network is proved optimal.")
+
+
+def _tiles(standing: Standing) -> Iterator[tuple[str, str]]:
+    network = standing.network
+    if standing.has_revenue:
+        yield tr("Revenue"), number(network.revenue)
+    yield tr("Total cost"), number(network.cost)
+    if standing.has_revenue:
+        yield tr("Profit"), number(standing.profit)
+    yield tr("Flow gathered"), standing.units.flow(standing.gathered)
+    yield tr("Total length"), distance(network.total_length)
+    if not standing.has_revenue:
+        yield tr("Longest path"), distance(network.longest_path)
+        yield tr("Junctions"), f"{np.sum(network.kind == JUNCTION):,}"

@@ -1,0 +1,89 @@
+"""The rasters under a map, as one picture: the cost raster's colours, and the hills' shading."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from qgis.PyQt.QtCore import QBuffer, QIODevice
+from qgis.PyQt.QtGui import QImage
+
+from ....algorithms.ground.relief import Relief
+from ....algorithms.model.terrain import Terrain
+from ....algorithms.model.terrain.elevation import Elevation
+from ....algorithms.support.geometry import as_points
+from ....algorithms.support.monitor import Monitor
+from ...compat import tr
+from ..page import Markup, tag
+from ..units import spread
+from .legend import Legend
+from .view import FINE, View
+
+CHEAP, DEAR, IMPASSABLE = (253, 250, 235), (196, 150, 98), (120, 120, 120)
+LOW, HIGH = (240, 246, 236), (238, 226, 204)
+CELL = 2  # pixels
+
+
+def backdrop(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> Iterator[Markup]:
+    if not terrain.cost_raster and not terrain.elevation:
+        return
+    grid = view.grid(CELL)
+    colour = _factors(terrain, grid, legend) if terrain.cost_raster else None
+    if terrain.elevation:
+        height = _heights(terrain.elevation, grid, monitor)
+        colour = (_tint(height, legend) if colour is None else colour) * _light(height)[..., None]
+    width, high = view.size * FINE
+    yield tag("image", href=_png(colour), width=width, height=high, preserveAspectRatio="none")
+
+
+def blend(first: tuple[int, ...], last: tuple[int, ...], share: np.ndarray) -> np.ndarray:
+    return first + share[..., None] * np.subtract(last, first)
+
+
+def spelt(rgb: tuple[int, ...] | np.ndarray) -> str:
+    return "#" + "".join(f"{round(float(value)):02x}" for value in rgb)
+
+
+def _factors(terrain: Terrain, grid: np.ndarray, legend: Legend) -> np.ndarray:
+    factor = terrain.factors(grid.reshape(-1, 2)).reshape(grid.shape[:2])
+    passable = np.isfinite(factor) & (factor > 0)
+    low, high = np.percentile(factor[passable], [2, 98]) if passable.any() else (1, 1)
+    share = np.interp(np.log(np.where(passable, factor, 1)), np.log([low, high * 1.001]), [0, 1])
+    for value, colour in ((low, CHEAP), (high, DEAR)):
+        legend.area(tr("Ground"), tr("Raster × {:.3g}").format(value), spelt(colour), stroke="#bbb")
+    if not passable.all():
+        legend.area(tr("Ground"), tr("Impassable"), spelt(IMPASSABLE))
+    return np.where(passable[..., None], blend(CHEAP, DEAR, share), IMPASSABLE)
+
+
+def _heights(elevation: Elevation, grid: np.ndarray, monitor: Monitor) -> np.ndarray:
+    points = as_points(grid.reshape(-1, 2))
+    # The map is wider than the field, and gaps in its margins are nothing to warn of.
+    quiet = replace(monitor, warn=lambda message: None, progress=None)
+    return Relief(elevation, points, quiet).heights(points).reshape(grid.shape[:2])
+
+
+def _tint(height: np.ndarray, legend: Legend) -> np.ndarray:
+    label = tr("Heights of {} m").format(spread(height.round()))
+    halves = (tag("path", d=f"M{x} 1h11v12h-11z", fill=spelt(c)) for x, c in ((1, LOW), (12, HIGH)))
+    legend.add(
+        tr("Ground"), label, *halves, tag("path", d="M1 1h22v12H1z", fill="none", stroke="#bbb")
+    )
+    return blend(LOW, HIGH, (height - height.min()) / max(np.ptp(height), 1))
+
+
+def _light(height: np.ndarray) -> np.ndarray:
+    """From the north-west, and as strong on gentle hills as on mountains."""
+    facing = np.add(*np.gradient(height))
+    return 0.985 + 0.075 * np.clip(facing / max(np.percentile(np.abs(facing), 97), 1e-3), -1.5, 0.7)
+
+
+def _png(colour: np.ndarray) -> str:
+    rows, columns, _ = colour.shape
+    pixels, buffer = colour.clip(0, 255).astype(np.uint8).tobytes(), QBuffer()
+    image = QImage(pixels, columns, rows, 3 * columns, QImage.Format.Format_RGB888)
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    image.save(buffer, "PNG")
+    return "data:image/png;base64," + base64.b64encode(bytes(buffer.data())).decode()

@@ -1,0 +1,121 @@
+"""The vector layers under a map."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from shapely.geometry import Polygon
+
+from ....algorithms.model.problem import Problem
+from ....algorithms.model.terrain import Boundary, Obstacles, Terrain, Zones, outlines
+from ...compat import tr
+from ..page import Markup, tag
+from ..units import spread
+from .backdrop import blend, spelt
+from .legend import Legend
+from .view import FINE, View
+
+OBSTACLE, CORRIDOR, CROSSING = "#93b1bd", "#b3a898", "#5bb4ea"
+BOUNDARY, EXISTING = "#8a4f9e", "#444444"
+PLAIN_ZONE, DEAR_ZONE, CHEAP_ZONE, ZONE_OPACITY = (
+    (245, 240, 225),
+    (205, 140, 85),
+    (140, 200, 130),
+    0.5,
+)
+MOST_ZONE_CLASSES = 5
+# For each layer. More would make the file large and the map slow.
+MOST_BENDS, MOST_PARTS = 40_000, 15_000
+
+
+class Ground:
+    def __init__(self, view: View, legend: Legend) -> None:
+        self.view, self.legend, self.is_thinned = view, legend, False
+
+    def layers(self, problem: Problem) -> Iterator[Markup]:
+        terrain = problem.terrain or Terrain()
+        if terrain.zones and terrain.zones.parts:
+            yield self._zones(terrain.zones)
+        if corridors := terrain.corridors:
+            label = tr("Corridor × {}").format(spread(corridors.factors))
+            yield self._lines("corridors", corridors.parts, label, CORRIDOR, 2.4)
+        if crossings := terrain.crossings:
+            label = tr("Costs {} to cross").format(spread(crossings.costs))
+            yield self._lines("crossings", crossings.parts, label, CROSSING, 2.4)
+        if terrain.obstacles:
+            yield self._obstacles(terrain.obstacles)
+        if terrain.boundary:
+            yield self._boundary(terrain.boundary)
+        if existing := problem.existing:
+            yield self._lines("existing", existing.parts, tr("Existing line"), EXISTING, 2, (4, 5))
+
+    def _paths(self, parts: Sequence[Any]) -> list[str]:
+        """A path for each shape or array of vertices; an empty one for those not shown."""
+        rings = [[part] if isinstance(part, np.ndarray) else outlines(part) for part in parts]
+        shown = [index for index, some in enumerate(rings) if self.view.shows(some[0])]
+        if len(shown) > MOST_PARTS:
+            self.is_thinned = True
+            shown = sorted(shown, key=lambda i: -np.ptp(rings[i][0], axis=0).max())[:MOST_PARTS]
+        drawn = iter(self.view.paths([ring for i in shown for ring in rings[i]], MOST_BENDS))
+        paths = [""] * len(parts)
+        for index in shown:
+            paths[index] = "".join(next(drawn) for _ in rings[index])
+        return paths
+
+    def _lines(
+        self,
+        name: str,
+        parts: Sequence[Any],
+        label: str,
+        colour: str,
+        width: float,
+        dashes: tuple = (),
+    ) -> Markup:
+        paths = list(filter(None, self._paths(parts)))
+        width *= 1 if len(paths) < 300 else 0.6
+        self.legend.line(tr("Ground"), label, colour, width, stroke_dasharray=_dashes(dashes, 1))
+        look = {"stroke_width": width * FINE, "stroke_dasharray": _dashes(dashes, FINE)}
+        return tag("g", *in_batches(paths), class_=name, stroke=colour, **look)
+
+    def _zones(self, zones: Zones) -> Markup:
+        """Dearer ones are drawn later, since the highest factor holds where they overlap."""
+        paths, factors, shapes = self._paths(zones.parts), zones.factors, []
+        values = np.unique(factors)
+        reach = max(np.abs(np.log(values)).max(), 1e-9)
+        for some in np.array_split(values, min(len(values), MOST_ZONE_CLASSES)):
+            share = np.log(some).mean() / reach
+            colour = spelt(
+                blend(PLAIN_ZONE, DEAR_ZONE if share > 0 else CHEAP_ZONE, abs(share) ** 0.6)
+            )
+            label = tr("Zone × {}").format(spread(some))
+            self.legend.area(tr("Ground"), label, colour, opacity=ZONE_OPACITY)
+            members = (paths[index] for index in np.flatnonzero(np.isin(factors, some)))
+            shapes.append(tag("g", *(tag("path", d=path) for path in members if path), fill=colour))
+        return tag("g", *shapes, class_="zones", opacity=ZONE_OPACITY)
+
+    def _obstacles(self, obstacles: Obstacles) -> Markup:
+        self.legend.area(tr("Ground"), tr("Obstacle"), OBSTACLE, opacity=0.75)
+        shapes = [
+            tag("path", d=path, fill=OBSTACLE if isinstance(part, Polygon) else None)
+            for part, path in zip(obstacles.parts, self._paths(obstacles.parts))
+            if path
+        ]
+        # The clearance is a width on the ground, so it grows with the zoom.
+        clearance = 2 * obstacles.buffer / self.view.metres_per_pixel * FINE
+        look = {"stroke_width": max(clearance, 1.5 * FINE), "data_least": clearance}
+        return tag("g", *shapes, class_="obstacles", stroke=OBSTACLE, opacity=0.75, **look)
+
+    def _boundary(self, boundary: Boundary) -> Markup:
+        return self._lines("boundary", boundary.parts, tr("Boundary"), BOUNDARY, 1.6, (9, 5))
+
+
+def _dashes(pixels: tuple, scale: int) -> str | None:
+    return " ".join(str(length * scale) for length in pixels) or None
+
+
+def in_batches(paths: Sequence[str], size: int = 200) -> Iterator[Markup]:
+    """Browsers are slow with very many paths, and with very long ones."""
+    for start in range(0, len(paths), size):
+        yield tag("path", d="".join(paths[start : start + size]))

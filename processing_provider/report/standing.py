@@ -1,0 +1,60 @@
+"""How a network stands against its rules: who fails, and who comes nearest to it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...algorithms.model.network import SINK, UNSERVED, Network
+from ...algorithms.model.problem import Problem
+from ..writing.materials import sink_names
+from .units import Units
+
+# Lines or flows summed in another order may differ by this many metres, and by this share.
+ROUNDING_METRES, ROUNDING_SHARE = 1e-5, 1e-9
+
+
+class Standing:
+    """The masks have a row for each source, but `overfull` and `is_shown` for each sink."""
+
+    def __init__(self, problem: Problem, network: Network) -> None:
+        self.problem, self.network, self.units = problem, network, Units(problem)
+        count = len(problem.sources)
+        self.names = [*problem.names, *sink_names(problem)]
+        self.sinks = np.flatnonzero(network.kind == SINK)
+        self.unserved = network.kind[:count] == UNSERVED
+        self.cut_off = ~network.served & ~self.unserved
+        self.too_far = network.slack < -ROUNDING_METRES
+        pressures = network.pressures
+        self.margin = np.full(count, np.nan) if pressures is None else pressures.margin[:count]
+        self.too_weak = self.margin < 0
+        self.failing = self.cut_off | self.too_far | self.too_weak
+        self.overfull = network.sink_load > network.sink_capacity * (1 + ROUNDING_SHARE)
+        self.is_new = np.arange(len(self.sinks)) >= len(problem.sinks)
+        self.is_shown = ~self.is_new | (network.sink_load > 0)
+
+    @property
+    def has_revenue(self) -> bool:
+        return bool(np.isfinite(self.network.source_revenue).any())
+
+    @property
+    def profit(self) -> float:
+        return self.network.revenue - self.network.cost
+
+    @property
+    def gathered(self) -> float:
+        return float(self.problem.flows[self.network.served].sum())
+
+    def by_urgency(self) -> np.ndarray:
+        """The sources that are not left out: those that fail, then those with least to spare."""
+        network = self.network
+        path = network.path_length[: len(self.margin)]
+        order = np.lexsort((-path, network.slack, self.margin, ~self.cut_off, ~self.failing))
+        return order[~self.unserved[order]]
+
+    def tightest(self) -> int | None:
+        """The source with the least pressure to spare, of those that have some way to go."""
+        path = self.network.path_length[: len(self.margin)]
+        sources = np.flatnonzero(np.isfinite(self.margin) & (path > 0))
+        if not len(sources):
+            return None
+        return int(sources[np.lexsort((-path[sources], self.margin[sources]))[0]])
