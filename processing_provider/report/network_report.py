@@ -8,7 +8,7 @@ from ...algorithms.jobs.design import Planner
 from ...algorithms.model.network import Network
 from ..compat import tr
 from ..job import Job
-from ..reading.study import Study
+from ..reading.mapped import MappedProblem
 from . import comparison, ends
 from .answer import answer
 from .map import maps
@@ -19,9 +19,11 @@ from .settings import settings, warnings
 from .standing import Standing
 
 
-def network_report(job: Job, study: Study, network: Network, planner: Planner | None) -> str:
+def network_report(
+    job: Job, mapped: MappedProblem, network: Network, planner: Planner | None
+) -> str:
     """Without a planner the network is a drawn one, and is compared with nothing."""
-    standing = Standing(study.problem, network)
+    standing = Standing(mapped.problem, network)
     baselines = list(comparison.baselines(planner)) if planner else []
     costs = np.full(len(network.served), np.nan)
     if planner and standing.unserved.any():
@@ -38,7 +40,7 @@ def network_report(job: Job, study: Study, network: Network, planner: Planner | 
         ends.least_room(standing),
         comparison.savings(network, baselines),
         comparison.stages(standing),
-        settings(job, study),
+        settings(job, mapped),
     )
 
 

@@ -92,7 +92,8 @@ def page(title: str, *sections: object) -> str:
     style, script = ((HERE / name).read_text("utf-8") for name in ("style.css", "map/explore.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # The browser itself then refuses to fetch anything, or to run any script but ours.
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+    policy += f"script-src 'sha256-{digest}'"
     head = tag(
         "head",
         lone_tag("meta", charset="utf-8"),

@@ -14,7 +14,7 @@ from ..job import Job
 from ..palette import limit_text, metres, number
 from ..reading.crs import crs_name
 from ..reading.layer import Layer
-from ..reading.study import Study
+from ..reading.mapped import MappedProblem
 from .page import Markup, section, tag
 from .units import Units, figure, spread
 
@@ -28,24 +28,24 @@ def warnings(job: Job) -> Markup:
     return section(tr("Warnings"), tag("ul", *items, class_="warnings"), id="warnings")
 
 
-def settings(job: Job, study: Study) -> Markup:
-    problem = study.problem
-    pairs = [*_ends(job, study), *_price(problem), *_choice(job, problem)]
+def settings(job: Job, mapped: MappedProblem) -> Markup:
+    problem = mapped.problem
+    pairs = [*_ends(job, mapped), *_price(problem), *_choice(job, problem)]
     pairs += [*_ground(job, problem.terrain or Terrain()), *_search(job)]
     rows = (tag("tr", tag("td", name), tag("td", value)) for name, value in pairs if value)
     return section(tr("Settings"), tag("table", *rows, class_="words"), id="settings")
 
 
-def _ends(job: Job, study: Study) -> Rows:
-    problem, sources = study.problem, study.sources
+def _ends(job: Job, mapped: MappedProblem) -> Rows:
+    problem, sources = mapped.problem, mapped.sources
     if job.given("NETWORK"):
         yield tr("Network"), Layer(job, "NETWORK").label
     yield tr("Sources"), f"{len(problem.sources):,}: {sources.label}, {crs_name(sources.crs)}"
     if len(problem.sinks):
-        yield tr("Sinks"), f"{len(problem.sinks):,}: {study.sinks.label}"
+        yield tr("Sinks"), f"{len(problem.sinks):,}: {mapped.sinks.label}"
     flow = Units(problem).flow(problem.flows.sum())
     yield tr("Total flow"), f"{flow} ({job.text('FLOW_FIELD') or tr('1 each')})"
-    if job.tool.parameterDefinition("MAX_PATH"):
+    if job.declares("MAX_PATH"):
         yield tr("Path limit"), limit_text(job.amount("MAX_PATH") or np.inf)
     yield tr("Sources' own limits"), job.text("MAX_PATH_FIELD")
     if existing := problem.existing:
@@ -116,7 +116,7 @@ def _ground(job: Job, terrain: Terrain) -> Rows:
 
 
 def _search(job: Job) -> Rows:
-    if job.tool.parameterDefinition("EFFORT"):
+    if job.declares("EFFORT"):
         chosen = job.settings()
         message = tr("{}, {} effort, seed {}")
         yield tr("Method"), message.format(chosen.method, chosen.effort, chosen.seed)

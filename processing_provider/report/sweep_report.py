@@ -13,7 +13,7 @@ from ...algorithms.model.problem import Problem
 from ..compat import tr
 from ..job import Job
 from ..palette import limit_text, metres, number
-from ..reading.study import Study
+from ..reading.mapped import MappedProblem
 from .answer import opening
 from .chart import Dot, dot_chart
 from .map import maps
@@ -32,9 +32,9 @@ class Aim(NamedTuple):
     is_cost: bool = False
 
 
-def sweep_report(job: Job, study: Study, results: list[SweepResult]) -> str:
-    found = {limit: Standing(study.problem, net) for limit, net, _ in results if net}
-    aim = _aim(study.problem)
+def sweep_report(job: Job, mapped: MappedProblem, results: list[SweepResult]) -> str:
+    found = {limit: Standing(mapped.problem, net) for limit, net, _ in results if net}
+    aim = _aim(mapped.problem)
     return page(
         tr("What the limit costs"),
         opening(_answer(results, found, aim), job.warnings, fails=not found),
@@ -42,7 +42,7 @@ def sweep_report(job: Job, study: Study, results: list[SweepResult]) -> str:
         _summary(results, found, aim),
         _maps(job, found, aim) if found else "",
         warnings(job),
-        settings(job, study),
+        settings(job, mapped),
     )
 
 

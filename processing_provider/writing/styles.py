@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsExpression,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
@@ -156,28 +157,35 @@ def by_pressure(unit: str) -> Renderer:
 
 
 def by_kind(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
+    """The legend lists only what the layer holds. A new sink that is not built is not drawn."""
+    names = layer.fields().names()
     fine = "path_m IS NOT NULL AND coalesce(slack_m, 0) >= 0"
     trouble = tr("Over its limit, or not connected")
-    if layer.fields().lookupField("p_margin") >= 0:
+    if "p_margin" in names:
         fine += " AND coalesce(p_margin, 0) >= 0"
         trouble = tr("Short of pressure, over its limit, or not connected")
+    over = "coalesce(flow > capacity * (1 + 1e-9), false)" if "capacity" in names else "false"
     looks = [
-        ("junction", tr("Junction"), "", _marker("circle", palette.JUNCTION, 1.3, LINE)),
-        ("unserved", tr("Unserved"), "", _marker("circle", "white", 2, palette.UNSERVED, 0.45)),
-        ("source", tr("Source"), f" AND {fine}", _marker("circle", palette.SOURCE, 2.2)),
-        ("source", trouble, f" AND NOT ({fine})", _marker("triangle", palette.OVER, 3.4)),
-        ("skipped", tr("Skipped"), "", _marker("cross2", palette.SKIPPED, 1.8, palette.SKIPPED)),
-        ("tie-in", tr("Tie-in"), "", _marker("diamond", palette.TIE_IN, 3.2)),
-        ("sink", tr("Sink"), "", _marker("square", palette.SINK, 3.8)),
+        ("junction", "", tr("Junction"), _marker("circle", palette.JUNCTION, 1.3, LINE)),
+        ("unserved", "", tr("Unserved"), _marker("circle", "white", 2, palette.UNSERVED, 0.45)),
+        ("source", fine, tr("Source"), _marker("circle", palette.SOURCE, 2.2)),
+        ("source", f"NOT ({fine})", trouble, _marker("triangle", palette.OVER, 3.4)),
+        ("skipped", "", tr("Skipped"), _marker("cross2", palette.SKIPPED, 1.8, palette.SKIPPED)),
+        ("tie-in", "", tr("Tie-in"), _marker("diamond", palette.TIE_IN, 3.2)),
+        ("sink", _is_idle(), tr("Sink not used"), _marker("square", "white", 3, palette.SINK, 0.5)),
+        ("sink", f"flow > 0 AND NOT {over}", tr("Sink"), _marker("square", palette.SINK, 3.8)),
+        ("sink", over, tr("Sink over capacity"), _marker("square", palette.OVER, 3.8)),
     ]
-    kinds = layer.uniqueValues(layer.fields().lookupField("kind"))
-    return _in_order(
-        [
-            (label, f"kind = '{kind}'{more}", symbol)
-            for kind, label, more, symbol in looks
-            if kind in kinds
-        ]
-    )
+    rules = [
+        (label, f"kind = '{kind}' AND {more}" if more else f"kind = '{kind}'", symbol)
+        for kind, more, label, symbol in looks
+    ]
+    return _in_order([rule for rule in rules if list(layer.getFeatures(rule[1]))])
+
+
+def _is_idle() -> str:
+    unbuilt = QgsExpression.quotedString(tr("new sink {} (not built)").format("%"))
+    return f"flow = 0 AND coalesce(name, '') NOT LIKE {unbuilt}"
 
 
 def one_at_a_time(choices: list[tuple[str, str]]) -> Renderer:

@@ -1,1 +1,0 @@
-from .mapped import MappedProblem as Study  # noqa: F401
