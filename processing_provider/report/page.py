@@ -23,12 +23,12 @@ def joined(children: Iterable[object]) -> Markup:
     return Markup("".join(c if isinstance(c, Markup) else html.escape(str(c)) for c in children))
 
 
-def tag(name: str, *children: object, **attributes: object) -> Markup:
+def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     """An underscore in an attribute's name becomes a hyphen, or goes if it is the last letter."""
     return Markup(f"{lone_tag(name, **attributes)}{joined(children)}</{name}>")
 
 
-def lone_tag(name: str, **attributes: object) -> Markup:
+def lone_tag(name: str, /, **attributes: object) -> Markup:
     """An element that has no end tag. Attributes that are None are left out."""
     spelled = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{html.escape(_text(value))}"'
