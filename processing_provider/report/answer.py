@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ...algorithms.jobs.pressures.messages import ROUNDING
 from ...algorithms.model.network import JUNCTION
 from ...algorithms.support.errors import listing
 from ..compat import tr
@@ -81,18 +82,18 @@ def _faults(standing: Standing) -> Iterator[str]:
     hydraulics, pressures = standing.problem.hydraulics, standing.network.pressures
     if pressures is None:
         return
-    fastest, highest = (
-        np.fmax.reduce(v, initial=0) for v in (pressures.velocity, pressures.pressure)
-    )
-    if hydraulics.max_velocity is not None and fastest > hydraulics.max_velocity * (1 + 1e-6):
-        message = tr("The flow reaches {}, above the maximum of {}.")
-        yield message.format(figure(fastest, "m/s"), figure(hydraulics.max_velocity, "m/s"))
-    if hydraulics.max_pressure is not None and highest > hydraulics.max_pressure + 1e-6:
-        message, spell = (
-            tr("The pressure reaches {}, above the maximum of {}."),
-            standing.units.pressure,
-        )
-        yield message.format(spell(highest), spell(hydraulics.max_pressure))
+    # The circuit has the existing lines too, and the valleys between nodes.
+    fastest = np.fmax.reduce(pressures.circuit.velocity, initial=0)
+    highest = np.fmax.reduce(pressures.circuit.pressure, initial=-np.inf)
+    spell = standing.units.pressure
+    if (most := hydraulics.max_velocity) is not None and fastest > most * (1 + ROUNDING):
+        message = tr("The velocity reaches {}, above the maximum of {}.")
+        yield message.format(figure(fastest, "m/s"), figure(most, "m/s"))
+    if (most := hydraulics.max_pressure) is not None and highest > most + ROUNDING * (
+        1 + abs(most)
+    ):
+        message = tr("The pressure reaches {}, above the maximum of {}.")
+        yield message.format(spell(highest), spell(most))
 
 
 def _returns(standing: Standing) -> Iterator[str]:

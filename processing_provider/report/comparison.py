@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...algorithms.jobs.design import Planner
+from ...algorithms.jobs.pressures import pressure_faults
 from ...algorithms.model.network import Network
 from ..compat import tr
 from ..palette import metres, number
@@ -34,6 +35,8 @@ def baselines(planner: Planner) -> Iterator[Baseline]:
     ):
         if network is not None and math.isfinite(network.cost):
             works = not Standing(planner.problem, network).failing.any()
+            if network.pressures is not None:
+                works = works and not pressure_faults(planner.problem, network)
             yield Baseline(name, verdict, network, works)
 
 

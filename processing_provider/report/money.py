@@ -22,7 +22,7 @@ def money(standing: Standing) -> Markup:
     problem, network = standing.problem, standing.network
     if not len(network.lines) and not network.cost:
         return Markup()
-    items = _few_sinks(bill(problem, network))
+    items = [_without_noise(item, network.cost) for item in _few_sinks(bill(problem, network))]
     dearest = max(abs(item.cost) for item in items) or 1
     rows = [
         [
@@ -44,6 +44,11 @@ def money(standing: Standing) -> Markup:
         note(" ".join(_notes(problem, items))),
         id="money",
     )
+
+
+def _without_noise(item: Item, total: float) -> Item:
+    """A line that only grazes a zone or a corridor leaves a trace of cost."""
+    return item._replace(cost=0.0) if abs(item.cost) < 1e-8 * total else item
 
 
 def _few_sinks(items: list[Item]) -> list[Item]:

@@ -32,7 +32,7 @@ def distance(metres: float) -> str:
 
 
 def percent(part: float, whole: float) -> str:
-    return f"{part / whole:.1%}" if whole else ""
+    return f"{round(part / whole, 3) + 0.0:.1%}" if whole else ""
 
 
 class Units:

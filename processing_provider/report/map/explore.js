@@ -3,6 +3,7 @@
 "use strict";
 (() => {
   const DEEPEST = 250, NODE_REACH = 9, LINE_REACH = 7, DRAG = 4, MOST_ALSO = 6;
+  const MIDDLE = [0.5, 0.5];
   const all = (root, selector) => [...root.querySelectorAll(selector)];
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -148,8 +149,7 @@
     goTo(node) {
       const xy = this.shapes.nodes.get(node);
       const zoom = Math.max(this.view.zoom, Math.sqrt(this.shapes.nodes.size) / 5, 2);
-      this.view.put(xy, [0.5, 0.5], zoom);
-      this.frame.scrollIntoView({ block: "nearest" });
+      this.view.put(xy, MIDDLE, zoom);
       if (node in this.data.nodes.rows) this.describe("nodes", node, this.view.toPlace(xy));
     }
 
@@ -247,27 +247,40 @@
     }, { passive: false });
   }
 
-  function followControls(map) {
-    const { frame, view } = map, middle = [0.5, 0.5];
+  function followKeys(map) {
+    const { frame, view } = map;
     const keys = {
       ArrowLeft: [[0.4, 0.5], 1], ArrowRight: [[0.6, 0.5], 1],
       ArrowUp: [[0.5, 0.4], 1], ArrowDown: [[0.5, 0.6], 1],
-      "+": [middle, 2], "=": [middle, 2], "-": [middle, 0.5], 0: [middle, 0],
+      "+": [MIDDLE, 2], "=": [MIDDLE, 2], "-": [MIDDLE, 0.5], 0: [MIDDLE, 0],
     };
     frame.addEventListener("keydown", (event) => {
       if (event.target !== frame || event.ctrlKey || event.metaKey || !(event.key in keys)) return;
       const [from, factor] = keys[event.key];
       if (view.zoom > 1 || factor > 1) event.preventDefault();
-      view.move(from, middle, factor);
+      view.move(from, MIDDLE, factor);
     });
-    for (const button of all(frame, "[data-zoom]")) {
-      button.addEventListener("click", () => view.move(middle, middle, Number(button.dataset.zoom)));
+  }
+
+  function followControls(map) {
+    for (const button of all(document, "[data-zoom]")) {
+      button.addEventListener("click", () => map.view.move(MIDDLE, MIDDLE, Number(button.dataset.zoom)));
     }
-    for (const input of all(frame, "input")) {
-      input.addEventListener("input", () => {
-        input.setAttribute("aria-invalid", Boolean(input.value.trim()) && !map.find(input.value));
-      });
+    const input = document.querySelector(".tools input");
+    input.addEventListener("input", () => {
+      input.setAttribute("aria-invalid", Boolean(input.value.trim()) && !map.find(input.value));
+    });
+    for (const name of all(document, "[data-node]")) {
+      const go = () => {
+        map.frame.scrollIntoView({ block: "center" });
+        map.goTo(Number(name.dataset.node));
+      };
+      name.setAttribute("role", "button");
+      name.tabIndex = 0;
+      name.addEventListener("click", go);
+      name.addEventListener("keydown", (event) => event.key === "Enter" && go());
     }
+    for (const control of all(document, ".tools, .hint")) control.hidden = false;
   }
 
   const frames = all(document, ".frame");
@@ -275,13 +288,6 @@
   const view = new View(frames[0].querySelector("svg"));
   view.maps = frames.map((frame) => new NetworkMap(frame, view));
   view.maps.forEach(followPointers);
-  view.maps.forEach(followControls);
-  for (const name of all(document, "[data-node]")) {
-    const go = () => view.maps[0].goTo(Number(name.dataset.node));
-    name.setAttribute("role", "button");
-    name.tabIndex = 0;
-    name.addEventListener("click", go);
-    name.addEventListener("keydown", (event) => event.key === "Enter" && go());
-  }
-  for (const control of all(document, ".tools, .hint")) control.hidden = false;
+  view.maps.forEach(followKeys);
+  followControls(view.maps[0]);
 })();

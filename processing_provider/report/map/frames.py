@@ -40,9 +40,10 @@ def maps(standings: Sequence[Standing], monitor: Monitor, captions: Sequence[str
         under = tag("use", href="#ground") if index else tag("g", *layers, id="ground")
         data = data_block(figures(standing, MOST_FIGURES // count))
         caption = tag("figcaption", captions[index]) if captions else ""
-        frames.append(tag("figure", _frame(view, under, network, count == 1), data, caption))
+        frames.append(tag("figure", _frame(view, under, network), data, caption))
     notes = map(note, _left_out(standings, ground))
-    return joined([tag("div", *frames, class_="maps"), legend.markup(), _hint(), *notes])
+    grid = tag("div", *frames, class_="maps")
+    return joined([_tools(), grid, legend.markup(), _hint(), *notes])
 
 
 def _extent(standings: Sequence[Standing]) -> np.ndarray:
@@ -55,12 +56,12 @@ def _extent(standings: Sequence[Standing]) -> np.ndarray:
     return wider if np.ptp(wider, axis=0).max() < 1.5 * np.ptp(xy, axis=0).max() else xy
 
 
-def _frame(view: View, ground: Markup, network: Markup, has_search: bool) -> Markup:
+def _frame(view: View, ground: Markup, network: Markup) -> Markup:
     look = {"fill": "none", "fill_rule": "evenodd"}
     look.update(stroke_linecap="round", stroke_linejoin="round")
     svg = tag("svg", ground, network, viewBox=view.box, role="img", aria_label=tr("Map"), **look)
     tip = tag("div", class_="tip", role="status", hidden="")
-    return tag("div", svg, _scale_bar(view), _tools(has_search), tip, class_="frame")
+    return tag("div", svg, _scale_bar(view), tip, class_="frame")
 
 
 def _scale_bar(view: View) -> Markup:
@@ -71,7 +72,7 @@ def _scale_bar(view: View) -> Markup:
     return tag("div", label, class_="scale", style=style, data_across=across)
 
 
-def _tools(has_search: bool) -> Markup:
+def _tools() -> Markup:
     """Hidden until the script is there to make them work."""
     find = tr("Find a name")
     search = lone_tag("input", type="search", placeholder=find, aria_label=find)
@@ -83,7 +84,7 @@ def _tools(has_search: bool) -> Markup:
             (tr("All"), 0, tr("Show all")),
         )
     )
-    return tag("div", search if has_search else "", *buttons, class_="tools", hidden="")
+    return tag("div", search, *buttons, class_="tools", hidden="")
 
 
 def _hint() -> Markup:
