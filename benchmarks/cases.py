@@ -1,25 +1,29 @@
-"""Read a folder of cases: cases.csv, and points/<name>.csv for each."""
+"""Read folders of cases. Each case is the arguments of design_network and a reference cost."""
 
 from __future__ import annotations
 
 import csv
+import json
+import math
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from gathernet.algorithms import CostModel
+import gathernet.algorithms as gn
 
 
 class Case(NamedTuple):
     group: str
     name: str
-    sources: np.ndarray
-    sinks: np.ndarray
-    flows: np.ndarray
-    cost: CostModel
-    limit: float
+    arguments: dict
     reference: float
+    two_step: float = math.inf  # the cost of designing with a formula and sizing afterwards
+
+    def cost(self, network: gn.Network) -> float:
+        """All that is spent, plus the revenue of the sources left out."""
+        revenue = self.arguments.get("revenue")
+        return network.cost + (0 if revenue is None else np.nansum(revenue) - network.revenue)
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -27,17 +31,81 @@ def _rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def _column(rows: list[dict[str, str]], name: str) -> np.ndarray:
+    return np.array([float(row.get(name) or "nan") for row in rows])
+
+
+def _xy(rows: list[dict[str, str]]) -> np.ndarray:
+    return np.column_stack([_column(rows, "x"), _column(rows, "y")])
+
+
+def _sizes(path: Path, measure: str) -> list[tuple[str, float, float]]:
+    return [(row["name"], float(row[measure]), float(row["price"])) for row in _rows(path)]
+
+
+def _price(folder: Path, row: dict[str, str], sources: list[dict[str, str]]) -> dict:
+    def numbers(*names: str) -> list[float]:
+        return [float(row[name]) for name in names]
+
+    if row.get("catalogue"):
+        return {"cost": gn.Catalogue(_sizes(folder / row["catalogue"], "capacity"))}
+    if not row.get("fluid"):
+        return {"cost": gn.CostModel(*numbers("fixed_cost", "flow_cost", "flow_exponent"))}
+    if row["fluid"] == "gas":
+        fluid = gn.Gas(*numbers("specific_gravity", "temperature_c", "viscosity_cp", "z"))
+    else:
+        fluid = gn.Liquid(*numbers("density", "viscosity_cp"))
+    hydraulics = gn.Hydraulics(
+        fluid,
+        _sizes(folder / "pipes.csv", "diameter_mm"),
+        source_pressure=_column(sources, "pressure_bar"),
+        sink_pressure=float(row["sink_pressure_bar"]),
+        roughness_mm=float(row["roughness_mm"]),
+    )
+    return {"hydraulics": hydraulics, "flows": _column(sources, "flow") * float(row["m3_per_day"])}
+
+
 def _case(folder: Path, row: dict[str, str]) -> Case:
     points = _rows(folder / "points" / f"{row['points']}.csv")
-    xy = np.array([(float(point["x"]), float(point["y"])) for point in points])
-    is_source = np.array([point["role"] == "source" for point in points])
-    flows = np.array([float(point["flow"]) for point in points if point["role"] == "source"])
-    cost = CostModel(*(float(row[key]) for key in ("fixed_cost", "flow_cost", "flow_exponent")))
-    limit, reference = float(row["max_path_m"]) or np.inf, float(row["reference_cost"])
-    return Case(
-        row["group"], row["case"], xy[is_source], xy[~is_source], flows, cost, limit, reference
-    )
+    sources = [point for point in points if point["role"] == "source"]
+    sinks = [point for point in points if point["role"] == "sink" and point["x"]]
+    columns = {
+        "revenue": _column(sources, "revenue"),
+        "sink_capacity": _column(sinks, "capacity"),
+        "sink_cost": _column(sinks, "opening_cost"),
+    }
+    counts = {
+        "max_path": float(row["max_path_m"] or 0),
+        "junction_cost": float(row.get("junction_cost") or 0),
+        "new_sinks": len(points) - len(sources) - len(sinks),
+    }
+    arguments = {
+        "sources": _xy(sources),
+        "sinks": _xy(sinks),
+        "flows": _column(sources, "flow"),
+        **_price(folder, row, sources),
+        **{name: column for name, column in columns.items() if not np.isnan(column).all()},
+        **{name: count for name, count in counts.items() if count},
+    }
+    references = float(row["reference_cost"]), float(row.get("two_step_cost") or "inf")
+    return Case(row["group"], row["case"], arguments, *references)
+
+
+def _cable_cases(path: Path) -> list[Case]:
+    cases = []
+    for farm in json.loads(path.read_text("utf-8")):
+        cables = gn.Catalogue((str(load), load, price) for load, price in farm["cables"])
+        arguments = {"sources": farm["turbines"], "sinks": [farm["substation"]], "cost": cables}
+        name, reference = f"cables-{farm['case']}", farm["reference_cost"]
+        plain = {**arguments, "junction_cost": math.inf}
+        cases.append(Case("cables", name, arguments, reference))
+        cases.append(Case("cables-no-junctions", f"{name}-plain", plain, reference))
+    return cases
 
 
 def read_cases(folder: Path) -> list[Case]:
-    return [_case(folder, row) for row in _rows(folder / "cases.csv")]
+    """Those of the folder itself, and of its folders `rich` and `cables` if it has them."""
+    tables = [path for path in (folder / "cases.csv", folder / "rich/cases.csv") if path.exists()]
+    cases = [_case(path.parent, row) for path in tables for row in _rows(path)]
+    farms = folder / "cables/cases.json"
+    return cases + (_cable_cases(farms) if farms.exists() else [])
