@@ -1,22 +1,29 @@
 """GatherNet's optimiser. The names exported here are the public Python API."""
 
 from .api.functions import design_network, evaluate_network, sweep_limit
+from .model.hydraulics import STEEL_PIPES, Gas, Hydraulics, Liquid
 from .model.lines import Lines
 from .model.network import Network
 from .model.price import Catalogue, CostModel
 from .model.terrain import Corridors, CostRaster, Crossings, Obstacles, Zones
+from .model.terrain.elevation import Elevation
 from .support.errors import GatherNetWarning, InputError, LimitError, NoFitError, UnreachableError
 
 __all__ = [
+    "STEEL_PIPES",
     "Catalogue",
     "Corridors",
     "CostModel",
     "CostRaster",
     "Crossings",
+    "Elevation",
+    "Gas",
     "GatherNetWarning",
+    "Hydraulics",
     "InputError",
     "LimitError",
     "Lines",
+    "Liquid",
     "Network",
     "NoFitError",
     "Obstacles",

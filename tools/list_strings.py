@@ -13,7 +13,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def strings() -> list[str]:
-    trees = (ast.parse(path.read_bytes()) for path in ROOT.glob("processing_provider/**/*.py"))
+    paths = [ROOT / "plugin.py", *ROOT.glob("processing_provider/**/*.py")]
+    trees = (ast.parse(path.read_bytes()) for path in paths)
     calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
     return sorted({ast.literal_eval(c.args[0]) for c in calls if ast.unparse(c.func) == "tr"})
 

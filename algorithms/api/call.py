@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..model.choice import Choice
+from ..model.hydraulics import Hydraulics
 from ..model.lines import Lines
 from ..model.network import Network, Stage
 from ..model.price import Catalogue, CostModel
@@ -95,7 +96,7 @@ def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
     price = _price(arguments["cost"], arguments["hydraulics"])
     if isinstance(price, Catalogue):
         price.warn_of_idle_sizes(monitor.warn)
-    elif not isinstance(price, CostModel):
+    elif isinstance(price, Hydraulics):
         price = price.for_problem(names, sink_names, monitor.warn)
     terms = {
         "junction_cost": arguments["junction_cost"] or 0.0,
@@ -109,7 +110,7 @@ def _price(cost: Any, hydraulics: Any) -> Any:
         if not isinstance(cost, (CostModel, Catalogue)):
             raise InputError(f"The cost is {cost!r}. Give a CostModel or a Catalogue.")
         return cost
-    if not hasattr(hydraulics, "for_problem"):
+    if not isinstance(hydraulics, Hydraulics):
         raise InputError(f"`hydraulics` is {hydraulics!r}. Give a Hydraulics.")
     if cost is not DEFAULT_COST and cost is not None:
         raise InputError(

@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 from ..jobs.design import prepare
 from ..jobs.evaluate import evaluate
 from ..jobs.sweep import SweepResult, sweep
+from ..model.hydraulics import Hydraulics
 from ..model.lines import Lines
 from ..model.network import Network
 from ..model.price import Price
 from ..model.problem import Settings
 from ..model.terrain import Corridors, CostRaster, Crossings, Obstacles, Zones
 from .call import DEFAULT_COST, Call
-
-Hydraulics = Any
 
 
 def design_network(

@@ -18,6 +18,10 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
     """`connected` marks the sources that the layout's spots cover, if not all."""
     whole = _Whole(problem, layout, connected)
     tree, kept = whole.tree, whole.kept()
+    if layout.pipes:
+        # A drawn line may change its bore at a plain vertex.
+        pipe = whole.of_step(layout.pipes.size)
+        kept[tree.next[(pipe != pipe[tree.next]) & ~tree.is_root]] = True
     # A dropped node has one child, so each line is a run of nodes that one kept node feeds.
     feeder = np.arange(tree.count)
     feeder[tree.next[~tree.is_root]] = np.flatnonzero(~tree.is_root)

@@ -9,6 +9,7 @@ from ..model.problem import Problem
 from ..model.spots import ROUNDING, Spots
 from ..support.errors import CheckError
 from ..support.geometry import SAME_SPOT, as_points
+from .pressures import check_pressures
 
 # How far a sum of flows or money, taken in another order, may pass its bound.
 SUMMING = 1e-9
@@ -22,7 +23,8 @@ def check_design(problem: Problem, spots: Spots, network: Network) -> None:
     _check_choice(problem, spots, network, flow)
     _require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
     _require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
-    hydraulics = problem.hydraulics
+    if hydraulics := problem.hydraulics:
+        check_pressures(problem, spots, network)
     price = problem.price(flow) if hydraulics is None else hydraulics.prices[network.size]
     cost = price @ lines.weighted + lines.toll + _node_costs(problem, network, flow)
     close = np.isclose(cost, network.cost, rtol=1e-6, atol=SAME_SPOT * price.sum())

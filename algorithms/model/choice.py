@@ -73,9 +73,10 @@ class Choice:
 
     @property
     def is_open(self) -> bool:
-        """Whether a checked choice leaves anything to decide."""
+        """Whether there is anything to decide."""
         aims = self.revenue, self.budget, self.target_flow
-        sinks = self.new_sinks or np.isfinite(self.sink_capacity).any() or self.sink_cost.any()
+        capacity, cost = (np.array(terms, float) for terms in (self.sink_capacity, self.sink_cost))
+        sinks = self.new_sinks or np.isfinite(capacity).any() or (cost > 0).any()
         return bool(sinks) or any(aim is not None for aim in aims)
 
 

@@ -212,7 +212,8 @@ class Layout:
         """Send each of the nodes to a new root at its foot."""
         parent = np.append(self.parent, np.full(len(nodes), -1))
         parent[nodes] = len(self.point) + np.arange(len(nodes))
-        return Layout(self.spots, np.append(self.point, feet), parent)
+        like = np.append(np.arange(len(self.point)), nodes)
+        return self._rebuilt(np.append(self.point, feet), parent, like)
 
     def bent(self, bends: Mapping[int, np.ndarray]) -> Layout:
         """Lead the lines from the given nodes through more points."""

@@ -47,7 +47,7 @@ class Network:
     sink_capacity: np.ndarray  # of each sink; infinite where there is none
     new_sinks: int  # how many of the last sinks are new. One that takes nothing is not built.
     size: np.ndarray  # the line's place in the hydraulics' catalogue, or -1
-    pressures: Any = None
+    pressures: Any = None  # a hydraulics.Pressures, where there are hydraulics
     stages: tuple[Stage, ...] = ()
     optimal: bool = False
     warnings: tuple[str, ...] = ()
@@ -130,6 +130,7 @@ class Network:
             self,
             xy=transform(self.xy),
             bends={node: route[1:-1] for node, route in zip(nodes, routes) if len(route) > 2},
+            pressures=self.pressures and self.pressures.carried(transform),
             stages=tuple(Stage(name, net.carried(*way)) for name, net in self.stages),
         )
 

@@ -24,6 +24,9 @@ class Foot(NamedTuple):
     base: np.ndarray
     segment: np.ndarray
 
+    def take(self, which: np.ndarray) -> Foot:
+        return Foot(*(column[which] for column in self))
+
 
 @dataclass(frozen=True, eq=False)
 class Outlets:

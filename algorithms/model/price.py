@@ -16,6 +16,7 @@ from ..support.errors import InputError, listing
 # A sum such as 0.1 + 0.2 must still fit a pipe of capacity 0.3.
 CAPACITY_ROUNDING = 1e-10
 MOST_PIPES_TRIED = 1_000
+MOST_STEPS = 200_000
 
 
 def _is_finite(value: object) -> bool:
@@ -44,6 +45,9 @@ class CostModel:
         if self.rate == 0:
             return np.full(flow.shape, float(self.fixed))
         return self.fixed + self.rate * flow**self.exponent
+
+    def up_to(self, flow: float) -> CostModel:
+        return self
 
     @property
     def proportional(self) -> bool:
@@ -87,6 +91,17 @@ class Catalogue:
             best = np.minimum(best, _pipes_needed(flow, size) * size.price)
         return best
 
+    def up_to(self, flow: float) -> Callable[[np.ndarray], np.ndarray]:
+        """The same prices for flows up to this one, as one table if they have few enough steps."""
+        counts = [math.ceil(flow / size.capacity) + 1 for size in self.sizes]
+        if sum(counts) > MOST_STEPS:
+            return self
+        full = [np.arange(1, count + 1) * size.capacity for size, count in zip(self.sizes, counts)]
+        tops = np.unique(np.concatenate(full))
+        prices = self(tops)
+        rises = np.append(prices[1:] > prices[:-1], True)
+        return Steps(tops[rises] * (1 + CAPACITY_ROUNDING), prices[rises])
+
     def choose(self, flow: float) -> tuple[PipeSize, int]:
         """The cheapest size for a flow, and how many pipes of it."""
         size = min(self.sizes, key=lambda size: float(_pipes_needed(flow, size)) * size.price)
@@ -116,6 +131,16 @@ class Catalogue:
 
     def __str__(self) -> str:
         return f"catalogue of {len(self.sizes)} pipe sizes"
+
+
+class Steps(NamedTuple):
+    """Each price holds for flows up to its top."""
+
+    tops: np.ndarray
+    prices: np.ndarray
+
+    def __call__(self, flow: np.ndarray) -> np.ndarray:
+        return self.prices[self.tops[:-1].searchsorted(flow)]
 
 
 def _pipes_needed(flow: np.ndarray | float, size: PipeSize) -> np.ndarray:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 
 from ..support.errors import InputError, listing
 from ..support.values import refuse
 from .choice import Choice
+from .hydraulics import Hydraulics
 from .lines import Lines
-from .price import Catalogue, CostModel, Price
+from .price import Price
 from .terrain import Terrain
 
 METHODS = ("search", "paper", "exact")
@@ -50,7 +50,7 @@ class Problem:
     sinks: np.ndarray
     flows: np.ndarray
     limits: np.ndarray
-    price: Price
+    price: Price | Hydraulics
     names: Sequence[str]
     sink_names: Sequence[str]
     terrain: Terrain | None = None
@@ -74,8 +74,8 @@ class Problem:
         refuse(~(self.limits > 0), "sources", self.names, self.limits, "limit", remedy)
 
     @property
-    def hydraulics(self) -> Any:
-        return None if isinstance(self.price, (CostModel, Catalogue)) else self.price
+    def hydraulics(self) -> Hydraulics | None:
+        return self.price if isinstance(self.price, Hydraulics) else None
 
 
 def check_source_count(count: int) -> None:

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..support.geometry import SAME_SPOT, as_points, extent, same_spots
 from .choice import Choice
+from .hydraulics import Hydraulics
 from .outlets import Outlets
-from .price import Catalogue, CostModel
 from .problem import Problem
 from .tariff import Tariff
 
@@ -41,6 +41,8 @@ class Spots:
     pressure: Any = None  # the most that each gives, in gauge bar
     number: Any = None  # of each spot among all, once some are left out
     forgone: float = 0.0  # the revenue of those left out
+    optimism: float = 1.0  # the search's estimate of the cost may be this many times the budget
+    estimate: float = 0.0  # what the search reckoned that serving just these would cost
 
     def __post_init__(self) -> None:
         blank = np.full(len(self), np.nan)
@@ -105,12 +107,12 @@ class Spots:
         if not len(points) and not self.outlets.movable.any():
             return self
         terms = self.choice.new_sink_capacity, self.choice.new_sink_cost
-        needed = np.max(self.price.sink_pressure) if self.has_pressure else np.nan
+        needed = self.price.new_sink_pressure if self.has_pressure else np.nan
         return replace(self, outlets=self.outlets.with_new_sinks(points, *terms, needed))
 
     @property
     def has_pressure(self) -> bool:
-        return not isinstance(self.price, (CostModel, Catalogue))
+        return isinstance(self.price, Hydraulics)
 
     @property
     def is_optional(self) -> np.ndarray:
@@ -127,12 +129,9 @@ class Spots:
         if not self.has_pressure:
             return self.price(flow)
         pipes = self.price
-        given, needed = (pipes.potential(np.median(p), 0.0) for p in self._pressures())
+        given, needed = pipes.potential([np.median(pipes.source_pressure), pipes.new_sink_pressure])
         drop = pipes.drop(np.asarray(flow)[..., None], pipes.diameters_mm[:-1])
         return pipes.prices[(drop > max(given - needed, 0) / self.reach).sum(axis=-1)]
-
-    def _pressures(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.price.source_pressure, self.price.sink_pressure
 
     @cached_property
     def junction_price(self) -> float:

@@ -8,6 +8,7 @@ from typing import Callable, Optional
 from ..model.layout import Layout
 from ..support.errors import NoFitError
 from ..support.monitor import Monitor
+from .sizing import sized
 
 # Moves a layout's nodes to better places within its rules, if it can meet them.
 Improve = Callable[[Layout], Optional[Layout]]
@@ -24,8 +25,6 @@ def completed(
     if not layout.spots.has_pressure or not len(layout.spots):
         improved = improve(layout) if len(layout.spots) else layout
         return None if improved is None or improved.over.any() else improved
-    from .sizing import sized
-
     best = None
     for leeway in leeways:
         start = best if best and not leeway else sized(best or layout, monitor, leeway)

@@ -15,6 +15,7 @@ from ..ground.plane.finish import finish
 from ..ground.plane.placement import Linkage, place_junctions
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
+from ..model.rules import PathRule
 from ..model.spots import ROUNDING, Spots
 from ..support.errors import InputError
 from ..support.geometry import norm
@@ -110,7 +111,13 @@ class _Proof:
         point[:, ::2], flow[:, ::2] = self.spots.point[first], self.spots.flow[first]
         limit[:, ::2] = self.limit[: width // 2]
         price, zero = self.spots.price(tree.sum_upstream(flow.ravel())), np.zeros(tree.count)
-        return Linkage(tree, point.ravel(), price, limit.ravel(), zero, zero + 0j)
+        rules, is_free = (
+            (PathRule(zero + 1, limit.ravel()),),
+            (tree.child_count > 0) & ~tree.is_root,
+        )
+        return Linkage(
+            tree, point.ravel(), price, rules, zero, zero + 0j, is_free, np.arange(tree.count)
+        )
 
     def _bounded(self, trees: _Trees) -> _Trees:
         if not len(trees.bound):

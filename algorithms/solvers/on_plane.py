@@ -1,6 +1,8 @@
-"""Uniform ground, where every line is straight."""
+"""Designing on uniform ground, where every line is straight."""
 
 from __future__ import annotations
+
+import itertools
 
 import numpy as np
 
@@ -11,12 +13,18 @@ from ..model.layout import Layout, Stages
 from ..model.problem import Settings
 from ..model.spots import Spots
 from ..support.monitor import Monitor
+from .completion import best_of, completed
 from .paper import follow_paper
 from .search.anneal import search
 from .search.sketch import Sketch
 
 # On a small, degenerate field the paper's method now and then wins, and it costs little to ask.
-PAPER_RIVAL_SOURCES = {"quick": 20, "normal": 100, "thorough": 1_000}
+PAPER_RIVAL_SOURCES = {"quick": 20, "normal": 50, "thorough": 1_000}
+# Under pressure the best few trees get more turns of sizing and placing: so many sources in all.
+TURNS = {"quick": 300, "normal": 4_000, "thorough": 30_000}
+MOST_TURNS = 100
+MOST_LEEWAY = 0.1
+FAVOURITES = 3
 
 
 class PlainGround:
@@ -31,19 +39,51 @@ class PlainGround:
         return layout
 
     def search(self, spots: Spots, settings: Settings, monitor: Monitor) -> Stages:
-        part = monitor.part(0, 0.92, time_share=0.75)
-        found = search(spots, Plane(spots), spots.point, settings, part)
-
-        def layout(sketch: Sketch) -> Layout:
-            return Layout(sketch.spots, sketch.place, sketch.parent)
-
-        finished = [self.direct(spots)]
-        for forest in found.finalists:
-            finished.append(finish(layout(forest), monitor))
+        plane = Plane(spots)
+        found = search(spots, plane, plane.places, settings, monitor.part(0, 0.9, time_share=0.75))
+        finished = []
+        if spots.outlets.sink_count:
+            finished.append(completed(self.direct(spots), lambda layout: layout, monitor, [0]))
+        for sketch in found.finalists:
+            finished.append(_completed(_layout(sketch), [0, 0], monitor))
             if monitor.expired():
                 break
-        few = len(spots) <= PAPER_RIVAL_SOURCES[settings.effort] and not spots.outlets.has_lines
-        if few and not monitor.expired():
+        if spots.has_pressure:
+            finished += _tuned(list(filter(None, finished)), settings, monitor.part(0.9, 1))
+        elif _suits_paper(spots, settings) and not monitor.expired():
             finished.append(uncross(follow_paper(spots, monitor.part(0.95, 1))[-1][1], monitor))
-        stages = [(name, layout(forest)) for name, forest in found.stages]
-        return [*stages, ("final", min(finished, key=lambda final: final.cost))]
+        stages = [(name, _layout(sketch)) for name, sketch in found.stages]
+        return [*stages, ("final", best_of(finished))]
+
+
+def _layout(sketch: Sketch) -> Layout:
+    """With the spots, and what is tied to them, back where they are. See Plane.places."""
+    layout = Layout(sketch.spots, sketch.place, sketch.parent)
+    shift = np.zeros(len(layout.point), complex)
+    shift[layout.site[layout.is_spot]] = sketch.spots.point - sketch.place[layout.is_spot]
+    point = layout.point + shift[layout.site] * (~layout.tree.is_root | layout.is_loose)
+    return layout.moved(np.where(layout.is_spot, layout.per_node(sketch.spots.point), point))
+
+
+def _completed(layout: Layout, leeways: list[float], monitor: Monitor) -> Layout | None:
+    # A tie-in that slides may push others on its line over, so every other turn holds them still.
+    is_wary = layout.spots.has_pressure and layout.spots.outlets.has_lines
+    slides = itertools.cycle([True, not is_wary])
+    return completed(layout, lambda start: finish(start, monitor, next(slides)), monitor, leeways)
+
+
+def _tuned(layouts: list[Layout], settings: Settings, monitor: Monitor) -> list[Layout | None]:
+    rng, tuned = settings.generator(), []
+    favourites = sorted(layouts, key=lambda layout: layout.rank)[:FAVOURITES]
+    for step, layout in enumerate(favourites):
+        monitor.report(step / len(favourites))
+        turns = min(TURNS[settings.effort] // (len(layout.spots) + 20), MOST_TURNS) // FAVOURITES
+        if turns and not monitor.expired():
+            leeways = MOST_LEEWAY * rng.random(turns) ** 2 * (np.arange(turns) % 4 < 3)
+            tuned.append(_completed(layout, leeways.tolist(), monitor))
+    return tuned
+
+
+def _suits_paper(spots: Spots, settings: Settings) -> bool:
+    is_plain = not (spots.outlets.has_lines or spots.junction_cost or spots.choice.is_open)
+    return is_plain and len(spots) <= PAPER_RIVAL_SOURCES[settings.effort]

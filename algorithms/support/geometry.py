@@ -56,13 +56,19 @@ def closest_on_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) ->
 
 
 def fermat_point(
-    a: np.ndarray, b: np.ndarray, c: np.ndarray, wa: np.ndarray, wb: np.ndarray, wc: np.ndarray
+    a: np.ndarray,
+    b: np.ndarray,
+    c: np.ndarray,
+    wa: np.ndarray,
+    wb: np.ndarray,
+    wc: np.ndarray,
+    toll: float = 0.0,
 ) -> np.ndarray:
     """The point x with the least wa·|x − a| + wb·|x − b| + wc·|x − c|, in closed form.
 
     Its barycentric coordinate for a is 1 / (cot A + cot A'), where A is the triangle's angle at
     a and A' the angle opposite wa in the triangle whose sides are the weights. A corner is the
-    answer when the other two cannot pull x off it.
+    answer when the other two cannot pull x off it. Each line of some length also costs `toll`.
     """
     ab, ac = b - a, c - a
     ab2, ac2, at_a = dot(ab, ab), dot(ac, ac), dot(ab, ac)
@@ -80,6 +86,11 @@ def fermat_point(
     on_a = wb * length_ab + wc * length_ac
     on_b = wa * length_ab + wc * length_bc
     on_c = wa * length_ac + wb * length_bc
+    if toll:
+        ab, ac, bc = (toll * (length > SAME_SPOT) for length in (length_ab, length_ac, length_bc))
+        on_a, on_b, on_c = on_a + (ab + ac), on_b + (ab + bc), on_c + (ac + bc)
+        on_free = wa * norm(a - free) + wb * norm(b - free) + wc * norm(c - free) + 3 * toll
+        inside &= on_free < np.minimum(np.minimum(on_a, on_b), on_c)
     corner = np.where(on_a <= np.minimum(on_b, on_c), a, np.where(on_b <= on_c, b, c))
     return np.where(inside, free, corner)
 

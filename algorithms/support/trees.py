@@ -48,6 +48,12 @@ class Tree:
             np.maximum.at(best, jump, best.copy())
         return best[:-1]
 
+    def max_downstream(self, values: np.ndarray) -> np.ndarray:
+        best = np.append(values, -np.inf)
+        for jump in self._jumps:
+            best = np.maximum(best, best[jump])
+        return best[:-1]
+
     def first_downstream(self, marked: np.ndarray) -> np.ndarray:
         """The first marked node from each node on, itself included; failing that, its root."""
         found = np.where(marked, np.arange(self.count), self.next)

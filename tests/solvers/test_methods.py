@@ -18,7 +18,9 @@ from gathernet.algorithms.model.spots import Spots
 from gathernet.algorithms.solvers.exact import _Proof
 from gathernet.algorithms.solvers.search.anneal import search
 from gathernet.algorithms.solvers.search.fuse import fuse
-from gathernet.algorithms.solvers.search.rivals import Rivals, Sources
+from gathernet.algorithms.solvers.search.level import Level
+from gathernet.algorithms.solvers.search.rivals import Rivals
+from gathernet.algorithms.support.binary_trees import Shape
 from gathernet.algorithms.support.monitor import Monitor
 
 METHODS = ["search", "paper", "exact"]
@@ -240,12 +242,12 @@ def test_the_search_shares_a_line_only_while_the_pipe_has_room(flow, junctions):
 
 def test_recombination_survives_random_keys_that_collide():
     """With tens of thousands of sources, some do."""
-    points, flows = field(8)[0] @ [1, 1j], np.ones(8)
-    plane = Plane(Outlets.at_sinks(np.zeros(1, complex)))
-    found = search(
-        Sources(plane, CostModel(), points, flows, flows * np.inf), Settings(), Monitor()
-    )
-    good = found.finalists[0]
+    sources, sink = field(8)[0], np.zeros(1, complex)
+    columns = sources @ [1, 1j], np.ones(8), np.full(8, np.inf), "abcdefgh", np.arange(8)
+    spots = Spots(*columns, CostModel(), Outlets.at_sinks(sink))
+    level = Level.of(spots, Plane(spots), spots.point)
+    found = search(spots, level.space, spots.point, Settings(), Monitor()).finalists[0]
+    star = Rivals.star(level)
+    good = Rivals(level, Shape(found.parent), star.marks._replace(place=found.place))
     unlucky = SimpleNamespace(integers=lambda low, high, count: np.ones(count, int))
-    fused = fuse(Rivals.star(good.sources), good, unlucky)
-    assert fused.edge_cost.sum() == pytest.approx(good.edge_cost.sum())
+    assert fuse(star, good, unlucky).edge_cost.sum() == pytest.approx(good.edge_cost.sum())

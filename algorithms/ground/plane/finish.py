@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...model.layout import Layout
+from ...model.rules import PathRule
+from ...model.spots import ROUNDING
 from ...support.arrays import Groups
 from ...support.geometry import SAME_SPOT, closest_on_segment, cross, extent, unit
 from ...support.monitor import Monitor
@@ -16,34 +20,51 @@ from .placement import Linkage, place_junctions
 MARGIN = 2e-8
 # A spot with less room than this share of its limit gets a dead straight path.
 TIGHT = 1e-7
+PRESSURE_MARGIN = 1e-5
 MOST_SLIDES = 8
 MOST_UNCROSSINGS = 3
 
 
-def finish(layout: Layout, monitor: Monitor) -> Layout:
-    """Place the junctions exactly, and remove the crossings. Sources must be leaves."""
-    layout = polish(layout, monitor)
+def finish(layout: Layout, monitor: Monitor, slide: bool = True) -> Layout:
+    """Place the junctions exactly, and remove the crossings. Sources must be leaves.
+
+    Unless they may `slide`, tie-ins stay where they are.
+    """
+    layout = polish(layout, monitor, slide)
     for _ in range(MOST_UNCROSSINGS):
         mended = uncross(layout, monitor)
         if mended is layout:
             break
-        layout = polish(mended.straightened(), monitor)
+        layout = polish(mended.straightened(), monitor, slide)
     return tidy(layout)
 
 
-def polish(layout: Layout, monitor: Monitor) -> Layout:
-    """The best places for this tree's junctions and tie-ins within the limits."""
-    layout = _within_reach(layout)
+def polish(layout: Layout, monitor: Monitor, slide: bool = True) -> Layout:
+    """The best places for this tree's junctions, tie-ins and new sinks within the rules."""
+    layout = _within_reach(_with_sinks_placed(layout, monitor))
     best = _repaired(layout)
-    for _ in range(MOST_SLIDES if layout.spots.outlets.has_lines else 1):
+    for _ in range(MOST_SLIDES if layout.spots.outlets.has_lines and slide else 1):
         if monitor.expired():
             break
-        layout = layout.moved(place_junctions(_linkage(layout), monitor).point)
+        layout = layout.moved(place_junctions(_linkage(layout, slide), monitor).point)
         feasible = _repaired(layout)
-        if not feasible.cost < best.cost * (1 - 1e-9):
+        if not _standing(feasible, 1) < _standing(best, 1 - 1e-9):
             break
         best = feasible
     return best
+
+
+def _standing(layout: Layout, share: float) -> tuple[float, ...]:
+    return layout.over.any(), layout.overflow, layout.cost * share
+
+
+def _with_sinks_placed(layout: Layout, monitor: Monitor) -> Layout:
+    """They leave the paths a little room, so that all later steps can take them as given."""
+    if not layout.is_loose.any() or monitor.expired():
+        return layout
+    linkage = _linkage(layout, slide=False, loose=layout.is_loose)
+    placed = layout.moved(place_junctions(linkage, monitor).point)
+    return layout if _too_long(placed).any() else placed
 
 
 def tidy(layout: Layout) -> Layout:
@@ -88,17 +109,35 @@ def _detached(layout: Layout, marked: np.ndarray) -> Layout:
     """Give the marked spots lines of their own."""
     if not marked.any():
         return layout
-    spots = layout.spots
-    feet = spots.outlets.within(spots.point[marked], spots.limit[marked] * (1 - 3 * MARGIN))
-    return layout.rooted(np.flatnonzero(marked), feet.point).straightened()
+    spots, nodes = layout.spots, _lowest_ties(layout, marked)
+    limit = -layout.tree.max_upstream(
+        layout.per_node(np.where(marked, -spots.limit, -np.inf), -np.inf)
+    )
+    feet = spots.outlets.within(layout.point[nodes], limit[nodes] * (1 - 3 * MARGIN))
+    if spots.junction_cost == np.inf:
+        feet = spots.outlets.nearest_sink(layout.point[nodes])
+    return layout.rooted(nodes, feet.point).straightened()
 
 
-def _linkage(layout: Layout) -> Linkage:
-    spots, tree, tight = layout.spots, layout.tree, _is_tight(layout)
-    point, base = layout.point.copy(), np.zeros(tree.count)
-    rail, segment = np.zeros(tree.count, complex), layout.feet.segment
-    point[tree.is_root], base[tree.is_root], _ = spots.outlets.at(segment)
-    rail[tree.is_root] = (spots.outlets.end - spots.outlets.start)[segment]
+def _too_long(layout: Layout) -> np.ndarray:
+    """Only length is mended here. Pressure is left to the sizes of the pipes."""
+    return layout.path[layout.is_spot] > layout.spots.limit * (1 + 2 * ROUNDING)
+
+
+def _linkage(layout: Layout, slide: bool, loose: np.ndarray | None = None) -> Linkage:
+    spots, tree, outlets = layout.spots, layout.tree, layout.spots.outlets
+    margin = MARGIN if loose is None else 20 * TIGHT
+    loose = np.zeros(tree.count, bool) if loose is None else loose
+    tight, leader = _is_tight(layout) & ~loose[tree.root][layout.is_spot], _leaders(layout, loose)
+    point, base, rail = (
+        layout.point.copy(),
+        layout.step * tree.is_root,
+        np.zeros(tree.count, complex),
+    )
+    sliding = tree.is_root & (leader == np.arange(tree.count)) & slide
+    segment = layout.feet.segment[sliding[tree.is_root]]
+    point[sliding], base[sliding], _ = outlets.at(segment)
+    rail[sliding] = (outlets.end - outlets.start)[segment]
     straight = layout.downstream_of(tight)
     farthest = tree.max_upstream(layout.per_node(np.where(tight, np.arange(len(spots)), -1), -1))
     on_rail = straight & layout.is_free
@@ -106,14 +145,43 @@ def _linkage(layout: Layout) -> Linkage:
     rail[straight] = 0
     rail[on_rail] = point[farthest[on_rail].astype(np.intp)] - point[on_rail]
     # On a rail the path can only be too long by doubling back, which a loose limit forbids too.
-    limit = layout.per_node(spots.limit * np.where(tight, 1 + MARGIN, 1 - MARGIN), np.inf)
-    return Linkage(tree, point, layout.price, limit, base, rail)
+    allowances = [spots.limit * np.where(tight, 1 + MARGIN, 1 - margin)]
+    allowances += [rule.allowance * (1 - PRESSURE_MARGIN) for rule in layout.rules[1:]]
+    rules = tuple(
+        PathRule(rule.rate, layout.per_node(allowance, np.inf))
+        for rule, allowance in zip(layout.rules, allowances)
+    )
+    return Linkage(
+        tree, point, layout.price, rules, base, rail, layout.is_free & ~on_rail | loose, leader
+    )
+
+
+def _leaders(layout: Layout, loose: np.ndarray) -> np.ndarray:
+    """Nodes on one site stay together where junctions cost money, and at a spot on an outlet."""
+    site, nodes = layout.site, np.arange(layout.tree.count)
+    # A new sink is a free meeting place, so it need not stay on a spot.
+    anchors = np.flatnonzero(layout.is_spot & ~loose[site])
+    leader = nodes.copy()
+    leader[site[anchors]] = anchors
+    is_on_outlet = (leader != nodes) & layout.tree.is_root
+    stays = (is_on_outlet[site] | bool(layout.spots.junction_cost)) & ~layout.is_spot
+    return np.where(stays, leader[site], nodes)
+
+
+def _lowest_ties(layout: Layout, spots: np.ndarray) -> np.ndarray:
+    """What must move to reroute the marked spots: their sites, where junctions cost money."""
+    nodes = np.flatnonzero(spots)
+    if layout.spots.junction_cost:
+        nodes = np.unique(
+            np.where(layout.tree.is_root[layout.site[nodes]], nodes, layout.site[nodes])
+        )
+    return nodes
 
 
 def _in_order(layout: Layout) -> Layout:
     """Put the junctions of each straight path exactly on it, with no doubling back."""
     tight, point = _is_tight(layout), layout.point.copy()
-    for spot in np.flatnonzero(tight & layout.over):
+    for spot in np.flatnonzero(tight & _too_long(layout)):
         way = way_down(layout.parent, spot)
         sink, heading = point[way[-1]], unit(point[spot] - point[way[-1]])
         for node, onward in zip(way, way[1:-1]):
@@ -127,14 +195,14 @@ def _repaired(layout: Layout) -> Layout:
     """Feasible at any price: a spot over its limit skips ever more of the junctions below it."""
     layout = _in_order(layout)
     skip = layout.tree.next
-    while layout.over.any():
-        late = np.flatnonzero(layout.over & layout.is_free[layout.parent[layout.is_spot]])
-        late = late[layout.is_free[skip[layout.parent[late]]]]
+    while (over := _too_long(layout)).any():
+        late = _lowest_ties(layout, over)
+        late = late[layout.is_free[layout.parent[late]] & layout.is_free[skip[layout.parent[late]]]]
         if not len(late):
-            return _detached(layout, layout.over)
+            return _detached(layout, over)
         parent = layout.parent.copy()
         parent[late], skip = skip[parent[late]], skip[skip]
-        layout = Layout(layout.spots, layout.point, parent)
+        layout = replace(layout, parent=parent)
     return layout.straightened()
 
 
@@ -172,4 +240,4 @@ def _rounded_down(layout: Layout) -> Layout:
                 shift = (route[0] - route[-1]) * 1e-13 * rng.standard_normal()
                 point[layout.point == joint] = joint + shift
     shifted = layout.moved(point)
-    return layout if shifted.over.any() else shifted
+    return layout if _too_long(shifted).any() else shifted

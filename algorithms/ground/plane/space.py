@@ -3,36 +3,42 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import csc_matrix
-from scipy.sparse.linalg import splu
 
 from ...model.outlets import Foot
 from ...model.spots import Spots
-from ...support.geometry import as_points, as_xy, dot, fermat_point, norm
+from ...support.arrays import Ragged
+from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
 from ..space import Rates, Span, Standing
+from .springs import balance, springs
 
-# An edge of no length would be endlessly stiff, and could never open again. So it is treated as
-# this share of the edges beside it.
-SOFTENING = 0.01
+FEET_ALONG_LINES = 300
 
 
 class Plane:
     def __init__(self, spots: Spots) -> None:
-        self.outlets = spots.outlets
-        self.feet = self.outlets.at(np.arange(len(self.outlets.start)))
+        self.outlets, self._junction = spots.outlets, spots.junction_price
+        self._relief = spots.tariff.relief
+        self.places = _apart(spots.point) if self._junction else spots.point
+        length = self.outlets.length
+        rows = Ragged(
+            np.ceil(length * FEET_ALONG_LINES / (length.sum() + 1) + 1e-9).astype(np.intp)
+        )
+        along = (rows.steps() + 0.5) * rows.spread(length / rows.counts)
+        self.feet = self.outlets.at(rows.rows(), along)
 
     def points(self, places: np.ndarray) -> np.ndarray:
         return places
 
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
-        return a + (b - a) * share
+        return np.where(share > 0.5, b, a) if self._junction else a + (b - a) * share
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         length = norm(a - b)
-        return Span(length, length.view())
+        toll = self._junction * (length > SAME_SPOT) if self._junction else 0.0
+        return Span(length, length, toll, self._relief.crest(a, b) if self._relief else 0.0)
 
     def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        return fermat_point(*places, *weights)
+        return fermat_point(*places, *weights, self._junction)
 
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
         return self.outlets.best(places, rates.pull / (rates.price + rates.pull))
@@ -40,65 +46,55 @@ class Plane:
     def shortest(self, places: np.ndarray) -> np.ndarray:
         return self.outlets.sink_distance(places)
 
-    def settle(self, forest: Standing, last: bool) -> np.ndarray:
-        place = _balance(forest, _springs(forest))
+    def settle(self, trees: Standing, last: bool) -> np.ndarray:
+        place = balance(trees, springs(trees), bool(self._junction))
         if last:
-            _snap(forest, place)
+            self._snap(trees, place)
         return place
+
+    def _snap(self, trees: Standing, place: np.ndarray) -> None:
+        """Put each junction at the exact best place for its neighbours, which springs only near."""
+        shape, weight = trees.shape, trees.rates.price + trees.rates.pull
+        # The best place for a loose end leaps from side to side as the rules' pull changes.
+        movable = shape.is_junction & ~(trees.is_loose & (trees.rates.pull > 0))
+        for parity in (0, 1):
+            node = np.flatnonzero(movable & (shape.depth & 1 == parity))
+            first, loose = shape.first_child[node], trees.is_loose[node]
+            second, onward = shape.sibling[first], shape.parent[node]
+            if loose.any():
+                onward = np.where(
+                    loose, np.where(weight[first] > weight[second], first, second), onward
+                )
+            ends = first, second, onward
+            place[node] = self.meet(
+                tuple(place[end] for end in ends), (weight[first], weight[second], weight[node])
+            )
 
     def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        return dot(_tension(one)[a] + _tension(two)[b], two.place[b] - one.place[a]) / 2
+        shift = two.place[b] - one.place[a]
+        cost = dot(self._tension(one)[a] + self._tension(two)[b], shift) / 2
+        if self._junction:
+            # A junction that shares its site cannot move without making another.
+            cost[(shift != 0) & (_shares_site(one)[a] | _shares_site(two)[b])] = np.nan
+        return cost
+
+    def _tension(self, trees: Standing) -> np.ndarray:
+        """The force along each edge, which the springs give even for edges of no length."""
+        spring = springs(trees)
+        place = balance(trees, spring, bool(self._junction))
+        return spring * (place[trees.shape.next] - place)
 
 
-def _springs(forest: Standing) -> np.ndarray:
-    """Reweighted least squares: each edge as a spring that pulls with its weight at its length."""
-    shape, length = forest.shape, forest.span.length
-    around = length + length[shape.sibling] + length[shape.next]
-    return (forest.rates.price + forest.rates.pull) / (
-        np.maximum(length, SOFTENING * around) + 1e-7 * length.mean() + 1e-12
-    )
+def _shares_site(trees: Standing) -> np.ndarray:
+    shares = trees.span.length <= SAME_SPOT
+    shares[trees.shape.next[shares]] = True
+    return shares
 
 
-def _balance(forest: Standing, spring: np.ndarray) -> np.ndarray:
-    """Where the springs balance: one sparse solve, which has no fill-in from the leaves down."""
-    shape, place = forest.shape, forest.place.copy()
-    free = shape.order[shape.is_junction[shape.order]][::-1]
-    if not len(free):
-        return place
-    row = np.full(shape.count, -1)
-    row[free] = np.arange(len(free))
-    first = shape.first_child[free]
-    second = shape.sibling[first]
-    swap = row[first] > row[second]
-    first, second = np.where(swap, second, first), np.where(swap, first, second)
-    around = np.column_stack([first, second, free, shape.parent[free]])
-    values = -spring[np.column_stack([first, second, free, free])]
-    values[:, 2] = spring[first] + spring[second] + spring[free]
-    rows = row[around]
-    known = rows < 0
-    force = -(values * known * place[around]).sum(axis=1)
-    starts = np.append(0, np.cumsum(4 - known.sum(axis=1)))
-    matrix = csc_matrix((values[~known], rows[~known], starts), shape=(len(free), len(free)))
-    factors = splu(matrix, "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
-    place[free] = as_points(factors.solve(as_xy(force)))
-    return place
-
-
-def _snap(forest: Standing, place: np.ndarray) -> None:
-    """Put each junction at the exact best place for its neighbours, which springs only near."""
-    shape, weight = forest.shape, (forest.rates.price + forest.rates.pull)
-    for parity in (0, 1):
-        node = np.flatnonzero(shape.is_junction & (shape.depth % 2 == parity))
-        first = shape.first_child[node]
-        second = shape.sibling[first]
-        place[node] = fermat_point(
-            place[first], place[second], place[shape.parent[node]],
-            weight[first], weight[second], weight[node],
-        )  # fmt: skip
-
-
-def _tension(forest: Standing) -> np.ndarray:
-    """The force along each edge, which the springs give even for edges of no length."""
-    spring = _springs(forest)
-    place = _balance(forest, spring)
-    return spring * (place[forest.shape.next] - place)
+def _apart(points: np.ndarray) -> np.ndarray:
+    """A hair between spots that coincide, so that each still has a line to pay its toll on."""
+    first = same_spots(points)
+    order = np.argsort(first, kind="stable")
+    rank = np.empty(len(points))
+    rank[order] = np.arange(len(points)) - np.searchsorted(first[order], first[order])
+    return points + 3 * SAME_SPOT * rank

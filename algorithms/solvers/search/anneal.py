@@ -10,15 +10,16 @@ from dataclasses import replace
 import numpy as np
 
 from ...ground.space import Space
+from ...model.price import Catalogue
 from ...model.problem import Settings
 from ...model.spots import Spots
 from ...support.monitor import Monitor
-from .candidates import candidates
 from .fuse import fuse
-from .levels import coarsen
-from .moves import apply_moves, independent, price_moves
-from .rivals import Rivals, Sources
-from .sketch import Found, Sketch
+from .ledger import STRICT
+from .level import Level, coarsen
+from .rivals import Rivals
+from .rounds import Mood, moved
+from .sketch import Found, sketch
 
 WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
 WORK_FOR_ONE_SOURCE = 11_000
@@ -28,7 +29,9 @@ ROUND_OVERHEAD = 350
 FEWEST_SOURCES = 20
 LAYOUT_SHARE = 0.3
 LAYOUT_HEAT = 0.3
+LAYOUT_FIRMNESS = 2.0
 SHAKE_HEAT = 0.4
+COOLING_FIRMNESS = (3.0, 30.0, STRICT)
 # The shares of rivals laid out with no limit, of shakes that lift it, and of trees that for two
 # rounds of a shake do not count its penalty. Some good trees lie beyond ones well over the limit.
 CAREFREE_SHARE = 0.5
@@ -39,30 +42,27 @@ MOST_RIVALS = 48
 FINAL_RIGOUR = 10
 # Scores are estimates, so several trees are finished exactly: about this many sources in all.
 FINALIST_SOURCES = 700
+MOST_FINALISTS = 6
+RELAX = 2
+RELAX2 = 3
+ROUGH = 2.5
 
 
 def search(
     spots: Spots, space: Space, places: np.ndarray, settings: Settings, monitor: Monitor
 ) -> Found:
-    def sketch(one: Rivals) -> Sketch:
-        return Sketch(
-            spots, one.place, one.shape.parent, one.rates, one.multiplier[None, : len(spots)]
-        )
-
-    sources = Sources(space, spots.price, places, spots.flow, spots.limit)
-    run = _Run(sources, settings, monitor)
+    run = _Run(Level.of(spots, space, places), settings, monitor)
     rivals = run.first_trees()
-    stages = [("layout", _best(rivals, 1))]
+    stages = [("layout", sketch(_best(rivals, 1)))]
     for quarter in range(1, 5):
         if run.progress() < 1:
             rivals = run.improve(rivals, LAYOUT_SHARE + (1 - LAYOUT_SHARE) * quarter / 4)
-            stages.append((f"improvement {quarter}", _best(rivals, 1)))
+            stages.append((f"improvement {quarter}", sketch(_best(rivals, 1))))
     ranked = np.argsort(rivals.score, kind="stable")
-    distinct = ranked[np.append(True, np.diff(rivals.score[ranked]) > 1e-6 * rivals.score.min())]
-    count = int(np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(sources), 1, 6))
+    distinct = ranked[np.append(True, np.diff(rivals.score[ranked]) > 1e-6 * rivals.typical)]
+    count = np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(spots), 1, MOST_FINALISTS)
     return Found(
-        [(name, sketch(one)) for name, one in stages],
-        [sketch(rivals.select(np.array([tree]))) for tree in distinct[:count]],
+        stages, [sketch(rivals.select(np.array([tree]))) for tree in distinct[: int(count)]]
     )
 
 
@@ -70,13 +70,21 @@ def _best(rivals: Rivals, count: int) -> Rivals:
     return rivals.select(np.argsort(rivals.score, kind="stable")[:count])
 
 
+def _roughness(spots: Spots) -> float:
+    """How many times the usual work a problem gets for costs that come in lumps."""
+    is_rough = isinstance(spots.price, Catalogue) or spots.junction_cost or spots.choice.is_open
+    return (
+        max(ROUGH * min(1, (100 / len(spots)) ** 0.3), 1) if is_rough or spots.has_pressure else 1
+    )
+
+
 class _Run:
-    def __init__(self, sources: Sources, settings: Settings, monitor: Monitor) -> None:
-        self.sources, self.monitor, self.rng = sources, monitor, settings.generator()
-        effort, count = WORK[settings.effort], len(sources)
+    def __init__(self, level: Level, settings: Settings, monitor: Monitor) -> None:
+        self.level, self.monitor, self.rng = level, monitor, settings.generator()
+        effort, count = WORK[settings.effort] * _roughness(level.spots), len(level)
         self.budget = effort * WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
         self.done = 0.0
-        self.unlimited = replace(sources, limit=sources.limit + np.inf)
+        self.unlimited = replace(level, length=None)
         self.population = int(
             np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS)
         )
@@ -91,43 +99,54 @@ class _Run:
 
         The others learn of it only afterwards, and so give late sources lines of their own.
         """
-        sources = self.sources
-        carefree = int(self.population * CAREFREE_SHARE) * sources.limited
+        carefree = int(self.population * CAREFREE_SHARE) * bool(self.level.length)
         if not carefree:
-            return self._lay_out(sources, self.population, LAYOUT_SHARE)
+            return self._within_bounds(self._lay_out(self.level, self.population, LAYOUT_SHARE))
         split = LAYOUT_SHARE * carefree / self.population
         free = self._lay_out(self.unlimited, carefree, 0.7 * split)
         rivals = self._anneal(self._limited_again(free), split, 3)
-        return rivals.beside(self._lay_out(sources, self.population - carefree, LAYOUT_SHARE))
+        others = self._lay_out(self.level, self.population - carefree, LAYOUT_SHARE)
+        return self._within_bounds(rivals.mix(others, np.arange(self.population)))
 
-    def _lay_out(self, sources: Sources, trees: int, until: float) -> Rivals:
+    def _within_bounds(self, rivals: Rivals) -> Rivals:
+        has_bounds = self.level.ledger and self.level.ledger.has_bounds
+        for firmness in (*COOLING_FIRMNESS, STRICT) if has_bounds else ():
+            rivals = self._round(rivals, Mood(firmness=firmness))
+        return rivals
+
+    def _lay_out(self, finest: Level, trees: int, until: float) -> Rivals:
         """Anneal rival trees on the coarsest sources, and again after each refinement."""
-        levels, start = coarsen(sources, FEWEST_SOURCES, self.monitor), self.progress()
-        work = np.array([len(level.coarse) for level in levels] + [len(sources)]) ** 0.7
+        levels, start = coarsen(finest, FEWEST_SOURCES, self.monitor), self.progress()
+        work = np.array([len(level) for level in levels]) ** 0.7
         ends = start + (until - start) * np.cumsum(work) / work.sum()
-        rivals = Rivals.star(levels[0].coarse if levels else sources)
+        rivals = Rivals.star(levels[0]).relaxed(8 if finest.pressure else 0)
         rivals = rivals.select(np.zeros(trees, np.intp))
-        for step, end in enumerate(ends):
+        for step, (level, end) in enumerate(zip(levels, ends)):
             if step:
-                rivals = levels[step - 1].expand(rivals)
+                rivals = rivals.refined(level)
             if not self.monitor.expired():
                 rivals = self._anneal(rivals.relaxed(2), end, 3 if step else 10)
         return rivals
 
     def _anneal(self, rivals: Rivals, end: float, fewest_rounds: int) -> Rivals:
-        start, rounds = self.progress(), 0
+        start, rounds, whim = self.progress(), 0, self._whim()
         while (rounds < fewest_rounds or self.progress() < end) and not self.monitor.expired():
             left = (end - self.progress()) / max(end - start, 1e-9) * (rounds >= fewest_rounds)
-            rivals = self._round(rivals, LAYOUT_HEAT * np.clip(left * 1.3 - 0.3, 0, 1))
+            heat = LAYOUT_HEAT * np.clip(left * 1.3 - 0.3, 0, 1)
+            mood = Mood(heat, 1.0, LAYOUT_FIRMNESS, whim if left > 0.5 else None)
+            rivals = self._round(rivals, mood)
             rounds += 1
         return rivals
+
+    def _whim(self) -> int:
+        return int(self.rng.integers(2**31))
 
     def improve(self, rivals: Rivals, end: float) -> Rivals:
         """Shake each tree and keep what got better; let rivals lend each other their best parts."""
         while self.progress() < end:
             # Early on, a tree a little over the limit is a fair guide. In the end it is no answer.
-            self.sources = replace(self.sources, rigour=FINAL_RIGOUR ** self.progress())
-            rivals = replace(rivals, sources=self.sources)
+            self.level = replace(self.level, rigour=FINAL_RIGOUR ** self.progress())
+            rivals = rivals.under(self.level)
             rivals = self._better(rivals, self._shaken(rivals))
             if rivals.trees > 1:
                 others = np.roll(np.arange(rivals.trees), self.rng.integers(1, rivals.trees))
@@ -139,57 +158,38 @@ class _Run:
 
     def _limited_again(self, free: Rivals) -> Rivals:
         """Restore the limit, and reconnect late sources before the trunks can bend to them."""
-        rivals = replace(free, sources=self.sources)
+        rivals = free.under(self.level)
         for _ in range(3):
-            rivals = self._moved(rivals, 0.0, 3 ** self.rng.random(rivals.trees))
+            strict = 3 ** self.rng.random(rivals.trees)
+            rivals = self._moved(rivals, Mood(0.0, strict, LAYOUT_FIRMNESS))
         return rivals.relaxed(3)
 
     def _shaken(self, rivals: Rivals) -> Rivals:
-        if rivals.trees > 1 and rivals.multiplier.any() and self.rng.random() < RELEASED_SHARE:
-            free = replace(rivals, sources=self.unlimited, multiplier=0 * rivals.multiplier)
+        rng, trees = self.rng, rivals.trees
+        if trees > 1 and rivals.marks.multiplier[0].any() and rng.random() < RELEASED_SHARE:
+            free = rivals.under(self.unlimited)
             for _ in range(5):
-                free = self._round(free, 0.0)
+                free = self._round(free, Mood(firmness=LAYOUT_FIRMNESS))
             rivals = self._limited_again(free)
-        heat = SHAKE_HEAT * 0.15 ** self.rng.random(rivals.trees)
-        lenient = self.rng.random(rivals.trees) < LENIENT_SHARE
-        for _ in range(2):
-            rivals = self._round(rivals, heat, np.where(lenient, 0.0, 1.0))
-        for _ in range(3):
-            rivals = self._round(rivals, 0.0)
-        return rivals.relaxed(3)
+        heat = SHAKE_HEAT * 0.15 ** rng.random(trees)
+        strict = 1.0 * (rng.random(trees) >= LENIENT_SHARE)
+        hot = Mood(heat, strict, 0.2 * 25 ** rng.random(trees), self._whim())
+        for mood in (hot, hot, *(Mood(firmness=firmness) for firmness in COOLING_FIRMNESS)):
+            rivals = self._round(rivals, mood)
+        return rivals.relaxed(RELAX2)
 
     def _better(self, rivals: Rivals, other: Rivals, may_copy: bool = True) -> Rivals:
-        self.done += 0.5 * (len(rivals.place) + ROUND_OVERHEAD)
+        self.done += 0.5 * (rivals.shape.count + ROUND_OVERHEAD)
         self.monitor.check()
         trees, rivals = np.arange(rivals.trees), rivals.relaxed(1)
-        for rival in [fuse(rivals, other, self.rng).relaxed(3)] + [other] * may_copy:
-            rivals = rivals.mix(rival, trees, rival.score < rivals.score)
+        for rival in [fuse(rivals, other, self.rng).relaxed(RELAX2)] + [other] * may_copy:
+            rivals = rivals.mix(rival, trees + len(trees) * (rival.score < rivals.score))
         return rivals
 
-    def _round(
-        self, rivals: Rivals, heat: np.ndarray | float, strict: np.ndarray | float = 1.0
-    ) -> Rivals:
-        return self._moved(rivals, heat, strict).relaxed(2)
+    def _round(self, rivals: Rivals, mood: Mood) -> Rivals:
+        return self._moved(rivals, mood).relaxed(RELAX)
 
-    def _moved(
-        self, rivals: Rivals, heat: np.ndarray | float, strict: np.ndarray | float
-    ) -> Rivals:
-        """Price a sample of moves, and make those that pass the Metropolis test together."""
-        self.done += len(rivals.place) + ROUND_OVERHEAD
+    def _moved(self, rivals: Rivals, mood: Mood) -> Rivals:
+        self.done += rivals.shape.count + ROUND_OVERHEAD
         self.monitor.report(self.progress())
-        if self.monitor.expired():
-            return rivals
-        rng, per_tree = self.rng, np.ones(rivals.trees)
-        # Long, thin edges are the likeliest to be worth cutting.
-        appeal = (rivals.length + 0.3 * rivals.length.mean()) / (rivals.price + 1e-100) ** 2
-        appeal *= rng.lognormal(0, 0.7, len(appeal))
-        moves = price_moves(
-            rivals, *candidates(rivals, rng), appeal, strict * per_tree, self.monitor
-        )
-        typical = 2 * rivals.edge_cost.mean()
-        size = (rivals.price / np.exp(np.log(rivals.price[~rivals.shape.is_root]).mean())) ** 0.75
-        warmth = (heat * per_tree)[moves.cut // rivals.width] * size[moves.cut]
-        value = moves.change - typical * warmth * rng.exponential(size=len(warmth))
-        passed = np.flatnonzero(value < -1e-12 * typical)
-        moves = independent(rivals, moves.take(passed[np.argsort(value[passed], kind="stable")]))
-        return apply_moves(rivals, moves)
+        return rivals if self.monitor.expired() else moved(rivals, mood, self.rng, self.monitor)

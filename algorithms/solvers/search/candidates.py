@@ -1,11 +1,15 @@
-"""Which pairs of edges are worth trying to join. Each round draws a fresh sample."""
+"""Which moves are worth pricing. Each round draws a fresh sample."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...support.arrays import unique_pairs
 from ...support.geometry import as_xy, extent
+from .moves import BEST_OUTLET, FIRST_FOOT, NEW_SINK, VOID
 from .rivals import Rivals
 
 SAMPLES_PER_EDGE = 0.7
@@ -13,45 +17,121 @@ NEIGHBOURS = 3
 RELATIVES_PER_EDGE = 0.5
 LONG_SHOTS_PER_EDGE = 0.2
 OUTLETS_PER_EDGE = 0.05
+FEET_PER_EDGE = 0.2
+NEW_SINKS_PER_EDGE = 0.15
+DROPS_PER_EDGE = 0.7
+# Where gates matter, this share of the moves between branches cuts anywhere, however dear the edge.
+BOLD_SHARE = 0.3
+
+Pairs = tuple[np.ndarray, np.ndarray]
 
 
-def candidates(rivals: Rivals, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs (edge, target) within one tree, where a target of -1 is the best outlet."""
-    nearby = _Nearby(rivals, rng)
-    # What an edge costs its own flow and the limit says how much a move there could save.
-    stake = np.sqrt(rivals.edge_cost + rivals.pull * rivals.length)
-    keen = 8 if rivals.sources.space.outlets.has_lines else 1
-    leaving = _draw(stake, OUTLETS_PER_EDGE * keen, rng)
-    leaving = np.append(leaving, _draw(rivals.shape.is_top * 1.0, 0.5 / rivals.width, rng))
+class Candidates(NamedTuple):
+    """As in Moves, with the number of edges that turn round."""
+
+    edge: np.ndarray
+    target: np.ndarray
+    cut: np.ndarray
+    turned: np.ndarray
+    edge_side: np.ndarray
+    target_side: np.ndarray
+
+    def take(self, which: np.ndarray | slice) -> Candidates:
+        return Candidates(*(column[which] for column in self))
+
+
+def candidates(rivals: Rivals, rng: np.random.Generator) -> Candidates:
+    # What an edge costs its own flow and the rules says how much a move there could save.
+    stake = rivals.edge_cost + rivals.rates.pull * rivals.span.length
+    if rivals.level.spots.junction_price or rivals.level.ledger:
+        # Then an edge of no length may be worth moving too.
+        stake += 0.1 * rivals.typical * ~rivals.shape.is_root
+    nearby = _Nearby(rivals, np.sqrt(stake), rng)
     found = [
         nearby.neighbours(),
-        nearby.toward_root(_draw(stake**2, LONG_SHOTS_PER_EDGE, rng)),
+        nearby.toward_root(_draw(stake, LONG_SHOTS_PER_EDGE, rng)),
         _relatives(rivals, rng),
-        (leaving, np.full(len(leaving), -1)),
+        *_ends(rivals, np.sqrt(stake), rng),
     ]
     edge, target = (np.concatenate(column) for column in zip(*found))
-    same_tree = edge // rivals.width == target // rivals.width
-    valid = (target < 0) | (same_tree & (edge != target) & ~rivals.shape.is_root[target])
-    count = rivals.shape.count + 1
-    edge, target = np.divmod(np.unique(edge[valid] * count + target[valid] + 1), count)
-    return edge, target - 1
+    if rivals.level.has_optional:
+        # Nothing that is built drains into what is not.
+        backward = (target >= 0) & rivals.is_built[edge] & ~rivals.is_built[np.maximum(target, 0)]
+        edge, target = np.where(backward, target, edge), np.where(backward, edge, target)
+    shift = int(target.min(initial=0))
+    edge, target = unique_pairs(edge, target - shift)
+    return _with_cuts(rivals, edge, target + shift, rng)
+
+
+def _with_cuts(
+    rivals: Rivals, edge: np.ndarray, target: np.ndarray, rng: np.random.Generator
+) -> Candidates:
+    """Choose an edge of each loop to cut. Long, thin edges are the likeliest to be worth it."""
+    shape, to_end = rivals.shape, target < 0
+    other = np.where(to_end, shape.root[edge], target)
+    meet = np.where(to_end, -1, shape.confluence(edge, other))
+    floor = np.where(meet < 0, 0, shape.depth[meet])
+    sides = shape.depth[edge] - floor, shape.depth[other] - floor
+    # A target straight downstream must not be the junction that the cut dissolves.
+    choices = np.where(target == VOID, 1, sides[0] - (meet == other))
+    length = rivals.span.length
+    appeal = (length + 0.3 * length.mean()) / (rivals.price + 1e-100) ** 2
+    appeal *= np.exp(0.7 * rng.standard_normal(len(appeal)))
+    turned, far = np.zeros(len(edge), np.intp), np.flatnonzero(choices > 1)
+    rows, nodes = shape.paths(edge[far], choices[far])
+    turned[far] = rows.argmax(appeal[nodes])
+    if rivals.level.ledger:
+        bold = far[(meet[far] < 0) & (rng.random(len(far)) < BOLD_SHARE)]
+        turned[bold] = np.minimum(rng.integers(2 * choices[bold]), choices[bold] - 1)
+    cut = edge.copy()
+    cut[far] = nodes[rows.starts + turned[far]]
+    idle = (target == shape.sibling[cut]) & (turned < 2)
+    return Candidates(edge, target, cut, turned, *sides).take(np.flatnonzero((choices > 0) & ~idle))
 
 
 def _draw(weight: np.ndarray, per_edge: float, rng: np.random.Generator) -> np.ndarray:
     """Edges in proportion to their weight, some more than once."""
     expected = np.minimum(weight * (per_edge / (weight.mean() + 1e-300)), 12)
-    return np.repeat(np.arange(len(weight)), (expected + rng.random(len(weight))).astype(np.intp))
+    return np.arange(len(weight)).repeat((expected + rng.random(len(weight))).astype(np.intp))
+
+
+def _ends(rivals: Rivals, stake: np.ndarray, rng: np.random.Generator) -> list[Pairs]:
+    level, shape, outlets = rivals.level, rivals.shape, rivals.space.outlets
+    drawn = []
+    if outlets.sink_count:
+        keen = 8 if outlets.has_lines or level.has_optional else 1
+        tops = _draw(shape.is_top * 1.0, 0.5 / rivals.width, rng)
+        drawn.append((np.append(_draw(stake, OUTLETS_PER_EDGE * keen, rng), tops), BEST_OUTLET))
+    if level.spots.choice.new_sinks:
+        drawn.append((_draw(stake, NEW_SINKS_PER_EDGE, rng), NEW_SINK))
+    if level.has_optional:
+        free = np.isfinite(rivals.revenue) & ~shape.is_root & (rivals.is_built | ~shape.is_top)
+        drawn.append((np.flatnonzero(free & (rng.random(shape.count) < DROPS_PER_EDGE)), VOID))
+    pairs = [(edge, np.full(len(edge), end)) for edge, end in drawn]
+    if level.ledger and len(rivals.space.feet.point) > 1:
+        edge = _draw(stake, FEET_PER_EDGE, rng)
+        pairs.append((edge, FIRST_FOOT - _feet_near(rivals, edge, rng)))
+    return pairs
+
+
+def _feet_near(rivals: Rivals, edge: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The nearest of a random few feet, or any sink."""
+    space = rivals.space
+    feet, point = space.points(space.feet.point), space.points(rivals.place[edge])
+    drawn = rng.integers(len(feet), size=(len(edge), rng.integers(1, min(len(feet), 40))))
+    nearest = drawn[np.arange(len(edge)), np.abs(feet[drawn] - point[:, None]).argmin(axis=1)]
+    sink = rng.integers(space.outlets.sink_count, size=len(edge))
+    return np.where(rng.random(len(edge)) < 0.2, sink, nearest)
 
 
 class _Nearby:
     """Random points along the edges, with the trees laid side by side."""
 
-    def __init__(self, rivals: Rivals, rng: np.random.Generator) -> None:
-        self.shape, self.rng = rivals.shape, rng
+    def __init__(self, rivals: Rivals, weight: np.ndarray, rng: np.random.Generator) -> None:
+        self.shape, self.rng, self.width = rivals.shape, rng, rivals.width
         point = rivals.space.points(rivals.place)
         self.point = point + 4 * extent(point) * (np.arange(len(point)) // rivals.width)
-        weight = np.sqrt(rivals.edge_cost) + 1e-9 * ~self.shape.is_root
-        self.edge = np.append(_draw(weight, SAMPLES_PER_EDGE, rng), 0)
+        self.edge = np.append(_draw(weight + 1e-9 * ~self.shape.is_root, SAMPLES_PER_EDGE, rng), 0)
         self.sample = as_xy(self._along(self.edge))
         self.index = cKDTree(self.sample, balanced_tree=False, compact_nodes=False)
 
@@ -59,23 +139,31 @@ class _Nearby:
         start = self.point[edge]
         return start + (self.point[self.shape.next[edge]] - start) * self.rng.random(len(edge))
 
-    def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        near = self.index.query(self.sample, NEIGHBOURS + 1)[1][:, 1:].ravel()
-        return np.repeat(self.edge, NEIGHBOURS), self.edge[np.minimum(near, len(self.edge) - 1)]
+    def _valid(self, edge: np.ndarray, target: np.ndarray) -> Pairs:
+        valid = (edge // self.width == target // self.width) & (edge != target)
+        return edge[valid], target[valid]
 
-    def toward_root(self, edge: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def neighbours(self) -> Pairs:
+        near = self.index.query(self.sample, NEIGHBOURS + 1)[1][:, 1:].ravel()
+        return self._valid(
+            self.edge.repeat(NEIGHBOURS), self.edge[np.minimum(near, len(self.edge) - 1)]
+        )
+
+    def toward_root(self, edge: np.ndarray) -> Pairs:
         """A shorter path, or a cheaper trunk, most often lies somewhere toward the sink."""
         start, count = self.point[edge], len(edge)
         swerve = np.exp(0.6j * self.rng.standard_normal(count))
         reach = (self.point[self.shape.root[edge]] - start) * self.rng.random(count) ** 2
-        return edge, self.edge[self.index.query(as_xy(start + reach * swerve))[1]]
+        return self._valid(edge, self.edge[self.index.query(as_xy(start + reach * swerve))[1]])
 
 
-def _relatives(rivals: Rivals, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _relatives(rivals: Rivals, rng: np.random.Generator) -> Pairs:
     """Edges two steps away in the tree, which sampling misses where they have no length."""
     shape = rivals.shape
     edge = np.flatnonzero((rng.random(shape.count) < RELATIVES_PER_EDGE) & ~shape.is_root)
     parent, nephew = shape.next[edge], shape.first_child[shape.sibling[edge]]
     options = np.array([shape.sibling[parent], shape.next[parent], nephew, shape.sibling[nephew]])
-    choice = rng.integers(np.where(nephew < 0, 2, 4))
-    return edge, options[choice, np.arange(len(edge))]
+    choice = (rng.random(len(edge)) * np.where(nephew < 0, 2, 4)).astype(np.intp)
+    target = options[choice, np.arange(len(edge))]
+    valid = (edge != target) & ~shape.is_root[target]
+    return edge[valid], target[valid]

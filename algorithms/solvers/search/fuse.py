@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...support.arrays import components
+from ...support.binary_trees import Shape
 from .rivals import Rivals
 
 
@@ -17,18 +18,21 @@ def fuse(one: Rivals, two: Rivals, rng: np.random.Generator) -> Rivals:
     a, b = _twins(one, two, rng)
     seam_cost = one.space.seam_cost(one, two, a, b)
     a, b, seam_cost = (column[~np.isnan(seam_cost)] for column in (a, b, seam_cost))
-    if one.sources.limited:
-        seam_cost += (one.pull[a] + two.pull[b]) / 2 * (two.path[b] - one.path[a])
+    for mine, theirs in zip(one.tallies, two.tallies):
+        seam_cost += (mine.pull[a] + theirs.pull[b]) / 2 * (theirs.path[b] - mine.path[a])
+    seam_cost *= one.is_built[a]
     count = one.shape.count
     twin = np.full(count, -1)
     twin[b] = a
     seam = _differs_upstream(two, one, twin)[b]
     region_one, region_two = _regions(one, two, a, b, seam)
-    gain = np.bincount(region_one, one.node_score, 3 * count)
-    gain -= np.bincount(region_two, two.node_score, 3 * count)
+    gain = np.bincount(region_one, _values(one), 3 * count)
+    gain -= np.bincount(region_two, _values(two), 3 * count)
     # A seam that stands elsewhere shifts cost between its two sides without saving any.
     gain[a[seam]] += seam_cost[seam]
     gain -= np.bincount(region_one[a[seam]], seam_cost[seam], 3 * count)
+    if one.level.ledger and one.level.ledger.has_bounds:
+        gain[_regated(one, two, region_one, rng)] = 0
 
     spare_one = np.setdiff1d(np.arange(count), a, assume_unique=True)
     spare_two = np.flatnonzero(twin < 0)
@@ -50,7 +54,24 @@ def _twins(one: Rivals, two: Rivals, rng: np.random.Generator) -> tuple[np.ndarr
         for rivals, own in zip((one, two), nodes)
     ]
     _, in_one, in_two = np.intersect1d(sums[0], sums[1], return_indices=True)
-    return nodes[0][in_one], nodes[1][in_two]
+    a, b = nodes[0][in_one], nodes[1][in_two]
+    alike = one.is_source[a] | (one.is_built[a] == two.is_built[b])
+    return a[alike], b[alike]
+
+
+def _values(rivals: Rivals) -> np.ndarray:
+    ledger = rivals.level.ledger
+    return ledger.node_values(rivals) if ledger else rivals.node_cost
+
+
+def _regated(one: Rivals, two: Rivals, region: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The regions that would send sources to other gates, in the half of the trees that shun that.
+
+    A region's gain knows nothing of the accounts' bounds, and one breach spoils a whole tree.
+    """
+    wary = (rng.random(one.trees) < 0.5).repeat(one.width)
+    differs = one.is_source & (one.gate != two.gate) & wary
+    return region[one.shape.first_child[one.shape.root[differs]]]
 
 
 def _differs_upstream(two: Rivals, one: Rivals, twin: np.ndarray) -> np.ndarray:
@@ -81,10 +102,9 @@ def _next_marked(rivals: Rivals, nodes: np.ndarray) -> np.ndarray:
 def _graft(
     one: Rivals, two: Rivals, twin: np.ndarray, taken: np.ndarray, seams: np.ndarray
 ) -> Rivals:
-    parent, place = one.shape.parent.copy(), one.place.copy()
-    base, multiplier = one.base.copy(), one.multiplier.copy()
-    slot = twin[taken]
+    parent, origin, slot = one.shape.parent.copy(), np.arange(one.shape.count), twin[taken]
     parent[slot] = np.where(two.shape.is_root[taken], -1, twin[two.shape.parent[taken]])
-    place[slot], place[twin[seams]] = two.place[taken], two.place[seams]
-    base[slot], multiplier[slot] = two.base[taken], two.multiplier[taken]
-    return Rivals.of(one.sources, parent, place, base, multiplier)
+    origin[slot] = taken + one.shape.count
+    marks = one.marks.then(two.marks).take(origin)
+    marks.place[twin[seams]] = two.place[seams]
+    return Rivals(one.level, Shape(parent), marks)

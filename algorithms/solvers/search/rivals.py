@@ -2,249 +2,288 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...ground.space import Rates, Space, Span
-from ...model.price import Price
 from ...support.binary_trees import Shape
+from .level import Level
+from .rules import Tally
 
-# How much of a path's detour a unit of relative pull takes out of it. See Rivals.stiffness.
-GIVE = 1.0
-LEAST_ROOM = 1e-5
 MOST_CREDIT = 0.02
 
 
-@dataclass(frozen=True)
-class Sources:
-    """Distinct sources, with the ground and the price that they are to be joined under."""
+class Marks(NamedTuple):
+    """What each node carries with it. Nodes run along the last axis."""
 
-    space: Space
-    price: Price
     place: np.ndarray
-    flow: np.ndarray
-    limit: np.ndarray
-    rigour: float = 1.0  # how many times its likely cost a path over its limit is charged
+    base: np.ndarray  # the path that remains at a root
+    gate: np.ndarray  # of a root
+    multiplier: np.ndarray  # of a source, for each rule
 
-    def __len__(self) -> int:
-        return len(self.place)
+    def take(self, nodes: np.ndarray) -> Marks:
+        return Marks(*(column.take(nodes, axis=-1) for column in self))
 
-    @cached_property
-    def limited(self) -> bool:
-        return bool(np.isfinite(self.limit).any())
-
-    @cached_property
-    def shortest(self) -> np.ndarray:
-        return self.space.shortest(self.place)
-
-    @cached_property
-    def working_limit(self) -> np.ndarray:
-        """Finite, and never quite tight: a path with no room at all needs an endless pull."""
-        return np.clip(self.limit, self.shortest * (1 + LEAST_ROOM), 1e6 * self.shortest.max())
+    def then(self, other: Marks) -> Marks:
+        return Marks(*(np.concatenate(pair, axis=-1) for pair in zip(self, other)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rivals:
     """Each tree has 2n nodes: the n sources, as leaves, and n junctions and roots.
 
-    A root stands on an outlet and has one child, so a tree with more branches has fewer
-    junctions. An edge takes the number of its upstream node. The limit is priced, not enforced:
-    `multiplier` holds each source's Lagrange multiplier.
+    A root stands at a gate and has one child, so a tree with more branches has fewer junctions.
+    An edge takes the number of its upstream node.
     """
 
-    sources: Sources
+    level: Level
     shape: Shape
-    place: np.ndarray
-    base: np.ndarray
-    multiplier: np.ndarray
-    flow: np.ndarray
-    price: np.ndarray
+    marks: Marks
 
     @classmethod
-    def of(
-        cls,
-        sources: Sources,
-        parent: np.ndarray,
-        place: np.ndarray,
-        base: np.ndarray,
-        multiplier: np.ndarray,
-    ) -> Rivals:
-        shape = Shape(parent)
-        flow = shape.sum_upstream(_per_node(sources.flow, len(parent), 0.0))
-        return cls(sources, shape, place, base, multiplier, flow, sources.price(flow))
-
-    @classmethod
-    def star(cls, sources: Sources) -> Rivals:
-        count, zero = len(sources), np.zeros(len(sources))
-        foot, base, _ = sources.space.outlet(sources.place, Rates(zero + 1, zero))
-        parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
-        place = np.append(sources.place, foot)
-        return cls.of(sources, parent, place, np.append(zero, base), np.zeros(2 * count))
+    def star(cls, level: Level) -> Rivals:
+        count, zero = len(level), np.zeros(len(level))
+        end, base, gate = level.place, zero, np.full(count, level.gates.new)
+        if level.space.outlets.sink_count:
+            foot = level.space.outlet(level.place, Rates(zero + 1, zero))
+            end, base, gate = foot.point, foot.base, level.gates.of(foot)
+        multiplier = np.zeros((2 if level.pressure else 1, 2 * count))
+        marks = Marks(
+            np.append(level.place, end), np.append(zero, base), np.tile(gate, 2), multiplier
+        )
+        return cls(level, Shape(np.append(np.arange(count, 2 * count), np.full(count, -1))), marks)
 
     @property
     def width(self) -> int:
-        return 2 * len(self.sources)
+        return 2 * len(self.level)
 
     @property
     def trees(self) -> int:
-        return len(self.place) // self.width
+        return self.shape.count // self.width
 
     @property
     def space(self) -> Space:
-        return self.sources.space
+        return self.level.space
+
+    @property
+    def place(self) -> np.ndarray:
+        return self.marks.place
+
+    def per_node(self, per_source: np.ndarray, elsewhere: float = 0.0) -> np.ndarray:
+        values = np.full((self.trees, 2, len(per_source)), elsewhere)
+        values[:, 0] = per_source
+        return values.ravel()
+
+    def per_tree(self, per_node: np.ndarray) -> np.ndarray:
+        return per_node.reshape(self.trees, -1).sum(axis=1)
+
+    # Other rivals made from these.
 
     def select(self, trees: np.ndarray) -> Rivals:
-        """A rivals of the given trees, which may repeat."""
-        return self.mix(self, trees, np.zeros(len(trees), bool))
+        """The given trees, which may repeat."""
+        return self._picked(self.shape.parent, self.marks, trees)
 
-    def beside(self, other: Rivals) -> Rivals:
-        """A rivals of the trees of both."""
-        shifted = np.where(other.shape.is_root, -1, other.shape.parent + len(self.place))
-        return Rivals.of(
-            self.sources,
-            np.append(self.shape.parent, shifted),
-            np.append(self.place, other.place),
-            np.append(self.base, other.base),
-            np.append(self.multiplier, other.multiplier),
+    def mix(self, other: Rivals, trees: np.ndarray) -> Rivals:
+        """The given trees, where those of the other are numbered after these."""
+        shifted = np.where(other.shape.is_root, -1, other.shape.parent + self.shape.count)
+        return self._picked(
+            np.append(self.shape.parent, shifted), self.marks.then(other.marks), trees
         )
 
-    def mix(self, other: Rivals, trees: np.ndarray, from_other: np.ndarray) -> Rivals:
-        """The given trees, each taken from this rivals or from the other."""
+    def _picked(self, parent: np.ndarray, marks: Marks, trees: np.ndarray) -> Rivals:
         nodes = (trees[:, None] * self.width + np.arange(self.width)).ravel()
-        swap = np.repeat(from_other, self.width)
+        parent = np.where(parent[nodes] < 0, -1, parent[nodes] + np.arange(len(nodes)) - nodes)
+        return Rivals(self.level, Shape(parent), marks.take(nodes))
 
-        def take(mine: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-            return np.where(swap, theirs[nodes], mine[nodes])
+    def refined(self, fine: Level) -> Rivals:
+        """With each merged source turned into a junction of its two parts."""
+        kept, merged, count = self.level.kept, self.level.merged, len(self.level)
+        joints = len(fine) + count + np.arange(len(merged))
+        slot = np.concatenate([joints, kept[len(merged) :], len(fine) + np.arange(count)])
+        offset = 2 * len(fine) * np.arange(self.trees)[:, None]
+        slots, joints = (offset + slot).ravel(), offset + joints
+        parent, origin = np.empty((2, 2 * len(fine) * self.trees), np.intp)
+        parent[slots] = np.where(self.shape.is_root, -1, slots[self.shape.parent])
+        origin[slots] = np.arange(len(slots))
+        parts = offset + np.array([merged, kept[: len(merged)]])[:, None]
+        parent[parts], origin[parts] = joints, origin[joints]
+        marks = self.marks.take(origin)
+        marks.place.reshape(self.trees, -1)[:, : len(fine)] = fine.place
+        marks.multiplier[:, parts] /= 2
+        marks.multiplier[:, joints] = 0
+        return Rivals(fine, Shape(parent), marks)
 
-        parent = take(self.shape.parent, other.shape.parent)
-        return Rivals.of(
-            self.sources,
-            np.where(parent < 0, -1, parent + np.arange(len(nodes)) - nodes),
-            take(self.place, other.place),
-            take(self.base, other.base),
-            take(self.multiplier, other.multiplier),
-        )
+    def under(self, level: Level) -> Rivals:
+        """The same trees under other terms for the same sources."""
+        marks = self.marks
+        if level.length is None and self.level.length is not None:
+            marks = marks._replace(
+                multiplier=marks.multiplier * np.arange(len(marks.multiplier))[:, None]
+            )
+        return Rivals(level, self.shape, marks)
+
+    def _with(self, kept: tuple[str, ...], **marks: np.ndarray) -> Rivals:
+        rivals = Rivals(self.level, self.shape, self.marks._replace(**marks))
+        known = vars(self)
+        kept += ("flow", "is_source", "roots", "gate", "is_loose", "is_built", "gate_loads")
+        vars(rivals).update({name: known[name] for name in kept if name in known})
+        return rivals
+
+    # What follows from the shape and the gates.
 
     @cached_property
     def is_source(self) -> np.ndarray:
         return self.shape.first_child < 0
 
     @cached_property
-    def pull(self) -> np.ndarray:
-        """The multipliers of all sources upstream of each edge."""
-        if not self.multiplier.any():
-            return self.multiplier
-        return self.shape.sum_upstream(self.multiplier)
+    def roots(self) -> np.ndarray:
+        return np.flatnonzero(self.shape.is_root)
 
     @cached_property
-    def weight(self) -> np.ndarray:
-        return self.price + self.pull
+    def flow(self) -> np.ndarray:
+        return self.shape.sum_upstream(self.per_node(self.level.flow))
+
+    @cached_property
+    def revenue(self) -> np.ndarray:
+        return self.shape.sum_upstream(self.per_node(self.level.revenue))
+
+    @cached_property
+    def gate(self) -> np.ndarray:
+        """Of each node's branch."""
+        return self.marks.gate[self.shape.root]
 
     @cached_property
     def is_loose(self) -> np.ndarray:
-        return np.zeros(len(self.place), bool)
+        if self.level.ledger is None:
+            return np.zeros(self.shape.count, bool)
+        return self.shape.is_top & (self.gate >= self.level.gates.new)
+
+    @cached_property
+    def is_built(self) -> np.ndarray:
+        return self.gate != self.level.gates.void
+
+    @cached_property
+    def gate_loads(self) -> np.ndarray:
+        roots = self.roots
+        entering = roots // self.width, self.marks.gate[roots], self.flow[roots]
+        return self.level.gates.loads(*entering, self.trees)
+
+    # What follows from the multipliers.
+
+    @cached_property
+    def pulls(self) -> list[np.ndarray]:
+        """For each rule, the multipliers of all sources upstream of each edge."""
+        return [self.shape.sum_upstream(row) if row.any() else row for row in self.marks.multiplier]
+
+    @cached_property
+    def load(self) -> np.ndarray:
+        return self.flow + 1j * self.pulls[1] if self.level.pressure else self.flow
+
+    @cached_property
+    def _pipes(self) -> Any:
+        pressure = self.level.pressure
+        return (
+            pressure.prices.price_and_drop(self.load) if pressure else [self.level.price(self.flow)]
+        )
+
+    @property
+    def price(self) -> np.ndarray:
+        return self._pipes[0]
+
+    @property
+    def drop(self) -> np.ndarray:
+        """The pressure, as potential, that a metre of each edge uses."""
+        return self._pipes[1]
 
     @cached_property
     def rates(self) -> Rates:
-        return Rates(self.price, self.pull)
+        if self.level.pressure is None:
+            return Rates(self.price, self.pulls[0])
+        rates = Rates(self.price, self.pulls[0] + self.pulls[1] * self.drop)
+        return self.level.pressure.kept_low(self, rates)
+
+    # What follows from the places.
 
     @cached_property
     def span(self) -> Span:
         return self.space.span(self.place, self.place[self.shape.next], self.rates)
 
-    @property
-    def weighted_length(self) -> np.ndarray:
-        return self.span[0]
-
-    @property
-    def length(self) -> np.ndarray:
-        return self.span[1]
-
     @cached_property
     def edge_cost(self) -> np.ndarray:
-        return self.price * self.weighted_length
+        """Without tolls."""
+        return self.price * self.span.weighted
 
     @cached_property
-    def path(self) -> np.ndarray:
-        return self.shape.sum_downstream(np.where(self.shape.is_root, self.base, self.length))
+    def typical(self) -> float:
+        """The scale of what a move gains or loses."""
+        ledger = self.level.ledger
+        return max(2 * self.edge_cost.mean(), 0.3 * ledger.money / self.width if ledger else 1e-100)
 
     @cached_property
-    def excess(self) -> np.ndarray:
-        """How far each source's path is over its limit; negative within it, 0 at other nodes."""
-        limit = _per_node(self.sources.working_limit, len(self.place), 0.0)
-        return (self.path - limit) * self.is_source
+    def tallies(self) -> list[Tally]:
+        return [rule.tally(self) for rule in self.level.rules]
 
     @cached_property
-    def critical(self) -> np.ndarray:
-        """For each node, the source upstream that is most over its limit."""
-        return self.shape.argmax_upstream(self.excess, np.flatnonzero(self.is_source))
-
-    @cached_property
-    def stiffness(self) -> np.ndarray:
-        """How fast a source's multiplier must rise for each metre taken out of its path."""
-        return self._stiffness(1.0) * self.sources.rigour
-
-    def _stiffness(self, sharing: np.ndarray | float) -> np.ndarray:
-        # A detour shrinks as 1 / weight², so a path gives way in proportion to its detour.
-        sources, count = self.sources, len(self.place)
-        room = _per_node(sources.working_limit - sources.shortest, count, 1.0)
-        detour = np.minimum((room + np.maximum(self.excess, 0)) / (self.path + 1e-9), 0.5)
-        slackness = np.where(self.shape.is_root, self.base, self.length) * sharing / self.weight
-        return 1 / (GIVE * detour * self.shape.sum_downstream(slackness) + 1e-100)
-
-    @cached_property
-    def node_score(self) -> np.ndarray:
-        """Each edge's cost, plus what it would cost to bring each source to its limit."""
-        if not self.sources.limited:
-            return self.edge_cost
-        # A multiplier that has run away must not make slack look like a fortune.
-        most_credit = MOST_CREDIT * self.shape.sum_downstream(self.edge_cost)
-        charge = penalty(self.multiplier, self.stiffness, self.excess)
-        return self.edge_cost + np.maximum(charge, -most_credit)
+    def node_cost(self) -> np.ndarray:
+        """Each edge's cost, and what it would cost to bring each source within its rules."""
+        cost = self.edge_cost + self.span.toll
+        if junction := self.level.spots.junction_price:
+            # Each line pays for a junction, and there is one line too many for each source.
+            cost -= junction * self.is_source
+        if self.tallies:
+            # A multiplier that has run away must not make slack look like a fortune.
+            most_credit = MOST_CREDIT * self.shape.sum_downstream(self.edge_cost)
+            for tally in self.tallies:
+                cost += np.maximum(tally.charge(), -most_credit)
+        return cost
 
     @cached_property
     def score(self) -> np.ndarray:
-        return self.node_score.reshape(self.trees, -1).sum(axis=1)
+        ledger = self.level.ledger
+        return ledger.score(self) if ledger else self.per_tree(self.node_cost)
 
     def relaxed(self, steps: int) -> Rivals:
         """Move junctions and roots toward their best places, and multipliers toward theirs."""
         rivals = self
         for step in range(steps):
-            rivals = rivals._repriced()._rerooted()
-            rivals = replace(rivals, place=rivals.space.settle(rivals, step == steps - 1))
+            rivals = rivals.repriced()._rerooted()
+            place = rivals.space.settle(rivals, step == steps - 1)
+            if rivals.level.ledger and len(loose := np.flatnonzero(rivals.is_loose)):
+                place = place.copy()
+                place[rivals.shape.parent[loose]] = place[loose]
+            rivals = rivals._with(("pulls", "load", "_pipes"), place=place)
         return rivals
 
-    def _repriced(self) -> Rivals:
-        if not self.sources.limited:
+    def repriced(self) -> Rivals:
+        if not self.level.rules:
             return self
-        active = (self.excess > 0) | (self.multiplier > 0)
-        if not active.any():
-            return self
-        # Sources that share an edge all pull on it, so each takes its share of the step.
-        step = self._stiffness(np.maximum(self.shape.sum_upstream(active), 1)) * self.excess
-        step = np.minimum(step, self.weight[self.shape.next])
-        return replace(self, multiplier=np.maximum(self.multiplier + step, 0))
+        multiplier = self.marks.multiplier.copy()
+        for rule, tally in zip(self.level.rules, self.tallies):
+            multiplier[rule.row] = tally.stepped()
+        kept = () if self.level.pressure else ("load", "_pipes")
+        return self._with(kept + ("span",) * self._is_straight, multiplier=multiplier)
+
+    @property
+    def _is_straight(self) -> bool:
+        """Whether places are points, between which there is one route whatever the rates."""
+        return bool(np.iscomplexobj(self.place))
 
     def _rerooted(self) -> Rivals:
+        """Where gates matter, only a move may take a branch to another."""
+        outlets, ledger = self.space.outlets, self.level.ledger
+        if not outlets.has_lines and (ledger or outlets.sink_count < 2):
+            return self
         top = np.flatnonzero(self.shape.is_top)
         root = self.shape.parent[top]
-        foot, rest, _ = self.space.outlet(self.place[top], self.rates.take(top))
-        if np.array_equal(foot, self.place[root]):
+        foot = self.space.outlet(self.place[top], self.rates.take(top))
+        moves = foot.point != self.place[root]
+        if ledger:
+            moves &= self.level.gates.of(foot) == self.marks.gate[root]
+        if not moves.any():
             return self
-        place, base = self.place.copy(), self.base.copy()
-        place[root], base[root] = foot, rest
-        return replace(self, place=place, base=base)
-
-
-def penalty(multiplier: np.ndarray, stiffness: np.ndarray, excess: np.ndarray) -> np.ndarray:
-    """The augmented Lagrangian's term for a path that is `excess` over its limit."""
-    excess = np.maximum(excess, -multiplier / stiffness)
-    return excess * (multiplier + stiffness * excess / 2)
-
-
-def _per_node(per_source: np.ndarray, nodes: int, elsewhere: float) -> np.ndarray:
-    values = np.full((nodes // (2 * len(per_source)), 2, len(per_source)), elsewhere)
-    values[:, 0] = per_source
-    return values.ravel()
+        place, base = self.place.copy(), self.marks.base.copy()
+        place[root[moves]], base[root[moves]] = foot.point[moves], foot.base[moves]
+        return self._with(("pulls", "load", "_pipes"), place=place, base=base)

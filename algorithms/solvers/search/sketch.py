@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...ground.space import Rates
 from ...model.spots import Spots
+from ...support.geometry import as_xy
+from ...support.trees import Tree
+from .rivals import Rivals
 
 
 class Sketch(NamedTuple):
@@ -28,3 +33,38 @@ class Found(NamedTuple):
 
     stages: list[tuple[str, Sketch]]
     finalists: list[Sketch]
+
+
+def sketch(tree: Rivals) -> Sketch:
+    """The branches of one tree that are built."""
+    level, count = tree.level, len(tree.level)
+    new, parent, built = _within_count(tree)
+    spots = level.spots.only(built[:count]).with_new_sinks(level.space.points(tree.place[new]))
+    if level.ledger:
+        spots = replace(spots, estimate=float(level.ledger.spending(tree).sum()))
+    multiplier = tree.marks.multiplier[:, :count].copy()
+    if level.pressure:
+        length, drop = (
+            tree.shape.sum_downstream(tree.span.length * rate) for rate in (1, tree.drop)
+        )
+        multiplier[1] *= (drop / (length + 1e-9))[:count]
+    parent = Tree(parent).parent_among(built)
+    return Sketch(
+        spots, tree.place[built], parent, tree.rates.take(built), multiplier[:, built[:count]]
+    )
+
+
+def _within_count(tree: Rivals) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The roots at new sinks, the parents, and the nodes to keep.
+
+    A search that ran out of time may have too many sinks. The smaller then drain to the larger.
+    """
+    level, parent, built = tree.level, tree.shape.parent.copy(), tree.is_built.copy()
+    new = tree.roots[tree.marks.gate[tree.roots] == level.gates.new]
+    new = new[np.argsort(-tree.flow[new], kind="stable")]
+    new, surplus = np.split(new, [level.spots.choice.new_sinks])
+    if len(surplus):
+        points, others = (as_xy(level.space.points(tree.place[roots])) for roots in (new, surplus))
+        parent[tree.shape.first_child[surplus]] = new[cKDTree(points).query(others)[1]]
+        built[surplus] = False
+    return new, parent, built

@@ -1,0 +1,39 @@
+"""The search only estimates a tree's cost, so the budget that it aims at may need correcting."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..model.layout import Layout, Stages
+from ..model.problem import Settings
+from ..model.spots import Spots
+from ..support.monitor import Monitor
+from .ground import Ground
+
+MOST_SEARCHES = 4
+# An estimate that is off by less than this share leaves too little of the budget to matter.
+CLOSE = 0.005
+
+
+def search_within_budget(
+    ground: Ground, spots: Spots, settings: Settings, monitor: Monitor
+) -> Stages:
+    budget = spots.choice.budget
+    if not budget or not spots.is_optional.any():
+        return ground.search(spots, settings, monitor)
+    found, optimism = list[Stages](), 1.0
+    for step in range(MOST_SEARCHES):
+        part = monitor.part(1 - 0.4**step, 1 - 0.4 ** (step + 1), time_share=0.6)
+        found.append(ground.search(replace(spots, optimism=optimism), settings, part))
+        final = found[-1][-1][1]
+        if final.overspend and final.spots.is_optional.any():
+            optimism *= budget / final.cost * (1 - 0.001 * 4**step)
+        elif not step and _is_underspent(final, spots):
+            optimism = final.spots.estimate / final.cost
+        else:
+            break
+    return min(found, key=lambda stages: stages[-1][1].rank)
+
+
+def _is_underspent(final: Layout, spots: Spots) -> bool:
+    return len(final.spots) < len(spots) and 0 < final.cost < final.spots.estimate * (1 - CLOSE)

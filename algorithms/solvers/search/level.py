@@ -1,0 +1,117 @@
+"""The spots as the search sees them, and coarser versions, so that trunks come before twigs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Callable
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...ground.space import Rates, Space
+from ...model.spots import Spots
+from ...support.geometry import as_xy
+from ...support.monitor import Monitor
+from .gates import Gates
+from .ledger import Ledger
+from .pressure_rule import PressureRule
+from .rules import LengthRule, Rule
+
+MERGED_PER_LEVEL = 0.3
+NEIGHBOURS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Sources at places, with all the terms that they are to be joined under."""
+
+    spots: Spots
+    space: Space
+    gates: Gates
+    ledger: Ledger | None  # None where it does not matter at which outlet a branch ends
+    price: Callable[[np.ndarray], np.ndarray]  # of a metre, by its load
+    length: LengthRule | None
+    pressure: PressureRule | None
+    place: np.ndarray
+    flow: np.ndarray
+    revenue: np.ndarray  # infinite for a compulsory source
+    rigour: float = 1.0  # how many times its likely cost a broken rule is charged
+    # Source i stands for the finer level's kept[i], and the first few also for merged[i].
+    kept: Any = None
+    merged: Any = None
+
+    @classmethod
+    def of(cls, spots: Spots, space: Space, places: np.ndarray) -> Level:
+        gates, length = Gates(spots), None
+        if np.isfinite(spots.limit).any():
+            length = LengthRule.of(spots.limit, _shortest(spots, space, places), spots.reach)
+        pressure = PressureRule(spots, gates) if spots.has_pressure else None
+        price = spots.price.up_to(spots.flow.sum()) if pressure is None else pressure.prices
+        revenue = np.where(spots.is_optional, spots.revenue, np.inf)
+        ledger = Ledger.of(spots, space, places, gates)
+        return cls(
+            spots, space, gates, ledger, price, length, pressure, places, spots.flow, revenue
+        )
+
+    def __len__(self) -> int:
+        return len(self.place)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        return [rule for rule in (self.length, self.pressure) if rule is not None]
+
+    @cached_property
+    def has_optional(self) -> bool:
+        return bool(np.isfinite(self.revenue).any())
+
+
+def _shortest(spots: Spots, space: Space, places: np.ndarray) -> np.ndarray:
+    return np.zeros(len(places)) if spots.choice.new_sinks else space.shortest(places)
+
+
+def coarsen(level: Level, fewest: int, monitor: Monitor) -> list[Level]:
+    """Ever finer levels, from `fewest` sources to the given one."""
+    levels = [level]
+    while len(levels[-1]) > fewest:
+        monitor.check()
+        levels.append(_merge(levels[-1], *_closest_pairs(levels[-1])))
+    return levels[::-1]
+
+
+def _closest_pairs(level: Level) -> tuple[np.ndarray, np.ndarray]:
+    """Disjoint pairs, taken in order of what it costs to bring the smaller to the larger."""
+    count, xy = len(level), as_xy(level.space.points(level.place))
+    near = cKDTree(xy).query(xy, min(NEIGHBOURS + 1, count))[1]
+    a, b = np.repeat(np.arange(count), near.shape[1]), near.ravel()
+    a, b = a[a != b], b[a != b]
+    price = level.price(np.minimum(level.flow[a], level.flow[b]))
+    cost = (
+        price * level.space.span(level.place[a], level.place[b], Rates(price, 0 * price)).weighted
+    )
+    # Only the cheaper pairs, lest two pads merge while wells within a pad are still apart.
+    order = np.argsort(cost, kind="stable")[: max(count, 2)]
+    used, pairs = set[int](), list[tuple[int, int]]()
+    for one, two in zip(a[order].tolist(), b[order].tolist()):
+        if one not in used and two not in used and len(pairs) < MERGED_PER_LEVEL * count:
+            used.update((one, two))
+            pairs.append((one, two))
+    return np.array(pairs).T[0], np.array(pairs).T[1]
+
+
+def _merge(fine: Level, a: np.ndarray, b: np.ndarray) -> Level:
+    alone = np.setdiff1d(np.arange(len(fine)), np.append(a, b))
+    price_a, price_b = fine.price(fine.flow[a]), fine.price(fine.flow[b])
+    place = fine.space.between(fine.place[a], fine.place[b], price_b / (price_a + price_b))
+    place, kept = np.append(place, fine.place[alone]), np.append(a, alone)
+    parts = kept, np.append(b, alone), _shortest(fine.spots, fine.space, place)
+    return replace(
+        fine,
+        place=place,
+        flow=np.append(fine.flow[a] + fine.flow[b], fine.flow[alone]),
+        revenue=np.append(fine.revenue[a] + fine.revenue[b], fine.revenue[alone]),
+        length=fine.length and fine.length.merged(*parts),
+        pressure=fine.pressure and fine.pressure.merged(*parts),
+        kept=kept,
+        merged=b,
+    )

@@ -1,0 +1,108 @@
+"""Rules along a path, priced and not enforced: each source has a multiplier for each rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from ...support.binary_trees import Shape
+
+if TYPE_CHECKING:
+    from .rivals import Rivals
+
+LEAST_ROOM = 1e-5
+
+
+class Rule(Protocol):
+    row: int  # of the multipliers
+    in_price: bool  # whether the price of a line already counts what it uses
+
+    def tally(self, rivals: Rivals) -> Tally:
+        """How the trees stand under the rule."""
+
+    def base(self, rivals: Rivals, node: np.ndarray, end: Any) -> np.ndarray:
+        """What is used beyond the roots at which these nodes' branches would end."""
+
+    def merged(self, a: np.ndarray, b: np.ndarray, shortest: np.ndarray) -> Rule:
+        """For coarser sources, each of which stands for a[i] and b[i], which may be the same."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """One rule's figures for each node. Those about sources are 0 at other nodes."""
+
+    shape: Shape
+    multiplier: np.ndarray
+    pull: np.ndarray  # the multipliers of all sources upstream
+    rate: np.ndarray | None  # what a metre of the edge uses, if not 1
+    path: np.ndarray  # what is used from the node to the sink
+    excess: np.ndarray  # how far a source is over its allowance; negative within it
+    give: np.ndarray  # how much less the edge would use for a unit more of pull
+    flex: Any  # the share of its edges' give that a source can count on
+    most_step: np.ndarray
+    rigour: float  # how many times its likely cost an excess is charged
+
+    @cached_property
+    def critical(self) -> np.ndarray:
+        """For each node, the source upstream that is most over its allowance."""
+        return self.shape.argmax_upstream(self.excess, np.flatnonzero(self.shape.first_child < 0))
+
+    @cached_property
+    def stiffness(self) -> np.ndarray:
+        """How fast a source's multiplier must rise for each unit taken out of its path."""
+        return self.rigour / (self.flex * self.shape.sum_downstream(self.give) + 1e-100)
+
+    def charge(self) -> np.ndarray:
+        return penalty(self.multiplier, self.stiffness, self.excess)
+
+    def stepped(self) -> np.ndarray:
+        """The multipliers, a step nearer to those at which every allowance is just met."""
+        active = (self.excess > 0) | (self.multiplier > 0)
+        if not active.any():
+            return self.multiplier
+        # Sources that share an edge all pull on it, so each takes its share of the step.
+        sharing = np.maximum(self.shape.sum_upstream(active), 1)
+        step = self.excess / (self.flex * self.shape.sum_downstream(self.give * sharing) + 1e-100)
+        return np.maximum(self.multiplier + np.minimum(step, self.most_step), 0)
+
+
+def penalty(multiplier: np.ndarray, stiffness: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    """The augmented Lagrangian's term for a path that is `excess` over its allowance."""
+    excess = np.maximum(excess, -multiplier / stiffness)
+    return excess * (multiplier + stiffness * excess / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class LengthRule:
+    limit: np.ndarray
+    shortest: np.ndarray
+    row: int = 0
+    in_price: bool = False
+
+    @classmethod
+    def of(cls, limit: np.ndarray, shortest: np.ndarray, reach: float) -> LengthRule:
+        """Finite, and never quite tight: a path with no room at all needs an endless pull."""
+        return cls(np.clip(limit, shortest * (1 + LEAST_ROOM), 1e6 * reach), shortest)
+
+    def tally(self, rivals: Rivals) -> Tally:
+        shape, weight = rivals.shape, rivals.rates.price + rivals.rates.pull
+        step = np.where(shape.is_root, rivals.marks.base, rivals.span.length)
+        path = shape.sum_downstream(step)
+        excess = (path - rivals.per_node(self.limit)) * rivals.is_source
+        # A detour shrinks as 1 / weight², so a path gives way in proportion to its detour.
+        room = rivals.per_node(self.limit - self.shortest, 1.0)
+        detour = np.minimum((room + np.maximum(excess, 0)) / (path + 1e-9), 0.5)
+        prices = rivals.marks.multiplier[self.row], rivals.pulls[self.row], None
+        yielding = step / weight, detour, weight[shape.next]
+        return Tally(shape, *prices, path, excess, *yielding, rivals.level.rigour)
+
+    def base(self, rivals: Rivals, node: np.ndarray, end: Any) -> np.ndarray:
+        return end.base
+
+    def merged(self, a: np.ndarray, b: np.ndarray, shortest: np.ndarray) -> LengthRule:
+        room = self.limit - self.shortest
+        limit = shortest + np.maximum(np.minimum(room[a], room[b]), shortest * LEAST_ROOM)
+        return replace(self, limit=limit, shortest=shortest)
