@@ -11,7 +11,7 @@ from ..algorithms.support.errors import InputError, listing
 from .arguments import Arguments
 from .compat import plain, tr
 from .reading.numbers import parse_limits
-from .reading.prepared import text_file
+from .reading.prepared import table_file
 from .reading.pressure import read_fluid
 from .reading.price import read_formula
 from .writing.destinations import check_destinations
@@ -90,10 +90,14 @@ def _check_layers(given: Arguments) -> None:
     for name in given.names_of("source", "raster"):
         layer = given.layer(name)
         if (layer is None or not layer.isValid()) and not (
-            name == "CATALOGUE" and text_file(given, name)
+            name == "CATALOGUE" and table_file(given, name)
         ):
             message = tr("The layer for {} could not be opened: {}. Check its path and its format.")
-            raise InputError(message.format(given.title(name), given.text(name)))
+            raise InputError(
+                message.format(
+                    given.title(name), layer.source() if layer is not None else given.text(name)
+                )
+            )
 
 
 def _check_sinks(given: Arguments) -> None:

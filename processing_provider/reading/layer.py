@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 
 from ...algorithms.support.errors import InputError, listing
 from ..compat import plain, tr
@@ -18,27 +25,24 @@ TABLE = QgsWkbTypes.Type.NoGeometry
 
 class Layer:
     def __init__(self, job: Job, parameter: str) -> None:
-        self.job = job
+        self.job, self.parameter = job, parameter
         self.source = job.tool.parameterAsSource(job.parameters, parameter, job.context)
         if self.source is None:
             raise InputError(job.tool.invalidSourceError(job.parameters, parameter))
         self.crs = self.source.sourceCrs()
-        if self.source.wkbType() != TABLE and not self._is_drawn():
+        kind = QgsWkbTypes.geometryType(self.source.wkbType())
+        if kind == QgsWkbTypes.GeometryType.UnknownGeometry and not self.crs.isValid():
             # QGIS drops the CRS of a layer that it cannot draw, such as one of collections.
-            self.crs = self.crs if self.crs.isValid() else job.prepared.stored_crs[parameter]
+            self.crs = job.prepared.stored_crs[parameter]
         self.label = tr("layer '{}' ({})").format(self.source.sourceName(), parameter)
         self.field_names: list[str] = self.source.fields().names()
-
-    def _is_drawn(self) -> bool:
-        kind = QgsWkbTypes.geometryType(self.source.wkbType())
-        return kind != QgsWkbTypes.GeometryType.UnknownGeometry
 
     def require_geometry(self) -> None:
         if self.source.wkbType() == TABLE:
             message = tr(
                 "There is no geometry in {}: it is a plain table, with the fields {}. Open it with "
-                "Add Delimited Text Layer and choose its coordinate fields and CRS, or use the "
-                "tool Create points layer from table."
+                "Add Delimited Text Layer and choose its CRS and its coordinate fields, which must "
+                "hold plain numbers, or use the tool Create points layer from table."
             )
             raise InputError(message.format(self.label, listing(self.field_names)))
 
@@ -48,7 +52,24 @@ class Layer:
         for feature in self.source.getFeatures(QgsFeatureRequest(), unchecked):
             self.job.monitor.check()
             features.append(feature)
+        if uri := self.job.prepared.text_uris.get(self.parameter):
+            self._warn_of_dropped_rows(uri)
         return features
+
+    def _warn_of_dropped_rows(self, uri: str) -> None:
+        """QGIS leaves a row out of a text layer if it cannot read the coordinates."""
+        whole = re.sub(r"(?<=[?&])subset=[^&]*", "", uri)
+        bare = re.sub(r"(?<=[?&])([xyzm]Field|wktField|geomType)=[^&]*", "", whole)
+        shown, held = (
+            set(QgsVectorLayer(source, "", "delimitedtext").allFeatureIds())
+            for source in (whole, bare + "&geomType=none")
+        )
+        if dropped := sorted(held - shown):
+            message = tr(
+                "In the file of {}, QGIS could not read the coordinates on these lines, so they "
+                "are left out: {}. Correct them, or check the layer's decimal separator."
+            )
+            self.job.warn(message.format(self.label, listing(map(str, dropped))))
 
     def values(self, features: Sequence[QgsFeature], field: str) -> list[Any]:
         index = self.source.fields().lookupField(field)

@@ -13,8 +13,9 @@ import numpy as np
 from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f"))
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in map(ord, "0123456789.,+-")}
 _CURRENCY = "$€£¥₹"
 
 
@@ -39,7 +40,7 @@ def _readings(value: Any) -> tuple[float | None, float | None]:
     if isinstance(value, (int, float)) and not isinstance(value, bool):
         return value, value
     text = clean(value)
-    bare = text.strip(_CURRENCY).strip()
+    bare = text.translate(_FULL_WIDTH).strip(_CURRENCY).strip()
     return (_reading(bare, "."), _reading(bare, ",")) if text else (math.nan, math.nan)
 
 

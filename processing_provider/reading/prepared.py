@@ -9,7 +9,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProviderRegi
 
 from ..arguments import Arguments
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat")
+TEXT_FILES = (".csv", ".tsv", ".txt", ".psv", ".dat")
+WORKBOOKS = (".xlsx", ".xls", ".ods")
 
 
 class RasterCopy(NamedTuple):
@@ -23,7 +24,8 @@ class Prepared(NamedTuple):
 
     rasters: dict[str, RasterCopy]
     stored_crs: dict[str, QgsCoordinateReferenceSystem]
-    catalogue_file: str  # if the catalogue is all of a text file
+    text_uris: dict[str, str]  # of the delimited text layers that are used whole
+    catalogue_file: str  # if the catalogue is all of a text file or workbook
     sinks_among_sources: bool
 
     @classmethod
@@ -36,7 +38,12 @@ class Prepared(NamedTuple):
                 for name, layer in rasters.items()
             },
             {name: layer.dataProvider().crs() for name, layer in vectors.items()},
-            text_file(given, "CATALOGUE"),
+            {
+                name: layer.source()
+                for name, layer in vectors.items()
+                if layer.providerType() == "delimitedtext" and not _is_part(given.parameters[name])
+            },
+            table_file(given, "CATALOGUE"),
             len(ends) == 2 and ends[0] == ends[1],
         )
 
@@ -45,13 +52,15 @@ def uri_parts(layer: QgsMapLayer) -> dict[str, Any]:
     return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
 
 
-def text_file(given: Arguments, name: str) -> str:
-    """The text file behind a table, unless a filter, a selection or edits set the two apart."""
+def table_file(given: Arguments, name: str) -> str:
+    """The file behind a table, unless a sheet, a filter, a selection or edits set them apart."""
     layer = given.layer(name)
     if layer is not None and (_is_changed(layer) or _is_part(given.parameters[name])):
         return ""
-    path = given.text(name) if layer is None else uri_parts(layer).get("path") or ""
-    return path if path.lower().endswith(TEXT_SUFFIXES) and os.path.isfile(path) else ""
+    parts = {"path": given.text(name)} if layer is None else uri_parts(layer)
+    is_whole_book = layer is not None and not parts.get("layerName")
+    path, suffixes = parts.get("path") or "", TEXT_FILES + (WORKBOOKS if is_whole_book else ())
+    return path if path.lower().endswith(suffixes) and os.path.isfile(path) else ""
 
 
 def _is_changed(layer: QgsVectorLayer) -> bool:

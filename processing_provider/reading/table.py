@@ -13,8 +13,10 @@ from typing import Any, NamedTuple
 from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
+from .datasets import opened
 from .layer import Layer, feature_label
 from .numbers import clean, is_number
+from .prepared import WORKBOOKS
 
 DELIMITERS = ",;\t|"
 LARGEST_FILE_BYTES = 10_000_000
@@ -51,7 +53,7 @@ class Table(NamedTuple):
 
 
 def read_table(job: Job, parameter: str, path: str, wanted: Sequence[Wanted]) -> Table:
-    """`path` is the text file behind the layer, if there is one."""
+    """`path` is the text file or workbook behind the layer, if there is one."""
     best: tuple[tuple[int, int], str, Row, list[int | None]] | None = None
     for label, rows in _readings(job, parameter, path):
         for depth, row in enumerate(rows[:DEEPEST_HEADER]):
@@ -69,7 +71,8 @@ def read_table(job: Job, parameter: str, path: str, wanted: Sequence[Wanted]) ->
 
 def _readings(job: Job, parameter: str, path: str) -> Iterator[tuple[str, list[Row]]]:
     """The ways to split the table into cells. The right one is that which shows the header."""
-    if path:
+    is_workbook = path.lower().endswith(WORKBOOKS)
+    if path and not is_workbook:
         label = tr("layer '{}' ({})").format(Path(path).stem, parameter)
         text = _decoded(job, path, label)
         for delimiter in DELIMITERS:
@@ -80,6 +83,14 @@ def _readings(job: Job, parameter: str, path: str) -> Iterator[tuple[str, list[R
         cells = zip(*(layer.values(features, name) for name in layer.field_names))
         rows = [Row(feature_label(one.id()), row) for one, row in zip(features, cells)]
         yield layer.label, [Row("", layer.field_names), *rows]
+    if is_workbook and (book := opened(path)):
+        for sheet in map(book.GetLayer, range(1, book.GetLayerCount())):
+            names = [column.GetName() for column in sheet.schema]
+            rows = [
+                Row(feature_label(one.GetFID()), [one[i] for i in range(len(names))])
+                for one in sheet
+            ]
+            yield tr("sheet '{}' ({})").format(sheet.GetName(), parameter), [Row("", names), *rows]
 
 
 def _decoded(job: Job, path: str, label: str) -> str:
@@ -169,12 +180,13 @@ def _below(job: Job, label: str, header: Row, columns: list[int], rows: list[Row
 
 
 def _is_note(cells: list[Any], is_first: bool) -> bool:
-    """A remark with no figures, a row of units under the header, or a total."""
+    """A remark, a total, or the units under the header; but not "DN80" with its figures missing."""
     name, *figures = map(clean, cells)
-    is_units = (
-        is_first and not any(is_number(one) for one in figures) and not re.search(r"\d", name)
-    )
-    return not any(figures) or is_units or name.startswith("#") or _plain(name) in ("total", "sum")
+    if name.startswith("#") or _plain(name) in ("total", "sum"):
+        return True
+    could_be_size = re.search(r"\d", name) and len(name.split()) < 3 and ":" not in name
+    has_figures = any(map(is_number if is_first else bool, figures))
+    return not has_figures and not could_be_size
 
 
 def _no_such_column(

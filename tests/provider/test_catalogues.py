@@ -53,6 +53,14 @@ def test_a_workbook_with_a_title(tmp_path, suffix):
     assert check_sizes(saved(sheet, tmp_path / f"pipes{suffix}")) == ""
 
 
+def test_a_workbook_whose_first_sheet_is_a_note(tmp_path):
+    path = tmp_path / "pipes.xlsx"
+    saved(layer("None", [None], note=["See the next sheet"]), path, "notes")
+    saved(QgsVectorLayer(written(tmp_path, PLAIN)), path, "sizes")
+    assert check_sizes(str(path)) == ""
+    assert "Choose" in refusal(CATALOGUE=f"{path}|layername=notes")
+
+
 def test_units_and_notes_are_left_out_with_a_warning(tmp_path):
     text = PLAIN.replace("price\n", "price\n,m3/d,EUR/m\n") + "\nPrices exclude tax\n"
     assert "row 2 ('m3/d EUR/m'), row 6 ('Prices exclude tax')" in check_sizes(
@@ -75,7 +83,7 @@ def test_a_filter_on_the_layer_counts(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "row", ["DN2,lots,3", "DN2,5,", "DN2,5,-3", "DN2,0,3", "DN2,5,3\nDN2,6,4", "DN2,5,3,5"]
+    "row", ["DN2,lots,3", "DN2,5,", "DN2,5,-3", "DN2,0,3", "DN2,5,3\nDN2,6,4", "DN2,5,3,5", "DN2,,"]
 )
 def test_a_bad_catalogue_row_is_named(tmp_path, row):
     message = refusal(CATALOGUE=written(tmp_path, f"name,capacity,price\nDN1,1,1\n{row}\n"))

@@ -151,7 +151,24 @@ def test_delimited_text(clean, tmp_path):
     rows = [f"{x:.0f};{y:.0f};{q};{n}" for (x, y), q, n in zip(WELLS, FLOWS, NAMES)]
     (tmp_path / "w.csv").write_text("\n".join(["x;y;flow;name", *rows]).replace(".", ","))
     uri = f"{(tmp_path / 'w.csv').as_uri()}?delimiter=;&xField=x&yField=y&crs={UTM}"
-    assert run(SOURCES=QgsVectorLayer(uri, "w", "delimitedtext"))["TOTAL_COST"] == clean
+    outcome = run(SOURCES=QgsVectorLayer(uri, "w", "delimitedtext"))
+    assert (outcome["TOTAL_COST"], outcome.warnings) == (clean, "")
+
+
+@pytest.mark.parametrize("subset", ["", "&subset=flow%20%3E%201"])
+def test_rows_of_text_that_qgis_drops_get_a_warning(tmp_path, subset):
+    rows = [
+        "x,y,flow,name",
+        "501000,5503000,5,A",
+        "n/a,5503000,5,B",
+        "",
+        "501000,,5,C",
+        "5e5,55e5,1,D",
+    ]
+    (tmp_path / "w.csv").write_text("\n".join(rows))
+    uri = f"{(tmp_path / 'w.csv').as_uri()}?xField=x&yField=y&crs={UTM}{subset}"
+    outcome = run(SOURCES=QgsVectorLayer(uri, "w", "delimitedtext"))
+    assert "coordinates on these lines, so they are left out: 3, 5." in outcome.warnings
 
 
 def test_selections_and_filters(clean, project):
@@ -191,6 +208,7 @@ def test_sources_on_one_spot_or_on_the_sink():
         ["1,200.5", "30", "4,500", "7.25", "800"],
         ["1.200,5", "30", "4.500", "7,25", "800,"],
         ["1\u00a0200,5", "30,0", "4 500", "7,250", "800"],
+        ["１２００．５", "30\0", "$4500", "7.25 €", "800"],
         ["1'200.5", "30", "4'500", "7.25", "800"],
     ],
 )
