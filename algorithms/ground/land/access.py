@@ -15,10 +15,10 @@ from scipy.spatial import cKDTree
 from ...model.layout import Layout
 from ...model.spots import Spots
 from ...model.tariff import Tariff
-from ...support.geometry import SAME_SPOT, as_xy, norm
+from ...support.geometry import SAME_SPOT, as_xy
 from ...support.trees import way_down
 from .entrances import Entrances
-from .forks import doubled_back, side_by_side
+from .forks import side_by_side, sparing_junctions
 from .land import Land
 
 # A sink's stub longer than this many metres is one shared line; a shorter one is a mere bend.
@@ -98,11 +98,11 @@ class Access(Tariff):
             *np.where(inner.tree.is_root, -1, site[inner.parent] + count),
         ]
         self._add_spots_stubs(spots, point, parent)
-        added = np.arange(count + len(site), len(point))
-        shared = self._add_sinks_stubs(inner, point, parent)
+        slight = self._add_sinks_stubs(inner, point, parent)
         whole = Layout(spots, np.array(point, complex), np.array(parent, np.intp))
-        is_stub = np.isin(np.arange(len(point)), added)[whole.flow > 0]
-        return _sparing_junctions(whole.pruned(), is_stub, shared)
+        whole = side_by_side(whole.pruned(), np.isin(np.arange(len(point)), slight)[whole.flow > 0])
+        # Routing took the open ends for sources and sinks, where lines meet for nothing.
+        return whole if self._closed is None else sparing_junctions(whole)
 
     def _add_spots_stubs(self, spots: Spots, point: list[complex], parent: list[int]) -> None:
         """Spots share the lines that their stubs have in common, if they go on together."""
@@ -119,11 +119,9 @@ class Access(Tariff):
                 point.append(stubs.point[step])
                 parent.append(site)
 
-    def _add_sinks_stubs(
-        self, inner: Layout, point: list[complex], parent: list[int]
-    ) -> list[np.ndarray]:
-        """Returns the points of each stub that is used, from its open end."""
-        stubs, shared = self._sinks, []
+    def _add_sinks_stubs(self, inner: Layout, point: list[complex], parent: list[int]) -> list[int]:
+        """Returns the nodes of those that are too slight to share."""
+        stubs, slight = self._sinks, []
         roots = np.flatnonzero(inner.tree.is_root) + len(inner.spots)
         for sink in np.flatnonzero(stubs.parent[: stubs.count] >= 0):
             arriving = roots[inner.feet.segment == sink].tolist()
@@ -132,26 +130,8 @@ class Access(Tariff):
                 parent[root] = arriving[0]
             if arriving:
                 parent[arriving[0]] = len(point)
+                if stubs.length[sink] <= SHARED_STUB:
+                    slight += [*arriving, *range(len(point), len(point) + len(way) - 1)]
                 parent += [*range(len(point) + 1, len(point) + len(way) - 1), -1]
                 point += way[1:].tolist()
-                shared.append(way)
-        return shared
-
-
-def _sparing_junctions(layout: Layout, is_stub: np.ndarray, shared: list[np.ndarray]) -> Layout:
-    """Routing took the stubs' open ends for sources and sinks, where lines meet for nothing."""
-    junction_cost = layout.spots.junction_cost
-    if junction_cost and layout.paid_junctions:
-        layout = doubled_back(layout, is_stub)
-    for way in shared:
-        is_slight = norm(np.diff(way)).sum() <= SHARED_STUB
-        if is_slight or junction_cost:
-            apart = side_by_side(layout, _near_any(layout.point, way[:-1]))
-            layout = apart if is_slight or apart.cost < layout.cost else layout
-    if junction_cost == np.inf and layout.paid_junctions:
-        return side_by_side(layout, layout.is_free)
-    return layout
-
-
-def _near_any(points: np.ndarray, others: np.ndarray) -> np.ndarray:
-    return (norm(points[:, None] - others) <= 5 * SAME_SPOT).any(axis=1)
+        return slight

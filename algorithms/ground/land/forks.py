@@ -1,7 +1,7 @@
 """Where a stub meets a passing line, that is a junction, which may cost money or be banned.
 
-Lines meet at a source for nothing, so the passing line can go up the stub and come back. Failing
-that, the lines can run on side by side.
+Lines meet at a source for nothing. So the passing line can go up the stub and come back, or the
+two can run on side by side to the next source or sink.
 
       source            source            source
         |                 ||                |
@@ -13,67 +13,98 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.layout import Layout
-from ...support.geometry import SAME_SPOT
+from ...support.trees import way_down
 
 
-def doubled_back(layout: Layout, is_stub: np.ndarray) -> Layout:
-    """Without the forks below stubs that cost more than going up the stub, as limits allow."""
-    tree, spots = layout.tree, layout.spots
+def sparing_junctions(layout: Layout) -> Layout:
+    """With each fork replaced by one of those two ways, where that is cheaper than a junction."""
+    if not (layout.spots.junction_cost and layout.paid_junctions):
+        return layout
+    forks = _Forks(layout)
+    for node in np.argsort(-layout.tree.depth, kind="stable").tolist():
+        forks.decide(node)
+    doubled = Layout(layout.spots, np.array(forks.point), np.array(forks.parent))
+    spared = side_by_side(doubled, doubled.per_node(forks.is_shared, False))
+    return spared if spared.cost < layout.cost else layout
+
+
+class _Forks:
+    """Takes the nodes from the leaves down, so that a detour knows what slack is left above it."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, tree = layout, layout.tree
+        self.point, self.parent = layout.point.tolist(), layout.parent.tolist()
+        self.is_shared, self._is_stop = np.zeros(tree.count, bool), _is_stop(layout)
+        self._children: list[list[int]] = [[] for _ in self.parent]
+        for node in np.flatnonzero(~tree.is_root).tolist():
+            self._children[self.parent[node]].append(node)
+        self._slack = layout.per_node(-layout.excess[0], np.inf)
+        self._toll = layout.spots.tariff.tolls(layout.point, layout.parent)[1]
+        self._run = np.where(self._is_stop[tree.next], -1, layout.parent)
+
+    def decide(self, node: int) -> None:
+        children = self._children[node]
+        if len(children) > 1 and not (self._is_stop[node] or self.is_shared[node]):
+            run, stub = way_down(self._run, node), self._shortest_stub(node)
+            alongside, detour = self._alongside(run), self._detour(node, stub)
+            if detour < min(alongside, self._layout.spots.junction_cost):
+                self._double_back(node, stub)
+            elif alongside < self._layout.spots.junction_cost:
+                self.is_shared[run] = True
+        self._slack[node] = self._slack[[node, *children]].min()
+
+    def _alongside(self, run: np.ndarray) -> float:
+        """What more it costs for the lines that meet at its first node to keep apart along a run."""
+        layout, lines = self._layout, self._children[run[0]]
+        extra = (layout.price[lines].sum() - layout.price[run[0]]) * layout.weighted_length[run]
+        return float(extra.sum() + (len(lines) - 1) * self._toll[run].sum())
+
+    def _shortest_stub(self, fork: int) -> list[int]:
+        """The nodes above a fork up to the nearest source, with no branch on the way."""
+        stubs = []
+        for node in self._children[fork]:
+            stub = [node]
+            while not self._is_stop[node] and len(self._children[node]) == 1:
+                stub.append(node := self._children[node][0])
+            if self._is_stop[node]:
+                stubs.append(stub)
+        return min(stubs, key=lambda stub: self._layout.length[stub].sum(), default=[])
+
+    def _others(self, fork: int, stub: list[int]) -> list[int]:
+        return [child for child in self._children[fork] if child != stub[0]]
+
+    def _detour(self, fork: int, stub: list[int]) -> float:
+        """What the other lines pay to go up the stub, and to come down it in a wider pipe."""
+        layout = self._layout
+        if not stub:
+            return np.inf
+        others = self._others(fork, stub)
+        if 2 * layout.length[stub].sum() >= self._slack[others].min():
+            return np.inf
+        price = layout.price[others].sum() + layout.price[fork] - layout.price[stub[0]]
+        return price * layout.weighted_length[stub].sum() + len(others) * self._toll[stub].sum()
+
+    def _double_back(self, fork: int, stub: list[int]) -> None:
+        for child in self._others(fork, stub):
+            self._slack[child] -= 2 * self._layout.length[stub].sum()
+            first = self.parent[child] = len(self.point)
+            self.parent += [*range(first + 1, first + len(stub)), stub[-1]]
+            self.point += [self.point[step] for step in (fork, *stub[:-1])]
+
+
+def _is_stop(layout: Layout) -> np.ndarray:
+    """Which nodes stand at a source or a root, where lines meet without a new junction."""
+    return np.isin(layout.site, layout.site[~layout.is_free])
+
+
+def side_by_side(layout: Layout, is_shared: np.ndarray) -> Layout:
+    """Each line that enters the marked nodes gets its own copy of them. No path gets longer."""
+    is_shared = is_shared & ~_is_stop(layout)
     point, parent = layout.point.tolist(), layout.parent.tolist()
-    children: list[list[int]] = [[] for _ in parent]
-    for node in np.flatnonzero(~tree.is_root).tolist():
-        children[parent[node]].append(node)
-    slack = layout.per_node(-layout.excess[0], np.inf)
-    crossing = spots.tariff.tolls(layout.point, layout.parent)[1]
-    for node in np.argsort(-tree.depth, kind="stable").tolist():
-        stub = _shortest_stub(layout, children, node, is_stub) if layout.is_free[node] else []
-        others = [child for child in children[node] if child not in stub]
-        if stub and others:
-            detour = 2 * layout.length[stub].sum()
-            extra = _extra(layout, stub, others) + len(others) * crossing[stub].sum()
-            if extra < spots.junction_cost and detour < slack[others].min():
-                slack[others] -= detour
-                for child in others:
-                    parent[child] = len(point)
-                    parent += [*range(len(point) + 1, len(point) + len(stub)), stub[-1]]
-                    point += [point[step] for step in (node, *stub[:-1])]
-        slack[node] = slack[[node, *children[node]]].min()
-    return Layout(spots, np.array(point), np.array(parent))
-
-
-def _shortest_stub(
-    layout: Layout, children: list[list[int]], fork: int, is_stub: np.ndarray
-) -> list[int]:
-    """The nodes above a fork up to a source, without a branch. None if a source is at the fork."""
-    stubs = []
-    for node in children[fork] if len(children[fork]) > 1 else ():
-        stub = [node]
-        while not layout.is_spot[node] and is_stub[node] and len(children[node]) == 1:
-            stub.append(node := children[node][0])
-        if layout.is_spot[node]:
-            stubs.append(stub)
-    best = min(stubs, key=lambda stub: layout.length[stub].sum(), default=[])
-    return best if layout.length[best].sum() > SAME_SPOT * len(best) else []
-
-
-def _extra(layout: Layout, stub: list[int], others: list[int]) -> float:
-    """What the other lines pay to go up the stub, and to come down it in a wider pipe."""
-    wider = layout.price[layout.parent[stub[0]]] - layout.price[stub[0]]
-    return float((layout.price[others].sum() + wider) * layout.weighted_length[stub].sum())
-
-
-def side_by_side(layout: Layout, shared: np.ndarray) -> Layout:
-    """Each line that enters the marked nodes gets its own copy of them, up to a source or a root.
-
-    No path changes its length.
-    """
-    site, tree = layout.site, layout.tree
-    shared = shared & layout.is_free & ~np.isin(site, site[layout.is_spot]) & ~tree.is_root[site]
-    point, parent = layout.point.tolist(), layout.parent.tolist()
-    for node in np.flatnonzero(~shared & shared[tree.next]).tolist():
+    for node in np.flatnonzero(~is_shared & is_shared[layout.tree.next]).tolist():
         onward = parent[node]
-        while shared[onward]:
+        while is_shared[onward]:
             parent[node], node = len(point), len(point)
             point.append(point[onward])
             parent.append(onward := int(layout.parent[onward]))
-    return Layout(layout.spots, np.array(point), np.array(parent)).pruned()
+    return Layout(layout.spots, np.array(point, complex), np.array(parent, np.intp)).pruned()
