@@ -15,12 +15,17 @@ from ...model.network import Network
 from ...model.problem import Problem
 from ...solvers.sizing import nearest_pipes
 from ...support.errors import listing
+from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
 from ..assemble import assemble
 from ..pressures import measure, pressure_faults, warn_of_pressures
 
 # A diameter this close to a catalogue's, relatively, is that one stored with fewer digits.
 SAME_BORE = 1e-6
+NO_SIZE_HELPS = (
+    "No size cures that, so lines without a diameter are made as wide as still helps. Change "
+    "the routes, the given diameters or the pressures."
+)
 
 
 def assemble_with_pipes(
@@ -54,8 +59,10 @@ def assemble_with_pipes(
             f"{named(lines, part[size < -1])}. They keep it, and are priced from the nearest "
             f"sizes: {priced}. Add them to the catalogue to set their price."
         )
+    is_open = (~is_drawn & (layout.length > SAME_SPOT)).any()
+    remedy = NO_SIZE_HELPS if is_open else "Widen the lines, or leave diameters blank to size them."
     for fault in pressure_faults(problem, network):
-        monitor.warn(fault)
+        monitor.warn(f"{fault} {remedy}")
     warn_of_pressures(problem, layout.spots, network, monitor)
     return network
 

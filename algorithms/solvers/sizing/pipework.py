@@ -29,12 +29,13 @@ class Nodes(NamedTuple):
         count, segments = len(self.point), np.arange(len(outlets.start))
         node = np.append(np.flatnonzero(self.parent < 0), count + segments)
         segment = np.append(feet.segment, segments)
-        top = np.where(outlets.onward < 0, -np.inf, np.inf)
-        order = np.lexsort((np.append(feet.base, top), segment))
+        order = np.lexsort((np.append(feet.base, segments + np.inf), segment))
         node, segment = node[order], segment[order]
-        onward = np.where(outlets.onward < 0, -1, outlets.onward + count)[segment]
+        is_sink = outlets.onward[segment] < 0
+        is_lowest = np.diff(segment, prepend=-1) > 0
+        onward = np.where(is_lowest, count + outlets.onward[segment], np.roll(node, 1))
         parent = np.append(self.parent, segments)
-        parent[node] = np.where(np.diff(segment, prepend=-1) > 0, onward, np.roll(node, 1))
+        parent[node] = np.where(is_sink, np.where(node < count, count + segment, -1), onward)
         diameter = np.append(self.diameter_mm, outlets.diameter_mm)
         diameter[node] = outlets.diameter_mm[segment]
         is_named = np.append(self.is_named | (self.parent < 0), outlets.onward < 0)

@@ -1,19 +1,23 @@
 """Existing lines and drawn networks, as people draw them."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
-from shapely.geometry import LineString, MultiLineString
+from shapely.geometry import LineString, MultiLineString, box
 from truth import farthest, field, shapes
 
 from gathernet.algorithms import (
     Catalogue,
+    Corridors,
     CostModel,
     CostRaster,
+    Crossings,
     GatherNetWarning,
     InputError,
     Lines,
+    Zones,
     design_network,
     evaluate_network,
 )
@@ -147,4 +151,81 @@ def test_two_pipes_round_one_corner_evaluate_as_two():
     options = {"flows": [100, 10], "cost": Catalogue([("large", 100, 10), ("small", 10, 2)])}
     net = design_network(sources, SINK, obstacles=[wall], effort="quick", **options)
     assert sorted(net.unit_cost[net.lines]) == [2, 10]
-    assert evaluate_network(shapes(net), sources, SINK, **options).cost == pytest.approx(net.cost)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*lie on each other")
+        again = evaluate_network(shapes(net), sources, SINK, **options)
+    assert again.cost == pytest.approx(net.cost)
+
+
+@pytest.mark.parametrize("backward", [(), (1,), (0, 1, 2, 3)])
+def test_whole_lines_that_lie_on_each_other_are_pipes_of_their_own(backward):
+    """The second line passes over the first one's junction, and follows its trunk."""
+    sources = [(600, 300), (1000, 0), (600, -300)]
+    lines = [SPUR, [(1000, 0), (600, 0), (0, 0)], [(600, -300), (600, 0)], [(600, 0), (0, 0)]]
+    lines = [line[::-1] if index in backward else line for index, line in enumerate(lines)]
+    with pytest.warns(GatherNetWarning, match=r"lie on each other: 1, 3\."):
+        net = evaluate(lines, sources)
+    assert net.cost == pytest.approx(1000 + 600 + 600 * math.sqrt(2))
+
+
+def test_a_source_beside_a_whole_line_still_taps_it():
+    net = evaluate([TRUNK[::-1]], [(1000, 0), (600, 0.5)])
+    assert net.cost == pytest.approx(400.5 + 600 * math.sqrt(2))
+
+
+def test_whole_lines_in_a_ring_drain_nowhere():
+    with pytest.warns(GatherNetWarning) as caught:
+        net = evaluate([WELLS, [WELLS[1], (900, 900)], [(900, 900), WELLS[0]]])
+    assert "reach no sink" in str(caught[0].message) and not net.served.any()
+
+
+def test_an_optional_source_may_be_left_unconnected():
+    net = evaluate([TRUNK], revenue=[5000, 70])
+    assert (list(net.kind[:2]), net.revenue, net.warnings) == (["source", "unserved"], 5000, ())
+    with pytest.warns(GatherNetWarning, match="not connected to a sink: source 1"):
+        assert evaluate([TRUNK], revenue=[5000, None]).kind[1] == "source"
+
+
+def test_what_is_over_its_capacity_is_named():
+    old = [[(0, 0), (300, 0)], [(300, 0), (1000, 0)]]
+    old = Lines(old, names=["lower", "upper"], capacities=[6, None])
+    with pytest.warns(GatherNetWarning) as caught:
+        net = evaluate([SPUR], flows=[3, 4], existing=old, sink_capacity=5, sink_cost=50)
+    assert [str(warning.message) for warning in caught] == [
+        "These sinks are over their capacity: sink 0 (takes 7, has room for 5).",
+        "These existing lines are over their capacity: lower (takes 7, has room for 6).",
+    ]
+    assert net.cost == pytest.approx(300 * 2 + 50)
+
+
+def test_junctions_are_paid_for_and_banned_ones_counted():
+    plain = evaluate([TRUNK, SPUR]).cost
+    assert evaluate([TRUNK, SPUR], junction_cost=40).cost == pytest.approx(plain + 40)
+    with pytest.warns(GatherNetWarning, match="No junction is allowed, but the lines have 1 "):
+        assert evaluate([TRUNK, SPUR], junction_cost=math.inf).cost == plain
+
+
+def test_the_ground_is_priced():
+    net = evaluate(
+        [TRUNK],
+        WELLS[:1],
+        zones=Zones([box(100, -50, 300, 50)], [3]),
+        corridors=Corridors([LineString([(500, 0), (900, 0)])], 0.5),
+        crossings=Crossings([LineString([(400, -50), (400, 50)])], 77),
+    )
+    assert net.cost == pytest.approx(1000 + 2 * 200 - 200 + 77, abs=0.05)
+    assert net.crossings[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"diameters_mm": [100, -1]}, r"unusable diameter: 1 \(-1\)"),
+        ({"diameters_mm": [100]}, "2 lines but 1 diameters"),
+        ({"capacities": [1, "much"]}, "not all numbers"),
+        ({"capacities": -2}, r"unusable capacity: 0 \(-2\), 1"),
+    ],
+)
+def test_unusable_diameters_and_capacities_are_refused(terms, words):
+    with pytest.raises(InputError, match=words):
+        Lines([TRUNK, SPUR], **terms)

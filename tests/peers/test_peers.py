@@ -1,0 +1,119 @@
+"""Our pressures against pandapipes and EPANET. These run in the environment of tools/peers.txt."""
+
+import warnings
+
+import numpy as np
+import pandapipes
+import pytest
+import wntr
+from pressure_truth import PIPES, hills, random_tree
+
+from gathernet.algorithms import Lines, evaluate_network
+from gathernet.algorithms.model.hydraulics import FLUIDS, Gas, Hydraulics, Liquid
+
+SINKS = [(0, 0), (10_500, 10_500), (-500, -500)]
+# The fluid, a typical flow, and the sinks' and sources' pressures.
+CASES = {
+    "low-pressure gas": (Gas(z=0.97), 10_000, 2, 9),
+    "high-pressure gas": (Gas(0.7, 30), 150_000, 45, 90),
+    "water": (FLUIDS["water"], 200, 25, 60),
+    "dense CO2": (FLUIDS["dense CO2"], 300, 110, 160),
+    "laminar oil": (Liquid(900, 200), 30, 25, 60),
+}
+GROUNDS = pytest.mark.parametrize("elevation", [None, hills(80, base=1500)], ids=["level", "hilly"])
+
+
+def network(name, elevation):
+    """Two sinks in use and one not, a pad, a loose source, and a forked existing line."""
+    fluid, flow, low, high = CASES[name]
+    sources, _, lines = random_tree(14, 5)
+    old = [
+        [(0, 0), (-300, 3000)],
+        [(-300, 3000), (-300, 6000), (-600, 8000)],
+        [(-300, 4000), (-900, 4200)],
+    ]
+    sources = [
+        *sources,
+        sources[0],
+        (-600, 8000),
+        (-900, 4200),
+        (-900, 2000),
+        (10_900, 9000),
+        (-900, 0),
+    ]
+    lines += [[(-900, 2000), (-700, 2400), (-200, 2000)], [(10_900, 9000), SINKS[1]]]
+    terms = {"source_pressure": high, "sink_pressure": [low, low + 1, low], "elevation": elevation}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        net = evaluate_network(
+            lines,
+            sources,
+            SINKS,
+            flow * np.random.default_rng(0).uniform(0.7, 1.5, len(sources)),
+            hydraulics=Hydraulics(fluid, PIPES, **terms),
+            existing=Lines(old, diameters_mm=[120, 90, 60]),
+        )
+    assert net.served.sum() == 19 and not net.pressures.circuit.runs_slack.any()
+    return net
+
+
+def friction(net):
+    """The bar by which friction raises each node's pressure."""
+    fluid, height = net.pressures.hydraulics.fluid, net.pressures.elevation
+    sink = net.sink + len(net.limit)
+    return net.pressure - fluid.pressure(
+        fluid.potential(net.pressure[sink], height[sink] - height), 0
+    )
+
+
+@GROUNDS
+@pytest.mark.parametrize("name", list(CASES)[:-1])
+def test_pandapipes_gives_our_pressures(name, elevation):
+    net = network(name, elevation)
+    model, used = net.to_pandapipes(), np.flatnonzero((net.flow > 0) & (net.sink >= 0))
+    pandapipes.pipeflow(model)
+    assert model.res_pipe.reynolds.min() > 4000
+    height = model.junction.height_m.to_numpy()[used]
+    air = 1.01325 * (1 - height * 0.0065 / 288.15) ** 5.255
+    # Its g is 9.81.
+    gravity = (
+        (9.81 - 9.80665)
+        * height
+        * net.pressures.hydraulics.fluid.density_at(net.pressure[used])
+        / 1e5
+    )
+    theirs = model.res_junction.p_bar.to_numpy()[used] + air - 1.01325 + gravity
+    assert friction(net)[used].max() > 3
+    assert (np.abs(theirs - net.pressure[used]) <= 0.002 * friction(net)[used] + 1e-4).all()
+
+
+def simulated(net, names, folder):
+    path = folder / "network.inp"
+    path.write_text(net.pressures.epanet(net, names), encoding="utf-8")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = wntr.network.WaterNetworkModel(str(path))
+    results = wntr.sim.EpanetSimulator(model).run_sim(file_prefix=str(folder / "run"))
+    return model, results.node["head"].iloc[0]
+
+
+@GROUNDS
+@pytest.mark.parametrize("name", list(CASES)[2:])
+def test_epanet_gives_our_pressures(name, elevation, tmp_path):
+    net = network(name, elevation)
+    used, (_, head) = np.flatnonzero((net.flow > 0) & (net.sink >= 0)), simulated(net, [], tmp_path)
+    metres = head[[f"N{node + 1}" for node in used]].to_numpy() - net.pressures.elevation[used]
+    theirs = metres * CASES[name][0].density * 9.80665 / 1e5
+    assert friction(net)[used].max() > 3
+    assert (np.abs(theirs - net.pressure[used]) <= 0.01 * friction(net)[used] + 1e-3).all()
+
+
+def test_epanet_itself_reads_the_file_whatever_the_names(tmp_path):
+    net, names = network("water", None), ["a b;c", "x\n[PIPES]\nP99 N1 N2", "ö" * 2000, '"', "\r\0"]
+    model, head = simulated(net, names, tmp_path)
+    assert model.num_pipes == (net.pressures.circuit.parent >= 0).sum()
+    engine = wntr.epanet.toolkit.ENepanet()
+    engine.ENopen(*(str(tmp_path / name) for name in ("network.inp", "own.rpt", "own.bin")))
+    engine.ENsolveH()
+    assert engine.ENgetnodevalue(engine.ENgetnodeindex("N1"), 10) == pytest.approx(head["N1"])
+    engine.ENclose()

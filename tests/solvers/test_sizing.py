@@ -1,0 +1,184 @@
+"""Sizes against brute force and an integer program, and the linear rule against the true one."""
+
+import itertools
+import warnings
+from functools import lru_cache
+
+import numpy as np
+import pytest
+import scipy.optimize
+from pressure_truth import PIPES, hills, march, of_network, random_tree
+
+from gathernet.algorithms import Lines, evaluate_network
+from gathernet.algorithms.ground.land import tariff_for
+from gathernet.algorithms.model.hydraulics import Gas, Hydraulics, Liquid
+from gathernet.algorithms.model.layout import Layout
+from gathernet.algorithms.model.outlets import Outlets
+from gathernet.algorithms.model.spots import Spots
+from gathernet.algorithms.model.terrain import Terrain
+from gathernet.algorithms.solvers.sizing import shortfall, sized
+from gathernet.algorithms.support.monitor import Monitor
+
+SINK = [(0, 0)]
+# The fluid, a typical flow, and the other terms.
+CASES = {
+    "gas": (Gas(z=0.95), 15_000, {}),
+    "gas on hills": (Gas(), 15_000, {"elevation": hills(300)}),
+    "gas under a maximum": (Gas(), 15_000, {"max_pressure": 8.5}),
+    "laminar oil": (Liquid(900, 60), 60, {}),
+    "water at a speed limit": (Liquid(998, 1), 150, {"max_velocity": 0.4}),
+    "hilltops": (Liquid(998, 1), 150, {"elevation": hills(22, 3), "min_pressure": 3.5}),
+    "valleys": (Liquid(998, 1), 150, {"elevation": hills(22, 4), "max_pressure": 9.5}),
+}
+
+
+def drawn(lines, sources, flows, hydraulics):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return evaluate_network(lines, sources, SINK, flows, hydraulics=hydraulics)
+
+
+def case(name, count, seed):
+    (fluid, flow, terms), rng = CASES[name], np.random.default_rng(seed)
+    given = {"source_pressure": rng.uniform(8, 12, count), "sink_pressure": 4, **terms}
+    return Hydraulics(fluid, PIPES, **given), flow * rng.uniform(0.3, 2, count)
+
+
+def carried(parent, flows):
+    flow = np.append(flows, 0)
+    for source, own in enumerate(flows):
+        while source < len(parent):
+            flow[source := parent[source]] += own
+    return flow
+
+
+def least_cost(hydraulics, parent, lines, flows, fixed):
+    """Every size for every line, from the sink up, given the pressure below it."""
+    flow = carried(parent, flows)
+
+    @lru_cache(maxsize=None)
+    def upstream(node, below):
+        return sum(min(choices(child, below)) for child in np.flatnonzero(parent == node))
+
+    def choices(node, below):
+        yield np.inf
+        for _, bore, price in PIPES:
+            if fixed[node] in (None, bore):
+                p, most, speed = march(hydraulics, lines[node], flow[node], bore, below, step=25)
+                limits = hydraulics.max_pressure or np.inf, hydraulics.max_velocity or np.inf
+                if (
+                    p <= hydraulics.source_pressure[node]
+                    and most <= limits[0]
+                    and speed <= limits[1]
+                ):
+                    yield price * np.linalg.norm(np.diff(lines[node], axis=0)) + upstream(node, p)
+
+    return upstream(len(parent), 4.0)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_sizes_are_the_cheapest_that_work(name):
+    solved = 0
+    for seed in range(4):
+        sources, parent, lines = random_tree(6, seed, 8000)
+        hydraulics, flows = case(name, 6, seed)
+        fixed = [154.1 if seed % 2 else None] + [None] * 5
+        net = drawn(Lines(lines, diameters_mm=fixed), sources, flows, hydraulics)
+        least = least_cost(hydraulics, parent, lines, flows, fixed)
+        fails = any("cannot deliver" in text or "over the max" in text for text in net.warnings)
+        assert fails == np.isinf(least)
+        assert net.pressure == pytest.approx(of_network(hydraulics, net, 5)[0], abs=0.005)
+        if not fails:
+            solved += 1
+            assert net.cost == pytest.approx(least, rel=5e-4)
+    assert solved >= 2
+
+
+def test_a_large_tree_is_within_the_tolerance_of_a_bound():
+    """The bound is an integer program's, or on an old SciPy that of its linear relaxation."""
+    sources, parent, lines = random_tree(60, 1)
+    hydraulics, flows = case("laminar oil", 60, 1)
+    flows, uses = flows / 8, np.array([carried(parent, one)[:-1] for one in np.eye(60)])
+    net, flow = drawn(lines, sources, flows, hydraulics), carried(parent, flows)
+    pairs = list(itertools.product(range(60), PIPES))
+    drop = [march(hydraulics, lines[i], flow[i], pipe[1], 0, 1e9)[0] for i, pipe in pairs]
+    cost = [pipe[2] * net.length[i] for i, pipe in pairs]
+    paths, one_each = np.repeat(uses, 5, axis=1) * drop, np.repeat(np.eye(60), 5, axis=1)
+    spare = hydraulics.source_pressure - 4
+    if hasattr(scipy.optimize, "milp"):
+        rows = [(paths, -np.inf, spare), (one_each, 1, 1)]
+        best = scipy.optimize.milp(
+            cost, integrality=1, constraints=rows, options={"mip_rel_gap": 0}
+        )
+        assert net.cost == pytest.approx(best.fun, rel=5e-4)
+    else:
+        bound = scipy.optimize.linprog(cost, paths, spare, one_each, np.ones(60)).fun
+        assert bound <= net.cost <= bound * 1.02
+    assert len(set(net.pipe[:60])) > 2 and net.pressures.margin[:60].min() >= 0
+
+
+def test_a_gas_is_judged_by_its_true_velocity_where_that_saves():
+    """The trunk holds the spur well above the sink's pressure, and there its gas is slower."""
+    hydraulics = Hydraulics(Gas(), PIPES, source_pressure=40, sink_pressure=4, max_velocity=18)
+    sources, flows = [(9000, 0), (9100, 0)], [20_000, 30_000]
+    net = drawn([[(9000, 0), (0, 0)], [(9100, 0), (9000, 0)]], sources, flows, hydraulics)
+    assert list(net.pipe[:2]) == ["c", "a"]
+    assert of_network(hydraulics, net)[2][:2] == pytest.approx(net.velocity[:2], rel=1e-4)
+    assert net.velocity.max() <= 18
+
+
+def layout_of(name, count=12, seed=2):
+    """A random tree, with a bend in the middle of each line."""
+    sources, parent, _ = random_tree(count, seed, 5000)
+    hydraulics, flows = case(name, count, seed)
+    hydraulics = hydraulics.for_problem(["source"] * count, ["sink"], print)
+    point = np.append(sources @ [1, 1j], 0)
+    spots = Spots(
+        *(point[:-1], flows / 2, flows + np.inf, ["source"] * count, np.arange(count)),
+        price=hydraulics,
+        outlets=Outlets.at_sinks(point[-1:], pressure=4.0),
+        tariff=tariff_for(Terrain(elevation=hydraulics.elevation), point, Monitor()),
+        pressure=hydraulics.source_pressure,
+    )
+    straight = Layout(spots, point, np.append(parent, -1))
+    return straight.bent({i: np.array([(point[i] + point[parent[i]]) / 2]) for i in range(count)})
+
+
+@pytest.mark.parametrize("name", ["gas", "laminar oil", "gas under a maximum"])
+def test_the_linear_rule_is_just_the_true_one(name):
+    layout = sized(layout_of(name), Monitor())
+    assert np.array_equal(layout.pipes.size[:12], layout.pipes.size[13:])
+
+    def stretched(metres):
+        return layout.moved(layout.point + metres * 1j * layout.is_free)
+
+    edge = scipy.optimize.brentq(lambda metres: stretched(metres).excess[1].max(), 0, 1e4)
+    within, beyond = stretched(edge), stretched(edge + 1)
+    assert sized(within, Monitor()).cost <= within.cost
+    assert not np.array_equal(sized(beyond, Monitor()).pipes.size, layout.pipes.size)
+
+
+def test_leeway_buys_cheaper_pipes_and_leaves_the_allowance_true():
+    layout = layout_of("gas")
+    true, eased = sized(layout, Monitor()), sized(layout, Monitor(), leeway=0.5)
+    assert eased.cost < true.cost and eased.over.any() and not true.over.any()
+    assert eased.pipes.allowance == pytest.approx(true.pipes.allowance)
+
+
+def test_the_ceiling_is_the_hilltop_that_a_source_can_just_clear():
+    layout = sized(layout_of("hilltops", count=1), Monitor())
+    spots, (rate, ceiling) = layout.spots, layout.pipes[2:4]
+    left = spots.pressure[0] - 3.5 - rate[0] * layout.length[0]
+    expected = spots.tariff.relief.heights(spots.point)[0] + left * 1e5 / (998 * 9.80665)
+    assert ceiling[0] == pytest.approx(expected, abs=0.01)
+
+
+def test_a_hopeless_tree_has_no_sizing_but_a_shortfall():
+    layout = layout_of("gas", count=1)
+    spots = layout.spots
+    need = march(spots.price, [layout.point[:1].view(float), (0, 0)], spots.flow[0], 254.5, 4)[0]
+    assert shortfall(layout) == pytest.approx([need], rel=1e-6)
+    spots.pressure[0] = need - 1e-4
+    assert sized(layout, Monitor()) is None
+    spots.pressure[0] = need + 1e-4
+    assert sized(layout, Monitor()).pipes.size[0] == 4
