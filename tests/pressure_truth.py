@@ -1,7 +1,7 @@
 """Pressures by marching up each line in small steps. It shares no code with the optimiser."""
 
 import math
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 from scipy.ndimage import map_coordinates
@@ -29,7 +29,7 @@ def ground(elevation, xy):
     return map_coordinates(elevation.values, cells, order=1, mode="nearest")
 
 
-@lru_cache(maxsize=None)
+@cache
 def darcy(reynolds, roughness):
     if reynolds <= 2000:
         return 64 / reynolds
@@ -57,7 +57,7 @@ def mass_flow(fluid, m3_per_day):
 
 
 def march(hydraulics, route, flow, diameter_mm, p, step=10.0):
-    """From the route's last vertex to its first: the pressure there, the most, and the top speed."""
+    """Going up from its end: the pressure at the route's start, the most, and the top speed."""
     fluid, bore = hydraulics.fluid, diameter_mm / 1000
     flux = mass_flow(fluid, flow) / (math.pi * bore**2 / 4)
     f = darcy(flux * bore / fluid.viscosity_cp * 1000, hydraulics.roughness_mm / diameter_mm)
@@ -78,7 +78,7 @@ def march(hydraulics, route, flow, diameter_mm, p, step=10.0):
 def solve(hydraulics, parent, routes, flow, diameter_mm, at_root, step=10.0):
     """For each node of a tree: its pressure, its line's highest, and its line's top speed."""
 
-    @lru_cache(maxsize=None)
+    @cache
     def state(node):
         if parent[node] < 0:
             return at_root[node], at_root[node], 0

@@ -2,7 +2,7 @@
 
 import itertools
 import warnings
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 import pytest
@@ -48,7 +48,8 @@ def carried(parent, flows):
     flow = np.append(flows, 0)
     for source, own in enumerate(flows):
         while source < len(parent):
-            flow[source := parent[source]] += own
+            source = parent[source]
+            flow[source] += own
     return flow
 
 
@@ -56,7 +57,7 @@ def least_cost(hydraulics, parent, lines, flows, fixed):
     """Every size for every line, from the sink up, given the pressure below it."""
     flow = carried(parent, flows)
 
-    @lru_cache(maxsize=None)
+    @cache
     def upstream(node, below):
         return sum(min(choices(child, below)) for child in np.flatnonzero(parent == node))
 

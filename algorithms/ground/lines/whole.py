@@ -117,7 +117,7 @@ def _warn_of_overlaps(lines: Lines, monitor: Monitor) -> None:
     one, two = overlaps(lines)
     if len(one):
         monitor.warn(
-            f"In {lines.label}, these lines lie on each other: {named(lines, np.append(one, two))}. "
-            "Each runs from node to node with a flow of its own, so each is priced as a pipe. "
+            f"In {lines.label}, these lines lie on each other: {named(lines, np.append(one, two))}"
+            ". Each runs from node to node with a flow of its own, so each is priced as a pipe. "
             "If they should share one, end one line where it meets the other."
         )

@@ -19,7 +19,7 @@ from .messages import pressure_faults
 
 def check_pressures(problem: Problem, spots: Spots, network: Network) -> None:
     """The stated pressures are those of the vertices and pipes, and meet every limit."""
-    hydraulics, fresh = problem.hydraulics, measure(problem, spots, network)
+    hydraulics, fresh = spots.price, measure(problem, spots, network)
     circuit, count = fresh.circuit, len(network.parent)
     for name in ("pressure", "velocity", "diameter_mm"):
         stated, true = getattr(network.pressures, name), getattr(fresh, name)
@@ -30,14 +30,14 @@ def check_pressures(problem: Problem, spots: Spots, network: Network) -> None:
     is_whole = np.allclose(path[drains], network.path_length[drains], rtol=1e-6, atol=1e-3)
     _require(is_whole, "pressures are worked out over another route")
     _require(np.allclose(circuit.flow[network.lines], network.flow[network.lines]), "flow is lost")
-    _require(_is_continuous(problem, circuit, network), "a pressure jumps at a node")
+    _require(_is_continuous(hydraulics, circuit, network), "a pressure jumps at a node")
     _require(_obeys_physics(hydraulics, circuit), "a pressure is not what its flow needs")
     faults = pressure_faults(problem, network)
     _require(not faults, " ".join(faults).rstrip("."))
 
 
-def _is_continuous(problem: Problem, circuit: Circuit, network: Network) -> bool:
-    hydraulics, top = problem.hydraulics, circuit.at_top(circuit.pressure)
+def _is_continuous(hydraulics: Hydraulics, circuit: Circuit, network: Network) -> bool:
+    top = circuit.at_top(circuit.pressure)
     needed = np.append(hydraulics.sink_pressure, [hydraulics.new_sink_pressure] * network.new_sinks)
     at_sinks = top[np.flatnonzero(network.kind == SINK)]
     upper = circuit.parent >= 0

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
+from ...model.hydraulics import Pressures
 from ...model.hydraulics.slips import CO2_SAFE_BAR, fastest_plausible, is_dense_co2
 from ...model.network import Network
 from ...model.problem import Problem
@@ -20,8 +23,9 @@ SLOWEST_PLAUSIBLE = 0.01  # m/s, in the fastest line of all
 
 def pressure_faults(problem: Problem, network: Network) -> list[str]:
     """A sentence for each kind of limit that is broken."""
-    hydraulics, pressures, faults = problem.hydraulics, network.pressures, []
-    circuit, spell = pressures.circuit, hydraulics.spell
+    pressures, faults = _pressures(network), []
+    hydraulics, circuit = pressures.hydraulics, pressures.circuit
+    spell = hydraulics.spell
     if len(weak := np.flatnonzero(pressures.margin < 0)):
         named = listing(
             f"{problem.names[i]} (needs {spell(pressures.pressure[i], up=True)}, "
@@ -45,7 +49,7 @@ def pressure_faults(problem: Problem, network: Network) -> list[str]:
 
 def warn_of_pressures(problem: Problem, spots: Spots, network: Network, monitor: Monitor) -> None:
     """Warn of results that suggest a slip in the input, or that the model may not hold."""
-    hydraulics, circuit = problem.hydraulics, network.pressures.circuit
+    hydraulics, circuit = spots.price, _pressures(network).circuit
     fastest, unit = circuit.velocity.max(), hydraulics.flow_unit
     if hydraulics.max_velocity is None and fastest > fastest_plausible(hydraulics.fluid):
         monitor.warn(
@@ -61,13 +65,17 @@ def warn_of_pressures(problem: Problem, spots: Spots, network: Network, monitor:
         monitor.warn(
             f"The pressure falls to {hydraulics.spell(lowest)}. If this liquid is dense CO2, that "
             "is near or below its critical point (73.8 bar absolute, 31 °C), where it is no liquid "
-            f"of constant density. Set the minimum pressure to {hydraulics.spell(CO2_SAFE_BAR, up=True)} "
-            "or more."
+            "of constant density. Set the minimum pressure to "
+            f"{hydraulics.spell(CO2_SAFE_BAR, up=True)} or more."
         )
     if spots.tariff.relief is not None and len(network.lines):
         routes = [as_points(network.route(node)) for node in network.lines.tolist()]
         start, end = (np.concatenate([route[part] for route in routes]) for part in np.s_[:-1, 1:])
         spots.tariff.relief.warn_of_gaps(start, end)
+
+
+def _pressures(network: Network) -> Pressures:
+    return cast(Pressures, network.pressures)
 
 
 def _worst_first(values: np.ndarray, most: float) -> np.ndarray:
@@ -77,7 +85,7 @@ def _worst_first(values: np.ndarray, most: float) -> np.ndarray:
 
 def _lines(problem: Problem, network: Network, nodes: np.ndarray, figures: list[str]) -> str:
     """Users know no number for a line yet, so each is named by a source whose flow it carries."""
-    circuit, sources = network.pressures.circuit, len(problem.names)
+    circuit, sources = _pressures(network).circuit, len(problem.names)
     number = np.arange(len(circuit.parent))
     first = -Tree(circuit.parent).max_upstream(np.where(number < sources, -number, -np.inf))
     is_new = np.isin(number, network.lines)

@@ -1,4 +1,4 @@
-"""Choose the sizes: put the physics into tables, solve those, and hold the answer to the physics."""
+"""Choose the sizes from tables of the physics, and hold the answer to the physics itself."""
 
 from __future__ import annotations
 
