@@ -47,7 +47,7 @@ def test_a_hilltop_sets_the_pressure_upstream_of_it():
 
 @pytest.mark.parametrize("elevation", [None, hills(200)])
 def test_a_tie_in_raises_the_pressure_of_the_old_wells(elevation):
-    hydraulics = Hydraulics(Gas(), PIPES, source_pressure=9, sink_pressure=2, elevation=elevation)
+    hydraulics = Hydraulics(Gas(), PIPES, source_pressure=5.5, sink_pressure=2, elevation=elevation)
     old = Lines([[(0, 0), (1000, 0)], [(1000, 0), (2000, 0), (6000, 0)]], diameters_mm=[100, 80])
     net = size([SPUR], hydraulics, flows=[9000, 12_000], existing=old)
     p = march(hydraulics, [(1000, 0), (0, 0)], 21_000, 100, 2)[0]
@@ -57,7 +57,7 @@ def test_a_tie_in_raises_the_pressure_of_the_old_wells(elevation):
         march(hydraulics, SPUR, 12_000, net.diameter_mm[1], p)[0],
     ]
     assert net.pressure[:2] == pytest.approx(expected, rel=1e-4)
-    assert march(hydraulics, SPUR, 12_000, 52.5, p)[0] > 9
+    assert march(hydraulics, SPUR, 12_000, 52.5, p)[0] > 5.5
     assert net.cost == pytest.approx(2000 * 115) and net.pressures.profile(0)[0][-1] == 5000
 
 
