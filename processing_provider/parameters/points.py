@@ -41,14 +41,19 @@ def sinks() -> list[Any]:
             tr("Sinks"),
             tr("One or more points that take the flow. Give this or a sink on the map, not both."),
             [POINT],
-        ),
+        )
+    ]
+
+
+def clicked_sink() -> list[Any]:
+    return [
         helped(
             QgsProcessingParameterPoint("SINK_POINT", tr("Or a sink on the map"), optional=True),
             tr(
                 "One sink, clicked on the map. Coordinates typed without a CRS are in that of the "
                 "sources."
             ),
-        ),
+        )
     ]
 
 

@@ -12,8 +12,10 @@ from . import choice, ground, lines, points, pressure, price, search
 from .kinds import advanced
 
 
-def of_network() -> list[Any]:
-    return advanced(tr("Network"), lines.network_diameters())
+def of_drawn_pipes() -> list[Any]:
+    """Up among the first inputs, these would push the pressures off a laptop's screen."""
+    diameters = advanced(tr("Network"), lines.network_diameters())
+    return diameters + advanced(tr("Sinks"), points.clicked_sink())
 
 
 def of_sources(*more: list[Any]) -> list[Any]:

@@ -42,7 +42,8 @@ class EvaluateNetwork(Evaluate):
         )
 
     def initAlgorithm(self, config: dict | None = None) -> None:
-        self.declare(lines.network(), points.sources(), points.sinks(), points.limit())
+        self.declare(lines.network(), points.sources(), points.sinks())
+        self.declare(points.clicked_sink(), points.limit())
         self.declare(subjects.of_sources(), subjects.of_ground(designs=False))
         self.declare(subjects.of_choice(designs=False), subjects.of_price())
         self.declare(outputs.network(), outputs.report(), outputs.materials())
@@ -69,7 +70,7 @@ class SizePipelines(Evaluate):
     def initAlgorithm(self, config: dict | None = None) -> None:
         self.declare(lines.network(), points.sources(), pressure.fluid())
         self.declare(points.sinks(), pressure.ends())
-        self.declare(subjects.of_network(), subjects.of_sources(points.limit()))
+        self.declare(subjects.of_drawn_pipes(), subjects.of_sources(points.limit()))
         self.declare(subjects.of_pressure(), subjects.of_ground(designs=False, pipes=True))
         self.declare(subjects.of_choice(designs=False), subjects.of_price(pipes=True))
         self.declare(outputs.network(), outputs.report(), outputs.materials(), outputs.epanet())

@@ -13,9 +13,19 @@ SHOWN = {
     "sweeplimit": 5,
     "evaluatenetwork": 6,
     "designpipelines": 9,
-    "sizepipelines": 10,
+    "sizepipelines": 9,
 }
-SUBJECTS = ["Network", "Sources", "Pressure", "Fluid", "Ground", "Choice", "Price", "Search"]
+SUBJECTS = [
+    "Network",
+    "Sinks",
+    "Sources",
+    "Pressure",
+    "Fluid",
+    "Ground",
+    "Choice",
+    "Price",
+    "Search",
+]
 
 
 @pytest.mark.parametrize("name", SHOWN)
