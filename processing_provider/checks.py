@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Iterator
 
 from qgis.core import QgsProcessingParameterDefinition
@@ -67,6 +68,13 @@ def unused(given: Arguments) -> Iterator[str]:
     for name, needed in SERVES:
         if _is_set(given, name) and not _is_set(given, needed):
             yield tr("{} is not used without {}.").format(given.title(name), given.title(needed))
+    tools = [given.tool, *(given.tool.provider().algorithms() if given.tool.provider() else ())]
+    known = {one.name() for tool in tools for one in tool.parameterDefinitions()}
+    for name in sorted(given.parameters.keys() - known):
+        if alike := difflib.get_close_matches(name.upper(), filter(given.declares, known), 1, 0.8):
+            yield tr("There is no parameter {}, so it is not used. Is {} meant?").format(
+                name, *alike
+            )
 
 
 def _is_set(given: Arguments, name: str) -> bool:

@@ -18,9 +18,9 @@ NEEDED = {
 }
 
 
-def library_message() -> str:
-    """Empty if all are there, recent enough and in working order."""
-    faults = {name: fault for name in NEEDED if (fault := _fault(name))}
+def library_message(thorough: bool = False) -> str:
+    """Empty if all are there and recent enough. Trying their parts would slow QGIS's start."""
+    faults = {name: fault for name in NEEDED if (fault := _fault(name, thorough))}
     if not faults:
         return ""
     return tr(
@@ -28,7 +28,7 @@ def library_message() -> str:
     ).format("; ".join(faults.values()), _remedy(list(faults)))
 
 
-def _fault(name: str) -> str:
+def _fault(name: str, thorough: bool) -> str:
     oldest, modules = NEEDED[name]
     try:
         version = str(getattr(importlib.import_module(name), "__version__", ""))
@@ -36,7 +36,7 @@ def _fault(name: str) -> str:
             return tr("{} {} is too old, as {}.{} or later is needed").format(
                 name, version, *oldest
             )
-        for module in modules:
+        for module in modules if thorough else ():
             importlib.import_module(module)
     except Exception as error:  # A broken library may raise anything.
         if isinstance(error, ModuleNotFoundError) and error.name == name:

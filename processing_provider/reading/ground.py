@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, Callable
 
 from ...algorithms.model.terrain import (
@@ -14,6 +15,8 @@ from ...algorithms.model.terrain import (
     Zones,
 )
 from ...algorithms.model.terrain.elevation import Elevation
+from ...algorithms.support.errors import InputError
+from ..compat import tr
 from ..job import Job
 from .crs import Frame
 from .raster import read_grid
@@ -66,7 +69,13 @@ def _cost_raster(job: Job, frame: Frame) -> CostRaster:
 
 
 def _elevation(job: Job, frame: Frame) -> Elevation:
-    return Elevation(**read_grid(job, frame, "ELEVATION")._asdict())
+    grid = read_grid(job, frame, "ELEVATION")
+    if re.search(r"ft|foot|feet", grid.values.unit.lower()):
+        message = tr(
+            "The heights in {} are in '{}'. Convert them to metres in the Raster Calculator."
+        )
+        raise InputError(message.format(grid.label, grid.values.unit))
+    return Elevation(**grid._asdict())
 
 
 _READERS: dict[str, Callable[[Job, Frame], Any]] = {

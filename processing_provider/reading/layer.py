@@ -18,7 +18,7 @@ from qgis.core import (
 from ...algorithms.support.errors import InputError, listing
 from ..compat import plain, tr
 from ..job import Job
-from .numbers import clean, parse_amounts
+from .numbers import as_name, clean, parse_amounts
 
 TABLE = QgsWkbTypes.Type.NoGeometry
 
@@ -102,11 +102,6 @@ class Layer:
     def column(self, field: str) -> str:
         """For messages."""
         return tr("field '{}' of {}").format(field, self.label)
-
-
-def as_name(value: Any) -> str:
-    """Trimmed, with a whole number written as such."""
-    return clean(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def warn_of_garbled(job: Job, texts: Sequence[str], place: str) -> None:

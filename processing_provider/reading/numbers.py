@@ -23,6 +23,11 @@ def clean(value: Any) -> str:
     return "" if value is None else str(value).translate(_INVISIBLE).strip()
 
 
+def as_name(value: Any) -> str:
+    """Trimmed, with a whole number written as such."""
+    return clean(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
 def _reading(text: str, decimal: str) -> float | None:
     """The number that the text is if `decimal` is the decimal mark."""
     group = rf"[\s'\u2019{',' if decimal == '.' else '.'}]"
@@ -70,7 +75,7 @@ def parse_amounts(
 
     def refuse(rows: Sequence[int] | np.ndarray, message: str) -> None:
         if len(rows):
-            named = listing(f"{features[row]} ('{clean(values[row])}')" for row in rows)
+            named = listing(f"{features[row]} ('{as_name(values[row])}')" for row in rows)
             raise InputError(message.format(column=column, values=named))
 
     readings = [_readings(value) for value in values]

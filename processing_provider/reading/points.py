@@ -153,7 +153,7 @@ def _places(feature: QgsFeature) -> list[tuple[float, float]]:
 
 def _parts(layer: Layer, site: Site, feature: QgsFeature) -> list[Site]:
     places, geometry = _places(feature), feature.geometry()
-    if places and geometry.type() != QgsWkbTypes.GeometryType.PointGeometry:
+    if places and geometry.constGet().dimension():
         raise InputError(
             tr("In {}, {} is a {}. Give points, such as those of the Centroids tool.").format(
                 layer.label, site.label, QgsWkbTypes.displayString(geometry.wkbType())

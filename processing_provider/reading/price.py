@@ -11,8 +11,8 @@ from ...algorithms.support.errors import InputError, listing
 from ..arguments import Arguments
 from ..compat import tr
 from ..job import Job
-from .layer import as_name, warn_of_garbled
-from .numbers import parse_amounts
+from .layer import warn_of_garbled
+from .numbers import as_name, parse_amounts
 from .table import Table, Wanted, read_table
 
 NAME = Wanted("CATALOGUE_NAME_FIELD", ("name", "size", "pipe"))

@@ -33,6 +33,7 @@ class _Band:
 
     shape: tuple[int, int]
     geotransform: tuple[float, ...]
+    unit = ""  # of its values, if the file says
 
     def __init__(self, provider: Any, number: int, label: str) -> None:
         self.provider, self.number, self.label = provider, number, label
@@ -70,7 +71,7 @@ class _FileBand(_Band):
         super().__init__(provider, number, label)
         self.dataset, self.band = dataset, dataset.GetRasterBand(number)
         self.shape = dataset.RasterYSize, dataset.RasterXSize
-        self.geotransform = dataset.GetGeoTransform()
+        self.geotransform, self.unit = dataset.GetGeoTransform(), self.band.GetUnitType() or ""
         if gdal.DataTypeIsComplex(self.band.DataType):
             raise self._unreadable()
         is_off = provider.sourceHasNoDataValue(number) and not provider.useSourceNoDataValue(number)

@@ -97,7 +97,7 @@ class Tool(QgsProcessingAlgorithm):
 
     def _complaint(self, parameters: dict, context: QgsProcessingContext) -> str:
         """Why the tool cannot run, as far as that shows before any feature is read."""
-        if message := library_message():
+        if message := library_message(thorough=True):
             return message
         from ...algorithms.support.errors import InputError
         from ..arguments import Arguments

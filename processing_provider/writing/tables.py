@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -70,13 +71,10 @@ def _sink_column() -> Column:
 
 
 def _catalogue_columns(catalogue: Catalogue) -> list[Column]:
+    choose = cache(catalogue.choose)
     return [
-        Column(
-            "pipe", str, tr("Pipe size"), lambda n: [catalogue.choose(q)[0].name for q in n.flow]
-        ),
-        Column(
-            "n_pipes", int, tr("Parallel pipes"), lambda n: [catalogue.choose(q)[1] for q in n.flow]
-        ),
+        Column("pipe", str, tr("Pipe size"), lambda net: [choose(q)[0].name for q in net.flow]),
+        Column("n_pipes", int, tr("Parallel pipes"), lambda net: [choose(q)[1] for q in net.flow]),
     ]
 
 

@@ -147,3 +147,8 @@ def with_layers(changes):
 def test_an_argument_that_changes_nothing_gets_a_warning():
     outcome = run(**one_well(NEW_SINK_COST=5, OBSTACLE_BUFFER=0, NEW_SINKS=0))
     assert ["(NEW_SINK_COST) is not used without" in one for one in outcome.log.warnings] == [True]
+
+
+def test_a_misspelt_parameter_gets_a_warning():
+    warnings = run(**one_well(maxpath=3000, LIMITS="5")).warnings
+    assert warnings == "There is no parameter maxpath, so it is not used. Is MAX_PATH meant?"

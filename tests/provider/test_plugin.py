@@ -158,12 +158,15 @@ def test_qgis_process_runs_it_from_the_zip(archive, root, tmp_path):
     command += [
         "SOURCES=examples/plant.geojson",
         "SINK_POINT=500000,6650999.6",
+        "MAX_PATH=1000,5",
+        "SEED=2147483648",
         f"OUTPUT={tmp_path}/o.gpkg",
     ]
     environment = {**os.environ, "GATHERNET_ZIP": str(archive)}
     done = subprocess.run(command, cwd=root, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "Total length: 1,000 m" in done.stdout
+    assert "Least slack: 0.5 m" in done.stdout
 
 
 def test_the_api_needs_no_qgis(archive, tmp_path):

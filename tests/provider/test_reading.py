@@ -126,9 +126,13 @@ def test_a_wide_field_gets_a_warning_and_then_a_refusal():
 
 @pytest.mark.parametrize(
     ("kind", "form"),
-    [("PointZM", "PointZM ({} {} 900 3)"), ("MultiPointZ", "MultiPointZ (({} {} 5))")],
+    [
+        ("PointZM", "PointZM ({} {} 900 3)"),
+        ("MultiPointZ", "MultiPointZ (({} {} 5))"),
+        ("GeometryCollection", "GeometryCollection (Point ({} {}))"),
+    ],
 )
-def test_z_and_m_are_ignored(clean, kind, form):
+def test_z_m_and_wrappers_are_ignored(clean, kind, form):
     assert (
         run(SOURCES=layer(kind, wkt_points(WELLS, form), flow=FLOWS, name=NAMES))["TOTAL_COST"]
         == clean

@@ -91,6 +91,18 @@ def test_collections_within_collections(tmp_path, suffix):
     assert run(**one_well(OBSTACLES=obstacles))["TOTAL_COST"] == pytest.approx(4400, abs=1)
 
 
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson"])
+def test_polygons_and_lines_in_one_file(tmp_path, suffix):
+    mixed = [LineString([(2000, 1200), (2000, 3500)]), box(2900, 1200, 3000, 3500)]
+    features = [{"type": "Feature", "geometry": mapping(translate(s, *ORIGIN))} for s in mixed]
+    (tmp_path / "bare.json").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    path = str(tmp_path / f"o{suffix}")
+    gdal.VectorTranslate(path, str(tmp_path / "bare.json"), options=f"-a_srs {UTM}")
+    assert run(**one_well(OBSTACLES=path))["TOTAL_COST"] == pytest.approx(4400, abs=1)
+
+
 def test_a_point_among_obstacles_is_named():
     obstacles = shapes("GeometryCollection", [GeometryCollection([WALL, Point(0, 0)])])
     assert "feature 1 is or holds a Point" in refusal(OBSTACLES=obstacles)
