@@ -58,7 +58,7 @@ def test_a_tie_in_raises_the_pressure_of_the_old_wells(elevation):
     ]
     assert net.pressure[:2] == pytest.approx(expected, rel=1e-4)
     assert march(hydraulics, SPUR, 12_000, 52.5, p)[0] > 5.5
-    assert net.cost == pytest.approx(2000 * 115) and net.pressures.profile(0)[0][-1] == 5000
+    assert (net.cost, net.pressures.profile(0)[0][-1]) == pytest.approx((2000 * 115, 5000))
 
 
 def test_an_old_well_that_is_pushed_over_is_named():
