@@ -15,7 +15,26 @@ def ground_length(xy, crs):
 
 
 def check_layers(outcome, price=lambda flow: flow**0.4, mean_factor=lambda xy: 1):
-    """A tree drawn with the flow, that delivers all of it, with true lengths, paths and costs."""
+    """A true tree, in which each line costs its price times the mean factor of its ground."""
+    for line in check_tree(outcome):
+        assert line["unit_cost"] == approx(price(line["flow"]))
+        expected = line["unit_cost"] * line["length_m"] * mean_factor(line["xy"])
+        assert np.isfinite(expected)
+        assert line["cost"] == approx(expected, rel=0.01, abs=0.1 * line["unit_cost"])
+
+
+def way_down(onward, node_id):
+    """The lines from a node to a sink or a tie-in."""
+    lines = []
+    while node_id in onward:
+        lines.append(onward[node_id])
+        node_id = lines[-1]["to_node"]
+        assert len(lines) <= len(onward), "the lines form a loop"
+    return lines
+
+
+def check_tree(outcome):
+    """Returns the lines, if they are drawn with the flow, deliver it, and have true lengths."""
     lines, nodes = outcome.rows("OUTPUT"), outcome.rows("NODES")
     crs = outcome.layer("OUTPUT").crs().authid()
     onward = {line["from_node"]: line for line in lines}
@@ -23,15 +42,12 @@ def check_layers(outcome, price=lambda flow: flow**0.4, mean_factor=lambda xy: 1
     assert len(onward) == len(lines) == len({line["edge_id"] for line in lines})
     flow, served, upstream = Counter(), Counter(), Counter()
     for source in (node for node in nodes if node["kind"] == "source"):
-        at, path = source["node_id"], 0.0
-        for _ in range(len(lines) + 1):
+        way = way_down(onward, source["node_id"])
+        paths = np.cumsum([0, *(line["length_m"] for line in way)])
+        for at, path in zip([source["node_id"], *(line["to_node"] for line in way)], paths):
             flow[at] += source["flow"]
             served[at] += 1
             upstream[at] = max(upstream[at], path)
-            if at in onward:
-                at, path = onward[at]["to_node"], path + onward[at]["length_m"]
-            else:
-                break
         assert by_id[at]["kind"] in ("sink", "tie-in")
         assert source["sink_id"] == by_id[at]["sink_id"]
         assert source["path_m"] == approx(path + by_id[at]["path_m"], abs=1e-4)
@@ -45,10 +61,7 @@ def check_layers(outcome, price=lambda flow: flow**0.4, mean_factor=lambda xy: 1
         assert (line["flow"], line["n_sources"]) == (approx(flow[at]), served[at])
         assert line["path_m"] == approx(by_id[at]["path_m"], abs=1e-4)
         assert line["upstream_m"] == approx(upstream[at], abs=1e-4)
-        assert line["unit_cost"] == approx(price(line["flow"]))
-        expected = line["unit_cost"] * line["length_m"] * mean_factor(line["xy"])
-        assert np.isfinite(expected)
-        assert line["cost"] == approx(expected, rel=0.01, abs=0.1 * line["unit_cost"])
-    assert outcome["TOTAL_COST"] == approx(sum(line["cost"] for line in lines))
+    assert outcome["TOTAL_COST"] == approx(sum(row.get("cost") or 0 for row in lines + nodes))
     assert outcome["TOTAL_LENGTH"] == approx(sum(line["length_m"] for line in lines))
     assert outcome["LONGEST_PATH"] == approx(max(node["path_m"] or 0 for node in nodes))
+    return lines

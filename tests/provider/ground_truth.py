@@ -1,0 +1,116 @@
+"""What vector ground, a raster and pressure do to a line, worked out slowly with Shapely."""
+
+import math
+from itertools import product
+
+import numpy as np
+from scipy.optimize import brentq
+from shapely.geometry import LineString, Point
+from shapely.ops import substring
+
+# In metres. A line this near a corridor, a border or a river may be on it.
+NEAR = 0.004
+GRAVITY, GAS_CONSTANT, AIR, ATMOSPHERE = 9.80665, 8.314462, 0.0289647, 1.01325
+
+
+def segments(xy):
+    return [LineString([a, b]) for a, b in zip(xy, xy[1:]) if math.dist(a, b) > 1e-7]
+
+
+def vertices(shape):
+    return [xy for part in getattr(shape, "geoms", [shape]) for xy in part.coords]
+
+
+def pieces(xy, cutters):
+    """A line cut wherever it meets one of the others, or passes one's vertex."""
+    for segment in segments(xy):
+        cuts = {0, segment.length}
+        for other in (other for other in cutters if other.distance(segment) < NEAR):
+            met = vertices(other) + vertices(other.intersection(segment))
+            cuts |= {segment.project(p) for p in map(Point, met) if segment.distance(p) < NEAR}
+        ends = [segment.interpolate(cut).coords[0] for cut in sorted(cuts)]
+        yield from segments(np.array(ends))
+
+
+def corridor_factor(piece, corridors):
+    """That of the cheapest corridor that a piece is along, or None."""
+    marks = [piece.interpolate(share, normalized=True) for share in (0, 0.5, 1)]
+    along = (f for line, f in corridors if all(line.distance(mark) < NEAR for mark in marks))
+    return min(along, default=None)
+
+
+def weighted_length(xy, zones, corridors, raster_at, raster_lines):
+    """`zones` and `corridors` are pairs of a shape and its factor."""
+    total, borders = 0, [zone.boundary for zone, _ in zones]
+    for piece in pieces(xy, [*borders, *(line for line, _ in corridors), *raster_lines]):
+        a, b = np.array(piece.coords)
+        aside = NEAR * (b - a)[::-1] * [1, -1] / piece.length
+        sides = Point((a + b) / 2 + aside), Point((a + b) / 2 - aside)
+        zoned = min(max((f for zone, f in zones if zone.contains(p)), default=1) for p in sides)
+        ground = raster_at(*(a + b) / 2)
+        assert np.isfinite(ground) or piece.length < 0.5, "a line crosses NoData"
+        total += piece.length * (corridor_factor(piece, corridors) or zoned * np.nan_to_num(ground))
+    return total
+
+
+def passages(xy, river):
+    """The fewest and most times that a line can be said to cross. They differ where it touches."""
+    line, tips = LineString(xy), [Point(river.coords[end]) for end in (0, -1)]
+    if line.distance(river) > NEAR:
+        return 0, 0
+    # Walk along it in steps that end just short of, and just beyond, each meeting with the river.
+    marks, done = {0, line.length}, 0
+    for piece in pieces(xy, [river]):
+        marks |= {done + share * piece.length for share in (0, 0.001, 0.5, 0.999, 1)}
+        done += piece.length
+    dry = [at for at in sorted(marks) if river.distance(line.interpolate(at)) > NEAR]
+    fewest = most = 0
+    for low, high in zip([0, *dry], [*dry, line.length]):
+        step = substring(line, low, high)
+        if step.length and step.distance(river) <= NEAR:
+            chord = [step.coords[0], step.coords[-1]]
+            is_clear = low in dry and high in dry and all(step.distance(t) > NEAR for t in tips)
+            odd = (
+                sum(a.intersects(b) for a, b in product(segments(chord), segments(river.coords)))
+                % 2
+            )
+            fewest += odd * is_clear
+            most += 1 if odd and is_clear else 2
+    return fewest, most
+
+
+def friction(reynolds, roughness):
+    def colebrook(at):
+        root = brentq(lambda x: x + 2 * math.log10(roughness / 3.7 + 2.51 * x / at), 1, 100)
+        return root**-2
+
+    if reynolds < 4000:
+        return (
+            64 / reynolds
+            if reynolds < 2000
+            else np.interp(reynolds, [2000, 4000], [0.032, colebrook(4000)])
+        )
+    return colebrook(reynolds)
+
+
+def pressure_upstream(bar, xy, kg_per_s, diameter_mm, fluid, height_at, least_bar):
+    """The gauge pressure needed at a line's first vertex, given that at its last."""
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
+    at = np.union1d(along, np.arange(0, along[-1], 2.0))
+    height = height_at(*(np.interp(at, along, axis) for axis in xy.T))
+    bore = diameter_mm / 1000
+    flux = kg_per_s / (math.pi * bore**2 / 4)
+    rough = friction(flux * bore / (fluid["VISCOSITY"] / 1000), 0.045 / diameter_mm)
+    loss, pascal = rough * flux**2 / bore, (bar + ATMOSPHERE) * 1e5
+    for run, fall in zip(np.diff(at)[::-1], np.diff(height)[::-1]):
+        if "DENSITY" in fluid:
+            pascal += loss * math.hypot(run, fall) / (2 * fluid["DENSITY"])
+            pascal += fluid["DENSITY"] * GRAVITY * fall
+        else:
+            zrt = fluid["Z_FACTOR"] * GAS_CONSTANT * (fluid["TEMPERATURE"] + 273.15)
+            zrt /= AIR * fluid["SPECIFIC_GRAVITY"]
+            pascal = math.sqrt(
+                pascal**2 * (1 + 2 * GRAVITY * fall / zrt) + loss * zrt * math.hypot(run, fall)
+            )
+        pascal = max(pascal, (least_bar + ATMOSPHERE) * 1e5)
+    return pascal / 1e5 - ATMOSPHERE

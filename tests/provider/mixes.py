@@ -1,0 +1,245 @@
+"""A tiny seeded problem with a random choice of every feature, as layers for the tools."""
+
+import math
+
+import numpy as np
+from gis import ORIGIN, UTM, geotiff, layer, points, reproject
+from scipy.ndimage import map_coordinates
+from shapely.geometry import LineString, Point, box
+
+WIDTH, MARGIN, CELLS = 4000, 500, 20
+CELL = (WIDTH + 2 * MARGIN) / CELLS
+GRID = ORIGIN[0] - MARGIN, CELL, 0, ORIGIN[1] + WIDTH + MARGIN, 0, -CELL
+CABLES = [("S", 40, 10), ("M", 150, 17), ("L", 600, 31)]
+PIPES = [("a", 50, 10), ("b", 80, 14), ("c", 125, 20), ("d", 250, 33)]
+GAS = {"FLUID": 0, "SPECIFIC_GRAVITY": 0.7, "Z_FACTOR": 0.95, "TEMPERATURE": 12, "VISCOSITY": 0.011}
+OIL = {"FLUID": 1, "DENSITY": 860, "VISCOSITY": 9}
+OLD_DIAMETER = 200
+
+
+class Mix:
+    """Shapes are in UTM. `plain` has the parameters that are numbers, and `of_...` the fields."""
+
+    def __init__(self, seed):
+        self.rng = rng = np.random.default_rng(seed)
+        self.crs = str(rng.choice([UTM, "EPSG:4326", "EPSG:3857"]))
+        self.wells, self.sinks = self.places(rng.integers(1, 8)), self.places(rng.integers(1, 3))
+        self.wells[-1] = self.wells[0] + rng.choice([0, 0.4, 30, 300])
+        self.flows = rng.lognormal(3, 1, len(self.wells))
+        self.plain, self.of_wells, self.of_sinks = {"EFFORT": 0, "SEED": seed}, {}, {}
+        self.obstacles, self.zones, self.corridors, self.rivers, self.lease = [], [], [], [], []
+        self.factors = self.heights = self.old = self.fluid = self.sizes = None
+        self.spare = math.inf
+        features = {
+            self.add_pressure: 0.3, self.add_catalogue: 0.35, self.add_obstacles: 0.3,
+            self.add_raster: 0.2, self.add_zones: 0.3, self.add_corridors: 0.35,
+            self.add_rivers: 0.3, self.add_lease: 0.25, self.add_existing: 0.3,
+            self.add_limits: 0.5, self.add_goal: 0.35, self.add_sink_terms: 0.25,
+            self.add_new_sinks: 0.2, self.add_junctions: 0.35,
+        }  # fmt: skip
+        chosen = [add for add, chance in features.items() if self.maybe(chance)]
+        self.features = {add.__name__[len("add_") :] for add in chosen}
+        for add in chosen:
+            add()
+
+    def __repr__(self):
+        return f"{sorted(self.features)}, {self.plain}"
+
+    def maybe(self, chance):
+        return self.rng.random() < chance
+
+    def places(self, count):
+        return ORIGIN + self.rng.uniform(0, WIDTH, (count, 2))
+
+    def blobs(self, count, widest):
+        return [Point(xy).buffer(self.rng.uniform(100, widest), 2) for xy in self.places(count)]
+
+    def some(self, values, chance):
+        return np.where(self.rng.random(len(values)) < chance, values, np.nan)
+
+    def price(self, flow):
+        if self.sizes is CABLES:
+            return min(math.ceil(flow / size) * each for _, size, each in CABLES)
+        return flow**0.4
+
+    @property
+    def kilometre(self):
+        """About what one costs."""
+        return 1000 * (12 if self.sizes else 3.5)
+
+    def add_pressure(self):
+        self.fluid, self.sizes = GAS if self.maybe(0.5) else OIL, PIPES
+        self.flows /= 100 if self.fluid is GAS else 12
+        self.plain.update(self.fluid, FLOW_UNIT=6, SINK_PRESSURE=3, SOURCE_PRESSURE=11)
+        self.plain["MIN_PRESSURE"] = int(self.rng.choice([0, 2]))
+        self.of_wells["SOURCE_PRESSURE_FIELD"] = self.some(
+            self.rng.uniform(5, 14, len(self.wells)), 0.4
+        )
+        self.of_sinks["SINK_PRESSURE_FIELD"] = self.some(
+            self.rng.uniform(2, 5, len(self.sinks)), 0.3
+        )
+        if self.maybe(0.5):
+            self.heights = self.rng.integers(100, 150, (CELLS, CELLS))
+        if self.maybe(0.25):
+            self.plain["MAX_VELOCITY"] = 12 if self.fluid is GAS else 0.8
+        if self.maybe(0.2):
+            self.plain["MAX_PRESSURE"] = 9
+
+    def add_catalogue(self):
+        self.sizes = self.sizes or CABLES
+
+    def add_obstacles(self):
+        fences = [LineString([xy, xy + self.rng.normal(0, 700, 2)]) for xy in self.places(3)]
+        self.obstacles = fences if self.maybe(0.3) else self.blobs(4, 700)
+        self.plain["OBSTACLE_BUFFER"] = int(self.rng.choice([0, 0, 40]))
+
+    def add_raster(self):
+        self.factors = np.kron(self.rng.integers(1, 6, (5, 5)), np.ones((4, 4)))
+        self.factors[self.rng.integers(CELLS), self.rng.integers(10) :][:8] = np.nan
+
+    def add_zones(self):
+        x, y = self.places(1)[0]
+        shapes = [
+            *self.blobs(3, 1200),
+            box(x - 700, y, x, y + 900),
+            box(x, y - 300, x + 500, y + 600),
+        ]
+        self.zones = list(zip(shapes, self.rng.choice([0.5, 1.5, 2, 6], 5)))
+
+    def add_corridors(self):
+        """A main road, one across it at a vertex, one that ends on it, and a stray one."""
+        main, (one, two, three, *stray) = self.places(4), self.places(5)
+        if self.maybe(0.3):
+            self.wells[0] = (main[2] + main[3]) / 2
+        lines = main, [one, main[1], two], [three, 0.3 * main[0] + 0.7 * main[1]], stray
+        self.corridors = list(zip(map(LineString, lines), self.rng.choice([0.3, 0.6, 1], 4)))
+        self.plain["CORRIDORS_ONLY"] = bool(self.maybe(0.45))
+
+    def add_rivers(self):
+        course = np.column_stack([self.places(4)[:, 0], ORIGIN[1] + np.linspace(-2000, 6000, 4)])
+        lines = [LineString(course), LineString([self.places(1)[0], course[2]])]
+        if self.corridors and self.maybe(0.3):
+            lines.append(self.corridors[-1][0])
+        costs = self.kilometre * self.rng.choice([0, 0.2, 1, 5], len(lines))
+        self.rivers = list(zip(lines, costs))
+        if self.maybe(0.2):
+            self.wells[0] = (course[1] + course[2]) / 2
+
+    def add_lease(self):
+        land = Point(ORIGIN + WIDTH / 2).buffer(self.rng.uniform(1900, 2900), 2)
+        for hole in self.blobs(2, 600):
+            land = land.difference(hole)
+        self.lease = [land, *self.blobs(1, 400)]
+
+    def add_existing(self):
+        sink, bend = self.sinks[0], self.places(1)[0]
+        self.old = LineString([sink, bend, bend + (bend - sink) @ [[0, 0.3], [-0.3, 0]]])
+        if self.maybe(0.4):
+            self.spare = self.flows.sum() * self.rng.uniform(0.2, 0.9)
+
+    def add_limits(self):
+        direct = np.linalg.norm(self.wells[:, None] - self.sinks, axis=2).min(axis=1) / 0.9995
+        self.plain["MAX_PATH"] = float(self.rng.choice([1, 1.1, 1.5]) * direct.max())
+        self.of_wells["MAX_PATH_FIELD"] = self.some(direct * self.rng.uniform(1, 1.6), 0.15)
+
+    def add_goal(self):
+        goal, count = self.rng.choice(["profit", "BUDGET", "TARGET_FLOW"]), len(self.wells)
+        if goal == "profit" or self.maybe(0.4):
+            self.of_wells["REVENUE_FIELD"] = self.some(
+                self.kilometre * self.rng.uniform(0, 4, count), 0.85
+            )
+        most = {"BUDGET": 8 * self.kilometre, "TARGET_FLOW": self.flows.sum()}
+        if goal in most:
+            self.plain[str(goal)] = float(most[goal] * self.rng.uniform(0.2, 1))
+
+    def add_sink_terms(self):
+        share, count = self.rng.uniform(0.5, 1.3, len(self.sinks)), len(self.sinks)
+        self.of_sinks["SINK_CAPACITY_FIELD"] = self.some(self.flows.sum() * share, 0.7)
+        self.of_sinks["SINK_COST_FIELD"] = self.some(
+            self.kilometre * self.rng.uniform(0, 2, count), 0.6
+        )
+
+    def add_new_sinks(self):
+        self.plain["NEW_SINKS"] = int(self.rng.integers(1, 3))
+        self.plain["NEW_SINK_COST"] = float(self.kilometre * self.rng.uniform(0, 2))
+        if self.maybe(0.4):
+            self.plain["NEW_SINK_CAPACITY"] = float(self.flows.sum() * self.rng.uniform(0.5, 1))
+        if not self.old and self.maybe(0.4):
+            self.sinks, self.of_sinks = self.sinks[:0], {}
+
+    def add_junctions(self):
+        if self.maybe(0.4):
+            self.plain["NO_JUNCTIONS"] = True
+        else:
+            self.plain["JUNCTION_COST"] = float(self.kilometre * self.rng.choice([0.02, 0.2, 1]))
+
+    def raster_at(self, x, y):
+        if self.factors is None:
+            return 1
+        row, column = (GRID[3] - y) // CELL, (x - GRID[0]) // CELL
+        return (
+            self.factors[int(row), int(column)]
+            if 0 <= min(row, column) <= max(row, column) < CELLS
+            else np.nan
+        )
+
+    def raster_lines(self):
+        steps = CELL * np.arange(0 if self.factors is None else CELLS + 1)
+        ways = [[(at, 0), (at, CELLS * CELL)] for at in steps]
+        return [
+            LineString(ORIGIN - MARGIN + np.array(way)[:, ::flip])
+            for way in ways
+            for flip in (1, -1)
+        ]
+
+    def height_at(self, x, y):
+        if self.heights is None:
+            return 0 * x
+        cell = (GRID[3] - y) / CELL - 0.5, (x - GRID[0]) / CELL - 0.5
+        return map_coordinates(self.heights * 1.0, cell, order=1, mode="nearest")
+
+    def parameters(self, folder):
+        """For the design tool."""
+        given = {**self.plain, **self.ends(self.wells, self.of_wells, self.sinks, self.of_sinks)}
+        for name, values in (("COST_RASTER", self.factors), ("ELEVATION", self.heights)):
+            if values is not None:
+                given[name] = geotiff(folder / f"{name}.tif", [values], GRID)
+        for name, field, pairs in [
+            ("ZONES", "ZONE_FACTOR_FIELD", self.zones),
+            ("CORRIDORS", "CORRIDOR_FACTOR_FIELD", self.corridors),
+            ("CROSSINGS", "CROSSING_COST_FIELD", self.rivers),
+        ]:
+            if pairs:
+                shapes, values = zip(*pairs)
+                given.update({name: shape_layer(shapes, value=values), field: "value"})
+        for name, shapes in (("OBSTACLES", self.obstacles), ("BOUNDARY", self.lease)):
+            given.update({name: shape_layer(shapes)} if shapes else {})
+        if self.old:
+            spare = None if self.spare == math.inf else self.spare
+            given["EXISTING"] = shape_layer([self.old], spare=[spare], bore=[OLD_DIAMETER])
+            given.update(EXISTING_CAPACITY_FIELD="spare", EXISTING_DIAMETER_FIELD="bore")
+        if self.sizes:
+            columns = "name", "diameter" if self.fluid else "capacity", "price"
+            given["CATALOGUE"] = layer("None", [None] * 4, **dict(zip(columns, zip(*self.sizes))))
+        return given
+
+    def ends(self, wells, of_wells, sinks, of_sinks, served=slice(None)):
+        """The sources and sinks, with a field named after each parameter that takes one."""
+
+        def columns(fields, rows):
+            return {
+                name: [None if np.isnan(v) else v for v in of[rows]] for name, of in fields.items()
+            }
+
+        of_wells = {**of_wells, "FLOW_FIELD": self.flows}
+        xy = reproject(wells[served], UTM, self.crs)
+        return {
+            "SOURCES": points(xy, self.crs, **columns(of_wells, served)),
+            "SINKS": points(sinks, **columns(of_sinks, slice(None))) if len(sinks) else None,
+            **{name: name for name in (*of_wells, *of_sinks)},
+        }
+
+
+def shape_layer(shapes, **columns):
+    kind = "LineString" if isinstance(shapes[0], LineString) else "MultiPolygon"
+    return layer(kind, [shape.wkt for shape in shapes], title="shapes", **columns)

@@ -1,0 +1,236 @@
+"""Seeded random mixes of every feature: each gives a valid network or a clear refusal.
+
+GATHERNET_MIXES=500 runs more of them, and GATHERNET_MIXES=200:300 those seeds.
+"""
+
+import math
+import os
+import re
+
+import numpy as np
+import pytest
+from gis import UTM, Run, reproject, tool
+from ground_truth import NEAR, corridor_factor, passages, pieces, pressure_upstream, weighted_length
+from layer_truth import check_tree, way_down
+from mixes import OLD_DIAMETER, PIPES, Mix
+from pytest import approx
+from shapely.geometry import LineString, Point, box
+from shapely.ops import substring, unary_union
+
+pytestmark = pytest.mark.usefixtures("plugin")
+SEEDS = range(*map(int, os.environ.get("GATHERNET_MIXES", "16").split(":")))
+UTM_SCALE = 0.9996
+# Each kind of refusal, and the features without which it would be a false one.
+REFUSALS = {
+    r"NoData.*feature \d": {"raster"},
+    r"(cut these sources off|no straight line).*feature \d": {
+        "raster",
+        "obstacles",
+        "lease",
+        "corridors",
+    },
+    r"limit.*\d m": {"limits"},
+    r"\d bar|\d m/s": {"pressure"},
+    r"budget.*\d|target.*\d": {"goal"},
+    r"capacit.*\d": {"sink_terms", "new_sinks", "existing"},
+    r"The search found no": {"sink_terms", "new_sinks", "pressure"},
+}
+
+
+class Answer:
+    """A design's layers in UTM, and the checks that they must pass."""
+
+    def __init__(self, mix, outcome):
+        self.mix, self.outcome = mix, outcome
+        self.lines, self.nodes = check_tree(outcome), outcome.rows("NODES")
+        for row in self.lines + self.nodes:
+            row["xy"] = reproject(row["xy"], mix.crs, UTM)
+        self.onward = {line["from_node"]: line for line in self.lines}
+        self.wells, self.sinks = self.nodes[: len(mix.wells)], self.of_kind("sink")
+        self.served = np.array([well["kind"] == "source" for well in self.wells])
+        self.ways = [way_down(self.onward, well["node_id"]) for well in self.of_kind("source")]
+        self.tie_ins = sorted(self.of_kind("tie-in"), key=lambda node: node["path_m"])
+        assert np.vstack([row["xy"] for row in self.nodes])[
+            : len(mix.wells) + len(mix.sinks)
+        ] == approx(np.vstack([mix.wells, mix.sinks]), abs=1e-3)
+        assert [well["flow"] for well in self.wells] == approx(mix.flows)
+
+    def of_kind(self, *kinds):
+        return [node for node in self.nodes if node["kind"] in kinds]
+
+    def of_sinks(self, field, of_new, blank):
+        """A value for each sink, given or new."""
+        given = self.mix.of_sinks.get(field, np.full(len(self.mix.sinks), np.nan))
+        new = [self.mix.plain.get(of_new, blank)] * (len(self.sinks) - len(given))
+        return np.append(np.where(np.isnan(given), blank, given), new)
+
+    def check_limits(self):
+        mix = self.mix
+        for well, own in zip(self.wells, mix.of_wells.get("MAX_PATH_FIELD", ())):
+            assert (well["path_m"] or 0) <= (mix.plain["MAX_PATH"] if np.isnan(own) else own)
+        for node in self.tie_ins:
+            at = Point(node["xy"][0])
+            assert mix.old.distance(at) < 0.005
+            assert node["path_m"] == approx(mix.old.project(at) / UTM_SCALE, abs=0.01)
+        assert sum(node["flow"] for node in self.tie_ins) <= mix.spare * (1 + 1e-9)
+
+    def check_choice(self):
+        mix, plain = self.mix, self.mix.plain
+        has_goal = "BUDGET" in plain or "TARGET_FLOW" in plain
+        revenue = mix.of_wells.get("REVENUE_FIELD", mix.flows * (0 if has_goal else np.nan))
+        assert self.served[np.isnan(revenue)].all()
+        assert self.outcome["TOTAL_REVENUE"] == approx(np.nansum(revenue[self.served]))
+        assert self.outcome["TOTAL_COST"] <= plain.get("BUDGET", math.inf) * (1 + 1e-9)
+        assert mix.flows[self.served].sum() >= plain.get("TARGET_FLOW", 0) * (1 - 1e-9)
+        assert len(self.sinks) == len(mix.sinks) + plain.get("NEW_SINKS", 0)
+        capacities = self.of_sinks("SINK_CAPACITY_FIELD", "NEW_SINK_CAPACITY", math.inf)
+        costs = self.of_sinks("SINK_COST_FIELD", "NEW_SINK_COST", 0)
+        for sink, capacity, cost in zip(self.sinks, capacities, costs):
+            load = sum(w["flow"] for w in self.of_kind("source") if w["sink_id"] == sink["node_id"])
+            assert sink["flow"] == approx(load)
+            assert load <= capacity * (1 + 1e-9)
+            assert sink.get("cost", 0) == approx(cost * (load > 0))
+
+    def check_junctions(self):
+        at_wells = {well["node_id"] for well in self.wells}
+        paid = [n for n in self.of_kind("junction", "tie-in") if n["node_id"] not in at_wells]
+        assert not (paid and self.mix.plain.get("NO_JUNCTIONS"))
+        charged = sum(node.get("cost", 0) for node in self.nodes if node["kind"] != "sink")
+        assert charged == approx(len(paid) * self.mix.plain.get("JUNCTION_COST", 0))
+
+    def tolls(self, xy):
+        """The least and most crossings of a line, and the least and most money for them."""
+        bounds = np.reshape([passages(xy, river) for river, _ in self.mix.rivers], (-1, 2))
+        return *bounds.sum(axis=0), *np.dot([cost for _, cost in self.mix.rivers], bounds)
+
+    def check_costs(self):
+        mix, prices = self.mix, {name: price for name, _, price in PIPES}
+        for line in self.lines:
+            price = prices[line["pipe"]] if mix.fluid else mix.price(line["flow"])
+            assert line["unit_cost"] == approx(price)
+            ground = mix.zones, mix.corridors, mix.raster_at, mix.raster_lines()
+            laid = price * weighted_length(line["xy"], *ground) / UTM_SCALE
+            fewest, most, cheapest, dearest = self.tolls(line["xy"])
+            assert fewest <= line.get("crossings", 0) <= most
+            rounding = 1e-4 * laid + 3 * price * (0.05 if mix.factors is None else 1)
+            assert cheapest - rounding <= line["cost"] - laid <= dearest + rounding
+        for way in filter(None, self.ways):
+            fewest = self.tolls(np.vstack([line["xy"] for line in way]))[0]
+            assert fewest <= sum(line.get("crossings", 0) for line in way)
+
+    def check_barriers(self):
+        """Only the way out for a given point may be in an obstacle or outside the lease."""
+        mix, buffer = self.mix, self.mix.plain.get("OBSTACLE_BUFFER")
+        solids = [shape.buffer(0.999 * buffer or 1e-4, 64) for shape in mix.obstacles]
+        solids += [box(0, 0, 1e7, 1e7).difference(unary_union(mix.lease))] if mix.lease else []
+        solid = unary_union(solids)
+        given = [Point(xy) for xy in (*mix.wells[self.served], *mix.sinks)]
+        stuck = [point for point in given if solid.intersects(point)]
+        inside = unary_union([LineString(line["xy"]).buffer(NEAR) for line in self.lines]).buffer(
+            -0.99 * NEAR
+        )
+        for part in filter(None, getattr(cut := inside.intersection(solid), "geoms", [cut])):
+            assert min((part.distance(point) for point in stuck), default=math.inf) < 0.01
+        for sink in self.sinks[len(mix.sinks) :]:
+            at = Point(sink["xy"][0])
+            assert not (
+                sink["flow"] and (solid.contains(at) or np.isnan(mix.raster_at(at.x, at.y)))
+            )
+
+    def check_corridors(self):
+        """Off them, there is only a spur for each given point, and its way out of an obstacle."""
+        mix, roads = self.mix, [road for road, _ in self.mix.corridors]
+        cut = (piece for line in self.lines for piece in pieces(line["xy"], roads))
+        off = [piece.buffer(NEAR) for piece in cut if corridor_factor(piece, mix.corridors) is None]
+        for part in filter(None, getattr(spurs := unary_union(off), "geoms", [spurs])):
+            assert min(part.distance(Point(xy)) for xy in (*mix.wells, *mix.sinks)) < 0.01
+
+    def upstream(self, bar, xy, flow, diameter):
+        fluid = self.mix.fluid, self.mix.height_at, self.mix.plain["MIN_PRESSURE"]
+        return pressure_upstream(bar, xy, flow, diameter, *fluid)
+
+    def check_pressures(self):
+        mix, at_sinks = self.mix, self.of_sinks("SINK_PRESSURE_FIELD", None, 3)
+        at_sinks[len(mix.sinks) :] = at_sinks[: len(mix.sinks)].max() if len(mix.sinks) else 3
+        needed = {sink["node_id"]: bar for sink, bar in zip(self.sinks, at_sinks)}
+        bar, done = at_sinks[0], 0
+        for index, node in enumerate(self.tie_ins):
+            along = mix.old.project(Point(node["xy"][0]))
+            xy = np.array(substring(mix.old, done, along).coords)[::-1]
+            flow = sum(later["flow"] for later in self.tie_ins[index:])
+            needed[node["node_id"]] = bar = self.upstream(bar, xy, flow, OLD_DIAMETER)
+            done = along
+        for line in sorted(self.lines, key=lambda line: line["path_m"]):
+            bar = needed[line["to_node"]]
+            assert (line["pipe"], line["diam_mm"]) in [pipe[:2] for pipe in PIPES]
+            needed[line["from_node"]] = self.upstream(
+                bar, line["xy"], line["flow"], line["diam_mm"]
+            )
+            truth = needed[line["from_node"]], bar
+            assert (line["p_from"], line["p_to"]) == approx(truth, abs=0.03)
+            assert line["p_from"] <= mix.plain.get("MAX_PRESSURE", math.inf) + 1e-6
+            assert line["speed_ms"] <= mix.plain.get("MAX_VELOCITY", math.inf) + 1e-6
+        for well, own in zip(
+            self.wells, np.nan_to_num(mix.of_wells["SOURCE_PRESSURE_FIELD"], nan=11)
+        ):
+            if well["kind"] == "source":
+                assert 0 <= well["p_margin"] == approx(own - needed[well["node_id"]], abs=0.03)
+
+    def check_evaluation(self, parameters):
+        """With the served sources alone, and the new sinks as given ones."""
+        mix, used = self.mix, np.array([sink["flow"] > 0 for sink in self.sinks])
+        used[: len(mix.sinks)] = True
+        terms = {"SINK_COST_FIELD": self.of_sinks("SINK_COST_FIELD", "NEW_SINK_COST", 0)[used]}
+        if mix.fluid:
+            terms["SINK_PRESSURE_FIELD"] = np.array(
+                [sink["pressure"] for sink in self.sinks], float
+            )[used]
+        sinks = np.vstack([sink["xy"] for sink in self.sinks])[used]
+        drawn = {
+            **parameters,
+            **mix.ends(mix.wells, mix.of_wells, sinks, terms, self.served),
+            "SINK_CAPACITY_FIELD": None,
+            "NETWORK": self.outcome["OUTPUT"],
+            "DIAMETER_FIELD": "diam_mm",
+            "OUTPUT": "TEMPORARY_OUTPUT",
+        }
+        again = Run(tool("sizepipelines" if mix.fluid else "evaluatenetwork"), drawn)
+        assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], rel=1e-5), again.warnings
+
+
+def designed(mix, parameters):
+    """If the limit is too tight, it is set to what the refusal says would do."""
+    name = "designpipelines" if mix.fluid else "designnetwork"
+    outcome = Run(tool(name), parameters)
+    if needed := re.search(r"would do is ([\d,.]+) m", outcome.error):
+        mix.plain["MAX_PATH"] = parameters["MAX_PATH"] = float(needed[1].replace(",", ""))
+        outcome = Run(tool(name), parameters)
+    return outcome
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_mix(seed, tmp_path, record_property):
+    mix = Mix(seed)
+    outputs = {"OUTPUT": str(tmp_path / "lines.gpkg"), "NODES": "TEMPORARY_OUTPUT"}
+    parameters = {**mix.parameters(tmp_path), **outputs}
+    outcome = designed(mix, parameters)
+    record_property("refusal", outcome.error)
+    if not outcome.ok:
+        assert not re.search("Traceback|defect", outcome.error), outcome.error
+        causes = [
+            features for words, features in REFUSALS.items() if re.search(words, outcome.error)
+        ]
+        assert set().union(*causes) & mix.features, outcome.error
+        return
+    answer = Answer(mix, outcome)
+    answer.check_limits()
+    answer.check_choice()
+    answer.check_junctions()
+    answer.check_costs()
+    answer.check_barriers()
+    if mix.plain.get("CORRIDORS_ONLY"):
+        answer.check_corridors()
+    if mix.fluid:
+        answer.check_pressures()
+    if answer.lines:
+        answer.check_evaluation(parameters)
