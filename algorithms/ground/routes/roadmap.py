@@ -1,182 +1,127 @@
-"""A graph of straight, buildable links over the land, on which routes are first found."""
+"""A graph of buildable links over the land, on which routes are first found."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import cKDTree
 
+from ...model.outlets import Foot, Outlets
 from ...model.spots import Spots
-from ...support.arrays import batches, components
-from ...support.geometry import as_xy, norm, subdivide, unit
+from ...support.arrays import Ragged, components
+from ...support.graphs import ways_home
 from ...support.monitor import Monitor
+from ...support.trees import Tree
 from ..land.land import Land
-from ..land.region import Corners, Region
+from .graph import Graph
+from .links import Links, Ways
+from .plan import plan
 
-SITES_PER_SPOT = 10
-LATTICE_SITES = (150, 900)
-SITES_AMONG_SPOTS = 1_500
-TIE_IN_SITES = 400
-FEWEST_RASTER_NODES = 2_000
-RASTER_NODES = (8_000, 30_000)
-RASTER_NODES_BY_SITES = 1e7
-MOST_CORNERS = 30_000
-MOST_SIGHTED_CORNERS = 12_000
-MOST_SIGHTLINES = 900_000
-MOST_SIGHTED_CELLS = 4e7
-# Added to every link, since a sparse matrix would drop those of no length.
-TOUCH = 1e-9
+# Ground above a blend's ceiling costs this many times as much, and more the higher it is.
+ABOVE_CEILING = 30
+
+
+class Blend(NamedTuple):
+    """One kind of route: what it gives, in weighted metres, to spare other things."""
+
+    haste: float = 0.0  # for a metre of length
+    thrift: float = 0.0  # for a unit of money in tolls
+    ceiling: float = np.inf  # the height that it keeps below where it can
 
 
 class Roadmap:
-    """Nodes come in this order: spots, outlets, other sites, and those that only routes use.
+    """Nodes are distinct points, in order. A site is one on which the search may put a junction."""
 
-    A site is a node at which the search may put a junction.
-    """
+    def __init__(
+        self, land: Land, links: Links, feet: Foot, sites: np.ndarray, spacing: float
+    ) -> None:
+        self.land, self.feet, self.spacing = land, feet, spacing
+        ends = links.ways.start, links.ways.end, feet.point, sites
+        self.point, node = np.unique(np.concatenate(ends), return_inverse=True)
+        a, b = node[: 2 * len(links.length)].reshape(2, -1)
+        pair = np.minimum(a, b).astype(np.int64) * len(self.point) + np.maximum(a, b)
+        order = np.argsort(pair, kind="stable")
+        order = order[a[order] != b[order]]
+        self.links, self._a, self._b = links.take(order), a[order], b[order]
+        self._parallel = Ragged(np.unique(pair[order], return_counts=True)[1].astype(np.intp))
+        self.sites = np.unique(node[2 * len(a) :])
 
-    def __init__(self, spots: Spots, land: Land, monitor: Monitor) -> None:
-        self.land, self.monitor = land, monitor
-        field = Region.around(np.append(spots.point, spots.outlets.sinks))
-        self._core = field.grown(0.12 * field.diagonal + 1e-3 * land.region.diagonal)
-        lattice_sites = int(np.clip(SITES_PER_SPOT * len(spots), *LATTICE_SITES))
-        self.spacing = self._core.spacing(lattice_sites)
-        feet = self._feet(spots)
-        self.outlets = len(spots) + np.arange(len(feet))
-        self.base = spots.outlets.under(feet).base
-        corners = land.corners.at_most(MOST_CORNERS)
-        sites = [spots.point, feet, self._among(spots.point), self._lattice(lattice_sites)]
-        self._sites = sum(map(len, sites))
-        waypoints = self._waypoints()
-        self.point = np.concatenate([*sites, waypoints, corners.point])
-        self._link(*self._pairs(len(spots), spots.outlets.sink_count, corners))
-        piece = components(len(self.point), self._a, self._b)
-        self.sites = np.flatnonzero(np.isin(piece[: self._sites], piece[self.outlets]))
-        self._find_ways_home()
+    @classmethod
+    def over(cls, land: Land, spots: Spots, monitor: Monitor) -> Roadmap:
+        feet, sites, ways, spacing = plan(spots, land, monitor.part(0, 0.3))
+        links = Links.along(ways, land, monitor.part(0.3, 0.9))
+        sites = np.append(spots.point, sites)
+        roadmap = cls(land, links, _feet(spots.outlets, feet), sites, spacing)
+        if land.only or not len(feet):
+            return roadmap
+        shortcuts = roadmap._shortcuts(monitor)
+        return roadmap.extended(shortcuts, roadmap.point[roadmap.sites], monitor.part(0.9, 1))
 
-    def _feet(self, spots: Spots) -> np.ndarray:
-        """The sinks, and places at which to tie in."""
-        outlets, lines = spots.outlets, spots.outlets.length > 0
-        if not outlets.has_lines:
-            return outlets.sinks
-        along = subdivide(outlets.start[lines], outlets.end[lines], self.spacing / 2)[2]
-        along = along[self.land.region.depth(along) > 0]
-        along = along[:: len(along) // TIE_IN_SITES + 1]
-        feet = np.unique(np.append(along, outlets.best(spots.point).point))
-        return np.append(outlets.sinks, feet[self.land.is_open(feet)])
+    def extended(self, ways: Ways, sites: np.ndarray, monitor: Monitor) -> Roadmap:
+        """With more links, and with other sites."""
+        links = Links.joined([self.links, Links.along(ways, self.land, monitor)])
+        return Roadmap(self.land, links, self.feet, sites, self.spacing)
 
-    def _among(self, spots: np.ndarray) -> np.ndarray:
-        """Sites between neighbouring spots, which are as dense as the spots are."""
-        rng, xy = np.random.default_rng(0), as_xy(spots)
-        count = min(5 * len(spots), SITES_AMONG_SPOTS) * (len(spots) > 2)
-        near = cKDTree(xy).query(xy, [1, 2, 3, 4, 5, 6])[1] % len(spots)
-        own = np.resize(rng.permutation(len(spots)), count)[:, None]
-        trios = near[own, rng.integers(1, 6, (count, 3)) * [0, 1, 1]]
-        points = np.unique((spots[trios] * rng.dirichlet([1, 1, 1], count)).sum(axis=1))
-        return points[self.land.is_open(points)]
+    def node(self, points: np.ndarray) -> np.ndarray:
+        """The nodes that stand exactly on these points."""
+        return np.searchsorted(self.point, points)
 
-    def _waypoints(self) -> np.ndarray:
-        """More nodes for routes over a raster: as many as time allows and its cells can use."""
-        if not self.land.surface:
-            return np.zeros(0, complex)
-        affordable = np.clip(RASTER_NODES_BY_SITES / self._sites, *RASTER_NODES)
-        cells = (self._core.spacing(1) / self.land.surface.cell_size) ** 2
-        return self._lattice(int(np.clip(cells / 2, FEWEST_RASTER_NODES, affordable)))
+    @cached_property
+    def piece(self) -> np.ndarray:
+        """A label for each node, shared by all that can be reached from it."""
+        return components(len(self.point), self._a, self._b)
 
-    def _lattice(self, count: int) -> np.ndarray:
-        """Fine over the field, and coarse over the rest of the region."""
-        lattices, surface = [], self.land.surface
-        for region, share in ((self._core, 1), (self.land.region, 0.25)):
-            spacing = region.spacing(int(count * share))
-            points = region.lattice(spacing)
-            points = points if share == 1 else points[self._core.depth(points) < 0]
-            lattices.append(surface.cheapest_near(points, 0.45 * spacing) if surface else points)
-        points = np.concatenate(lattices)
-        return points[self.land.is_open(points)]
+    @cached_property
+    def typical_factor(self) -> float:
+        factors = self.links.weighted / self.links.length
+        return float(np.median(factors)) if len(factors) else 1.0
 
-    def _pairs(self, spots: int, sinks: int, corners: Corners) -> tuple[np.ndarray, np.ndarray]:
-        nodes = np.arange(len(self.point))
-        plain, bends = np.split(nodes, [len(nodes) - len(corners.point)])
-        given, sites = nodes[: spots + sinks], nodes[: self._sites]
-        pairs = [
-            self._nearest(sites, sites, 18 if self.land.surface else 40),
-            self._nearest(plain, plain, 22),
-            self._nearest(given, given, 12),
-            self._nearest(given, given[spots:], 8),
-            self._nearest(sites, bends, 6),
-            self._nearest(bends, plain, 3),
-            self._nearest(bends, bends, 6),
-            self._sightlines(given, bends, corners),
-        ]
-        a, b = np.sort(np.concatenate(pairs, axis=1), axis=0)
-        self.monitor.check()
-        return np.divmod(np.unique((a * len(nodes) + b)[a != b]), len(nodes))
+    def graph(self, blend: Blend) -> Graph:
+        links = self.links
+        weight = links.weighted + blend.haste * links.length + blend.thrift * links.toll
+        if (above := np.maximum(links.crest - blend.ceiling, 0)).any():
+            climb = np.sign(above) + 10 * above / above.max()
+            weight += ABOVE_CEILING * (self.typical_factor + blend.haste) * climb * links.length
+        return self._graph(weight)
 
-    def _nearest(self, nodes: np.ndarray, among: np.ndarray, count: int) -> np.ndarray:
-        if not len(nodes) or not len(among):
-            return np.zeros((2, 0), np.intp)
-        self.monitor.check()
-        count = min(count + 1, len(among))
-        near = cKDTree(as_xy(self.point[among])).query(as_xy(self.point[nodes]), count)[1]
-        return np.array([np.repeat(nodes, count), among[near.ravel()]])
+    def _graph(self, weight: np.ndarray) -> Graph:
+        best = self._parallel.starts + self._parallel.argmax(-weight)
+        return Graph.of(self.point, self.links, weight, best, self._a[best], self._b[best])
 
-    def _sightlines(self, given: np.ndarray, bends: np.ndarray, corners: Corners) -> np.ndarray:
-        """The lines that a taut route could use. If there are too many, the shortest."""
-        stride = len(bends) // MOST_SIGHTED_CORNERS + 1
-        bends, corners = bends[::stride], corners.at_most(MOST_SIGHTED_CORNERS)
-        nodes, found = np.append(bends, given), [np.zeros((2, 0), np.intp)]
-        for part in batches(np.full(len(nodes), len(bends)), 300_000):
-            self.monitor.report(0.3 * part.start / len(nodes))
-            earlier = slice(part.stop)
-            heading = unit(corners.point[earlier] - self.point[nodes[part], None])
-            row, corner = np.nonzero(corners.grazed(earlier, heading))
-            own = row + part.start
-            both = corners.grazed(np.minimum(own, len(bends) - 1), heading[row, corner])
-            kept = (own >= len(bends)) | (both & (corner < own))
-            found.append(np.array([nodes[own[kept]], bends[corner[kept]]]))
-            if sum(pairs.shape[1] for pairs in found) > 2 * MOST_SIGHTLINES:
-                found = [self._shortest(np.concatenate(found, axis=1))]
-        return self._shortest(np.concatenate(found, axis=1))
+    @cached_property
+    def by_length(self) -> Graph:
+        return self._graph(self.links.length)
 
-    def _shortest(self, pairs: np.ndarray) -> np.ndarray:
-        length = norm(self.point[pairs[0]] - self.point[pairs[1]])
-        order = np.argsort(length, kind="stable")[:MOST_SIGHTLINES]
-        if surface := self.land.surface:
-            order = order[np.cumsum(length[order]) < MOST_SIGHTED_CELLS * surface.cell_size]
-        return pairs[:, order]
+    @cached_property
+    def home(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's shortest path to a sink, and the next node on it."""
+        first = self._parallel.starts
+        length = self._parallel.reduce(np.minimum, self.links.length)
+        ends, own = np.unique(self.node(self.feet.point), return_index=True)
+        links = self._a[first], self._b[first], length
+        return ways_home(len(self.point), *links, ends, self.feet.base[own])
 
-    def _link(self, a: np.ndarray, b: np.ndarray) -> None:
-        weighted = np.empty(len(a))
-        for part in batches(np.ones(len(a)), 50_000):
-            self.monitor.report(0.3 + 0.7 * part.start / len(a))
-            weighted[part] = self.land.weigh(self.point[a[part]], self.point[b[part]])
-        built = np.isfinite(weighted)
-        self._a, self._b, self._weighted = a[built], b[built], weighted[built]
-        self._length = norm(self.point[self._a] - self.point[self._b])
-        self.typical_factor = float(
-            np.median(np.append(weighted[built], 1) / np.append(self._length + TOUCH, 1))
-        )
+    def _shortcuts(self, monitor: Monitor) -> Ways:
+        """From sites straight to as far down their ways home as they can see.
 
-    def _matrix(self, weight: np.ndarray) -> csr_matrix:
-        ends = np.append(self._a, self._b), np.append(self._b, self._a)
-        return csr_matrix((np.tile(weight + TOUCH, 2), ends), shape=(len(self.point) + 1,) * 2)
+        Under a tight limit, no path has room for the slight zigzag of the other links.
+        """
+        onward = self.home[1]
+        is_site = np.bincount(self.sites, minlength=len(onward)) > 0
+        nodes = np.flatnonzero((Tree(onward).sum_upstream(is_site) > 0) & (onward >= 0))
+        seen, tried = onward.copy(), np.full(len(onward), -1)
+        while len(going := nodes[(seen[seen[nodes]] >= 0) & (seen[seen[nodes]] != tried[nodes])]):
+            monitor.check()
+            tried[going] = seen[seen[going]]
+            ends = self.point[going], self.point[tried[going]]
+            clear = going[np.isfinite(self.land.weigh(*ends))]
+            seen[clear] = tried[clear]
+        nodes = nodes[seen[nodes] != onward[nodes]]
+        return Ways.straight(self.point[nodes], self.point[seen[nodes]])
 
-    def _find_ways_home(self) -> None:
-        """Each node's shortest path to a sink, by way of one more node that stands for them all."""
-        last = len(self.point)
-        ends = np.full(len(self.outlets), last), self.outlets
-        graph = self._matrix(self._length) + csr_matrix((self.base + 1, ends), (last + 1,) * 2)
-        distance, onward = dijkstra(graph, indices=last, return_predecessors=True)
-        self.shortest, self.homeward = distance[:-1] - 1, np.where(onward == last, -1, onward)
 
-    def routes_from(
-        self, nodes: np.ndarray, haste: float
-    ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-        """In batches, the least weighted length + haste × length to all nodes, and predecessors."""
-        graph = self._matrix(self._weighted + haste * self._length)
-        for part in batches(np.full(len(nodes), graph.nnz + 20 * len(self.point)), 1e7):
-            self.monitor.check()
-            total, previous = dijkstra(graph, indices=nodes[part], return_predecessors=True)
-            yield part, total, previous
+def _feet(outlets: Outlets, points: np.ndarray) -> Foot:
+    """Sinks keep their own segments, even if they stand on one spot."""
+    sinks = outlets.at(np.arange(outlets.sink_count))
+    return Foot(*map(np.append, sinks, outlets.under(points[outlets.sink_count :])))

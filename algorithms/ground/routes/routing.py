@@ -2,59 +2,92 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...model.layout import Layout
 from ...model.spots import Spots
 from ...support.geometry import as_xy
-from ...support.trees import way_down
-from .roadmap import Roadmap
+from ...support.monitor import Monitor
+from .blends import thrifty_blends
+from .paths import traced
+from .roadmap import Blend, Roadmap
 
 
 def homeward(roadmap: Roadmap, spots: Spots) -> Layout:
-    """A line of its own for each spot, along its shortest path."""
-    routes = [way_down(roadmap.homeward, spot) for spot in range(len(spots))]
-    star = Layout.star(spots, roadmap.point[[route[-1] for route in routes]])
-    return star.bent({spot: roadmap.point[route[1:-1]] for spot, route in enumerate(routes)})
+    """A line of its own for each spot, along its shortest path. Each must have one."""
+    ways = roadmap.by_length.ways(*traced(roadmap.home[1], roadmap.node(spots.point)))
+    return Layout.star(spots, ways.end).bent(dict(enumerate(ways.bends())))
 
 
 def routed(
-    roadmap: Roadmap, spots: Spots, node: np.ndarray, parent: np.ndarray, haste: np.ndarray
-) -> Layout:
-    """The tree whose nodes stand on the given roadmap nodes, each line by its own haste.
+    roadmap: Roadmap,
+    tree: Layout,
+    kinds: Sequence[Blend],
+    kind: np.ndarray | int,
+    monitor: Monitor,
+) -> Layout | None:
+    """A tree that stands on the roadmap's nodes, with each line on the best route of its kind.
 
-    A line that has no route goes home by the shortest path instead.
+    A line that has no route goes home by the shortest path instead. None if it cannot.
     """
-    bends, node, parent = {}, node.tolist(), parent.tolist()
-    is_line = np.array(parent) >= 0
-    for value in np.unique(haste[is_line]):
-        lines = np.flatnonzero(is_line & (haste == value))
-        ends = np.array([node[parent[line]] for line in lines])
-        for part, total, previous in roadmap.routes_from(ends, value):
-            for row, line in enumerate(lines[part].tolist()):
-                is_joined = np.isfinite(total[row, node[line]])
-                route = way_down(previous[row] if is_joined else roadmap.homeward, node[line])
-                if not is_joined:
-                    node, parent[line] = [*node, route[-1]], len(node)
-                    parent.append(-1)
-                bends[line] = roadmap.point[route[1:-1]]
-    return Layout(spots, roadmap.point[node], np.array(parent)).bent(bends)
+    node, bends = roadmap.node(tree.point), {}
+    lost = np.flatnonzero(roadmap.piece[node] != roadmap.piece[node[tree.tree.next]])
+    if len(lost):
+        if np.isinf(roadmap.home[0][node[lost]]).any():
+            return None
+        ways = roadmap.by_length.ways(*traced(roadmap.home[1], node[lost]))
+        bends.update(zip(lost.tolist(), ways.bends()))
+    is_line, kind = tree.length > 0, np.broadcast_to(kind, len(node))
+    is_line[lost] = False
+    for index in np.unique(kind[is_line]):
+        lines = np.flatnonzero(is_line & (kind == index))
+        found = roadmap.graph(kinds[index]).routes(node[lines], node[tree.parent[lines]], monitor)
+        bends.update(zip(lines.tolist(), found.bends()))
+    return (tree.rooted(lost, ways.end) if len(lost) else tree).bent(bends).pruned()
 
 
-def rerouted(roadmap: Roadmap, spots: Spots, planar: Layout) -> Layout:
+def rerouted(roadmap: Roadmap, spots: Spots, planar: Layout, monitor: Monitor) -> Layout | None:
     """A layout of straight lines, each taken the cheapest way. Junctions move only if they must."""
-    node = np.arange(len(planar.point))
-    for which, among in ((planar.is_free, roadmap.sites), (planar.tree.is_root, roadmap.outlets)):
-        node[which] = among[
-            cKDTree(as_xy(roadmap.point[among])).query(as_xy(planar.point[which]))[1]
-        ]
-    layout = routed(roadmap, spots, node, planar.parent, np.zeros(len(node)))
+    is_root, outlets = planar.tree.is_root, planar.spots.outlets
+    is_foot = is_root.copy()
+    is_foot[is_root] = ~outlets.movable[planar.feet.segment]
+    spot_nodes = roadmap.node(spots.point)
+    usable = roadmap.point[np.isin(roadmap.piece, roadmap.piece[spot_nodes])]
+    point = _snapped(planar.point, usable)
+    point[is_foot] = _snapped(planar.point[is_foot], roadmap.feet.point)
+    point[planar.is_spot] = spots.point
+    # What the plane put on a spot or a foot stays with it.
+    fixed = np.flatnonzero(is_foot | planar.is_spot)
+    anchor = np.full(len(point), -1)
+    anchor[planar.site[fixed]] = fixed
+    is_tied = (anchor[planar.site] >= 0) & ~planar.is_spot & ~is_foot
+    point[is_tied] = point[anchor[planar.site[is_tied]]]
+    spots = spots.with_new_sinks(_snapped(outlets.start[outlets.movable], usable))
+    point[is_root & ~is_foot] = _snapped(planar.point[is_root & ~is_foot], usable)
+    tree = Layout(spots, point, planar.parent)
+    kinds = thrifty_blends(roadmap, spots)
+    kind = np.abs(np.array([kind.thrift for kind in kinds]) * tree.price[:, None] - 1).argmin(
+        axis=1
+    )
+    layout = routed(roadmap, tree, kinds, kind, monitor)
+    if layout is None or not np.array_equal(layout.point[: len(point)], point):
+        return layout
+    return _moved_back(layout, np.flatnonzero(planar.is_free & ~is_tied), planar.point)
+
+
+def _snapped(points: np.ndarray, onto: np.ndarray) -> np.ndarray:
+    return onto[cKDTree(as_xy(onto)).query(as_xy(points))[1]] if len(points) else points
+
+
+def _moved_back(layout: Layout, nodes: np.ndarray, point: np.ndarray) -> Layout:
     wanted = layout.point.copy()
-    wanted[np.flatnonzero(planar.is_free)] = planar.point[planar.is_free]
+    wanted[nodes] = point[nodes]
     while len(blocked := np.flatnonzero(np.isinf(layout.moved(wanted).weighted_length))):
         ends = np.append(blocked, layout.parent[blocked])
         if np.array_equal(wanted[ends], layout.point[ends]):
             break
         wanted[ends] = layout.point[ends]
-    return layout.moved(wanted).pruned()
+    return layout.moved(wanted)

@@ -2,77 +2,98 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...model.outlets import Foot
 from ...model.spots import Spots
-from ...support.geometry import as_xy, fermat_point, norm
+from ...support.arrays import batches
+from ...support.geometry import as_xy, fermat_point
 from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
-from ...support.trees import Tree
 from ..space import Rates, Span, Standing
-from .roadmap import Roadmap
+from .blends import blends
+from .roadmap import Blend, Roadmap
+from .table import OutOfTimeError, Table
 
-NEIGHBOURS = 8
+# Which of its nearest sites a junction tries in one step. The first is its own.
+STRIDES = np.array([0, 1, 2, 3, 4, 5, 7, 11, 19])
 # What a metre of path is worth, in typical metres of line, to ever more pressed sources.
 URGENCIES = (0.0, 0.2, 0.6, 2.0, 20.0)
 
 
-class Table(NamedTuple):
-    """The routes between all sites that have the least weighted length + haste × length."""
+class Atlas:
+    """A roadmap's tables, each made when first asked for."""
 
-    haste: float
-    weighted: np.ndarray
-    length: np.ndarray
+    def __init__(self, roadmap: Roadmap, spots: Spots) -> None:
+        self.roadmap, self._tables = roadmap, dict[Blend, Table]()
+        sinks, feet = roadmap.node(spots.outlets.sinks), roadmap.node(roadmap.feet.point)
+        given = np.append(sinks, roadmap.node(spots.point))
+        pieces = roadmap.piece[np.append(given, feet)]
+        self.sites = roadmap.sites[np.isin(roadmap.piece[roadmap.sites], pieces)]
+        self._keys = np.searchsorted(self.sites, given)
 
+    def places(self, points: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.sites, self.roadmap.node(points))
 
-def tabulate(roadmap: Roadmap, haste: float, monitor: Monitor) -> Table | None:
-    """None as soon as it is clear that time would run out."""
-    sites = roadmap.sites
-    weighted, length = np.empty((2, len(sites), len(sites)), np.float32)
-    # No route at all is given a length that no network would accept, as sums must stay finite.
-    never = 1e3 * roadmap.land.region.diagonal
-    for part, total, previous in roadmap.routes_from(sites, haste):
-        monitor.report(part.start / len(sites))
-        if monitor.time_used() > 0.1 + part.stop / len(sites):
-            return None
-        total, apart = total[:, sites], np.isinf(total[:, sites])
-        metres = _lengths(roadmap.point, previous)[:, sites] if roadmap.land.surface else total
-        length[part] = np.where(apart, never, metres)
-        weighted[part] = np.where(
-            apart, never * roadmap.typical_factor, total - haste * length[part]
-        )
-    return Table(haste, np.maximum(weighted, 0, out=weighted), length)
-
-
-def _lengths(point: np.ndarray, previous: np.ndarray) -> np.ndarray:
-    """The true length of each route in a batch of shortest-path trees."""
-    previous, offset = previous[:, :-1], len(point) * np.arange(len(previous))[:, None]
-    trees = Tree(np.where(previous < 0, -1, previous + offset).ravel())
-    points = np.tile(point, len(previous))
-    return trees.sum_downstream(norm(points[trees.next] - points)).reshape(previous.shape)
+    def space(self, spots: Spots, monitor: Monitor) -> Sites | None:
+        """With as many kinds of route as time allows; None if that is none."""
+        kinds = blends(self.roadmap, spots)
+        self._tables = {kind: self._tables[kind] for kind in kinds if kind in self._tables}
+        for step, kind in enumerate(kinds):
+            part = monitor.part(step / len(kinds), (step + 1) / len(kinds))
+            try:
+                if kind not in self._tables:
+                    self._tables[kind] = Table(self.roadmap, self.sites, self._keys, kind, part)
+            except OutOfTimeError:
+                break
+        tables = [self._tables[kind] for kind in kinds if kind in self._tables]
+        return Sites(self, tables, spots) if tables else None
 
 
 class Sites:
-    """The first table has the cheapest routes, and later ones shorter routes."""
+    """`places` are the spots'. Any that follow the sites are second names for some of those."""
 
-    def __init__(self, roadmap: Roadmap, tables: list[Table], spots: Spots) -> None:
-        self.tables, self.outlets = tables, spots.outlets
-        self.point = roadmap.point[roadmap.sites]
-        self._index = cKDTree(as_xy(self.point))
-        cheapest, count = tables[0].weighted, min(NEIGHBOURS + 1, len(self.point))
-        near = np.array([np.argpartition(row, count - 1)[:count] for row in cheapest])
-        order = np.argsort(np.take_along_axis(cheapest, near, axis=1), axis=1, kind="stable")
-        self._near = np.take_along_axis(near, order, axis=1)
-        feet = roadmap.outlets
-        self.feet = self.outlets.under(self.point[feet])._replace(point=feet)
-        cost, path = cheapest[:, feet], tables[-1].length[:, feet] + roadmap.base
-        worth = roadmap.typical_factor * np.array(URGENCIES)
-        self._feet = np.column_stack([(cost + w * path).argmin(axis=1) for w in worth])
-        self._shortest = path.min(axis=1)
+    def __init__(self, atlas: Atlas, tables: list[Table], spots: Spots) -> None:
+        roadmap, self.atlas, self.tables = atlas.roadmap, atlas, tables
+        self.outlets, self._junction_price = spots.outlets, spots.junction_price
+        self.feet = roadmap.feet._replace(point=atlas.places(roadmap.feet.point))
+        self.places, self._site = self._named(atlas.places(spots.point))
+        self.point = roadmap.point[atlas.sites[self._site]]
+        self._index = cKDTree(as_xy(self.point[: len(atlas.sites)]))
+        self._near = tables[0].near[:, STRIDES][self._site]
+        self._near[:, 0] = np.arange(len(self._site))
+        self._shortest = roadmap.home[0][atlas.sites[self._site]]
+        self._feet = self._likely_feet(roadmap.typical_factor, spots)[self._site]
+
+    def _named(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The spots' places, and each place's site. Every spot needs a line to pay a toll on."""
+        count, is_second = len(self.atlas.sites), np.full(len(sites), self._junction_price > 0)
+        is_second[np.unique(sites, return_index=True)[1]] = False
+        is_second |= np.isin(sites, self.feet.point) & (self._junction_price > 0)
+        places = np.where(is_second, count + np.cumsum(is_second) - 1, sites)
+        return places, np.append(np.arange(count), sites[is_second])
+
+    def _sites(self, *places: np.ndarray) -> tuple[np.ndarray, ...]:
+        has_second_names = len(self._site) > len(self.atlas.sites)
+        return tuple(self._site[some] for some in places) if has_second_names else places
+
+    def _likely_feet(self, factor: float, spots: Spots) -> np.ndarray:
+        """For each site, the feet that its line may do best to end on."""
+        count, feet = len(self.atlas.sites), self.feet
+        if len(feet.point) <= len(URGENCIES):
+            return np.tile(np.arange(len(feet.point)), (count, 1))
+        price, found = spots.unit_price(np.median(spots.flow)), []
+        hastiest = max(self.tables, key=lambda table: table.blend.haste)
+        # A tie-in may have to be paid for where a sink is free.
+        is_sink = feet.segment < self.outlets.sink_count
+        for part in batches(np.full(count, len(feet.point)), 300_000):
+            sites = np.arange(count)[part, None]
+            cost = self.tables[0].cost(sites, feet.point, price)
+            path = price * factor * (hastiest.span(sites, feet.point).length + feet.base)
+            values = [*(cost + w * path for w in URGENCIES), np.where(is_sink, cost, np.inf)]
+            found.append(np.argmin(values, axis=2).T)
+        return np.concatenate(found)
 
     def points(self, places: np.ndarray) -> np.ndarray:
         return self.point[places]
@@ -80,47 +101,77 @@ class Sites:
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
         return np.where(share > 0.5, b, a)
 
-    def best_table(
-        self, a: np.ndarray, b: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> np.ndarray:
-        values = [price * table.weighted[a, b] + pull * table.length[a, b] for table in self.tables]
-        return np.argmin(values, axis=0)
+    def best_blends(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
+        """The index of the table that has each route of the least value."""
+        spans = (table.span(*self._sites(a, b)) for table in self.tables)
+        return np.argmin([rates.value(span) for span in spans], axis=0)
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
-        price, pull = rates.price, rates.pull
-        first, at = self.tables[0], a * len(self.point) + b
-        weighted, length = (column.ravel()[at].astype(float) for column in first[1:])
-        if len(self.tables) > 1 and pull.any():
-            pressed = np.nonzero(np.broadcast_to(pull > 0, at.shape))
-            a, b, price, pull = (x[pressed] for x in np.broadcast_arrays(a, b, price, pull))
-            best = self.best_table(a, b, price, pull)
-            weighted[pressed] = np.choose(best, [table.weighted[a, b] for table in self.tables])
-            length[pressed] = np.choose(best, [table.length[a, b] for table in self.tables])
-        return Span(weighted, length)
+        one, two = self._sites(a, b)
+        span = self.tables[0].span(one, two)
+        if len(self.tables) > 1:
+            span = self._bettered(span, one, two, rates)
+        if not self._junction_price:
+            return span
+        return span._replace(toll=span.toll + self._junction_price * (a != b))
 
-    def _value(
-        self, a: np.ndarray, b: np.ndarray, price: np.ndarray, pull: np.ndarray
-    ) -> np.ndarray:
-        return Rates(price, pull).value(self.span(a, b, Rates(price, pull)))
+    def _bettered(self, first: Span, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
+        """Another kind of route can win only where length, a crest or a toll has a say."""
+        in_doubt = (rates.pull > 0) | (np.ndim(first.toll) > 0)
+        if rates.lift is not None:
+            in_doubt = in_doubt | ((first.crest > rates.ceiling) & (rates.lift > 0))
+        shape = first.length.shape
+        where = np.nonzero(np.broadcast_to(in_doubt, shape) & (a != b))
+        if not len(where[0]):
+            return first
+
+        def some(values: np.ndarray) -> np.ndarray:
+            return np.broadcast_to(values, shape)[where] if np.ndim(values) else values
+
+        a, b, rates = some(a), some(b), Rates(*map(some, rates))
+        spans = [Span(*map(some, first)), *(table.span(a, b) for table in self.tables[1:])]
+        best = np.argmin([rates.value(span) for span in spans], axis=0)
+        for column, options in zip(first, zip(*spans)):
+            if np.ndim(column):
+                column[where] = np.choose(best, options)
+        return first
+
+    def _value(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
+        return rates.value(self.span(a, b, rates))
 
     def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        """Start from the plane's answer or from an end, and go downhill."""
+        """Go downhill from the plane's answer or from an end. At an end, a junction is free."""
         planar = fermat_point(*(self.point[place] for place in places), *weights)
         options = np.column_stack([*places, self._index.query(as_xy(planar))[1]])
-        cheapest, rows = self.tables[0].weighted.ravel(), np.arange(len(planar))
+        first, cost = options, self._meeting_costs(places, weights, options)
+        best, going = options[np.arange(len(planar)), cost.argmin(axis=1)], np.arange(len(planar))
+        least = cost.min(axis=1)
         for _ in range(3):
-            cost = sum(
-                weight[:, None] * cheapest[place[:, None] * len(self.point) + options]
-                for place, weight in zip(places, weights)
-            )
-            best = options[rows, np.argmin(cost, axis=1)]
-            options = self._near[best]
-        return best
+            ends, pulls = (tuple(one[going] for one in three) for three in (places, weights))
+            options = self._near[best[going]]
+            tried = self._meeting_costs(ends, pulls, options)
+            step, rows = tried.argmin(axis=1), np.arange(len(going))
+            best[going], least[going] = options[rows, step], tried[rows, step]
+            going = going[step > 0]
+        if not self._junction_price:
+            return best
+        options, cost = np.column_stack([first, best]), np.column_stack([cost, least])
+        cost += self._junction_price * sum(options != place[:, None] for place in places)
+        return options[np.arange(len(planar)), cost.argmin(axis=1)]
+
+    def _meeting_costs(
+        self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...], options: np.ndarray
+    ) -> np.ndarray:
+        cost, (sites, *ends) = self.tables[0].cost, self._sites(options, *places)
+        one, two, three = (cost(a[:, None], sites, w[:, None]) for a, w in zip(ends, weights))
+        return one + two + three
 
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
-        near, price, pull = self._feet[places], rates.price[:, None], rates.pull[:, None]
-        value = self._value(places[:, None], self.feet.point[near], price, pull)
-        best = near[np.arange(len(places)), (value + pull * self.feet.base[near]).argmin(axis=1)]
+        near, rates = self._feet[places], rates.take(np.s_[:, None])
+        value = self._value(places[:, None], self.feet.point[near], rates)
+        value += rates.pull * self.feet.base[near]
+        value += self._junction_price * (self.feet.segment[near] >= self.outlets.sink_count)
+        best = near[np.arange(len(places)), value.argmin(axis=1)]
         return Foot(*(column[best] for column in self.feet))
 
     def shortest(self, places: np.ndarray) -> np.ndarray:
@@ -129,12 +180,21 @@ class Sites:
     def settle(self, trees: Standing, last: bool) -> np.ndarray:
         if not last:
             return trees.place
-        shape, place = trees.shape, trees.place
-        options = np.column_stack([place, self._near[place, 1:7], place[shape.next]])
+        shape, place, loose = trees.shape, trees.place, trees.is_loose
+        child = np.where(shape.is_junction, shape.first_child, np.arange(shape.count))
+        neighbours = place[np.column_stack([shape.next, child, shape.sibling[child]])]
+        options = np.column_stack([self._near[place, :6], neighbours])
         options = np.where(shape.is_junction[:, None], options, place[:, None])
-        price, pull = trees.rates.price[:, None, None], trees.rates.pull[:, None, None]
-        cost = self._value(options[:, :, None], options[shape.next][:, None], price, pull)
-        return options[np.arange(shape.count), best_choice(shape, cost)]
+        rates = trees.rates.take(np.s_[:, None, None])
+        cost = np.zeros((shape.count, options.shape[1], options.shape[1]))
+        # A source has only one place, so it needs only one row.
+        for nodes, rows in ((shape.is_junction, None), (shape.first_child < 0, 1)):
+            lines = np.flatnonzero(nodes & ~loose)
+            ends = options[lines, :rows, None], options[shape.next[lines], None]
+            cost[lines] = self._value(*ends, rates.take(lines))
+        place = options[np.arange(shape.count), best_choice(shape, cost)]
+        place[shape.next[loose]] = place[loose]
+        return place
 
     def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return np.where(one.place[a] == two.place[b], 0.0, np.nan)

@@ -1,0 +1,114 @@
+"""Nodes on a raster's cheapest cells, and ways between them that wind from cell to cell.
+
+A straight link would clip the verges of a thin road, and make it look dear.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ...support.arrays import least_per_group
+from ...support.geometry import as_xy, norm
+from ...support.graphs import TOUCH
+from ...support.monitor import Monitor
+from ..land.region import Region
+from ..land.surface import Surface
+from .links import Ways
+from .paths import Catchments
+
+# Beyond the core, nodes are at least this many times as far apart.
+THINNING = 3
+# A winding way is kept if it costs less than this share of the straight one.
+WORTH_WINDING = 0.995
+# In rows and columns. The first half and their opposites are all.
+STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, -1), (-1, 0), (-1, -1), (-1, 1))
+
+
+class Cells:
+    """Cells are numbered row by row. The outermost are impassable."""
+
+    def __init__(self, surface: Surface) -> None:
+        self.surface, self.factor = surface, surface._factor
+        self.width = self.factor.shape[1]
+
+    def centres(self, cells: np.ndarray) -> np.ndarray:
+        distinct, which = np.unique(cells, return_inverse=True)
+        row, column = np.divmod(distinct, self.width)
+        return self.surface._points(column + 0.5 + 1j * (row + 0.5))[which]
+
+    def cheapest(self, core: Region, count: int) -> np.ndarray:
+        """The cheapest cell of each block: about `count` in the core, and fewer round it."""
+        reach = as_xy(self.surface._cells(core.mesh(5)))
+        low, high = (
+            np.clip(bound, 0, self.factor.shape[::-1]).astype(np.intp)
+            for bound in (np.fmin.reduce(reach), np.fmax.reduce(reach) + 1)
+        )
+        is_core = np.zeros(self.factor.shape, bool)
+        is_core[low[1] : high[1], low[0] : high[0]] = True
+        is_open = np.isfinite(self.factor)
+        fine = max(round(math.sqrt((is_core & is_open).sum() / count)), 1)
+        coarse = max(math.ceil(THINNING * math.sqrt((~is_core & is_open).sum() / count / 3)), fine)
+        inner, outer = (np.where(part, self.factor, np.inf) for part in (is_core, ~is_core))
+        return np.append(_least_of_blocks(inner, fine), _least_of_blocks(outer, coarse))
+
+    def ways(self, seeds: np.ndarray, monitor: Monitor) -> Ways:
+        """The cheapest paths between neighbouring seeds, where they beat a straight line."""
+        cost = self._step_costs()
+        monitor.check()
+        catchments = Catchments(self._graph(cost), seeds)
+        monitor.check()
+        a, b, total = self._gates(catchments, cost)
+        count, cells = catchments.paths(a, b)
+        ways = Ways(count, self.centres(cells))
+        start, end = ways.start, ways.end
+        # Cells need not be square, so this only sifts. The land prices what is left.
+        span = np.divmod(catchments.seed[a], self.width), np.divmod(catchments.seed[b], self.width)
+        metres = total * norm(end - start) / np.hypot(*np.subtract(*span))
+        gains = metres < WORTH_WINDING * self.surface.weigh(start, end)
+        return ways.take(np.flatnonzero(gains)).without_straights()
+
+    def _step_costs(self) -> np.ndarray:
+        """For each cell and step. No step may touch impassable ground, even at a corner."""
+        factor = self.factor.astype(np.float32).ravel()
+        cost, is_closed = np.empty((len(factor), len(STEPS)), np.float32), np.isinf(factor)
+        for step, (down, across) in enumerate(STEPS):
+            there = np.roll(factor, -down * self.width - across)
+            cost[:, step] = (factor + there) * (math.hypot(down, across) / 2)
+            cost[np.roll(is_closed, -down * self.width) | np.roll(is_closed, -across), step] = (
+                np.inf
+            )
+        return cost
+
+    def _graph(self, cost: np.ndarray) -> csr_matrix:
+        is_step, count = np.isfinite(cost), len(cost)
+        offset = np.array([down * self.width + across for down, across in STEPS], np.int32)
+        head = (np.arange(count, dtype=np.int32)[:, None] + offset)[is_step]
+        starts = np.append(0, np.cumsum(is_step.sum(axis=1)))
+        return csr_matrix((cost[is_step] + np.float32(TOUCH), head, starts), (count, count))
+
+    def _gates(self, catchments: Catchments, cost: np.ndarray) -> tuple[np.ndarray, ...]:
+        """For each two catchments that touch, the step between them of the cheapest path."""
+        found, seed, distance = [], catchments.seed.astype(np.int64), catchments.distance
+        for step, (down, across) in enumerate(STEPS[: len(STEPS) // 2]):
+            a = np.flatnonzero(np.isfinite(cost[:, step]))
+            a = a[catchments.are_parted(a, a + down * self.width + across)]
+            b = a + down * self.width + across
+            found.append((a, b, distance[a] + cost[a, step] + distance[b]))
+        a, b, total = (np.concatenate(column) for column in zip(*found))
+        pair = np.minimum(seed[a], seed[b]) * len(seed) + np.maximum(seed[a], seed[b])
+        best = least_per_group(pair, total)
+        return a[best], b[best], total[best]
+
+
+def _least_of_blocks(factor: np.ndarray, size: int) -> np.ndarray:
+    """Of cells that are much alike, the one nearest to its block's middle."""
+    padded = np.pad(factor, [(0, -side % size) for side in factor.shape], constant_values=np.inf)
+    blocks = padded.reshape(-1, size, padded.shape[1] // size, size).swapaxes(1, 2)
+    aside = np.linspace(-1, 1, size)
+    blocks = (blocks * (1 + 0.05 * np.hypot(aside, aside[:, None]))).reshape(*blocks.shape[:2], -1)
+    row, column = np.nonzero(np.isfinite(blocks.min(axis=2)))
+    down, across = np.divmod(blocks.argmin(axis=2)[row, column], size)
+    return (row * size + down) * factor.shape[1] + column * size + across

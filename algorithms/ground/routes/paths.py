@@ -1,0 +1,50 @@
+"""Reading shortest-path trees, and making a coarse graph of a fine one."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from ...support.arrays import Ragged
+from ...support.trees import Tree
+
+
+def traced(onward: np.ndarray, starts: np.ndarray) -> tuple[Ragged, np.ndarray]:
+    """A row for each start: the nodes from it to where `onward` is negative."""
+    rows, nodes = [np.arange(len(starts))], [starts]
+    while (going := onward[nodes[-1]] >= 0).any():
+        rows.append(rows[-1][going])
+        nodes.append(onward[nodes[-1][going]])
+    row = np.concatenate(rows)
+    order = np.argsort(row, kind="stable")
+    return Ragged(np.bincount(row, minlength=len(starts))), np.concatenate(nodes)[order]
+
+
+class Catchments:
+    """Every node of a graph with its nearest seed.
+
+    Where two catchments touch, a path joins their seeds. Those paths connect all that the graph
+    connects, however narrow or winding the way.
+    """
+
+    def __init__(self, graph: csr_matrix, seeds: np.ndarray) -> None:
+        # One more node stands for all seeds.
+        count = graph.shape[0]
+        data = np.append(graph.data, np.ones(len(seeds)))
+        heads = np.append(graph.indices, seeds.astype(graph.indices.dtype))
+        whole = csr_matrix((data, heads, np.append(graph.indptr, len(data))), (count + 1,) * 2)
+        distance, onward = dijkstra(whole, indices=count, return_predecessors=True)
+        self.distance = distance[:-1] - 1
+        self._onward = np.where((onward < 0) | (onward == count), -1, onward)[:-1]
+        self.seed = Tree(self._onward).root
+
+    def are_parted(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return (self.seed[a] != self.seed[b]) & np.isfinite(self.distance[a] + self.distance[b])
+
+    def paths(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Through each edge, from seed to seed: how many nodes, and then all of them."""
+        rows, nodes = traced(self._onward, np.column_stack([a, b]).ravel())
+        back = rows.spread(rows.starts + rows.counts - 1) - rows.steps()
+        order = np.where(rows.rows() % 2 == 0, back, np.arange(rows.total))
+        return rows.counts.reshape(-1, 2).sum(axis=1), nodes[order]
