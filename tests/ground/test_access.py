@@ -12,6 +12,7 @@ from gathernet.algorithms import (
     Corridors,
     CostModel,
     CostRaster,
+    Crossings,
     InputError,
     Lines,
     Obstacles,
@@ -138,6 +139,15 @@ def test_a_spur_meets_a_passing_line_in_the_cheapest_way_allowed(options, cost):
     street = Corridors([STREET], only=True)
     net = design([(0, 0), (500, 20)], [(1000, 0)], corridors=street, **options)
     assert net.cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_source_or_sink_on_a_river_is_on_the_bank_that_suits_it(side):
+    river = Crossings([[(0, -100), (0, 100)]], 1e6)
+    net = design([(0, 0)], [(500 * side, 0)], crossings=river, revenue=510)
+    assert (net.cost, net.crossings.sum()) == (pytest.approx(500), 0)
+    net = design([(500, 0), (-500, 0)], [(0, 0)], crossings=river, revenue=510)
+    assert (net.cost, net.crossings.sum()) == (pytest.approx(1000), 0)
 
 
 def test_an_optional_source_on_nodata_is_left_out():

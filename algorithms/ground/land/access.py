@@ -36,6 +36,8 @@ class Access(Tariff):
         found = Entrances(spots, sink_names, land)
         self.warnings, self.stuck = found.warnings, found.stuck
         self._spots, self._sinks = found.of_spots, found.of_sinks
+        if land.crossings:
+            land.crossings.moor(self._spots.end, self._sinks.end)
         closed = np.concatenate([s.point[s.parent >= 0] for s in (self._spots, self._sinks)])
         self._closed = cKDTree(as_xy(closed)) if len(closed) else None
 

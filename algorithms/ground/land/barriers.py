@@ -70,7 +70,7 @@ class Barriers:
     def blocks(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """Which lines cross an obstacle's edge. Both ends must lie in the region."""
         blocked = np.zeros(len(start), bool)
-        length = norm(end - start) / self._grid.cell
+        length = norm(end - start) / max(self._grid.cell, self.region.diagonal / 400)
         # Most long lines hit something early, so go a stretch at a time and drop those that have.
         going, done = np.flatnonzero(length > 0), 0
         while len(going):

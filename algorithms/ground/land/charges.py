@@ -39,7 +39,7 @@ class Charges(Tariff):
         self.terrain, self.region, self.monitor = terrain, region, monitor
         middle, frame = (region.low + region.high) / 2, region.grown(0.01 * region.diagonal)
         raster, corridors, crossings = terrain.cost_raster, terrain.corridors, terrain.crossings
-        self.raster = Raster(raster, None, middle, monitor) if raster else None
+        self.raster = Raster(raster, middle, monitor) if raster else None
         self.relief = relief
         self.graph = CorridorGraph.of(corridors, frame) if corridors else None
         self.paving, self.crossings = None, None

@@ -46,8 +46,8 @@ class Land(Charges):
             return True
         if terrain.boundary and self.region.holds(terrain.boundary.bounds):
             return True
-        layers = terrain.obstacles, terrain.zones, terrain.crossings, terrain.boundary
-        layers += (None if self.only else terrain.corridors,)
+        roads = None if self.only else terrain.corridors
+        layers = terrain.obstacles, terrain.zones, terrain.crossings, terrain.boundary, roads
         return not self.surface and all(room.holds(layer.bounds) for layer in layers if layer)
 
     @property
@@ -76,7 +76,7 @@ class Land(Charges):
 
     def toll(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """What each lone line pays at crossings. This adds up along a route."""
-        return self.crossings.crossed(start, end)[1] if self.crossings else np.zeros(len(start))
+        return self.crossings.toll(start, end) if self.crossings else np.zeros(len(start))
 
     def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The highest ground along each line."""

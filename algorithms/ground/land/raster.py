@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.tariff import Tariff
 from ...model.terrain import CostRaster
 from ...support.errors import InputError
 from ...support.frame import EARTH_RADIUS
@@ -17,10 +16,10 @@ TILE = 512
 GRAZE = 0.003
 
 
-class Raster(Tariff):
+class Raster:
     """`near` is a local point at which the size of the cells is measured."""
 
-    def __init__(self, source: CostRaster, _: object, near: complex, monitor: Monitor) -> None:
+    def __init__(self, source: CostRaster, near: complex, monitor: Monitor) -> None:
         self.source, self.monitor = source, monitor
         self.height, self.width = source.values.shape
         origin, *steps = self.cells(near + np.array([0, 1, 1j]))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...model.terrain import Crossings
 from ...support.arrays import Ragged, unique_pairs
-from ...support.geometry import SAME_SPOT, closest_on_segment, cross, dot, norm, unit
+from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, cross, dot, norm, unit
 from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
@@ -16,6 +17,8 @@ from .sides import Sides, nudged
 
 # A node on a river may count as this many times `near` away from it, on any bank.
 STEP_ASIDE = 3
+# A line to a sink on a river pays nothing within this many times `near` of the sink.
+SHORE = 50
 
 
 class Rivers:
@@ -28,6 +31,41 @@ class Rivers:
         self.near, self._monitor = near, monitor
         self._cost = crossings.costs[lines.part[kept]]
         self._grid = Sides(*nudged(self.edges), (STEP_ASIDE + 1) * near)
+        self._wet_sources = self._moorings = self._wet_sinks = np.zeros(0, complex)
+
+    def moor(self, sources: np.ndarray, sinks: np.ndarray) -> None:
+        """Tell `toll` where lines start and end, since neither is a crossing if it is on a river.
+
+        A source there is put on its better bank for the nearest sink. A sink is on every bank.
+        """
+        self._wet_sinks = sinks[self._is_wet(sinks)]
+        if len(sinks) and len(wet := np.unique(sources[self._is_wet(sources)])):
+            banks = self._banks(wet)
+            banks = np.where(np.isnan(banks), wet[:, None], banks)
+            aim = sinks[cKDTree(as_xy(sinks)).query(as_xy(wet))[1]]
+            money = self.toll(banks.ravel(), np.repeat(aim, banks.shape[1])).reshape(banks.shape)
+            self._wet_sources, self._moorings = (
+                wet,
+                banks[np.arange(len(wet)), money.argmin(axis=1)],
+            )
+
+    def _is_wet(self, points: np.ndarray) -> np.ndarray:
+        return np.isin(np.arange(len(points)), self._arms(points, STEP_ASIDE * self.near)[0])
+
+    def toll(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """What each lone line pays, in a way that adds up along a route."""
+        return self.crossed(self._moored(start, end), self._moored(end, start))[1]
+
+    def _moored(self, ends: np.ndarray, far_ends: np.ndarray) -> np.ndarray:
+        if len(self._wet_sources):
+            index = np.searchsorted(self._wet_sources, ends) % len(self._wet_sources)
+            ends = np.where(self._wet_sources[index] == ends, self._moorings[index], ends)
+        if len(self._wet_sinks):
+            ashore = ends + (far_ends - ends) / np.maximum(
+                norm(far_ends - ends) / SHORE / self.near, 2
+            )
+            ends = np.where(np.isin(ends, self._wet_sinks), ashore, ends)
+        return ends
 
     def crossed(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each lone line's crossings and their cost. A point on a river is on its right bank."""

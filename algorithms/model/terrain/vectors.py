@@ -31,7 +31,7 @@ class Obstacles(Features):
     ) -> None:
         if not (isinstance(buffer, Real) and 0 <= buffer < math.inf):
             raise InputError(f"The obstacle buffer is {buffer!r}. Give 0 or more metres.")
-        self.buffer = float(buffer)
+        self.buffer: float = float(buffer)
         super().__init__(geometries, names, label)
 
 
