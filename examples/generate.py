@@ -108,7 +108,7 @@ def oil_wells(land: Polygon, river: np.ndarray, count: int = 32) -> list[tuple[n
     wells = []
     for number, xy in enumerate(sorted(places, key=lambda xy: xy[0]), 1):
         flow, pressure = int(rng.lognormal(4.9, 0.8)) + 10, round(rng.uniform(9, 16), 1)
-        revenue = round(flow * rng.uniform(2_500, 4_500), -3)
+        revenue = round(flow * rng.uniform(1_800, 3_600), -3)
         values = {"flow": flow, "pressure": pressure, "revenue": revenue}
         wells.append((xy, {"name": f"W-{number:02}", **values}))
     return wells

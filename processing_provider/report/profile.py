@@ -39,7 +39,7 @@ def profile(standing: Standing) -> Markup:
     parts.append(tag("text", tr("Pipe"), x=LEFT - 8, y=bottom - 6, text_anchor="end"))
     parts += across.foot(tr("Distance from the source ({})").format(unit), bottom)
     title = tr("Pressure along the tightest path")
-    summary = tag("p", _summary(standing, source))
+    summary = tag("p", _summary(standing, source), class_="summary")
     level = "" if is_hilly else note(tr("No elevation was given, so the ground is taken as level."))
     return section(title, summary, chart(title, bottom, *parts), level, id="profile")
 

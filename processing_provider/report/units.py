@@ -43,6 +43,8 @@ class Units:
         self.of_flow = hydraulics.flow_unit.replace("m3", "m³") if hydraulics else ""
         self.of_pressure = hydraulics.pressure_unit if hydraulics else "bar"
         self.per_bar = 1 / PRESSURE_UNITS[self.of_pressure]
+        highest = np.max(np.abs(hydraulics.source_pressure), initial=0.1) if hydraulics else 1
+        self._decimals = max(2 - math.floor(math.log10(highest * self.per_bar / 3)), 0)
 
     def flow(self, value: float | None) -> str:
         return figure(value, self.of_flow)
@@ -51,10 +53,9 @@ class Units:
         return f"{digits} {self.of_pressure}" if (digits := self.pressure_digits(bar)) else ""
 
     def pressure_digits(self, bar: float) -> str:
-        """To about a millibar, but so that a shortfall never reads as 0."""
+        """As finely as the sources' pressures call for, but so that a shortfall never reads as 0."""
         if not math.isfinite(bar):
             return ""
-        decimals = 3 - round(math.log10(self.per_bar))
-        if bar < 0 and not round(bar * self.per_bar, decimals):
+        if bar < 0 and not round(bar * self.per_bar, self._decimals):
             return f"{bar * self.per_bar:.1g}"
-        return f"{bar * self.per_bar:,.{decimals}f}"
+        return f"{bar * self.per_bar:,.{self._decimals}f}"

@@ -22,7 +22,7 @@ from .legend import Legend
 from .view import FINE, View
 
 CHEAP, DEAR, IMPASSABLE = (253, 250, 235), (196, 150, 98), (120, 120, 120)
-LOW, HIGH = (240, 246, 236), (238, 226, 204)
+LOW, HIGH = (243, 249, 241), (228, 208, 174)
 CELL = 2  # pixels
 
 

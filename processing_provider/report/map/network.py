@@ -20,7 +20,7 @@ from ..standing import Standing
 from .legend import Legend
 from .view import FINE, View
 
-THINNEST, WIDEST, FLOW_CLASSES, CASING = 1.4, 6.0, 6, 1.3
+THINNEST, WIDEST, FLOW_CLASSES, CASING = 1.4, 6.0, 6, 1.1
 BATCH = 200
 MOST_LABELS, LONGEST_LABEL, LABEL_SIZE = 70, 24, 11.0
 
@@ -120,7 +120,7 @@ class Drawing:
 
         def width(mm: float) -> float:
             share = (mm - least) / max(most - least, least)
-            return round(THINNEST + 0.4 + (WIDEST - THINNEST) * share, 1)
+            return round(THINNEST + 0.9 + (WIDEST - THINNEST) * share, 1)
 
         for mm, name, _ in sorted(set(pipes)):
             self.legend.line(tr("Pipe"), name, palette.CASING, (width(mm) + CASING) * self.thinning)
