@@ -6,11 +6,17 @@ import numpy as np
 
 from ...algorithms.model.network import SINK, UNSERVED, Network
 from ...algorithms.model.problem import Problem
+from ..compat import tr
 from ..writing.materials import sink_names
 from .units import Units
 
 # Lines or flows summed in another order may differ by this many metres, and by this share.
 ROUNDING_METRES, ROUNDING_SHARE = 1e-5, 1e-9
+
+
+def _as_sink(name: str) -> str:
+    """A sink with no name goes by its feature, which alone would not say that it is a sink."""
+    return tr("sink ({})").format(name) if name.startswith(tr("feature {}").format("")) else name
 
 
 class Standing:
@@ -19,7 +25,7 @@ class Standing:
     def __init__(self, problem: Problem, network: Network) -> None:
         self.problem, self.network, self.units = problem, network, Units(problem)
         count = len(problem.sources)
-        self.names = [*problem.names, *sink_names(problem)]
+        self.names = [*problem.names, *map(_as_sink, sink_names(problem))]
         self.sinks = np.flatnonzero(network.kind == SINK)
         self.unserved = network.kind[:count] == UNSERVED
         self.cut_off = ~network.served & ~self.unserved

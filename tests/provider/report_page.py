@@ -98,4 +98,9 @@ def comb(rows, columns):
     lines.append(form.format(x, y, x, y + 200 * rows))
     names = [f"Well {i} of the northern lease" for i in range(len(wells))]
     flows = np.random.default_rng(1).uniform(1, 9, len(wells))
-    return {"SOURCES": points(wells, flow=flows, name=names), "NETWORK": layer("LineString", lines)}
+    bores = [52.5] * len(wells) + [154.1] * rows + [489.0]
+    return {
+        "SOURCES": points(wells, flow=flows, name=names),
+        "NETWORK": layer("LineString", lines, mm=bores),
+        "DIAMETER_FIELD": "mm",
+    }

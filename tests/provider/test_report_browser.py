@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 from gis import FLOWS, ORIGIN, WELLS, field, points, run, shapes
 from report_page import CRUDE, MARKUP, amount, comb
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.support.wait import WebDriverWait
 from shapely.geometry import LineString
 
 pytestmark = pytest.mark.usefixtures("plugin")
@@ -40,6 +43,9 @@ class Reader:
         self.driver.execute_async_script(
             "requestAnimationFrame(() => requestAnimationFrame(arguments[0]))"
         )
+
+    def wait(self, condition):
+        WebDriverWait(self.driver, 60, 0.1).until(lambda _: condition())
 
     def mouse(self, kind, place, **more):
         x, y = map(float, place)
@@ -88,9 +94,6 @@ class Reader:
 
 @pytest.fixture(scope="module")
 def driver():
-    from selenium import webdriver
-    from selenium.webdriver.chrome.service import Service
-
     browser, program = shutil.which("chromium"), shutil.which("chromedriver")
     assert browser and program, "Install chromium and chromium-driver, or deselect this file."
     options = webdriver.ChromeOptions()
@@ -154,7 +157,7 @@ def test_the_map_zooms_about_the_pointer_and_pans(reader, show):
     reader.wheel(well, -200)
     assert np.array(ends(reader)) == pytest.approx(np.array([well, 2 * plant - well]), abs=1.5)
     assert reader.scale() == pytest.approx(scale / 2, rel=0.01)
-    middle, shift = (well + plant) / 2, np.array([-60, 90])
+    middle, shift = (well + plant) / 2, np.array([-60, 30])
     reader.drag(middle, middle + shift)
     assert ends(reader)[0] == pytest.approx(well + shift, abs=1.5)
     assert reader.point_at(well + shift)[0] == "A"
@@ -218,7 +221,7 @@ def test_the_maps_of_a_sweep_move_together(reader, show):
     reader.one("[title='Zoom in']").click()
     reader.settle()
     first, second = (
-        svg.get_dom_attribute("viewBox") for svg in reader.all(".frame > :first-child")
+        svg.get_dom_attribute("viewBox") for svg in reader.all(".window > :first-child")
     )
     assert first == second != whole
 
@@ -230,3 +233,11 @@ def test_ten_thousand_sources_are_small_and_all_there(reader, show, tmp_path):
     assert "only the lines and nodes with most flow" not in reader.one("#map").text
     title, figures = reader.find("Well 9876 ")
     assert (title, figures["Path to sink"]) == ("Well 9876 of the northern lease", "35,304 m")
+    # A large map slides at once and is redrawn later, and both must put things in one place.
+    before, scale = ends(reader)[1], reader.scale()
+    middle = np.array([500, 400])
+    reader.drag(middle, middle + 40)
+    assert ends(reader)[1] == pytest.approx(before + 40, abs=1.5)
+    reader.wait(lambda: not reader.one(".window svg").get_dom_attribute("style"))
+    assert ends(reader)[1] == pytest.approx(before + 40, abs=1.5)
+    assert reader.scale() == scale

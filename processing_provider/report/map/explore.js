@@ -4,6 +4,8 @@
 (() => {
   const DEEPEST = 250, NODE_REACH = 9, LINE_REACH = 7, DRAG = 4, MOST_ALSO = 6;
   const MIDDLE = [0.5, 0.5];
+  // Maps with more characters of paths than this are redrawn only after a pause of so many ms.
+  const HEAVY = 150000, PAUSE = 140;
   const all = (root, selector) => [...root.querySelectorAll(selector)];
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -52,7 +54,9 @@
   class View {
     constructor(svg) {
       const { width, height } = svg.viewBox.baseVal;
-      Object.assign(this, { width, height, x: 0, y: 0, zoom: 1, maps: [], isDue: false });
+      Object.assign(this, { width, height, x: 0, y: 0, zoom: 1, maps: [] });
+      const lengths = all(document, ".window path").map((path) => path.getAttribute("d").length);
+      this.isHeavy = lengths.reduce((a, b) => a + b, 0) > HEAVY;
     }
 
     get box() {
@@ -74,12 +78,11 @@
       this.x = clamp(x - u * width, 0, this.width - width);
       this.y = clamp(y - v * height, 0, this.height - height);
       this.maps.forEach((map) => map.clear());
-      if (this.isDue) return;
-      this.isDue = true;
-      requestAnimationFrame(() => {
-        this.isDue = false;
-        this.maps.forEach((map) => map.redraw());
-      });
+      this.maps.forEach((map) => map.slide());
+      clearTimeout(this.timer);
+      const redraw = () => this.maps.forEach((map) => map.redraw());
+      if (this.isHeavy) this.timer = setTimeout(redraw, PAUSE);
+      else redraw();
     }
 
     move(from, to, factor) {
@@ -90,7 +93,8 @@
   class NetworkMap {
     constructor(frame, view) {
       const part = (selector) => frame.querySelector(selector);
-      Object.assign(this, { frame, view, svg: part("svg"), tip: part(".tip"), scale: part(".scale") });
+      Object.assign(this, { frame, view, window: part(".window"), svg: part("svg") });
+      Object.assign(this, { tip: part(".tip"), scale: part(".scale"), drawn: { x: 0, y: 0, zoom: 1 } });
       this.data = JSON.parse(frame.nextElementSibling.textContent);
       this.shapes = { lines: shapes(this.svg, "lines"), nodes: shapes(this.svg, "nodes") };
       this.sizes = ["stroke-width", "stroke-dasharray", "font-size"].flatMap((name) =>
@@ -101,22 +105,35 @@
       this.marks.setAttribute("aria-hidden", "true");
       this.svg.after(this.marks);
       frame.classList.add("live");
+      frame.classList.toggle("heavy", view.isHeavy);
       frame.tabIndex = 0;
     }
 
-    redraw() {
-      const { zoom, box } = this.view;
-      for (const svg of [this.svg, this.marks]) svg.setAttribute("viewBox", box);
-      if (zoom === this.drawnZoom) return;
-      this.drawnZoom = zoom;
+    // Moves the picture as it was last drawn, which is quick however much is on it.
+    slide() {
+      const { zoom, box } = this.view, [u, v] = this.view.toPlace([this.drawn.x, this.drawn.y]);
+      this.svg.style.transform = `translate(${100 * u}%, ${100 * v}%) scale(${zoom / this.drawn.zoom})`;
+      this.marks.setAttribute("viewBox", box);
       this.frame.classList.toggle("zoomed", zoom > 1);
+      this.showScale();
+    }
+
+    redraw() {
+      const { x, y, zoom, box } = this.view, before = this.drawn.zoom;
+      this.drawn = { x, y, zoom };
+      this.svg.setAttribute("viewBox", box);
+      this.svg.style.transform = "";
+      if (zoom === before) return;
       for (const [owner, name, values] of this.sizes) {
         // Symbols that were thinned for a crowded map grow back as it opens up.
         const { thinning = 1, least = 0 } = owner.dataset;
         const factor = Math.min(1 / thinning, Math.sqrt(zoom)) / zoom;
         owner.setAttribute(name, values.map((value) => Math.max(value * factor, least)).join(" "));
       }
-      const across = this.scale.dataset.across / zoom;
+    }
+
+    showScale() {
+      const across = this.scale.dataset.across / this.view.zoom;
       const power = 10 ** Math.floor(Math.log10(across / 5));
       const length = Number((power * [5, 2, 1].find((n) => n * power <= across / 4.99)).toPrecision(1));
       this.scale.textContent = length >= 1000 ? `${length / 1000} km` : `${length} m`;
@@ -124,12 +141,12 @@
     }
 
     placeOf(event) {
-      const box = this.svg.getBoundingClientRect();
+      const box = this.window.getBoundingClientRect();
       return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
     }
 
     get pixel() {
-      return this.view.width / this.view.zoom / this.svg.getBoundingClientRect().width;
+      return this.view.width / this.view.zoom / this.window.getBoundingClientRect().width;
     }
 
     clear() {
@@ -209,20 +226,20 @@
 
   // One pointer drags, and two pinch.
   function followPointers(map) {
-    const { svg, view } = map, held = new Map();
+    const { window: pane, view } = map, held = new Map();
     let travelled = 0;
     const grip = () => {
       const [a, b = a] = held.values();
       const middle = { clientX: (a.clientX + b.clientX) / 2, clientY: (a.clientY + b.clientY) / 2 };
       return [map.placeOf(middle), Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) || 1];
     };
-    svg.addEventListener("pointerdown", (event) => {
+    pane.addEventListener("pointerdown", (event) => {
       if (event.button) return;
-      svg.setPointerCapture(event.pointerId);
+      pane.setPointerCapture(event.pointerId);
       held.set(event.pointerId, event);
       travelled = 0;
     });
-    svg.addEventListener("pointermove", (event) => {
+    pane.addEventListener("pointermove", (event) => {
       const last = held.get(event.pointerId);
       if (!last) return map.pointAt(map.placeOf(event));
       const [from, before] = grip();
@@ -231,14 +248,14 @@
       travelled += Math.hypot(event.clientX - last.clientX, event.clientY - last.clientY);
       view.move(from, to, after / before);
     });
-    svg.addEventListener("pointerup", (event) => {
+    pane.addEventListener("pointerup", (event) => {
       held.delete(event.pointerId);
       if (travelled < DRAG) map.pointAt(map.placeOf(event), event.pointerType === "touch" ? 2 : 1);
     });
-    svg.addEventListener("pointercancel", (event) => held.delete(event.pointerId));
-    svg.addEventListener("pointerleave", (event) => event.pointerType === "touch" || map.clear());
-    svg.addEventListener("dblclick", (event) => view.move(map.placeOf(event), map.placeOf(event), 2));
-    svg.addEventListener("wheel", (event) => {
+    pane.addEventListener("pointercancel", (event) => held.delete(event.pointerId));
+    pane.addEventListener("pointerleave", (event) => event.pointerType === "touch" || map.clear());
+    pane.addEventListener("dblclick", (event) => view.move(map.placeOf(event), map.placeOf(event), 2));
+    pane.addEventListener("wheel", (event) => {
       // With nothing left to zoom out of, the wheel scrolls the page as usual.
       if (view.zoom === 1 && event.deltaY >= 0) return;
       event.preventDefault();

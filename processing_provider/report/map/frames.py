@@ -61,7 +61,7 @@ def _frame(view: View, ground: Markup, network: Markup) -> Markup:
     look.update(stroke_linecap="round", stroke_linejoin="round")
     svg = tag("svg", ground, network, viewBox=view.box, role="img", aria_label=tr("Map"), **look)
     tip = tag("div", class_="tip", role="status", hidden="")
-    return tag("div", svg, _scale_bar(view), tip, class_="frame")
+    return tag("div", tag("div", svg, class_="window"), _scale_bar(view), tip, class_="frame")
 
 
 def _scale_bar(view: View) -> Markup:

@@ -21,7 +21,7 @@ from .legend import Legend
 from .view import FINE, View
 
 THINNEST, WIDEST, FLOW_CLASSES, CASING = 1.4, 6.0, 6, 1.1
-BATCH = 200
+BATCH = 100
 MOST_LABELS, LONGEST_LABEL, LABEL_SIZE = 70, 24, 11.0
 
 
@@ -50,7 +50,8 @@ class Drawing:
         places = self.view.units(standing.network.xy)
         for symbol, nodes in _symbols(standing):
             if len(nodes):
-                yield from self._nodes(symbol, nodes, places)
+                order = self.view.by_place(standing.network.xy[nodes])
+                yield from self._nodes(symbol, nodes[order], places)
         yield self._labels(standing, places)
 
     def _strokes(
@@ -80,12 +81,15 @@ class Drawing:
         network, lines = standing.network, standing.network.lines
         if not len(lines):
             return
-        routes = [network.route(node) for node in lines.tolist()]
-        paths = np.array(self.view.paths(routes, self.most_bends), object)
         if network.pressures is None:
             colour, width = np.full(len(lines), palette.LINE), self._by_flow(standing)
         else:
             colour, width = self._by_pressure(standing), self._by_diameter(standing)
+        order = self.view.by_place(network.xy[lines])
+        lines, colour, width = lines[order], colour[order], width[order]
+        routes = [network.route(node) for node in lines.tolist()]
+        paths = np.array(self.view.paths(routes, self.most_bends), object)
+        if network.pressures is not None:
             for pixels in np.unique(width).tolist():
                 some = width == pixels
                 yield self._strokes("", lines[some], paths[some], palette.CASING, pixels + CASING)
@@ -100,7 +104,7 @@ class Drawing:
 
         for share in (0.02, 0.25, 1):
             sample = float(f"{share * self.most_flow:.2g}")
-            pixels = float(width(np.array(sample))) * self.thinning
+            pixels = float(width(np.array(sample)))
             self.legend.line(tr("Flow"), standing.units.flow(sample), palette.LINE, pixels)
         return width(standing.network.flow[standing.network.lines])
 
@@ -123,7 +127,7 @@ class Drawing:
             return round(THINNEST + 0.9 + (WIDEST - THINNEST) * share, 1)
 
         for mm, name, _ in sorted(set(pipes)):
-            self.legend.line(tr("Pipe"), name, palette.CASING, (width(mm) + CASING) * self.thinning)
+            self.legend.line(tr("Pipe"), name, palette.CASING, width(mm) + CASING)
         return np.array([width(pipe.scale) for pipe in pipes])
 
     def _nodes(self, symbol: Symbol, nodes: np.ndarray, places: np.ndarray) -> Iterator[Markup]:

@@ -9,6 +9,7 @@ from shapely.geometry import LineString
 
 # Paths are in whole units, this many to a pixel, so that they stay sharp when zoomed.
 FINE = 100
+STRIPS = 10
 
 
 class View:
@@ -34,6 +35,11 @@ class View:
         """The local (rows, columns, 2) middles of cells, about `step` pixels wide, that fill it."""
         x, y = (((np.arange(n // step) + 0.5) / (n // step) - 0.5) * n for n in self.size)
         return self.middle + np.stack(np.meshgrid(x, -y), axis=-1) * self.metres_per_pixel
+
+    def by_place(self, xy: np.ndarray) -> np.ndarray:
+        """An order that keeps neighbours together, so that a browser can skip what is off view."""
+        x, y = self.units(xy).T
+        return np.lexsort((y, x * STRIPS // (self.width * FINE)))
 
     def shows(self, xy: np.ndarray) -> bool:
         reach = self.size / 2 * self.metres_per_pixel
