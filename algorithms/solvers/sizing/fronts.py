@@ -10,10 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...support.arrays import Ragged
 from ...support.monitor import Monitor
+from ...support.trees import Tree
 from .pipework import Pipework
 
 Front = tuple[np.ndarray, np.ndarray]
+
+# Points of fronts times sizes: a few seconds' work, and about 100 MB.
+MOST_WORK = 40_000_000
+LEAST_ROOM = 1_000
 
 
 class Options(NamedTuple):
@@ -30,17 +36,26 @@ def cheapest(
 ) -> np.ndarray | None:
     """Each line's column, at a cost within `tolerance` of the least; None if nothing works.
 
-    `has` is the most potential allowed at the top of each line.
+    `has` is the most potential allowed at the top of each line. The tolerance is proven unless a
+    front outgrows its room, which takes hundreds of lines in a row.
     """
     knapsack = _Knapsack(pipework, options, has)
     if not knapsack.is_possible:
         return None
-    return knapsack.chosen(knapsack.fronts(tolerance, monitor))
+    column = knapsack.chosen(knapsack.fronts(tolerance, monitor))
+    if column is None or knapsack.coarsest <= tolerance / 2:
+        return column
+    # With an answer to look about, the same room gives a far finer view.
+    spent = knapsack.spent(column)
+    closer = knapsack.chosen(knapsack.fronts(tolerance, monitor, spent))
+    is_better = closer is not None and knapsack.spent(closer).sum() < spent.sum()
+    return closer if is_better else column
 
 
 class _Knapsack:
     def __init__(self, pipework: Pipework, options: Options, has: np.ndarray) -> None:
         self.pipework, self.options = pipework, options
+        self.coarsest = 0.0  # the widest band of cost, relatively, that a front was sampled in
         cost, drop, floor, cap = options
         # Going down subtracts what going up adds, which may round another way.
         self.rounding = 1e-12 * (1 + np.abs(pipework.at_sink).max(initial=0))
@@ -60,23 +75,40 @@ class _Knapsack:
         )
         self.most = np.minimum(self.most, pipework.upward(most_floor, most_drop))
 
+    def _upstream(self, values: np.ndarray) -> np.ndarray:
+        return Tree(self.pipework.parent).sum_upstream(values)
+
     def _grain(self, tolerance: float) -> np.ndarray:
         """What thinning may lose at each line. In all, that is `tolerance` of a lower bound."""
         least = np.where(self.usable, self.options.cost, np.inf).min(axis=1)
-        upstream, parent = [*least.tolist(), 0.0], self.pipework.parent.tolist()
-        for line in reversed(range(len(parent))):
-            upstream[parent[line]] += upstream[line]
         # A front is about as long as its cost over its grain, and this makes their sum least.
-        share = np.sqrt(upstream[:-1]) * (self.usable.sum(axis=1) > 1)
+        share = np.sqrt(self._upstream(least)) * (self.usable.sum(axis=1) > 1)
         return tolerance * least.sum() * share / max(share.sum(), 1e-300)
 
-    def fronts(self, tolerance: float, monitor: Monitor) -> list[Front]:
-        grain, most = self._grain(tolerance).tolist(), self.most.tolist()
+    def _room(self) -> int:
+        """How long a front may be. Only those with many lines upstream ever come near it."""
+        sizes = self.usable.sum(axis=1)
+        return max(LEAST_ROOM, MOST_WORK // (sizes[self._upstream(sizes > 1) > 30].sum() + 1))
+
+    def spent(self, column: np.ndarray) -> np.ndarray:
+        return self.options.cost[np.arange(len(column)), column]
+
+    def fronts(
+        self, tolerance: float, monitor: Monitor, spent: np.ndarray | None = None
+    ) -> list[Front]:
+        """Those that outgrow their room are kept finest about what an earlier answer `spent`."""
+        focus = np.zeros(len(self.most)) if spent is None else self._upstream(spent)
+        grain, most, room = self._grain(tolerance).tolist(), self.most.tolist(), self._room()
         fronts: list[Front] = [(np.array([top]), np.zeros(1)) for top in most]
         for line, parent in reversed(list(enumerate(self.pipework.parent.tolist()))):
             monitor.check()
             if parent >= 0:
                 front = self._through(line, fronts[line], most[parent], grain[line])
+                if len(front[0]) > room:
+                    scale = np.arcsinh((front[1] - focus[line]) / (focus[line] / 100 + 1e-9))
+                    width = (scale[-1] - scale[0]) / room
+                    self.coarsest = max(self.coarsest, width)
+                    front = _sampled(front, np.floor(scale / width))
                 fronts[parent] = _joined(fronts[parent], front)
         return fronts
 
@@ -133,3 +165,17 @@ def _joined(one: Front, two: Front) -> Front:
     bears.sort(kind="stable")
     bears = bears[: bears.searchsorted(top) + 1]
     return bears, one[1][one[0].searchsorted(bears)] + two[1][two[0].searchsorted(bears)]
+
+
+def _sampled(front: Front, band: np.ndarray) -> Front:
+    """Of the points in each band of cost, the one that buys its potential most cheaply.
+
+    That keeps the front's convex hull, which is where a long row of lines finds its optimum.
+    """
+    bears, cost = front
+    rows = Ragged(np.diff(np.flatnonzero(np.diff(band, prepend=-np.inf, append=np.inf))))
+    before, after = (np.clip(np.arange(len(rows.counts)) + k, 0, None) for k in (-2, 3))
+    low, high = rows.starts[before], np.append(rows.starts, [len(cost) - 1] * 3)[after]
+    slope = (bears[high] - bears[low]) / (cost[high] - cost[low] + 1e-300)
+    kept = np.union1d(rows.starts + rows.argmax(bears - rows.spread(slope) * cost), len(cost) - 1)
+    return bears[kept], cost[kept]
