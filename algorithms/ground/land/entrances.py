@@ -84,7 +84,7 @@ class _Points:
         if not (surface := self._land.surface):
             return points
         footing, known = points.copy(), self._land.region.depth(points) >= 0
-        footing[known] = surface.footing(points[known])
+        footing[known] = surface.footing(points[known], self._is_unbarred)
         coarse = " (or too near it for the coarsened raster)" * (surface.coarsening > 1)
         self._give_up(
             np.isnan(footing),
@@ -92,6 +92,12 @@ class _Points:
             "Fill or extend the raster, check its CRS",
         )
         return footing
+
+    def _is_unbarred(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """A step off NoData may not lead from open ground into an obstacle."""
+        if not (barriers := self._land.barriers):
+            return np.ones(len(start), bool)
+        return barriers.covers(start) | ~(barriers.covers(end) | barriers.blocks(start, end))
 
     def _warn_of_depth(self, covered: np.ndarray) -> None:
         barriers, boundary = self._land.barriers, self._land.terrain.boundary

@@ -27,7 +27,7 @@ def nudged(edges: Segments) -> Segments:
     heading, push = unit(edges.end - edges.start), np.zeros(len(point), complex)
     is_tip = np.bincount(vertex)[vertex] == 1
     np.add.at(push, vertex, 1j * np.tile(heading, 2) + is_tip * np.append(heading, -heading))
-    moved = point + NUDGE * unit(push + 0.01 * ASKEW)
+    moved = point + NUDGE * unit(push + 1e-4 * ASKEW)
     return Segments(*np.split(moved[vertex], 2))
 
 

@@ -21,6 +21,7 @@ MARGIN, STAND_OFF = 0.003, 0.008
 BORDER = 2
 
 PointMap = Callable[[np.ndarray], np.ndarray]
+MayGo = Callable[[np.ndarray, np.ndarray], np.ndarray]  # which lines nothing else bars
 
 
 class Surface:
@@ -109,7 +110,7 @@ class Surface:
         best = (self.factor(options) * (1 + 0.05 * norm(offsets))).argmin(axis=1)
         return options[np.arange(len(points)), best]
 
-    def footing(self, points: np.ndarray) -> np.ndarray:
+    def footing(self, points: np.ndarray, may_go: MayGo) -> np.ndarray:
         """Each point if it is clear of impassable cells, or else a clear one near it, or NaN."""
         cells, footing = self._cells(points), points.copy()
         around = cells[:, None] + 2 * MARGIN * Region(-1 - 1j, 1 + 1j).mesh(2)
@@ -119,7 +120,7 @@ class Surface:
             options = as_points(np.clip(here, near + STAND_OFF, near + 1 - STAND_OFF))
             options = self._points(options[np.isfinite(self._at(options))])
             start = np.full(len(options), points[index])
-            options = options[np.isfinite(self.raster.weigh(start, options))]
+            options = options[np.isfinite(self.raster.weigh(start, options)) & may_go(start, options)]
             footing[index] = min(options, key=lambda p: abs(p - points[index]), default=np.nan)
         return footing
 
