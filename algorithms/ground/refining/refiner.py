@@ -36,9 +36,11 @@ class Phase(NamedTuple):
 
 
 PHASES = Phase(1.0, 0.7, 0.2), Phase(0.5, 0.3, 0.06), Phase(0.25, 0.1, 0.015)
-POLISH = Phase(np.inf, 0.03, 0.001)
-STEPS = {"quick": 4, "normal": 8, "thorough": 24}
+STEPS = {"quick": 4, "normal": 6, "thorough": 16}
+PASSES = {"quick": 1, "normal": 3, "thorough": 5}
 ROUNDS = {"quick": 4, "normal": 8, "thorough": 16}
+# The shares of the cost that are worth another pass or round, early on and at the end.
+ROUGHLY, EXACTLY = 1.5e-3, 1e-5
 # A layout with more nodes than this gets fewer steps and rounds.
 LARGE = 1_500
 MOST_VERTICES = 4_000
@@ -100,27 +102,29 @@ class Refiner:
         yield layout
         phases = self._phases(layout)
         for index, phase in enumerate(phases):
-            part = monitor.part(0.7 * index / len(phases), 0.7 * (index + 1) / len(phases))
-            if self._binds(layout):
-                layout = yield from self._settled(layout, limits, 3 * phase.first, part)
-            yield (layout := self._explored(layout, limits, phase, part))
-        if self._scene.is_graph:
-            return
-        share = phases[-1].last if self._scene.curves(layout) else 1
-        layout = yield from self._settled(layout, limits, share, monitor)
-        yield (layout := self._explored(layout, limits, POLISH, monitor.part(0.8, 0.9)))
-        yield from self._settled(layout, limits, share / 4, monitor)
+            part = monitor.part(index / len(phases), (index + 1) / len(phases))
+            # Exact multipliers keep the steps from bending the tree more than its rules need.
+            if index < len(PHASES) and self._binds(layout):
+                layout = yield from self._settled(layout, limits, phase, ROUGHLY, part)
+            # The bends that one pass adds may open the way to more.
+            for _ in range(_fewer(PASSES[self._effort], layout, 1)):
+                before, layout = layout, self._explored(layout, limits, phase, part)
+                yield layout
+                if not layout.cost < before.cost * (1 - ROUGHLY):
+                    break
+            if index >= len(phases) - 2 and (self._binds(layout) or not self._scene.land.surface):
+                layout = yield from self._settled(layout, limits, phase, EXACTLY, part)
 
     def _binds(self, layout: Layout) -> bool:
-        return not self._scene.is_graph and layout.excess.max() > -self.spacing
+        return layout.excess.max() > -self.spacing
 
     def _phases(self, layout: Layout) -> list[Phase]:
         """On a fine raster they go on until the pieces can follow a road one cell wide."""
         phases, surface = list(PHASES), self._scene.land.surface
-        finest = max(3 * surface.cell_size, layout.length.sum() / MOST_VERTICES) if surface else 0
+        finest = max(2 * surface.cell_size, layout.length.sum() / MOST_VERTICES) if surface else 0
         while finest and phases[-1].piece * self.spacing > 2 * finest:
             phases.append(Phase(*(share / 2.5 for share in phases[-1])))
-        return phases
+        return [*phases, Phase(np.inf, 2 * phases[-1].last, phases[-1].last / 15)]
 
     def _explored(
         self, layout: Layout, limits: Multipliers, phase: Phase, monitor: Monitor
@@ -158,10 +162,16 @@ class Refiner:
         return layout.divided(max(phase.piece * self.spacing, layout.length.sum() / MOST_VERTICES))
 
     def _settled(
-        self, layout: Layout, limits: Multipliers, share: float, monitor: Monitor
+        self, layout: Layout, limits: Multipliers, phase: Phase, gain: float, monitor: Monitor
     ) -> Generator[Layout, None, Layout]:
-        settler, rounds = Settler(self._scene, self._tauten, limits), ROUNDS[self._effort]
-        return settler.rounds(layout, share * self.spacing, _fewer(rounds, layout, 3), monitor)
+        """Until a round gains less than the given share."""
+        if self._scene.is_graph:
+            return layout
+        # The model of a raster holds only nearby.
+        radius = self.spacing * (phase.first if self._scene.land.surface else 1 + phase.first)
+        rounds = _fewer(ROUNDS[self._effort] // (1 if gain == EXACTLY else 2), layout, 3)
+        settler = Settler(self._scene, self._tauten, limits, gain)
+        return (yield from settler.rounds(layout, radius, rounds, monitor))
 
     def _joined(self, layout: Layout, monitor: Monitor) -> Layout:
         return uncross(layout, monitor, self._scene.meetings)

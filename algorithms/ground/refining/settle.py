@@ -19,37 +19,38 @@ from .multipliers import Multipliers
 from .scene import Scene
 from .tautener import Tautener
 
-# Gains below this share of the cost are not worth another round.
-WORTHWHILE = 2e-6
-
 
 class Settler:
-    def __init__(self, scene: Scene, tauten: Tautener, multipliers: Multipliers) -> None:
+    """A gain below the share `worthwhile` of the cost ends the rounds."""
+
+    def __init__(
+        self, scene: Scene, tauten: Tautener, multipliers: Multipliers, worthwhile: float
+    ) -> None:
         self._scene, self._tauten, self._multipliers = scene, tauten, multipliers
-        self._pinned = np.zeros(0, complex)
+        self._worthwhile, self._pinned = worthwhile, np.zeros(0, complex)
 
     def rounds(
         self, layout: Layout, radius: float, count: int, monitor: Monitor
     ) -> Generator[Layout, None, Layout]:
-        """Each is cheaper than the one before, or follows one that breaks a rule. Returns the last."""
+        """Each is cheaper than the one before, or nearer to its rules. Returns the last."""
+        stalls = 0
         for _ in range(count):
-            if monitor.expired():
+            if monitor.expired() or stalls == 2:
                 break
             pins, moved = len(self._pinned), self._round(layout, radius, monitor)
-            is_stuck, gain = len(self._pinned) == pins, 1 - moved.cost / (layout.cost + TINY)
+            as_planned, gain = len(self._pinned) == pins, 1 - moved.cost / (layout.cost + TINY)
             if layout.over.any():
-                closer = moved.excess.max() < 0.9 * layout.excess.max()
+                left = max(moved.excess.max(), 0) / layout.excess.max()
+                stalls += left > 0.9 and (as_planned or layout.excess.max() > radius)
+                radius *= 4 if as_planned and left > 0.5 else 1
                 yield (layout := moved)
-                if is_stuck and not closer and radius > layout.spots.reach / 10:
-                    break
-                radius *= 1 if closer or not is_stuck else 4
-            elif is_stuck and abs(gain) < WORTHWHILE and not moved.over.any():
+                continue
+            if gain > 0:
                 yield (layout := moved)
-                break
-            elif gain > 0:
-                yield (layout := moved)
-            elif is_stuck:
+            elif as_planned:
                 radius /= 5
+            if abs(gain) < self._worthwhile and not layout.over.any():
+                stalls = 2 if as_planned else stalls + 1
         return layout
 
     def _round(self, layout: Layout, radius: float, monitor: Monitor) -> Layout:
