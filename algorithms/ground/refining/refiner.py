@@ -7,6 +7,7 @@ settles the nodes exactly.
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -88,13 +89,14 @@ class Refiner:
             return None
         limits = Multipliers(layout, multiplier, tight)
         best, last = _best(self._met(layout, limits, monitor.part(0, 0.8, time_share=0.7)))
-        too_long = (last.excess[0][last.over] > 0).any()
-        if too_long and (best is None or best.cost > last.cost * 1.002):
+        # Pipes would not survive reconnecting, and a layout without them has no cost to compare.
+        is_poor = best is None or (best.cost > last.cost * 1.002 and not best.pipes)
+        if is_poor and (last.excess[0][last.over] > 0).any():
             anywhere = not self._scene.is_graph
             if saved := rescue(last, direct, self._straightened, anywhere, monitor):
                 limits = Multipliers(saved, multiplier, tight)
                 again = self._met(saved, limits, monitor.part(0.8, 1))
-                best = _best([best or saved, saved] if layout.pipes else [best or saved, *again])[0]
+                best = _best(chain([best or saved], again))[0]
         return best and parted(self._joined(best, monitor))
 
     def _met(self, layout: Layout, limits: Multipliers, monitor: Monitor) -> Iterator[Layout]:
@@ -112,7 +114,8 @@ class Refiner:
                 yield layout
                 if not layout.cost < before.cost * (1 - ROUGHLY):
                     break
-            if index >= len(phases) - 2 and (self._binds(layout) or not self._scene.land.surface):
+            is_due = index >= len(phases) - (2 if len(layout.point) < 4 * LARGE else 1)
+            if is_due and (self._binds(layout) or not self._scene.land.surface):
                 layout = yield from self._settled(layout, limits, phase, EXACTLY, part)
 
     def _binds(self, layout: Layout) -> bool:
@@ -169,9 +172,9 @@ class Refiner:
             return layout
         # The model of a raster holds only nearby.
         radius = self.spacing * (phase.first if self._scene.land.surface else 1 + phase.first)
-        rounds = _fewer(ROUNDS[self._effort] // (1 if gain == EXACTLY else 2), layout, 3)
+        most = ROUNDS[self._effort] // (1 if gain == EXACTLY else 2)
         settler = Settler(self._scene, self._tauten, limits, gain)
-        return (yield from settler.rounds(layout, radius, rounds, monitor))
+        return (yield from settler.rounds(layout, radius, _fewer(most, layout, 1), most, monitor))
 
     def _joined(self, layout: Layout, monitor: Monitor) -> Layout:
         return uncross(layout, monitor, self._scene.meetings)

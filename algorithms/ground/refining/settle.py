@@ -30,12 +30,12 @@ class Settler:
         self._worthwhile, self._pinned = worthwhile, np.zeros(0, complex)
 
     def rounds(
-        self, layout: Layout, radius: float, count: int, monitor: Monitor
+        self, layout: Layout, radius: float, count: int, most: int, monitor: Monitor
     ) -> Generator[Layout, None, Layout]:
-        """Each is cheaper than the one before, or nearer to its rules. Returns the last."""
+        """`count` of them, or up to `most` while a rule is broken. Returns the last."""
         stalls = 0
-        for _ in range(count):
-            if monitor.expired() or stalls == 2:
+        for done in range(most):
+            if monitor.expired() or stalls == 2 or (done >= count and not layout.over.any()):
                 break
             pins, moved = len(self._pinned), self._round(layout, radius, monitor)
             as_planned, gain = len(self._pinned) == pins, 1 - moved.cost / (layout.cost + TINY)
