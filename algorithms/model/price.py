@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
-from typing import Callable, NamedTuple, Union
+from typing import Any, Callable, NamedTuple, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -134,13 +134,24 @@ class Catalogue:
 
 
 class Steps(NamedTuple):
-    """Each price holds for flows up to its top."""
+    """Each price holds for flows up to its top. With a `slope`, no step rises faster than that."""
 
     tops: np.ndarray
     prices: np.ndarray
+    slope: float = 0.0
+    ramps: Any = None  # at a flow of 0, the lowest of the ramps that lead up to each price
 
     def __call__(self, flow: np.ndarray) -> np.ndarray:
-        return self.prices[self.tops[:-1].searchsorted(flow)]
+        step = self.tops[:-1].searchsorted(flow)
+        if not self.slope:
+            return self.prices[step]
+        return np.minimum(self.prices[step], self.ramps[step] + self.slope * flow)
+
+    def softened(self, steepness: float) -> Steps:
+        """With a slope of so many times the lowest price for each unit of flow."""
+        slope = steepness * float((self.prices / self.tops).min())
+        ramps = np.minimum.accumulate(np.append(np.inf, self.prices - slope * self.tops))
+        return self._replace(slope=slope, ramps=ramps)
 
 
 def _pipes_needed(flow: np.ndarray | float, size: PipeSize) -> np.ndarray:

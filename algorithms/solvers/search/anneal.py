@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...ground.space import Space
-from ...model.price import Catalogue
+from ...model.price import Catalogue, Steps
 from ...model.problem import Settings
 from ...model.spots import Spots
 from ...support.monitor import Monitor
 from .fuse import fuse
 from .ledger import STRICT
 from .level import Level, coarsen
+from .pool import Pool
 from .rivals import Rivals
 from .rounds import Mood, moved
 from .sketch import Found, sketch
@@ -43,6 +44,13 @@ FINAL_RIGOUR = 10
 # Scores are estimates, so several trees are finished exactly: about this many sources in all.
 FINALIST_SOURCES = 700
 MOST_FINALISTS = 6
+SOFT = (1.3, 3.0)
+STEEPER = 1.4
+SOFT_ROUNDS = 3
+POOL_EVERY = 6
+STEP_HEAT = 1.0
+LAY_SOFT = 2.0
+MOST_POOLED_SOURCES = 400
 RELAX = 2
 RELAX2 = 3
 ROUGH = 2.5
@@ -83,7 +91,9 @@ class _Run:
         self.level, self.monitor, self.rng = level, monitor, settings.generator()
         effort, count = WORK[settings.effort] * _roughness(level.spots), len(level)
         self.budget = effort * WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
-        self.done = 0.0
+        self.done, self.shakes = 0.0, 0
+        self.has_steps = isinstance(level.price, Steps)
+        self.pool = Pool(count, self.rng) if self.has_steps and count <= MOST_POOLED_SOURCES else None
         self.unlimited = replace(level, length=None)
         self.population = int(
             np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS)
@@ -133,7 +143,7 @@ class _Run:
         while (rounds < fewest_rounds or self.progress() < end) and not self.monitor.expired():
             left = (end - self.progress()) / max(end - start, 1e-9) * (rounds >= fewest_rounds)
             heat = LAYOUT_HEAT * np.clip(left * 1.3 - 0.3, 0, 1)
-            mood = Mood(heat, 1.0, LAYOUT_FIRMNESS, whim if left > 0.5 else None)
+            mood = Mood(heat, 1.0, LAYOUT_FIRMNESS, whim if left > 0.5 else None, LAY_SOFT * 2 ** (1 - left) * (left > 0.1))
             rivals = self._round(rivals, mood)
             rounds += 1
         return rivals
@@ -148,12 +158,22 @@ class _Run:
             self.level = replace(self.level, rigour=FINAL_RIGOUR ** self.progress())
             rivals = rivals.under(self.level)
             rivals = self._better(rivals, self._shaken(rivals))
+            self.shakes += 1
+            if self.pool and (self.shakes % POOL_EVERY == 0 or self.progress() >= end):
+                rivals = self._with_pooled(rivals, self.pool)
             if rivals.trees > 1:
                 others = np.roll(np.arange(rivals.trees), self.rng.integers(1, rivals.trees))
                 rivals = self._better(rivals, rivals.select(others), may_copy=False)
                 left = (1 - min(self.progress(), 1)) / (1 - LAYOUT_SHARE)
                 fewest = min(self.population, max(3, self.population // 8))
                 rivals = _best(rivals, round(fewest * (self.population / fewest) ** left))
+        return rivals
+
+    def _with_pooled(self, rivals: Rivals, pool: Pool) -> Rivals:
+        """With the worst tree replaced, if the pool's branches make a better one."""
+        pool.add(rivals)
+        if pooled := pool.cheaper_than(_best(rivals, 1)):
+            return _best(rivals.mix(pooled, np.arange(rivals.trees + 1)), rivals.trees)
         return rivals
 
     def _limited_again(self, free: Rivals) -> Rivals:
@@ -174,7 +194,14 @@ class _Run:
         heat = SHAKE_HEAT * 0.15 ** rng.random(trees)
         strict = 1.0 * (rng.random(trees) >= LENIENT_SHARE)
         hot = Mood(heat, strict, 0.2 * 25 ** rng.random(trees), self._whim())
-        for mood in (hot, hot, *(Mood(firmness=firmness) for firmness in COOLING_FIRMNESS)):
+        moods = [hot, hot, *(Mood(firmness=firmness) for firmness in COOLING_FIRMNESS)]
+        if self.has_steps:
+            steepness = SOFT[0] * (SOFT[1] / SOFT[0]) ** rng.random()
+            moods = [
+                hot._replace(heat=heat * STEP_HEAT * (1 - step / SOFT_ROUNDS / 2), steepness=steepness * STEEPER ** max(step - 1, 0))
+                for step in range(SOFT_ROUNDS)
+            ] + [moods[2]._replace(steepness=steepness * STEEPER**SOFT_ROUNDS), *moods[3:]]
+        for mood in moods:
             rivals = self._round(rivals, mood)
         return rivals.relaxed(RELAX2)
 
@@ -187,7 +214,14 @@ class _Run:
         return rivals
 
     def _round(self, rivals: Rivals, mood: Mood) -> Rivals:
-        return self._moved(rivals, mood).relaxed(RELAX)
+        level = rivals.level
+        if mood.steepness and isinstance(level.price, Steps):
+            rivals = rivals.under(replace(level, price=level.price.softened(mood.steepness)))
+        rivals = self._moved(rivals, mood).relaxed(RELAX)
+        rivals = rivals if rivals.level is level else rivals.under(level)
+        if self.pool and level is self.level:
+            self.pool.add(rivals)
+        return rivals
 
     def _moved(self, rivals: Rivals, mood: Mood) -> Rivals:
         self.done += rivals.shape.count + ROUND_OVERHEAD

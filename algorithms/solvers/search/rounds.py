@@ -23,6 +23,7 @@ class Mood(NamedTuple):
     strict: Any = 1.0  # how much of the rules' penalty counts
     firmness: Any = STRICT  # how hard the accounts' bounds are
     whim: int | None = None  # a seed for bounds and values that differ from the true ones
+    steepness: float = 0.0  # one for all: of the ramps that stand in for steps in the price, if any
 
 
 def moved(rivals: Rivals, mood: Mood, rng: np.random.Generator, monitor: Monitor) -> Rivals:
