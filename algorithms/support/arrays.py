@@ -14,11 +14,11 @@ class Ragged:
 
     def __init__(self, counts: np.ndarray) -> None:
         self.counts = counts
-        self.starts = np.cumsum(counts) - counts
+        self.starts = counts.cumsum() - counts
         self.total = int(counts.sum())
 
     def spread(self, per_row: np.ndarray) -> np.ndarray:
-        return np.repeat(per_row, self.counts)
+        return np.asarray(per_row).repeat(self.counts)
 
     def rows(self) -> np.ndarray:
         return self.spread(np.arange(len(self.counts)))
@@ -28,8 +28,10 @@ class Ragged:
         return np.arange(self.total) + self.spread(first - self.starts)
 
     def reduce(self, operation: np.ufunc, values: np.ndarray, empty: float = 0) -> np.ndarray:
-        result = np.full(len(self.counts), empty, dtype=values.dtype)
         filled = self.counts > 0
+        if self.total and filled.all():
+            return operation.reduceat(values, self.starts).astype(values.dtype, copy=False)
+        result = np.full(len(self.counts), empty, dtype=values.dtype)
         if self.total:
             result[filled] = operation.reduceat(values, self.starts[filled])
         return result

@@ -39,8 +39,15 @@ class Shape(Tree):
         self.order[self.rank] = nodes
 
     @cached_property
-    def _run_head(self) -> np.ndarray:
-        return self.first_downstream(self._is_light)
+    def _run_length(self) -> np.ndarray:
+        """By rank: how many nodes from each one downstream have consecutive ranks."""
+        ranks = np.arange(self.count)
+        return ranks + 1 - np.maximum.accumulate(ranks * (self._is_light | self.is_root)[self.order])
+
+    @cached_property
+    def _after_run(self) -> np.ndarray:
+        """By rank: the rank of the node downstream of those."""
+        return self.rank[self.next[self.order[np.arange(self.count) + 1 - self._run_length]]]
 
     @cached_property
     def _lowest_parent_rank(self) -> RangeMinimum:
@@ -64,18 +71,20 @@ class Shape(Tree):
     def paths(self, start: np.ndarray, count: np.ndarray) -> tuple[Ragged, np.ndarray]:
         """The first `count` nodes on the way downstream from each start, itself included."""
         rows = Ragged(count)
-        key = np.zeros(rows.total, np.intp)
-        begins = np.zeros(rows.total, bool)
-        node, at, left = start, rows.starts, count
-        while len(going := np.flatnonzero(left > 0)):
-            node, at, left = node[going], at[going], left[going]
-            rank, head = self.rank[node], self._run_head[node]
-            key[at], begins[at] = rank + at, True
-            run = rank - self.rank[head] + 1
-            node, at, left = self.parent[head], at + run, left - run
-        at = np.flatnonzero(begins)
-        ranks = np.repeat(key[at], np.diff(at, append=rows.total)) - np.arange(rows.total)
-        return rows, self.order[ranks]
+        # Ranks fall by one along a run, so only the jumps between runs need writing down.
+        jumps, going = np.full(rows.total, -1), np.flatnonzero(count > 0)
+        rank, at, left = self.rank[start[going]], rows.starts[going], count[going]
+        firsts, begin, end = at, rank, rank - left + 1
+        row = np.arange(len(going))
+        while len(row):
+            run = self._run_length[rank]
+            more = np.flatnonzero(left > run)
+            row, rank, run = row[more], rank[more], run[more]
+            at, left, onward = at[more] + run, left[more] - run, self._after_run[rank]
+            jumps[at], end[row] = onward - (rank - run + 1), onward - left + 1
+            rank = onward
+        jumps[firsts] = begin - np.append(0, end[:-1])[: len(begin)]
+        return rows, self.order[jumps.cumsum()]
 
     def argmax_upstream(self, values: np.ndarray, among: np.ndarray) -> np.ndarray:
         """For each node, which of `among` upstream of it has the largest value."""

@@ -5,15 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...support.arrays import unique_pairs
-from ...support.geometry import as_xy, extent
+from ...support.geometry import extent
+from ...support.hilbert import BITS, hilbert_keys
 from .moves import BEST_OUTLET, FIRST_FOOT, NEW_SINK, VOID
 from .rivals import Rivals
 
 SAMPLES_PER_EDGE = 0.7
-NEIGHBOURS = 3
 RELATIVES_PER_EDGE = 0.5
 LONG_SHOTS_PER_EDGE = 0.2
 OUTLETS_PER_EDGE = 0.05
@@ -27,14 +26,14 @@ Pairs = tuple[np.ndarray, np.ndarray]
 
 
 class Candidates(NamedTuple):
-    """As in Moves, with the number of edges that turn round."""
+    """As in Moves, but that the cut is yet to be chosen among the first few edges."""
 
     edge: np.ndarray
     target: np.ndarray
-    cut: np.ndarray
-    turned: np.ndarray
     edge_side: np.ndarray
     target_side: np.ndarray
+    first_cut: np.ndarray  # in edges from `edge`
+    last_cut: np.ndarray
 
     def take(self, which: np.ndarray | slice) -> Candidates:
         return Candidates(*(column[which] for column in self))
@@ -60,33 +59,33 @@ def candidates(rivals: Rivals, rng: np.random.Generator) -> Candidates:
         edge, target = np.where(backward, target, edge), np.where(backward, edge, target)
     shift = int(target.min(initial=0))
     edge, target = unique_pairs(edge, target - shift)
-    return _with_cuts(rivals, edge, target + shift, rng)
+    return _loops(rivals, edge, target + shift, rng)
 
 
-def _with_cuts(
+def _loops(
     rivals: Rivals, edge: np.ndarray, target: np.ndarray, rng: np.random.Generator
 ) -> Candidates:
-    """Choose an edge of each loop to cut. Long, thin edges are the likeliest to be worth it."""
     shape, to_end = rivals.shape, target < 0
     other = np.where(to_end, shape.root[edge], target)
     meet = np.where(to_end, -1, shape.confluence(edge, other))
     floor = np.where(meet < 0, 0, shape.depth[meet])
     sides = shape.depth[edge] - floor, shape.depth[other] - floor
     # A target straight downstream must not be the junction that the cut dissolves.
-    choices = np.where(target == VOID, 1, sides[0] - (meet == other))
-    length = rivals.span.length
-    appeal = (length + 0.3 * length.mean()) / (rivals.price + 1e-100) ** 2
-    appeal *= np.exp(0.7 * rng.standard_normal(len(appeal)))
-    turned, far = np.zeros(len(edge), np.intp), np.flatnonzero(choices > 1)
-    rows, nodes = shape.paths(edge[far], choices[far])
-    turned[far] = rows.argmax(appeal[nodes])
+    last = np.where(target == VOID, 0, sides[0] - 1 - (meet == other))
+    first = np.zeros(len(edge), np.intp)
     if rivals.level.ledger:
-        bold = far[(meet[far] < 0) & (rng.random(len(far)) < BOLD_SHARE)]
-        turned[bold] = np.minimum(rng.integers(2 * choices[bold]), choices[bold] - 1)
-    cut = edge.copy()
-    cut[far] = nodes[rows.starts + turned[far]]
-    idle = (target == shape.sibling[cut]) & (turned < 2)
-    return Candidates(edge, target, cut, turned, *sides).take(np.flatnonzero((choices > 0) & ~idle))
+        bold = np.flatnonzero((meet < 0) & (last > 0) & (rng.random(len(edge)) < BOLD_SHARE))
+        first[bold] = last[bold] = np.minimum(rng.integers(2 * last[bold] + 2), last[bold])
+    # Joining a sibling gives the same tree again.
+    useful = (last >= 0) & (target != shape.sibling[edge])
+    return Candidates(edge, target, *sides, first, last).take(np.flatnonzero(useful))
+
+
+def cut_appeal(rivals: Rivals, rng: np.random.Generator) -> np.ndarray:
+    """Long, thin edges are the likeliest to be worth cutting."""
+    length = rivals.span.length
+    appeal = (length + (0.3 * length.mean() + 1e-9)) / (rivals.price + 1e-100) ** 2
+    return appeal * np.exp(0.7 * rng.standard_normal(len(appeal)))
 
 
 def _draw(weight: np.ndarray, per_edge: float, rng: np.random.Generator) -> np.ndarray:
@@ -125,36 +124,39 @@ def _feet_near(rivals: Rivals, edge: np.ndarray, rng: np.random.Generator) -> np
 
 
 class _Nearby:
-    """Random points along the edges, with the trees laid side by side."""
+    """Random points along the edges, in order along a space-filling curve that lies at random."""
 
     def __init__(self, rivals: Rivals, weight: np.ndarray, rng: np.random.Generator) -> None:
         self.shape, self.rng, self.width = rivals.shape, rng, rivals.width
         point = rivals.space.points(rivals.place)
-        self.point = point + 4 * extent(point) * (np.arange(len(point)) // rivals.width)
-        self.edge = np.append(_draw(weight + 1e-9 * ~self.shape.is_root, SAMPLES_PER_EDGE, rng), 0)
-        self.sample = as_xy(self._along(self.edge))
-        self.index = cKDTree(self.sample, balanced_tree=False, compact_nodes=False)
-
-    def _along(self, edge: np.ndarray) -> np.ndarray:
+        turn = np.exp(2j * np.pi * rng.random()) / (4 * extent(point) + 1e-9)
+        self.point = (point - point[0]) * turn + complex(*rng.uniform(0.3, 0.7, 2))
+        edge = np.append(_draw(weight + 1e-9 * ~self.shape.is_root, SAMPLES_PER_EDGE, rng), 0)
         start = self.point[edge]
-        return start + (self.point[self.shape.next[edge]] - start) * self.rng.random(len(edge))
+        along = start + (self.point[self.shape.next[edge]] - start) * rng.random(len(edge))
+        key = self._keys(edge, along)
+        order = np.argsort(key)
+        self.edge, self.key = edge[order], key[order]
+
+    def _keys(self, edge: np.ndarray, points: np.ndarray) -> np.ndarray:
+        return hilbert_keys(points) + (edge // self.width).astype(np.int64) * 4**BITS
 
     def _valid(self, edge: np.ndarray, target: np.ndarray) -> Pairs:
         valid = (edge // self.width == target // self.width) & (edge != target)
         return edge[valid], target[valid]
 
     def neighbours(self) -> Pairs:
-        near = self.index.query(self.sample, NEIGHBOURS + 1)[1][:, 1:].ravel()
-        return self._valid(
-            self.edge.repeat(NEIGHBOURS), self.edge[np.minimum(near, len(self.edge) - 1)]
-        )
+        steps = 1, -1, int(self.rng.choice([2, -2, 3, -3]))
+        targets = np.concatenate([np.roll(self.edge, step) for step in steps])
+        return self._valid(np.tile(self.edge, len(steps)), targets)
 
     def toward_root(self, edge: np.ndarray) -> Pairs:
         """A shorter path, or a cheaper trunk, most often lies somewhere toward the sink."""
         start, count = self.point[edge], len(edge)
         swerve = np.exp(0.6j * self.rng.standard_normal(count))
         reach = (self.point[self.shape.root[edge]] - start) * self.rng.random(count) ** 2
-        return self._valid(edge, self.edge[self.index.query(as_xy(start + reach * swerve))[1]])
+        at = self.key.searchsorted(self._keys(edge, start + reach * swerve))
+        return self._valid(edge, self.edge[(at - self.rng.integers(2, size=count)) % len(self.edge)])
 
 
 def _relatives(rivals: Rivals, rng: np.random.Generator) -> Pairs:

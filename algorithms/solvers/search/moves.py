@@ -87,7 +87,7 @@ def apply_moves(rivals: Rivals, moves: Moves) -> Rivals:
     closes = left != moves.cut
     parent[left[closes]] = shape.parent[joint[closes]]
     splits = moves.target >= 0
-    parent[joint] = np.where(splits, parent[moves.target], -1)
+    parent[joint] = np.where(splits, parent[moves.target * splits], -1)
     parent[moves.target[splits]] = joint[splits]
     place[joint], base[joint], gate[joint] = moves.place, moves.base, moves.gate
     place[moves.cut] = moves.fork

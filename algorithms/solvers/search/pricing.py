@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ground.space import Rates, Span
-from ...support.arrays import batches
+from ...support.arrays import Ragged, batches
 from ...support.monitor import Monitor
 from .candidates import Candidates
 from .moves import BEST_OUTLET, FIRST_FOOT, NEW_SINK, VOID, Moves
@@ -15,16 +15,18 @@ from .rivals import Rivals
 from .rules import Rule, Tally, penalty
 
 PATH_NODES_PER_BATCH = 60_000
+# The change of a move that would give the same tree again.
+IDLE = 1e100
 
 
 def price_moves(
-    rivals: Rivals, candidates: Candidates, strict: np.ndarray, monitor: Monitor
+    rivals: Rivals, candidates: Candidates, appeal: np.ndarray, strict: np.ndarray, monitor: Monitor
 ) -> Moves:
     """`strict` says, for each tree, how much of the rules' penalty counts."""
     edges, priced = _Edges(rivals), []
     for part in batches(candidates.target_side + candidates.edge_side + 8, PATH_NODES_PER_BATCH):
         monitor.check()
-        priced.append(_Batch(edges, candidates.take(part)).moves(strict))
+        priced.append(_Batch(edges, candidates.take(part), appeal).moves(strict))
     return priced[0] if len(priced) == 1 else Moves(*map(np.concatenate, zip(*priced)))
 
 
@@ -64,10 +66,15 @@ def _toll(rates: Rates, span: Span) -> Any:
 
 
 class _Batch:
-    def __init__(self, edges: _Edges, candidates: Candidates) -> None:
+    def __init__(self, edges: _Edges, candidates: Candidates, appeal: np.ndarray) -> None:
         self.edges, self.rivals = edges, edges.rivals
         self.shape, self.space = self.rivals.shape, self.rivals.space
-        self.edge, self.target, self.cut, self.turned, self.edge_side, self.target_side = candidates
+        self.edge, self.target, self.edge_side, self.target_side, first, last = candidates
+        self.rows, self.nodes = rows, nodes = self.shape.paths(self.edge, self.edge_side)
+        appeal = appeal[nodes]
+        appeal[(rows.starts + self.edge_side - 1)[last < self.edge_side - 1]] = 0
+        self.turned = np.clip(rows.argmax(appeal), first, last)
+        self.cut = nodes[rows.starts + self.turned]
         self.load, self.left = self.rivals.load[self.cut], self.shape.sibling[self.cut]
         self.turning = np.flatnonzero(self.turned > 0)
         self.to_end = self.target < 0
@@ -93,6 +100,7 @@ class _Batch:
             change, revenue, flow = self._serving(change, leaving)
         else:
             change += leaving
+        change[(self.target == self.left) & (self.turned < 2)] = IDLE
         loop = self.edge, self.target, self.cut, self.edge_side, self.target_side
         return Moves(*loop, self.fork, self.place, self.base, self.gate, change, revenue, flow)
 
@@ -109,7 +117,7 @@ class _Batch:
 
     def _rerouting(self) -> tuple[Any, np.ndarray]:
         """The moved load leaves its side of the loop: the change before the cut, and from it on."""
-        rows, nodes = self.shape.paths(self.edge, self.edge_side)
+        rows, nodes = self.rows, self.nodes
         price = self._price(self.rivals.load[nodes] - rows.spread(self.load))
         price[rows.starts + self.turned] = 0
         change = (price - self.price[nodes]) * self.weighted[nodes]
@@ -295,8 +303,8 @@ class _Batch:
         reach = (worst - path)[self.edge]
         edge, turned = self.edge[which], self.turned[which]
         side = worst[shape.sibling] - 2 * path[shape.next]
-        rows, nodes = shape.paths(edge, turned)
-        far = rows.reduce(np.maximum, side[nodes]) + path[shape.next[edge]]
+        rows = Ragged(turned)
+        far = rows.reduce(np.maximum, side[self.nodes[rows.steps(self.rows.starts[which])]]) + path[shape.next[edge]]
         far -= (path - path[shape.next])[shape.sibling[edge]] * (turned == 1)
         rate = 1 if tally.rate is None else tally.rate[edge]
         reach[which] = np.maximum(

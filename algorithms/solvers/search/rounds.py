@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...support.monitor import Monitor
-from .candidates import candidates
+from .candidates import candidates, cut_appeal
 from .ledger import STRICT
 from .moves import Moves, apply_moves, independent
 from .pricing import price_moves
@@ -28,7 +28,7 @@ class Mood(NamedTuple):
 
 def moved(rivals: Rivals, mood: Mood, rng: np.random.Generator, monitor: Monitor) -> Rivals:
     per_tree, ledger = np.ones(rivals.trees), rivals.level.ledger
-    moves = price_moves(rivals, candidates(rivals, rng), mood.strict * per_tree, monitor)
+    moves = price_moves(rivals, candidates(rivals, rng), cut_appeal(rivals, rng), mood.strict * per_tree, monitor)
     allowed = _allowed(rivals, moves, mood.heat * per_tree, rng)
     value = moves.change
     if ledger:
