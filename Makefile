@@ -6,25 +6,40 @@ EFFORT ?= normal
 # The package as users get it, under its own name whatever this folder is called.
 STAGED = build/plugin
 WITH_PACKAGE = PYTHONPATH=$(STAGED) OPENBLAS_NUM_THREADS=1 QT_QPA_PLATFORM=offscreen $(PYTHON)
+FIELD = examples/field
+# The tests that need no QGIS.
+API_TESTS = $(wildcard $(addprefix tests/,api jobs solvers ground model support))
 
-.PHONY: demo test lint zip bench bench-features translations setup
+.PHONY: demo test test-oldest lint zip bench translations setup
 
 demo: setup zip
-	sh tools/qgis_process.sh run gathernet:designnetwork -- \
-		SOURCES=examples/wells.geojson FLOW_FIELD=flow NAME_FIELD=name \
-		SINKS=examples/plant.geojson MAX_PATH=21000 FLOW_EXPONENT=0.2 \
-		OUTPUT=build/demo/lines.gpkg NODES=build/demo/nodes.gpkg REPORT=build/demo/report.html
-	$(WITH_PACKAGE) tools/draw_map.py build/demo/map.png build/demo/nodes.gpkg build/demo/lines.gpkg
-	@echo "The network is in build/demo: lines.gpkg, nodes.gpkg, report.html and map.png."
+	sh tools/qgis_process.sh run gathernet:designpipelines -- \
+		SOURCES=$(FIELD)/wells.geojson FLOW_FIELD=flow NAME_FIELD=name SINKS=$(FIELD)/plant.geojson \
+		FLUID=1 SOURCE_PRESSURE_FIELD=pressure SINK_PRESSURE=3 ELEVATION=$(FIELD)/hills.asc \
+		OBSTACLES=$(FIELD)/lake.geojson BOUNDARY=$(FIELD)/lease.geojson \
+		ZONES=$(FIELD)/marsh.geojson ZONE_FACTOR_FIELD=factor \
+		CORRIDORS=$(FIELD)/roads.geojson CORRIDOR_FACTOR_FIELD=factor \
+		CROSSINGS=$(FIELD)/river.geojson CROSSING_COST_FIELD=cost \
+		OUTPUT=build/demo/lines.gpkg NODES=build/demo/nodes.gpkg \
+		MATERIALS=build/demo/materials.csv REPORT=build/demo/report.html
+	$(WITH_PACKAGE) tools/draw_map.py build/demo/map.png build/demo/nodes.gpkg \
+		build/demo/lines.gpkg examples/example.qgs
+	@echo "The network is in build/demo: lines.gpkg, nodes.gpkg, materials.csv, report.html, map.png."
 
-test: lint
-	$(PYTHON) -m pytest
+# Clearing addopts brings in the test that needs a browser.
+test: lint .venv/peers/ready
+	$(PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --override-ini addopts=
+	.venv/peers/bin/python -m pytest tests/peers
 
-lint: setup zip .venv/ready
-	.venv/bin/ruff check .
-	.venv/bin/ruff format --check .
-	cd $(STAGED) && ../../.venv/bin/mypy --config-file ../../pyproject.toml -p gathernet
-	.venv/bin/bandit --quiet --recursive $(STAGED)
+# The libraries of QGIS's macOS bundle.
+test-oldest: .venv/oldest/ready
+	.venv/oldest/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(API_TESTS)
+
+lint: setup zip .venv/linters/ready
+	.venv/linters/bin/ruff check .
+	.venv/linters/bin/ruff format --check .
+	cd $(STAGED) && ../../.venv/linters/bin/mypy --config-file ../../pyproject.toml -p gathernet
+	.venv/linters/bin/bandit --quiet --recursive $(STAGED)
 
 zip:
 	$(PYTHON) tools/build_zip.py
@@ -32,8 +47,9 @@ zip:
 bench: setup zip
 	$(WITH_PACKAGE) benchmarks/gaps.py "$(CASES)" --seeds $(SEEDS) --effort $(EFFORT) $(ARGS)
 
-bench-features: setup zip
-	$(WITH_PACKAGE) benchmarks/features.py $(ARGS)
+# Any other script of benchmarks/, as in: make bench-size ARGS="--parts pressure"
+bench-%: setup zip
+	$(WITH_PACKAGE) benchmarks/$*.py $(ARGS)
 
 translations:
 	$(PYTHON) tools/list_strings.py
@@ -42,7 +58,10 @@ setup:
 	@PYTHON=$(PYTHON) sh tools/install.sh
 	@mkdir -p build/demo
 
-.venv/ready: tools/linters.txt | setup
-	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --requirement tools/linters.txt
+# Each list of packages in tools/ has an environment of its own, as they clash with QGIS's.
+MAKE_VENV = $(PYTHON)
+.venv/oldest/ready: MAKE_VENV = $$(sh tools/find_python39.sh)
+.venv/%/ready: tools/%.txt | setup
+	$(MAKE_VENV) -m venv --clear .venv/$*
+	.venv/$*/bin/pip install --quiet --requirement $<
 	touch $@

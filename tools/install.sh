@@ -2,10 +2,12 @@
 # Install QGIS and the Python packages from the distribution, if any are missing.
 set -eu
 wanted="qgis python3-qgis qgis-providers python3-scipy python3-shapely python3-pyproj
-  python3-pytest python3-hypothesis python3-venv fonts-dejavu-core"
+  python3-pytest python3-pytest-xdist python3-hypothesis python3-venv fonts-dejavu-core
+  chromium chromium-driver python3-selenium"
 
-if command -v qgis_process >/dev/null && "${PYTHON:-/usr/bin/python3}" -c \
-  "import qgis.core, scipy, shapely, pyproj, pytest, hypothesis, ensurepip" 2>/dev/null; then
+if command -v qgis_process >/dev/null && command -v chromedriver >/dev/null &&
+  "${PYTHON:-/usr/bin/python3}" -c \
+  "import qgis.core, scipy, shapely, pyproj, pytest, xdist, hypothesis, selenium, ensurepip" 2>/dev/null; then
   exit 0
 fi
 if ! command -v apt-get >/dev/null; then

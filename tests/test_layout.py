@@ -1,0 +1,30 @@
+"""The parts of the optimiser import in one direction."""
+
+import ast
+from importlib.util import resolve_name
+
+PARTS = ["support", "model", "ground", "solvers", "jobs", "api"]
+
+
+def imports(root, path):
+    package = ".".join(["gathernet", *path.parent.relative_to(root).parts])
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def test_the_listing_shows_just_the_parts(root):
+    names = {path.name for path in (root / "algorithms").iterdir()}
+    assert names - {"__init__.py", "__pycache__"} == set(PARTS)
+
+
+def test_a_part_imports_only_those_below_it_and_never_qgis(root):
+    for rank, part in enumerate(PARTS):
+        allowed = tuple(f"gathernet.algorithms.{below}." for below in PARTS[: rank + 1])
+        for path in (root / "algorithms" / part).rglob("*.py"):
+            for name in imports(root, path):
+                assert not name.startswith(("qgis", "osgeo")), (path, name)
+                assert name.startswith(allowed) or not name.startswith("gathernet"), (path, name)
