@@ -18,7 +18,7 @@ from .pipework import Pipework
 Front = tuple[np.ndarray, np.ndarray]
 
 # Points of fronts times sizes: a few seconds' work, and about 100 MB.
-MOST_WORK = 40_000_000
+MOST_WORK = 25_000_000
 LEAST_ROOM = 1_000
 
 
