@@ -60,7 +60,7 @@ def test_layers_load_styled_with_aliases():
     assert widths == sorted(set(widths))
     assert classes[-1].upperValue() == max(line["flow"] for line in outcome.rows("OUTPUT"))
     assert classes[0].symbol().symbolLayer(1).layerType() == "MarkerLine"
-    assert {"Source", "Junction", "Sink"} < {
+    assert {"Source", "Junction", "Sink"} == {
         r.label() for r in nodes.renderer().rootRule().children()
     }
     assert sum(rule.active() for rule in stages.renderer().rootRule().children()) == 1
