@@ -104,7 +104,7 @@ def test_a_wall_changes_the_topology():
 
 def test_a_constant_raster_scales_the_planar_cost():
     sources = field(12, 1, 1000)[0]
-    planar = design(sources, [(0, 0)])
+    planar = design(sources, [(0, 0)], effort="normal")
     net = design(sources, [(0, 0)], cost_raster=raster(np.full((37, 53), 2.5)))
     assert net.cost == pytest.approx(2.5 * planar.cost, rel=1e-3)
     assert sum(len(bends) for bends in net.bends.values()) < 6

@@ -29,10 +29,9 @@ REFUSALS = {
         "lease",
         "corridors",
     },
-    r"limit.*\d m": {"limits"},
     r"\d bar|\d m/s": {"pressure"},
     r"budget.*\d|target.*\d": {"goal"},
-    r"capacit.*\d": {"sink_terms", "new_sinks", "existing"},
+    r"capacit.*\d|can take \d": {"sink_terms", "new_sinks", "existing"},
     r"The search found no": {"sink_terms", "new_sinks", "pressure"},
 }
 
@@ -204,7 +203,9 @@ def designed(mix, parameters):
     outcome = Run(tool(name), parameters)
     if needed := re.search(r"would do is ([\d,.]+) m", outcome.error):
         mix.plain["MAX_PATH"] = parameters["MAX_PATH"] = float(needed[1].replace(",", ""))
+        mix.of_wells["MAX_PATH_FIELD"][:], parameters["MAX_PATH_FIELD"] = np.nan, None
         outcome = Run(tool(name), parameters)
+        assert "would do is" not in outcome.error
     return outcome
 
 

@@ -120,13 +120,13 @@ class _Points:
         # A point that only rounding keeps off a corridor is on it.
         is_on = norm(spurs.foot - foot[going]) <= self._land.region.near / 2
         foot[going[~is_on]] = spurs.foot[~is_on]
+        to = "a sink" if self._what == "sources" else "the sources"
         self._give_up(
             np.isnan(foot),
-            f"have no straight line over passable ground to any of {label} that leads to a sink",
+            f"have no straight line over passable ground to any of {label} that leads to {to}",
             "Draw a corridor to them, let lines leave the corridors",
         )
         self.stubs = self.stubs.extended(foot)
-        to = "a sink" if self._what == "sources" else "the sources"
         self._warn(
             going[spurs.is_farther].tolist(),
             f"have a spur to a farther one of {label}, because the nearest is out of reach or is "

@@ -40,8 +40,10 @@ def find_spurs(
     of_sinks = [
         pieces.feet(sinks[[index]], [home]) for index, home in enumerate(homes[: len(sinks)])
     ]
-    feet = pieces.feet(sources, homes), np.concatenate([np.zeros(0, complex), *of_sinks])
-    return pieces.spurs(sources, feet[0]), pieces.spurs(sinks, feet[1])
+    feet = pieces.feet(sources, homes)
+    if new_sinks:
+        feet[np.isnan(feet)] = pieces.feet(sources[np.isnan(feet)])
+    return pieces.spurs(sources, feet), pieces.spurs(sinks, np.array(of_sinks, complex).ravel())
 
 
 class _Pieces:
@@ -60,7 +62,9 @@ class _Pieces:
         rivals = rivals[votes[rivals] > 0].tolist()
         homes = [self._reached(sink) for sink in sinks]
         for index in range(len(sinks) + min(new_sinks, len(rivals))):
-            options = [[*homes[:index], rival, *homes[index + 1 :]] for rival in rivals]
+            sink = sinks[index : index + 1]
+            reached = (rival for rival in rivals if not np.isnan(self.feet(sink, [rival])).any())
+            options = [[*homes[:index], rival, *homes[index + 1 :]] for rival in reached]
             best = min(options, key=lambda option: self._total(sinks, option), default=homes)
             if not homes or self._total(sinks, best) < WORTH_MOVING * self._total(sinks, homes):
                 homes = best
@@ -78,8 +82,9 @@ class _Pieces:
         distance, count = np.array([self._distances[home] for home in homes]), len(self._sources)
         return float(distance[:, :count].min(axis=0).sum() + distance[:, count:].trace())
 
-    def feet(self, points: np.ndarray, pieces: list[int]) -> np.ndarray:
-        return self._clear(points, np.flatnonzero(np.isin(self._piece, pieces)))[1]
+    def feet(self, points: np.ndarray, pieces: list[int] | None = None) -> np.ndarray:
+        """On the given pieces, or on any."""
+        return self._clear(points, np.flatnonzero(np.isin(self._piece, pieces or self._piece)))[1]
 
     def _clear(self, points: np.ndarray, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nearest edge that a straight line can reach, and the foot on it or else NaN."""

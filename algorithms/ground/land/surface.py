@@ -35,12 +35,12 @@ class Surface:
         self.coarsening = math.ceil(math.sqrt(np.prod(high - low, dtype=float) / MOST_CELLS))
         self.cell_size = raster.cell_size * self.coarsening
         factor = self._read(range(low[1], high[1]), range(low[0], high[0]))
-        self._factor = np.pad(factor, BORDER, constant_values=np.inf)
-        self._blocked = np.isinf(self._factor)
-        self._passable_factor = np.where(self._blocked, 0, self._factor)
-        self._inner = Region(1 + 1j, complex(*self._factor.shape[::-1]) - 1 - 1j)
+        self.values = np.pad(factor, BORDER, constant_values=np.inf)
+        self._blocked = np.isinf(self.values)
+        self._passable_factor = np.where(self._blocked, 0, self.values)
+        self._inner = Region(1 + 1j, complex(*self.values.shape[::-1]) - 1 - 1j)
         origin, border = complex(*low), BORDER * (1 + 1j)
-        self._cells = _fitted(
+        self.cells = _fitted(
             lambda p: (raster.cells(p) - origin) / self.coarsening + border, region
         )
 
@@ -55,22 +55,22 @@ class Surface:
             strips.append(strip.reshape(len(strip), -1, step).mean(axis=2))
         return np.vstack(strips)
 
-    def _points(self, cells: np.ndarray) -> np.ndarray:
+    def points(self, cells: np.ndarray) -> np.ndarray:
         """From cells back to the local frame, by Newton's method."""
         points = np.full(len(cells), (self.region.low + self.region.high) / 2)
         for _ in range(5):
-            here = self._cells(points)
-            east, north = self._cells(points + 1) - here, self._cells(points + 1j) - here
+            here = self.cells(points)
+            east, north = self.cells(points + 1) - here, self.cells(points + 1j) - here
             miss = cells - here
             points += (cross(miss, north) + 1j * cross(east, miss)) / cross(east, north)
         return points
 
     def _at(self, cells: np.ndarray) -> np.ndarray:
         cells = np.where(self._inner.depth(cells) >= 0, cells, 0)
-        return self._factor[cells.imag.astype(np.intp), cells.real.astype(np.intp)]
+        return self.values[cells.imag.astype(np.intp), cells.real.astype(np.intp)]
 
     def factor(self, points: np.ndarray) -> np.ndarray:
-        return self._at(self._cells(points))
+        return self._at(self.cells(points))
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The factor integrated along each line; infinite if it comes near impassable ground."""
@@ -82,10 +82,10 @@ class Surface:
         return weighted
 
     def _weigh_short(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        first, last = self._cells(start), self._cells(end)
+        first, last = self.cells(start), self.cells(end)
         inside = (self._inner.depth(first) >= 0) & (self._inner.depth(last) >= 0)
         first, last = np.where(inside, first, 1 + 1j), np.where(inside, last, 1 + 1j)
-        walk, blocked = Walk(first, last, self._factor.shape[1]), self._blocked.ravel()
+        walk, blocked = Walk(first, last, self.values.shape[1]), self._blocked.ravel()
         (low, high), (lower, higher) = walk.cells(), walk.cells(MARGIN)
         hit = blocked[low] | blocked[high] | blocked[lower] | blocked[higher]
         weighted = walk.mean(self._passable_factor) * norm(end - start)
@@ -99,7 +99,7 @@ class Surface:
         for quarter, side in zip(quarters, (-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j)):
             row, column = np.nonzero(alone & quarter)
             cell = column + 1 + 1j * (row + 1) - STAND_OFF * side
-            point, one, two = (self._points(cell + step) for step in (0, side.real, 1j * side.imag))
+            point, one, two = (self.points(cell + step) for step in (0, side.real, 1j * side.imag))
             groups.append(Corners(point, unit(one - point), unit(two - point)))
         return Corners.joined(groups)
 
@@ -112,15 +112,17 @@ class Surface:
 
     def footing(self, points: np.ndarray, may_go: MayGo) -> np.ndarray:
         """Each point if it is clear of impassable cells, or else a clear one near it, or NaN."""
-        cells, footing = self._cells(points), points.copy()
+        cells, footing = self.cells(points), points.copy()
         around = cells[:, None] + 2 * MARGIN * Region(-1 - 1j, 1 + 1j).mesh(2)
         for index in np.flatnonzero(np.isinf(self._at(around)).any(axis=1)):
             here = as_xy(cells[index])
             near = np.floor(here) + as_xy(Region(-3 - 3j, 3 + 3j).mesh(7))
             options = as_points(np.clip(here, near + STAND_OFF, near + 1 - STAND_OFF))
-            options = self._points(options[np.isfinite(self._at(options))])
+            options = self.points(options[np.isfinite(self._at(options))])
             start = np.full(len(options), points[index])
-            options = options[np.isfinite(self.raster.weigh(start, options)) & may_go(start, options)]
+            options = options[
+                np.isfinite(self.raster.weigh(start, options)) & may_go(start, options)
+            ]
             footing[index] = min(options, key=lambda p: abs(p - points[index]), default=np.nan)
         return footing
 

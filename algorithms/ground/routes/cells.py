@@ -31,17 +31,17 @@ class Cells:
     """Cells are numbered row by row. The outermost are impassable."""
 
     def __init__(self, surface: Surface) -> None:
-        self.surface, self.factor = surface, surface._factor
+        self.surface, self.factor = surface, surface.values
         self.width = self.factor.shape[1]
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
         distinct, which = np.unique(cells, return_inverse=True)
         row, column = np.divmod(distinct, self.width)
-        return self.surface._points(column + 0.5 + 1j * (row + 0.5))[which]
+        return self.surface.points(column + 0.5 + 1j * (row + 0.5))[which]
 
     def cheapest(self, core: Region, count: int) -> np.ndarray:
         """The cheapest cell of each block: about `count` in the core, and fewer round it."""
-        reach = as_xy(self.surface._cells(core.mesh(5)))
+        reach = as_xy(self.surface.cells(core.mesh(5)))
         low, high = (
             np.clip(bound, 0, self.factor.shape[::-1]).astype(np.intp)
             for bound in (np.fmin.reduce(reach), np.fmax.reduce(reach) + 1)
