@@ -5,7 +5,13 @@ from __future__ import annotations
 import os
 from typing import Any, NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 
 from ..arguments import Arguments
 
@@ -17,6 +23,16 @@ class RasterCopy(NamedTuple):
     provider: Any  # a private copy, with the NoData settings of the layer's properties
     name: str
     crs: QgsCoordinateReferenceSystem
+    hidden: dict[int, list[tuple[float, float]]]  # by band, the values set as fully transparent
+
+    @classmethod
+    def of(cls, layer: QgsRasterLayer) -> RasterCopy:
+        renderer, hidden = layer.renderer(), {}
+        if renderer and renderer.rasterTransparency() and len(renderer.usesBands()) == 1:
+            spans = renderer.rasterTransparency().transparentSingleValuePixelList()
+            clear = [(span.min, span.max) for span in spans if span.percentTransparent >= 100]
+            hidden = {renderer.usesBands()[0]: clear}
+        return cls(layer.dataProvider().clone(), layer.name(), layer.crs(), hidden)
 
 
 class Prepared(NamedTuple):
@@ -33,10 +49,7 @@ class Prepared(NamedTuple):
         rasters, vectors = (_opened(given, kind) for kind in ("raster", "source"))
         ends = [_dataset(vectors[name]) for name in ("SOURCES", "SINKS") if name in vectors]
         return cls(
-            {
-                name: RasterCopy(layer.dataProvider().clone(), layer.name(), layer.crs())
-                for name, layer in rasters.items()
-            },
+            {name: RasterCopy.of(layer) for name, layer in rasters.items()},
             {name: layer.dataProvider().crs() for name, layer in vectors.items()},
             {
                 name: layer.source()

@@ -9,7 +9,7 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import Qgis, QgsProviderRegistry, QgsRectangle
 
-from ...algorithms.support.errors import InputError
+from ...algorithms.support.errors import InputError, listing
 from ...algorithms.support.frame import Transform
 from ..compat import tr
 from ..job import Job
@@ -24,6 +24,7 @@ _NUMPY_TYPES = {
 CELLS_BETWEEN_FLUSHES = 50_000_000
 # The ends of Float32's range serve as NoData, and are often declared to six digits only.
 EXTREME, EXTREME_ROUNDING = 1e38, 1e-5
+WIDE_INTEGER_ENDS = (2**31 - 1, 2**31, 2**32 - 1)
 # What the raster calculator gives for NoData, without always declaring it.
 CALCULATED_NODATA = float(np.finfo(np.float32).min)
 
@@ -37,13 +38,14 @@ class _Band:
 
     def __init__(self, provider: Any, number: int, label: str) -> None:
         self.provider, self.number, self.label = provider, number, label
+        self.hidden = [(span.min(), span.max()) for span in provider.userNoDataValues(number)]
         self._cells_read = 0
 
     def __getitem__(self, window: tuple[slice, slice]) -> np.ndarray:
         (top, bottom, _), (left, right, _) = (s.indices(n) for s, n in zip(window, self.shape))
         values = self._read(left, top, right - left, bottom - top)
-        for span in self.provider.userNoDataValues(self.number):
-            values[_within(values, span.min(), span.max())] = np.nan
+        for low, high in self.hidden:
+            values[_within(values, low, high)] = np.nan
         self._cells_read += max(bottom - top, 256) * (right - left)
         if self._cells_read > CELLS_BETWEEN_FLUSHES:
             self._flush()
@@ -88,7 +90,11 @@ class _FileBand(_Band):
         for mask in self.masks:
             empty |= self._cells(mask, window) == 0
         scale, offset = self.band.GetScale() or 1, self.band.GetOffset() or 0
-        return np.where(empty, np.nan, stored) * scale + offset
+        values = stored * scale + offset
+        if (scale, offset) != (1, 0):
+            # Scaled, the end of a type's range would no longer be known for undeclared NoData.
+            values = np.where(np.isin(np.abs(stored), WIDE_INTEGER_ENDS), stored, values)
+        return np.where(empty, np.nan, values)
 
     def _cells(self, band: Any, window: tuple[int, ...]) -> np.ndarray:
         try:
@@ -161,7 +167,7 @@ class Grid(NamedTuple):
 
 
 def read_grid(job: Job, frame: Frame, parameter: str, number: int = 1) -> Grid:
-    provider, name, crs = job.prepared.rasters[parameter]
+    provider, name, crs, hidden = job.prepared.rasters[parameter]
     label = tr("raster '{}' ({})").format(name, parameter)
     dataset = _dataset(provider)
     count = provider.bandCount() if dataset is None else dataset.RasterCount
@@ -173,6 +179,11 @@ def read_grid(job: Job, frame: Frame, parameter: str, number: int = 1) -> Grid:
         if dataset is None
         else _FileBand(provider, number, label, dataset)
     )
+    if spans := hidden.get(number):
+        band.hidden += spans
+        message = tr("In {}, these values are fully transparent, so they count as NoData: {}.")
+        spelt = (f"{low:g}" if low == high else f"{low:g} – {high:g}" for low, high in spans)
+        job.warn(message.format(label, listing(spelt)))
     middle = provider.extent().center()
     checked_lonlat(job, crs, np.array([[middle.x(), middle.y()]]), [tr("its centre")], label)
     return Grid(band, band.geotransform, label, frame.outward(crs, middle.x()))

@@ -157,7 +157,8 @@ def _figures(headings: dict[int, str], usual: Sequence[str]) -> int | None:
 
 
 def _below(job: Job, label: str, header: Row, columns: list[int], rows: list[Row]) -> Table:
-    headings, kept, notes = [clean(header.cells[column]) for column in columns], [], []
+    headings, notes = [clean(header.cells[column]) for column in columns], []
+    kept: list[Row] = []
     for row in rows:
         cells = [row.cells[column] if column < len(row.cells) else None for column in columns]
         if not any(map(clean, cells)) or list(map(clean, cells)) == headings:

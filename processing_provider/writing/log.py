@@ -21,7 +21,7 @@ def log_network(job: Job, mapped: MappedProblem, network: Network) -> None:
     lines = [
         tr("Sources connected: {}. Not connected: {}. Skipped: {}. Warnings: {}.").format(*counts),
         *(_choices(problem, network) if problem.choice.is_open else ()),
-        *(_pressures(job, problem, network) if network.pressures else ()),
+        *_pressures(job, problem, network),
         *_totals(problem, network),
     ]
     for line in lines:
@@ -56,6 +56,8 @@ def _choices(problem: Problem, network: Network) -> Iterator[str]:
 
 
 def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
+    if problem.hydraulics is None or network.pressures is None:
+        return
     hydraulics, margin = problem.hydraulics, network.pressures.margin
     yield tr("Fluid: {}. Flows are in {}, and pressures in {} gauge.").format(
         hydraulics.fluid, hydraulics.flow_unit, hydraulics.pressure_unit

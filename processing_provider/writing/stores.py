@@ -19,6 +19,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
+from ...algorithms.support.errors import InputError
+from ..compat import tr
 from ..reading.datasets import opened
 
 # A table can be written into these without harm to the others.
@@ -72,6 +74,9 @@ def of_destination(text: str) -> Store:
     if match is None:
         return Store(_with_suffix(text))
     provider, uri = match[1], QgsDataSourceUri(match[2])
+    if provider not in ("postgis", *QgsProviderRegistry.instance().providerList()):
+        message = tr("QGIS cannot write to '{}', as it knows no '{}:'. Give a plain path.")
+        raise InputError(message.format(text, provider))
     if provider not in ("ogr", "spatialite"):
         return _on_server(uri)
     return Store(_with_suffix(uri.database() or match[2]), uri.table() or None)

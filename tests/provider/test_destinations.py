@@ -123,6 +123,7 @@ def test_a_whole_file_replaces_an_earlier_result_but_no_other_tables(data):
     shutil.copy("data.gpkg", "survey.gpkg")
     assert "holds other tables: wells" in early_refusal(OUTPUT="survey.gpkg")
     assert table("x.gpkg", "a") in early_refusal(OUTPUT="x.gpkg|layername=a")
+    assert "plain path" in early_refusal(OUTPUT="file:///x.gpkg")
     for name in 2 * ["my-lines 1.2.gpkg"]:
         assert run(OUTPUT=name)["OUTPUT"] == name
 

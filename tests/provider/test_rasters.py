@@ -20,7 +20,7 @@ from gis import (
 )
 from layer_truth import check_layers
 from osgeo import gdal
-from qgis.core import QgsRasterLayer, QgsRasterRange
+from qgis.core import QgsRasterLayer, QgsRasterRange, QgsRasterTransparency
 from shapely.geometry import LineString, box
 
 pytestmark = pytest.mark.usefixtures("plugin")
@@ -63,6 +63,8 @@ def test_scaled_integers(tmp_path, nodata):
 
     path = geotiff(tmp_path / "c.tif", [walled(nodata, 150)], GRID, UTM, nodata, gdal.GDT_Int32)
     assert cost(edited(path, scale)) == 8800
+    edited(path, lambda dataset: dataset.GetRasterBand(1).DeleteNoDataValue())
+    assert "probably NoData" in refusal(**one_well(COST_RASTER=path))
 
 
 @pytest.mark.parametrize("kind", [gdal.GDT_Float32, gdal.GDT_Float64])
@@ -87,6 +89,21 @@ def test_nodata_that_is_switched_off_in_qgis_is_a_factor(tmp_path):
     assert cost(raster) == 4400
     raster.dataProvider().setUseSourceNoDataValue(1, False)
     assert cost(raster) == 4250
+
+
+@pytest.mark.parametrize(("percent", "right"), [(100, 4400), (50, 4250)])
+def test_values_that_the_layer_shows_as_transparent(tmp_path, percent, right):
+    raster = QgsRasterLayer(geotiff(tmp_path / "c.tif", [walled(1.25)], GRID))
+    span, transparency = (
+        QgsRasterTransparency.TransparentSingleValuePixel(),
+        QgsRasterTransparency(),
+    )
+    span.min, span.max, span.percentTransparent = 1.2, 1.3, percent
+    transparency.setTransparentSingleValuePixelList([span])
+    raster.renderer().setRasterTransparency(transparency)
+    outcome = run(**one_well(COST_RASTER=raster))
+    assert outcome["TOTAL_COST"] == pytest.approx(right, rel=1e-3)
+    assert ("count as NoData: 1.2 – 1.3" in outcome.warnings) == (percent == 100)
 
 
 def test_a_rotated_raster_and_its_corners(tmp_path):
