@@ -125,6 +125,11 @@ def test_a_network_without_lines_has_pressures_too(sources, elevation):
     assert net.cost == 0 and "[END]" in net.pressures.epanet(net)
 
 
+def test_a_source_a_hair_from_its_node_needs_no_pipe_of_its_own():
+    net = size([TRUNK], water(), [(5000, 0), (5000, 0.002), (0, 0.002)])
+    assert net.pressure[1:3] == pytest.approx([net.pressure[0], 2]) and len(net.lines) == 1
+
+
 def test_epanet_takes_no_gas():
     net = size([TRUNK], Hydraulics(Gas(), source_pressure=9, sink_pressure=2), WELLS[:1], 9000)
     with pytest.raises(InputError, match="only liquids"):

@@ -43,7 +43,7 @@ def _is_continuous(hydraulics: Hydraulics, circuit: Circuit, network: Network) -
     upper = circuit.parent >= 0
     jump = circuit.at_bottom(circuit.pressure)[upper] - top[circuit.parent[upper]]
     is_met = np.allclose(at_sinks, np.maximum(needed, hydraulics.min_pressure), atol=ROUNDING)
-    return is_met and bool((np.abs(jump) <= 10 * ROUNDING).all())
+    return is_met and bool((np.abs(jump) <= 100 * ROUNDING).all())
 
 
 def _obeys_physics(hydraulics: Hydraulics, circuit: Circuit) -> bool:

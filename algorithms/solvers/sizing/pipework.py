@@ -21,7 +21,7 @@ class Nodes(NamedTuple):
     point: np.ndarray
     parent: np.ndarray
     inflow: np.ndarray
-    diameter_mm: np.ndarray  # NaN where it is yet to be chosen
+    diameter_mm: np.ndarray  # NaN where it is yet to be chosen; 0 where no line is built
     is_named: np.ndarray  # whether a line must start here, even if nothing joins
 
     def continued(self, outlets: Outlets, feet: Foot) -> Nodes:
@@ -72,7 +72,11 @@ class Pipework:
         self.flow, self.diameter_mm = flow[self.head], nodes.diameter_mm[self.head]
         self.is_old = is_old[self.head]
         self.start, self.end = nodes.point[self.steps], nodes.point[tree.next[self.steps]]
-        self.end = np.where(norm(self.end - self.start) > SAME_SPOT, self.end, self.start)
+        # Nodes that count as one spot, such as a root and its sink, may be a hair apart.
+        bore = nodes.diameter_mm[self.steps]
+        has_pipe = (bore > 0) | (np.isnan(bore) & ~is_old[self.steps])
+        is_apart = has_pipe & (norm(self.end - self.start) > SAME_SPOT)
+        self.end = np.where(is_apart, self.end, self.start)
         self.length = self.step_rows.sum(norm(self.end - self.start))
         self._sample()
         sink = line[tree.root[self.head]]
