@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import brentq, minimize, minimize_scalar
 from shapely.geometry import LineString, Point, Polygon, box
 
-from gathernet.algorithms import CostModel
+from gathernet.algorithms import CostModel, Elevation, Hydraulics, Liquid
+from gathernet.algorithms.ground.land import relief_for
 from gathernet.algorithms.ground.land.land import Land
 from gathernet.algorithms.ground.land.region import Region
 from gathernet.algorithms.ground.refining import Refiner
@@ -17,6 +18,7 @@ from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.problem import Settings
 from gathernet.algorithms.model.spots import Spots
 from gathernet.algorithms.model.terrain import Corridors, CostRaster, Crossings, Terrain, Zones
+from gathernet.algorithms.solvers.sizing import sized
 from gathernet.algorithms.support.monitor import Monitor
 
 REGION = Region(-1500 - 1500j, 2500 + 2500j)
@@ -28,7 +30,8 @@ ONES = {"cost_raster": CostRaster(np.ones((80, 80)), (-1500, 50, 0, 2500, 0, -50
 def drawn(points, parents, sources, layers, price=BY_LENGTH, limit=np.inf, outlets=None, **terms):
     """The first points are the sources, each with a flow of 1. The roots are the sinks."""
     point, parent = np.array(points, complex), np.array(parents)
-    land, ones = Land(Terrain.of(**layers), REGION, Monitor()), np.ones(sources)
+    terrain, ones = Terrain.of(**layers), np.ones(sources)
+    land = Land(terrain, REGION, Monitor(), relief_for(terrain, point, Monitor()))
     outlets = outlets or Outlets.at_sinks(np.unique(point[parent < 0]))
     names, numbers = list(map(str, range(sources))), np.arange(sources)
     spots = Spots(point[:sources], ones, limit * ones, names, numbers, price, outlets, land)
@@ -196,3 +199,44 @@ def test_a_limit_near_the_tightest_costs_no_more_than_it_must(layers, room):
     within = {"type": "ineq", "fun": lambda z: limit + 1e-9 - at(z).path[:3]}
     truth = minimize(lambda z: at(z).length.sum(), [650, 300, 1, -1], constraints=within, tol=1e-9)
     assert refined(layout, direct).cost == pytest.approx(truth.fun, rel=2e-5)
+
+
+def piped(layout):
+    return sized(layout, Monitor())
+
+
+def water(pressure, count):
+    terms = {"source_pressure": pressure, "sink_pressure": 1, "flow_unit": "L/s"}
+    pipes = [("narrow", 40, 1.0), ("wide", 200, 5.0)]
+    return Hydraulics(Liquid(1000, 1), pipes, **terms).for_problem("ab"[:count], "s", print)
+
+
+def test_a_junction_spends_the_spare_pressure_and_no_more():
+    """With pressure to spare it would stand at x = 173, where the shared line loses too much."""
+    price = water(7.0, 2)
+    terms = {"outlets": Outlets.at_sinks(np.array([1000 + 0j]), pressure=1.0)}
+    points, terms["pressure"] = [300j, -300j, 900, 1000], price.source_pressure
+    best = refined(piped(drawn(points, [2, 2, 3, -1], 2, FAR_OBSTACLE, price, **terms)))
+    single, double = price.drop(np.array([1, 2]), 40)
+    spare = price.potential(7.0) - price.potential(1.0)
+    x = brentq(lambda x: single * abs(x + 300j) + double * (1000 - x) - spare, 180, 900)
+    assert best.cost == pytest.approx(2 * abs(x + 300j) + 1000 - x, rel=1e-5)
+
+
+def test_a_line_climbs_a_hill_as_far_as_its_pressure_allows():
+    cell = np.arange(-1495, 2500, 10)
+    cone = np.maximum(100 - np.hypot(cell - 500, cell[:, None]) / 4, 0)
+    layers, price = {"elevation": Elevation(cone, (-1500, 10, 0, -1500, 0, 10))}, water(5.0, 1)
+    terms = {"outlets": Outlets.at_sinks(np.array([1000 + 0j]), pressure=1.0)}
+    points, terms["pressure"] = [0, 200 + 450j, 800 + 450j, 1000], price.source_pressure
+    layout = drawn(points, [1, 2, 3, -1], 1, layers, price, **terms)
+    for _ in range(2):
+        layout = refined(piped(layout))
+        print(layout.cost, layout.pipes.ceiling, layout.excess, layout.spots.tariff.crest(layout.point, layout.point[layout.tree.next]).max())
+
+    def round_contour(height):
+        radius = 4 * (100 - height)
+        return 2 * np.sqrt(500**2 - radius**2) + 2 * radius * np.arcsin(radius / 500)
+
+    # 5 bar lift water 51 m, less the 12 m or so that friction takes on the way to the top.
+    assert round_contour(51) < piped(layout).cost < round_contour(36)
