@@ -58,7 +58,7 @@ class Joiner:
         self._room = np.array(rooms)
 
     def join(self, one: int, two: int) -> bool:
-        """Join two nodes on one spot, the cheaper way round, unless that is dearer or not allowed."""
+        """Join two nodes on one spot, the cheaper way round, if that is allowed and no dearer."""
         one, two = self._joined.find(one), self._joined.find(two)
         if one == two or not self._count[one] or not self._count[two]:
             return False

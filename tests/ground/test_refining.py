@@ -229,14 +229,11 @@ def test_a_line_climbs_a_hill_as_far_as_its_pressure_allows():
     layers, price = {"elevation": Elevation(cone, (-1500, 10, 0, -1500, 0, 10))}, water(5.0, 1)
     terms = {"outlets": Outlets.at_sinks(np.array([1000 + 0j]), pressure=1.0)}
     points, terms["pressure"] = [0, 200 + 450j, 800 + 450j, 1000], price.source_pressure
-    layout = drawn(points, [1, 2, 3, -1], 1, layers, price, **terms)
-    for _ in range(2):
-        layout = refined(piped(layout))
-        print(layout.cost, layout.pipes.ceiling, layout.excess, layout.spots.tariff.crest(layout.point, layout.point[layout.tree.next]).max())
+    layout = refined(piped(drawn(points, [1, 2, 3, -1], 1, layers, price, **terms)))
 
     def round_contour(height):
         radius = 4 * (100 - height)
         return 2 * np.sqrt(500**2 - radius**2) + 2 * radius * np.arcsin(radius / 500)
 
     # 5 bar lift water 51 m, less the 12 m or so that friction takes on the way to the top.
-    assert round_contour(51) < piped(layout).cost < round_contour(36)
+    assert round_contour(40) < piped(layout).cost < round_contour(37.5)

@@ -8,6 +8,10 @@ from ...model.layout import Layout
 from ...support.geometry import norm, unit
 from ..land.land import Land
 from .guides import BANK_WIDTH, Guides
+from .headroom import Headroom
+
+# Lines climb as if friction were this many times what it is, so that later moves have some room.
+CAUTION = 1.02
 
 
 class Appraiser:
@@ -15,7 +19,8 @@ class Appraiser:
 
     def __init__(self, land: Land, guides: Guides, layout: Layout, pull: np.ndarray) -> None:
         self._land, self.price, self.pull = land, layout.price, pull
-        self._ceiling = layout.pipes.ceiling if layout.pipes and land.relief else None
+        relief, pipes = land.relief, layout.pipes
+        self._headroom = Headroom(relief, layout, pipes, CAUTION) if relief and pipes else None
         self._climbing = layout.spots.reach * layout.price
         self._has_rivers = len(land.rivers.start) > 0
         ends = layout.point[~layout.is_free]
@@ -28,12 +33,10 @@ class Appraiser:
         return value + self.pull[node] * norm(end - start)
 
     def lumps(self, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The tolls, and a forbidding price for each metre that a line rises above its ceiling."""
+        """The tolls, and a forbidding price for each metre that a line rises too high."""
         money = self._tolls(start, end) if self._has_rivers else np.zeros(len(node))
-        if self._ceiling is not None:
-            low = np.flatnonzero(np.isfinite(self._ceiling[node]))
-            above = self._land.crest(start[low], end[low]) - self._ceiling[node[low]]
-            money[low] += self._climbing[node[low]] * np.maximum(above, 0)
+        if self._headroom and len(node):
+            money += self._climbing[node] * self._headroom.lack(node, start, end)
         return money
 
     def _tolls(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:

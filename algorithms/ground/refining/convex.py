@@ -13,7 +13,6 @@ from scipy.sparse import csr_matrix, diags, vstack
 
 from ...model.layout import Layout
 from ...support.cones import ConeProgram, solve_cones
-from ...support.geometry import TINY
 from ...support.monitor import Monitor
 from .freedom import Freedom
 
@@ -54,7 +53,7 @@ class _Model:
         is_line = (moves | moves[tree.next]) & (freedom.leader != freedom.leader[tree.next])
         self.lines = np.flatnonzero(is_line)
         gain = 2 * radius * tree.sum_downstream(moves * 1.0)[layout.is_spot]
-        self.watched = (layout.excess > -gain) & (gain > 0)
+        self.watched = (layout.excess > -gain) & (gain > 0) & (layout.used > 0)
         used = [self.axis != 0, freedom.is_free, self.axis != 0, is_line]
         for spots in self.watched:
             used += [layout.downstream_of(spots) & ~tree.is_root, layout.per_node(spots)]
@@ -111,7 +110,7 @@ class _Model:
         if not len(spots):
             return 0.0
         rule, used = layout.rules[index], layout.used[index, spots]
-        scale = used.sum() / (layout.used[0, spots].sum() + TINY) + TINY
+        scale = used.sum() / layout.used[0, spots].sum()
         rate, excess = rule.rate / scale, self._variable(RULES + 2 * index + 1)[spots]
         slides = tree.is_root & ~layout.is_loose
         change = self._variable(RULES + 2 * index) + diags(rate * slides) @ along
@@ -123,7 +122,7 @@ class _Model:
         room = rule.allowance[spots] - used
         room = np.where(layout.over[spots] | (room > 2 * MARGIN * used), room - MARGIN * used, 0)
         cones = sum(constant.shape[1] for constant in self._constants) + np.arange(len(spots))
-        self._limits[index] = cones, used / (layout.used[0, spots] + TINY) / scale
+        self._limits[index] = cones, used / layout.used[0, spots] / scale
         self._require(excess / PENALTY - change.tocsr()[spots], room / scale / self.metres)
         self._require(excess, 0.0)
         return excess.T @ np.ones(len(spots))

@@ -20,6 +20,7 @@ from ..land.land import Land
 from ..uncross import is_no_worse, parted, uncross
 from . import bends
 from .forks import gathered, reforked
+from .headroom import clears_hills
 from .multipliers import OVERRIDING, Multipliers
 from .reconnect import rescue
 from .scene import Scene
@@ -88,7 +89,7 @@ class Refiner:
         if not np.isfinite(layout.cost):
             return None
         limits = Multipliers(layout, multiplier, tight)
-        best, last = _best(self._met(layout, limits, monitor.part(0, 0.8, time_share=0.7)))
+        best, last = self._best(self._met(layout, limits, monitor.part(0, 0.8, time_share=0.7)))
         # Pipes would not survive reconnecting, and a layout without them has no cost to compare.
         is_poor = best is None or (best.cost > last.cost * 1.002 and not best.pipes)
         if is_poor and (last.excess[0][last.over] > 0).any():
@@ -96,8 +97,8 @@ class Refiner:
             if saved := rescue(last, direct, self._straightened, anywhere, monitor):
                 limits = Multipliers(saved, multiplier, tight)
                 again = self._met(saved, limits, monitor.part(0.8, 1))
-                best = _best(chain([best or saved], again))[0]
-        return best and parted(self._joined(best, monitor))
+                best = self._best(chain([best or saved], again))[0]
+        return best and parted(self._best([best, self._joined(best, monitor)])[0] or best)
 
     def _met(self, layout: Layout, limits: Multipliers, monitor: Monitor) -> Iterator[Layout]:
         """The layouts met on the way, some of which may break a rule."""
@@ -176,6 +177,20 @@ class Refiner:
         settler = Settler(self._scene, self._tauten, limits, gain)
         return (yield from settler.rounds(layout, radius, _fewer(most, layout, 1), most, monitor))
 
+    def _best(self, layouts: Iterable[Layout]) -> tuple[Layout | None, Layout]:
+        """The best of those that meet their rules, and the last of all. A later one wins a tie."""
+        best = None
+        for index, layout in enumerate(layouts):
+            is_better = np.isfinite(layout.cost) and (best is None or is_no_worse(layout, best))
+            # The first is as it was sized, which was done with the true profile.
+            if is_better and not layout.over.any() and (not index or self._is_low(layout)):
+                best = layout
+        return best, layout
+
+    def _is_low(self, layout: Layout) -> bool:
+        piece = max(self.spacing / 8, layout.length.sum() / (4 * MOST_VERTICES))
+        return clears_hills(self._scene.land.relief, layout, piece)
+
     def _joined(self, layout: Layout, monitor: Monitor) -> Layout:
         return uncross(layout, monitor, self._scene.meetings)
 
@@ -198,12 +213,3 @@ def _tight(layout: Layout, direct: Layout | None) -> np.ndarray:
 
 def _fewer(count: int, layout: Layout, least: int) -> int:
     return max(round(count * min(LARGE / len(layout.point), 1) ** 0.5), least)
-
-
-def _best(layouts: Iterable[Layout]) -> tuple[Layout | None, Layout]:
-    """The best of those that meet their rules, and the last of all. The later one wins a tie."""
-    best = None
-    for layout in layouts:
-        if not layout.over.any() and np.isfinite(layout.cost):
-            best = layout if best is None or is_no_worse(layout, best) else best
-    return best, layout

@@ -27,8 +27,7 @@ class Scene:
 
     def curves(self, layout: Layout) -> bool:
         """Whether a good route may bend anywhere, and not only at guides and corners."""
-        pipes = layout.pipes if self.land.relief else None
-        return bool(self.land.surface or (pipes and np.isfinite(pipes.ceiling).any()))
+        return bool(self.land.surface or (self.land.relief and layout.pipes))
 
     def meetings(self, layout: Layout) -> tuple[Layout, np.ndarray]:
         """Where lines may join. On a graph that is at shared vertices, and never at a bridge."""

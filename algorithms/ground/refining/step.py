@@ -89,7 +89,7 @@ class _Lines:
 def _own_costs(
     scene: Scene, layout: Layout, table: np.ndarray, pull: np.ndarray, radius: float
 ) -> np.ndarray:
-    """A trifle for moving at all, a little for standing on a river, and the way on from a tie-in."""
+    """A trifle for moving, a little for standing on a river, and the way on from a tie-in."""
     offered, cost = ~np.isnan(table), np.zeros(table.shape)
     cost[:, 1:] = 1e-9 * radius * layout.price[:, None]
     if len(scene.land.rivers.start):
@@ -103,7 +103,7 @@ def _own_costs(
 
 
 def _is_paid(layout: Layout, table: np.ndarray, child: np.ndarray) -> np.ndarray:
-    """Of the nodes that are tied together the lowest pays, unless a spot or a sink is among them."""
+    """The lowest of the nodes that are tied together pays, unless one is a spot or a sink."""
     tree, outlets, point = layout.tree, layout.spots.outlets, layout.point
     tied = Tree(np.where(layout.length <= SAME_SPOT, layout.parent, -1))
     spot = np.where(tied.sum_upstream(layout.is_spot) > 0, point, np.nan)[:, None]
