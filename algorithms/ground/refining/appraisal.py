@@ -10,18 +10,20 @@ from ..land.land import Land
 from .guides import BANK_WIDTH, Guides
 from .headroom import Headroom
 
-# Lines climb as if friction were this many times what it is, so that later moves have some room.
-CAUTION = 1.02
-
 
 class Appraiser:
     """Prices a straight line in place of a node's own. `pull` is the rules' price of its metres."""
 
-    def __init__(self, land: Land, guides: Guides, layout: Layout, pull: np.ndarray) -> None:
+    def __init__(
+        self,
+        land: Land,
+        guides: Guides,
+        layout: Layout,
+        pull: np.ndarray,
+        headroom: Headroom | None,
+    ) -> None:
         self._land, self.price, self.pull = land, layout.price, pull
-        relief, pipes = land.relief, layout.pipes
-        self._headroom = Headroom(relief, layout, pipes, CAUTION) if relief and pipes else None
-        self._climbing = layout.spots.reach * layout.price
+        self._headroom, self._climbing = headroom, layout.spots.reach * layout.price
         self._has_rivers = len(land.rivers.start) > 0
         ends = layout.point[~layout.is_free]
         self._wet_ends = ends[guides.is_wet(ends)] if self._has_rivers else ends[:0]

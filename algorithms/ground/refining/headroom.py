@@ -28,13 +28,17 @@ class Headroom:
         is_capped = self._hydraulics.max_pressure is not None
         self._ceiling = pipes.ceiling if is_capped else np.full(tree.count, np.inf)
 
-    def lack(self, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The metres by which straight lines, in place of the nodes' own, rise too high."""
+    def ceiling(self, node: np.ndarray, length: np.ndarray) -> np.ndarray:
+        """For lines of these lengths in place of the nodes' own."""
         hydraulics = self._hydraulics
-        left = self._potential[node] - self._rate[node] * norm(end - start)
+        left = self._potential[node] - self._rate[node] * length
         left = np.maximum(left, hydraulics.potential(hydraulics.min_pressure, -10_000.0))
         ceiling = hydraulics.fluid.height(left, hydraulics.min_pressure) + self._datum
-        ceiling = np.minimum(ceiling, self._ceiling[node])
+        return np.minimum(ceiling, self._ceiling[node])
+
+    def lack(self, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The metres by which straight lines rise too high."""
+        ceiling = self.ceiling(node, norm(end - start))
         return np.maximum(self._relief.crest(start, end) - ceiling, 0)
 
 

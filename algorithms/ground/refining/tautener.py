@@ -41,7 +41,7 @@ class Tautener:
     ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
         """The lines that do better without their next bend, and the corners that some need."""
         bend = layout.tree.next[upper]
-        a, b, c = layout.point[[upper, bend, layout.tree.next[bend]]]
+        a, b, c = (layout.point[nodes] for nodes in (upper, bend, layout.tree.next[bend]))
         # A line of no length may have any pipe.
         line = np.where(layout.length[upper] > SAME_SPOT, upper, bend)
         lines, starts, ends = np.tile(line, 3), np.concatenate([a, b, a]), np.concatenate([b, c, c])
