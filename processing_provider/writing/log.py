@@ -76,7 +76,6 @@ def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
 def log_sweep(job: Job, problem: Problem, results: list[SweepResult]) -> None:
     for limit, network, _ in results:
         outcome = tr("cost {}").format(number(network.cost)) if network else tr("impossible")
-        choices = _choices(problem, network) if network and problem.choice.is_open else ()
-        job.feedback.pushInfo(
-            ". ".join([f"{limit_text(limit)}: {outcome}", " ".join(choices)]).rstrip(". ")
-        )
+        job.feedback.pushInfo(f"{limit_text(limit)}: {outcome}")
+        if network and problem.choice.is_open:
+            job.feedback.pushInfo(" ".join(_choices(problem, network)))
