@@ -37,8 +37,8 @@ ROADS = {
     "West road": [(0, 0), (-3, 0.6), (-6.2, 1.6), (-8.4, 4.2), (-11.5, 5)],
 }
 # The middle and the radius in km, and the height in metres.
-HILLS = [(-5.6, 7.2, 1.9, 75), (5.2, 8.6, 1.5, 85), (7.6, 2.6, 1.5, 45), (-5, -0.8, 1.6, 40)]
-WEST, SOUTH, COLUMNS, ROWS, CELL = -11_500, -3_000, 147, 110, 150
+HILLS = [(-5.2, 5.6, 1.9, 75), (5.2, 8.6, 1.5, 85), (7.6, 2.6, 1.5, 45), (-5, -0.8, 1.6, 40)]
+WEST, SOUTH, COLUMNS, ROWS, CELL = -11_500, -3_000, 88, 66, 250
 
 
 def save(name: str, kind: str, rows: list[tuple[np.ndarray, dict]]) -> None:
@@ -84,7 +84,7 @@ def plain_field() -> None:
 
 def oil_field() -> None:
     lease, river = 1000 * np.array([LEASE]), winding(RIVER, 6)
-    lake, marsh = blob(-4_300, 3_900, 1_150), blob(1_100, 6_900, 1_350)
+    lake, marsh = blob(-8_700, 6_700, 850), blob(1_100, 6_900, 1_350)
     save("field/plant", "Point", [(np.zeros(2), {"name": "Plant", "pressure": 3})])
     save("field/lease", "Polygon", [(lease, {"name": "Lease"})])
     save("field/lake", "Polygon", [(lake, {"name": "Lake"})])
@@ -97,7 +97,7 @@ def oil_field() -> None:
     save_hills(river)
 
 
-def oil_wells(land: Polygon, river: np.ndarray, count: int = 32) -> list[tuple[np.ndarray, dict]]:
+def oil_wells(land: Polygon, river: np.ndarray, count: int = 24) -> list[tuple[np.ndarray, dict]]:
     """Flows are in m³/d, pressures in gauge bar, and revenues are lump sums."""
     rng, places = np.random.default_rng(7), []
     while len(places) < count:

@@ -20,7 +20,7 @@ CASING = "#1c2530"
 # Pressure, from low to high. It darkens steadily, so it survives a grey print, and it keeps clear
 # of the sources' orange and of the red that marks trouble.
 RAMP = ((70, 50, 140), (48, 104, 170), (30, 160, 165), (110, 205, 100), (250, 230, 60))
-MOST_BANDS = 6
+MOST_BANDS = 7
 
 
 class Band(NamedTuple):

@@ -22,7 +22,7 @@ class Axis:
         self, values: ArrayLike, ends: tuple[float, float], parts: int = 3, least_step: float = 0
     ) -> None:
         low, high = float(np.min(values)), float(np.max(values))
-        step = max(round_step(max(high - low, 1e-3 * abs(high), 1e-3) / parts), least_step)
+        step = max(round_step(max(high - low, 1e-4 * abs(high), 1e-3) / parts), least_step)
         first = math.floor(low / step)
         self.ticks = step * np.arange(first, max(math.ceil(high / step), first + 1) + 1)
         decimals = max(-math.floor(math.log10(step)), 0)

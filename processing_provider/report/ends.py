@@ -68,7 +68,22 @@ def unserved(standing: Standing, costs: np.ndarray) -> Markup:
         title = tr("Unserved sources cheapest to add")
         last = tr("Cost per {}").format(standing.units.of_flow or tr("unit of flow"))
     header = tr("Source"), tr("Flow"), tr("Revenue"), tr("Cost to connect"), last
-    return section(title, table(header, rows), note(_left_out(standing)), id="unserved")
+    notes = [_left_out(standing)]
+    if np.isfinite(costs[nearest]).any():
+        notes.append(
+            tr(
+                "Each cost is an estimate for adding that source alone; neighbours that share a "
+                "line cost less each."
+            )
+        )
+    if standing.has_revenue and (shortfall[nearest] < 0).any():
+        notes.append(
+            tr(
+                "One that seems to pay may be held back by a budget, a capacity or a limit, or "
+                "need wider pipes downstream than the estimate allows for."
+            )
+        )
+    return section(title, table(header, rows), note(" ".join(notes)), id="unserved")
 
 
 def _left_out(standing: Standing) -> str:
@@ -76,10 +91,7 @@ def _left_out(standing: Standing) -> str:
     flow = standing.units.flow(standing.problem.flows[unserved].sum())
     if standing.has_revenue:
         flow = tr("{} and a revenue of {}").format(flow, number(np.nansum(revenue[unserved])))
-    return tr(
-        "Sources left out: {:,}, with a flow of {}. Each cost is an estimate for adding that "
-        "source alone; neighbours that share a line cost less each."
-    ).format(unserved.sum(), flow)
+    return tr("Sources left out: {:,}, with a flow of {}.").format(unserved.sum(), flow)
 
 
 def least_room(standing: Standing) -> Markup:

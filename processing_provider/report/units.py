@@ -53,7 +53,7 @@ class Units:
         return f"{digits} {self.of_pressure}" if (digits := self.pressure_digits(bar)) else ""
 
     def pressure_digits(self, bar: float) -> str:
-        """As finely as the sources' pressures call for, but so that a shortfall never reads as 0."""
+        """As finely as the sources' pressures call for. A shortfall never reads as 0."""
         if not math.isfinite(bar):
             return ""
         if bar < 0 and not round(bar * self.per_bar, self._decimals):

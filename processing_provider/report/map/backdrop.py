@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from qgis.PyQt.QtCore import QBuffer, QIODevice
 from qgis.PyQt.QtGui import QImage
+from scipy.ndimage import gaussian_filter
 
 from ....algorithms.ground.relief import Relief
 from ....algorithms.model.terrain import Terrain
@@ -23,7 +24,7 @@ from .view import FINE, View
 
 CHEAP, DEAR, IMPASSABLE = (253, 250, 235), (196, 150, 98), (120, 120, 120)
 LOW, HIGH = (243, 249, 241), (228, 208, 174)
-CELL = 2  # pixels
+CELL, MOST_BLUR = 2, 20  # in pixels, and in such cells
 
 
 def backdrop(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> Iterator[Markup]:
@@ -32,8 +33,9 @@ def backdrop(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> 
     grid = view.grid(CELL)
     colour = _factors(terrain, grid, legend) if terrain.cost_raster else None
     if terrain.elevation:
-        height = _heights(terrain.elevation, grid, monitor)
-        colour = (_tint(height, legend) if colour is None else colour) * _light(height)[..., None]
+        height, cell_metres = _heights(terrain.elevation, grid, monitor)
+        light = _light(height, cell_metres / (CELL * view.metres_per_pixel))
+        colour = (_tint(height, legend) if colour is None else colour) * light[..., None]
     width, high = view.size * FINE
     yield tag("image", href=_png(colour), width=width, height=high, preserveAspectRatio="none")
 
@@ -58,11 +60,13 @@ def _factors(terrain: Terrain, grid: np.ndarray, legend: Legend) -> np.ndarray:
     return np.where(passable[..., None], blend(CHEAP, DEAR, share), IMPASSABLE)
 
 
-def _heights(elevation: Elevation, grid: np.ndarray, monitor: Monitor) -> np.ndarray:
+def _heights(elevation: Elevation, grid: np.ndarray, monitor: Monitor) -> tuple[np.ndarray, float]:
+    """With the size of the raster's cells."""
     points = as_points(grid.reshape(-1, 2))
     # The map is wider than the field, and gaps in its margins are nothing to warn of.
     quiet = replace(monitor, warn=lambda message: None, progress=None)
-    return Relief(elevation, points, quiet).heights(points).reshape(grid.shape[:2])
+    relief = Relief(elevation, points, quiet)
+    return relief.heights(points).reshape(grid.shape[:2]), relief.cell_size
 
 
 def _tint(height: np.ndarray, legend: Legend) -> np.ndarray:
@@ -74,9 +78,10 @@ def _tint(height: np.ndarray, legend: Legend) -> np.ndarray:
     return blend(LOW, HIGH, (height - height.min()) / max(np.ptp(height), 1))
 
 
-def _light(height: np.ndarray) -> np.ndarray:
+def _light(height: np.ndarray, cell_size: float) -> np.ndarray:
     """From the north-west, and as strong on gentle hills as on mountains."""
-    facing = np.add(*np.gradient(height))
+    # Unblurred, each cell of a coarse raster would show as a facet.
+    facing = gaussian_filter(np.add(*np.gradient(height)), min(cell_size / 2, MOST_BLUR))
     return 0.985 + 0.075 * np.clip(facing / max(np.percentile(np.abs(facing), 97), 1e-3), -1.5, 0.7)
 
 

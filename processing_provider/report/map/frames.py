@@ -41,7 +41,7 @@ def maps(standings: Sequence[Standing], monitor: Monitor, captions: Sequence[str
         data = data_block(figures(standing, MOST_FIGURES // count))
         caption = tag("figcaption", captions[index]) if captions else ""
         frames.append(tag("figure", _frame(view, under, network), data, caption))
-    notes = map(note, _left_out(standings, ground))
+    notes = map(note, _notes(standings, ground))
     grid = tag("div", *frames, class_="maps")
     return joined([_tools(), grid, legend.markup(), _hint(), *notes])
 
@@ -92,7 +92,9 @@ def _hint() -> Markup:
     return tag("p", text, class_="note hint", hidden="")
 
 
-def _left_out(standings: Sequence[Standing], ground: Ground) -> Iterator[str]:
+def _notes(standings: Sequence[Standing], ground: Ground) -> Iterator[str]:
+    if standings[0].network.pressures is not None:
+        yield tr("A line's colour is the gauge pressure at its upper end.")
     largest = max(len(one.network.xy) + len(one.network.lines) for one in standings)
     if largest > MOST_FIGURES // len(standings):
         yield tr(
