@@ -32,9 +32,10 @@ def opening(sentences: Iterable[object], warnings: Sequence[str], fails: bool = 
 def answer(standing: Standing, baselines: Sequence[Baseline], warnings: Sequence[str]) -> Markup:
     faults = [alarming(fault) for fault in _faults(standing)]
     sentences = [_headline(standing), *faults]
-    if standing.network.served.any():
-        groups = _returns(standing), _rules_met(standing), _merit(standing, baselines)
-        sentences += filter(None, map(" ".join, groups))
+    if not standing.network.served.any():
+        return opening(sentences, warnings, bool(faults))
+    groups = _returns(standing), _rules_met(standing), _merit(standing, baselines)
+    sentences += filter(None, map(" ".join, groups))
     tiles = (tag("div", tag("dt", name), tag("dd", value)) for name, value in _tiles(standing))
     return joined([opening(sentences, warnings, bool(faults)), tag("dl", *tiles, class_="tiles")])
 

@@ -63,7 +63,7 @@ def savings(network: Network, others: Sequence[Baseline]) -> Markup:
 
 def stages(standing: Standing) -> Markup:
     steps = [(name, Standing(standing.problem, net)) for name, net in standing.network.stages]
-    if len(steps) < 2:
+    if len({step.network.cost for _, step in steps}) < 2 or not standing.network.cost:
         return Markup()
     is_choice = any(step.unserved.any() for _, step in steps)
     dots, rows = [], []

@@ -28,11 +28,13 @@ def network_report(
     costs = np.full(len(network.served), np.nan)
     if planner and standing.unserved.any():
         costs = planner.connection_costs(network)
+    # Before the answer, which counts the warnings.
+    drawn = maps([standing], job.monitor)
     return page(
         _title(network, is_designed=planner is not None),
         answer(standing, baselines, job.warnings),
         money(standing),
-        section(tr("Map"), maps([standing], job.monitor), id="map"),
+        section(tr("Map"), drawn, id="map"),
         warnings(job),
         profile(standing),
         ends.sinks(standing),

@@ -35,12 +35,13 @@ class Aim(NamedTuple):
 def sweep_report(job: Job, mapped: MappedProblem, results: list[SweepResult]) -> str:
     found = {limit: Standing(mapped.problem, net) for limit, net, _ in results if net}
     aim = _aim(mapped.problem)
+    drawn = _maps(job, found, aim) if found else ""
     return page(
         tr("What the limit costs"),
         opening(_answer(results, found, aim), job.warnings, fails=not found),
         _curve(found, aim) if len(found) > 1 else "",
         _summary(results, found, aim),
-        _maps(job, found, aim) if found else "",
+        drawn,
         warnings(job),
         settings(job, mapped),
     )

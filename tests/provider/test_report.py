@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gis import FLOWS, ORIGIN, SCALE, WELLS, field, geotiff, points, run, shapes
+from gis import FLOWS, ORIGIN, SCALE, WELLS, field, geotiff, points, shapes
 from report_page import CRUDE, MARKUP, amount, reported
 from shapely.geometry import LineString, Point, box
 
@@ -210,9 +210,27 @@ def test_a_detailed_layer_is_drawn_more_simply(tmp_path):
     _, page = reported(
         tmp_path,
         "evaluatenetwork",
-        NETWORK=run().layer("OUTPUT"),
+        NETWORK=shapes("LineString", [LineString([(0, 0), (1000, 3000)])]),
         CROSSINGS=shapes("LineString", [LineString(np.column_stack([shore.real, shore.imag]))]),
         CROSSING_COST=1,
     )
     path = page.one("g", class_="crossings").one("path").attributes["d"]
     assert 600 < len(path.replace("-", " ").split()) / 2 < 40_000
+
+
+def test_a_bad_cell_beyond_the_field_costs_only_the_shading(tmp_path):
+    heights = np.zeros((80, 80))
+    heights[40, 10] = -32768
+    outcome, page = reported(
+        tmp_path,
+        "sizepipelines",
+        **field([(0, 2000)], [(0, -2000)], [900]),
+        **CRUDE,
+        NETWORK=shapes("LineString", [LineString([(0, 2000), (0, -2000)])]),
+        ELEVATION=geotiff(
+            tmp_path / "h.tif", [heights], (ORIGIN[0] - 3200, 80, 0, ORIGIN[1] + 3200, 0, -80)
+        ),
+    )
+    assert "drawn without its rasters" in page.one(id="warnings").text
+    assert outcome["TOTAL_COST"] > 0
+    assert not page.all("image")

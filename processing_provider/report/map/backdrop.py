@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from scipy.ndimage import gaussian_filter
 from ....algorithms.ground.relief import Relief
 from ....algorithms.model.terrain import Terrain
 from ....algorithms.model.terrain.elevation import Elevation
+from ....algorithms.support.errors import InputError
 from ....algorithms.support.geometry import as_points
 from ....algorithms.support.monitor import Monitor
 from ...compat import tr
@@ -27,17 +27,26 @@ LOW, HIGH = (243, 249, 241), (228, 208, 174)
 CELL, MOST_BLUR = 2, 20  # in pixels, and in such cells
 
 
-def backdrop(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> Iterator[Markup]:
+def backdrop(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> Markup:
     if not terrain.cost_raster and not terrain.elevation:
-        return
+        return Markup()
+    try:
+        picture = _png(_colours(view, terrain, legend, monitor))
+    except InputError as error:
+        # The map is wider than the field, so it may meet bad cells that the design never read.
+        monitor.warn(tr("The report's map is drawn without its rasters. {}").format(error))
+        return Markup()
+    width, height = view.size * FINE
+    return tag("image", href=picture, width=width, height=height, preserveAspectRatio="none")
+
+
+def _colours(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> np.ndarray:
     grid = view.grid(CELL)
-    colour = _factors(terrain, grid, legend) if terrain.cost_raster else None
-    if terrain.elevation:
-        height, cell_metres = _heights(terrain.elevation, grid, monitor)
-        light = _light(height, cell_metres / (CELL * view.metres_per_pixel))
-        colour = (_tint(height, legend) if colour is None else colour) * light[..., None]
-    width, high = view.size * FINE
-    yield tag("image", href=_png(colour), width=width, height=high, preserveAspectRatio="none")
+    if not terrain.elevation:
+        return _factors(terrain, grid, legend)
+    height, cell_metres = _heights(terrain.elevation, grid, monitor)
+    colour = _factors(terrain, grid, legend) if terrain.cost_raster else _tint(height, legend)
+    return colour * _light(height, cell_metres / (CELL * view.metres_per_pixel))[..., None]
 
 
 def blend(first: tuple[int, ...], last: tuple[int, ...], share: np.ndarray) -> np.ndarray:

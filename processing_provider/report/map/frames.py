@@ -33,7 +33,7 @@ def maps(standings: Sequence[Standing], monitor: Monitor, captions: Sequence[str
         monitor.check()
         networks.append(joined(drawing.draw(standing)))
     ground = Ground(view, legend)
-    layers = *backdrop(view, problem.terrain or Terrain(), legend, monitor), *ground.layers(problem)
+    layers = backdrop(view, problem.terrain or Terrain(), legend, monitor), *ground.layers(problem)
     frames = []
     for index, (standing, network) in enumerate(zip(standings, networks)):
         monitor.check()
