@@ -42,7 +42,9 @@ class Shape(Tree):
     def _run_length(self) -> np.ndarray:
         """By rank: how many nodes from each one downstream have consecutive ranks."""
         ranks = np.arange(self.count)
-        return ranks + 1 - np.maximum.accumulate(ranks * (self._is_light | self.is_root)[self.order])
+        return (
+            ranks + 1 - np.maximum.accumulate(ranks * (self._is_light | self.is_root)[self.order])
+        )
 
     @cached_property
     def _after_run(self) -> np.ndarray:

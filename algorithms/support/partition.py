@@ -6,14 +6,16 @@ items in turn.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_matrix
-
 
 PRICE_STEPS = 250
 CORE_SETS = 4_000
 MOST_SETS = 6_000
-BEAM = 2_500
+BEAM = 2_000
+HOPE = 0.7
 
 
 def cheapest_partition(sets: csr_matrix, cost: np.ndarray, ceiling: float) -> np.ndarray | None:
@@ -23,7 +25,7 @@ def cheapest_partition(sets: csr_matrix, cost: np.ndarray, ceiling: float) -> np
     room = ceiling - price.sum()
     kept = np.argsort(reduced, kind="stable")[:MOST_SETS]
     kept = kept[reduced[kept] < room - reduced[reduced < 0].sum()]
-    chosen = _beam(sets[kept], reduced[kept], room)
+    chosen = _beam(sets[kept], reduced[kept], room) if len(kept) else None
     return None if chosen is None else kept[chosen]
 
 
@@ -48,47 +50,53 @@ def _item_prices(sets: csr_matrix, cost: np.ndarray, ceiling: float) -> np.ndarr
     return best
 
 
+class _Covers(NamedTuple):
+    """Partial partitions."""
+
+    items: np.ndarray  # a row of bits each
+    reduced: np.ndarray
+    held: np.ndarray
+    sets: np.ndarray  # a row each, filled up with -1
+
+    def take(self, which: np.ndarray) -> _Covers:
+        return _Covers(*(column[which] for column in self))
+
+
 def _beam(sets: csr_matrix, reduced: np.ndarray, room: float) -> np.ndarray | None:
-    count, order = sets.shape[1], _item_order(sets)
-    member = sets[:, order].toarray() > 0
-    masks = np.packbits(np.pad(member, [(0, 0), (0, -count % 64)]), axis=1).view(np.uint64)
-    first, sizes = member.argmax(axis=1), member.sum(axis=1)
-    salt = np.random.default_rng(0).integers(1, 2**63, masks.shape[1]).astype(np.uint64) | np.uint64(1)
-    # Partial covers: their items, their reduced cost, how many items they hold, and their story.
-    cover, spent, held, story = 0 * masks[:1], np.zeros(1), np.zeros(1, np.intp), np.full(1, -1)
-    earlier, added = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
+    """Each cover that lacks the next item takes any set whose first item that is, and that fits."""
+    count, member = sets.shape[1], sets[:, _item_order(sets)].toarray() > 0
+    bits = np.packbits(np.pad(member, [(0, 0), (0, -count % 64)]), axis=1).view(np.uint64)
+    singles = _Covers(bits, reduced, member.sum(axis=1), np.arange(len(bits))[:, None])
+    first, salt = member.argmax(axis=1), np.random.default_rng(0).random(bits.shape[1] * 4)
+    covers = _Covers(
+        np.zeros((1, bits.shape[1]), np.uint64), *np.zeros((2, 1)), np.full((1, 1), -1)
+    )
     for item in range(count):
-        lacks = cover.view(np.uint8)[:, item // 8] & (128 >> item % 8) == 0
-        open_, options = np.flatnonzero(lacks), np.flatnonzero(first == item)
-        fits = spent[open_, None] + reduced[options] < room
-        for word in range(masks.shape[1]):
-            fits &= cover[open_, word, None] & masks[options, word] == 0
-        row, column = np.nonzero(fits)
-        old, new = open_[row], options[column]
-        cover = np.concatenate([cover[~lacks], cover[old] | masks[new]])
-        spent = np.append(spent[~lacks], spent[old] + reduced[new])
-        held = np.append(held[~lacks], held[old] + sizes[new])
-        ranked = np.argsort(spent + room * (count - held) / count * HOPE, kind="stable")[: 4 * BEAM]
-        distinct = np.unique((cover[ranked] * salt).sum(axis=1), return_index=True)[1]
-        kept = ranked[np.sort(distinct)[:BEAM]]
-        grown = kept[kept >= (~lacks).sum()] - (~lacks).sum()
-        earlier.append(story[old[grown]])
-        added.append(new[grown])
-        story = np.append(story[~lacks], np.zeros(len(old), np.intp))
-        story[(~lacks).sum() + grown] = sum(map(len, added[:-1])) + np.arange(len(grown))
-        cover, spent, held, story = cover[kept], spent[kept], held[kept], story[kept]
-        if not len(spent):
+        lacks = covers.items.view(np.uint8)[:, item // 8] & (128 >> item % 8) == 0
+        grown = _grown(covers.take(lacks), singles.take(first == item), room)
+        done = covers.take(~lacks)
+        done = done._replace(sets=np.pad(done.sets, [(0, 0), (0, 1)], constant_values=-1))
+        covers = _Covers(*map(np.concatenate, zip(done, grown)))
+        if not len(covers.held):
             return None
-    return _retold(int(story[spent.argmin()]), np.concatenate(earlier), np.concatenate(added))
+        # The items that a cover still lacks will take their share of the room too.
+        ranked = np.argsort(covers.reduced - HOPE * room * covers.held / count, kind="stable")
+        distinct = np.unique(covers.items[ranked].view(np.uint16) @ salt, return_index=True)[1]
+        covers = covers.take(ranked[np.sort(distinct)[:BEAM]])
+        covers = covers._replace(sets=np.sort(covers.sets)[:, -(covers.sets >= 0).sum(1).max() :])
+    chosen = covers.sets[covers.reduced.argmin()]
+    return chosen[chosen >= 0]
 
-HOPE = 0.7
 
-def _retold(step: int, earlier: np.ndarray, added: np.ndarray) -> np.ndarray:
-    chosen = []
-    while step >= 0:
-        chosen.append(added[step])
-        step = earlier[step]
-    return np.array(chosen)
+def _grown(covers: _Covers, options: _Covers, room: float) -> _Covers:
+    reduced = covers.reduced[:, None] + options.reduced
+    fits = reduced < room
+    for word in range(covers.items.shape[1]):
+        fits &= covers.items[:, word, None] & options.items[:, word] == 0
+    best = np.argsort(reduced[fits], kind="stable")[: 4 * BEAM]
+    old, new = (side.take(which[best]) for side, which in zip((covers, options), np.nonzero(fits)))
+    sets = np.column_stack([old.sets, new.sets])
+    return _Covers(old.items | new.items, old.reduced + new.reduced, old.held + new.held, sets)
 
 
 def _item_order(sets: csr_matrix) -> np.ndarray:

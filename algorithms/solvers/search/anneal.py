@@ -15,11 +15,11 @@ from ...model.problem import Settings
 from ...model.spots import Spots
 from ...support.monitor import Monitor
 from .fuse import fuse
-from .ledger import STRICT
 from .level import Level, coarsen
+from .moods import COOLING, LAYOUT_FIRMNESS, Mood, laying_out, new_whim, shaking
 from .pool import Pool
 from .rivals import Rivals
-from .rounds import Mood, moved
+from .rounds import moved
 from .sketch import Found, sketch
 
 WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
@@ -29,31 +29,19 @@ WORK_GROWTH = 0.92
 ROUND_OVERHEAD = 350
 FEWEST_SOURCES = 20
 LAYOUT_SHARE = 0.3
-LAYOUT_HEAT = 0.3
-LAYOUT_FIRMNESS = 2.0
-SHAKE_HEAT = 0.4
-COOLING_FIRMNESS = (3.0, 30.0, STRICT)
-# The shares of rivals laid out with no limit, of shakes that lift it, and of trees that for two
-# rounds of a shake do not count its penalty. Some good trees lie beyond ones well over the limit.
+# The shares of rivals laid out with no limit, and of shakes that lift it.
 CAREFREE_SHARE = 0.5
 RELEASED_SHARE = 0.2
-LENIENT_SHARE = 0.3
 WORK_PER_RIVAL_SOURCE = 170
 MOST_RIVALS = 48
 FINAL_RIGOUR = 10
 # Scores are estimates, so several trees are finished exactly: about this many sources in all.
 FINALIST_SOURCES = 700
 MOST_FINALISTS = 6
-SOFT = (1.3, 3.0)
-STEEPER = 1.4
-SOFT_ROUNDS = 3
-POOL_EVERY = 6
-STEP_HEAT = 1.0
-LAY_SOFT = 2.0
+# Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
+LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
 MOST_POOLED_SOURCES = 400
-RELAX = 1
-RELAX2 = 2
-ROUGH = 2.5
+SHAKES_PER_POOLING = 6
 
 
 def search(
@@ -78,22 +66,22 @@ def _best(rivals: Rivals, count: int) -> Rivals:
     return rivals.select(np.argsort(rivals.score, kind="stable")[:count])
 
 
-def _roughness(spots: Spots) -> float:
-    """How many times the usual work a problem gets for costs that come in lumps."""
-    is_rough = isinstance(spots.price, Catalogue) or spots.junction_cost or spots.choice.is_open
-    return (
-        max(ROUGH * min(1, (100 / len(spots)) ** 0.3), 1) if is_rough or spots.has_pressure else 1
-    )
+def _lumpiness(spots: Spots) -> float:
+    is_lumpy = spots.junction_cost or spots.choice.is_open or spots.has_pressure
+    work = STEPPED_WORK if isinstance(spots.price, Catalogue) else LUMPY_WORK if is_lumpy else 1
+    return max(work * min(1, (100 / len(spots)) ** 0.4), 1)
 
 
 class _Run:
     def __init__(self, level: Level, settings: Settings, monitor: Monitor) -> None:
         self.level, self.monitor, self.rng = level, monitor, settings.generator()
-        effort, count = WORK[settings.effort] * _roughness(level.spots), len(level)
+        effort, count = WORK[settings.effort] * _lumpiness(level.spots), len(level)
         self.budget = effort * WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
         self.done, self.shakes = 0.0, 0
         self.has_steps = isinstance(level.price, Steps)
-        self.pool = Pool(count, self.rng) if self.has_steps and count <= MOST_POOLED_SOURCES else None
+        self.pool = (
+            Pool(count, self.rng) if self.has_steps and count <= MOST_POOLED_SOURCES else None
+        )
         self.unlimited = replace(level, length=None)
         self.population = int(
             np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS)
@@ -120,8 +108,8 @@ class _Run:
 
     def _within_bounds(self, rivals: Rivals) -> Rivals:
         has_bounds = self.level.ledger and self.level.ledger.has_bounds
-        for firmness in (*COOLING_FIRMNESS, STRICT) if has_bounds else ():
-            rivals = self._round(rivals, Mood(firmness=firmness))
+        for mood in [*COOLING, Mood()] if has_bounds else []:
+            rivals = self._round(rivals, mood)
         return rivals
 
     def _lay_out(self, finest: Level, trees: int, until: float) -> Rivals:
@@ -139,17 +127,12 @@ class _Run:
         return rivals
 
     def _anneal(self, rivals: Rivals, end: float, fewest_rounds: int) -> Rivals:
-        start, rounds, whim = self.progress(), 0, self._whim()
+        start, rounds, whim = self.progress(), 0, new_whim(self.rng)
         while (rounds < fewest_rounds or self.progress() < end) and not self.monitor.expired():
             left = (end - self.progress()) / max(end - start, 1e-9) * (rounds >= fewest_rounds)
-            heat = LAYOUT_HEAT * np.clip(left * 1.3 - 0.3, 0, 1)
-            mood = Mood(heat, 1.0, LAYOUT_FIRMNESS, whim if left > 0.5 else None, LAY_SOFT * 2 ** (1 - left) * (left > 0.1))
-            rivals = self._round(rivals, mood)
+            rivals = self._round(rivals, laying_out(left, whim))
             rounds += 1
         return rivals
-
-    def _whim(self) -> int:
-        return int(self.rng.integers(2**31))
 
     def improve(self, rivals: Rivals, end: float) -> Rivals:
         """Shake each tree and keep what got better; let rivals lend each other their best parts."""
@@ -159,7 +142,7 @@ class _Run:
             rivals = rivals.under(self.level)
             rivals = self._better(rivals, self._shaken(rivals))
             self.shakes += 1
-            if self.pool and (self.shakes % POOL_EVERY == 0 or self.progress() >= end):
+            if self.pool and (self.shakes % SHAKES_PER_POOLING == 0 or self.progress() >= end):
                 rivals = self._with_pooled(rivals, self.pool)
             if rivals.trees > 1:
                 others = np.roll(np.arange(rivals.trees), self.rng.integers(1, rivals.trees))
@@ -191,25 +174,15 @@ class _Run:
             for _ in range(5):
                 free = self._round(free, Mood(firmness=LAYOUT_FIRMNESS))
             rivals = self._limited_again(free)
-        heat = SHAKE_HEAT * 0.15 ** rng.random(trees)
-        strict = 1.0 * (rng.random(trees) >= LENIENT_SHARE)
-        hot = Mood(heat, strict, 0.2 * 25 ** rng.random(trees), self._whim())
-        moods = [hot, hot, *(Mood(firmness=firmness) for firmness in COOLING_FIRMNESS)]
-        if self.has_steps:
-            steepness = SOFT[0] * (SOFT[1] / SOFT[0]) ** rng.random()
-            moods = [
-                hot._replace(heat=heat * STEP_HEAT * (1 - step / SOFT_ROUNDS / 2), steepness=steepness * STEEPER ** max(step - 1, 0))
-                for step in range(SOFT_ROUNDS)
-            ] + [moods[2]._replace(steepness=steepness * STEEPER**SOFT_ROUNDS), *moods[3:]]
-        for mood in moods:
+        for mood in shaking(trees, self.has_steps, rng):
             rivals = self._round(rivals, mood)
-        return rivals.relaxed(RELAX2)
+        return rivals.relaxed(2)
 
     def _better(self, rivals: Rivals, other: Rivals, may_copy: bool = True) -> Rivals:
         self.done += 0.5 * (rivals.shape.count + ROUND_OVERHEAD)
         self.monitor.check()
         trees, rivals = np.arange(rivals.trees), rivals.relaxed(1)
-        for rival in [fuse(rivals, other, self.rng).relaxed(RELAX2)] + [other] * may_copy:
+        for rival in [fuse(rivals, other, self.rng).relaxed(2)] + [other] * may_copy:
             rivals = rivals.mix(rival, trees + len(trees) * (rival.score < rivals.score))
         return rivals
 
@@ -217,7 +190,7 @@ class _Run:
         level = rivals.level
         if mood.steepness and isinstance(level.price, Steps):
             rivals = rivals.under(replace(level, price=level.price.softened(mood.steepness)))
-        rivals = self._moved(rivals, mood).relaxed(RELAX)
+        rivals = self._moved(rivals, mood).relaxed(1)
         rivals = rivals if rivals.level is level else rivals.under(level)
         if self.pool and level is self.level:
             self.pool.add(rivals)

@@ -156,7 +156,9 @@ class _Nearby:
         swerve = np.exp(0.6j * self.rng.standard_normal(count))
         reach = (self.point[self.shape.root[edge]] - start) * self.rng.random(count) ** 2
         at = self.key.searchsorted(self._keys(edge, start + reach * swerve))
-        return self._valid(edge, self.edge[(at - self.rng.integers(2, size=count)) % len(self.edge)])
+        return self._valid(
+            edge, self.edge[(at - self.rng.integers(2, size=count)) % len(self.edge)]
+        )
 
 
 def _relatives(rivals: Rivals, rng: np.random.Generator) -> Pairs:

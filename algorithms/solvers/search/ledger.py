@@ -16,7 +16,6 @@ from ...model.spots import Spots
 from .gates import Gates
 
 if TYPE_CHECKING:
-    from .moves import Moves
     from .rivals import Rivals
 
 # At this firmness, no saving makes up for passing a bound.
@@ -43,12 +42,6 @@ class Terms(NamedTuple):
         return charge + self.opening[account] * (load > tiny)
 
 
-class Entries(NamedTuple):
-    move: np.ndarray
-    account: np.ndarray  # flat, over trees
-    amount: np.ndarray
-
-
 class Ledger:
     """Accounts come in this order: gates, the count of new sinks, spending, and each root."""
 
@@ -62,19 +55,20 @@ class Ledger:
         spared = total - choice.target_flow if choice.target_flow else np.inf
         capacity = np.append(capacity, [np.inf, spared])
         opening = np.append(outlets.cost[gates.segment], [0, 0])
-        self._tracked = np.flatnonzero((capacity < total) | (opening > 0))
-        self._passes = gates.passes[:, self._tracked]
+        self.tracked = np.flatnonzero((capacity < total) | (opening > 0))
+        self.passes = gates.passes[:, self.tracked]
         self.has_budget = choice.budget is not None
         budget = (choice.budget or 0) * spots.optimism
-        kind = np.where(self._tracked == gates.void, UNSERVED, FILLS)
+        kind = np.where(self.tracked == gates.void, UNSERVED, FILLS)
         self._kind = np.append(kind, [NEW_SINKS, SPENT])
         self._bound = np.append(
-            np.minimum(capacity[self._tracked], total), [choice.new_sinks, budget]
+            np.minimum(capacity[self.tracked], total), [choice.new_sinks, budget]
         )
-        self._opening = np.append(opening[self._tracked], [0, 0])
+        self.opening = np.append(opening[self.tracked], [0, 0])
         self._root_bound = choice.new_sink_capacity if choice.new_sinks else np.inf
-        self._has_root_accounts = self._root_bound < total
-        self.has_bounds = bool(len(self._tracked) or choice.new_sinks or self.has_budget)
+        self.has_root_accounts = self._root_bound < total
+        self.has_bounds = bool(len(self.tracked) or choice.new_sinks or self.has_budget)
+        self.can_fill = bool(outlets.can_fill or self.has_root_accounts)
         self._worth = money / (np.nansum(spots.revenue) or 1) if self.has_budget else 1.0
 
     @classmethod
@@ -93,10 +87,10 @@ class Ledger:
 
     def terms(self, rivals: Rivals, firmness: np.ndarray, rng: np.random.Generator | None) -> Terms:
         """With `rng`, each tree gets bounds and values of its own, to shake it out of its rut."""
-        spots, trees, roots = self.spots, rivals.trees, rivals.width * self._has_root_accounts
+        spots, trees, roots = self.spots, rivals.trees, rivals.width * self.has_root_accounts
         kind = np.append(self._kind, np.full(roots, FILLS))
         bound = np.tile(np.append(self._bound, np.full(roots, self._root_bound)), (trees, 1))
-        opening = np.tile(np.append(self._opening, np.zeros(roots)), (trees, 1))
+        opening = np.tile(np.append(self.opening, np.zeros(roots)), (trees, 1))
         total, firm, worth = spots.flow.sum(), firmness[:, None], np.full(trees, self._worth)
         whole = np.array([total, total, spots.choice.new_sinks + 1, self.money])[kind]
         rate = np.tile(self.money / whole, (trees, 1))
@@ -131,7 +125,7 @@ class Ledger:
         shift = size * rng.standard_normal(bound.shape) * rng.random((len(bound), 1))
         extra = rng.choice([-1, 0, 0, 0, 0, 1], bound.shape)
         bound = np.maximum(bound + np.where(kind == NEW_SINKS, extra * (bound > 0), shift), 0)
-        luck = rng.random(bound.shape) * 2 * max((self._opening > 0).sum(), 2)
+        luck = rng.random(bound.shape) * 2 * max((self.opening > 0).sum(), 2)
         shut, free = (opening > 0) & (luck < 1), luck > luck.max() - 1
         return np.where(shut, 0, bound), opening * ~free
 
@@ -152,11 +146,11 @@ class Ledger:
 
     def loads(self, rivals: Rivals) -> np.ndarray:
         is_new = rivals.shape.is_root & (rivals.marks.gate == self.gates.new)
-        gates, spent = rivals.gate_loads[:, self._tracked], rivals.per_tree(self.spending(rivals))
+        gates, spent = rivals.gate_loads[:, self.tracked], rivals.per_tree(self.spending(rivals))
         if self.has_budget:
-            spent += (gates > 0) @ self._opening[:-2]
+            spent += (gates > 0) @ self.opening[:-2]
         columns = [gates, rivals.per_tree(is_new), spent]
-        if self._has_root_accounts:
+        if self.has_root_accounts:
             columns.append((rivals.flow * is_new).reshape(rivals.trees, -1))
         return np.column_stack(columns).ravel()
 
@@ -165,54 +159,3 @@ class Ledger:
         charge = terms.charge(slice(None), self.loads(rivals)).reshape(rivals.trees, -1)
         lost = np.where(rivals.is_built, 0, rivals.per_node(rivals.level.revenue))
         return charge.sum(axis=1) + self._worth * rivals.per_tree(lost)
-
-    def entries(self, rivals: Rivals, moves: Moves, loads: np.ndarray) -> Entries:
-        """What each move adds to each account. The first entries are the moves' spending."""
-        gates, shape, tracked = self.gates, rivals.shape, len(self._tracked)
-        old, new, flow = rivals.gate[moves.cut], moves.gate, rivals.flow[moves.cut]
-        start = moves.cut // rivals.width * (len(loads) // rivals.trees)
-        opens, closes = moves.target < 0, shape.is_top[moves.cut]
-        spent = moves.change + gates.fee[new] * opens - gates.fee[old] * closes
-        spent *= (old != gates.void) | (new != gates.void)
-        parts = [(np.arange(len(old)), start + tracked + 1, spent)]
-        if tracked and len(move := np.flatnonzero(old != new)):
-            passing = (self._passes[new[move]] - self._passes[old[move]]).tocoo()
-            move, account = move[passing.row], start[move[passing.row]] + passing.col
-            amount = flow[move] * passing.data
-            parts.append((move, account, amount))
-            if self.has_budget:
-                opened = (loads[account] + amount > 1e-9 * flow[move]) * 1.0 - (loads[account] > 0)
-                spent += np.bincount(move, opened * self._opening[passing.col], len(spent))
-        if self.spots.choice.new_sinks:
-            gained = opens * (new == gates.new) * 1.0 - closes * (old == gates.new)
-            move = np.flatnonzero(gained)
-            parts.append((move, start[move] + tracked, gained[move]))
-        if self._has_root_accounts:
-            roots = (
-                shape.root[moves.cut],
-                np.where(opens, shape.parent[moves.cut], shape.root[moves.target]),
-            )
-            stays = (roots[0] == roots[1]) & (old == new)
-            for root, gate, sign in zip(roots, (old, new), (-1, 1)):
-                move = np.flatnonzero((gate == gates.new) & ~stays)
-                account = start[move] + tracked + 2 + root[move] % rivals.width
-                parts.append((move, account, sign * flow[move]))
-        return Entries(*(np.concatenate(column) for column in zip(*parts)))
-
-    def values(
-        self, rivals: Rivals, moves: Moves, terms: Terms, loads: np.ndarray, in_turn: bool
-    ) -> np.ndarray:
-        """What each move would add to the score: alone, or `in_turn` after all before it."""
-        move, account, amount = self.entries(rivals, moves, loads)
-        before = loads[account]
-        if in_turn:
-            order = np.lexsort((move, account))
-            total = np.cumsum(amount[order]) - amount[order]
-            before[order] += total - total[np.searchsorted(account[order], account[order])]
-        charge = terms.charge(account, before + amount) - terms.charge(account, before)
-        tree = moves.cut // rivals.width
-        lost = terms.worth[tree] * moves.revenue_lost
-        # Among branches that are not built, only what would pay matters, and that only a little.
-        idle = (moves.gate == self.gates.void) & ~rivals.is_built[moves.cut]
-        pretence = moves.change + lost + terms.per_flow[tree] * moves.flow_lost
-        return np.where(idle, 0.1 * pretence, np.bincount(move, charge, len(tree)) + lost)

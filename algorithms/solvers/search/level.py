@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...ground.space import Rates, Space
+from ...model.price import Catalogue
 from ...model.spots import Spots
 from ...support.geometry import as_xy
 from ...support.monitor import Monitor
@@ -60,6 +61,11 @@ class Level:
     @cached_property
     def rules(self) -> list[Rule]:
         return [rule for rule in (self.length, self.pressure) if rule is not None]
+
+    @property
+    def is_packing(self) -> bool:
+        """Whether there are pipes or outlets to be filled to the brim."""
+        return isinstance(self.spots.price, Catalogue) or bool(self.ledger and self.ledger.can_fill)
 
     @cached_property
     def has_optional(self) -> bool:

@@ -1,4 +1,4 @@
-"""The search's one kind of move, and how many are applied at a time.
+"""The search's moves, and how many are applied at a time.
 
 A move joins two edges, `edge` and `target`, and breaks the loop that this closes by removing the
 edge `cut`, which is `edge` or lies downstream of it. The flow between the two turns round:
@@ -7,7 +7,8 @@ edge `cut`, which is `edge` or lies downstream of it. The flow between the two t
                          ├── sink   →     │
       target ────────────┘               target ──────── sink
 
-A negative target is an end, at which the moved subtree gets a root of its own.
+A negative target is an end, at which the moved subtree gets a root of its own. In a swap, the
+subtrees of `edge` and `target` trade places instead.
 """
 
 from __future__ import annotations
@@ -39,6 +40,7 @@ class Moves(NamedTuple):
     change: np.ndarray  # in cost
     revenue_lost: np.ndarray
     flow_lost: np.ndarray
+    is_swap: np.ndarray  # then `fork` and `place` are for the junctions below `edge` and `target`
 
     def take(self, which: np.ndarray) -> Moves:
         return Moves(*(column[which] for column in self))
@@ -71,9 +73,13 @@ def _claims(rivals: Rivals, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
     target = np.where(moves.target < 0, moves.cut, moves.target)
     nodes = [shape.parent[moves.cut], shape.sibling[moves.cut], child, shape.sibling[child], target]
     owners = [index] * len(nodes)
+    flow, swaps = rivals.flow[moves.cut], np.flatnonzero(moves.is_swap)
+    flow[swaps] = np.maximum(flow[swaps], rivals.flow[target[swaps]])
+    nodes += [shape.parent[target[swaps]], shape.sibling[target[swaps]]]
+    owners += [swaps, swaps]
     for start, count in ((moves.edge, moves.edge_side), (moves.target, moves.target_side)):
         rows, path = shape.paths(start, count)
-        matters = rows.spread(rivals.flow[moves.cut]) > SHARED_FLOW * rivals.flow[path]
+        matters = rows.spread(flow) > SHARED_FLOW * rivals.flow[path]
         nodes.append(path[matters])
         owners.append(rows.rows()[matters])
     return np.concatenate(owners), np.concatenate(nodes)
@@ -83,6 +89,11 @@ def apply_moves(rivals: Rivals, moves: Moves) -> Rivals:
     """Carry out independent moves. The junction freed by each cut becomes its joint."""
     shape, parent = rivals.shape, rivals.shape.parent.copy()
     place, base, gate = (column.copy() for column in rivals.marks[:3])
+    if moves.is_swap.any():
+        swaps, moves = moves.take(moves.is_swap), moves.take(~moves.is_swap)
+        one, two = parent[swaps.edge], parent[swaps.target]
+        parent[swaps.edge], parent[swaps.target] = two, one
+        place[one], place[two] = swaps.fork, swaps.place
     joint, left = shape.parent[moves.cut], shape.sibling[moves.cut]
     closes = left != moves.cut
     parent[left[closes]] = shape.parent[joint[closes]]

@@ -40,7 +40,10 @@ class Pool:
             return
         shape, roots, known = rivals.shape, rivals.roots, self._branches
         ledger = rivals.level.ledger
-        values = rivals.per_node(self._key), ledger.node_values(rivals) if ledger else rivals.node_cost
+        values = (
+            rivals.per_node(self._key),
+            ledger.node_values(rivals) if ledger else rivals.node_cost,
+        )
         keys, costs = (np.bincount(shape.root, value)[roots].tolist() for value in values)
         new = []
         for root, key, cost, size in zip(roots.tolist(), keys, costs, shape.size[roots].tolist()):

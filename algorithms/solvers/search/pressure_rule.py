@@ -26,7 +26,7 @@ CREST_CAUTION = 1.5
 
 
 class PressureRule:
-    row, in_price = 1, True
+    row = 1
 
     def __init__(self, spots: Spots, gates: Gates) -> None:
         self.hydraulics = hydraulics = spots.price

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...ground.space import Rates, Span
 from ...support.arrays import Ragged, batches
 from ...support.monitor import Monitor
 from .candidates import Candidates
+from .edges import Edges, End, toll
 from .moves import BEST_OUTLET, FIRST_FOOT, NEW_SINK, VOID, Moves
-from .rivals import Rivals
-from .rules import Rule, Tally, penalty
+from .rules import Rule, Tally
 
 PATH_NODES_PER_BATCH = 60_000
 # The change of a move that would give the same tree again.
@@ -20,53 +19,18 @@ IDLE = 1e100
 
 
 def price_moves(
-    rivals: Rivals, candidates: Candidates, appeal: np.ndarray, strict: np.ndarray, monitor: Monitor
-) -> Moves:
+    edges: Edges, candidates: Candidates, appeal: np.ndarray, strict: np.ndarray, monitor: Monitor
+) -> list[Moves]:
     """`strict` says, for each tree, how much of the rules' penalty counts."""
-    edges, priced = _Edges(rivals), []
+    priced = []
     for part in batches(candidates.target_side + candidates.edge_side + 8, PATH_NODES_PER_BATCH):
         monitor.check()
         priced.append(_Batch(edges, candidates.take(part), appeal).moves(strict))
-    return priced[0] if len(priced) == 1 else Moves(*map(np.concatenate, zip(*priced)))
-
-
-class _End(NamedTuple):
-    """Lines that will run into one of the two new junctions."""
-
-    place: np.ndarray
-    rates: Rates
-
-    def take(self, which: np.ndarray) -> _End:
-        return _End(self.place[which], self.rates.take(which))
-
-    def at(self, place: np.ndarray, **rates: np.ndarray) -> _End:
-        return _End(place, self.rates._replace(**rates))
-
-
-class _Edges(_End):
-    """All edges as they are. Their price counts the pressure that they use, and not the pull."""
-
-    rivals: Rivals
-    toll: Any
-
-    def __new__(cls, rivals: Rivals) -> _Edges:
-        rates = rivals.rates
-        if rivals.level.pressure:
-            rates = rates._replace(price=rivals.level.price(rivals.load), pull=rivals.pulls[0])
-        edges = super().__new__(cls, rivals.place, rates)
-        edges.rivals, edges.toll = rivals, _toll(rates, rivals.span)
-        return edges
-
-
-def _toll(rates: Rates, span: Span) -> Any:
-    """What a route costs whatever its length."""
-    if rates.lift is None:
-        return span.toll
-    return span.toll + rates.lift * np.maximum(span.crest - rates.ceiling, 0)
+    return priced
 
 
 class _Batch:
-    def __init__(self, edges: _Edges, candidates: Candidates, appeal: np.ndarray) -> None:
+    def __init__(self, edges: Edges, candidates: Candidates, appeal: np.ndarray) -> None:
         self.edges, self.rivals = edges, edges.rivals
         self.shape, self.space = self.rivals.shape, self.rivals.space
         self.edge, self.target, self.edge_side, self.target_side, first, last = candidates
@@ -83,8 +47,8 @@ class _Batch:
         self.onto = np.where(self.to_end, self.cut, self.target)
         self.onto_left = ~self.to_end & (self.left != self.cut)
         self.onto_left &= self.shape.contains(self.left, self.onto)
-        self.has_tolls = np.ndim(edges.toll) > 0
-        self.price, self.weighted = edges.rates.price, self.rivals.span.weighted
+        self.has_tolls = edges.has_tolls
+        self.price, self.weighted = edges.price, edges.weighted
 
     def moves(self, strict: np.ndarray) -> Moves:
         rivals, level = self.rivals, self.rivals.level
@@ -102,25 +66,23 @@ class _Batch:
             change += leaving
         change[(self.target == self.left) & (self.turned < 2)] = IDLE
         loop = self.edge, self.target, self.cut, self.edge_side, self.target_side
-        return Moves(*loop, self.fork, self.place, self.base, self.gate, change, revenue, flow)
-
-    def _price(self, load: np.ndarray) -> np.ndarray:
-        level = self.rivals.level
-        return level.price(load if level.pressure else np.abs(load))
-
-    def _span(self, end: _End, place: np.ndarray) -> Span:
-        return self.space.span(end.place, place, end.rates)
-
-    def _meet(self, *ends: _End) -> np.ndarray:
-        weights = tuple(end.rates.price + end.rates.pull for end in ends)
-        return self.space.meet(tuple(end.place for end in ends), weights)
+        return Moves(
+            *loop,
+            self.fork,
+            self.place,
+            self.base,
+            self.gate,
+            change,
+            revenue,
+            flow,
+            np.zeros(len(flow), bool),
+        )
 
     def _rerouting(self) -> tuple[Any, np.ndarray]:
         """The moved load leaves its side of the loop: the change before the cut, and from it on."""
         rows, nodes = self.rows, self.nodes
-        price = self._price(self.rivals.load[nodes] - rows.spread(self.load))
-        price[rows.starts + self.turned] = 0
-        change = (price - self.price[nodes]) * self.weighted[nodes]
+        change = self.edges.repriced(nodes, rows.spread(-self.load))
+        change[rows.starts + self.turned] = -self.price[self.cut] * self.weighted[self.cut]
         self.last = nodes[(rows.starts + self.turned - 1)[self.turning]]
         before: Any = 0.0
         if self.rivals.level.has_optional:
@@ -131,30 +93,29 @@ class _Batch:
     def _loading(self) -> np.ndarray:
         """And it takes the other side."""
         rows, nodes = self.shape.paths(self.onto, self.target_side)
-        price = self._price(self.rivals.load[nodes] + rows.spread(self.load))
-        return rows.sum((price - self.price[nodes]) * self.weighted[nodes])
+        return rows.sum(self.edges.repriced(nodes, rows.spread(self.load)))
 
     def _closing_gap(self) -> np.ndarray:
         """The junction at the cut's lower end goes, and the two edges left become one."""
         left, gone, length = self.left, self.shape.parent[self.cut], self.rivals.span.length
-        end, exists = self.edges.take(left), left != self.cut
-        span = self._span(end, self.rivals.place[self.shape.next[gone]])
+        end, exists = self.edges.end(left), left != self.cut
+        span = self.edges.span(end, self.rivals.place[self.shape.next[gone]])
         self.shortcut = (length[left] + length[gone] - span.length) * exists
         change = span.weighted - self.weighted[left] - self.weighted[gone]
         change *= self.price[np.where(self.onto_left, gone, left)]
         if self.has_tolls:
-            change += _toll(end.rates, span) - self.edges.toll[left] - self.edges.toll[gone]
+            change += toll(end.rates, span) - self.edges.toll[left] - self.edges.toll[gone]
         return change * exists
 
     def _joining(self) -> np.ndarray:
         """Place the fork and the joint, and pay for the lines that meet there."""
         self._find_target_ends()
-        moved = _End(self.rivals.place[self.edge], self.edges.rates.take(self.cut))
-        self.place, self.fork = self._meet(moved, self.upper, self.lower), moved.place
+        moved = End(self.rivals.place[self.edge], self.edges.rates.take(self.cut))
+        self.place, self.fork = self.edges.meet(moved, self.upper, self.lower), moved.place
         self._find_ends(moved.take(self.ending))
         change = np.zeros(len(self.cut))
         change[self.turning] = self._forking(moved.take(self.turning))
-        link = self._span(moved, self.place)
+        link = self.edges.span(moved, self.place)
         self.link_length = link.length
         splitting, above, self.below_length, before = self._split(
             self.upper, self.lower, self.place
@@ -162,28 +123,28 @@ class _Batch:
         self.bend = above + self.below_length - before
         splitting[self.ending] = 0
         change += moved.rates.price * link.weighted + splitting
-        return change + _toll(moved.rates, link) if self.has_tolls else change
+        return change + toll(moved.rates, link) if self.has_tolls else change
 
-    def _split(self, kept: _End, other: _End, place: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _split(self, kept: End, other: End, place: np.ndarray) -> tuple[np.ndarray, ...]:
         """The cost of leading the other's line through a place, and the three lengths."""
         one, two, before = (
-            self._span(kept, place),
-            self._span(other, place),
-            self._span(other, kept.place),
+            self.edges.span(kept, place),
+            self.edges.span(other, place),
+            self.edges.span(other, kept.place),
         )
         cost = kept.rates.price * one.weighted + other.rates.price * (
             two.weighted - before.weighted
         )
         if self.has_tolls:
-            cost += _toll(kept.rates, one) + _toll(other.rates, two) - _toll(other.rates, before)
+            cost += toll(kept.rates, one) + toll(other.rates, two) - toll(other.rates, before)
         return cost, one.length, two.length, before.length
 
     def _find_target_ends(self) -> None:
         rivals, shape, target = self.rivals, self.shape, self.onto
         self.downstream = shape.next[np.where(target == self.left, shape.next[target], target)]
         carried = self.target_side == 0
-        other = self._price(rivals.load[target] + np.where(carried, -self.load, self.load))
-        end = self.edges.take(target)
+        other = self.edges.price_of(rivals.load[target] + np.where(carried, -self.load, self.load))
+        end = self.edges.end(target)
         price, pull, moved_pull = *end.rates[:2], self.edges.rates.pull[self.cut]
         pull = np.maximum(pull - moved_pull * carried, 0)
         self.upper = end.at(end.place, price=np.where(carried, other, price), pull=pull)
@@ -193,7 +154,7 @@ class _Batch:
             pull=pull + moved_pull,
         )
 
-    def _find_ends(self, moved: _End) -> None:
+    def _find_ends(self, moved: End) -> None:
         gates, target = self.rivals.level.gates, self.target[self.ending]
         self.base, self.gate = np.zeros(len(self.cut)), self.rivals.gate[self.onto]
         self.is_loose = (self.target == NEW_SINK) | (self.target == VOID)
@@ -221,61 +182,51 @@ class _Batch:
         now = (self.target == NEW_SINK) & np.isin(self.fork, level.place)
         return level.spots.junction_price * (now * 1.0 - was)
 
-    def _forking(self, moved: _End) -> np.ndarray:
+    def _forking(self, moved: End) -> np.ndarray:
         """Where the flow turns round, the cut's upper junction moves onto `edge`."""
         rivals, which, last = self.rivals, self.turning, self.last
         edge, other = self.edge[which], self.shape.sibling[self.last]
-        end = self.edges.take(other)
-        closed = self._span(end, rivals.place[last])
+        end = self.edges.end(other)
+        closed = self.edges.span(end, rivals.place[last])
         change = (closed.weighted - self.weighted[last] - self.weighted[other]) * self.price[other]
         if self.has_tolls:
-            change += _toll(end.rates, closed) - self.edges.toll[last] - self.edges.toll[other]
-        near = self.edges.take(edge)
+            change += toll(end.rates, closed) - self.edges.toll[last] - self.edges.toll[other]
+        near = self.edges.end(edge)
         far = near.at(
             rivals.place[np.where(last == edge, other, self.shape.parent[edge])],
-            price=self._price(self.load[which] - rivals.load[edge]),
+            price=self.edges.price_of(self.load[which] - rivals.load[edge]),
             pull=np.maximum(moved.rates.pull - near.rates.pull, 0),
         )
         joint, loose = self.place[which], self.is_loose[which]
-        fork = self._meet(near, far, moved.at(joint))
+        fork = self.edges.meet(near, far, moved.at(joint))
         if loose.any():
             heavier = far.rates.price + far.rates.pull > near.rates.price + near.rates.pull
             fork, joint = (
                 np.where(loose, np.where(heavier, far.place, near.place), p) for p in (fork, joint)
             )
-        met = self._meet(moved.at(fork), self.upper.take(which), self.lower.take(which))
+        met = self.edges.meet(moved.at(fork), self.upper.take(which), self.lower.take(which))
         self.place[which], self.fork[which] = np.where(self.to_end[which], joint, met), fork
         splitting, self.near_length, self.far_length, _ = self._split(near, far, fork)
         return change + splitting
 
     def _rule_change(self, rule: Rule, tally: Tally, strict: np.ndarray) -> np.ndarray:
         """Three groups of sources get new paths: the moved, the target's and those left behind."""
-        target, cut, left, path = self.onto, self.cut, self.left, tally.path
-        worst, stiffness = tally.excess[tally.critical], tally.stiffness[tally.critical]
-        present = penalty(tally.pull, stiffness, worst)
-
-        def used(length: np.ndarray, edge: np.ndarray) -> np.ndarray:
-            return length if tally.rate is None else length * tally.rate[edge]
-
-        def cost(node: np.ndarray, excess: np.ndarray) -> np.ndarray:
-            change = penalty(tally.pull[node], stiffness[node], excess) - present[node]
-            return change - tally.pull[node] * (excess - worst[node]) if rule.in_price else change
-
-        shortcut = used(self.shortcut, left)
-        rest = path[self.downstream] + used(
-            self.below_length, self.downstream if rule.in_price else target
-        )
+        target, cut, left, worst = self.onto, self.cut, self.left, tally.worst
+        shortcut = tally.used(self.shortcut, left)
+        rest = tally.path[self.downstream] + tally.used(self.below_length, target)
         rest -= shortcut * (self.onto_left & (target != left))
         rest[self.ending] = rule.base(self.rivals, cut[self.ending], self._ends(self.ending))
-        excess = self._reach(tally, worst) + used(self.link_length, cut) + rest
-        # A target that carries the moved subtree now pulls with the subtree's multipliers too.
+        excess = self._reach(tally) + tally.used(self.link_length, cut) + rest
         bent = ~self.to_end & ~self.shape.contains(cut, tally.critical[target])
-        bend = used(self.bend, target) * bent
-        change = cost(target, worst[target] + bend) + cost(left, worst[left] - shortcut)
-        if not rule.in_price:
-            change -= tally.pull[cut] * bend * (self.target_side == 0)
-        change = strict * (change + cost(cut, excess) * (self.target != VOID))
-        return change + self._across_gates(tally, rest) if rule.in_price else change
+        bend = tally.used(self.bend, target) * bent
+        change = tally.change(cut, excess) * (self.target != VOID)
+        change += tally.change(target, worst[target] + bend) + tally.change(
+            left, worst[left] - shortcut
+        )
+        if tally.in_price:
+            return strict * change + self._across_gates(tally, rest)
+        # A target that carried the moved subtree no longer pulls with its multipliers.
+        return strict * (change - tally.pull[cut] * bend * (self.target_side == 0))
 
     def _ends(self, which: np.ndarray) -> Any:
         return self.rivals.marks._make(
@@ -297,19 +248,20 @@ class _Batch:
             )
         return change
 
-    def _reach(self, tally: Tally, worst: np.ndarray) -> np.ndarray:
+    def _reach(self, tally: Tally) -> np.ndarray:
         """The moved subtree's worst excess, counting paths only as far as the fork."""
-        shape, which, path = self.shape, self.turning, tally.path
+        shape, which, path, worst = self.shape, self.turning, tally.path, tally.worst
         reach = (worst - path)[self.edge]
         edge, turned = self.edge[which], self.turned[which]
         side = worst[shape.sibling] - 2 * path[shape.next]
         rows = Ragged(turned)
-        far = rows.reduce(np.maximum, side[self.nodes[rows.steps(self.rows.starts[which])]]) + path[shape.next[edge]]
-        far -= (path - path[shape.next])[shape.sibling[edge]] * (turned == 1)
-        rate = 1 if tally.rate is None else tally.rate[edge]
-        reach[which] = np.maximum(
-            reach[which] + rate * self.near_length, far + rate * self.far_length
+        far = (
+            rows.reduce(np.maximum, side[self.nodes[rows.steps(self.rows.starts[which])]])
+            + path[shape.next[edge]]
         )
+        far -= (path - path[shape.next])[shape.sibling[edge]] * (turned == 1)
+        near = reach[which] + tally.used(self.near_length, edge)
+        reach[which] = np.maximum(near, far + tally.used(self.far_length, edge))
         return reach
 
     def _serving(self, change: np.ndarray, leaving: np.ndarray) -> tuple[np.ndarray, ...]:

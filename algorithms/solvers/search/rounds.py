@@ -2,49 +2,49 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from ...support.monitor import Monitor
+from .books import Books
 from .candidates import candidates, cut_appeal
-from .ledger import STRICT
+from .edges import Edges
+from .moods import Mood
 from .moves import Moves, apply_moves, independent
 from .pricing import price_moves
 from .rivals import Rivals
+from .swaps import price_swaps
 
 SECOND_THOUGHTS = 3
 
 
-class Mood(NamedTuple):
-    """How a round judges its moves. Each figure is one number, or one for each tree."""
-
-    heat: Any = 0.0  # of the Metropolis test, in typical edges
-    strict: Any = 1.0  # how much of the rules' penalty counts
-    firmness: Any = STRICT  # how hard the accounts' bounds are
-    whim: int | None = None  # a seed for bounds and values that differ from the true ones
-    steepness: float = 0.0  # one for all: of the ramps that stand in for steps in the price, if any
-
-
 def moved(rivals: Rivals, mood: Mood, rng: np.random.Generator, monitor: Monitor) -> Rivals:
     per_tree, ledger = np.ones(rivals.trees), rivals.level.ledger
-    moves = price_moves(rivals, candidates(rivals, rng), cut_appeal(rivals, rng), mood.strict * per_tree, monitor)
+    moves = _priced(rivals, mood.strict * per_tree, rng, monitor)
     allowed = _allowed(rivals, moves, mood.heat * per_tree, rng)
-    value = moves.change
-    if ledger:
-        whim = None if mood.whim is None else np.random.default_rng(mood.whim)
-        books = ledger.terms(rivals, mood.firmness * per_tree, whim), ledger.loads(rivals)
-        value = ledger.values(rivals, moves, *books, in_turn=False)
-    passed = np.flatnonzero(value < allowed)
-    chosen = passed[np.argsort((value - allowed)[passed], kind="stable")]
+    books = ledger and Books(ledger, rivals, mood.firmness * per_tree, mood.whim)
+    margin = (books.values(moves, in_turn=False) if books else moves.change) - allowed
+    passed = np.flatnonzero(margin < 0)
+    chosen = passed[np.argsort(margin[passed], kind="stable")]
     chosen = chosen[independent(rivals, moves.take(chosen))]
     # Moves that each fit within a bound may not all fit.
-    for _ in range(SECOND_THOUGHTS if ledger and ledger.has_bounds else 0):
-        value = ledger.values(rivals, moves.take(chosen), *books, in_turn=True)  # type: ignore[union-attr]
-        if (still := value < allowed[chosen]).all():
+    for _ in range(SECOND_THOUGHTS):
+        if not books or not books.ledger.has_bounds:
+            break
+        if (still := books.values(moves.take(chosen), in_turn=True) < allowed[chosen]).all():
             break
         chosen = chosen[still]
     return apply_moves(rivals, moves.take(chosen))
+
+
+def _priced(
+    rivals: Rivals, strict: np.ndarray, rng: np.random.Generator, monitor: Monitor
+) -> Moves:
+    edges, pairs = Edges(rivals), candidates(rivals, rng)
+    priced = price_moves(edges, pairs, cut_appeal(rivals, rng), strict, monitor)
+    if rivals.level.is_packing:
+        apart = (np.minimum(pairs.edge_side, pairs.target_side) > 1) & rivals.is_built[pairs.edge]
+        priced.append(price_swaps(edges, pairs.take(np.flatnonzero(apart)), strict))
+    return priced[0] if len(priced) == 1 else Moves(*map(np.concatenate, zip(*priced)))
 
 
 def _allowed(

@@ -9,16 +9,19 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from ...support.binary_trees import Shape
+from ...support.geometry import SAME_SPOT
 
 if TYPE_CHECKING:
     from .rivals import Rivals
 
 LEAST_ROOM = 1e-5
+# Where junctions cost money, a path through sources alone can only be shortened by rerouting it.
+RIGID_GIVE = 0.1
+BREACH = 0.3
 
 
 class Rule(Protocol):
     row: int  # of the multipliers
-    in_price: bool  # whether the price of a line already counts what it uses
 
     def tally(self, rivals: Rivals) -> Tally:
         """How the trees stand under the rule."""
@@ -44,6 +47,7 @@ class Tally:
     flex: Any  # the share of its edges' give that a source can count on
     most_step: np.ndarray
     rigour: float  # how many times its likely cost an excess is charged
+    breach: np.ndarray | None = None  # what any excess costs a source whose path cannot give
 
     @cached_property
     def critical(self) -> np.ndarray:
@@ -55,8 +59,34 @@ class Tally:
         """How fast a source's multiplier must rise for each unit taken out of its path."""
         return self.rigour / (self.flex * self.shape.sum_downstream(self.give) + 1e-100)
 
+    @property
+    def in_price(self) -> bool:
+        """Whether the price of a line already counts what it uses, as that of a pipe does."""
+        return self.rate is not None
+
+    def used(self, length: np.ndarray, edge: np.ndarray) -> np.ndarray:
+        return length if self.rate is None else length * self.rate[edge]
+
+    @cached_property
+    def worst(self) -> np.ndarray:
+        return self.excess[self.critical]
+
+    @cached_property
+    def _groups(self) -> tuple[np.ndarray, np.ndarray]:
+        stiffness = self.stiffness[self.critical]
+        return stiffness, penalty(self.pull, stiffness, self.worst)
+
+    def change(self, node: np.ndarray, excess: np.ndarray) -> np.ndarray:
+        """What it would cost if the worst excess upstream of each node became this."""
+        (stiffness, present), pull = self._groups, self.pull[node]
+        change = penalty(pull, stiffness[node], excess) - present[node]
+        if self.breach is not None:
+            change += self.breach[self.critical[node]] * ((excess > 0) * 1 - (self.worst[node] > 0))
+        return change - pull * (excess - self.worst[node]) if self.in_price else change
+
     def charge(self) -> np.ndarray:
-        return penalty(self.multiplier, self.stiffness, self.excess)
+        charge = penalty(self.multiplier, self.stiffness, self.excess)
+        return charge if self.breach is None else charge + self.breach * (self.excess > 0)
 
     def stepped(self) -> np.ndarray:
         """The multipliers, a step nearer to those at which every allowance is just met."""
@@ -80,7 +110,6 @@ class LengthRule:
     limit: np.ndarray
     shortest: np.ndarray
     row: int = 0
-    in_price: bool = False
 
     @classmethod
     def of(cls, limit: np.ndarray, shortest: np.ndarray, reach: float) -> LengthRule:
@@ -96,8 +125,12 @@ class LengthRule:
         room = rivals.per_node(self.limit - self.shortest, 1.0)
         detour = np.minimum((room + np.maximum(excess, 0)) / (path + 1e-9), 0.5)
         prices = rivals.marks.multiplier[self.row], rivals.pulls[self.row], None
-        yielding = step / weight, detour, weight[shape.next]
-        return Tally(shape, *prices, path, excess, *yielding, rivals.level.rigour)
+        give, rigour, breach = step / weight, rivals.level.rigour, None
+        if rivals.level.spots.junction_price:
+            can_move = _can_move(rivals)
+            give *= np.where(can_move | can_move[shape.next], 1, RIGID_GIVE)
+            breach = rigour * BREACH * rivals.typical * (shape.sum_downstream(can_move * 1) == 0)
+        return Tally(shape, *prices, path, excess, give, detour, weight[shape.next], rigour, breach)
 
     def base(self, rivals: Rivals, node: np.ndarray, end: Any) -> np.ndarray:
         return end.base
@@ -106,3 +139,11 @@ class LengthRule:
         room = self.limit - self.shortest
         limit = shortest + np.maximum(np.minimum(room[a], room[b]), shortest * LEAST_ROOM)
         return replace(self, limit=limit, shortest=shortest)
+
+
+def _can_move(rivals: Rivals) -> np.ndarray:
+    """The nodes that no line of no length ties to a source or a given sink."""
+    shape = rivals.shape
+    site = shape.first_downstream(rivals.span.length > SAME_SPOT)
+    is_fixed = rivals.is_source | (shape.is_root & (rivals.marks.gate < rivals.level.gates.new))
+    return (np.bincount(site, is_fixed, shape.count) == 0)[site]
