@@ -48,7 +48,7 @@ def _headline(standing: Standing) -> str:
     if count == 1:
         sources = standing.names[0]
     elif served == count:
-        sources = tr("all {:,} sources").format(count)
+        sources = tr("both sources") if count == 2 else tr("all {:,} sources").format(count)
     else:
         sources = tr("{:,} of {:,} sources").format(served, count)
     used = standing.sinks[network.sink_load > 0]
