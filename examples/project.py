@@ -115,6 +115,8 @@ def _save(path: Path, folder: Path, crs: QgsCoordinateReferenceSystem) -> None:
     # QGIS notes who saved the file and when, and gives the layers random ids.
     text = re.sub(r' save(User|UserFull|DateTime)="[^"]*"', "", path.read_text("utf-8"))
     text = re.sub(r"<(author|creation)>[^<]*<", r"<\1><", text)
+    # A font that another computer lacks would bring up a warning there.
+    text = re.sub(r' (fontFamily|namedStyle)="[^"]*"', "", text)
     for layer in layers:
         text = text.replace(layer.id(), f"gathernet_example_{layer.name().lower()}")
     path.write_text(text, "utf-8")

@@ -81,7 +81,7 @@ def _faults(standing: Standing) -> Iterator[str]:
         if len(culprits):
             yield message.format(listing((standing.names[i] for i in culprits), MOST_NAMED))
     hydraulics, pressures = standing.problem.hydraulics, standing.network.pressures
-    if pressures is None:
+    if hydraulics is None or pressures is None:
         return
     # The circuit has the existing lines too, and the valleys between nodes.
     fastest = np.fmax.reduce(pressures.circuit.velocity, initial=0)

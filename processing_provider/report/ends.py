@@ -130,7 +130,7 @@ def _source_row(standing: Standing, source: int) -> list[object]:
         return [*row, "", "", ""]
     return [
         *row,
-        units.pressure(standing.problem.hydraulics.source_pressure[source]),
+        units.pressure(standing.available[source]),
         units.pressure(network.pressures.pressure[source]),
         alarming(units.pressure(standing.margin[source]), standing.too_weak[source]),
     ]

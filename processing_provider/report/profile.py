@@ -31,10 +31,9 @@ def profile(standing: Standing) -> Markup:
     if is_hilly := bool(terrain and terrain.elevation):
         bottom += GAP + GROUND_HEIGHT
         parts += _ground(x, height, bottom)
-    runs = [
-        (name, *across(np.multiply(ends, per_metre))) for name, *ends in _runs(standing, source)
-    ]
-    parts += [part for run in runs for part in _pipe(*run, bottom + 8)]
+    for name, start, end in _runs(standing, source):
+        left, right = across([start * per_metre, end * per_metre]).tolist()
+        parts += _pipe(name, left, right, bottom + 8)
     bottom += STRIP + 8
     parts.append(tag("text", tr("Pipe"), x=LEFT - 8, y=bottom - 6, text_anchor="end"))
     parts += across.foot(tr("Distance from the source ({})").format(unit), bottom)
@@ -49,7 +48,7 @@ def _summary(standing: Standing, source: int) -> str:
     sink = standing.sinks[network.sink[source]]
     return tr("{} has {} and needs {} to reach {}, {} along the lines, at {}.").format(
         standing.names[source],
-        spell(standing.problem.hydraulics.source_pressure[source]),
+        spell(standing.available[source]),
         spell(network.pressures.pressure[source]),
         standing.names[sink],
         distance(network.path_length[source]),
@@ -59,7 +58,7 @@ def _summary(standing: Standing, source: int) -> str:
 
 def _pressure(standing: Standing, source: int, x: np.ndarray, bar: np.ndarray) -> Iterator[Markup]:
     units = standing.units
-    has = standing.problem.hydraulics.source_pressure[source] * units.per_bar
+    has = standing.available[source] * units.per_bar
     up = Axis(np.append(bar * units.per_bar, has), (PRESSURE_BOTTOM, TOP))
     yield from up.rules(tr("Pressure needed ({}, gauge)").format(units.of_pressure))
     y, colour = float(up(has)), OVER if standing.too_weak[source] else SOURCE

@@ -20,7 +20,7 @@ def _as_sink(name: str) -> str:
 
 
 class Standing:
-    """The masks have a row for each source, but `overfull` and `is_shown` for each sink."""
+    """Arrays have a row for each source, but `overfull`, `is_new` and `is_shown` for each sink."""
 
     def __init__(self, problem: Problem, network: Network) -> None:
         self.problem, self.network, self.units = problem, network, Units(problem)
@@ -32,6 +32,9 @@ class Standing:
         self.too_far = network.slack < -ROUNDING_METRES
         pressures = network.pressures
         self.margin = np.full(count, np.nan) if pressures is None else pressures.margin[:count]
+        self.available = np.full(count, np.nan)
+        if problem.hydraulics:
+            self.available = problem.hydraulics.source_pressure
         self.too_weak = self.margin < 0
         self.failing = self.cut_off | self.too_far | self.too_weak
         self.overfull = network.sink_load > network.sink_capacity * (1 + ROUNDING_SHARE)

@@ -96,8 +96,7 @@ def _nodes(standing: Standing) -> Iterator[Column]:
     yield Column(tr("Path to sink"), "m", _cells(network.path_length, ~is_sink))
     yield Column(tr("Path limit"), "m", _cells(padded(network.limit)))
     if (pressures := network.pressures) is not None:
-        available = padded(problem.hydraulics.source_pressure)
-        yield _pressures(standing, tr("Pressure available"), available)
+        yield _pressures(standing, tr("Pressure available"), padded(standing.available))
         yield _pressures(standing, tr("Pressure needed"), pressures.pressure)
         yield _pressures(standing, tr("To spare"), pressures.margin)
         if problem.terrain and problem.terrain.elevation:

@@ -147,7 +147,7 @@ class Drawing:
             sources = sources[standing.failing[sources] | (sources == standing.tightest())]
         else:
             sources = np.append(sources, np.flatnonzero(standing.unserved))
-        texts, taken = [], []
+        texts, taken = [], list[tuple[float, float, float]]()
         for node in [*standing.sinks[standing.is_shown], *sources][:MOST_LABELS]:
             name = standing.names[node]
             name = name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 1] + "…"
