@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..support.arrays import batches, least_per_group
+from ..support.arrays import Ragged, batches, least_per_group
 from ..support.errors import CheckError
 from ..support.geometry import SAME_SPOT, SegmentIndex, as_xy, cross, dot, norm, unit
 from ..support.trees import Tree
@@ -117,6 +117,12 @@ class Outlets:
         along = np.clip(along, 0, self.length[segment])
         point = self.start[segment] + self.direction[segment] * along
         return Foot(point, self.base[segment] + along, segment)
+
+    def along(self, count: int) -> Foot:
+        """The sinks, and then about so many feet spread over the lines, one at least a segment."""
+        share = self.length / (self.length.sum() + 1e-9)
+        rows = Ragged(np.ceil(count * share + 1e-9).astype(np.intp))
+        return self.at(rows.rows(), (rows.steps() + 0.5) * rows.spread(self.length / rows.counts))
 
     def nearest_sink(self, points: np.ndarray) -> Foot:
         if self.sink_count == 1 or not len(points):

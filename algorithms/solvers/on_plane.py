@@ -25,6 +25,7 @@ TURNS = {"quick": 300, "normal": 4_000, "thorough": 30_000}
 MOST_TURNS = 100
 MOST_LEEWAY = 0.1
 FAVOURITES = 3
+HOPELESS = 1.03
 
 
 class PlainGround:
@@ -75,6 +76,7 @@ def _completed(layout: Layout, leeways: list[float], monitor: Monitor) -> Layout
 def _tuned(layouts: list[Layout], settings: Settings, monitor: Monitor) -> list[Layout | None]:
     rng, tuned = settings.generator(), []
     favourites = sorted(layouts, key=lambda layout: layout.rank)[:FAVOURITES]
+    favourites = [one for one in favourites if one.cost <= HOPELESS * favourites[0].cost]
     for step, layout in enumerate(favourites):
         monitor.report(step / len(favourites))
         turns = min(TURNS[settings.effort] // (len(layout.spots) + 20), MOST_TURNS) // FAVOURITES

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...model.outlets import Foot
 from ...model.spots import Spots
-from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
 from ..space import Rates, Span, Standing
 from .springs import balance, springs
@@ -19,12 +18,7 @@ class Plane:
         self.outlets, self._junction = spots.outlets, spots.junction_price
         self._relief = spots.tariff.relief
         self.places = _apart(spots.point) if self._junction else spots.point
-        length = self.outlets.length
-        rows = Ragged(
-            np.ceil(length * FEET_ALONG_LINES / (length.sum() + 1) + 1e-9).astype(np.intp)
-        )
-        along = (rows.steps() + 0.5) * rows.spread(length / rows.counts)
-        self.feet = self.outlets.at(rows.rows(), along)
+        self.feet = self.outlets.along(FEET_ALONG_LINES)
 
     def points(self, places: np.ndarray) -> np.ndarray:
         return places

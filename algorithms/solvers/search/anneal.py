@@ -40,6 +40,8 @@ FINALIST_SOURCES = 700
 MOST_FINALISTS = 6
 # Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
 LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
+# Under bounds even a few sources make a knapsack, so they get the work of this many.
+FEWEST_UNDER_BOUNDS = 12
 MOST_POOLED_SOURCES = 400
 SHAKES_PER_POOLING = 6
 
@@ -76,7 +78,9 @@ class _Run:
     def __init__(self, level: Level, settings: Settings, monitor: Monitor) -> None:
         self.level, self.monitor, self.rng = level, monitor, settings.generator()
         effort, count = WORK[settings.effort] * _lumpiness(level.spots), len(level)
-        self.budget = effort * WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
+        self.has_bounds = bool(level.ledger and level.ledger.has_bounds)
+        size = max(count, FEWEST_UNDER_BOUNDS * self.has_bounds)
+        self.budget = effort * WORK_FOR_ONE_SOURCE * size**WORK_GROWTH * min(size / 6, 1) ** 2
         self.done, self.shakes = 0.0, 0
         self.has_steps = isinstance(level.price, Steps)
         self.pool = (
@@ -107,8 +111,7 @@ class _Run:
         return self._within_bounds(rivals.mix(others, np.arange(self.population)))
 
     def _within_bounds(self, rivals: Rivals) -> Rivals:
-        has_bounds = self.level.ledger and self.level.ledger.has_bounds
-        for mood in [*COOLING, Mood()] if has_bounds else []:
+        for mood in [*COOLING, Mood()] if self.has_bounds else []:
             rivals = self._round(rivals, mood)
         return rivals
 

@@ -62,8 +62,16 @@ class Books:
         if ledger.spots.choice.new_sinks:
             gained = opens * (new == gates.new) * 1.0 - closes * (old == gates.new)
             yield (move := np.flatnonzero(gained)), after_gates[move], gained[move]
+        watched = np.arange(len(ledger.mains.watched) if ledger.mains else 0)
+        if ledger.mains and len(move := np.flatnonzero(old != new)):
+            shifts = moves.cut[move] // rivals.width, old[move], new[move], flow[move]
+            rises, account = (
+                ledger.mains.rises(rivals.gate_loads, *shifts),
+                after_gates[move, None] + 2,
+            )
+            yield move.repeat(len(watched)), (account + watched).ravel(), rises.ravel()
         if ledger.has_root_accounts:
-            yield from self._at_new_sinks(moves, flow, after_gates + 2)
+            yield from self._at_new_sinks(moves, flow, after_gates + 2 + len(watched))
 
     def _at_new_sinks(self, moves: Moves, flow: np.ndarray, first: np.ndarray) -> Iterator[Entries]:
         rivals, shape = self.rivals, self.rivals.shape

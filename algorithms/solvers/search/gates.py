@@ -29,6 +29,10 @@ class Gates:
         self._run_base, self._piece_length = outlets.base[first], length / pieces.counts
         self.segment = pieces.spread(first)
         self.length = pieces.spread(self._piece_length)
+        self.capacity = outlets.capacity[self.segment]
+        if spots.has_pressure:
+            fastest = spots.price.most_flow(outlets.diameter_mm[self.segment])
+            self.capacity = np.fmin(self.capacity, fastest)
         self.new, self.void = pieces.total, pieces.total + 1
         onward = np.arange(pieces.total) - 1
         below = outlets.onward[first]

@@ -14,13 +14,14 @@ from ...ground.space import Rates, Space
 from ...model.layout import SUMMING
 from ...model.spots import Spots
 from .gates import Gates
+from .mains import Mains
 
 if TYPE_CHECKING:
     from .rivals import Rivals
 
 # At this firmness, no saving makes up for passing a bound.
 STRICT = 1e5
-FILLS, UNSERVED, NEW_SINKS, SPENT = range(4)
+FILLS, UNSERVED, NEW_SINKS, SPENT, PRESSED = range(5)
 
 
 class Terms(NamedTuple):
@@ -43,36 +44,41 @@ class Terms(NamedTuple):
 
 
 class Ledger:
-    """Accounts come in this order: gates, the count of new sinks, spending, and each root."""
+    """Accounts come in this order: gates, new sinks, spending, old wells, and each root."""
 
-    def __init__(self, spots: Spots, gates: Gates, money: float) -> None:
+    def __init__(self, spots: Spots, gates: Gates, mains: Mains | None, money: float) -> None:
         self.spots, self.gates, self.money = spots, gates, money
-        choice, outlets, total = spots.choice, spots.outlets, spots.flow.sum()
-        capacity = outlets.capacity[gates.segment]
-        if spots.has_pressure:
-            diameter = outlets.diameter_mm[gates.segment]
-            capacity = np.fmin(capacity, spots.price.most_flow(diameter))
+        self.mains = mains if mains and len(mains.watched) else None
+        choice, total = spots.choice, spots.flow.sum()
         spared = total - choice.target_flow if choice.target_flow else np.inf
-        capacity = np.append(capacity, [np.inf, spared])
-        opening = np.append(outlets.cost[gates.segment], [0, 0])
-        self.tracked = np.flatnonzero((capacity < total) | (opening > 0))
-        self.passes = gates.passes[:, self.tracked]
-        self.has_budget = choice.budget is not None
-        budget = (choice.budget or 0) * spots.optimism
-        kind = np.where(self.tracked == gates.void, UNSERVED, FILLS)
-        self._kind = np.append(kind, [NEW_SINKS, SPENT])
-        self._bound = np.append(
-            np.minimum(capacity[self.tracked], total), [choice.new_sinks, budget]
-        )
-        self.opening = np.append(opening[self.tracked], [0, 0])
+        capacity = np.append(gates.capacity, [np.inf, spared])
+        opening = np.append(spots.outlets.cost[gates.segment], [0, 0])
+        self.tracked = tracked = np.flatnonzero((capacity < total) | (opening > 0))
+        self.passes, self.opening = gates.passes[:, tracked], opening[tracked]
+        kind = np.where(tracked == gates.void, UNSERVED, FILLS)
+        # Each account's kind, bound, and the load that is worth about as much as a whole network.
+        accounts = [
+            (kind, np.minimum(capacity[tracked], total), np.full(len(tracked), total)),
+            ([NEW_SINKS], [choice.new_sinks], [choice.new_sinks + 1]),
+            ([SPENT], [(choice.budget or 0) * spots.optimism], [money]),
+        ]
+        if self.mains:
+            room = self.mains.bound - self.mains.at_sink[self.mains.watched]
+            accounts.append((np.full(len(room), PRESSED), room, 3 * room + 1e-9))
+        self._kind, self._bound, self._whole = (np.concatenate(column) for column in zip(*accounts))
         self._root_bound = choice.new_sink_capacity if choice.new_sinks else np.inf
-        self.has_root_accounts = self._root_bound < total
-        self.has_bounds = bool(len(self.tracked) or choice.new_sinks or self.has_budget)
-        self.can_fill = bool(outlets.can_fill or self.has_root_accounts)
+        self.has_root_accounts, self.has_budget = (
+            self._root_bound < total,
+            choice.budget is not None,
+        )
+        self.has_bounds = bool(len(self._kind) > 2 or choice.new_sinks or self.has_budget)
+        self.can_fill = bool((gates.capacity < total).any() or self.has_root_accounts or self.mains)
         self._worth = money / (np.nansum(spots.revenue) or 1) if self.has_budget else 1.0
 
     @classmethod
-    def of(cls, spots: Spots, space: Space, places: np.ndarray, gates: Gates) -> Ledger | None:
+    def of(
+        cls, spots: Spots, space: Space, places: np.ndarray, gates: Gates, mains: Mains | None
+    ) -> Ledger | None:
         outlets = spots.outlets
         one_end = outlets.sink_count == 1 and not outlets.has_lines
         has_ends = outlets.can_fill or gates.fee.any() or (spots.has_pressure and not one_end)
@@ -83,16 +89,16 @@ class Ledger:
         factor = float(np.median((span.weighted + 1e-9) / (span.length + 1e-9)))
         size = np.sqrt(len(spots))
         price = float(spots.unit_price(spots.flow.mean() * size))
-        return cls(spots, gates, 0.5 * factor * price * spots.reach * size)
+        return cls(spots, gates, mains, 0.5 * factor * price * spots.reach * size)
 
     def terms(self, rivals: Rivals, firmness: np.ndarray, rng: np.random.Generator | None) -> Terms:
         """With `rng`, each tree gets bounds and values of its own, to shake it out of its rut."""
         spots, trees, roots = self.spots, rivals.trees, rivals.width * self.has_root_accounts
         kind = np.append(self._kind, np.full(roots, FILLS))
         bound = np.tile(np.append(self._bound, np.full(roots, self._root_bound)), (trees, 1))
-        opening = np.tile(np.append(self.opening, np.zeros(roots)), (trees, 1))
-        total, firm, worth = spots.flow.sum(), firmness[:, None], np.full(trees, self._worth)
-        whole = np.array([total, total, spots.choice.new_sinks + 1, self.money])[kind]
+        opening = np.tile(np.pad(self.opening, (0, len(kind) - len(self.opening))), (trees, 1))
+        firm, worth = firmness[:, None], np.full(trees, self._worth)
+        whole = np.append(self._whole, np.full(roots, spots.flow.sum()))
         rate = np.tile(self.money / whole, (trees, 1))
         if rng is not None:
             worth *= np.exp(rng.normal(0.1, 0.4, trees) * (1 + self.has_budget))
@@ -121,7 +127,9 @@ class Ledger:
         rng: np.random.Generator,
     ) -> tuple[np.ndarray, np.ndarray]:
         """Shift the bounds a little. Now and then shut a sink, or let one open for nothing."""
-        size = np.where(kind == FILLS, bound, whole) * 0.5 / np.sqrt(len(self.spots))
+        size = (
+            np.where(np.isin(kind, [FILLS, PRESSED]), bound, whole) * 0.5 / np.sqrt(len(self.spots))
+        )
         shift = size * rng.standard_normal(bound.shape) * rng.random((len(bound), 1))
         extra = rng.choice([-1, 0, 0, 0, 0, 1], bound.shape)
         bound = np.maximum(bound + np.where(kind == NEW_SINKS, extra * (bound > 0), shift), 0)
@@ -148,8 +156,10 @@ class Ledger:
         is_new = rivals.shape.is_root & (rivals.marks.gate == self.gates.new)
         gates, spent = rivals.gate_loads[:, self.tracked], rivals.per_tree(self.spending(rivals))
         if self.has_budget:
-            spent += (gates > 0) @ self.opening[:-2]
+            spent += (gates > 0) @ self.opening
         columns = [gates, rivals.per_tree(is_new), spent]
+        if self.mains:
+            columns.append((rivals.gate_potentials - self.mains.at_sink)[:, self.mains.watched])
         if self.has_root_accounts:
             columns.append((rivals.flow * is_new).reshape(rivals.trees, -1))
         return np.column_stack(columns).ravel()

@@ -37,6 +37,7 @@ class Level:
     place: np.ndarray
     flow: np.ndarray
     revenue: np.ndarray  # infinite for a compulsory source
+    is_old: np.ndarray  # wells that stay on the existing line that they stand on
     rigour: float = 1.0  # how many times its likely cost a broken rule is charged
     # Source i stands for the finer level's kept[i], and the first few also for merged[i].
     kept: Any = None
@@ -50,10 +51,10 @@ class Level:
         pressure = PressureRule(spots, gates) if spots.has_pressure else None
         price = spots.price.up_to(spots.flow.sum()) if pressure is None else pressure.prices
         revenue = np.where(spots.is_optional, spots.revenue, np.inf)
-        ledger = Ledger.of(spots, space, places, gates)
-        return cls(
-            spots, space, gates, ledger, price, length, pressure, places, spots.flow, revenue
-        )
+        mains = pressure and pressure.mains
+        ledger = Ledger.of(spots, space, places, gates, mains)
+        sources = places, spots.flow, revenue, mains.is_old if mains else np.zeros(len(spots), bool)
+        return cls(spots, space, gates, ledger, price, length, pressure, *sources)
 
     def __len__(self) -> int:
         return len(self.place)
@@ -79,7 +80,7 @@ def _shortest(spots: Spots, space: Space, places: np.ndarray) -> np.ndarray:
 def coarsen(level: Level, fewest: int, monitor: Monitor) -> list[Level]:
     """Ever finer levels, from `fewest` sources to the given one."""
     levels = [level]
-    while len(levels[-1]) > fewest:
+    while (~levels[-1].is_old).sum() > fewest:
         monitor.check()
         levels.append(_merge(levels[-1], *_closest_pairs(levels[-1])))
     return levels[::-1]
@@ -87,10 +88,11 @@ def coarsen(level: Level, fewest: int, monitor: Monitor) -> list[Level]:
 
 def _closest_pairs(level: Level) -> tuple[np.ndarray, np.ndarray]:
     """Disjoint pairs, taken in order of what it costs to bring the smaller to the larger."""
-    count, xy = len(level), as_xy(level.space.points(level.place))
+    among = np.flatnonzero(~level.is_old)
+    count, xy = len(among), as_xy(level.space.points(level.place[among]))
     near = cKDTree(xy).query(xy, min(NEIGHBOURS + 1, count))[1]
     a, b = np.repeat(np.arange(count), near.shape[1]), near.ravel()
-    a, b = a[a != b], b[a != b]
+    a, b = among[a[a != b]], among[b[a != b]]
     price = level.price(np.minimum(level.flow[a], level.flow[b]))
     cost = (
         price * level.space.span(level.place[a], level.place[b], Rates(price, 0 * price)).weighted
@@ -116,6 +118,7 @@ def _merge(fine: Level, a: np.ndarray, b: np.ndarray) -> Level:
         place=place,
         flow=np.append(fine.flow[a] + fine.flow[b], fine.flow[alone]),
         revenue=np.append(fine.revenue[a] + fine.revenue[b], fine.revenue[alone]),
+        is_old=fine.is_old[kept],
         length=fine.length and fine.length.merged(*parts),
         pressure=fine.pressure and fine.pressure.merged(*parts),
         kept=kept,

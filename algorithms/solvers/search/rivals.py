@@ -128,7 +128,8 @@ class Rivals:
     def _with(self, kept: tuple[str, ...], **marks: np.ndarray) -> Rivals:
         rivals = Rivals(self.level, self.shape, self.marks._replace(**marks))
         known = vars(self)
-        kept += ("flow", "is_source", "roots", "gate", "is_loose", "is_built", "gate_loads")
+        kept += ("flow", "is_source", "roots", "gate", "is_loose", "is_built")
+        kept += ("gate_loads", "gate_potentials")
         vars(rivals).update({name: known[name] for name in kept if name in known})
         return rivals
 
@@ -170,6 +171,15 @@ class Rivals:
         roots = self.roots
         entering = roots // self.width, self.marks.gate[roots], self.flow[roots]
         return self.level.gates.loads(*entering, self.trees)
+
+    @cached_property
+    def gate_potentials(self) -> Any:
+        return self.level.pressure and self.level.pressure.mains.potentials(self.gate_loads)
+
+    @cached_property
+    def is_held(self) -> np.ndarray:
+        """The edges that carry an old well, and so may not be moved."""
+        return self.shape.sum_upstream(self.per_node(self.level.is_old)) > 0
 
     # What follows from the multipliers.
 

@@ -23,7 +23,7 @@ def moved(rivals: Rivals, mood: Mood, rng: np.random.Generator, monitor: Monitor
     allowed = _allowed(rivals, moves, mood.heat * per_tree, rng)
     books = ledger and Books(ledger, rivals, mood.firmness * per_tree, mood.whim)
     margin = (books.values(moves, in_turn=False) if books else moves.change) - allowed
-    passed = np.flatnonzero(margin < 0)
+    passed = np.flatnonzero((margin < 0) & ~_disturbs_old_wells(rivals, moves))
     chosen = passed[np.argsort(margin[passed], kind="stable")]
     chosen = chosen[independent(rivals, moves.take(chosen))]
     # Moves that each fit within a bound may not all fit.
@@ -45,6 +45,16 @@ def _priced(
         apart = (np.minimum(pairs.edge_side, pairs.target_side) > 1) & rivals.is_built[pairs.edge]
         priced.append(price_swaps(edges, pairs.take(np.flatnonzero(apart)), strict))
     return priced[0] if len(priced) == 1 else Moves(*map(np.concatenate, zip(*priced)))
+
+
+def _disturbs_old_wells(rivals: Rivals, moves: Moves) -> np.ndarray | np.bool_:
+    """To join one where it stands is worth the risk only if that saves the cost of a tie-in."""
+    if not rivals.level.is_old.any():
+        return np.False_
+    onto = (moves.target >= 0) & rivals.is_held[np.maximum(moves.target, 0)]
+    return rivals.is_held[moves.cut] | (
+        onto & (moves.is_swap | (not rivals.level.spots.junction_price))
+    )
 
 
 def _allowed(
