@@ -9,27 +9,35 @@ import numpy as np
 from ...support.arrays import Ragged
 
 # A piece of line no longer than this many cells is walked rather than split again.
-SHORT = 3.0
-SPLIT = 4
+SHORT = 6
+SPLIT = 5
 
 
 class Heights:
     """Beyond its edge, the grid goes on at the height of the nearest cells."""
 
     def __init__(self, values: np.ndarray) -> None:
-        self.last_row, self.last_column = np.array(values.shape) - 1
+        self.last_row, self.last_column = (size - 1 for size in values.shape)
         self._values = np.pad(values, ((0, 1), (0, 1)), mode="edge")
+        self._flat, self._width = self._values.ravel(), self._values.shape[1]
 
-    def _clipped(self, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.clip(place.real, 0, self.last_column), np.clip(place.imag, 0, self.last_row)
+    def _clipped(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return (
+            np.minimum(np.maximum(x, 0), self.last_column),
+            np.minimum(np.maximum(y, 0), self.last_row),
+        )
 
     def at(self, place: np.ndarray) -> np.ndarray:
-        x, y = self._clipped(place)
+        return self._at(place.real, place.imag)
+
+    def _at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        x, y = self._clipped(x, y)
         column, row = x.astype(np.intp), y.astype(np.intp)
-        flat, width = self._values.ravel(), self._values.shape[1]
+        flat, width = self._flat, self._width
         cell, x, y = row * width + column, x - column, y - row
-        upper = flat[cell] * (1 - x) + flat[cell + 1] * x
-        lower = flat[cell + width] * (1 - x) + flat[cell + width + 1] * x
+        upper, lower = flat.take(cell), flat[width:].take(cell)
+        upper = upper + (flat[1:].take(cell) - upper) * x
+        lower = lower + (flat[width + 1 :].take(cell) - lower) * x
         return upper + (lower - upper) * y
 
     def along(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -53,30 +61,46 @@ class Heights:
         added = ((line, line[turns]), (share, turn_share), (height, turn_height))
         return tuple(np.insert(column, turns + 1, more) for column, more in added)
 
-    def highest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    def highest(self, start: np.ndarray, end: np.ndarray, is_exact: bool) -> np.ndarray:
         """The top of each line. Only the pieces that could hold it are looked at closely."""
-        best = np.maximum(self.at(start), self.at(end))
-        line, step, short = np.arange(len(start)), end - start, []
-        while len(line):
+        best = self.at(np.array([start, end])).max(axis=0)
+        line = np.flatnonzero(start != end)
+        start, step, short = start[line], (end - start)[line], []
+        while True:
             size = np.maximum(np.abs(step.real), np.abs(step.imag))
             hopeful = self._bound(start, start + step, size) > best[line]
             done, long = hopeful & (size <= SHORT), hopeful & (size > SHORT)
             short.append((line[done], start[done], step[done]))
+            if not long.any():
+                break
             line, step = line[long], step[long] / SPLIT
-            starts = start[long, None] + step[:, None] * np.arange(SPLIT)
-            _raise(best, line, self.at(starts[:, 1:]).max(axis=1))
-            line, start, step = np.repeat(line, SPLIT), starts.ravel(), np.repeat(step, SPLIT)
-        for line, start, step in short:
-            if len(line):
-                piece, _, height = self.along(start, start + step)
-                _raise(best, line[piece], height)
+            starts = start[long] + step * np.arange(SPLIT)[:, None]
+            _raise(best, line, self.at(starts[1:]).max(axis=0))
+            line, start, step = line.repeat(SPLIT), starts.T.ravel(), step.repeat(SPLIT)
+        line, start, step = (np.concatenate(column) for column in zip(*short))
+        order = np.argsort(line, kind="stable")
+        line, start, step = line[order], start[order], step[order]
+        if is_exact:
+            piece, _, height = self.along(start, start + step)
+            _raise(best, line[piece], height)
+        else:
+            _raise(best, line, self._top_kink(start, step))
         return best
+
+    def _top_kink(self, start: np.ndarray, step: np.ndarray) -> np.ndarray:
+        """The highest point at which a short piece passes a row or a column of centres."""
+        shares = []
+        for origin, run in ((start.real, step.real), (start.imag, step.imag)):
+            passed = np.ceil(np.minimum(origin, origin + run)) + np.arange(SHORT)[:, None]
+            shares.append((passed - origin) / np.where(run == 0, 1, run))
+        share = np.minimum(np.maximum(np.vstack(shares), 0), 1)
+        return self._at(start.real + step.real * share, start.imag + step.imag * share).max(axis=0)
 
     def _bound(self, start: np.ndarray, end: np.ndarray, size: np.ndarray) -> np.ndarray:
         tops, offsets, widths = self._pyramid
         level = np.minimum(np.frexp(size + 1)[1], len(widths) - 1).astype(np.intp)
-        corner = np.minimum(start.real, end.real) + 1j * np.minimum(start.imag, end.imag)
-        column, row = (part.astype(np.intp) >> level for part in self._clipped(corner))
+        corner = np.minimum(start.real, end.real), np.minimum(start.imag, end.imag)
+        column, row = (part.astype(np.intp) >> level for part in self._clipped(*corner))
         return tops[offsets[level] + row * widths[level] + column]
 
     @cached_property

@@ -15,6 +15,7 @@ from ...support.monitor import Monitor
 from .window import Window, uncovered
 
 MARGIN = 0.15  # of the field's diagonal
+LINES_PER_BATCH = 10_000
 
 
 class Profile(NamedTuple):
@@ -55,10 +56,23 @@ class Relief:
 
     def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The highest ground along each line."""
+        return self._crest(start, end, is_exact=True)
+
+    def rough_crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The same, but sooner. It finds every ridge, but not a bulge within one cell."""
+        return self._crest(start, end, is_exact=False)
+
+    def _crest(self, start: np.ndarray, end: np.ndarray, is_exact: bool) -> np.ndarray:
+        cuts = norm(end - start) / self._straight
+        if len(start) < LINES_PER_BATCH and cuts.max(initial=0) <= 1:
+            first, last = self._places(np.array([start, end]))
+            return self._window.heights.highest(first, last, is_exact)
         crest = np.zeros(len(start))
-        for part in batches(norm(end - start) / self._straight + 1, 20_000):
+        for part in batches(cuts + 1, LINES_PER_BATCH):
             rows, first, last = self._pieces(start[part], end[part])
-            crest[part] = rows.reduce(np.maximum, self._window.heights.highest(first, last))
+            crest[part] = rows.reduce(
+                np.maximum, self._window.heights.highest(first, last, is_exact)
+            )
         return crest
 
     def profile(self, start: np.ndarray, end: np.ndarray) -> Profile:

@@ -44,6 +44,7 @@ class Window:
         # A transform may take microseconds a point, and is smooth enough for a spline.
         places = ((cells - first) / self.stride).reshape(MESH, MESH, 2)
         self._splines = [RectBivariateSpline(x, y, places[..., axis]) for axis in (0, 1)]
+        self._affine = _affine(as_points(mesh), as_points(places).ravel())
         self._edges = [as_points((edge - first) / self.stride) for edge in (-0.5, shape - 0.5)]
         origin, *steps = self.places((low + high) / 2 + np.array([0, 1, 1j]))
         self.cell_size = 1 / max(abs(step - origin) for step in steps)
@@ -53,6 +54,9 @@ class Window:
 
     def places(self, points: np.ndarray) -> np.ndarray:
         """Where local points are in the grid of heights."""
+        if self._affine is not None:
+            origin, east, north = self._affine
+            return origin + east * points.real + north * points.imag
         column, row = (spline.ev(points.real, points.imag) for spline in self._splines)
         return column + 1j * row
 
@@ -102,6 +106,13 @@ def uncovered(source: Elevation) -> InputError:
         f"There are no heights in {source.label} where the sources and sinks are. "
         "Check its CRS, or give a raster that covers them."
     )
+
+
+def _affine(points: np.ndarray, places: np.ndarray) -> np.ndarray | None:
+    """The origin and axes of a map that is linear, as it is without a CRS; None for others."""
+    east, north = ((places[k] - places[0]) / abs(points[k] - points[0]) for k in (-MESH, MESH - 1))
+    offset = places - east * points.real - north * points.imag
+    return np.array([offset[0], east, north]) if np.abs(offset - offset[0]).max() < 1e-6 else None
 
 
 def _between(points: np.ndarray, low: complex, high: complex) -> np.ndarray:

@@ -6,12 +6,15 @@ import numpy as np
 
 from ...model.layout import Layout
 from ...model.rules import Pipes
+from ...support.trees import Tree
 from .flowing import Flowing
 from .sizer import Sizer
 
 # The share of a path's friction that is held back, so that a layout which meets the linear rule
-# meets the true one. Moving a line over hills changes its slope as well as its length.
+# meets the true one.
 HAIR, HAIR_ON_HILLS = 1e-8, 1e-4
+# A line that moves over hills meets other slopes, so this share of what they add is held back too.
+SLOPE_CAUTION = 0.5
 # Friction falls as the fifth power of the bore, and prices rise about as the first.
 ELASTICITY = 0.2
 
@@ -27,11 +30,22 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, flowing: Flowing)
     size, rate = np.append(size, 0)[pipework.line], np.append(rate, 0)[pipework.line]
     used = layout.tree.sum_downstream(rate * layout.step)[layout.is_spot]
     slack = _slack(sizer, flowing)[sizer.spot_line]
-    hair = np.clip(slack, 0, used * (HAIR_ON_HILLS if pipework.relief else HAIR))
+    hair = np.clip(slack, 0, _held_back(sizer, flowing, used))
     # What the sizer has let pass as rounding must not count as over the allowance.
     slack[(slack < 0) & (slack >= -sizer.hair)] = 0
     ceiling = _ceilings(sizer, flowing, len(layout.point))
     return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair)
+
+
+def _held_back(sizer: Sizer, flowing: Flowing, used: np.ndarray) -> np.ndarray:
+    pipework = sizer.pipework
+    if pipework.relief is None:
+        return HAIR * used
+    sloping = (
+        flowing.rate * (pipework.rows.sum(pipework.slope) - pipework.length) * ~pipework.is_old
+    )
+    on_path = Tree(pipework.parent).sum_downstream(sloping)[sizer.spot_line]
+    return HAIR_ON_HILLS * used + SLOPE_CAUTION * on_path
 
 
 def _likely_sizes(sizer: Sizer, size: np.ndarray, flowing: Flowing) -> np.ndarray:
