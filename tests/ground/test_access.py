@@ -119,7 +119,11 @@ def test_a_spur_crosses_no_obstacle():
     ring = Corridors([[(0, 0), (1000, 0), (1000, 300), (0, 300)]], only=True)
     net = design([(100, 100)], [(0, 300)], corridors=ring, obstacles=[box(-900, 40, 900, 60)])
     assert net.cost == pytest.approx(300)
-    with pytest.raises(UnreachableError, match=r"no straight line.*: source 0\."):
+    cup = LineString([(70, 130), (130, 130), (130, 70), (70, 70), (70, 110), (90, 110)])
+    net = design([(100, 80)], [(0, 300)], corridors=ring, obstacles=[cup])
+    assert net.cost == pytest.approx(math.hypot(10, 30) + 90 + 190, abs=0.1)
+    assert "a spur that bends" in net.warnings[0]
+    with pytest.raises(UnreachableError, match=r"no way over.*: source 0\."):
         design(
             [(100, 100)], [(0, 300)], corridors=ring, obstacles=[Point(100, 100).buffer(9).exterior]
         )

@@ -78,6 +78,11 @@ def test_the_crack_between_two_dear_zones_is_no_way_through():
         assert weigh(ground, (x, 100), (x, 900)) == pytest.approx(2400)
 
 
+def test_a_border_has_a_neighbour_across_a_crack_only_as_far_as_that_goes():
+    ground = land(zones=Zones([box(0, 0, 500, 600), box(500.0001, 0, 900, 1000)], [0.5, 3]))
+    assert weigh(ground, (500.0001, 100), (500.0001, 900)) == pytest.approx(250 + 300)
+
+
 @pytest.mark.parametrize(
     ("rings", "inside"),
     [

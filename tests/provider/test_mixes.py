@@ -23,7 +23,7 @@ UTM_SCALE = 0.9996
 # Each kind of refusal, and the features without which it would be a false one.
 REFUSALS = {
     r"NoData.*feature \d": {"raster"},
-    r"(cut these sources off|no straight line).*feature \d": {
+    r"(cut these sources off|no way over).*feature \d": {
         "raster",
         "obstacles",
         "lease",
@@ -194,7 +194,13 @@ class Answer:
             "OUTPUT": "TEMPORARY_OUTPUT",
         }
         again = Run(tool("sizepipelines" if mix.fluid else "evaluatenetwork"), drawn)
-        assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], rel=1e-5), again.warnings
+        assert again.ok, again.error
+        # Lines cannot tell which of two sources on one spot went which way.
+        wells = self.of_kind("source")
+        if len({well["node_id"] for well in wells}) == len(
+            np.unique(mix.wells[self.served], axis=0)
+        ):
+            assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], 1e-5), again.warnings
 
 
 def designed(mix, parameters):

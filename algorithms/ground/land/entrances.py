@@ -123,12 +123,19 @@ class _Points:
         to = "a sink" if self._what == "sources" else "the sources"
         self._give_up(
             np.isnan(foot),
-            f"have no straight line over passable ground to any of {label} that leads to {to}",
+            f"have no way over passable ground to any of {label} that leads to {to}",
             "Draw a corridor to them, let lines leave the corridors",
         )
+        for step in range(max(map(len, spurs.bends.values()), default=0)):
+            bend = self.stubs.end
+            for index, bends in spurs.bends.items():
+                bend[going[index]] = bends[min(step, len(bends) - 1)]
+            self.stubs = self.stubs.extended(bend)
         self.stubs = self.stubs.extended(foot)
+        bent = going[list(spurs.bends)].tolist()
+        self._warn(bent, f"have a spur that bends, since the straight way to {label} is blocked")
         self._warn(
-            going[spurs.is_farther].tolist(),
+            np.setdiff1d(going[spurs.is_farther], bent).tolist(),
             f"have a spur to a farther one of {label}, because the nearest is out of reach or is "
             f"not connected to {to}",
         )

@@ -11,11 +11,7 @@ from ...support.geometry import TINY, norm, unit
 from .corridors import CorridorGraph
 from .region import Segments
 from .sides import ASKEW, NUDGE, Patchwork
-from .zones import ZoneMap
-
-# A border's sides are sampled this many times `near` away. Neighbouring zones seldom fit exactly,
-# and the sliver between two dear ones is no cheap way through.
-SLIVER = 10
+from .zones import SLIVER, ZoneMap
 
 
 class Stretches(NamedTuple):

@@ -9,21 +9,31 @@ from scipy.spatial import cKDTree
 
 from ...support.arrays import Ragged, components, least_per_group
 from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, norm, subdivide
+from ...support.graphs import ways_home
+from ...support.trees import way_down
 from .corridors import CorridorGraph
 from .land import Land
 from .region import Segments
 
 # A sink passes over its nearest corridor only if that cuts the length of all spurs to this share.
 WORTH_MOVING = 0.7
+# A blocked spur bends only if the best straight one is more than this many times as long.
+WORTH_BENDING = 3
 MOST_RIVAL_PIECES = 4
-MOST_TRIES = 500
+MOST_TRIES, MOST_CORNERS = 500, 200
+# Where else on an edge a blocked spur may aim, from the nearest point to each end.
+SHARES = np.array([0, 0.05, 0.15, 0.4, 1])
 
 
 class Spurs(NamedTuple):
-    """Each point's foot on a corridor, or NaN, and whether a nearer one was passed over."""
+    """Each point's foot on a corridor, or NaN, and whether a nearer one was passed over.
+
+    `bends` has the vertices of the few that no straight line would do for.
+    """
 
     foot: np.ndarray
     is_farther: np.ndarray
+    bends: dict[int, np.ndarray]
 
 
 def find_spurs(
@@ -31,19 +41,20 @@ def find_spurs(
 ) -> tuple[Spurs, Spurs]:
     """For the sources and the sinks. A source's goes to a piece of the graph that has a sink."""
     if not len(graph.a):
-        sources, sinks = sources + np.nan, sinks + np.nan
-        return Spurs(sources, np.zeros(len(sources), bool)), Spurs(
-            sinks, np.zeros(len(sinks), bool)
-        )
+        return _none(sources), _none(sinks)
     pieces = _Pieces(graph, land, sources)
     homes = pieces.homes(sinks, new_sinks)
+    of_sources = pieces.ways(sources, homes)
     of_sinks = [
-        pieces.feet(sinks[[index]], [home]) for index, home in enumerate(homes[: len(sinks)])
+        pieces.ways(sinks[[index]], [home]) for index, home in enumerate(homes[: len(sinks)])
     ]
-    feet = pieces.feet(sources, homes)
-    if new_sinks:
-        feet[np.isnan(feet)] = pieces.feet(sources[np.isnan(feet)])
-    return pieces.spurs(sources, feet), pieces.spurs(sinks, np.array(of_sinks, complex).ravel())
+    for index in np.flatnonzero([new_sinks and not len(way) for way in of_sources]):
+        of_sources[index] = pieces.ways(sources[[index]])[0]
+    return pieces.spurs(sources, of_sources), pieces.spurs(sinks, [way for (way,) in of_sinks])
+
+
+def _none(points: np.ndarray) -> Spurs:
+    return Spurs(points + np.nan, np.zeros(len(points), bool), {})
 
 
 class _Pieces:
@@ -60,18 +71,19 @@ class _Pieces:
         votes = np.bincount(self._piece[_nearest(self._sources, self._edges)[0]])
         rivals = np.argsort(-votes, kind="stable")[: MOST_RIVAL_PIECES + new_sinks]
         rivals = rivals[votes[rivals] > 0].tolist()
-        homes = [self._reached(sink) for sink in sinks]
+        homes = [self._reached(sink) for sink in sinks[:, None]]
         for index in range(len(sinks) + min(new_sinks, len(rivals))):
             sink = sinks[index : index + 1]
-            reached = (rival for rival in rivals if not np.isnan(self.feet(sink, [rival])).any())
+            reached = (rival for rival in rivals if all(map(len, self.ways(sink, [rival]))))
             options = [[*homes[:index], rival, *homes[index + 1 :]] for rival in reached]
             best = min(options, key=lambda option: self._total(sinks, option), default=homes)
             if not homes or self._total(sinks, best) < WORTH_MOVING * self._total(sinks, homes):
                 homes = best
         return homes
 
-    def _reached(self, sink: complex) -> int:
-        return int(self._piece[self._clear(np.array([sink]), np.arange(len(self._piece)))[0][0]])
+    def _reached(self, sink: np.ndarray) -> int:
+        (way,) = self.ways(sink)
+        return int(self._piece[_nearest(np.append(sink, way)[-1:], self._edges)[0][0]])
 
     def _total(self, sinks: np.ndarray, homes: list[int]) -> float:
         self._land.monitor.check()
@@ -82,32 +94,50 @@ class _Pieces:
         distance, count = np.array([self._distances[home] for home in homes]), len(self._sources)
         return float(distance[:, :count].min(axis=0).sum() + distance[:, count:].trace())
 
-    def feet(self, points: np.ndarray, pieces: list[int] | None = None) -> np.ndarray:
-        """On the given pieces, or on any."""
-        return self._clear(points, np.flatnonzero(np.isin(self._piece, pieces or self._piece)))[1]
+    def ways(self, points: np.ndarray, pieces: list[int] | None = None) -> list[np.ndarray]:
+        """Each point's bends and foot, on the given pieces or on any. Empty if it has no way."""
+        edges = self._edges.take(np.isin(self._piece, pieces or self._piece))
+        feet = _nearest(points, edges)[1]
+        ways = list(feet[:, None])
+        for index in np.flatnonzero(np.isinf(self._land.weigh_anywhere(points, feet))):
+            ways[index] = self._unblocked(points[index], feet[index], edges)
+        return ways
 
-    def _clear(self, points: np.ndarray, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The nearest edge that a straight line can reach, and the foot on it or else NaN."""
-        edges, weigh = self._edges.take(among), self._land.weigh_anywhere
-        edge, foot = _nearest(points, edges)
-        for index in np.flatnonzero(np.isinf(weigh(points, foot))):
-            point = points[index]
-            along = closest_on_segment(point, *edges)[:, None] * (1 - _SHARES)
-            options = np.concatenate([along + ends[:, None] * _SHARES for ends in edges], axis=1)
-            tries = np.argsort(norm(options - point), axis=None, kind="stable")[:MOST_TRIES]
-            tries = tries[np.isfinite(weigh(np.full(len(tries), point), options.flat[tries]))]
-            foot[index] = options.flat[tries[0]] if len(tries) else np.nan
-            edge[index] = tries[0] // options.shape[1] if len(tries) else edge[index]
-        return among[edge], foot
+    def _unblocked(self, point: complex, nearest: complex, edges: Segments) -> np.ndarray:
+        def length(way: np.ndarray) -> float:
+            return float(norm(np.diff(way, prepend=point)).sum()) if len(way) else np.inf
 
-    def spurs(self, points: np.ndarray, feet: np.ndarray) -> Spurs:
-        length, near = norm(feet - points), self._land.region.near
+        self._land.monitor.check()
+        straight = self._aslant(point, edges)
+        if length(straight) <= WORTH_BENDING * abs(nearest - point):
+            return straight
+        bent = self._round_corners(point, edges)
+        return straight if length(straight) <= WORTH_BENDING * length(bent) else bent
+
+    def _aslant(self, point: complex, edges: Segments) -> np.ndarray:
+        """The nearest foot found that a straight line can reach, if any."""
+        along = closest_on_segment(np.array(point), *edges)[:, None] * (1 - SHARES)
+        feet = np.concatenate([along + ends[:, None] * SHARES for ends in edges]).ravel()
+        feet = feet[np.argsort(norm(feet - point), kind="stable")[:MOST_TRIES]]
+        return feet[np.isfinite(self._land.weigh_anywhere(np.full(len(feet), point), feet))][:1]
+
+    def _round_corners(self, point: complex, edges: Segments) -> np.ndarray:
+        weigh, corners = self._land.weigh_anywhere, self._land.corners.point
+        node = np.append(point, corners[np.argsort(norm(corners - point))[:MOST_CORNERS]])
+        feet = _nearest(node, edges)[1]
+        ends = np.flatnonzero(np.isfinite(weigh(node, feet)))
+        a, b = np.triu_indices(len(node), 1)
+        a, b = np.array([a, b])[:, np.isfinite(weigh(node[a], node[b]))]
+        links = a, b, norm(node[a] - node[b])
+        length, onward = ways_home(len(node), *links, ends, norm(feet - node)[ends])
+        way = way_down(onward, 0)
+        return np.append(node[way[1:]], feet[way[-1]]) if np.isfinite(length[0]) else node[:0]
+
+    def spurs(self, points: np.ndarray, ways: list[np.ndarray]) -> Spurs:
+        feet = np.array([way[-1] if len(way) else np.nan for way in ways], complex)
         least = norm(_nearest(points, self._edges)[1] - points)
-        return Spurs(feet, length > least + near)
-
-
-# Where else on an edge a blocked spur may aim, from the nearest point to each end.
-_SHARES = np.array([0, 0.05, 0.15, 0.4, 1])
+        bends = {index: way[:-1] for index, way in enumerate(ways) if len(way) > 1}
+        return Spurs(feet, norm(feet - points) > least + self._land.region.near, bends)
 
 
 def _nearest(points: np.ndarray, edges: Segments) -> tuple[np.ndarray, np.ndarray]:

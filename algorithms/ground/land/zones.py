@@ -11,10 +11,14 @@ from shapely.prepared import prep
 
 from ...model.terrain import Zones, outlines
 from ...support.arrays import unique_pairs
-from ...support.geometry import as_points
+from ...support.geometry import SAME_SPOT, SegmentIndex, as_points, norm
 from ...support.monitor import Monitor
 from .areas import clipped, rings_of
 from .region import Region, Segments
+
+# Neighbouring zones seldom fit exactly. A gap of up to this many times `near` between them is a
+# sliver, and no cheap way through.
+SLIVER = 10
 
 
 class ZoneMap(NamedTuple):
@@ -39,7 +43,9 @@ def map_zones(zones: Zones | None, frame: Region, monitor: Monitor) -> ZoneMap:
     rings = [rings_of([face]) for face in faces]
     edges = Segments.along([ring for some in rings for ring in some])
     rise = np.repeat(level, [sum(len(ring) - 1 for ring in some) for some in rings])
-    return ZoneMap(*_merged(edges, rise), np.append(1.0, others))
+    return ZoneMap(
+        *_cut_abreast(*_merged(edges, rise), SLIVER * frame.near), np.append(1.0, others)
+    )
 
 
 def _highest(
@@ -68,3 +74,17 @@ def _merged(edges: Segments, rise: np.ndarray) -> tuple[Segments, np.ndarray]:
     a, b = unique_pairs(low, high)
     total = np.bincount(np.searchsorted(a + 1j * b, low + 1j * high), rise * np.sign(head - tail))
     return Segments(point[a], point[b]).take(total != 0), total[total != 0].astype(np.intp)
+
+
+def _cut_abreast(edges: Segments, rise: np.ndarray, reach: float) -> tuple[Segments, np.ndarray]:
+    """Cut where another vertex is within reach, so that what lies across a sliver is one thing."""
+    if not len(rise):
+        return edges, rise
+    _, edge, foot = SegmentIndex(*edges).within(np.unique(np.append(*edges)), reach)
+    is_new = np.minimum(*(norm(foot - ends[edge]) for ends in edges)) > SAME_SPOT
+    owner = np.append(np.tile(np.arange(len(rise)), 2), edge[is_new])
+    point = np.concatenate([*edges, foot[is_new]])
+    order = np.lexsort((norm(point - edges.start[owner]), owner))
+    owner, point = owner[order], point[order]
+    tail = np.flatnonzero((owner[:-1] == owner[1:]) & (point[:-1] != point[1:]))
+    return Segments(point[tail], point[tail + 1]), rise[owner[tail]]
