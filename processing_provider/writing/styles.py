@@ -19,6 +19,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
 
 from .. import palette
 from ..compat import plain, tr
@@ -66,9 +67,11 @@ def _stroke(width: float, colour: str) -> QgsLineSymbol:
 def _line(width: float, colour: str = LINE) -> QgsLineSymbol:
     """With an arrow in the middle, on lines that are long enough on screen to carry one."""
     symbol = _stroke(width, colour)
-    arrow = _marker("filled_arrowhead", colour, 2 + 1.4 * width, colour)
-    long_enough = "length_m > coalesce(@map_scale, 0) * 0.009"
-    _drive(arrow, QgsSymbolLayer.Property.PropertyLayerEnabled, long_enough)
+    # Only a feature gives the arrow a size, so it stays out of the legend's narrow swatches.
+    arrow = _marker("filled_arrowhead", colour, 0, colour)
+    size = f"if(length_m > coalesce(@map_scale, 0) * 0.009, {2 + 1.4 * width}, 0)"
+    _drive(arrow, QgsSymbolLayer.Property.PropertySize, size)
+    arrow.symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
     arrows = QgsMarkerLineSymbolLayer()
     _centre(arrows)
     arrows.setSubSymbol(arrow)
