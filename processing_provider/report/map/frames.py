@@ -32,7 +32,7 @@ def maps(standings: Sequence[Standing], monitor: Monitor, captions: Sequence[str
     for standing in standings:
         monitor.check()
         networks.append(joined(drawing.draw(standing)))
-    ground = Ground(view, legend)
+    ground = Ground(view, legend, drawing.thinning)
     layers = backdrop(view, problem.terrain or Terrain(), legend, monitor), *ground.layers(problem)
     frames = []
     for index, (standing, network) in enumerate(zip(standings, networks)):
@@ -101,5 +101,5 @@ def _notes(standings: Sequence[Standing], ground: Ground) -> Iterator[str]:
             "To keep this file small, only the lines and nodes with most flow show figures. "
             "The output layers have them all."
         )
-    if ground.is_thinned:
+    if ground.is_partial:
         yield tr("To keep this file small, the smallest shapes of the ground are not drawn.")

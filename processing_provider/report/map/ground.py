@@ -21,18 +21,19 @@ OBSTACLE, CORRIDOR, CROSSING = "#93b1bd", "#b3a898", "#5bb4ea"
 BOUNDARY, EXISTING = "#8a4f9e", "#444444"
 PLAIN_ZONE, DEAR_ZONE, CHEAP_ZONE, ZONE_OPACITY = (
     (245, 240, 225),
-    (205, 140, 85),
+    (190, 115, 60),
     (140, 200, 130),
     0.5,
 )
-MOST_ZONE_CLASSES = 5
 # For each layer. More would make the file large and the map slow.
 MOST_BENDS, MOST_PARTS = 40_000, 15_000
 
 
 class Ground:
-    def __init__(self, view: View, legend: Legend) -> None:
-        self.view, self.legend, self.is_thinned = view, legend, False
+    def __init__(self, view: View, legend: Legend, thinning: float) -> None:
+        """Where the network's symbols are thinned, the ground's lines must not outweigh them."""
+        self.view, self.legend, self.thinning = view, legend, thinning**0.6
+        self.is_partial = False
 
     def layers(self, problem: Problem) -> Iterator[Markup]:
         terrain = problem.terrain or Terrain()
@@ -56,7 +57,7 @@ class Ground:
         rings = [[part] if isinstance(part, np.ndarray) else outlines(part) for part in parts]
         shown = [index for index, some in enumerate(rings) if self.view.shows(some[0])]
         if len(shown) > MOST_PARTS:
-            self.is_thinned = True
+            self.is_partial = True
             shown = sorted(shown, key=lambda i: -np.ptp(rings[i][0], axis=0).max())[:MOST_PARTS]
         drawn = iter(self.view.paths([ring for i in shown for ring in rings[i]], MOST_BENDS))
         paths = [""] * len(parts)
@@ -74,21 +75,22 @@ class Ground:
         dashes: tuple = (),
     ) -> Markup:
         paths = list(filter(None, self._paths(parts)))
-        width *= 1 if len(paths) < 300 else 0.6
         self.legend.line(tr("Ground"), label, colour, width, stroke_dasharray=_dashes(dashes, 1))
-        look = {"stroke_width": width * FINE, "stroke_dasharray": _dashes(dashes, FINE)}
-        return tag("g", *in_batches(paths), class_=name, stroke=colour, **look)
+        thinning = min(self.thinning, 1 if len(paths) < 300 else 0.6)
+        look = {"stroke_width": width * thinning * FINE, "data_thinning": thinning}
+        return tag(
+            "g",
+            *in_batches(paths),
+            class_=name,
+            stroke=colour,
+            stroke_dasharray=_dashes(dashes, FINE),
+            **look,
+        )
 
     def _zones(self, zones: Zones) -> Markup:
         """Dearer ones are drawn later, since the highest factor holds where they overlap."""
         paths, factors, shapes = self._paths(zones.parts), zones.factors, []
-        values = np.unique(factors)
-        reach = max(np.abs(np.log(values)).max(), 1e-9)
-        for some in np.array_split(values, min(len(values), MOST_ZONE_CLASSES)):
-            share = np.log(some).mean() / reach
-            colour = spelt(
-                blend(PLAIN_ZONE, DEAR_ZONE if share > 0 else CHEAP_ZONE, abs(share) ** 0.6)
-            )
+        for some, colour in _zone_classes(np.unique(factors)):
             label = tr("Zone × {}").format(spread(some))
             self.legend.area(tr("Ground"), label, colour, opacity=ZONE_OPACITY)
             members = (paths[index] for index in np.flatnonzero(np.isin(factors, some)))
@@ -109,6 +111,20 @@ class Ground:
 
     def _boundary(self, boundary: Boundary) -> Markup:
         return self._lines("boundary", boundary.parts, tr("Boundary"), BOUNDARY, 1.6, (9, 5))
+
+
+def _zone_classes(factors: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:
+    """By rising factor, each with its colour. No class mixes cheap ground with dear."""
+    cheap, plain, dear = factors[factors < 1], factors[factors == 1], factors[factors > 1]
+    for side, strongest, most in (
+        (cheap, CHEAP_ZONE, 2),
+        (plain, PLAIN_ZONE, 1),
+        (dear, DEAR_ZONE, 4),
+    ):
+        count = min(len(side), most)
+        for place, some in enumerate(np.array_split(side, count) if count else []):
+            rank = count - place if side is cheap else place + 1
+            yield some, spelt(blend(PLAIN_ZONE, strongest, np.array(rank / max(count, 1.5))))
 
 
 def _dashes(pixels: tuple, scale: int) -> str | None:

@@ -32,7 +32,7 @@ class Symbol(NamedTuple):
     strokes: tuple[tuple[str, float], ...]
     cap: str = "round"
     step: str = "l1 0"
-    thins: bool = True  # on a crowded map
+    thins: float = 1  # how readily, on a crowded map
 
 
 class Drawing:
@@ -61,7 +61,7 @@ class Drawing:
         paths: Sequence[str],
         colour: str,
         width: float,
-        thins: bool = True,
+        thins: float = 0.45,
         **look: object,
     ) -> Markup:
         """The script looks only at the strokes that have a `kind`."""
@@ -73,7 +73,7 @@ class Drawing:
             )
             for start in range(0, len(nodes), BATCH)
         )
-        thinning = self.thinning if thins else 1.0
+        thinning = self.thinning**thins
         look.update(stroke=colour, stroke_width=width * thinning * FINE, data_thinning=thinning)
         return tag("g", *batches, class_=kind or None, **look)
 
@@ -169,7 +169,7 @@ class Drawing:
 def _symbols(standing: Standing) -> Iterator[tuple[Symbol, np.ndarray]]:
     network, sinks = standing.network, standing.sinks
     ring = ((palette.LINE, 5), ("white", 2.8))
-    yield Symbol(tr("Junction"), ring), np.flatnonzero(network.kind == JUNCTION)
+    yield Symbol(tr("Junction"), ring, thins=1.4), np.flatnonzero(network.kind == JUNCTION)
     ring = ((palette.UNSERVED, 8), ("white", 4.6))
     yield Symbol(tr("Unserved"), ring), np.flatnonzero(standing.unserved)
     dot = ((palette.SOURCE, 7.5),)
@@ -186,4 +186,4 @@ def _symbols(standing: Standing) -> Iterator[tuple[Symbol, np.ndarray]]:
         (tr("New sink"), "white", palette.NEW_SINK, is_fine & standing.is_new),
         (tr("Sink over capacity"), "white", palette.OVER, standing.overfull),
     ):
-        yield Symbol(label, ((rim, 15), (fill, 12)), "square", thins=False), sinks[mask]
+        yield Symbol(label, ((rim, 15), (fill, 12)), "square", thins=0), sinks[mask]
