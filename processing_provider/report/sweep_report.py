@@ -21,7 +21,8 @@ from .page import Markup, joined, note, page, section, table
 from .settings import settings, warnings
 from .standing import Standing
 
-MOST_MAPS = 8
+# More would make the file too large to send.
+MOST_MAPS, MOST_NODES = 8, 70_000
 
 
 class Aim(NamedTuple):
@@ -129,7 +130,8 @@ def _summary(results: list[SweepResult], found: dict[float, Standing], aim: Aim)
 
 
 def _maps(job: Job, found: dict[float, Standing], aim: Aim) -> Markup:
-    places = np.unique(np.linspace(0, len(found) - 1, MOST_MAPS).round().astype(int))
+    count = np.clip(MOST_NODES // max(len(one.network.xy) for one in found.values()), 2, MOST_MAPS)
+    places = np.unique(np.linspace(0, len(found) - 1, count).round().astype(int))
     shown = dict(list(found.items())[place] for place in places)
     captions = [
         f"{limit_text(key)}. {aim.name}: {number(aim.of(one))}" for key, one in shown.items()

@@ -19,12 +19,8 @@ from .view import FINE, View
 
 OBSTACLE, CORRIDOR, CROSSING = "#93b1bd", "#b3a898", "#5bb4ea"
 BOUNDARY, EXISTING = "#8a4f9e", "#444444"
-PLAIN_ZONE, DEAR_ZONE, CHEAP_ZONE, ZONE_OPACITY = (
-    (245, 240, 225),
-    (190, 115, 60),
-    (140, 200, 130),
-    0.5,
-)
+PLAIN_ZONE, DEAR_ZONE, CHEAP_ZONE = (245, 240, 225), (190, 115, 60), (140, 200, 130)
+ZONE_OPACITY = 0.5
 # For each layer. More would make the file large and the map slow.
 MOST_BENDS, MOST_PARTS = 40_000, 15_000
 

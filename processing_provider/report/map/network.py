@@ -177,7 +177,7 @@ def _symbols(standing: Standing) -> Iterator[tuple[Symbol, np.ndarray]]:
     diamond = Symbol(tr("Tie-in"), (("white", 10), (palette.TIE_IN, 8)), "square", "l1 1")
     yield diamond, np.flatnonzero(network.kind == TIE_IN)
     target = ((palette.OVER, 13), ("white", 8), (palette.OVER, 4.5))
-    yield Symbol(tr("Source that fails"), target), np.flatnonzero(standing.failing)
+    yield Symbol(tr("Source that fails"), target, thins=0.4), np.flatnonzero(standing.failing)
     is_used = network.sink_load > 0
     is_fine = is_used & ~standing.overfull
     for label, rim, fill, mask in (
