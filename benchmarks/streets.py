@@ -41,11 +41,9 @@ def town_arguments(path: Path, only: bool) -> dict:
     from osgeo import ogr
 
     package = ogr.Open(str(path))
-    streets, buildings = (
-        [wkb.loads(bytes(f.GetGeometryRef().ExportToWkb())) for f in package.GetLayerByName(name)]
-        for name in ("streets", "buildings")
-    )
-    sources = np.array([building.centroid.coords[0] for building in buildings])
+    streets = [wkb.loads(bytes(f.geometry().ExportToWkb())) for f in package.GetLayer("streets")]
+    boxes = [f.geometry().GetEnvelope() for f in package.GetLayer("buildings")]
+    sources = np.reshape(boxes, (-1, 2, 2)).mean(axis=2)
     corridors = Corridors(streets, 1 if only else 0.5, only=only)
     sinks = [sources.mean(axis=0)]
     return {"sources": sources, "sinks": sinks, "crs": "EPSG:4326", "corridors": corridors}
