@@ -11,6 +11,7 @@ from ...support.arrays import batches
 from ...support.geometry import as_xy, fermat_point
 from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
+from ...support.trees import Tree
 from ..space import Rates, Span, Standing
 from .blends import blends
 from .roadmap import Blend, Roadmap
@@ -56,6 +57,7 @@ class Sites:
 
     def __init__(self, atlas: Atlas, tables: list[Table], spots: Spots) -> None:
         roadmap, self.atlas, self.tables = atlas.roadmap, atlas, tables
+        self._rng = np.random.default_rng(0)
         self.outlets, self._junction_price = spots.outlets, spots.junction_price
         self.feet = roadmap.feet._replace(point=atlas.places(roadmap.feet.point))
         self.places, self._site = self._named(atlas.places(spots.point))
@@ -178,23 +180,33 @@ class Sites:
         return self._shortest[places] + 1e-9
 
     def settle(self, trees: Standing, last: bool) -> np.ndarray:
-        if not last:
-            return trees.place
-        shape, place, loose = trees.shape, trees.place, trees.is_loose
-        child = np.where(shape.is_junction, shape.first_child, np.arange(shape.count))
-        neighbours = place[np.column_stack([shape.next, child, shape.sibling[child]])]
-        options = np.column_stack([self._near[place, :6], neighbours])
-        options = np.where(shape.is_junction[:, None], options, place[:, None])
-        rates = trees.rates.take(np.s_[:, None, None])
-        cost = np.zeros((shape.count, options.shape[1], options.shape[1]))
-        # A source has only one place, so it needs only one row.
-        for nodes, rows in ((shape.is_junction, None), (shape.first_child < 0, 1)):
-            lines = np.flatnonzero(nodes & ~loose)
-            ends = options[lines, :rows, None], options[shape.next[lines], None]
-            cost[lines] = self._value(*ends, rates.take(lines))
-        place = options[np.arange(shape.count), best_choice(shape, cost)]
-        place[shape.next[loose]] = place[loose]
+        """Offer each junction a few places, and take the best combination."""
+        shape, place = trees.shape, trees.place.copy()
+        if not last or not shape.is_junction.any():
+            return place
+        options, is_source = self._options(trees), shape.first_child < 0
+        rates, count = trees.rates.take(np.s_[:, None, None]), options.shape[1]
+        cost, row = np.zeros(((~is_source).sum(), count, count)), np.cumsum(~is_source) - 1
+        lines = np.flatnonzero(shape.is_junction & ~trees.is_loose)
+        ends = options[lines, :, None], options[shape.next[lines], None]
+        cost[row[lines]] = self._value(*ends, rates.take(lines))
+        # A source has one place, so its line is charged to its junction, one child at a time.
+        for child in (shape.first_child, shape.sibling[shape.first_child]):
+            nodes = np.flatnonzero(shape.is_junction & is_source[child])
+            ends = place[child[nodes], None, None], options[nodes, :, None]
+            cost[row[nodes]] += self._value(*ends, rates.take(child[nodes]))
+        inner = Tree(np.where(shape.is_root, -1, row[shape.next])[~is_source])
+        place[~is_source] = options[~is_source, best_choice(inner, cost)]
         return place
+
+    def _options(self, trees: Standing) -> np.ndarray:
+        """Its own, a neighbour's in the tree, or one nearby. Those on one site get the same."""
+        shape, place = trees.shape, trees.place
+        child = shape.first_child
+        child = shape.sibling[child] if self._rng.random() < 0.5 else child
+        strides = self._rng.integers([1, 3], [3, len(STRIDES)])
+        others = place[shape.next], place[child], self._near[place[:, None], strides]
+        return np.where(shape.is_junction[:, None], np.column_stack([place, *others]), place[:, None])
 
     def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return np.where(one.place[a] == two.place[b], 0.0, np.nan)
