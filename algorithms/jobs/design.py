@@ -18,7 +18,7 @@ from ..solvers.budget import search_within_budget
 from ..solvers.exact import solve_exactly
 from ..solvers.ground import Ground
 from ..solvers.on_plane import PlainGround
-from ..solvers.on_terrain import RoughGround
+from ..solvers.on_terrain import ground_on
 from ..solvers.paper import follow_paper
 from ..solvers.sizing import sized, sized_anyhow
 from ..support.errors import InputError, NoFitError, listing
@@ -175,4 +175,4 @@ def _why_empty(problem: Problem) -> str:
 def _survey(problem: Problem, spots: Spots, monitor: Monitor) -> Ground:
     if problem.terrain is None or not len(spots):
         return PlainGround(spots)
-    return RoughGround(spots, problem, problem.terrain, monitor)
+    return ground_on(spots, problem, problem.terrain, monitor)

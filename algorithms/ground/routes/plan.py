@@ -28,6 +28,7 @@ TIE_IN_SITES = 400
 # Nodes that only routes use.
 RASTER_NODES = 600, 9_000, 25_000
 FEWEST_RASTER_NODES = 2_000
+VALLEY_NODES = 2_000
 MOST_CORNERS = 30_000
 MOST_NODES_ALONG = 8_000
 FEW_VERTICES = 1_500
@@ -105,6 +106,7 @@ class _Planner:
         streets = land.corridors and Streets.of(
             land.corridors, ends, self._apart(land.corridors.edges), land.region.near
         )
+        cells = np.append(cells, self._in_valleys())
         vertices, beside = self._on_lines()
         beside = np.append(beside, streets.stops if streets else [])
         lattice, turns = self._lattice(), np.append(vertices, corners.point)
@@ -178,6 +180,20 @@ class _Planner:
         if len(seeds) < FEWEST_RASTER_NODES:
             points = np.append(points, self.core.lattice(self.core.spacing(FEWEST_RASTER_NODES)))
         return self._open(points), cells.ways(seeds, self.monitor)
+
+    def _in_valleys(self) -> np.ndarray:
+        """Nodes for routes that keep low, each on the lowest ground close by."""
+        relief, found = self.land.relief, [self.places[:0]]
+        if not relief or not self.spots.has_pressure:
+            return found[0]
+        for region, share in ((self.core, 1.0), (self.land.region, 0.5)):
+            apart = region.spacing(int(share * VALLEY_NODES))
+            points = region.lattice(apart)
+            points = points if region is self.core else points[self.core.depth(points) < 0]
+            options = points[:, None] + 0.3 * apart * Region(-1 - 1j, 1 + 1j).mesh(3)
+            lowest = relief.heights(options.ravel()).reshape(options.shape).argmin(axis=1)
+            found.append(options[np.arange(len(points)), lowest])
+        return self._open(np.concatenate(found))
 
     def _apart(self, lines: Segments) -> float:
         """How far apart nodes stand along these lines."""

@@ -78,6 +78,18 @@ def rerouted(roadmap: Roadmap, spots: Spots, planar: Layout, monitor: Monitor) -
     return _moved_back(layout, np.flatnonzero(planar.is_free & ~is_tied), planar.point)
 
 
+def detours(
+    roadmap: Roadmap, layout: Layout, lines: np.ndarray, ceiling: np.ndarray, monitor: Monitor
+) -> dict[int, np.ndarray]:
+    """Bends that keep these lines below their ceilings where they can. All ground must be open."""
+    ends = layout.point[lines], layout.point[layout.parent[lines]]
+    a, b = (roadmap.node(_snapped(end, roadmap.point))[:, None] for end in ends)
+    return {
+        line: roadmap.graph(Blend(ceiling=height)).routes(one, two, monitor).point
+        for line, height, one, two in zip(lines.tolist(), ceiling, a, b)
+    }
+
+
 def _snapped(points: np.ndarray, onto: np.ndarray) -> np.ndarray:
     return onto[cKDTree(as_xy(onto)).query(as_xy(points))[1]] if len(points) else points
 

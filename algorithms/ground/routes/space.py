@@ -206,7 +206,9 @@ class Sites:
         child = shape.sibling[child] if self._rng.random() < 0.5 else child
         strides = self._rng.integers([1, 3], [3, len(STRIDES)])
         others = place[shape.next], place[child], self._near[place[:, None], strides]
-        return np.where(shape.is_junction[:, None], np.column_stack([place, *others]), place[:, None])
+        return np.where(
+            shape.is_junction[:, None], np.column_stack([place, *others]), place[:, None]
+        )
 
     def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return np.where(one.place[a] == two.place[b], 0.0, np.nan)

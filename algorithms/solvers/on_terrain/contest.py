@@ -1,0 +1,192 @@
+"""One design on terrain: rival trees are entered, then refined, and then delivered."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...ground.land.access import Access
+from ...ground.refining import Refiner
+from ...ground.relief import Relief
+from ...ground.routes.blends import FEW_SPOTS
+from ...ground.routes.routing import rerouted, routed
+from ...ground.routes.space import Atlas, Sites
+from ...model.layout import Layout, Stages
+from ...model.problem import Settings
+from ...model.spots import Spots
+from ...model.tariff import Tariff
+from ...support.errors import NoFitError
+from ...support.monitor import Monitor
+from ..completion import best_of, completed
+from ..on_plane import PlainGround
+from ..search.anneal import search
+from ..search.sketch import Sketch
+
+# Refining gains a few percent, so a start this many times dearer than the best is dropped.
+HOPELESS = 1.15
+# The search's best trees are refined: about this many spots in all.
+FINALIST_SPOTS = {"quick": 30, "normal": 300, "thorough": 3_000}
+MOST_FINALISTS = 3
+# On streets the rivals of one search soon agree, and little is left to refine. So the search is
+# repeated, for about this many spots in all.
+SEARCHED_SPOTS = {"quick": 0, "normal": 150, "thorough": 150}
+MOST_SEARCHES = 6
+# With more spots than this, the plane's tree gets a quick search unless the ground is uniform.
+MOST_FOR_FULL_PLANAR = 150
+
+
+class Entry(NamedTuple):
+    """A routed tree, with the search's multipliers for it."""
+
+    layout: Layout
+    multiplier: np.ndarray | None = None
+
+
+class Contest:
+    """Until they are delivered, layouts are of the inner spots, which have no stubs."""
+
+    def __init__(
+        self, spots: Spots, access: Access, atlas: Atlas, direct: Layout, settings: Settings
+    ) -> None:
+        self._spots, self._access, self._settings = spots, access, settings
+        self._atlas, self.roadmap, self._direct = atlas, atlas.roadmap, direct
+        self.inner, self._land = access.inner(spots), access.land
+        self._refiner = Refiner(self._land, self.roadmap.spacing, settings)
+        self._entries: list[Entry] = []
+        self.stages: Stages = []
+
+    def enter(self, entries: list[Entry], stage: str) -> None:
+        """The latest entries are refined first, and the first of them is shown as a stage."""
+        self._entries[:0] = entries
+        self.stages += [(stage, self._outer(entry.layout)) for entry in entries[:1]]
+
+    def rerouted(self, planar: Layout, monitor: Monitor) -> Layout | None:
+        served = self.inner.only(np.isin(self.inner.number, planar.spots.number))
+        layout = rerouted(self.roadmap, served, planar, monitor) if len(served) else None
+        quick = Refiner(self._land, self.roadmap.spacing, Settings(effort="quick"))
+        return layout and quick.bend_only(layout, monitor)
+
+    def enter_planar(self, monitor: Monitor) -> None:
+        inner, settings, limit = self.inner, self._settings, self.inner.limit
+        if not self._land.is_uniform and len(inner) > MOST_FOR_FULL_PLANAR:
+            settings = replace(settings, effort="quick")
+        if not inner.choice.new_sinks:
+            foot = inner.outlets.nearest_sink(inner.point)
+            limit = np.maximum(limit, np.abs(foot.point - inner.point) + foot.base)
+        spots = replace(inner, tariff=open_ground(self._land.relief), limit=limit)
+        try:
+            tree = PlainGround(spots).search(spots, settings, monitor)[-1][1]
+        except NoFitError:
+            return
+        if layout := self.rerouted(tree, monitor):
+            self.enter([Entry(layout)], "planar tree, rerouted")
+
+    def enter_searched(self, monitor: Monitor) -> bool:
+        """False if time allowed no search."""
+        sites = self._atlas.space(self.inner, monitor.part(0, 0.45, time_share=0.65))
+        if sites is None:
+            return False
+        sketches = list(self._sketches(sites, monitor.part(0.45, 1, time_share=0.9)))
+        layouts = [self._routed(sites, sketch, None, monitor) for sketch in sketches]
+        entries = [Entry(one, s.multiplier) for one, s in zip(layouts, sketches) if one]
+        if len(self.inner) <= FEW_SPOTS and len(sites.tables) > 1:
+            kinds = range(len(sites.tables))
+            alike = (self._routed(sites, sketches[0], kind, monitor) for kind in kinds)
+            sound = filter(None, (_as_it_stands(layout, monitor) for layout in alike))
+            best = sorted(_distinct(sound), key=lambda layout: layout.rank)[:2]
+            entries += [Entry(layout, sketches[0].multiplier) for layout in best]
+        self.enter(entries, "search on terrain")
+        return True
+
+    def _sketches(self, sites: Sites, monitor: Monitor) -> Iterator[Sketch]:
+        inner, settings = self.inner, self._settings
+        repeats = self._land.only and len(inner) > FEW_SPOTS
+        runs = np.clip(repeats * SEARCHED_SPOTS[settings.effort] // len(inner), 1, MOST_SEARCHES)
+        count = np.clip(FINALIST_SPOTS[settings.effort] // len(inner), 1, MOST_FINALISTS)
+        seeds = [settings.seed, *settings.generator().integers(2**31, size=runs - 1).tolist()]
+        for run, seed in enumerate(seeds):
+            if not run or not monitor.expired():
+                part, own = monitor.part(run / runs, (run + 1) / runs), replace(settings, seed=seed)
+                yield from search(inner, sites, sites.places, own, part).finalists[:count]
+
+    def _routed(
+        self, sites: Sites, sketch: Sketch, kind: int | None, monitor: Monitor
+    ) -> Layout | None:
+        """With all lines of one kind, or each of its best."""
+        tree, place = Layout(sketch.spots, sites.points(sketch.place), sketch.parent), sketch.place
+        if not len(tree.spots):
+            return tree
+        best = sites.best_blends(place, place[tree.tree.next], sketch.rates)
+        kinds = [table.blend for table in sites.tables]
+        return routed(self.roadmap, tree, kinds, best if kind is None else kind, monitor)
+
+    def finished(self, monitor: Monitor) -> list[Layout | None]:
+        """With their stubs, and with pipes that allow for those."""
+        refined = self._refined(monitor)
+        # What needs no search: direct lines for all, or for the compulsory spots alone.
+        chosen = [self.inner, self.inner.only(~self.inner.is_optional)]
+        plain = [
+            direct_for(some, self._direct) for some in chosen[: 1 + any(chosen[0].is_optional)]
+        ]
+        rivals = filter(None, [*refined, *plain])
+        return [_as_it_stands(self._outer(layout), monitor) for layout in rivals]
+
+    def _refined(self, monitor: Monitor) -> list[Layout]:
+        refined, fresh = list[Layout](), _distinct(entry.layout for entry in self._entries)
+        entries = [e for e in self._entries if any(e.layout is layout for layout in fresh)]
+        for step, entry in enumerate(entries):
+            if not refined or not (monitor.expired() or _is_hopeless(entry.layout, refined)):
+                part = monitor.part(step / len(entries), (step + 1) / len(entries))
+                refined += filter(None, [self._improved(entry, part)])
+        return refined
+
+    def _improved(self, entry: Entry, monitor: Monitor) -> Layout | None:
+        direct = direct_for(entry.layout.spots, self._direct)
+
+        def improve(layout: Layout) -> Layout | None:
+            return self._refiner.improve(layout, entry.multiplier, direct, monitor)
+
+        return completed(entry.layout, improve, monitor)
+
+    def _outer(self, inner: Layout) -> Layout:
+        return self._access.outer(inner, replace(self._spots, estimate=inner.spots.estimate))
+
+
+def open_ground(relief: Relief | None) -> Tariff:
+    """The uniform plane, with these heights."""
+    plane = Tariff()
+    plane.relief = relief
+    return plane
+
+
+def direct_for(spots: Spots, direct: Layout) -> Layout | None:
+    """These spots' lines out of a layout in which each has its own. None if any is missing."""
+    wanted = np.isin(direct.spots.number, spots.number)
+    if wanted.sum() < len(spots):
+        return None
+    kept = direct.downstream_of(wanted)
+    return Layout(spots, direct.point[kept], direct.tree.parent_among(kept))
+
+
+def _as_it_stands(layout: Layout | None, monitor: Monitor) -> Layout | None:
+    return layout and completed(layout, lambda same: same, monitor, [0])
+
+
+def _distinct(layouts: Iterable[Layout]) -> list[Layout]:
+    """One of each tree, however its nodes are numbered."""
+    found: dict[bytes, Layout] = {}
+    for layout in layouts:
+        lines = np.sort((layout.point + np.pi * layout.point[layout.tree.next])[layout.length > 0])
+        found.setdefault(lines.tobytes(), layout)
+    return list(found.values())
+
+
+def _is_hopeless(start: Layout, finished: list[Layout]) -> bool:
+    """Under pressure the price of a tree without pipes is only a guess."""
+    best = best_of(finished)
+    is_alike = np.array_equal(start.spots.number, best.spots.number)
+    is_sure = is_alike and not start.spots.has_pressure and not any(best.rank[:3])
+    return is_sure and start.cost > HOPELESS * best.cost

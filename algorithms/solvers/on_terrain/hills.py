@@ -1,0 +1,145 @@
+"""Ground that has heights and nothing else. Straight lines are best, unless a hilltop binds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...ground.land.region import Region
+from ...ground.relief import Profile, Relief
+from ...ground.routes.roadmap import Roadmap
+from ...ground.routes.routing import detours
+from ...model.layout import Layout, Stages
+from ...model.problem import Settings
+from ...model.spots import Spots
+from ...model.terrain import Terrain
+from ...support.errors import NoFitError
+from ...support.monitor import Monitor
+from ..completion import best_of
+from ..on_plane import PlainGround
+from ..sizing import sized
+from .contest import Entry, open_ground
+from .rough import MAX_SOURCES, RoughGround
+
+# More spots than this stand close enough for straight lines to weave between the hills.
+MOST_SEARCHED = {"quick": 20, "normal": 100, "thorough": 1_000}
+# The share of the cost that hilltops must add, for ways round them to be sought.
+WORTH_GOING_ROUND = 0.001
+# Detours are tried by sizing the whole tree: about this many spots in all.
+SIZED_SPOTS = {"quick": 500, "normal": 8_000, "thorough": 50_000}
+MOST_DETOURS = 20
+# How far a detour's ceiling is from what the smallest pipes allow, toward the hilltop.
+LOWERINGS = (0.0, 0.5)
+
+
+class OpenHills(PlainGround):
+    def __init__(
+        self, spots: Spots, sink_names: Sequence[str], terrain: Terrain, relief: Relief | None
+    ) -> None:
+        super().__init__(replace(spots, tariff=open_ground(relief)))
+        self._inputs = self.spots, sink_names, terrain, relief
+        self._rough: RoughGround | None = None
+
+    def search(self, spots: Spots, settings: Settings, monitor: Monitor) -> Stages:
+        if len(self.spots) > MAX_SOURCES or not _may_bind(spots):
+            return super().search(spots, settings, monitor)
+        try:
+            stages = super().search(spots, settings, monitor.part(0, 0.6, time_share=0.6))
+        except NoFitError:
+            stages = []
+        straight = stages[-1][1] if stages else None
+        rivals = self._winding(spots, straight, settings, monitor.part(0.6, 1, time_share=0.9))
+        shown = [*stages[:-1], ("straight lines", straight)] if straight and rivals else stages[:-1]
+        return [*shown, ("final", best_of([straight, *rivals]))]
+
+    def _winding(
+        self, spots: Spots, straight: Layout | None, settings: Settings, monitor: Monitor
+    ) -> list[Layout | None]:
+        """Designs whose lines may go round the hills."""
+        ceiling = _ceilings_wished(straight, monitor) if straight else None
+        searches = straight is None or len(spots) <= MOST_SEARCHED[settings.effort]
+        if straight and (monitor.expired() or (ceiling is None and not searches)):
+            return []
+        self._rough = self._rough or RoughGround(*self._inputs, monitor.part(0, 0.1))
+        contest = self._rough.contest(spots, settings)
+        if straight and ceiling is not None:
+            inner = replace(straight.spots, tariff=contest.inner.tariff)
+            start = replace(straight, spots=inner)
+            best = _with_detours(start, ceiling, contest.roadmap, settings, monitor)
+            contest.enter([Entry(best)] if best is not start else [], "detours")
+        if searches:
+            contest.enter_searched(monitor.part(0.1, 0.6, time_share=0.7))
+        return contest.finished(monitor.part(0.6, 1))
+
+
+def _may_bind(spots: Spots) -> bool:
+    """Whether any ground about the field is high enough to need more than a sink does."""
+    if not spots.has_pressure:
+        return False
+    hydraulics, relief, outlets = spots.price, spots.tariff.relief, spots.outlets
+    ends = np.append(spots.point, outlets.sinks)
+    rows = Region.around(ends).mesh(100).reshape(100, 100)
+    height, top = relief.heights(ends), relief.crest(rows[:, 0], rows[:, -1]).max()
+    pressure = np.full(
+        len(spots), hydraulics.new_sink_pressure if spots.choice.new_sinks else np.nan
+    )
+    pressure = np.append(pressure, outlets.pressure[: outlets.sink_count])
+    is_sink = ~np.isnan(pressure)
+    needed = hydraulics.potential(pressure[is_sink], height[is_sink] - top).min()
+    return bool(hydraulics.potential(hydraulics.min_pressure, 0.0) > needed)
+
+
+class _Evened:
+    """The same heights at the ends of lines, and an even slope between them."""
+
+    def __init__(self, relief: Relief) -> None:
+        self.heights = relief.heights
+
+    def profile(self, start: np.ndarray, end: np.ndarray) -> Profile:
+        heights = self.heights(np.column_stack([start, end]).ravel())
+        return Profile.level(start, end)._replace(height=heights)
+
+
+def _ceilings_wished(layout: Layout, monitor: Monitor) -> np.ndarray | None:
+    """Those of the pipes that would do if no hill stood between nodes. None if little is gained."""
+    if not len(layout.spots):
+        return None
+    tariff = open_ground(None)
+    tariff.relief = _Evened(layout.spots.tariff.relief)
+    free = sized(Layout(replace(layout.spots, tariff=tariff), layout.point, layout.parent), monitor)
+    gains = free and free.cost < layout.cost * (1 - WORTH_GOING_ROUND)
+    return free.pipes.ceiling if free and free.pipes and gains else None
+
+
+def _with_detours(
+    layout: Layout, ceiling: np.ndarray, roadmap: Roadmap, settings: Settings, monitor: Monitor
+) -> Layout:
+    """Take each way round that pays, beginning with the lines that are most in the way."""
+    crest = roadmap.land.crest(layout.point, layout.point[layout.tree.next])
+    harm = np.maximum(crest - ceiling, 0) * layout.flow * (layout.length > 0)
+    lines = np.argsort(-harm, kind="stable")[: min((harm > 0).sum(), MOST_DETOURS)]
+    options = [
+        detours(roadmap, layout, lines, ceiling[lines] + share * (crest - ceiling)[lines], monitor)
+        for share in LOWERINGS
+    ]
+    best, taken = layout, dict[int, np.ndarray]()
+    turns = max(SIZED_SPOTS[settings.effort] // len(layout.spots), len(options))
+    for _, trial in zip(range(turns), _trials(options)):
+        if monitor.expired():
+            break
+        tried = sized(layout.bent({**taken, **trial}), monitor)
+        if tried and not tried.over.any() and tried.rank < best.rank:
+            best, taken = tried, {**taken, **trial}
+    return best
+
+
+def _trials(options: list[dict[int, np.ndarray]]) -> Iterator[dict[int, np.ndarray]]:
+    """Lines alone and with those before them, since hilltops in a row may all have to be missed."""
+    for count in range(1, max(map(len, options)) + 1):
+        for option in options:
+            first = list(option.items())[:count]
+            yield dict(first[-1:])
+            if count > 1 and not count & (count - 1):
+                yield dict(first)
