@@ -36,11 +36,6 @@ class Graph:
         entries = np.tile(index + 1, 2), (np.append(a, b), np.append(b, a))
         return cls(point, links, weight, csr_matrix(entries, (len(point),) * 2))
 
-    @property
-    def work(self) -> int:
-        """A measure of the time that the routes from one node take."""
-        return self._matrix.nnz + 30 * len(self.point)
-
     def within(self, nodes: np.ndarray) -> Graph:
         return Graph(self.point[nodes], self.links, self._weight, self._link[nodes][:, nodes])
 

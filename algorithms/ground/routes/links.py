@@ -71,8 +71,8 @@ class Links(NamedTuple):
     crest: np.ndarray
 
     @classmethod
-    def along(cls, ways: Ways, land: Land, monitor: Monitor) -> Links:
-        """Those of the ways that are passable."""
+    def along(cls, ways: Ways, land: Land, is_hilly: bool, monitor: Monitor) -> Links:
+        """Those of the ways that are passable. Crests are 0 unless hills matter."""
         groups = []
         for part in batches(ways.count, 100_000):
             monitor.report(part.start / max(len(ways.count), 1))
@@ -83,7 +83,7 @@ class Links(NamedTuple):
             some = some.take(built)
             rows, start, end = _steps(some)
             length, toll = rows.sum(norm(end - start)), rows.sum(land.toll(start, end))
-            crest = rows.reduce(np.maximum, land.crest(start, end))
+            crest = rows.reduce(np.maximum, land.crest(start, end)) if is_hilly else 0 * length
             groups.append(cls(some, weighted[built], length, toll, crest))
         return cls.joined(groups)
 

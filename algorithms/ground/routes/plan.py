@@ -13,6 +13,7 @@ from ...support.monitor import Monitor
 from ..land.corridors import CorridorGraph
 from ..land.land import Land
 from ..land.region import Region, Segments
+from ..relief import Relief
 from .cells import Cells
 from .links import Ways
 from .scatter import among, nearest, one_per_square, thinned
@@ -47,10 +48,12 @@ class Plan(NamedTuple):
     spacing: float
 
 
-def plan(spots: Spots, land: Land, monitor: Monitor) -> Plan:
+def plan(spots: Spots, land: Land, is_hilly: bool, monitor: Monitor) -> Plan:
     planner = _Planner(spots, land, monitor)
     return (
-        planner.on_streets(land.corridors) if land.only and land.corridors else planner.overland()
+        planner.on_streets(land.corridors)
+        if land.only and land.corridors
+        else planner.overland(is_hilly)
     )
 
 
@@ -99,14 +102,14 @@ class _Planner:
         close, rest = np.split(points[np.argsort(gap, kind="stable")], [count // 2])
         return np.append(close, thinned(rest[self.core.depth(rest) > 0], count // 2))
 
-    def overland(self) -> Plan:
+    def overland(self, is_hilly: bool) -> Plan:
         land, tie_ins = self.land, self._tie_ins()
         ends, corners = np.append(self.given, tie_ins), land.corners.at_most(MOST_CORNERS)
         cells, winding = self._on_cells()
         streets = land.corridors and Streets.of(
             land.corridors, ends, self._apart(land.corridors.edges), land.region.near
         )
-        cells = np.append(cells, self._in_valleys())
+        cells = np.append(cells, self._in_valleys(land.relief) if is_hilly else [])
         vertices, beside = self._on_lines()
         beside = np.append(beside, streets.stops if streets else [])
         lattice, turns = self._lattice(), np.append(vertices, corners.point)
@@ -181,11 +184,9 @@ class _Planner:
             points = np.append(points, self.core.lattice(self.core.spacing(FEWEST_RASTER_NODES)))
         return self._open(points), cells.ways(seeds, self.monitor)
 
-    def _in_valleys(self) -> np.ndarray:
+    def _in_valleys(self, relief: Relief) -> np.ndarray:
         """Nodes for routes that keep low, each on the lowest ground close by."""
-        relief, found = self.land.relief, [self.places[:0]]
-        if not relief or not self.spots.has_pressure:
-            return found[0]
+        found = []
         for region, share in ((self.core, 1.0), (self.land.region, 0.5)):
             apart = region.spacing(int(share * VALLEY_NODES))
             points = region.lattice(apart)

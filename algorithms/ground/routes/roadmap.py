@@ -17,6 +17,7 @@ from ..land.land import Land
 from .graph import Graph
 from .links import Links, Ways
 from .plan import plan
+from .skyline import Skyline
 
 # Ground above a blend's ceiling costs this many times as much, and more the higher it is.
 ABOVE_CEILING = 30
@@ -34,9 +35,16 @@ class Roadmap:
     """Nodes are distinct points, in order. A site is one on which the search may put a junction."""
 
     def __init__(
-        self, land: Land, links: Links, feet: Foot, sites: np.ndarray, spacing: float
+        self,
+        land: Land,
+        skyline: Skyline | None,
+        links: Links,
+        feet: Foot,
+        sites: np.ndarray,
+        spacing: float,
     ) -> None:
-        self.land, self.feet, self.spacing = land, feet, spacing
+        self.land, self.skyline, self.feet, self.spacing = land, skyline, feet, spacing
+        self.is_hilly = bool(skyline and skyline.may_bind)
         ends = links.ways.start, links.ways.end, feet.point, sites
         self.point, node = np.unique(np.concatenate(ends), return_inverse=True)
         a, b = node[: 2 * len(links.length)].reshape(2, -1)
@@ -48,20 +56,16 @@ class Roadmap:
         self.sites = np.unique(node[2 * len(a) :])
 
     @classmethod
-    def over(cls, land: Land, spots: Spots, monitor: Monitor) -> Roadmap:
-        feet, sites, ways, spacing = plan(spots, land, monitor.part(0, 0.3))
-        links = Links.along(ways, land, monitor.part(0.3, 0.9))
-        sites = np.append(spots.point, sites)
-        roadmap = cls(land, links, _feet(spots.outlets, feet), sites, spacing)
-        if land.only or not len(feet):
+    def over(cls, land: Land, skyline: Skyline | None, spots: Spots, monitor: Monitor) -> Roadmap:
+        is_hilly = bool(skyline and skyline.may_bind)
+        ends, sites, ways, spacing = plan(spots, land, is_hilly, monitor.part(0, 0.3))
+        links = Links.along(ways, land, is_hilly, monitor.part(0.3, 0.9))
+        feet, sites = _feet(spots.outlets, ends), np.append(spots.point, sites)
+        roadmap = cls(land, skyline, links, feet, sites, spacing)
+        if land.only or not len(ends):
             return roadmap
-        shortcuts = roadmap._shortcuts(monitor)
-        return roadmap.extended(shortcuts, roadmap.point[roadmap.sites], monitor.part(0.9, 1))
-
-    def extended(self, ways: Ways, sites: np.ndarray, monitor: Monitor) -> Roadmap:
-        """With more links, and with other sites."""
-        links = Links.joined([self.links, Links.along(ways, self.land, monitor)])
-        return Roadmap(self.land, links, self.feet, sites, self.spacing)
+        shortcuts = Links.along(roadmap._shortcuts(monitor), land, is_hilly, monitor.part(0.9, 1))
+        return cls(land, skyline, Links.joined([links, shortcuts]), feet, sites, spacing)
 
     def node(self, points: np.ndarray) -> np.ndarray:
         """The nodes that stand exactly on these points."""

@@ -11,7 +11,7 @@ from ...model.layout import Layout
 from ...model.spots import Spots
 from ...support.geometry import as_xy
 from ...support.monitor import Monitor
-from .blends import thrifty_blends
+from .blends import USUAL, thrifty_blends
 from .paths import traced
 from .roadmap import Blend, Roadmap
 
@@ -68,7 +68,7 @@ def rerouted(roadmap: Roadmap, spots: Spots, planar: Layout, monitor: Monitor) -
     spots = spots.with_new_sinks(_snapped(outlets.start[outlets.movable], usable))
     point[is_root & ~is_foot] = _snapped(planar.point[is_root & ~is_foot], usable)
     tree = Layout(spots, point, planar.parent)
-    kinds = thrifty_blends(roadmap, spots)
+    kinds = thrifty_blends(roadmap, spots, USUAL)
     kind = np.abs(np.array([kind.thrift for kind in kinds]) * tree.price[:, None] - 1).argmin(
         axis=1
     )

@@ -9,47 +9,16 @@ from ...model.outlets import Foot
 from ...model.spots import Spots
 from ...support.arrays import batches
 from ...support.geometry import as_xy, fermat_point
-from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..space import Rates, Span, Standing
-from .blends import blends
-from .roadmap import Blend, Roadmap
-from .table import OutOfTimeError, Table
+from .atlas import Atlas
+from .table import Table
 
 # Which of its nearest sites a junction tries in one step. The first is its own.
 STRIDES = np.array([0, 1, 2, 3, 4, 5, 7, 11, 19])
 # What a metre of path is worth, in typical metres of line, to ever more pressed sources.
 URGENCIES = (0.0, 0.2, 0.6, 2.0, 20.0)
-
-
-class Atlas:
-    """A roadmap's tables, each made when first asked for."""
-
-    def __init__(self, roadmap: Roadmap, spots: Spots) -> None:
-        self.roadmap, self._tables = roadmap, dict[Blend, Table]()
-        sinks, feet = roadmap.node(spots.outlets.sinks), roadmap.node(roadmap.feet.point)
-        given = np.append(sinks, roadmap.node(spots.point))
-        pieces = roadmap.piece[np.append(given, feet)]
-        self.sites = roadmap.sites[np.isin(roadmap.piece[roadmap.sites], pieces)]
-        self._keys = np.searchsorted(self.sites, given)
-
-    def places(self, points: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.sites, self.roadmap.node(points))
-
-    def space(self, spots: Spots, monitor: Monitor) -> Sites | None:
-        """With as many kinds of route as time allows; None if that is none."""
-        kinds = blends(self.roadmap, spots)
-        self._tables = {kind: self._tables[kind] for kind in kinds if kind in self._tables}
-        for step, kind in enumerate(kinds):
-            part = monitor.part(step / len(kinds), (step + 1) / len(kinds))
-            try:
-                if kind not in self._tables:
-                    self._tables[kind] = Table(self.roadmap, self.sites, self._keys, kind, part)
-            except OutOfTimeError:
-                break
-        tables = [self._tables[kind] for kind in kinds if kind in self._tables]
-        return Sites(self, tables, spots) if tables else None
 
 
 class Sites:

@@ -15,6 +15,7 @@ from ..land.land import Land
 from ..land.region import Region
 from ..relief import Relief
 from .roadmap import Roadmap
+from .skyline import Skyline
 
 # Routes are sought this far round the field, in diagonals of it; farther if need be.
 MARGINS = (0.55, 2, 8, 32, 128)
@@ -32,7 +33,9 @@ class Survey:
         self.shortest, self._piece = np.full(len(spots), np.inf), np.full(len(spots), -1)
         # If no spot has a footing, the sinks alone make a roadmap that nothing uses.
         mapped = self.inner if len(self.inner) else self.access.inner(spots)
-        self.roadmap = Roadmap.over(land, mapped, monitor)
+        self.roadmap = Roadmap.over(
+            land, land.relief and Skyline(land.relief, spots), mapped, monitor
+        )
         nodes = self.roadmap.node(self.inner.point)
         self.shortest[self._footed] = self.roadmap.home[0][nodes]
         self._piece[self._footed] = self.roadmap.piece[nodes]

@@ -22,10 +22,6 @@ from .graph import Graph
 from .roadmap import Blend, Roadmap
 from .scatter import evenly
 
-# A table is full up to this many sites and this much of Graph.work, or if hubs would save little.
-MOST_FULL_SITES = 3_000
-MOST_FULL_WORK = 4e8
-FEW_SITES = 500
 NEAR_HUBS = 12
 HUBS_FOR_ROOT_OF_SITES = 3.5
 NEAR_SITES = 32
@@ -39,16 +35,19 @@ class Table:
     """Sites go by their index in `sites`. `near` has each one's nearest, beginning with itself."""
 
     def __init__(
-        self, roadmap: Roadmap, sites: np.ndarray, keys: np.ndarray, blend: Blend, monitor: Monitor
+        self,
+        roadmap: Roadmap,
+        sites: np.ndarray,
+        keys: np.ndarray | None,
+        blend: Blend,
+        monitor: Monitor,
     ) -> None:
-        """`keys` are the sites whose routes matter most, the first above all."""
+        """It is full, unless there are `keys`: the sites that had best be hubs, in that order."""
         self.blend, self._sites, self._point = blend, sites, roadmap.point[sites]
         self._choose_figures(roadmap)
         self.near = np.tile(np.arange(len(sites))[:, None], NEAR_SITES)
-        graph, count = roadmap.graph(blend), len(sites)
-        is_slight = count <= MOST_FULL_SITES and count * graph.work <= MOST_FULL_WORK
-        self._is_full = is_slight or count <= FEW_SITES
-        if self._is_full:
+        graph, count, self._is_full = roadmap.graph(blend), len(sites), keys is None
+        if keys is None:
             everyone = np.arange(count)
             self._values = self._block(graph, sites, everyone, everyone, monitor, True)
         else:
@@ -62,11 +61,12 @@ class Table:
             "weighted": not np.allclose(links.weighted, links.length, 1e-9, 0),
             "length": True,
             "toll": links.toll.any(),
-            "crest": land.relief is not None,
+            "crest": roadmap.is_hilly,
         }
         self._names = [name for name, needed in varies.items() if needed]
         self._is_plain = self._names == ["length"] and not self.blend.haste
-        self._height = land.relief and land.relief.heights(self._point)
+        self._height = land.relief.heights(self._point) if roadmap.is_hilly else None
+        self._lowest = roadmap.skyline.lowest if roadmap.skyline else 0.0
         self._least_factor = np.min(links.weighted / links.length, initial=1)
         # No route at all is given a length that no network would accept, as sums must stay finite.
         never = 1e3 * land.region.diagonal
@@ -179,9 +179,9 @@ class Table:
 
     def span(self, a: np.ndarray, b: np.ndarray) -> Span:
         found = {name: column.astype(float) for name, column in zip(self._names, self._at(a, b))}
-        if "crest" in found:
+        if self._height is not None:
             found["crest"] = np.maximum(found["crest"], self._height[a])
-        return Span(**{"weighted": found["length"], **found})
+        return Span(**{"weighted": found["length"], "crest": self._lowest, **found})
 
     def cost(self, a: np.ndarray, b: np.ndarray, price: np.ndarray) -> np.ndarray:
         """A quicker way to the price of the weighted length, plus the toll."""

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...ground.land.access import Access
 from ...ground.refining import Refiner
-from ...ground.relief import Relief
-from ...ground.routes.blends import FEW_SPOTS
+from ...ground.routes.atlas import Atlas
+from ...ground.routes.blends import NARROW, USUAL, WIDE, blends
 from ...ground.routes.routing import rerouted, routed
-from ...ground.routes.space import Atlas, Sites
+from ...ground.routes.space import Sites
 from ...model.layout import Layout, Stages
 from ...model.problem import Settings
 from ...model.spots import Spots
@@ -24,6 +24,7 @@ from ..completion import best_of, completed
 from ..on_plane import PlainGround
 from ..search.anneal import search
 from ..search.sketch import Sketch
+from ..sizing import sized_anyhow
 
 # Refining gains a few percent, so a start this many times dearer than the best is dropped.
 HOPELESS = 1.15
@@ -34,8 +35,12 @@ MOST_FINALISTS = 3
 # repeated, for about this many spots in all.
 SEARCHED_SPOTS = {"quick": 0, "normal": 150, "thorough": 150}
 MOST_SEARCHES = 6
-# With more spots than this, the plane's tree gets a quick search unless the ground is uniform.
-MOST_FOR_FULL_PLANAR = 150
+# With so few spots one route is much of the cost, so every kind of route is tried for the tree.
+FEW_SPOTS = 4
+# The plane gets a full search if its quick one comes within this share of the search on terrain.
+PROMISING = 0.025
+# Under pressure, the best tree gets more turns of sizing and refining, with these leeways.
+LEEWAYS = {"quick": [], "normal": [0.02, 0.0], "thorough": [0.0, 0.06, 0.03, 0.015, 0.005, 0.0]}
 
 
 class Entry(NamedTuple):
@@ -59,9 +64,9 @@ class Contest:
         self.stages: Stages = []
 
     def enter(self, entries: list[Entry], stage: str) -> None:
-        """The latest entries are refined first, and the first of them is shown as a stage."""
-        self._entries[:0] = entries
-        self.stages += [(stage, self._outer(entry.layout)) for entry in entries[:1]]
+        """The first of them is shown as a stage, before those entered earlier."""
+        self._entries += entries
+        self.stages[:0] = [(stage, self._outer(entry.layout)) for entry in entries[:1]]
 
     def rerouted(self, planar: Layout, monitor: Monitor) -> Layout | None:
         served = self.inner.only(np.isin(self.inner.number, planar.spots.number))
@@ -70,36 +75,53 @@ class Contest:
         return layout and quick.bend_only(layout, monitor)
 
     def enter_planar(self, monitor: Monitor) -> None:
-        inner, settings, limit = self.inner, self._settings, self.inner.limit
-        if not self._land.is_uniform and len(inner) > MOST_FOR_FULL_PLANAR:
-            settings = replace(settings, effort="quick")
+        layout = self._planar(replace(self._settings, effort="quick"), monitor.part(0, 0.2))
+        if layout and self._settings.effort != "quick" and self._is_promising(layout, monitor):
+            layout = self._planar(self._settings, monitor.part(0.2, 1)) or layout
+        self.enter([Entry(layout)] if layout else [], "planar tree, rerouted")
+
+    def _planar(self, settings: Settings, monitor: Monitor) -> Layout | None:
+        inner, limit = self.inner, self.inner.limit
         if not inner.choice.new_sinks:
             foot = inner.outlets.nearest_sink(inner.point)
             limit = np.maximum(limit, np.abs(foot.point - inner.point) + foot.base)
-        spots = replace(inner, tariff=open_ground(self._land.relief), limit=limit)
+        spots = replace(inner, tariff=open_ground(self.roadmap.skyline), limit=limit)
         try:
             tree = PlainGround(spots).search(spots, settings, monitor)[-1][1]
         except NoFitError:
-            return
-        if layout := self.rerouted(tree, monitor):
-            self.enter([Entry(layout)], "planar tree, rerouted")
+            return None
+        return self.rerouted(tree, monitor)
+
+    def _is_promising(self, layout: Layout, monitor: Monitor) -> bool:
+        if not self._entries or len(self.inner) == 1 or monitor.expired():
+            return False
+        ours, theirs = (_priced(one, monitor) for one in (layout, self._entries[0].layout))
+        return ours.cost + ours.spots.forgone < theirs.cost * (1 + PROMISING) + theirs.spots.forgone
 
     def enter_searched(self, monitor: Monitor) -> bool:
         """False if time allowed no search."""
-        sites = self._atlas.space(self.inner, monitor.part(0, 0.45, time_share=0.65))
-        if sites is None:
+        inner, is_quick = self.inner, self._settings.effort == "quick"
+        kinds = blends(self.roadmap, inner, NARROW if is_quick else USUAL)
+        if not (tables := self._atlas.tables(kinds, monitor.part(0, 0.45, time_share=0.65))):
             return False
+        sites = Sites(self._atlas, tables, inner)
         sketches = list(self._sketches(sites, monitor.part(0.45, 1, time_share=0.9)))
-        layouts = [self._routed(sites, sketch, None, monitor) for sketch in sketches]
+        layouts = [self._routed(sites, sketch, monitor) for sketch in sketches]
         entries = [Entry(one, s.multiplier) for one, s in zip(layouts, sketches) if one]
-        if len(self.inner) <= FEW_SPOTS and len(sites.tables) > 1:
-            kinds = range(len(sites.tables))
-            alike = (self._routed(sites, sketches[0], kind, monitor) for kind in kinds)
-            sound = filter(None, (_as_it_stands(layout, monitor) for layout in alike))
-            best = sorted(_distinct(sound), key=lambda layout: layout.rank)[:2]
-            entries += [Entry(layout, sketches[0].multiplier) for layout in best]
+        if len(inner) <= FEW_SPOTS and len(sketches[0].spots):
+            entries += self._of_one_kind(sites, sketches[0], monitor)[: 2 - is_quick]
         self.enter(entries, "search on terrain")
         return True
+
+    def _of_one_kind(self, sites: Sites, sketch: Sketch, monitor: Monitor) -> list[Entry]:
+        """The tree with all its routes of each kind in turn, the best first by exact sizing."""
+        tree = Layout(sketch.spots, sites.points(sketch.place), sketch.parent)
+        kinds = (kind for kind in blends(self.roadmap, tree.spots, WIDE) if not monitor.expired())
+        layouts = _distinct(
+            filter(None, (routed(self.roadmap, tree, [k], 0, monitor) for k in kinds))
+        )
+        sound = filter(None, (_as_it_stands(layout, monitor) for layout in layouts))
+        return [Entry(one, sketch.multiplier) for one in sorted(sound, key=lambda one: one.rank)]
 
     def _sketches(self, sites: Sites, monitor: Monitor) -> Iterator[Sketch]:
         inner, settings = self.inner, self._settings
@@ -112,20 +134,21 @@ class Contest:
                 part, own = monitor.part(run / runs, (run + 1) / runs), replace(settings, seed=seed)
                 yield from search(inner, sites, sites.places, own, part).finalists[:count]
 
-    def _routed(
-        self, sites: Sites, sketch: Sketch, kind: int | None, monitor: Monitor
-    ) -> Layout | None:
-        """With all lines of one kind, or each of its best."""
+    def _routed(self, sites: Sites, sketch: Sketch, monitor: Monitor) -> Layout | None:
         tree, place = Layout(sketch.spots, sites.points(sketch.place), sketch.parent), sketch.place
         if not len(tree.spots):
             return tree
         best = sites.best_blends(place, place[tree.tree.next], sketch.rates)
         kinds = [table.blend for table in sites.tables]
-        return routed(self.roadmap, tree, kinds, best if kind is None else kind, monitor)
+        return routed(self.roadmap, tree, kinds, best, monitor)
 
     def finished(self, monitor: Monitor) -> list[Layout | None]:
         """With their stubs, and with pipes that allow for those."""
-        refined = self._refined(monitor)
+        leeways = LEEWAYS[self._settings.effort] * self.inner.has_pressure
+        refined = self._refined(monitor.part(0, 0.6, time_share=0.6) if leeways else monitor)
+        if leeways and refined and not monitor.expired():
+            tuned = self._improved(Entry(best_of(refined)), leeways, monitor.part(0.6, 1))
+            refined += filter(None, [tuned])
         # What needs no search: direct lines for all, or for the compulsory spots alone.
         chosen = [self.inner, self.inner.only(~self.inner.is_optional)]
         plain = [
@@ -140,22 +163,22 @@ class Contest:
         for step, entry in enumerate(entries):
             if not refined or not (monitor.expired() or _is_hopeless(entry.layout, refined)):
                 part = monitor.part(step / len(entries), (step + 1) / len(entries))
-                refined += filter(None, [self._improved(entry, part)])
+                refined += filter(None, [self._improved(entry, [0.0], part)])
         return refined
 
-    def _improved(self, entry: Entry, monitor: Monitor) -> Layout | None:
+    def _improved(self, entry: Entry, leeways: list[float], monitor: Monitor) -> Layout | None:
         direct = direct_for(entry.layout.spots, self._direct)
 
         def improve(layout: Layout) -> Layout | None:
             return self._refiner.improve(layout, entry.multiplier, direct, monitor)
 
-        return completed(entry.layout, improve, monitor)
+        return completed(entry.layout, improve, monitor, leeways)
 
     def _outer(self, inner: Layout) -> Layout:
         return self._access.outer(inner, replace(self._spots, estimate=inner.spots.estimate))
 
 
-def open_ground(relief: Relief | None) -> Tariff:
+def open_ground(relief: Any) -> Tariff:
     """The uniform plane, with these heights."""
     plane = Tariff()
     plane.relief = relief
@@ -169,6 +192,11 @@ def direct_for(spots: Spots, direct: Layout) -> Layout | None:
         return None
     kept = direct.downstream_of(wanted)
     return Layout(spots, direct.point[kept], direct.tree.parent_among(kept))
+
+
+def _priced(layout: Layout, monitor: Monitor) -> Layout:
+    needs_pipes = layout.spots.has_pressure and len(layout.spots)
+    return sized_anyhow(layout, monitor) if needs_pipes else layout
 
 
 def _as_it_stands(layout: Layout | None, monitor: Monitor) -> Layout | None:

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...ground.land.region import Region
 from ...ground.relief import Profile, Relief
 from ...ground.routes.roadmap import Roadmap
 from ...ground.routes.routing import detours
+from ...ground.routes.skyline import Skyline
 from ...model.layout import Layout, Stages
 from ...model.problem import Settings
 from ...model.spots import Spots
@@ -32,6 +32,7 @@ SIZED_SPOTS = {"quick": 500, "normal": 8_000, "thorough": 50_000}
 MOST_DETOURS = 20
 # How far a detour's ceiling is from what the smallest pipes allow, toward the hilltop.
 LOWERINGS = (0.0, 0.5)
+BELOW_ALL = -1e4  # metres
 
 
 class OpenHills(PlainGround):
@@ -40,13 +41,21 @@ class OpenHills(PlainGround):
     ) -> None:
         super().__init__(replace(spots, tariff=open_ground(relief)))
         self._inputs = self.spots, sink_names, terrain, relief
+        self._skyline = relief and Skyline(relief, spots)
         self._rough: RoughGround | None = None
 
+    def _straight(self, spots: Spots, settings: Settings, monitor: Monitor) -> Stages:
+        found = super().search(replace(spots, tariff=open_ground(self._skyline)), settings, monitor)
+        return [
+            (name, replace(layout, spots=replace(layout.spots, tariff=spots.tariff)))
+            for name, layout in found
+        ]
+
     def search(self, spots: Spots, settings: Settings, monitor: Monitor) -> Stages:
-        if len(self.spots) > MAX_SOURCES or not _may_bind(spots):
-            return super().search(spots, settings, monitor)
+        if len(self.spots) > MAX_SOURCES or not (self._skyline and self._skyline.may_bind):
+            return self._straight(spots, settings, monitor)
         try:
-            stages = super().search(spots, settings, monitor.part(0, 0.6, time_share=0.6))
+            stages = self._straight(spots, settings, monitor.part(0, 0.6, time_share=0.6))
         except NoFitError:
             stages = []
         straight = stages[-1][1] if stages else None
@@ -60,7 +69,9 @@ class OpenHills(PlainGround):
         """Designs whose lines may go round the hills."""
         ceiling = _ceilings_wished(straight, monitor) if straight else None
         searches = straight is None or len(spots) <= MOST_SEARCHED[settings.effort]
-        if straight and (monitor.expired() or (ceiling is None and not searches)):
+        if straight and monitor.expired():
+            return []
+        if straight and ceiling is None and not (searches and _has_dodged(straight, spots, monitor)):
             return []
         self._rough = self._rough or RoughGround(*self._inputs, monitor.part(0, 0.1))
         contest = self._rough.contest(spots, settings)
@@ -74,40 +85,36 @@ class OpenHills(PlainGround):
         return contest.finished(monitor.part(0.6, 1))
 
 
-def _may_bind(spots: Spots) -> bool:
-    """Whether any ground about the field is high enough to need more than a sink does."""
-    if not spots.has_pressure:
-        return False
-    hydraulics, relief, outlets = spots.price, spots.tariff.relief, spots.outlets
-    ends = np.append(spots.point, outlets.sinks)
-    rows = Region.around(ends).mesh(100).reshape(100, 100)
-    height, top = relief.heights(ends), relief.crest(rows[:, 0], rows[:, -1]).max()
-    pressure = np.full(
-        len(spots), hydraulics.new_sink_pressure if spots.choice.new_sinks else np.nan
-    )
-    pressure = np.append(pressure, outlets.pressure[: outlets.sink_count])
-    is_sink = ~np.isnan(pressure)
-    needed = hydraulics.potential(pressure[is_sink], height[is_sink] - top).min()
-    return bool(hydraulics.potential(hydraulics.min_pressure, 0.0) > needed)
-
-
 class _Evened:
     """The same heights at the ends of lines, and an even slope between them."""
 
     def __init__(self, relief: Relief) -> None:
         self.heights = relief.heights
 
+    def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        return np.full(len(start), BELOW_ALL)
+
     def profile(self, start: np.ndarray, end: np.ndarray) -> Profile:
         heights = self.heights(np.column_stack([start, end]).ravel())
         return Profile.level(start, end)._replace(height=heights)
+
+
+def _has_dodged(straight: Layout, spots: Spots, monitor: Monitor) -> bool:
+    """Whether the tree has paid to keep off the hills, where a bend might have done for less."""
+    blind = replace(spots, tariff=open_ground(_Evened(spots.tariff.relief)))
+    try:
+        free = PlainGround(blind).search(blind, Settings(effort="quick"), monitor.part(0, 0))[-1][1]
+    except NoFitError:
+        return False
+    saving = straight.cost + straight.spots.forgone - free.cost - free.spots.forgone
+    return saving > WORTH_GOING_ROUND * straight.cost
 
 
 def _ceilings_wished(layout: Layout, monitor: Monitor) -> np.ndarray | None:
     """Those of the pipes that would do if no hill stood between nodes. None if little is gained."""
     if not len(layout.spots):
         return None
-    tariff = open_ground(None)
-    tariff.relief = _Evened(layout.spots.tariff.relief)
+    tariff = open_ground(_Evened(layout.spots.tariff.relief))
     free = sized(Layout(replace(layout.spots, tariff=tariff), layout.point, layout.parent), monitor)
     gains = free and free.cost < layout.cost * (1 - WORTH_GOING_ROUND)
     return free.pipes.ceiling if free and free.pipes and gains else None

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...ground.refining import Refiner
 from ...ground.relief import Relief
+from ...ground.routes.atlas import Atlas
 from ...ground.routes.routing import homeward
-from ...ground.routes.space import Atlas
 from ...ground.routes.survey import survey
 from ...model.layout import Layout, Stages
 from ...model.problem import Settings
@@ -22,6 +22,8 @@ from ..completion import best_of
 from .contest import Contest, direct_for
 
 MAX_SOURCES = 10_000
+# The share of the sites that a quick search uses.
+QUICK_SITES = 0.4
 
 
 class RoughGround:
@@ -42,7 +44,8 @@ class RoughGround:
         found.report(monitor)
         self._access, roadmap = found.access, found.roadmap
         self.spots, self.stuck = replace(spots, tariff=self._access), found.stuck(monitor)
-        self._atlas = Atlas(roadmap, found.inner)
+        shares = {True: QUICK_SITES if not found.land.only else 1, False: 1}
+        self._atlases = {key: Atlas(roadmap, found.inner, share) for key, share in shares.items()}
         self.shortest, has_way = found.shortest.copy(), np.isfinite(found.shortest)
         self._direct = homeward(roadmap, self._access.inner(spots.only(has_way)))
         if has_way.any():
@@ -65,14 +68,14 @@ class RoughGround:
         return self._access.outer(inner, spots)
 
     def contest(self, spots: Spots, settings: Settings) -> Contest:
-        return Contest(spots, self._access, self._atlas, self._direct, settings)
+        atlas = self._atlases[settings.effort == "quick"]
+        return Contest(spots, self._access, atlas, self._direct, settings)
 
     def search(self, spots: Spots, settings: Settings, monitor: Monitor) -> Stages:
-        contest, on_streets = self.contest(spots, settings), self._access.land.only
+        contest = self.contest(spots, settings)
+        searched = contest.enter_searched(monitor.part(0, 0.55, time_share=0.65))
         # On mild ground the sites cannot match the plane's tree. On streets it is a last resort.
-        if not on_streets:
-            contest.enter_planar(monitor.part(0, 0.1, time_share=0.15))
-        if not contest.enter_searched(monitor.part(0.1, 0.65, time_share=0.75)) and on_streets:
-            contest.enter_planar(monitor.part(0.65, 0.65, time_share=0.5))
+        if not searched or not self._access.land.only:
+            contest.enter_planar(monitor.part(0.55, 0.65, time_share=0.35))
         final = best_of(contest.finished(monitor.part(0.65, 1, time_share=0.9)))
         return [*contest.stages, ("final", final)]
