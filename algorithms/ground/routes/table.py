@@ -1,8 +1,8 @@
 """The figures of the best routes between all sites, for one blend.
 
 With many sites, a full table would take too much time and memory. Each site then belongs to its
-nearest hub. Routes between the sites of neighbouring hubs are still exact, and a longer one is
-told from those of the two hubs:
+nearest hub. Routes between the sites of neighbouring hubs are sought among those, and a longer
+one is told from those of the two hubs:
 
     a ─────────── b        a–b  ≈  A–b + a–B − A–B,
     A ─────────── B        which is exact if all four pass one point.

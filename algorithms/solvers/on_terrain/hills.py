@@ -71,7 +71,11 @@ class OpenHills(PlainGround):
         searches = straight is None or len(spots) <= MOST_SEARCHED[settings.effort]
         if straight and monitor.expired():
             return []
-        if straight and ceiling is None and not (searches and _has_dodged(straight, spots, monitor)):
+        if (
+            straight
+            and ceiling is None
+            and not (searches and _has_dodged(straight, spots, monitor))
+        ):
             return []
         self._rough = self._rough or RoughGround(*self._inputs, monitor.part(0, 0.1))
         contest = self._rough.contest(spots, settings)
