@@ -168,6 +168,21 @@ def test_whole_lines_that_lie_on_each_other_are_pipes_of_their_own(backward):
     assert net.cost == pytest.approx(1000 + 600 + 600 * math.sqrt(2))
 
 
+def test_two_nodes_on_one_corner_share_out_what_arrives():
+    """Only 7 + 3 and 6 + 4 fit the two pipes."""
+    sources, corner = [(600, 300), (600, -300), (900, 0), (900, 400)], (600, 0)
+    lines = [*([source, corner] for source in sources), [corner, (0, 0)], [corner, (0, 0)]]
+    with pytest.warns(GatherNetWarning) as caught:
+        net = evaluate_network(lines, sources, SINK, [7, 6, 4, 3], cost=Catalogue([("one", 10, 1)]))
+    assert "start where another does: 4, 5." in str(caught[0].message)
+    assert net.cost == pytest.approx(3 * 300 + 500 + 2 * 600)
+
+
+def test_a_trunk_drawn_twice_from_a_junction_is_paid_once():
+    lines = [SPUR, [(1000, 0), (600, 0)], [(600, 0), (0, 0)], [(600, 0), (0, 0)]]
+    assert evaluate(lines).cost == pytest.approx(700 + 600 * math.sqrt(2))
+
+
 def test_a_source_beside_a_whole_line_still_taps_it():
     net = evaluate([TRUNK[::-1]], [(1000, 0), (600, 0.5)])
     assert net.cost == pytest.approx(400.5 + 600 * math.sqrt(2))

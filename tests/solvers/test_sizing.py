@@ -16,7 +16,7 @@ from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.spots import Spots
 from gathernet.algorithms.model.terrain import Terrain
-from gathernet.algorithms.solvers.sizing import shortfall, sized
+from gathernet.algorithms.solvers.sizing import fronts, shortfall, sized
 from gathernet.algorithms.support.monitor import Monitor
 
 SINK = [(0, 0)]
@@ -116,6 +116,19 @@ def test_a_large_tree_is_within_the_tolerance_of_a_bound():
         bound = scipy.optimize.linprog(cost, paths, spare, one_each, np.ones(60)).fun
         assert bound <= net.cost <= bound * 1.02
     assert len(set(net.pipe[:60])) > 2 and net.pressures.margin[:60].min() >= 0
+
+
+def test_fronts_that_outgrow_their_room_lose_next_to_nothing(monkeypatch):
+    rng = np.random.default_rng(0)
+    points = np.outer(np.cumsum([0, *rng.uniform(20, 200, 70)]), [1, 0])
+    row = [points[[i + 1, i]] for i in range(70)], points[1:], rng.uniform(2000, 20_000, 70)
+    hydraulics = Hydraulics(Gas(), source_pressure=20, sink_pressure=4)
+    proven, calls, sampled = drawn(*row, hydraulics), [], fronts._sampled
+    monkeypatch.setattr(fronts, "MOST_WORK", 0)
+    monkeypatch.setattr(fronts, "_sampled", lambda *given: calls.append(1) or sampled(*given))
+    cramped = drawn(*row, hydraulics)
+    assert len(calls) > 40 and cramped.pressures.margin[:70].min() >= 0
+    assert cramped.cost == pytest.approx(proven.cost, rel=1e-4)
 
 
 def test_a_gas_is_judged_by_its_true_velocity_where_that_saves():

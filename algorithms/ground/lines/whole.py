@@ -6,26 +6,29 @@ corridor. Joining them wherever they touch would make another network of them.
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
+from typing import Any, Callable
+
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...model.lines import Lines
 from ...model.outlets import Outlets
-from ...support.arrays import Ragged, components, least_per_group
-from ...support.geometry import SAME_SPOT, SegmentIndex, as_points, as_xy, norm, same_spots
-from ...support.graphs import ways_home
 from ...support.monitor import Monitor
-from ...support.trees import Tree
 from .drain import Drainage, named
-from .graph import OUTLET
-from .overlaps import overlaps, segments
+from .ends import Ends
+from .overlaps import overlaps
 
-# A node that has been through a file and another CRS is still within this many metres.
-STORED = 0.005
+# How many readings are judged where nodes coincide: so many lines in all, and at least so many.
+JUDGED_LINES, FEWEST_READINGS = 10_000, 8
+MOST_SHARINGS = 4096
+
+# Of two readings, that with the lesser figure is the likelier.
+Judge = Callable[[Drainage], Any]
 
 
 def drain_whole(
-    lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor
+    lines: Lines, outlets: Outlets, taps: np.ndarray, judge: Judge, monitor: Monitor
 ) -> Drainage | None:
     """None, unless the lines meet end to end in a tree that drains them all to the outlets.
 
@@ -33,84 +36,54 @@ def drain_whole(
     """
     if not lines.parts:
         return None
-    ends = _Ends(lines, outlets, taps)
+    ends = Ends(lines, outlets, taps)
     if not ends.places_all_taps(lines.snap_tolerance):
         return None
-    for is_flipped in (np.zeros(len(lines.parts), bool), ends.leads_away()):
-        if ends.drains(is_flipped):
-            _warn_of_overlaps(lines, monitor)
-            return ends.drainage(is_flipped)
-    return None
+    ways = (np.zeros(len(lines.parts), bool), ends.leads_away())
+    drainage = next((ends.drainage(way) for way in ways if ends.drains(way)), None)
+    drainage = drainage or _with_twin_nodes(ends, judge, monitor)
+    if drainage:
+        _warn_of_overlaps(lines, monitor)
+    return drainage
 
 
-class _Ends:
-    """The distinct places at which lines end, followed by the taps that stand on none."""
+def _with_twin_nodes(ends: Ends, judge: Judge, monitor: Monitor) -> Drainage | None:
+    """Two nodes of a design may stand on one street corner. Which line feeds which is not drawn."""
+    apart, as_drawn = ends.with_own_starts(), np.zeros(len(ends.first), bool)
+    shared = np.flatnonzero(np.bincount(ends.first) > 1)
+    arrivals, options = ends.arrivals, []
+    for place in shared:
+        arriving = np.flatnonzero(arrivals == place)
+        nodes = apart.first[ends.first == place]
+        if not (sharings := list(_sharings(nodes, arriving >= len(ends.first)))):
+            return None
+        arrivals[arriving] = sharings[0]
+        options += [(arriving, sharing) for sharing in sharings]
+    best = None
+    for arriving, sharing in options[: max(JUDGED_LINES // len(as_drawn), FEWEST_READINGS)]:
+        monitor.check()
+        tried = arrivals.copy()
+        tried[arriving] = sharing
+        if (reading := apart.arriving(tried)).drains(as_drawn):
+            figure = judge(drainage := reading.drainage(as_drawn))
+            if best is None or figure < best[0]:
+                best, arrivals = (figure, drainage), tried
+    if best is None:
+        return None
+    monitor.warn(
+        f"In {ends.lines.label}, these lines start where another does: "
+        f"{named(ends.lines, np.flatnonzero(np.isin(ends.first, shared)))}. They are read as "
+        "leaving separate nodes, and what arrives there is shared out in the best way found."
+    )
+    return best[1]
 
-    def __init__(self, lines: Lines, outlets: Outlets, taps: np.ndarray) -> None:
-        self.lines, self.outlets, self.taps = lines, outlets, taps
-        tips = as_points(np.array([part[[0, -1]] for part in lines.parts])).ravel()
-        first, place = np.unique(same_spots(tips), return_inverse=True)
-        self.first, self.last = place[::2], place[1::2]
-        reach = min(STORED, lines.snap_tolerance) + SAME_SPOT
-        gap, self.tap = cKDTree(as_xy(tips[first])).query(as_xy(taps))
-        self.is_apart = gap > reach
-        self.tap[self.is_apart] = len(first) + np.arange(self.is_apart.sum())
-        self.point = np.append(tips[first], taps[self.is_apart])
-        self.count = len(self.point)
-        near, segment, foot = SegmentIndex(outlets.start, outlets.end).within(self.point, reach)
-        gap = norm(foot - self.point[near]) - reach * (segment < outlets.sink_count)
-        nearest = least_per_group(near, gap)
-        self.foot = np.full(self.count, np.nan, complex)
-        self.foot[near[nearest]] = foot[nearest]
-        self.on_outlet = ~np.isnan(self.foot)
 
-    def places_all_taps(self, tolerance: float) -> bool:
-        loose = self.taps[self.is_apart & ~self.on_outlet[self.tap]]
-        if not len(loose):
-            return True
-        start, end, _ = segments(self.lines)
-        index = SegmentIndex(np.append(start, self.outlets.start), np.append(end, self.outlets.end))
-        return not len(index.within(loose, tolerance + SAME_SPOT)[0])
-
-    def leads_away(self) -> np.ndarray:
-        """Which lines are drawn away from the outlets, counting in lines."""
-        roots, links = np.flatnonzero(self.on_outlet), np.ones(len(self.first))
-        steps, _ = ways_home(self.count, self.first, self.last, links, roots, 0.0 * roots)
-        return steps[self.first] < steps[self.last]
-
-    def _ways(self, is_flipped: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        upper = np.where(is_flipped, self.last, self.first)
-        return upper, self.first + self.last - upper
-
-    def drains(self, is_flipped: np.ndarray) -> bool:
-        upper, lower = self._ways(is_flipped)
-        leaving = np.bincount(upper, minlength=self.count)
-        is_fed = np.isin(upper, np.append(lower, self.tap))
-        piece = components(self.count, upper, lower)
-        # Where no place has two ways on, a piece has either one root or one loop.
-        has_outlet = np.isin(piece[upper], piece[self.on_outlet & (leaving == 0)])
-        return bool(leaving.max() == 1 and is_fed.all() and has_outlet.all())
-
-    def drainage(self, is_flipped: np.ndarray) -> Drainage:
-        upper, lower = self._ways(is_flipped)
-        inner = [
-            part[-2:0:-1] if flip else part[1:-1]
-            for part, flip in zip(self.lines.parts, is_flipped)
-        ]
-        rows = Ragged(np.array([len(vertices) for vertices in inner], np.intp))
-        parent = np.append(np.full(self.count, -1), self.count + 1 + np.arange(rows.total))
-        is_bent = rows.counts > 0
-        parent[upper] = np.where(is_bent, self.count + rows.starts, lower)
-        parent[(self.count + rows.starts + rows.counts - 1)[is_bent]] = lower[is_bent]
-        part = np.append(np.full(self.count, OUTLET), rows.rows())
-        part[upper] = np.arange(len(upper))
-        roots = np.flatnonzero(self.on_outlet & (parent[: self.count] < 0))
-        point = np.append(self.point, as_points(np.vstack(inner)))
-        point[roots] = self.foot[roots]
-        tree = Tree(parent)
-        step = np.where(tree.is_root, np.inf, norm(point - point[tree.next]))
-        step[roots] = self.outlets.under(point[roots]).base
-        return Drainage(point, parent, tree.sum_downstream(step), part, self.tap)
+def _sharings(nodes: np.ndarray, is_source: np.ndarray) -> Iterator[np.ndarray]:
+    """Each way to give the arrivals to the nodes, so that each is a source or a true junction."""
+    every = itertools.product(range(len(nodes)), repeat=len(is_source))
+    for choice in itertools.islice(every, MOST_SHARINGS if len(is_source) else 0):
+        if np.bincount(choice, 1 + is_source, len(nodes)).min() >= 2:
+            yield nodes[list(choice)]
 
 
 def _warn_of_overlaps(lines: Lines, monitor: Monitor) -> None:

@@ -17,6 +17,7 @@ from ...model.network import JUNCTION, SINK, Network
 from ...model.outlets import Outlets
 from ...model.problem import Problem
 from ...model.spots import LEFT_OUT, Spots
+from ...model.tariff import Tariff
 from ...support.errors import InputError
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
@@ -32,26 +33,52 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
     """No route is changed. Whatever is over a limit or not connected is warned of."""
     if not len(problem.sinks):
         raise InputError("There is no sink for the lines to drain to. Give at least one.")
-    outlets, old_part = outlets_and_parts(problem, monitor)
-    reading = lines, outlets, as_points(problem.sources), monitor
-    drainage = drain_whole(*reading) or drain(*reading)
+    appraiser = _Appraiser(problem, lines, monitor)
+    reading = lines, appraiser.outlets, as_points(problem.sources)
+    drainage = drain_whole(*reading, appraiser.judge, monitor) or drain(*reading, monitor)
     monitor.report(0.3)
-    connected = np.isfinite(drainage.path[drainage.taps])
-    covered = connected | ~np.isnan(problem.choice.worth(problem.flows))
-    layout = _layout(problem, outlets, drainage, connected, covered)
-    part = np.append(np.full(len(layout.spots), -1), drainage.part)
-    warn_of_idle_lines(lines, layout, part, monitor)
-    layout, part = _on_ground(problem, layout.pruned(), monitor), part[layout.flow > 0]
-    _refuse_impassable(problem, lines, layout, part)
-    monitor.report(0.5)
-    if problem.hydraulics is None:
-        network = assemble(problem, layout, covered)
-    else:
-        network = assemble_with_pipes(problem, layout, covered, lines, part, monitor)
-    network = _with_junctions_priced(problem, _rounded(network), monitor)
-    warn_of_sources(problem, network, lines, monitor)
-    warn_of_capacities(problem, layout, old_part, monitor)
-    return network
+    return appraiser.network(drainage, monitor)
+
+
+class _Appraiser:
+    """Makes a network of any reading of the lines."""
+
+    def __init__(self, problem: Problem, lines: Lines, monitor: Monitor) -> None:
+        self._problem, self._lines, self._monitor = problem, lines, monitor
+        self.outlets, self._old_part = outlets_and_parts(problem, monitor)
+        self._tariff: Tariff | None = None
+
+    def judge(self, drainage: Drainage) -> tuple[int, float]:
+        """The best reading gives the fewest warnings, and then costs the least."""
+        warnings: list[str] = []
+        network = self.network(drainage, replace(self._monitor, warn=warnings.append))
+        return len(warnings), network.cost
+
+    def network(self, drainage: Drainage, monitor: Monitor) -> Network:
+        problem, lines = self._problem, self._lines
+        connected = np.isfinite(drainage.path[drainage.taps])
+        covered = connected | ~np.isnan(problem.choice.worth(problem.flows))
+        layout = _layout(problem, self.outlets, drainage, connected, covered)
+        part = np.append(np.full(len(layout.spots), -1), drainage.part)
+        warn_of_idle_lines(lines, layout, part, monitor)
+        layout, part = self._on_ground(layout.pruned(), monitor), part[layout.flow > 0]
+        _refuse_impassable(problem, lines, layout, part)
+        if problem.hydraulics is None:
+            network = assemble(problem, layout, covered)
+        else:
+            network = assemble_with_pipes(problem, layout, covered, lines, part, monitor)
+        network = _with_junctions_priced(problem, _rounded(network), monitor)
+        warn_of_sources(problem, network, lines, monitor)
+        warn_of_capacities(problem, layout, self._old_part, monitor)
+        return network
+
+    def _on_ground(self, layout: Layout, monitor: Monitor) -> Layout:
+        problem = self._problem
+        if self._tariff is None:
+            ends = as_points(np.vstack([problem.sources, problem.sinks]))
+            self._tariff = tariff_for(problem.terrain, np.append(layout.point, ends), self._monitor)
+        warn_of_trespass(self._tariff, layout.point, layout.point[layout.tree.next], monitor)
+        return replace(layout, spots=replace(layout.spots, tariff=self._tariff))
 
 
 def _layout(
@@ -77,15 +104,6 @@ def _layout(
     return Layout(
         spots, np.append(spots.point, drainage.point), np.append(taps + len(taps), parent)
     )
-
-
-def _on_ground(problem: Problem, layout: Layout, monitor: Monitor) -> Layout:
-    if problem.terrain is None:
-        return layout
-    points = np.concatenate([layout.point, as_points(problem.sources), as_points(problem.sinks)])
-    tariff = tariff_for(problem.terrain, points, monitor)
-    warn_of_trespass(tariff, layout.point, layout.point[layout.tree.next], monitor)
-    return replace(layout, spots=replace(layout.spots, tariff=tariff))
 
 
 def _refuse_impassable(problem: Problem, lines: Lines, layout: Layout, part: np.ndarray) -> None:
