@@ -10,6 +10,16 @@ from ...support.geometry import SegmentIndex, cross, norm, unit
 from ..uncross import through
 from .guides import BANK, BORDER, CORRIDOR, ON
 from .scene import Scene
+from .schedule import Phase
+
+
+def for_phase(scene: Scene, layout: Layout, pull: np.ndarray, phase: Phase) -> Layout:
+    if scene.is_graph:
+        return layout
+    layout = _at_guides(scene, _chamfered(scene, layout, pull, phase.last))
+    if scene.curves(layout):
+        return layout.divided(phase.piece)
+    return _beside_corners(scene, layout, phase.first)
 
 
 def at_borders(scene: Scene, layout: Layout) -> Layout:
@@ -19,7 +29,7 @@ def at_borders(scene: Scene, layout: Layout) -> Layout:
     return _buildable(through(layout, line[is_border], point[is_border]), layout)
 
 
-def at_guides(scene: Scene, layout: Layout) -> Layout:
+def _at_guides(scene: Scene, layout: Layout) -> Layout:
     """One to refract at a border, two to follow a corridor, and one to meet at before a river."""
     guides, start, end = scene.guides, layout.point, layout.point[layout.tree.next]
     line, guide, point = guides.crossed(start, end)
@@ -29,7 +39,7 @@ def at_guides(scene: Scene, layout: Layout) -> Layout:
     return _buildable(through(layout, np.repeat(line, count), np.repeat(point, count)), layout)
 
 
-def beside_corners(scene: Scene, layout: Layout, reach: float) -> Layout:
+def _beside_corners(scene: Scene, layout: Layout, reach: float) -> Layout:
     """One on each line where it comes nearest to a corner, which it may have to go round."""
     corners, start, end = scene.guides.corners, layout.point, layout.point[layout.tree.next]
     if not len(corners):
@@ -41,7 +51,7 @@ def beside_corners(scene: Scene, layout: Layout, reach: float) -> Layout:
     return _buildable(through(layout, line[best], foot[best]), layout)
 
 
-def chamfered(scene: Scene, layout: Layout, pull: np.ndarray, reach: float) -> Layout:
+def _chamfered(scene: Scene, layout: Layout, pull: np.ndarray, reach: float) -> Layout:
     """Cut each corner that is worth cutting: its bend becomes two, one on each of its lines."""
     tree, point = layout.tree, layout.point
     is_bend = layout.is_free & (tree.child_count == 1) & scene.guides.is_corner(point)

@@ -8,6 +8,7 @@ from ...model.layout import Layout
 
 # Beside this many times its price, a line's cost counts for nothing.
 OVERRIDING = 1e9
+GROWTH = 4
 
 
 class Multipliers:
@@ -17,13 +18,26 @@ class Multipliers:
     """
 
     def __init__(self, layout: Layout, given: np.ndarray | None, tight: np.ndarray) -> None:
-        self.tight, self._value = tight, np.zeros(layout.excess.shape)
+        self.tight, self._given = tight, np.zeros(layout.excess.shape)
         if given is not None:
-            self._value[: len(given)] = given[: len(self._value)]
+            self._given[: len(given)] = given[: len(self._given)]
+        self.restart(layout)
+
+    def restart(self, layout: Layout) -> None:
+        self._value = self._given[: len(layout.rules)]
         factor = layout.weighted_length.sum() / (layout.length.sum() + 1e-9)
         self._least = 0.03 * (factor if 0 < factor < np.inf else 1) * layout.price[layout.is_spot]
         self._gain = np.full(self._value.shape, 0.3)
         self._side, self._excess = np.zeros((2, *self._value.shape))
+        self.begin_pass()
+
+    def begin_pass(self) -> None:
+        """Some paths give way only between passes, so the pull may grow just so much in one."""
+        self._most = GROWTH * (self._value + 4 * self._least)
+
+    def penalty(self, layout: Layout) -> float:
+        """What the excess is charged."""
+        return float((self._value * np.maximum(layout.excess, 0)).sum())
 
     def adopt(self, exact: np.ndarray) -> None:
         """Take those of a settled layout, and leave them only slowly."""
@@ -49,6 +63,6 @@ class Multipliers:
         side[side * (self._excess - excess) > 0.5 * radius] = 0
         self._gain = np.clip(self._gain * np.where(side == self._side, 1.3, 0.6), 0.03, 0.7)
         value = (self._value + self._least) * np.exp(side * self._gain)
-        self._value = np.clip(value - self._least, 0, 1e5 * self._least)
+        self._value = np.clip(value - self._least, 0, self._most)
         self._side, self._excess = side, excess
         return float(np.where((self._value > 0) & (excess > -1e12), np.abs(excess), excess).max())

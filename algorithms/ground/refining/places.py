@@ -37,10 +37,10 @@ class Places:
         self.table = np.column_stack([point, *columns])
         self._keep_to_outlets()
 
-    def compact(self, fixed: np.ndarray) -> np.ndarray:
-        """The table without repeats and gaps, and with the fixed nodes where they are."""
+    def compact(self, only_bends: bool) -> np.ndarray:
+        """The table without repeats and gaps, and with the spots where they are."""
         table = self.table
-        table[fixed | self._layout.is_spot, 1:] = np.nan
+        table[~self._is_bend if only_bends else self._layout.is_spot, 1:] = np.nan
         for column in range(1, table.shape[1]):
             table[(table[:, :column] == table[:, column, None]).any(axis=1), column] = np.nan
         missing = np.isnan(table)

@@ -1,4 +1,4 @@
-"""The last resort for paths that are still too long: reconnect them."""
+"""New lines for the spots whose paths are too long."""
 
 from __future__ import annotations
 
@@ -11,47 +11,53 @@ from ...model.layout import Layout
 from ...support.geometry import closest_on_segment, norm
 from ...support.monitor import Monitor
 from ...support.trees import way_down
+from .scene import Scene
 
 MOST_CARRIED = 12
 TARGETS_TRIED = 60
 # Spots are reconnected with care for as long as the layouts tried have no more nodes in all.
 MOST_NODES_TRIED = 3_000_000
 
-# The shortest way along the course of a spot's path, as points from the spot to its root.
-Straighten = Callable[[Layout, int], np.ndarray]
 
+class Reconnector:
+    """`direct` holds the spots' shortest routes, if they all have one."""
 
-def rescue(
-    layout: Layout,
-    direct: Layout | None,
-    straighten: Straighten,
-    anywhere: bool,
-    monitor: Monitor,
-) -> Layout | None:
-    """A layout within the limits on length, with no pipes; None if it would break another rule.
+    def __init__(self, scene: Scene, direct: Layout | None) -> None:
+        self._scene, self._direct = scene, direct
 
-    `direct` holds the spots' shortest routes. Unless lines may join `anywhere`, they do at nodes.
-    """
-    layout, tried = Layout(layout.spots, layout.point, layout.parent), 0
-    settled, faults = np.zeros(len(layout.spots), bool), layout.rank[:2]
-    while layout.over.any():
-        if monitor.expired() or tried > MOST_NODES_TRIED:
-            layout = _sent_direct(layout, direct) if direct else layout
-            break
-        spot = int(layout.excess[0].argmax())
-        routes = [straighten(layout, spot)]
+    def __call__(self, layout: Layout, monitor: Monitor) -> Layout | None:
+        """Within the limits on length, and with no pipes. None if it would break another rule."""
+        layout, tried = _rewired(layout, layout.point, layout.parent), 0
+        settled, faults = np.zeros(len(layout.spots), bool), layout.rank[:2]
+        while layout.over.any():
+            if monitor.expired() or tried > MOST_NODES_TRIED:
+                layout = _sent_direct(layout, self._direct) if self._direct else layout
+                break
+            spot = int(layout.excess[0].argmax())
+            options = self._options(layout, spot, with_others=settled.sum() < MOST_CARRIED)
+            settled[spot], tried = True, tried + len(options) * len(layout.point)
+            options = [new for new in options if not (new.over & settled).any()]
+            options = [new for new in options if new.cost < np.inf and new.rank[:2] <= faults]
+            if not options:
+                return None
+            layout = _pruned(min(options, key=_worth(layout)))
+        return None if layout.over.any() else layout
+
+    def _options(self, layout: Layout, spot: int, with_others: bool) -> list[Layout]:
+        routes, direct = [self._straightened(layout, spot)], self._direct
         routes += [direct.point[way_down(direct.parent, spot)]] if direct else []
         options = [_along(layout, spot, route, with_others=False) for route in routes]
-        if anywhere and settled.sum() < MOST_CARRIED:
+        if with_others and not self._scene.is_graph:
             options += [_along(layout, spot, route, with_others=True) for route in routes]
-        options += _shortcuts(layout, spot)
-        settled[spot], tried = True, tried + len(options) * len(layout.point)
-        options = [new for new in options if not (new.over & settled).any() and new.cost < np.inf]
-        options = [new for new in options if new.rank[:2] <= faults]
-        if not options:
-            return None
-        layout = _pruned(min(options, key=_worth(layout)))
-    return None if layout.over.any() else layout
+        return [*options, *_shortcuts(layout, spot)]
+
+    def _straightened(self, layout: Layout, spot: int) -> np.ndarray:
+        """The shortest way along the course of the spot's path."""
+        point = layout.point[way_down(layout.parent, spot)]
+        spots = layout.spots.only(np.arange(len(layout.spots)) == spot)
+        alone = Layout(spots, point, np.append(np.arange(1, len(point)), -1))
+        taut = self._scene.tauten.shortest(alone)
+        return taut.point[way_down(taut.parent, 0)]
 
 
 def _worth(old: Layout) -> Callable[[Layout], float]:

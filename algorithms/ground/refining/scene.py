@@ -12,6 +12,8 @@ from ..uncross import touches
 from .appraisal import Appraiser
 from .guides import Guides
 from .headroom import Headroom
+from .schedule import Phase, phases
+from .tautener import Tautener
 
 # Lines climb as if friction were this many times what it is, so that later moves have some room.
 CAUTION = 1.02
@@ -19,9 +21,13 @@ SAMPLES = 200  # of the heights, along each side of the region
 
 
 class Scene:
-    def __init__(self, land: Land) -> None:
-        self.land = land
-        self.is_graph = land.only
+    def __init__(self, land: Land, spacing: float) -> None:
+        self.land, self.spacing, self.is_graph = land, spacing, land.only
+        self.tauten = Tautener(self)
+
+    def phases(self, layout: Layout) -> list[Phase]:
+        surface = self.land.surface
+        return phases(layout, self.spacing, surface.cell_size if surface else np.inf)
 
     @cached_property
     def guides(self) -> Guides:

@@ -5,7 +5,7 @@ A convex model proposes the places, and the land has the last word on each line.
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,22 +17,19 @@ from .convex import Prices, placed
 from .freedom import freedom
 from .multipliers import Multipliers
 from .scene import Scene
-from .tautener import Tautener
 
 
 class Settler:
     """A gain below the share `worthwhile` of the cost ends the rounds."""
 
-    def __init__(
-        self, scene: Scene, tauten: Tautener, multipliers: Multipliers, worthwhile: float
-    ) -> None:
-        self._scene, self._tauten, self._multipliers = scene, tauten, multipliers
+    def __init__(self, scene: Scene, multipliers: Multipliers, worthwhile: float) -> None:
+        self._scene, self._multipliers = scene, multipliers
         self._worthwhile, self._pinned = worthwhile, np.zeros(0, complex)
 
     def rounds(
         self, layout: Layout, radius: float, count: int, most: int, monitor: Monitor
-    ) -> Generator[Layout, None, Layout]:
-        """`count` of them, or up to `most` while a rule is broken. Returns the last."""
+    ) -> Iterator[Layout]:
+        """`count` of them, or up to `most` while a rule is broken."""
         stalls = 0
         for done in range(most):
             if monitor.expired() or stalls == 2 or (done >= count and not layout.over.any()):
@@ -41,7 +38,7 @@ class Settler:
             as_planned, gain = len(self._pinned) == pins, 1 - moved.cost / (layout.cost + TINY)
             if layout.over.any():
                 left = max(moved.excess.max(), 0) / layout.excess.max()
-                stalls += left > 0.9 and (as_planned or layout.excess.max() > radius)
+                stalls = (stalls + 1) * (left > 0.9)
                 radius *= 4 if as_planned and left > 0.5 else 1
                 yield (layout := moved)
                 continue
@@ -51,7 +48,6 @@ class Settler:
                 radius /= 5
             if abs(gain) < self._worthwhile and not layout.over.any():
                 stalls = 2 if as_planned else stalls + 1
-        return layout
 
     def _round(self, layout: Layout, radius: float, monitor: Monitor) -> Layout:
         scene, layout = self._scene, bends.at_borders(self._scene, layout)
@@ -64,7 +60,7 @@ class Settler:
         moved = self._as_far_as_pays(layout, _merged(layout, layout.moved(goal)).point, prices)
         if multiplier is not None and not moved.over.any():
             self._multipliers.adopt(multiplier)
-        taut = self._tauten(moved, self._multipliers.pull(moved))
+        taut = scene.tauten(moved, self._multipliers.pull(moved))
         return moved if (taut.over & ~moved.over).any() else taut
 
     def _prices(self, layout: Layout, radius: float) -> Prices:

@@ -22,10 +22,10 @@ def stepped(
     pull: np.ndarray,
     radius: float,
     rng: np.random.Generator,
-    fixed: np.ndarray,
+    only_bends: bool = False,
 ) -> Layout:
     places = Places(scene, layout, layout.price + pull, radius, rng)
-    table = places.compact(fixed)
+    table = places.compact(only_bends)
     lines = _Lines(layout, table, scene.appraiser(layout, pull), places.at_corner)
     cost = lines.cost + _own_costs(scene, layout, table, pull, radius)[:, :, None]
     if layout.spots.junction_cost:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from ...model.layout import Layout
 from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT, cross, dot
 from .appraisal import Appraiser
-from .scene import Scene
+from .multipliers import OVERRIDING
+
+if TYPE_CHECKING:
+    from .scene import Scene
 
 MOST_PASSES = 60
 
@@ -35,6 +39,9 @@ class Tautener:
             if len(upper):
                 layout, pull, unsettled = _rerouted(layout, upper, ways, pull, unsettled)
         return layout
+
+    def shortest(self, layout: Layout) -> Layout:
+        return self(layout, layout.price * OVERRIDING)
 
     def _better(
         self, layout: Layout, appraise: Appraiser, upper: np.ndarray
