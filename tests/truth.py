@@ -21,8 +21,11 @@ def length(vertices):
     return sum(float(np.hypot(*(a - b))) for a, b in zip(vertices, vertices[1:]))
 
 
-def check(net, sources, sinks, flows, price, limit=None):
-    """Assert that a planar network is a feasible tree with the cost that it states."""
+def check(net, sources, sinks, flows, price, limit=None, paid=0):
+    """Assert that a planar network is a feasible tree with the cost that it states.
+
+    `paid` is what its junctions and sinks should cost.
+    """
     count = len(sources)
     assert np.array_equal(net.xy[: count + len(sinks)], np.vstack([sources, sinks]))
     carried, limits = np.zeros(len(net.xy)), np.broadcast_to(limit or np.inf, count)
@@ -40,7 +43,7 @@ def check(net, sources, sinks, flows, price, limit=None):
     assert np.allclose(carried, net.flow, rtol=1e-9, atol=0)
     lines = np.flatnonzero(net.parent >= 0)
     cost = sum(price(carried[node]) * length(net.route(node)) for node in lines)
-    assert math.isclose(cost, net.cost, rel_tol=1e-8, abs_tol=1e-4)
+    assert math.isclose(cost + paid, net.cost, rel_tol=1e-8, abs_tol=1e-4)
 
 
 def shapes(net):

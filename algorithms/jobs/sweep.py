@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Network
-from ..model.problem import Settings
+from ..model.problem import Problem, Settings
 from ..support.errors import InputError, LimitError, round_up
 from ..support.monitor import Monitor
 from .design import Planner
@@ -20,7 +20,10 @@ DEFAULT_STEPS = (0.0, 0.05, 0.15, 0.3, 0.5, 0.75)
 
 
 class SweepResult(NamedTuple):
-    """An infinite limit means none. An impossible one has no network, and `needed` would do."""
+    """An infinite limit means none. An impossible one has no network, and `needed` would do.
+
+    One for which the search found nothing that fits has neither.
+    """
 
     limit: float
     network: Network | None
@@ -47,8 +50,14 @@ def sweep(
         except LimitError as error:
             monitor.warn(f"The limit of {limit:.10g} m is impossible. {error}")
             results.append(SweepResult(limit, None, round_up(error.smallest_limit)))
+        except InputError as error:
+            # A tight limit may put the budget, a capacity or the target out of reach.
+            if limit == wanted[-1] and not any(result.network for result in results):
+                raise
+            monitor.warn(f"There is no network for the limit of {limit:.10g} m. {error}")
+            results.append(SweepResult(limit, None))
     results.sort(key=lambda result: result.limit)
-    return [_cheapest_that_fits(result, results) for result in results]
+    return [_best_that_fits(result, results, planner.problem) for result in results]
 
 
 def _checked(limits: Sequence[float]) -> list[float]:
@@ -64,22 +73,37 @@ def _per_source(planner: Planner, limit: float) -> np.ndarray:
 
 
 def _default_limits(planner: Planner, free: Network) -> list[float]:
-    swept = np.flatnonzero(np.isinf(planner.problem.limits) & (planner.shortest > 0))
+    swept = np.flatnonzero(
+        np.isinf(planner.problem.limits) & (free.path_length[: len(free.limit)] > 0)
+    )
     if not len(swept):
         return []
-    tightest = round_up(planner.shortest[swept].max())
-    room = max(free.path_length[swept].max() - tightest, 0)
+    longest = free.path_length[swept].max()
+    # With new sinks no limit is too tight in itself.
+    tightest = round_up(planner.shortest[swept].max() or longest / 2)
+    room = max(longest - tightest, 0)
     looser = (float(np.floor(tightest + step * room)) for step in DEFAULT_STEPS)
     return [max(limit, tightest) for limit in looser]
 
 
-def _cheapest_that_fits(result: SweepResult, results: list[SweepResult]) -> SweepResult:
-    """Any limit may take another's network if it fits, so cost never rises as limits loosen."""
+def _best_that_fits(
+    result: SweepResult, results: list[SweepResult], problem: Problem
+) -> SweepResult:
+    """Any limit may take another's network if it fits, so that a looser limit is never worse."""
     if result.network is None:
         return result
+
+    def rank(network: Network) -> tuple[float, ...]:
+        forgone = problem.choice.worth(problem.flows)[~network.served].sum()
+        return problem.choice.rank(network.cost, float(forgone))
+
     limit, best = result.network.limit, result.network
     for _, other, _ in results:
-        if other and other.cost < best.cost and (other.path_length[: len(limit)] <= limit).all():
+        if (
+            other
+            and rank(other) < rank(best)
+            and not (other.path_length[: len(limit)] > limit).any()
+        ):
             best = replace(other, limit=limit, optimal=result.network.optimal)
     return result._replace(network=best)
 

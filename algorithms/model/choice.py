@@ -71,6 +71,12 @@ class Choice:
             return flows
         return flows * (np.nan if self.target_flow is None else 0)
 
+    def rank(self, cost: float, forgone: float) -> tuple[float, ...]:
+        """The least is the best network, given the worth of the sources that each leaves out."""
+        if self.budget is None:
+            return (cost + forgone,)
+        return float(f"{forgone:.10g}"), cost
+
     @property
     def is_open(self) -> bool:
         """Whether there is anything to decide."""

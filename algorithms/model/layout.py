@@ -138,10 +138,7 @@ class Layout:
         """The least is the best among layouts that may serve different spots."""
         spots = self.spots
         banned = spots.junction_cost == np.inf and self.paid_junctions
-        faults = banned, self.overflow, self.overspend
-        if spots.choice.budget is None:
-            return (*faults, self.cost + spots.forgone)
-        return (*faults, float(f"{spots.forgone:.10g}"), self.cost)
+        return banned, self.overflow, self.overspend, *spots.choice.rank(self.cost, spots.forgone)
 
     @cached_property
     def step(self) -> np.ndarray:

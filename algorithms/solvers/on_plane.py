@@ -67,9 +67,9 @@ def _layout(sketch: Sketch) -> Layout:
 
 
 def _completed(layout: Layout, leeways: list[float], monitor: Monitor) -> Layout | None:
-    # A tie-in that slides may push others on its line over, so every other turn holds them still.
+    # A tie-in that slides may push others on its line over, so turns try ever shorter slides.
     is_wary = layout.spots.has_pressure and layout.spots.outlets.has_lines
-    slides = itertools.cycle([True, not is_wary])
+    slides = itertools.cycle([1.0, 0.0, *0.5 ** np.arange(1, 11)] if is_wary else [1.0])
     return completed(layout, lambda start: finish(start, monitor, next(slides)), monitor, leeways)
 
 

@@ -1,5 +1,6 @@
 """The Python API's refusals, coordinate systems, sweep and final check."""
 
+import contextlib
 import dataclasses
 import math
 
@@ -18,6 +19,7 @@ from gathernet.algorithms import (
     sweep_limit,
 )
 from gathernet.algorithms.jobs import design as planner
+from gathernet.algorithms.model.choice import Choice
 from gathernet.algorithms.support.errors import CheckError
 
 SINK = [(0, 0)]
@@ -131,3 +133,55 @@ def test_a_wrong_result_is_never_returned(monkeypatch, name, spoil, fault):
     monkeypatch.setattr(planner, "assemble", spoiled)
     with pytest.raises(CheckError, match=fault):
         design_network([(-100, 1000), (100, 1000)], SINK, max_path=1500)
+
+
+def spoiled_problem(**changes):
+    return lambda problem, net: (dataclasses.replace(problem, **changes), net)
+
+
+def spoiled_network(name, spoil):
+    return lambda problem, net: (
+        problem,
+        dataclasses.replace(net, **{name: spoil(getattr(net, name))}),
+    )
+
+
+@pytest.mark.parametrize(
+    ("spoil", "fault"),
+    [
+        (spoiled_problem(choice=Choice(revenue=1)), None),
+        (spoiled_problem(choice=Choice()), "left out"),
+        (spoiled_problem(choice=Choice(revenue=1, sink_capacity=1.5)), "capacity"),
+        (spoiled_problem(choice=Choice(revenue=1, target_flow=3)), "target"),
+        (spoiled_problem(choice=Choice(revenue=1, budget=1000)), "budget"),
+        (spoiled_problem(choice=Choice(revenue=1, sink_cost=5)), "cost"),
+        (spoiled_problem(junction_cost=math.inf), "cost"),
+        (spoiled_network("node_cost", lambda cost: 0 * cost), "cost"),
+        (spoiled_network("crossings", lambda count: count + 1), "crossings"),
+    ],
+)
+def test_each_rule_and_cost_is_in_the_final_check(monkeypatch, spoil, fault):
+    def check_spoiled(problem, spots, net, check=planner.check_design):
+        problem, net = spoil(problem, net)
+        check(problem, spots, net)
+
+    monkeypatch.setattr(planner, "check_design", check_spoiled)
+    sources = [(-200, 3000), (200, 3000), (0, -9000)]
+    with pytest.raises(CheckError, match=fault) if fault else contextlib.nullcontext():
+        design_network(sources, SINK, revenue=5000, junction_cost=10, effort="quick")
+
+
+def test_a_well_at_zero_zero_is_named():
+    wells = [(-80.7, 39.6), (-80.6, 39.5), (0, 0), (-80.5, 39.6)]
+    with pytest.raises(InputError, match=r"implausibly far .*: source 2 \("):
+        design_network(wells, [(-80.6, 39.6)], crs=4326)
+    wells = [(8.0, 50.0), (8.1, 50.0), (8.0, 50.1), (8.0, 55.0)]
+    with pytest.warns(GatherNetWarning, match=r"implausibly far .*: source 3 \("):
+        design_network(wells, [(8.05, 50.05)], crs=4326, effort="quick")
+
+
+def test_a_size_that_can_never_be_chosen_is_named():
+    sizes = [("small", 62.5, 100), ("middle", 600, 180), ("large", 1.8, 300)]
+    with pytest.warns(GatherNetWarning, match="never be chosen.*: 'large' .capacity 1.8"):
+        design_network([(1, 1)], SINK, cost=Catalogue(sizes))
+    assert not Catalogue([*sizes[:2], ("large", 1800, 300)]).never_chosen()

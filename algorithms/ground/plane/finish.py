@@ -25,10 +25,10 @@ MOST_SLIDES = 8
 MOST_UNCROSSINGS = 3
 
 
-def finish(layout: Layout, monitor: Monitor, slide: bool = True) -> Layout:
+def finish(layout: Layout, monitor: Monitor, slide: float = 1.0) -> Layout:
     """Place the junctions exactly, and remove the crossings. Sources must be leaves.
 
-    Unless they may `slide`, tie-ins stay where they are.
+    Tie-ins go only the share `slide` of the way to their best places.
     """
     layout = polish(layout, monitor, slide)
     for _ in range(MOST_UNCROSSINGS):
@@ -39,14 +39,17 @@ def finish(layout: Layout, monitor: Monitor, slide: bool = True) -> Layout:
     return tidy(layout)
 
 
-def polish(layout: Layout, monitor: Monitor, slide: bool = True) -> Layout:
+def polish(layout: Layout, monitor: Monitor, slide: float = 1.0) -> Layout:
     """The best places for this tree's junctions, tie-ins and new sinks within the rules."""
     layout = _within_reach(_with_sinks_placed(layout, monitor))
+    if 0 < slide < 1:
+        slid = place_junctions(_linkage(layout, slide=True), monitor).point
+        layout = layout.moved(layout.point + slide * (slid - layout.point))
     best = _repaired(layout)
-    for _ in range(MOST_SLIDES if layout.spots.outlets.has_lines and slide else 1):
+    for _ in range(MOST_SLIDES if layout.spots.outlets.has_lines and slide == 1 else 1):
         if monitor.expired():
             break
-        layout = layout.moved(place_junctions(_linkage(layout, slide), monitor).point)
+        layout = layout.moved(place_junctions(_linkage(layout, slide == 1), monitor).point)
         feasible = _repaired(layout)
         if not _standing(feasible, 1) < _standing(best, 1 - 1e-9):
             break

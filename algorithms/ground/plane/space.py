@@ -8,6 +8,7 @@ from ...model.outlets import Foot
 from ...model.spots import Spots
 from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
 from ..space import Rates, Span, Standing
+from .manifolds import form_manifolds
 from .springs import balance, springs
 
 FEET_ALONG_LINES = 300
@@ -16,6 +17,7 @@ FEET_ALONG_LINES = 300
 class Plane:
     def __init__(self, spots: Spots) -> None:
         self.outlets, self._junction = spots.outlets, spots.junction_price
+        self._has_manifolds = 0 < spots.junction_cost < np.inf
         self._relief = spots.tariff.relief
         self.places = _apart(spots.point) if self._junction else spots.point
         self.feet = self.outlets.along(FEET_ALONG_LINES)
@@ -44,6 +46,8 @@ class Plane:
         place = balance(trees, springs(trees), bool(self._junction))
         if last:
             self._snap(trees, place)
+            if self._has_manifolds:
+                form_manifolds(trees, place, self._junction)
         return place
 
     def _snap(self, trees: Standing, place: np.ndarray) -> None:

@@ -40,8 +40,8 @@ FINALIST_SOURCES = 700
 MOST_FINALISTS = 6
 # Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
 LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
-# Under bounds even a few sources make a knapsack, so they get the work of this many.
-FEWEST_UNDER_BOUNDS = 12
+# With those even a few sources make a puzzle, so they get the work of up to this many.
+FEWEST_LUMPY = 12
 MOST_POOLED_SOURCES = 400
 SHAKES_PER_POOLING = 6
 
@@ -68,8 +68,9 @@ def _best(rivals: Rivals, count: int) -> Rivals:
     return rivals.select(np.argsort(rivals.score, kind="stable")[:count])
 
 
-def _lumpiness(spots: Spots) -> float:
-    is_lumpy = spots.junction_cost or spots.choice.is_open or spots.has_pressure
+def _lumpiness(level: Level) -> float:
+    spots = level.spots
+    is_lumpy = spots.junction_cost or level.ledger or spots.has_pressure
     work = STEPPED_WORK if isinstance(spots.price, Catalogue) else LUMPY_WORK if is_lumpy else 1
     return max(work * min(1, (100 / len(spots)) ** 0.4), 1)
 
@@ -77,9 +78,10 @@ def _lumpiness(spots: Spots) -> float:
 class _Run:
     def __init__(self, level: Level, settings: Settings, monitor: Monitor) -> None:
         self.level, self.monitor, self.rng = level, monitor, settings.generator()
-        effort, count = WORK[settings.effort] * _lumpiness(level.spots), len(level)
+        lumpiness, count = _lumpiness(level), len(level)
+        effort = WORK[settings.effort] * lumpiness
         self.has_bounds = bool(level.ledger and level.ledger.has_bounds)
-        size = max(count, FEWEST_UNDER_BOUNDS * self.has_bounds)
+        size = max(count, min(count**2 + 1, FEWEST_LUMPY) * (lumpiness > 1))
         self.budget = effort * WORK_FOR_ONE_SOURCE * size**WORK_GROWTH * min(size / 6, 1) ** 2
         self.done, self.shakes = 0.0, 0
         self.has_steps = isinstance(level.price, Steps)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import unique_pairs
-from ...support.geometry import extent
+from ...support.geometry import extent, norm
 from ...support.hilbert import BITS, hilbert_keys
 from .moves import BEST_OUTLET, FIRST_FOOT, NEW_SINK, VOID
 from .rivals import Rivals
@@ -114,13 +114,14 @@ def _ends(rivals: Rivals, stake: np.ndarray, rng: np.random.Generator) -> list[P
 
 
 def _feet_near(rivals: Rivals, edge: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The nearest of a random few feet, or any sink."""
-    space = rivals.space
-    feet, point = space.points(space.feet.point), space.points(rivals.place[edge])
-    drawn = rng.integers(len(feet), size=(len(edge), rng.integers(1, min(len(feet), 40))))
-    nearest = drawn[np.arange(len(edge)), np.abs(feet[drawn] - point[:, None]).argmin(axis=1)]
+    """At the gate of any sink, or of the nearest of a random few feet."""
+    space, level, place = rivals.space, rivals.level, rivals.place[edge]
+    feet, point = space.points(space.feet.point), space.points(place)
+    drawn = rng.integers(len(feet), size=(len(edge), int(min(len(feet), 40) ** rng.random())))
+    nearest = drawn[np.arange(len(edge)), norm(feet[drawn] - point[:, None]).argmin(axis=1)]
     sink = rng.integers(space.outlets.sink_count, size=len(edge))
-    return np.where(rng.random(len(edge)) < 0.2, sink, nearest)
+    foot = space.feet.take(np.where(rng.random(len(edge)) < 0.2, sink, nearest))
+    return level.nearest_foot(level.gates.of(foot), place)
 
 
 class _Nearby:

@@ -12,15 +12,16 @@ from scipy.spatial import cKDTree
 from ...ground.space import Rates, Space
 from ...model.price import Catalogue
 from ...model.spots import Spots
-from ...support.geometry import as_xy
+from ...support.geometry import as_xy, norm
 from ...support.monitor import Monitor
 from .gates import Gates
 from .ledger import Ledger
-from .pressure_rule import PressureRule
+from .pressure_rule import PressureRule, WidestPipeRule
 from .rules import LengthRule, Rule
 
 MERGED_PER_LEVEL = 0.3
 NEIGHBOURS = 4
+FEET_PER_GATE = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,22 @@ class Level:
 
     @cached_property
     def rules(self) -> list[Rule]:
-        return [rule for rule in (self.length, self.pressure) if rule is not None]
+        widest = WidestPipeRule(self.pressure) if self.pressure and self.pressure.may_fail else None
+        return [rule for rule in (self.length, self.pressure, widest) if rule is not None]
+
+    @cached_property
+    def _feet_by_gate(self) -> np.ndarray:
+        """A row of the space's feet for each gate. One that has none gets some of another's."""
+        gate = self.gates.of(self.space.feet)
+        order, counts = np.lexsort((self.space.feet.base, gate)), np.bincount(gate)
+        steps = np.linspace(0, 1, min(counts.max(), FEET_PER_GATE)) * (counts[:, None] - 1)
+        return order[(counts.cumsum() - counts)[:, None] + steps.round().astype(np.intp)]
+
+    def nearest_foot(self, gate: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """Which of the space's feet at each gate is about the nearest to each place."""
+        space, feet = self.space, self._feet_by_gate[np.minimum(gate, len(self._feet_by_gate) - 1)]
+        gap = norm(space.points(space.feet.point)[feet] - space.points(places)[:, None])
+        return feet[np.arange(len(feet)), gap.argmin(axis=1)]
 
     @property
     def is_packing(self) -> bool:

@@ -54,7 +54,7 @@ class Mains:
         foot = spots.outlets.best(spots.point)
         gate = self.gates.of(foot)
         old = (np.abs(foot.point - spots.point) <= ON_LINE) & ~spots.is_optional
-        old &= self.gates.length[gate] > 0
+        old &= (self.gates.length[gate] > 0) & (foot.base + ON_LINE <= spots.limit)
         loads = self.gates.loads(0 * gate[old], gate[old], spots.flow[old], 1)
         need = self.potentials(loads)[0, gate]
         overfull = np.append(loads[0, :-2] > self.gates.capacity, [False, False])

@@ -41,6 +41,7 @@ class PipePrices:
         self._log_idle = np.log(worth[(size != size[:, :1]).argmax(axis=1)])
         fixed = (size == size[:, :1]).all(axis=1)
         self._log_idle[fixed] = np.log(turning[fixed].min(axis=1, initial=np.inf))
+        self._log_least = np.log(drop.min(axis=1))
         self.most_worth = worth[-1]
 
     @staticmethod
@@ -56,6 +57,9 @@ class PipePrices:
 
     def price_and_drop(self, load: np.ndarray) -> list[np.ndarray]:
         return self._look_up(load, self._price, self._drop)
+
+    def least_drop(self, flow: np.ndarray) -> np.ndarray:
+        return np.exp(np.interp(np.log(flow), self._log_flows, self._log_least))
 
     def idle_worth(self, flow: np.ndarray) -> np.ndarray:
         """The worth below which the cheapest pipe is chosen anyway."""

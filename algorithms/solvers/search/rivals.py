@@ -272,7 +272,8 @@ class Rivals:
             return self
         multiplier = self.marks.multiplier.copy()
         for rule, tally in zip(self.level.rules, self.tallies):
-            multiplier[rule.row] = tally.stepped()
+            if rule.row is not None:
+                multiplier[rule.row] = tally.stepped()
         kept = () if self.level.pressure else ("load", "_pipes")
         return self._with(kept + ("span",) * self._is_straight, multiplier=multiplier)
 

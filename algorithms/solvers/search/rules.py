@@ -21,16 +21,15 @@ BREACH = 0.3
 
 
 class Rule(Protocol):
-    row: int  # of the multipliers
+    @property
+    def row(self) -> int | None:
+        """Of the multipliers, if it has any."""
 
     def tally(self, rivals: Rivals) -> Tally:
         """How the trees stand under the rule."""
 
     def base(self, rivals: Rivals, node: np.ndarray, end: Any) -> np.ndarray:
         """What is used beyond the roots at which these nodes' branches would end."""
-
-    def merged(self, a: np.ndarray, b: np.ndarray, shortest: np.ndarray) -> Rule:
-        """For coarser sources, each of which stands for a[i] and b[i], which may be the same."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +47,7 @@ class Tally:
     most_step: np.ndarray
     rigour: float  # how many times its likely cost an excess is charged
     breach: np.ndarray | None = None  # what any excess costs a source whose path cannot give
+    in_price: bool = False  # whether a line's price already counts what it uses, as a pipe's does
 
     @cached_property
     def critical(self) -> np.ndarray:
@@ -58,11 +58,6 @@ class Tally:
     def stiffness(self) -> np.ndarray:
         """How fast a source's multiplier must rise for each unit taken out of its path."""
         return self.rigour / (self.flex * self.shape.sum_downstream(self.give) + 1e-100)
-
-    @property
-    def in_price(self) -> bool:
-        """Whether the price of a line already counts what it uses, as that of a pipe does."""
-        return self.rate is not None
 
     def used(self, length: np.ndarray, edge: np.ndarray) -> np.ndarray:
         return length if self.rate is None else length * self.rate[edge]
@@ -136,6 +131,7 @@ class LengthRule:
         return end.base
 
     def merged(self, a: np.ndarray, b: np.ndarray, shortest: np.ndarray) -> LengthRule:
+        """For coarser sources, each of which stands for a[i] and b[i], which may be the same."""
         room = self.limit - self.shortest
         limit = shortest + np.maximum(np.minimum(room[a], room[b]), shortest * LEAST_ROOM)
         return replace(self, limit=limit, shortest=shortest)
