@@ -5,6 +5,7 @@ The project's layers go underneath. Pressures are taken to be in bar.
 
 from __future__ import annotations
 
+import os
 import sys
 
 from qgis.core import (
@@ -51,6 +52,8 @@ def draw(picture: str, nodes_path: str, lines_path: str, project_path: str = "")
 
 
 if __name__ == "__main__":
+    # GDAL would leave a file of statistics beside the raster.
+    os.environ["GDAL_PAM_ENABLED"] = "NO"
     application = QgsApplication([], False)
     application.initQgis()
     draw(*sys.argv[1:])
