@@ -121,7 +121,7 @@ def test_a_spur_crosses_no_obstacle():
     assert net.cost == pytest.approx(300)
     cup = LineString([(70, 130), (130, 130), (130, 70), (70, 70), (70, 110), (90, 110)])
     net = design([(100, 80)], [(0, 300)], corridors=ring, obstacles=[cup])
-    assert net.cost == pytest.approx(math.hypot(10, 30) + 90 + 190, abs=0.1)
+    assert net.cost == pytest.approx(math.hypot(10, 30) + 20 + 110 + 930 + 300 + 1000, abs=0.1)
     assert "a spur that bends" in net.warnings[0]
     with pytest.raises(UnreachableError, match=r"no way over.*: source 0\."):
         design(
@@ -159,6 +159,12 @@ def test_an_optional_source_on_nodata_is_left_out():
     net = design([(50, 50), (150, 50)], [(250, 50)], cost_raster=ground, revenue=1e6)
     assert (net.served.tolist(), net.cost) == ([False, True], pytest.approx(100))
     assert ["NoData" in w and "left out: source 0." in w for w in net.warnings] == [True]
+
+
+def test_a_way_out_of_an_obstacle_crosses_no_nodata():
+    ground = CostRaster([[1, 1, 1], [np.nan, 1, 1], [1, 1, 1]], (0, 100, 0, 0, 0, 100))
+    net = design([(110, 150)], [(110, 290)], cost_raster=ground, obstacles=[box(90, 50, 250, 210)])
+    assert net.cost == pytest.approx(140)
 
 
 def test_a_rotated_raster_of_int64_is_priced():

@@ -208,7 +208,8 @@ def designed(mix, parameters):
     name = "designpipelines" if mix.fluid else "designnetwork"
     outcome = Run(tool(name), parameters)
     if needed := re.search(r"would do is ([\d,.]+) m", outcome.error):
-        mix.plain["MAX_PATH"] = parameters["MAX_PATH"] = float(needed[1].replace(",", ""))
+        limit = max(mix.plain["MAX_PATH"], float(needed[1].replace(",", "")))
+        mix.plain["MAX_PATH"] = parameters["MAX_PATH"] = limit
         mix.of_wells["MAX_PATH_FIELD"][:], parameters["MAX_PATH_FIELD"] = np.nan, None
         outcome = Run(tool(name), parameters)
         assert "would do is" not in outcome.error

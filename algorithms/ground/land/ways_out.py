@@ -18,7 +18,7 @@ from .land import Land
 from .region import Segments
 from .stubs import Stubs
 
-MOST_PARTNERS, MOST_CORNERS = 100, 500
+MOST_PARTNERS, MOST_CORNERS, MOST_EXITS = 100, 500, 50
 # A junction shortens the line that two points share by up to this factor.
 STEINER_RATIO = 0.866
 FORKING_ROUNDS, SETTLING_STEPS = 4, 80
@@ -41,9 +41,13 @@ def nearest_exits(
 
 
 def _tied(point: complex, rim: Segments, land: Land) -> np.ndarray:
-    """The nearest exit, and then any as near in quite another direction."""
+    """The nearest exit that NoData does not bar, and then any as near in quite another direction."""
     land.monitor.check()
     steps = closest_on_segment(np.array(point), *rim) - point
+    if land.raster:
+        near = steps[np.argsort(norm(steps))[:MOST_EXITS]]
+        is_clear = np.isfinite(land.raster.weigh(np.full(len(near), point), point + near))
+        steps = near[is_clear] if is_clear.any() else steps
     steps = steps[norm(steps) <= norm(steps).min() + 3 * land.region.near]
     quarter = np.round(np.angle(steps / (steps[norm(steps).argmin()] + 1e-100)) * 2 / np.pi) % 4
     return point + steps[least_per_group(quarter, norm(steps))]
