@@ -11,6 +11,7 @@ from ...support.arrays import Ragged, batches
 from ...support.geometry import norm
 from ...support.monitor import Monitor
 from ..land.land import Land
+from ..relief import Relief
 
 
 class Ways(NamedTuple):
@@ -71,8 +72,8 @@ class Links(NamedTuple):
     crest: np.ndarray
 
     @classmethod
-    def along(cls, ways: Ways, land: Land, is_hilly: bool, monitor: Monitor) -> Links:
-        """Those of the ways that are passable. Crests are 0 unless hills matter."""
+    def along(cls, ways: Ways, land: Land, hills: Relief | None, monitor: Monitor) -> Links:
+        """Those of the ways that are passable. Crests are 0 without hills."""
         groups = []
         for part in batches(ways.count, 100_000):
             monitor.report(part.start / max(len(ways.count), 1))
@@ -83,7 +84,9 @@ class Links(NamedTuple):
             some = some.take(built)
             rows, start, end = _steps(some)
             length, toll = rows.sum(norm(end - start)), rows.sum(land.toll(start, end))
-            crest = rows.reduce(np.maximum, land.crest(start, end)) if is_hilly else 0 * length
+            crest = rows.reduce(
+                np.maximum, hills.rough_crest(start, end) if hills else 0 * start.real
+            )
             groups.append(cls(some, weighted[built], length, toll, crest))
         return cls.joined(groups)
 

@@ -48,12 +48,12 @@ class Plan(NamedTuple):
     spacing: float
 
 
-def plan(spots: Spots, land: Land, is_hilly: bool, monitor: Monitor) -> Plan:
+def plan(spots: Spots, land: Land, hills: Relief | None, monitor: Monitor) -> Plan:
     planner = _Planner(spots, land, monitor)
     return (
         planner.on_streets(land.corridors)
         if land.only and land.corridors
-        else planner.overland(is_hilly)
+        else planner.overland(hills)
     )
 
 
@@ -102,14 +102,14 @@ class _Planner:
         close, rest = np.split(points[np.argsort(gap, kind="stable")], [count // 2])
         return np.append(close, thinned(rest[self.core.depth(rest) > 0], count // 2))
 
-    def overland(self, is_hilly: bool) -> Plan:
+    def overland(self, hills: Relief | None) -> Plan:
         land, tie_ins = self.land, self._tie_ins()
         ends, corners = np.append(self.given, tie_ins), land.corners.at_most(MOST_CORNERS)
         cells, winding = self._on_cells()
         streets = land.corridors and Streets.of(
             land.corridors, ends, self._apart(land.corridors.edges), land.region.near
         )
-        cells = np.append(cells, self._in_valleys(land.relief) if is_hilly else [])
+        cells = np.append(cells, self._in_valleys(hills) if hills else [])
         vertices, beside = self._on_lines()
         beside = np.append(beside, streets.stops if streets else [])
         lattice, turns = self._lattice(), np.append(vertices, corners.point)

@@ -57,14 +57,14 @@ class Roadmap:
 
     @classmethod
     def over(cls, land: Land, skyline: Skyline | None, spots: Spots, monitor: Monitor) -> Roadmap:
-        is_hilly = bool(skyline and skyline.may_bind)
-        ends, sites, ways, spacing = plan(spots, land, is_hilly, monitor.part(0, 0.3))
-        links = Links.along(ways, land, is_hilly, monitor.part(0.3, 0.9))
+        hills = land.relief if skyline and skyline.may_bind else None
+        ends, sites, ways, spacing = plan(spots, land, hills, monitor.part(0, 0.3))
+        links = Links.along(ways, land, hills, monitor.part(0.3, 0.9))
         feet, sites = _feet(spots.outlets, ends), np.append(spots.point, sites)
         roadmap = cls(land, skyline, links, feet, sites, spacing)
         if land.only or not len(ends):
             return roadmap
-        shortcuts = Links.along(roadmap._shortcuts(monitor), land, is_hilly, monitor.part(0.9, 1))
+        shortcuts = Links.along(roadmap._shortcuts(monitor), land, hills, monitor.part(0.9, 1))
         return cls(land, skyline, Links.joined([links, shortcuts]), feet, sites, spacing)
 
     def node(self, points: np.ndarray) -> np.ndarray:

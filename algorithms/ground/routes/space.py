@@ -13,12 +13,15 @@ from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..space import Rates, Span, Standing
 from .atlas import Atlas
+from .roadmap import Blend
 from .table import Table
 
 # Which of its nearest sites a junction tries in one step. The first is its own.
 STRIDES = np.array([0, 1, 2, 3, 4, 5, 7, 11, 19])
 # What a metre of path is worth, in typical metres of line, to ever more pressed sources.
 URGENCIES = (0.0, 0.2, 0.6, 2.0, 20.0)
+# A line tries a table if its pull, or its price, is this share of what the table's blend reckons.
+HASTY, THRIFTY = 0.15, 0.45
 
 
 class Sites:
@@ -73,39 +76,45 @@ class Sites:
         return np.where(share > 0.5, b, a)
 
     def best_blends(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
-        """The index of the table that has each route of the least value."""
-        spans = (table.span(*self._sites(a, b)) for table in self.tables)
-        return np.argmin([rates.value(span) for span in spans], axis=0)
+        """The index of the table that has each route."""
+        return self._best(*self._sites(a, b), rates)[1]
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
-        one, two = self._sites(a, b)
-        span = self.tables[0].span(one, two)
-        if len(self.tables) > 1:
-            span = self._bettered(span, one, two, rates)
+        span = self._best(*self._sites(a, b), rates)[0]
         if not self._junction_price:
             return span
         return span._replace(toll=span.toll + self._junction_price * (a != b))
 
-    def _bettered(self, first: Span, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
-        """Another kind of route can win only where length, a crest or a toll has a say."""
-        in_doubt = (rates.pull > 0) | (np.ndim(first.toll) > 0)
-        if rates.lift is not None:
-            in_doubt = in_doubt | ((first.crest > rates.ceiling) & (rates.lift > 0))
-        shape = first.length.shape
-        where = np.nonzero(np.broadcast_to(in_doubt, shape) & (a != b))
-        if not len(where[0]):
-            return first
+    def _best(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> tuple[Span, np.ndarray]:
+        span = self.tables[0].span(a, b)
+        shape = span.length.shape
+        kind = np.zeros(shape, np.int8)
+        if len(self.tables) == 1:
+            return span, kind
+        a, b = (np.broadcast_to(end, shape).ravel() for end in (a, b))
+        rates = Rates(*(r if r is None else np.broadcast_to(r, shape).ravel() for r in rates))
+        best = Span(*(column.ravel() if np.ndim(column) else column for column in span))
+        least, is_line = rates.value(best), a != b
+        for index, table in enumerate(self.tables[1:], 1):
+            lines = np.flatnonzero(is_line & self._may_suit(table.blend, rates, best))
+            other = table.span(a[lines], b[lines])
+            value = rates.take(lines).value(other)
+            wins = value < least[lines]
+            lines = lines[wins]
+            least[lines], kind.ravel()[lines] = value[wins], index
+            for column, figures in zip(best, other):
+                if np.ndim(column):
+                    column[lines] = figures[wins]
+        span = Span(*(column.reshape(shape) if np.ndim(column) else column for column in best))
+        return span, kind
 
-        def some(values: np.ndarray) -> np.ndarray:
-            return np.broadcast_to(values, shape)[where] if np.ndim(values) else values
-
-        a, b, rates = some(a), some(b), Rates(*map(some, rates))
-        spans = [Span(*map(some, first)), *(table.span(a, b) for table in self.tables[1:])]
-        best = np.argmin([rates.value(span) for span in spans], axis=0)
-        for column, options in zip(first, zip(*spans)):
-            if np.ndim(column):
-                column[where] = np.choose(best, options)
-        return first
+    def _may_suit(self, blend: Blend, rates: Rates, best: Span) -> np.ndarray:
+        """Most lines need not look in most tables."""
+        if np.isfinite(blend.ceiling):
+            return best.crest > (np.inf if rates.lift is None else rates.ceiling)
+        if blend.haste:
+            return rates.pull > HASTY * blend.haste * rates.price
+        return (rates.price + rates.pull) * blend.thrift > THRIFTY
 
     def _value(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
         return rates.value(self.span(a, b, rates))
