@@ -60,8 +60,9 @@ class Multipliers:
         # Aim a little short, or with many limits binding some would always be over. A path that is
         # on its way there needs no harder pull, which would drag it off its cheap ground.
         side = np.sign(excess + radius / 2)
-        side[side * (self._excess - excess) > 0.5 * radius] = 0
-        self._gain = np.clip(self._gain * np.where(side == self._side, 1.3, 0.6), 0.03, 0.7)
+        side[side * (self._excess - excess) > np.maximum(radius / 2, excess / 5)] = 0
+        gain = self._gain * np.where(side == self._side, 1.3, 0.6)
+        self._gain = np.clip(gain, np.where(excess > 4 * radius, 0.3, 0.03), 0.7)
         value = (self._value + self._least) * np.exp(side * self._gain)
         self._value = np.clip(value - self._least, 0, self._most)
         self._side, self._excess = side, excess
