@@ -24,8 +24,8 @@ from .step import stepped
 # The shares of the cost that are worth another pass or round, early on and at the end.
 ROUGHLY, EXACTLY = 1.5e-3, 1e-5
 MOST_WAITS = 3
-# With more spots over their limits, reconnecting them is left to the end.
-FEW_LATE = 8
+# Where the late spots times the nodes are more than this, reconnecting is left to the end.
+MOST_RECONNECTING = 20_000
 
 
 class Descent:
@@ -113,7 +113,7 @@ class Descent:
 
     def _reconnected(self, layout: Layout, monitor: Monitor) -> Layout:
         """Take new lines for the late spots, if these cost less than the multipliers ask."""
-        if layout.pipes or not 0 < layout.over.sum() <= FEW_LATE:
+        if layout.pipes or not 0 < layout.over.sum() * len(layout.point) <= MOST_RECONNECTING:
             return layout
         saved = self._reconnect(layout, monitor)
         if not saved or self._met(saved).cost - layout.cost > self._limits.penalty(layout):
