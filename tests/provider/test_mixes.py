@@ -31,7 +31,7 @@ REFUSALS = {
     },
     r"\d bar|\d m/s": {"pressure"},
     r"budget.*\d|target.*\d": {"goal"},
-    r"capacit.*\d|can take \d": {"sink_terms", "new_sinks", "existing"},
+    r"capacit.*\d|can take \d|largest sink takes": {"sink_terms", "new_sinks", "existing"},
     r"The search found no": {"sink_terms", "new_sinks", "pressure"},
 }
 
