@@ -115,6 +115,12 @@ def test_spurs_pass_over_loose_pieces():
     assert "sink 0 (30.0 m)." in net.warnings[1]
 
 
+def test_two_sinks_beyond_one_dead_end_are_told_apart():
+    street, sinks = Corridors([STREET], only=True), [(1030, 40), (1030, -40)]
+    net = design([(0, 0), (500, 0)], sinks, corridors=street, sink_capacity=1)
+    assert (net.cost, net.sink_load.tolist()) == (pytest.approx(1600, abs=0.01), [1, 1])
+
+
 def test_a_spur_crosses_no_obstacle():
     ring = Corridors([[(0, 0), (1000, 0), (1000, 300), (0, 300)]], only=True)
     net = design([(100, 100)], [(0, 300)], corridors=ring, obstacles=[box(-900, 40, 900, 60)])

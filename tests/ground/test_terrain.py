@@ -20,6 +20,7 @@ from gathernet.algorithms import (
     design_network,
     evaluate_network,
 )
+from gathernet.algorithms.ground.land import surface
 
 LENGTH = CostModel(1, 0, 1)
 WEST, EAST = (100, 500), (900, 500)
@@ -144,9 +145,10 @@ def test_a_diagonal_wall_of_single_cells_holds():
     assert net.cost == pytest.approx(2 * math.hypot(20, 780), rel=1e-3)
 
 
-def test_a_coarsened_raster_keeps_its_walls_and_its_full_price():
-    values = np.full((3000, 3000), 2, np.float32)
-    values[300:, 1501] = np.nan
+def test_a_coarsened_raster_keeps_its_walls_and_its_full_price(monkeypatch):
+    monkeypatch.setattr(surface, "MOST_CELLS", 100_000)
+    values = np.full((600, 600), 2, np.float32)
+    values[60:, 301] = np.nan
     with pytest.warns(GatherNetWarning, match="coarsened 2 times"):
         net = design([(100, 900)], [(900, 200)], cost_raster=raster(values))
     assert net.cost == pytest.approx(2 * (math.hypot(400, 800) + math.hypot(400, 100)), rel=2e-3)

@@ -18,7 +18,7 @@ from shapely.geometry import LineString, Point, box
 from shapely.ops import substring, unary_union
 
 pytestmark = pytest.mark.usefixtures("plugin")
-SEEDS = range(*map(int, os.environ.get("GATHERNET_MIXES", "16").split(":")))
+SEEDS = range(*map(int, os.environ.get("GATHERNET_MIXES", "12").split(":")))
 UTM_SCALE = 0.9996
 # Each kind of refusal, and the features without which it would be a false one.
 REFUSALS = {

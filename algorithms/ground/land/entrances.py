@@ -38,7 +38,8 @@ class Entrances:
                 (sources, sinks), find_spurs(land.corridors, land, *ends, new_sinks)
             ):
                 points.add_spurs(spurs)
-        self.of_spots, self.of_sinks, self.stuck = sources.stubs, sinks.stubs, sources.stuck
+        self.of_spots, self.stuck = sources.stubs, sources.stuck
+        self.of_sinks = sinks.stubs.parted(land.region.near / 3)
         field = Region.around(np.append(spots.point, outlets.sinks))
         self.warnings = [*far_layers(land.terrain, field), *sources.warnings, *sinks.warnings]
 

@@ -54,7 +54,7 @@ class _Forks:
         self._slack[node] = self._slack[[node, *children]].min()
 
     def _alongside(self, run: np.ndarray) -> float:
-        """What more it costs for the lines that meet at its first node to keep apart along a run."""
+        """What more it costs if the lines that meet at its first node keep apart along a run."""
         layout, lines = self._layout, self._children[run[0]]
         extra = (layout.price[lines].sum() - layout.price[run[0]]) * layout.weighted_length[run]
         return float(extra.sum() + (len(lines) - 1) * self._toll[run].sum())

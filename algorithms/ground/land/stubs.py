@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...support.geometry import norm
+from ...support.geometry import norm, same_spots, unit
 from ...support.trees import Tree
 
 
@@ -51,6 +51,19 @@ class Stubs:
         parent = np.append(self.parent, np.full(moves.sum(), -1))
         parent[roots[moves]] = len(self.point) + np.arange(moves.sum())
         return Stubs(np.append(self.point, ends[first[moves]]), parent, self.count)
+
+    def parted(self, reach: float) -> Stubs:
+        """With coinciding ends drawn back by up to `reach`, as a sink is known by its place."""
+        roots, point = self.tree.root[: self.count], self.point.copy()
+        if self.count > 1:
+            last = np.flatnonzero(~self.tree.is_root & self.tree.is_root[self.tree.next])
+            back = np.zeros(len(point), complex)
+            back[self.parent[last]] = unit(point[last] - point[self.parent[last]])
+            first = same_spots(self.end)
+            crowded = np.flatnonzero(np.bincount(first)[first] > 1)
+            steps = np.linspace(0, reach, len(crowded) + 1)[1:]
+            point[roots[crowded]] += back[roots[crowded]] * steps
+        return Stubs(point, self.parent, self.count)
 
     def among(self, points: np.ndarray, which: np.ndarray) -> Stubs:
         """These as the stubs of `points[which]`, where the other points have none."""

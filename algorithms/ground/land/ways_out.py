@@ -41,7 +41,7 @@ def nearest_exits(
 
 
 def _tied(point: complex, rim: Segments, land: Land) -> np.ndarray:
-    """The nearest exit that NoData does not bar, and then any as near in quite another direction."""
+    """The nearest exit that NoData does not bar, and any as near in quite another direction."""
     land.monitor.check()
     steps = closest_on_segment(np.array(point), *rim) - point
     if land.raster:
