@@ -237,3 +237,29 @@ def test_a_line_climbs_a_hill_as_far_as_its_pressure_allows():
 
     # 5 bar lift water 51 m, less the 12 m or so that friction takes on the way to the top.
     assert round_contour(40) < piped(layout).cost < round_contour(37.5)
+
+
+def test_a_winding_road_one_cell_wide_is_kept_and_not_clipped():
+    """Its steps are two cells long, so a straight line that skips one runs over the verge."""
+    steps = np.cumsum(np.resize([1, 1, 1j, 1j, 1, 1, -1j, -1j], 80))
+    values = np.full((400, 400), 5.0)
+    values[200 + steps.imag.astype(int), 150 + steps.real.astype(int)] = 0.2
+    road = 10 * steps + 5 + 505j
+    layout = route(road, cost_raster=CostRaster(values, (-1500, 10, 0, -1500, 0, 10)))
+    best = refined(layout)
+    pieces = best.divided(0.5)
+    middle = (pieces.point + pieces.point[pieces.tree.next]) / 2
+    assert pieces.length[best.spots.tariff.factor(middle) > 1].sum() < 0.01 * best.length.sum()
+    # Taut, it runs from one inner corner to the next: 10 m along, then 10 m along and across.
+    assert best.cost == pytest.approx(0.2 * 20 * (10 + 10 * 2**0.5), rel=0.02)
+
+
+@pytest.mark.parametrize("junction_cost", [0, np.inf])
+def test_a_source_that_cannot_meet_its_limit_through_another_gets_a_new_line(junction_cost):
+    streets = Corridors(lines([0, 600, 600 + 400j, 400j, 0]), only=True)
+    points, terms = [400j, 600 + 400j, 600, 0], {"junction_cost": junction_cost}
+    layout = drawn(points, [1, 2, 3, -1], 2, {"corridors": streets}, limit=1000, **terms)
+    best = refined(layout)
+    assert best.cost <= 1400 + 1e-6
+    assert best.path[0] == pytest.approx(400)
+    assert best.paid_junctions == 0

@@ -12,6 +12,9 @@ from .guides import BANK, BORDER, CORRIDOR, ON
 from .scene import Scene
 from .schedule import Phase
 
+# A bend of a curve is cut only if that saves this share, or their number would keep doubling.
+SHARP = 0.02
+
 
 def for_phase(scene: Scene, layout: Layout, pull: np.ndarray, phase: Phase) -> Layout:
     if scene.is_graph:
@@ -54,14 +57,16 @@ def _beside_corners(scene: Scene, layout: Layout, reach: float) -> Layout:
 def _chamfered(scene: Scene, layout: Layout, pull: np.ndarray, reach: float) -> Layout:
     """Cut each corner that is worth cutting: its bend becomes two, one on each of its lines."""
     tree, point = layout.tree, layout.point
-    is_bend = layout.is_free & (tree.child_count == 1) & scene.guides.is_corner(point)
+    at_corner = scene.guides.is_corner(point)
+    is_bend = layout.is_free & (tree.child_count == 1) & (at_corner | scene.curves(layout))
     upper = np.flatnonzero(is_bend[tree.next])
     bend = tree.next[upper]
     cut = np.minimum(reach, np.minimum(layout.length[upper], layout.length[bend]) / 3)
     here = point[bend]
     a, c = (here + cut * unit(point[node] - here) for node in (upper, tree.next[bend]))
     appraise = scene.appraiser(layout, pull)
-    pays = appraise(bend, a, c) < (appraise(bend, a, here) + appraise(bend, here, c)) * (1 - 1e-6)
+    before = appraise(bend, a, here) + appraise(bend, here, c)
+    pays = appraise(bend, a, c) < before * (1 - np.where(at_corner[bend], 1e-6, SHARP))
     moved = point.copy()
     moved[bend[pays]] = c[pays]
     return _buildable(through(layout.moved(moved), upper[pays], a[pays]), layout)
