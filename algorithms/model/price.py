@@ -44,7 +44,8 @@ class CostModel:
         flow = np.asarray(flow, dtype=float)
         if self.rate == 0:
             return np.full(flow.shape, float(self.fixed))
-        return self.fixed + self.rate * flow**self.exponent
+        price = flow**self.exponent
+        return price if (self.fixed, self.rate) == (0, 1) else self.fixed + self.rate * price
 
     def up_to(self, flow: float) -> CostModel:
         return self

@@ -23,6 +23,8 @@ TIGHT = 1e-7
 PRESSURE_MARGIN = 1e-5
 MOST_SLIDES = 8
 MOST_UNCROSSINGS = 3
+# On larger fields, placing everything again gains too little from the few crossings removed.
+MOST_POLISHED_TWICE = 1_500
 
 
 def finish(layout: Layout, monitor: Monitor, slide: float = 1.0) -> Layout:
@@ -35,6 +37,8 @@ def finish(layout: Layout, monitor: Monitor, slide: float = 1.0) -> Layout:
         mended = uncross(layout, monitor)
         if mended is layout:
             break
+        if len(layout.spots) > MOST_POLISHED_TWICE:
+            return tidy(mended.straightened())
         layout = polish(mended.straightened(), monitor, slide)
     return tidy(layout)
 

@@ -25,14 +25,20 @@ from .sketch import Found, sketch
 WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
 WORK_FOR_ONE_SOURCE = 11_000
 WORK_GROWTH = 0.92
+# Beyond this many sources the work grows more slowly still.
+HUGE, HUGE_GROWTH = 10_000, 0.8
 # What a round costs in calls to NumPy, whatever its size, in nodes' worth of work.
 ROUND_OVERHEAD = 350
 FEWEST_SOURCES = 20
-LAYOUT_SHARE = 0.3
+# With few rivals, more of the work goes into the layout, and more of that into its coarse levels,
+# where many trees can compete for the trunks. The figures are for one rival and for the most.
+LAYOUT_SHARES = (0.5, 0.3)
+LEVEL_POWERS = (0.15, 0.7)
+LEVEL_ROUNDS = 20
 # The shares of rivals laid out with no limit, and of shakes that lift it.
 CAREFREE_SHARE = 0.5
 RELEASED_SHARE = 0.2
-WORK_PER_RIVAL_SOURCE = 170
+WORK_PER_RIVAL_SOURCE = 240
 MOST_RIVALS = 48
 FINAL_RIGOUR = 10
 # Scores are estimates, so several trees are finished exactly: about this many sources in all.
@@ -54,7 +60,7 @@ def search(
     stages = [("layout", sketch(_best(rivals, 1)))]
     for quarter in range(1, 5):
         if run.progress() < 1:
-            rivals = run.improve(rivals, LAYOUT_SHARE + (1 - LAYOUT_SHARE) * quarter / 4)
+            rivals = run.improve(rivals, run.layout_share + (1 - run.layout_share) * quarter / 4)
             stages.append((f"improvement {quarter}", sketch(_best(rivals, 1))))
     ranked = np.argsort(rivals.score, kind="stable")
     distinct = ranked[np.append(True, np.diff(rivals.score[ranked]) > 1e-6 * rivals.typical)]
@@ -83,6 +89,7 @@ class _Run:
         self.has_bounds = bool(level.ledger and level.ledger.has_bounds)
         size = max(count, min(count**2 + 1, FEWEST_LUMPY) * (lumpiness > 1))
         self.budget = effort * WORK_FOR_ONE_SOURCE * size**WORK_GROWTH * min(size / 6, 1) ** 2
+        self.budget *= max(size / HUGE, 1) ** (HUGE_GROWTH - WORK_GROWTH)
         self.done, self.shakes = 0.0, 0
         self.has_steps = isinstance(level.price, Steps)
         self.pool = (
@@ -92,6 +99,7 @@ class _Run:
         self.population = int(
             np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS)
         )
+        self.layout_share = float(np.interp(self.population, (1, MOST_RIVALS), LAYOUT_SHARES))
 
     def progress(self) -> float:
         """The share of the work done, or of the time if that runs out sooner."""
@@ -105,11 +113,13 @@ class _Run:
         """
         carefree = int(self.population * CAREFREE_SHARE) * bool(self.level.length)
         if not carefree:
-            return self._within_bounds(self._lay_out(self.level, self.population, LAYOUT_SHARE))
-        split = LAYOUT_SHARE * carefree / self.population
+            return self._within_bounds(
+                self._lay_out(self.level, self.population, self.layout_share)
+            )
+        split = self.layout_share * carefree / self.population
         free = self._lay_out(self.unlimited, carefree, 0.7 * split)
         rivals = self._anneal(self._limited_again(free), split, 3)
-        others = self._lay_out(self.level, self.population - carefree, LAYOUT_SHARE)
+        others = self._lay_out(self.level, self.population - carefree, self.layout_share)
         return self._within_bounds(rivals.mix(others, np.arange(self.population)))
 
     def _within_bounds(self, rivals: Rivals) -> Rivals:
@@ -120,16 +130,28 @@ class _Run:
     def _lay_out(self, finest: Level, trees: int, until: float) -> Rivals:
         """Anneal rival trees on the coarsest sources, and again after each refinement."""
         levels, start = coarsen(finest, FEWEST_SOURCES, self.monitor), self.progress()
-        work = np.array([len(level) for level in levels]) ** 0.7
-        ends = start + (until - start) * np.cumsum(work) / work.sum()
+        sizes = np.array([len(level) for level in levels])
+        share = sizes ** np.interp(self.population, (1, MOST_RIVALS), LEVEL_POWERS)
+        share *= (until - start) / share.sum()
+        counts = np.clip(
+            share * self.budget / (2 * sizes * LEVEL_ROUNDS), trees, MOST_RIVALS
+        ).astype(int)
         rivals = Rivals.star(levels[0]).relaxed(8 if finest.pressure else 0)
-        rivals = rivals.select(np.zeros(trees, np.intp))
-        for step, (level, end) in enumerate(zip(levels, ends)):
+        rivals = rivals.select(np.zeros(counts[0], np.intp))
+        for step, (level, end) in enumerate(zip(levels, start + share.cumsum())):
             if step:
-                rivals = rivals.refined(level)
-            if not self.monitor.expired():
-                rivals = self._anneal(rivals.relaxed(2), end, 3 if step else 10)
-        return rivals
+                rivals = _best(rivals, counts[step]).refined(level)
+            if self.monitor.expired():
+                continue
+            rivals = self._anneal(rivals.relaxed(2), end, 3 if step else 10)
+            if rivals.trees > trees:
+                rivals = self._crossed(rivals.relaxed(2))
+        return _best(rivals, trees)
+
+    def _crossed(self, rivals: Rivals) -> Rivals:
+        """Each tree takes the better parts of another."""
+        others = np.roll(np.arange(rivals.trees), self.rng.integers(1, rivals.trees))
+        return self._better(rivals, rivals.select(others), may_copy=False)
 
     def _anneal(self, rivals: Rivals, end: float, fewest_rounds: int) -> Rivals:
         start, rounds, whim = self.progress(), 0, new_whim(self.rng)
@@ -150,9 +172,8 @@ class _Run:
             if self.pool and (self.shakes % SHAKES_PER_POOLING == 0 or self.progress() >= end):
                 rivals = self._with_pooled(rivals, self.pool)
             if rivals.trees > 1:
-                others = np.roll(np.arange(rivals.trees), self.rng.integers(1, rivals.trees))
-                rivals = self._better(rivals, rivals.select(others), may_copy=False)
-                left = (1 - min(self.progress(), 1)) / (1 - LAYOUT_SHARE)
+                rivals = self._crossed(rivals)
+                left = (1 - min(self.progress(), 1)) / (1 - self.layout_share)
                 fewest = min(self.population, max(3, self.population // 8))
                 rivals = _best(rivals, round(fewest * (self.population / fewest) ** left))
         return rivals

@@ -82,10 +82,15 @@ def _loops(
 
 
 def cut_appeal(rivals: Rivals, rng: np.random.Generator) -> np.ndarray:
-    """Long, thin edges are the likeliest to be worth cutting."""
+    """Long, thin edges are the likeliest to be worth cutting.
+
+    The appeal is in the upper 32 bits and the edge's depth in the lower, so that the maximum along
+    a path also says where it is.
+    """
     length = rivals.span.length
-    appeal = (length + (0.3 * length.mean() + 1e-9)) / (rivals.price + 1e-100) ** 2
-    return appeal * np.exp(0.7 * rng.standard_normal(len(appeal)))
+    appeal = np.log((length + (0.3 * length.mean() + 1e-9)) / rivals.price**2)
+    appeal += 0.7 * rng.standard_normal(len(appeal))
+    return (1e4 * (appeal - appeal.min()) + 1).astype(np.int64) << 32 | rivals.shape.depth
 
 
 def _draw(weight: np.ndarray, per_edge: float, rng: np.random.Generator) -> np.ndarray:

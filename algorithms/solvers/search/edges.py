@@ -32,16 +32,21 @@ class Edges:
             self.rates = self.rates._replace(price=self.price_of(rivals.load), pull=rivals.pulls[0])
         self.price, self.weighted = self.rates.price, rivals.span.weighted
         self.toll = toll(self.rates, rivals.span)
+        self.crowding = rivals.level.pressure and rivals.level.pressure.crowding(rivals)
         self.has_tolls = np.ndim(self.toll) > 0
 
     def price_of(self, load: np.ndarray) -> np.ndarray:
+        """The load is spoilt."""
         level = self.rivals.level
-        return level.price(load if level.pressure else np.abs(load))
+        return level.price(load if level.pressure else np.abs(load, out=load))
 
     def repriced(self, nodes: np.ndarray, load: np.ndarray) -> np.ndarray:
-        """What each of the edges would cost more, with that much more load."""
-        price = self.price_of(self.rivals.load[nodes] + load)
-        return (price - self.price[nodes]) * self.weighted[nodes]
+        """What each of the edges would cost more, with that much more load, which is spoilt."""
+        load += self.rivals.load[nodes]
+        change = self.price_of(load)
+        change -= self.price[nodes]
+        change *= self.weighted[nodes]
+        return change
 
     def end(self, nodes: np.ndarray) -> End:
         return End(self.rivals.place[nodes], self.rates.take(nodes))

@@ -66,6 +66,13 @@ class Level:
         return [rule for rule in (self.length, self.pressure, widest) if rule is not None]
 
     @cached_property
+    def _sorted_places(self) -> np.ndarray:
+        return np.sort(self.place)
+
+    def has_source(self, places: np.ndarray) -> np.ndarray:
+        return self._sorted_places[self._sorted_places[:-1].searchsorted(places)] == places
+
+    @cached_property
     def _feet_by_gate(self) -> np.ndarray:
         """A row of the space's feet for each gate. One that has none gets some of another's."""
         gate = self.gates.of(self.space.feet)

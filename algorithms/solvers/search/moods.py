@@ -8,8 +8,8 @@ import numpy as np
 
 from .ledger import STRICT
 
-LAYOUT_HEAT = 0.3
-SHAKE_HEAT = 0.4
+LAYOUT_HEAT = 0.55
+SHAKE_HEAT = 0.55
 # This share of trees do not count the rules' penalty while they are hot. Some good trees lie
 # beyond ones that are well over their limit.
 LENIENT_SHARE = 0.3

@@ -37,7 +37,8 @@ class _Batch:
         self.rows, self.nodes = rows, nodes = self.shape.paths(self.edge, self.edge_side)
         appeal = appeal[nodes]
         appeal[(rows.starts + self.edge_side - 1)[last < self.edge_side - 1]] = 0
-        self.turned = np.clip(rows.argmax(appeal), first, last)
+        depth = rows.reduce(np.maximum, appeal) & 0xFFFFFFFF
+        self.turned = np.clip(self.shape.depth[self.edge] - depth, first, last)
         self.cut = nodes[rows.starts + self.turned]
         self.load, self.left = self.rivals.load[self.cut], self.shape.sibling[self.cut]
         self.turning = np.flatnonzero(self.turned > 0)
@@ -178,8 +179,8 @@ class _Batch:
         """A new sink on a source saves a line, and so a toll, but no junction."""
         rivals, level = self.rivals, self.rivals.level
         was = rivals.is_loose[self.cut] & (rivals.gate[self.cut] == level.gates.new)
-        was &= np.isin(rivals.place[self.cut], level.place)
-        now = (self.target == NEW_SINK) & np.isin(self.fork, level.place)
+        was &= level.has_source(rivals.place[self.cut])
+        now = (self.target == NEW_SINK) & level.has_source(self.fork)
         return level.spots.junction_price * (now * 1.0 - was)
 
     def _forking(self, moved: End) -> np.ndarray:
@@ -240,8 +241,7 @@ class _Batch:
         # A subtree that is dropped gets back its whole charge, so its friction must not count too.
         base = np.where(self.target == VOID, tally.path[cut], base)
         change = tally.pull[cut] * (base - tally.path[root[cut]])
-        pressure = rivals.level.pressure
-        if pressure and (crowding := pressure.crowding(rivals)) is not None:
+        if (crowding := self.edges.crowding) is not None:
             tree = cut // rivals.width
             change += rivals.flow[cut] * (
                 crowding[tree, self.gate] - crowding[tree, rivals.gate[cut]]
@@ -253,13 +253,10 @@ class _Batch:
         shape, which, path, worst = self.shape, self.turning, tally.path, tally.worst
         reach = (worst - path)[self.edge]
         edge, turned = self.edge[which], self.turned[which]
-        side = worst[shape.sibling] - 2 * path[shape.next]
-        rows = Ragged(turned)
-        far = (
-            rows.reduce(np.maximum, side[self.nodes[rows.steps(self.rows.starts[which])]])
-            + path[shape.next[edge]]
-        )
-        far -= (path - path[shape.next])[shape.sibling[edge]] * (turned == 1)
+        rows, other = Ragged(turned), shape.sibling[edge]
+        beside = tally.beside[self.nodes[rows.steps(self.rows.starts[which])]]
+        far = rows.reduce(np.maximum, beside) + path[shape.next[edge]]
+        far -= (path[other] - path[shape.next[other]]) * (turned == 1)
         near = reach[which] + tally.used(self.near_length, edge)
         reach[which] = np.maximum(near, far + tally.used(self.far_length, edge))
         return reach
@@ -273,8 +270,7 @@ class _Batch:
         dropped = self.target == VOID
         within = ~self.to_end & (root[cut] == root[self.onto])
         taken_up = ~(rivals.is_built[cut] | dropped | within)
-        inside = self.shape.sum_upstream(rivals.node_cost) - rivals.edge_cost - rivals.span.toll
         gained = taken_up * 1.0 - dropped
         revenue = np.where(gained == 0, 0, rivals.revenue[cut])
-        change = change + leaving * ~taken_up + gained * inside[cut]
+        change = change + leaving * ~taken_up + gained * rivals.subtree_cost[cut]
         return change, -gained * revenue, -gained * rivals.flow[cut]

@@ -251,6 +251,11 @@ class Rivals:
         return cost
 
     @cached_property
+    def subtree_cost(self) -> np.ndarray:
+        """Of all upstream of each edge, but not of the edge itself."""
+        return self.shape.sum_upstream(self.node_cost) - self.edge_cost - self.span.toll
+
+    @cached_property
     def score(self) -> np.ndarray:
         ledger = self.level.ledger
         return ledger.score(self) if ledger else self.per_tree(self.node_cost)

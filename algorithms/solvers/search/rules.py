@@ -67,6 +67,11 @@ class Tally:
         return self.excess[self.critical]
 
     @cached_property
+    def beside(self) -> np.ndarray:
+        """Plus the path of a node upstream: the sibling's worst excess on arriving at that node."""
+        return self.worst[self.shape.sibling] - 2 * self.path[self.shape.next]
+
+    @cached_property
     def _groups(self) -> tuple[np.ndarray, np.ndarray]:
         stiffness = self.stiffness[self.critical]
         return stiffness, penalty(self.pull, stiffness, self.worst)
