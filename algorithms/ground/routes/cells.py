@@ -6,6 +6,7 @@ A straight link would clip the verges of a thin road, and make it look dear.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -25,6 +26,12 @@ THINNING = 3
 WORTH_WINDING = 0.995
 # In rows and columns. The first half and their opposites are all.
 STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, -1), (-1, 0), (-1, -1), (-1, 1))
+LEAPS = ((1, 2), (2, 1), (2, -1), (1, -2), (-1, -2), (-2, -1), (-2, 1), (-1, 2))
+MOST_CELLS_FOR_LEAPS = 1_100_000
+# A road costs less than this share of the ground that lies this many cells away.
+ROAD_SHARE, ROAD_WIDTH = 0.7, 4
+
+Steps = Sequence[tuple[int, int]]
 
 
 class Cells:
@@ -56,9 +63,9 @@ class Cells:
 
     def ways(self, seeds: np.ndarray, monitor: Monitor) -> Ways:
         """The cheapest paths between neighbouring seeds, where they beat a straight line."""
-        cost = self._step_costs()
+        cost = self._step_costs(STEPS)
         monitor.check()
-        catchments = Catchments(self._graph(cost), seeds)
+        catchments = Catchments(self._graph(cost, STEPS), seeds)
         monitor.check()
         a, b, total = self._gates(catchments, cost)
         count, cells = catchments.paths(a, b)
@@ -70,22 +77,43 @@ class Cells:
         gains = metres < WORTH_WINDING * self.surface.weigh(start, end)
         return ways.take(np.flatnonzero(gains)).without_straights()
 
-    def _step_costs(self) -> np.ndarray:
+    def on_roads(self, cells: np.ndarray) -> np.ndarray:
+        """Which of these cells are much cheaper than the ground round them."""
+        factor, offsets = self.factor.ravel(), ROAD_WIDTH * self._offsets(STEPS)
+        around = np.median(factor.take(cells[:, None] + offsets, mode="clip"), axis=1)
+        return factor[cells] < ROAD_SHARE * around
+
+    def lone_way(self, start: complex, ends: np.ndarray) -> Ways:
+        """The very best path on the grid to any of the ends, unless the grid is too large."""
+        if self.factor.size > MOST_CELLS_FOR_LEAPS or not len(ends):
+            return Ways.joined([])
+        at = as_xy(self.surface.cells(np.append(ends, start))).astype(np.intp)
+        cells, steps = np.clip(at @ [1, self.width], 0, self.factor.size - 1), (*STEPS, *LEAPS)
+        graph = self._graph(self._step_costs(steps), steps)
+        path = Catchments(graph, np.unique(cells[:-1])).path(cells[-1])
+        point = np.concatenate([[start], self.centres(path), ends[cells[:-1] == path[-1]][:1]])
+        return Ways(np.array([len(point)], np.intp), point).without_straights()
+
+    def _offsets(self, steps: Steps) -> np.ndarray:
+        return np.array([down * self.width + across for down, across in steps], np.int32)
+
+    def _step_costs(self, steps: Steps) -> np.ndarray:
         """For each cell and step. No step may touch impassable ground, even at a corner."""
         factor = self.factor.astype(np.float32).ravel()
-        cost, is_closed = np.empty((len(factor), len(STEPS)), np.float32), np.isinf(factor)
-        for step, (down, across) in enumerate(STEPS):
-            there = np.roll(factor, -down * self.width - across)
-            cost[:, step] = (factor + there) * (math.hypot(down, across) / 2)
-            cost[np.roll(is_closed, -down * self.width) | np.roll(is_closed, -across), step] = (
-                np.inf
-            )
+        cost = np.empty((len(factor), len(steps)), np.float32)
+        for step, (down, across) in enumerate(steps):
+            passed = [(round(down * share), round(across * share)) for share in (0.4, 0.6, 1)]
+            total = factor + sum(np.roll(factor, -offset) for offset in self._offsets(passed))
+            for offset in (
+                self._offsets([(down, 0), (0, across)]) if abs(down * across) == 1 else ()
+            ):
+                total[np.isinf(np.roll(factor, -offset))] = np.inf
+            cost[:, step] = total * (math.hypot(down, across) / 4)
         return cost
 
-    def _graph(self, cost: np.ndarray) -> csr_matrix:
+    def _graph(self, cost: np.ndarray, steps: Steps) -> csr_matrix:
         is_step, count = np.isfinite(cost), len(cost)
-        offset = np.array([down * self.width + across for down, across in STEPS], np.int32)
-        head = (np.arange(count, dtype=np.int32)[:, None] + offset)[is_step]
+        head = (np.arange(count, dtype=np.int32)[:, None] + self._offsets(steps))[is_step]
         starts = np.append(0, np.cumsum(is_step.sum(axis=1)))
         return csr_matrix((cost[is_step] + np.float32(TOUCH), head, starts), (count, count))
 

@@ -7,7 +7,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ...support.arrays import Ragged
-from ...support.trees import Tree
+from ...support.trees import Tree, way_down
 
 
 def traced(onward: np.ndarray, starts: np.ndarray) -> tuple[Ragged, np.ndarray]:
@@ -41,6 +41,10 @@ class Catchments:
 
     def are_parted(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return (self.seed[a] != self.seed[b]) & np.isfinite(self.distance[a] + self.distance[b])
+
+    def path(self, node: int) -> np.ndarray:
+        """From a node to its seed."""
+        return way_down(self._onward, node)
 
     def paths(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Through each edge, from seed to seed: how many nodes, and then all of them."""

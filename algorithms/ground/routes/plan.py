@@ -22,12 +22,12 @@ from .streets import Streets, tie_ins
 
 # Sites for each spot, and the fewest and most in all.
 LATTICE_SITES = 10, 150, 900
-SITES_AMONG_SPOTS = 5, 0, 6_000
+SITES_AMONG_SPOTS = 5, 0, 12_000
 FEATURE_SITES = 6, 350, 2_500
 FORK_SITES = 3, 2_500, 10_000
 TIE_IN_SITES = 400
 # Nodes that only routes use.
-RASTER_NODES = 600, 9_000, 25_000
+RASTER_NODES = 3_000, 5_000, 20_000
 FEWEST_RASTER_NODES = 2_000
 VALLEY_NODES = 2_000
 MOST_CORNERS = 30_000
@@ -105,7 +105,7 @@ class _Planner:
     def overland(self, hills: Relief | None) -> Plan:
         land, tie_ins = self.land, self._tie_ins()
         ends, corners = np.append(self.given, tie_ins), land.corners.at_most(MOST_CORNERS)
-        cells, winding = self._on_cells()
+        cells, roads, winding = self._on_cells()
         streets = land.corridors and Streets.of(
             land.corridors, ends, self._apart(land.corridors.edges), land.region.near
         )
@@ -113,7 +113,11 @@ class _Planner:
         vertices, beside = self._on_lines()
         beside = np.append(beside, streets.stops if streets else [])
         lattice, turns = self._lattice(), np.append(vertices, corners.point)
-        sites = self._sites(lattice, turns, beside, streets) if self.branches else ends[:0]
+        sites = (
+            self._sites(lattice, turns, np.append(beside, roads), streets)
+            if self.branches
+            else ends[:0]
+        )
         main = np.unique(np.concatenate([ends, lattice, sites]))
         plain = np.unique(np.concatenate([main, cells, beside, vertices]))
         landmarks = np.append(self.given, thinned(turns, FEW_VERTICES // 5))
@@ -173,16 +177,19 @@ class _Planner:
         apart = np.median(norm(np.subtract(*nearest(points, points, 1)))[1::2])
         return self.land.surface.cheapest_near(points, 0.45 * apart)
 
-    def _on_cells(self) -> tuple[np.ndarray, Ways]:
-        """Nodes for routes over a raster, and the ways that wind between them."""
+    def _on_cells(self) -> tuple[np.ndarray, np.ndarray, Ways]:
+        """Nodes for routes over a raster, those of them on thin roads, and winding ways."""
         if not self.land.surface:
-            return self.places[:0], Ways.joined([])
+            return self.places[:0], self.places[:0], Ways.joined([])
         cells = Cells(self.land.surface)
         seeds = cells.cheapest(self.core, self._count(*RASTER_NODES))
-        points = cells.centres(seeds)
+        points, ways = cells.centres(seeds), [cells.ways(seeds, self.monitor)]
+        roads = self._open(points[cells.on_roads(seeds)])
         if len(seeds) < FEWEST_RASTER_NODES:
             points = np.append(points, self.core.lattice(self.core.spacing(FEWEST_RASTER_NODES)))
-        return self._open(points), cells.ways(seeds, self.monitor)
+        if not self.branches:
+            ways.append(cells.lone_way(self.places[0], self.spots.outlets.sinks))
+        return self._open(points), roads, Ways.joined(ways)
 
     def _in_valleys(self, relief: Relief) -> np.ndarray:
         """Nodes for routes that keep low, each on the lowest ground close by."""

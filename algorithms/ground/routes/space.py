@@ -13,6 +13,7 @@ from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..space import Rates, Span, Standing
 from .atlas import Atlas
+from .landmarks import Landmarks
 from .roadmap import Blend
 from .table import Table
 
@@ -35,6 +36,7 @@ class Sites:
         self.places, self._site = self._named(atlas.places(spots.point))
         self.point = roadmap.point[atlas.sites[self._site]]
         self._index = cKDTree(as_xy(self.point[: len(atlas.sites)]))
+        self._landmarks = Landmarks.among(tables[0], self.point[: len(atlas.sites)], len(spots))
         self._near = tables[0].near[:, STRIDES][self._site]
         self._near[:, 0] = np.arange(len(self._site))
         self._shortest = roadmap.home[0][atlas.sites[self._site]]
@@ -120,9 +122,12 @@ class Sites:
         return rates.value(self.span(a, b, rates))
 
     def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        """Go downhill from the plane's answer or from an end. At an end, a junction is free."""
+        """Go downhill from a guess or from an end. At an end, a junction is free."""
         planar = fermat_point(*(self.point[place] for place in places), *weights)
-        options = np.column_stack([*places, self._index.query(as_xy(planar))[1]])
+        guesses = [self._index.query(as_xy(planar))[1]]
+        if self._landmarks:
+            guesses.append(self._landmarks.best(self._sites(*places), weights))
+        options = np.column_stack([*places, *guesses])
         first, cost = options, self._meeting_costs(places, weights, options)
         best, going = options[np.arange(len(planar)), cost.argmin(axis=1)], np.arange(len(planar))
         least = cost.min(axis=1)
