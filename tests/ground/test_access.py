@@ -92,6 +92,15 @@ def test_points_outside_the_boundary_enter_by_the_shortest_way():
     )
 
 
+@pytest.mark.parametrize(
+    "ground", [{"obstacles": [RESERVE]}, {"boundary": box(-900, -900, 900, 0)}]
+)
+def test_a_way_out_may_be_far_longer_than_the_field_is_wide(ground):
+    net = design([(0, 400), (0, 401)], np.zeros((0, 2)), new_sinks=1, **ground)
+    assert net.cost == pytest.approx(401, abs=0.01)
+    assert net.xy[2] == pytest.approx((0, 0), abs=0.01)
+
+
 def test_points_on_the_boundary_are_in_it():
     net = design([(0, 0)], [(1000, 500)], boundary=box(0, 0, 1000, 1000))
     assert (net.cost, net.warnings) == (pytest.approx(math.hypot(1000, 500), 1e-4), ())

@@ -44,6 +44,13 @@ def far_layers(terrain: Terrain, field: Region) -> Iterator[str]:
                 )
 
 
+def reaching(layer: Features, region: Region) -> Region:
+    """A region grown until it takes in some of a layer, unless that is nowhere near."""
+    window = rectangle(region)
+    gap = min(part.distance(window) for part in layer.parts)
+    return region.grown(2 * gap) if gap <= FAR_METRES else region
+
+
 def clipped(layer: Features, frame: Region, monitor: Monitor) -> Iterator[tuple[int, BaseGeometry]]:
     """The valid pieces of a layer within a frame, each with the index of its part."""
     bounds, window = layer.bounds, rectangle(frame)

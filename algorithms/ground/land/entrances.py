@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.spots import Spots
 from ...support.errors import UnreachableError, listing
-from ...support.geometry import norm, subdivide
+from ...support.geometry import closest_on_segment, norm, subdivide
 from .areas import far_layers
 from .land import Land
 from .region import Region
@@ -16,12 +16,17 @@ from .spurs import Spurs, find_spurs
 from .stubs import Stubs
 from .ways_out import nearest_exits, shared_ways_out
 
+# In metres. No way out of an obstacle is sought beyond a region as wide as this.
+WIDEST = 2e6
+
 
 class Entrances:
     """The stubs `of_spots` and `of_sinks`, the optional spots that are `stuck`, and `warnings`."""
 
     def __init__(self, spots: Spots, sink_names: Sequence[str], land: Land) -> None:
         outlets, new_sinks = spots.outlets, spots.choice.new_sinks
+        while _is_cramped(land, np.append(spots.point, outlets.sinks)):
+            land.widen()
         sources = _Points("sources", spots.point, spots.names, spots.is_optional, land)
         sinks = _Points(
             "sinks", outlets.sinks, sink_names, np.zeros(outlets.sink_count, bool), land
@@ -42,6 +47,18 @@ class Entrances:
         self.of_sinks = sinks.stubs.parted(land.region.near / 3)
         field = Region.around(np.append(spots.point, outlets.sinks))
         self.warnings = [*far_layers(land.terrain, field), *sources.warnings, *sinks.warnings]
+
+
+def _is_cramped(land: Land, points: np.ndarray) -> bool:
+    """Whether the nearest open ground to any point may lie beyond the region."""
+    if not land.barriers or land.region.diagonal > WIDEST:
+        return False
+    covered = points[land.barriers.covers(points)]
+    rims = land.barriers.rims(covered, points)
+    depths = [
+        norm(closest_on_segment(point, *rim) - point).min() for point, rim in zip(covered, rims)
+    ]
+    return bool((depths >= land.region.depth(covered)).any())
 
 
 class _Points:

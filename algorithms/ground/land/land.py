@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...model.terrain import Terrain
-from ...support.geometry import as_xy
 from ...support.monitor import Monitor
 from ..relief import Relief
+from .areas import reaching
 from .barriers import Barriers
 from .charges import Charges
 from .region import Corners, Region, Segments
@@ -16,7 +15,11 @@ from .surface import Surface
 
 
 class Land(Charges):
-    """All beyond the region counts as impassable. With `only`, it grows to hold the corridors."""
+    """All beyond `region` counts as impassable.
+
+    That grows to hold what lines cannot do without: corridors that they must keep to, the nearest
+    part of the boundary, and the ways out of obstacles that Access asks for.
+    """
 
     def __init__(
         self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None = None
@@ -25,13 +28,24 @@ class Land(Charges):
         if terrain.corridors and self.only:
             streets = Region.around(terrain.corridors.bounds)
             region = Region.around(np.append(region, streets.grown(0.01 * streets.diagonal)))
+        if terrain.boundary:
+            region = reaching(terrain.boundary, region)
+        self._cover(terrain, region, monitor, relief)
+
+    def widen(self) -> None:
+        self._cover(
+            self.terrain, self.region.grown(self.region.diagonal / 2), self.monitor, self.relief
+        )
+
+    def _cover(
+        self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None
+    ) -> None:
         super().__init__(terrain, region, monitor, relief)
         is_barred = terrain.obstacles or terrain.boundary
         self.barriers = Barriers(terrain, region, monitor) if is_barred else None
         self.surface = Surface(self.raster, region) if self.raster else None
         parts = [part for part in (self.barriers, self.surface) if part]
         self.corners = Corners.joined([part.corners() for part in parts])
-        self._corner_index = cKDTree(as_xy(self.corners.point))
         self.borders = self.paving.borders.within(region)[0] if self.paving else Segments.along()
         self.rivers = self.crossings.edges if self.crossings else Segments.along()
         graph = self.graph and self.graph.passable(region, self.is_open, self.weigh_anywhere)
@@ -96,7 +110,3 @@ class Land(Charges):
         if self.barriers:
             is_open[is_open] = ~self.barriers.covers(points[is_open])
         return is_open
-
-    def corners_within(self, centre: complex, radius: float) -> np.ndarray:
-        near = self._corner_index.query_ball_point([centre.real, centre.imag], radius)
-        return self.corners.point[near]
