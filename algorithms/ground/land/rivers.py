@@ -163,7 +163,7 @@ class Rivers:
         node, edge = self._grid.in_cells(self._grid.cell_of(point), np.arange(len(point)))
         here, (start, end) = point[node], self.edges.take(edge)
         distance = norm(closest_on_segment(here, start, end) - here)
-        kept = (distance < radius) & np.isin(node, node[distance <= 1.01 * self.near])
+        kept = (distance < radius) & np.isin(node, node[distance <= self.near])
         node, start, end = node[kept], (start - here)[kept], (end - here)[kept]
         heading = unit(end - start)
         aside = cross(heading, start)
