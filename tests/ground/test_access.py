@@ -68,6 +68,12 @@ def test_a_pad_shares_the_shortest_way_out(junction_cost, least):
     assert "source 1" in net.warnings[0]
 
 
+def test_no_line_enters_an_obstacle_to_spare_a_junction():
+    wells, sink = [(0, 20), (-300, -1)], (900, -1)
+    net = design(wells, [sink], obstacles=[RESERVE], junction_cost=math.inf)
+    assert inside(net, RESERVE) == pytest.approx(20)
+
+
 def test_wells_that_are_nearer_the_edge_than_each_other_leave_alone():
     net = design([(-20, 10), (20, 10)], [(0, -500)], obstacles=[RESERVE])
     assert inside(net, RESERVE) == pytest.approx(20, abs=0.01)

@@ -207,7 +207,7 @@ def test_a_passage_counts_once_and_a_touch_not_at_all(rivers, route, passages):
 def test_no_distance_from_the_bank_hides_a_passage():
     ground = land(crossings=Crossings([RIVER], 10))
     for off in 0.001 * np.outer([1, -1], [0.5, 0.999, 1, 1.005, 1.999, 2.01, 3, 4]).ravel():
-        route = points((0, 0), (500 - off, 100), (500 + off / 2, 100.01), (900, 0))
+        route = points((0, 0), (500, 50), (500 + off, 100), (900, 100))
         assert ground.tolls(route, np.array([1, 2, 3, -1]))[0].sum() == 1
 
 

@@ -103,8 +103,13 @@ class Access(Tariff):
         slight = self._add_sinks_stubs(inner, point, parent)
         whole = Layout(spots, np.array(point, complex), np.array(parent, np.intp))
         whole = side_by_side(whole.pruned(), np.isin(np.arange(len(point)), slight)[whole.flow > 0])
+        if self._closed is None or not spots.junction_cost:
+            return whole
         # Routing took the open ends for sources and sinks, where lines meet for nothing.
-        return whole if self._closed is None else sparing_junctions(whole)
+        barriers, nowhere = self.land.barriers, np.zeros(len(whole.point), bool)
+        return sparing_junctions(
+            whole, barriers.covers_deeply(whole.point) if barriers else nowhere
+        )
 
     def _add_spots_stubs(self, spots: Spots, point: list[complex], parent: list[int]) -> None:
         """Spots share the lines that their stubs have in common, if they go on together."""

@@ -16,11 +16,14 @@ from ...model.layout import Layout
 from ...support.trees import way_down
 
 
-def sparing_junctions(layout: Layout) -> Layout:
-    """With each fork replaced by one of those two ways, where that is cheaper than a junction."""
+def sparing_junctions(layout: Layout, is_barred: np.ndarray) -> Layout:
+    """With each fork replaced by one of those two ways, where that is cheaper than a junction.
+
+    No line goes from open ground to a node that `is_barred`, just to spare a junction.
+    """
     if not (layout.spots.junction_cost and layout.paid_junctions):
         return layout
-    forks = _Forks(layout)
+    forks = _Forks(layout, is_barred)
     for node in np.argsort(-layout.tree.depth, kind="stable").tolist():
         forks.decide(node)
     doubled = Layout(layout.spots, np.array(forks.point), np.array(forks.parent))
@@ -31,8 +34,8 @@ def sparing_junctions(layout: Layout) -> Layout:
 class _Forks:
     """Takes the nodes from the leaves down, so that a detour knows what slack is left above it."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout, tree = layout, layout.tree
+    def __init__(self, layout: Layout, is_barred: np.ndarray) -> None:
+        self._layout, self._is_barred, tree = layout, is_barred, layout.tree
         self.point, self.parent = layout.point.tolist(), layout.parent.tolist()
         self.is_shared, self._is_stop = np.zeros(tree.count, bool), _is_stop(layout)
         self._children: list[list[int]] = [[] for _ in self.parent]
@@ -66,7 +69,7 @@ class _Forks:
             stub = [node]
             while not self._is_stop[node] and len(self._children[node]) == 1:
                 stub.append(node := self._children[node][0])
-            if self._is_stop[node]:
+            if self._is_stop[node] and self._is_barred[node] <= self._is_barred[fork]:
                 stubs.append(stub)
         return min(stubs, key=lambda stub: self._layout.length[stub].sum(), default=[])
 
