@@ -16,9 +16,10 @@ LENIENT_SHARE = 0.3
 LAYOUT_FIRMNESS = 2.0
 HOT_FIRMNESS = (0.2, 5.0)
 COOLING_FIRMNESS = (3.0, 30.0, STRICT)
-LAYOUT_STEEPNESS = (2.0, 4.0)
-HOT_STEEPNESS = (1.3, 3.0)
-STEEPER = 1.4
+LAYOUT_STEEPNESS = (1.0, 4.0)
+HOT_STEEPNESS = (0.8, 2.2)
+COLD_STEEPNESS = 6.0
+RAMPED_ROUNDS = 8
 
 
 class Mood(NamedTuple):
@@ -55,11 +56,9 @@ def shaking(trees: int, has_steps: bool, rng: np.random.Generator) -> list[Mood]
     if not has_steps:
         return [hot, hot, *COOLING]
     # On ramps, a pipe can take a little too much until a later move passes that on.
-    steepness = _between(HOT_STEEPNESS, rng.random())
-    return [
-        hot._replace(steepness=steepness),
-        hot._replace(steepness=steepness),
-        hot._replace(heat=0.7 * heat, steepness=steepness * STEEPER),
-        COOLING[0]._replace(steepness=steepness * STEEPER**3),
-        *COOLING[1:],
+    ends = _between(HOT_STEEPNESS, rng.random()), COLD_STEEPNESS
+    ramped = [
+        hot._replace(heat=heat * (1 - share), steepness=_between(ends, share**2))
+        for share in np.arange(RAMPED_ROUNDS) / RAMPED_ROUNDS
     ]
+    return [*ramped, COOLING[0]._replace(steepness=COLD_STEEPNESS), *COOLING[1:]]
