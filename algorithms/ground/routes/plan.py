@@ -204,8 +204,10 @@ class _Planner:
         return self._open(np.concatenate(found))
 
     def _apart(self, lines: Segments) -> float:
-        """How far apart nodes stand along these lines."""
-        return max(self.spacing / 3, norm(lines.end - lines.start).sum() / MOST_NODES_ALONG)
+        """How far apart nodes stand along these lines: closer if they are finely drawn."""
+        total = norm(lines.end - lines.start).sum()
+        apart = np.clip(2 * total / (len(lines.start) + 1), self.spacing / 10, self.spacing / 3)
+        return float(max(apart, total / MOST_NODES_ALONG))
 
     def _on_lines(self) -> tuple[np.ndarray, np.ndarray]:
         """Nodes at the vertices of borders and rivers, and between those. Rivers have two banks."""
