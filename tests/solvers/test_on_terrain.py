@@ -131,7 +131,7 @@ def test_sources_on_one_spot_earn_no_junction():
     assert net.cost == pytest.approx(600 + math.hypot(300, 1000), rel=1e-6)
 
 
-def over_a_hill(height):
+def over_a_hill(height, wells=1):
     """Oil for 10 km, with a round hill a little to the north of the way."""
     centres = (np.arange(200) + 0.5) * 60
     values = height * np.exp(-((centres - 6000) ** 2 + (centres[:, None] - 6100) ** 2) / 900**2 / 2)
@@ -140,7 +140,9 @@ def over_a_hill(height):
     oil = gn.Hydraulics(
         gn.Liquid(850, 8), pipes, source_pressure=16, sink_pressure=1, elevation=elevation
     )
-    return design([(0, 0)], [(10_000, 0)], [3000], hydraulics=oil)
+    return design(
+        [(-i, 0) for i in range(wells)], [(10_000, 0)], [3000 / wells] * wells, hydraulics=oil
+    )
 
 
 def test_a_low_hill_is_crossed():
@@ -158,3 +160,11 @@ def test_a_line_goes_round_a_hilltop(height):
     aside = 900 * math.sqrt(2 * math.log(height / allowed)) - 100
     assert net.pipe[0] == "narrow"
     assert net.length.sum() == pytest.approx(2 * math.hypot(5000, aside), rel=2e-3)
+
+
+def test_the_trunk_of_a_large_field_goes_round_a_hilltop_too():
+    alone, field = over_a_hill(175), over_a_hill(175, wells=25)
+    trunk = field.length.argmax()
+    assert (field.pipe[trunk], field.stages[-2].name) == ("narrow", "straight lines")
+    assert field.length[trunk] == pytest.approx(alone.length.sum(), rel=5e-3)
+    assert field.cost < 0.85 * field.stages[-2].network.cost
