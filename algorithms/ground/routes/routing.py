@@ -33,7 +33,7 @@ def routed(
 
     A line that has no route goes home by the shortest path instead. None if it cannot.
     """
-    node, bends = roadmap.node(tree.point), {}
+    node, bends = roadmap.node(tree.point), dict[int, np.ndarray]()
     lost = np.flatnonzero(roadmap.piece[node] != roadmap.piece[node[tree.tree.next]])
     if len(lost):
         if np.isinf(roadmap.home[0][node[lost]]).any():

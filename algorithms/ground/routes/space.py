@@ -79,15 +79,16 @@ class Sites:
 
     def best_blends(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
         """The index of the table that has each route."""
-        return self._best(*self._sites(a, b), rates)[1]
+        return self._best(a, b, rates)[1]
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
-        span = self._best(*self._sites(a, b), rates)[0]
+        span = self._best(a, b, rates)[0]
         if not self._junction_price:
             return span
         return span._replace(toll=span.toll + self._junction_price * (a != b))
 
     def _best(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> tuple[Span, np.ndarray]:
+        a, b = self._sites(a, b)
         span = self.tables[0].span(a, b)
         shape = span.length.shape
         kind = np.zeros(shape, np.int8)

@@ -199,8 +199,8 @@ class Table:
         at, is_far = self._row[a] + offset + self._rank[b], offset < 0
         found = [column.take(at, mode="clip") for column in self._values[:count]]
         if is_far.any():
-            far = (np.broadcast_to(ends, at.shape)[is_far] for ends in (a, b))
-            for column, estimate in zip(found, self._estimates(*far, count)):
+            one, two = (np.broadcast_to(ends, at.shape)[is_far] for ends in (a, b))
+            for column, estimate in zip(found, self._estimates(one, two, count)):
                 column[is_far] = estimate
         return found
 

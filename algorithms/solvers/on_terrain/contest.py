@@ -37,6 +37,8 @@ SEARCHED_SPOTS = {"quick": 0, "normal": 150, "thorough": 150}
 MOST_SEARCHES = 6
 # With so few spots one route is much of the cost, so every kind of route is tried for the tree.
 FEW_SPOTS = 4
+# With more spots than this, there is memory for only a few kinds.
+MANY_SPOTS = 1_000
 # The plane gets a full search if its quick one comes within this share of the search on terrain.
 PROMISING = 0.025
 # Under pressure, the best tree gets more turns of sizing and refining, with these leeways.
@@ -101,7 +103,8 @@ class Contest:
     def enter_searched(self, monitor: Monitor) -> bool:
         """False if time allowed no search."""
         inner, is_quick = self.inner, self._settings.effort == "quick"
-        kinds = blends(self.roadmap, inner, NARROW if is_quick else USUAL)
+        variety = NARROW if is_quick or len(inner) > MANY_SPOTS else USUAL
+        kinds = blends(self.roadmap, inner, variety)
         if not (tables := self._atlas.tables(kinds, monitor.part(0, 0.45, time_share=0.65))):
             return False
         sites = Sites(self._atlas, tables, inner)
