@@ -74,7 +74,8 @@ class Layout:
     @cached_property
     def feet(self) -> Foot:
         """Where the roots stand, in their order."""
-        return self.spots.outlets.under(self.point[self.tree.is_root])
+        outlets, roots = self.spots.outlets, self.tree.is_root
+        return outlets.shared_out(outlets.under(self.point[roots]), self.flow[roots])
 
     @cached_property
     def is_loose(self) -> np.ndarray:

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ..support.arrays import Ragged, batches, least_per_group
 from ..support.errors import CheckError
-from ..support.geometry import SAME_SPOT, SegmentIndex, as_xy, cross, dot, norm, unit
+from ..support.geometry import SAME_SPOT, SegmentIndex, as_xy, cross, dot, norm, same_spots, unit
 from ..support.trees import Tree
 
 NEARBY_PIECES = 12
@@ -112,6 +112,19 @@ class Outlets:
     def loads(self, segment: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """What leaves each segment, when these flows enter at the given ones."""
         return self.tree.sum_upstream(np.bincount(segment, flow, len(self.start)))
+
+    def shared_out(self, feet: Foot, flow: np.ndarray) -> Foot:
+        """Where several sinks stand on one spot, each flow there goes to one that has room for it."""
+        if self.sink_count < 2 or not self.can_fill:
+            return feet
+        spot, segment, room = same_spots(self.sinks), feet.segment.copy(), self.capacity.copy()
+        shared = np.flatnonzero(np.isin(segment, np.flatnonzero(np.bincount(spot)[spot] > 1)))
+        for foot in shared[np.argsort(-flow[shared], kind="stable")]:
+            twins = np.flatnonzero(spot == spot[segment[foot]])
+            twins = twins[np.argsort(self.cost[twins], kind="stable")]
+            segment[foot] = twins[np.argmax(room[twins] >= flow[foot] * (1 - 1e-10))]
+            room[segment[foot]] -= flow[foot]
+        return feet._replace(segment=segment)
 
     def at(self, segment: np.ndarray, along: np.ndarray | float = 0.0) -> Foot:
         along = np.clip(along, 0, self.length[segment])

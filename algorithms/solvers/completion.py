@@ -43,8 +43,7 @@ def best_of(layouts: Iterable[Layout | None]) -> Layout:
     best = min(filter(None, layouts), key=lambda layout: layout.rank, default=None)
     if best is None:
         raise NoFitError(
-            "The search found no network in which every source meets its limit and its pressure, "
-            "though one may exist. Try thorough effort or another seed, loosen the limits, or "
-            "allow more sinks or wider pipes."
+            "The search found no network that meets every source's limits, though one may exist. "
+            "Try thorough effort or another seed, loosen the limits, or allow more sinks."
         )
     return best

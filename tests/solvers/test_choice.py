@@ -173,3 +173,9 @@ def test_impossible_choices_are_refused_with_both_figures(choice, message):
 def test_a_failed_packing_is_not_called_impossible():
     with pytest.raises(NoFitError, match="though one may exist"):
         design_network(field(3)[0], [(0, 0), (9, 9)], 4, sink_capacity=6, **LENGTH)
+
+
+def test_two_new_sinks_may_share_a_site():
+    options = {"new_sinks": 2, "new_sink_capacity": 10, "new_sink_cost": 100}
+    net = design_network([(0, 0), (0, 0)], [], [7, 7], **options, **LENGTH)
+    assert (list(net.sink_load), net.cost) == ([7, 7], pytest.approx(200))

@@ -94,7 +94,7 @@ def _per_branch(layout: Layout, per_root: np.ndarray) -> np.ndarray:
 def _within_reach(layout: Layout) -> Layout:
     """Change what no placing of the junctions could make feasible."""
     spots, outlets, spot = layout.spots, layout.spots.outlets, layout.is_spot
-    tight, roots = _is_tight(layout), np.flatnonzero(layout.tree.is_root)
+    tight = _is_tight(layout)
     while True:
         lowest = outlets.at(_per_branch(layout, layout.feet.segment)[spot])
         need = np.abs(spots.point - lowest.point) + lowest.base
@@ -102,9 +102,10 @@ def _within_reach(layout: Layout) -> Layout:
         # Slide each tie-in down to the next segment for as long as that is needed and possible.
         point = layout.point.copy()
         point[layout.tree.root[spot][far]] = lowest.point[far]
-        if np.array_equal(outlets.under(point[roots]).segment, layout.feet.segment):
+        lower = layout.moved(point)
+        if np.array_equal(lower.feet.segment, layout.feet.segment):
             break
-        layout = layout.moved(point)
+        layout = lower
     heading = unit(spots.point - lowest.point)
     branch_heading = np.zeros(len(layout.point), complex)
     branch_heading[layout.tree.root[spot][tight & ~far]] = heading[tight & ~far]

@@ -62,12 +62,19 @@ def search(
         if run.progress() < 1:
             rivals = run.improve(rivals, run.layout_share + (1 - run.layout_share) * quarter / 4)
             stages.append((f"improvement {quarter}", sketch(_best(rivals, 1))))
-    ranked = np.argsort(rivals.score, kind="stable")
-    distinct = ranked[np.append(True, np.diff(rivals.score[ranked]) > 1e-6 * rivals.typical)]
     count = np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(spots), 1, MOST_FINALISTS)
-    return Found(
-        stages, [sketch(rivals.select(np.array([tree]))) for tree in distinct[: int(count)]]
-    )
+    finalists = _distinct(rivals, run.rng)[: int(count)]
+    return Found(stages, [sketch(rivals.select(np.array([tree]))) for tree in finalists])
+
+
+def _distinct(rivals: Rivals, rng: np.random.Generator) -> np.ndarray:
+    """The trees worth finishing, best first. Two are alike if their lines carry the same sources."""
+    carried = rivals.shape.sum_upstream(rivals.per_node(rng.integers(2**30, size=len(rivals.level))))
+    length = rivals.span.length
+    lines = np.where(rivals.shape.is_root, rivals.gate + 2, length > 1e-3 * length.mean())
+    shape = rivals.per_tree(np.sin(carried) * lines * rivals.is_built).round(8)
+    ranked = np.argsort(rivals.score, kind="stable")
+    return ranked[np.sort(np.unique(shape[ranked], return_index=True)[1])]
 
 
 def _best(rivals: Rivals, count: int) -> Rivals:
