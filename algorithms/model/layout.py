@@ -114,7 +114,7 @@ class Layout:
     def cost(self) -> float:
         """All that is spent: on lines, crossings, junctions and sinks."""
         spots, used = self.spots, self.flow > 0
-        cost = self.price[used] @ self.weighted_length[used]
+        cost = self.price[used] @ self.weighted_length[used] + spots.stub_cost.sum()
         cost += spots.tariff.tolls(self.point, self.parent)[1][used].sum()
         if spots.junction_cost:
             cost += spots.junction_price * self.paid_junctions

@@ -40,6 +40,7 @@ class Spots:
     revenue: Any = None  # what is lost by leaving each spot out; NaN if it is compulsory
     pressure: Any = None  # the most that each gives, in gauge bar
     number: Any = None  # of each spot among all, once some are left out
+    stub_cost: Any = None  # of each one's line to where it stands here, if that is left out
     forgone: float = 0.0  # the revenue of those left out
     optimism: float = 1.0  # the search's estimate of the cost may be this many times the budget
     estimate: float = 0.0  # what the search reckoned that serving just these would cost
@@ -47,6 +48,7 @@ class Spots:
     def __post_init__(self) -> None:
         blank = np.full(len(self), np.nan)
         defaults = {"revenue": blank, "pressure": blank, "number": np.arange(len(self))}
+        defaults["stub_cost"] = np.zeros(len(self))
         for name, default in defaults.items():
             if getattr(self, name) is None:
                 object.__setattr__(self, name, default)
@@ -93,7 +95,7 @@ class Spots:
         if served.all():
             return self
         renumbered = np.where(served, np.cumsum(served) - 1, LEFT_OUT)
-        columns = "point", "flow", "limit", "revenue", "pressure", "number"
+        columns = "point", "flow", "limit", "revenue", "pressure", "number", "stub_cost"
         return replace(
             self,
             **{name: getattr(self, name)[served] for name in columns},

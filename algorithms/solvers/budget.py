@@ -26,8 +26,10 @@ def search_within_budget(
         part = monitor.part(1 - 0.4**step, 1 - 0.4 ** (step + 1), time_share=0.6)
         found.append(ground.search(replace(spots, optimism=optimism), settings, part))
         final = found[-1][-1][1]
-        if final.overspend and final.spots.is_optional.any():
-            optimism *= budget / final.cost * (1 - 0.001 * 4**step)
+        # A tree that turned out too dear may have lost to one that serves fewer.
+        tried = min((layout for _, layout in found[-1][::-1]), key=lambda one: one.spots.forgone)
+        if tried.overspend and tried.spots.is_optional.any():
+            optimism *= budget / tried.cost * (1 - 0.001 * 4**step)
         elif not step and _is_underspent(final, spots):
             optimism = final.spots.estimate / final.cost
         else:

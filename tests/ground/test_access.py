@@ -175,6 +175,12 @@ def test_a_source_or_sink_on_a_river_is_on_the_bank_that_suits_it(side):
     assert (net.cost, net.crossings.sum()) == (pytest.approx(1000), 0)
 
 
+def test_a_budget_pays_for_the_spurs_too():
+    houses = [(100, 300), (200, 10), (300, 20), (400, 300), (500, 30)]
+    net = design(houses, [(0, 0)], corridors=Corridors([STREET], only=True), budget=600)
+    assert (np.flatnonzero(net.served).tolist(), net.cost) == ([1, 2, 4], pytest.approx(560))
+
+
 def test_an_optional_source_on_nodata_is_left_out():
     ground = CostRaster([[np.nan, 1, 1]], (0, 100, 0, 0, 0, 100))
     net = design([(50, 50), (150, 50)], [(250, 50)], cost_raster=ground, revenue=1e6)

@@ -61,7 +61,7 @@ class Access(Tariff):
     def surcharges(self, start: np.ndarray, end: np.ndarray) -> dict[str, np.ndarray]:
         return self.land.surcharges(start, end)
 
-    def stub_costs(self, spots: Spots) -> np.ndarray:
+    def _stub_costs(self, spots: Spots) -> np.ndarray:
         """About what each spot's stub costs. Those on a pad share what they have in common."""
         stubs, own = self._spots, np.searchsorted(self._number, spots.number)
         flow = stubs.tree.sum_upstream(np.bincount(own, spots.flow, len(stubs.point)))
@@ -71,7 +71,7 @@ class Access(Tariff):
         return stubs.summed(np.bincount(lines, cost / flow[lines], len(flow)))[own] * spots.flow
 
     def inner(self, spots: Spots) -> Spots:
-        """The spots at their open ends, with what the stubs leave of limit and revenue."""
+        """The spots at their open ends, with what the stubs cost and leave of the limit."""
         own, old, ends = np.searchsorted(self._number, spots.number), spots.outlets, self._sinks.end
         rest = slice(len(ends), None)
         outlets = replace(
@@ -80,12 +80,10 @@ class Access(Tariff):
             end=np.append(ends, old.end[rest]),
             base=np.append(self._sinks.length, old.base[rest]),
         )
-        revenue = spots.revenue
-        if spots.choice.revenue is not None and spots.choice.budget is None:
-            revenue = np.maximum(revenue - self.stub_costs(spots), 0)
+        cost = self._stub_costs(spots) if spots.is_optional.any() else None
         point, limit = self._spots.end[own], spots.limit - self._spots.length[own]
         return replace(
-            spots, point=point, limit=limit, revenue=revenue, outlets=outlets, tariff=self.land
+            spots, point=point, limit=limit, stub_cost=cost, outlets=outlets, tariff=self.land
         )
 
     def outer(self, inner: Layout, spots: Spots) -> Layout:

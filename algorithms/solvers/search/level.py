@@ -39,6 +39,7 @@ class Level:
     flow: np.ndarray
     revenue: np.ndarray  # infinite for a compulsory source
     is_old: np.ndarray  # wells that stay on the existing line that they stand on
+    stub_cost: np.ndarray
     rigour: float = 1.0  # how many times its likely cost a broken rule is charged
     # Source i stands for the finer level's kept[i], and the first few also for merged[i].
     kept: Any = None
@@ -55,7 +56,7 @@ class Level:
         mains = pressure and pressure.mains
         ledger = Ledger.of(spots, space, places, gates, mains)
         sources = places, spots.flow, revenue, mains.is_old if mains else np.zeros(len(spots), bool)
-        return cls(spots, space, gates, ledger, price, length, pressure, *sources)
+        return cls(spots, space, gates, ledger, price, length, pressure, *sources, spots.stub_cost)
 
     def __len__(self) -> int:
         return len(self.place)
@@ -141,6 +142,7 @@ def _merge(fine: Level, a: np.ndarray, b: np.ndarray) -> Level:
         place=place,
         flow=np.append(fine.flow[a] + fine.flow[b], fine.flow[alone]),
         revenue=np.append(fine.revenue[a] + fine.revenue[b], fine.revenue[alone]),
+        stub_cost=np.append(fine.stub_cost[a] + fine.stub_cost[b], fine.stub_cost[alone]),
         is_old=fine.is_old[kept],
         length=fine.length and fine.length.merged(*parts),
         pressure=fine.pressure and fine.pressure.merged(*parts),

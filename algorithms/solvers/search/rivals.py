@@ -240,6 +240,8 @@ class Rivals:
     def node_cost(self) -> np.ndarray:
         """Each edge's cost, and what it would cost to bring each source within its rules."""
         cost = self.edge_cost + self.span.toll
+        if self.level.has_optional:
+            cost += self.per_node(self.level.stub_cost)
         if junction := self.level.spots.junction_price:
             # Each line pays for a junction, and there is one line too many for each source.
             cost -= junction * self.is_source
