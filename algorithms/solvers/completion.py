@@ -24,6 +24,8 @@ def completed(
     """
     if not layout.spots.has_pressure or not len(layout.spots):
         improved = improve(layout) if len(layout.spots) else layout
+        if improved and improved.overflow > layout.overflow:
+            improved = layout
         return None if improved is None or improved.over.any() else improved
     best = None
     for leeway in leeways:

@@ -44,6 +44,8 @@ FINAL_RIGOUR = 10
 # Scores are estimates, so several trees are finished exactly: about this many sources in all.
 FINALIST_SOURCES = 700
 MOST_FINALISTS = 6
+# But none whose score is worse than the best by more than this share of the cost.
+DOUBT, LUMPY_DOUBT = 0.005, 0.03
 # Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
 LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
 # With those even a few sources make a puzzle, so they get the work of up to this many.
@@ -58,23 +60,30 @@ def search(
     run = _Run(Level.of(spots, space, places), settings, monitor)
     rivals = run.first_trees()
     stages = [("layout", sketch(_best(rivals, 1)))]
+    count = np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(spots), 1, MOST_FINALISTS)
+    # Scores err most for trees that are far over a rule, so early favourites stay in the running.
+    finalists = _distinct(rivals, int(count), run.rng)
     for quarter in range(1, 5):
         if run.progress() < 1:
             rivals = run.improve(rivals, run.layout_share + (1 - run.layout_share) * quarter / 4)
             stages.append((f"improvement {quarter}", sketch(_best(rivals, 1))))
-    count = np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(spots), 1, MOST_FINALISTS)
-    finalists = _distinct(rivals, run.rng)[: int(count)]
-    return Found(stages, [sketch(rivals.select(np.array([tree]))) for tree in finalists])
+            both = rivals.mix(finalists, np.arange(rivals.trees + finalists.trees))
+            finalists = _distinct(both, int(count), run.rng)
+    doubt = (DOUBT if _lumpiness(run.level) == 1 else LUMPY_DOUBT) * finalists.typical * len(spots)
+    trees = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
+    return Found(stages, [sketch(finalists.select(np.array([tree]))) for tree in trees])
 
 
-def _distinct(rivals: Rivals, rng: np.random.Generator) -> np.ndarray:
-    """The trees worth finishing, best first. Two are alike if their lines carry the same sources."""
-    carried = rivals.shape.sum_upstream(rivals.per_node(rng.integers(2**30, size=len(rivals.level))))
+def _distinct(rivals: Rivals, count: int, rng: np.random.Generator) -> Rivals:
+    """The best trees, but only one of those whose lines carry the same sources."""
+    carried = rivals.shape.sum_upstream(
+        rivals.per_node(rng.integers(2**30, size=len(rivals.level)))
+    )
     length = rivals.span.length
     lines = np.where(rivals.shape.is_root, rivals.gate + 2, length > 1e-3 * length.mean())
     shape = rivals.per_tree(np.sin(carried) * lines * rivals.is_built).round(8)
     ranked = np.argsort(rivals.score, kind="stable")
-    return ranked[np.sort(np.unique(shape[ranked], return_index=True)[1])]
+    return rivals.select(ranked[np.sort(np.unique(shape[ranked], return_index=True)[1])[:count]])
 
 
 def _best(rivals: Rivals, count: int) -> Rivals:
