@@ -14,6 +14,7 @@ from ground_truth import NEAR, corridor_factor, passages, pieces, pressure_upstr
 from layer_truth import check_tree, way_down
 from mixes import OLD_DIAMETER, PIPES, Mix
 from pytest import approx
+from scipy.spatial.distance import pdist
 from shapely.geometry import LineString, Point, box
 from shapely.ops import substring, unary_union
 
@@ -195,11 +196,10 @@ class Answer:
         }
         again = Run(tool("sizepipelines" if mix.fluid else "evaluatenetwork"), drawn)
         assert again.ok, again.error
-        # Lines cannot tell which of two sources on one spot went which way.
-        wells = self.of_kind("source")
-        if len({well["node_id"] for well in wells}) == len(
-            np.unique(mix.wells[self.served], axis=0)
-        ):
+        # Lines cannot tell apart two sinks on one spot, or two sources there that part ways.
+        starts = {well["node_id"] for well in self.of_kind("source")}
+        are_together = len(starts) == len(np.unique(mix.wells[self.served], axis=0))
+        if are_together and (pdist(sinks) > 0.001).all():
             assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], 1e-5), again.warnings
 
 
