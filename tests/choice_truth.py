@@ -7,7 +7,7 @@ import numpy as np
 
 
 class Enumeration:
-    """Each source drains straight to another, to a sink, or nowhere. Arrays have a row a network."""
+    """Each source drains straight to another, to a sink, or nowhere. A row is a network."""
 
     def __init__(self, sources, sinks, flows, price):
         count, points = len(sources), np.vstack([sources, sinks])

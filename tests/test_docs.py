@@ -4,13 +4,15 @@ import re
 
 import pytest
 
+PAGES = "python", "hydraulics", "choice", "ground"
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{page}.md" for page in PAGES)])
 def test_python_examples(root, page):
     (example,) = re.findall(r"```python\n(.*?)```", (root / page).read_text("utf-8"), re.DOTALL)
     names = {}
     exec(example, names)
-    assert (names["net"].slack >= 0).all()
+    assert (names["net"].slack[names["net"].served] >= 0).all()
 
 
 @pytest.mark.usefixtures("plugin")

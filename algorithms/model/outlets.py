@@ -114,7 +114,7 @@ class Outlets:
         return self.tree.sum_upstream(np.bincount(segment, flow, len(self.start)))
 
     def shared_out(self, feet: Foot, flow: np.ndarray) -> Foot:
-        """Where several sinks stand on one spot, each flow there goes to one that has room for it."""
+        """Where sinks share a spot, each flow there goes to one that has room for it."""
         if self.sink_count < 2 or not self.can_fill:
             return feet
         spot, segment, room = same_spots(self.sinks), feet.segment.copy(), self.capacity.copy()

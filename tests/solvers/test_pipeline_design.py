@@ -106,7 +106,7 @@ def test_a_weak_source_goes_to_the_farther_sink_that_needs_less():
 
 
 def test_a_tie_in_stops_where_the_old_well_can_just_bear_it():
-    """The farther up the line the tie-in is, the shorter its spur, and the more the old well needs."""
+    """A tie-in farther up the line has a shorter spur, but the old well then needs more."""
 
     def rise(flow):
         return march(

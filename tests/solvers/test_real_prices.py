@@ -66,5 +66,5 @@ def test_the_search_beats_paying_for_junctions_afterwards():
     net = design_network(sources, SINK, flows, junction_cost=500, effort="quick")
     paid = 500 * list(net.kind).count("junction")
     check(net, sources, SINK, flows, lambda flow: flow**0.4, paid=paid)
-    assert 0 < paid
+    assert paid > 0
     assert net.cost < free.cost + 500 * list(free.kind).count("junction")
