@@ -98,11 +98,10 @@ def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
         price.warn_of_idle_sizes(monitor.warn)
     elif isinstance(price, Hydraulics):
         price = price.for_problem(names, sink_names, monitor.warn)
-    terms = {
-        "junction_cost": arguments["junction_cost"] or 0.0,
-        "choice": Choice(**_keywords(Choice, arguments)),
-    }
-    return Problem(sources, sinks, flows, limits, price, names, sink_names, **terms)
+    fee, choice = arguments["junction_cost"] or 0.0, Choice(**_keywords(Choice, arguments))
+    return Problem(
+        sources, sinks, flows, limits, price, names, sink_names, junction_cost=fee, choice=choice
+    )
 
 
 def _price(cost: Any, hydraulics: Any) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..model.hydraulics import Hydraulics
 from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
 from ..model.spots import ROUNDING, Spots
@@ -23,9 +24,11 @@ def check_design(problem: Problem, spots: Spots, network: Network) -> None:
     _check_choice(problem, spots, network, flow)
     _require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
     _require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
-    if hydraulics := problem.hydraulics:
+    if isinstance(problem.price, Hydraulics):
         check_pressures(problem, spots, network)
-    price = problem.price(flow) if hydraulics is None else hydraulics.prices[network.size]
+        price = problem.price.prices[network.size]
+    else:
+        price = problem.price(flow)
     cost = price @ lines.weighted + lines.toll + _node_costs(problem, network, flow)
     close = np.isclose(cost, network.cost, rtol=1e-6, atol=SAME_SPOT * price.sum())
     _require(close and np.isfinite(cost), "its cost is misstated")

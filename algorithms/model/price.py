@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Callable, NamedTuple, Union
 
@@ -134,7 +134,8 @@ class Catalogue:
         return f"catalogue of {len(self.sizes)} pipe sizes"
 
 
-class Steps(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Steps:
     """Each price holds for flows up to its top. With a `slope`, no step rises faster than that."""
 
     tops: np.ndarray
@@ -152,7 +153,7 @@ class Steps(NamedTuple):
         """With a slope of so many times the lowest price for each unit of flow."""
         slope = steepness * float((self.prices / self.tops).min())
         ramps = np.minimum.accumulate(np.append(np.inf, self.prices - slope * self.tops))
-        return self._replace(slope=slope, ramps=ramps)
+        return replace(self, slope=slope, ramps=ramps)
 
 
 def _pipes_needed(flow: np.ndarray | float, size: PipeSize) -> np.ndarray:

@@ -68,9 +68,8 @@ def _beam(sets: csr_matrix, reduced: np.ndarray, room: float) -> np.ndarray | No
     bits = np.packbits(np.pad(member, [(0, 0), (0, -count % 64)]), axis=1).view(np.uint64)
     singles = _Covers(bits, reduced, member.sum(axis=1), np.arange(len(bits))[:, None])
     first, salt = member.argmax(axis=1), np.random.default_rng(0).random(bits.shape[1] * 4)
-    covers = _Covers(
-        np.zeros((1, bits.shape[1]), np.uint64), *np.zeros((2, 1)), np.full((1, 1), -1)
-    )
+    nothing = np.zeros((1, bits.shape[1]), np.uint64)
+    covers = _Covers(nothing, np.zeros(1), np.zeros(1), np.full((1, 1), -1))
     for item in range(count):
         lacks = covers.items.view(np.uint8)[:, item // 8] & (128 >> item % 8) == 0
         grown = _grown(covers.take(lacks), singles.take(first == item), room)

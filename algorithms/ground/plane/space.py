@@ -34,7 +34,8 @@ class Plane:
         return Span(length, length, toll, self._relief.crest(a, b) if self._relief else 0.0)
 
     def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        return fermat_point(*places, *weights, self._junction)
+        (a, b, c), (wa, wb, wc) = places, weights
+        return fermat_point(a, b, c, wa, wb, wc, self._junction)
 
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
         return self.outlets.best(places, rates.pull / (rates.price + rates.pull))

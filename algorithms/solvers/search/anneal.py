@@ -1,7 +1,4 @@
-"""The search's schedule: anneal from coarse to fine, then shake, mend and recombine.
-
-Work is counted in nodes visited, so the result does not depend on the machine's speed.
-"""
+"""The search's schedule: anneal from coarse to fine, then shake, mend and recombine."""
 
 from __future__ import annotations
 
@@ -10,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...ground.space import Space
-from ...model.price import Catalogue, Steps
+from ...model.price import Steps
 from ...model.problem import Settings
 from ...model.spots import Spots
 from ...support.monitor import Monitor
+from .effort import Effort
 from .fuse import fuse
 from .level import Level, coarsen
 from .moods import COOLING, LAYOUT_FIRMNESS, Mood, laying_out, new_whim, shaking
@@ -22,34 +20,13 @@ from .rivals import Rivals
 from .rounds import moved
 from .sketch import Found, sketch
 
-WORK = {"quick": 0.1, "normal": 1.0, "thorough": 10.0}
-WORK_FOR_ONE_SOURCE = 11_000
-WORK_GROWTH = 0.92
-# Beyond this many sources the work grows more slowly still.
-HUGE, HUGE_GROWTH = 10_000, 0.8
 # What a round costs in calls to NumPy, whatever its size, in nodes' worth of work.
 ROUND_OVERHEAD = 350
 FEWEST_SOURCES = 20
-# With few rivals, more of the work goes into the layout, and more of that into its coarse levels,
-# where many trees can compete for the trunks. The figures are for one rival and for the most.
-LAYOUT_SHARES = (0.5, 0.3)
-LEVEL_POWERS = (0.15, 0.7)
-LEVEL_ROUNDS = 20
 # The shares of rivals laid out with no limit, and of shakes that lift it.
 CAREFREE_SHARE = 0.5
 RELEASED_SHARE = 0.2
-WORK_PER_RIVAL_SOURCE = 240
-MOST_RIVALS = 48
 FINAL_RIGOUR = 10
-# Scores are estimates, so several trees are finished exactly: about this many sources in all.
-FINALIST_SOURCES = 700
-MOST_FINALISTS = 6
-# But none whose score is worse than the best by more than this share of the cost.
-DOUBT, LUMPY_DOUBT = 0.005, 0.03
-# Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
-LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
-# With those even a few sources make a puzzle, so they get the work of up to this many.
-FEWEST_LUMPY = 12
 MOST_POOLED_SOURCES = 400
 SHAKES_PER_POOLING = 6
 
@@ -58,27 +35,25 @@ def search(
     spots: Spots, space: Space, places: np.ndarray, settings: Settings, monitor: Monitor
 ) -> Found:
     run = _Run(Level.of(spots, space, places), settings, monitor)
-    rivals = run.first_trees()
+    rivals, effort = run.first_trees(), run.effort
     stages = [("layout", sketch(_best(rivals, 1)))]
-    count = np.clip(FINALIST_SOURCES * WORK[settings.effort] ** 0.5 / len(spots), 1, MOST_FINALISTS)
     # Scores err most for trees that are far over a rule, so early favourites stay in the running.
-    finalists = _distinct(rivals, int(count), run.rng)
-    for quarter in range(1, 5):
+    finalists = _distinct(rivals, effort.finalists, run.rng)
+    for quarter, end in enumerate(np.linspace(effort.layout_share, 1, 5)[1:], 1):
         if run.progress() < 1:
-            rivals = run.improve(rivals, run.layout_share + (1 - run.layout_share) * quarter / 4)
+            rivals = run.improve(rivals, end)
             stages.append((f"improvement {quarter}", sketch(_best(rivals, 1))))
             both = rivals.mix(finalists, np.arange(rivals.trees + finalists.trees))
-            finalists = _distinct(both, int(count), run.rng)
-    doubt = (DOUBT if _lumpiness(run.level) == 1 else LUMPY_DOUBT) * finalists.typical * len(spots)
+            finalists = _distinct(both, effort.finalists, run.rng)
+    doubt = effort.doubt * finalists.typical * len(spots)
     trees = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
     return Found(stages, [sketch(finalists.select(np.array([tree]))) for tree in trees])
 
 
 def _distinct(rivals: Rivals, count: int, rng: np.random.Generator) -> Rivals:
     """The best trees, but only one of those whose lines carry the same sources."""
-    carried = rivals.shape.sum_upstream(
-        rivals.per_node(rng.integers(2**30, size=len(rivals.level)))
-    )
+    key = rng.integers(2**30, size=len(rivals.level))
+    carried = rivals.shape.sum_upstream(rivals.per_node(key))
     length = rivals.span.length
     lines = np.where(rivals.shape.is_root, rivals.gate + 2, length > 1e-3 * length.mean())
     shape = rivals.per_tree(np.sin(carried) * lines * rivals.is_built).round(8)
@@ -90,68 +65,46 @@ def _best(rivals: Rivals, count: int) -> Rivals:
     return rivals.select(np.argsort(rivals.score, kind="stable")[:count])
 
 
-def _lumpiness(level: Level) -> float:
-    spots = level.spots
-    is_lumpy = spots.junction_cost or level.ledger or spots.has_pressure
-    work = STEPPED_WORK if isinstance(spots.price, Catalogue) else LUMPY_WORK if is_lumpy else 1
-    return max(work * min(1, (100 / len(spots)) ** 0.4), 1)
-
-
 class _Run:
     def __init__(self, level: Level, settings: Settings, monitor: Monitor) -> None:
         self.level, self.monitor, self.rng = level, monitor, settings.generator()
-        lumpiness, count = _lumpiness(level), len(level)
-        effort = WORK[settings.effort] * lumpiness
-        self.has_bounds = bool(level.ledger and level.ledger.has_bounds)
-        size = max(count, min(count**2 + 1, FEWEST_LUMPY) * (lumpiness > 1))
-        self.budget = effort * WORK_FOR_ONE_SOURCE * size**WORK_GROWTH * min(size / 6, 1) ** 2
-        self.budget *= max(size / HUGE, 1) ** (HUGE_GROWTH - WORK_GROWTH)
+        self.effort, self.unlimited = Effort.of(level, settings.effort), replace(level, length=None)
         self.done, self.shakes = 0.0, 0
         self.has_steps = isinstance(level.price, Steps)
-        self.pool = (
-            Pool(count, self.rng) if self.has_steps and count <= MOST_POOLED_SOURCES else None
-        )
-        self.unlimited = replace(level, length=None)
-        self.population = int(
-            np.clip(self.budget / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS)
-        )
-        self.layout_share = float(np.interp(self.population, (1, MOST_RIVALS), LAYOUT_SHARES))
+        is_pooled = self.has_steps and len(level) <= MOST_POOLED_SOURCES
+        self.pool = Pool(len(level), self.rng) if is_pooled else None
 
     def progress(self) -> float:
         """The share of the work done, or of the time if that runs out sooner."""
         # The clock has no say at first, so that an ample time limit changes nothing.
-        return max(self.done / self.budget, (self.monitor.time_used() - 0.1) / 0.9)
+        return max(self.done / self.effort.work, (self.monitor.time_used() - 0.1) / 0.9)
 
     def first_trees(self) -> Rivals:
         """Half the rivals heed the limit from the start, and bend their trunks to it.
 
         The others learn of it only afterwards, and so give late sources lines of their own.
         """
-        carefree = int(self.population * CAREFREE_SHARE) * bool(self.level.length)
+        trees, until = self.effort.rivals, self.effort.layout_share
+        carefree = int(trees * CAREFREE_SHARE) * bool(self.level.length)
         if not carefree:
-            return self._within_bounds(
-                self._lay_out(self.level, self.population, self.layout_share)
-            )
-        split = self.layout_share * carefree / self.population
+            return self._within_bounds(self._lay_out(self.level, trees, until))
+        split = until * carefree / trees
         free = self._lay_out(self.unlimited, carefree, 0.7 * split)
         rivals = self._anneal(self._limited_again(free), split, 3)
-        others = self._lay_out(self.level, self.population - carefree, self.layout_share)
-        return self._within_bounds(rivals.mix(others, np.arange(self.population)))
+        others = self._lay_out(self.level, trees - carefree, until)
+        return self._within_bounds(rivals.mix(others, np.arange(trees)))
 
     def _within_bounds(self, rivals: Rivals) -> Rivals:
-        for mood in [*COOLING, Mood()] if self.has_bounds else []:
-            rivals = self._round(rivals, mood)
+        if self.level.ledger and self.level.ledger.has_bounds:
+            for mood in (*COOLING, Mood()):
+                rivals = self._round(rivals, mood)
         return rivals
 
     def _lay_out(self, finest: Level, trees: int, until: float) -> Rivals:
         """Anneal rival trees on the coarsest sources, and again after each refinement."""
         levels, start = coarsen(finest, FEWEST_SOURCES, self.monitor), self.progress()
         sizes = np.array([len(level) for level in levels])
-        share = sizes ** np.interp(self.population, (1, MOST_RIVALS), LEVEL_POWERS)
-        share *= (until - start) / share.sum()
-        counts = np.clip(
-            share * self.budget / (2 * sizes * LEVEL_ROUNDS), trees, MOST_RIVALS
-        ).astype(int)
+        share, counts = self.effort.by_level(sizes, until - start, trees)
         rivals = Rivals.star(levels[0]).relaxed(8 if finest.pressure else 0)
         rivals = rivals.select(np.zeros(counts[0], np.intp))
         for step, (level, end) in enumerate(zip(levels, start + share.cumsum())):
@@ -188,10 +141,7 @@ class _Run:
             if self.pool and (self.shakes % SHAKES_PER_POOLING == 0 or self.progress() >= end):
                 rivals = self._with_pooled(rivals, self.pool)
             if rivals.trees > 1:
-                rivals = self._crossed(rivals)
-                left = (1 - min(self.progress(), 1)) / (1 - self.layout_share)
-                fewest = min(self.population, max(3, self.population // 8))
-                rivals = _best(rivals, round(fewest * (self.population / fewest) ** left))
+                rivals = _best(self._crossed(rivals), self.effort.survivors(self.progress()))
         return rivals
 
     def _with_pooled(self, rivals: Rivals, pool: Pool) -> Rivals:

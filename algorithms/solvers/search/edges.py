@@ -27,21 +27,21 @@ class Edges:
     """Here a price counts the pressure that its line uses, since pipes change with their load."""
 
     def __init__(self, rivals: Rivals) -> None:
-        self.rivals, self.rates = rivals, rivals.rates
+        self.rivals, self.rates, self.crowding = rivals, rivals.rates, None
         if rivals.level.pressure:
+            self.crowding = rivals.level.pressure.crowding(rivals)
             self.rates = self.rates._replace(price=self.price_of(rivals.load), pull=rivals.pulls[0])
         self.price, self.weighted = self.rates.price, rivals.span.weighted
         self.toll = toll(self.rates, rivals.span)
-        self.crowding = rivals.level.pressure and rivals.level.pressure.crowding(rivals)
         self.has_tolls = np.ndim(self.toll) > 0
 
     def price_of(self, load: np.ndarray) -> np.ndarray:
-        """The load is spoilt."""
+        """It may overwrite the load."""
         level = self.rivals.level
         return level.price(load if level.pressure else np.abs(load, out=load))
 
     def repriced(self, nodes: np.ndarray, load: np.ndarray) -> np.ndarray:
-        """What each of the edges would cost more, with that much more load, which is spoilt."""
+        """What each of the edges would cost more, with that much more load. It overwrites that."""
         load += self.rivals.load[nodes]
         change = self.price_of(load)
         change -= self.price[nodes]

@@ -113,10 +113,9 @@ class Ledger:
         else:
             opening = 0 * opening  # They are spent like all else.
         tiny = np.tile(SUMMING / 10 * np.where(kind == FILLS, bound[0], whole), (trees, 1))
-        flat = (
-            table.ravel() for table in (bound, below, above, breach, opening, tiny + 1e-13 * whole)
-        )
-        return Terms(*flat, worth, rate[:, kind == UNSERVED].sum(axis=1))
+        tables = bound, below, above, breach, opening, tiny + 1e-13 * whole
+        per_flow = rate[:, kind == UNSERVED].sum(axis=1)
+        return Terms._make([*(table.ravel() for table in tables), worth, per_flow])
 
     def _shaken(
         self,

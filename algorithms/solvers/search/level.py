@@ -53,7 +53,7 @@ class Level:
         pressure = PressureRule(spots, gates) if spots.has_pressure else None
         price = spots.price.up_to(spots.flow.sum()) if pressure is None else pressure.prices
         revenue = np.where(spots.is_optional, spots.revenue, np.inf)
-        mains = pressure and pressure.mains
+        mains = pressure.mains if pressure else None
         ledger = Ledger.of(spots, space, places, gates, mains)
         sources = places, spots.flow, revenue, mains.is_old if mains else np.zeros(len(spots), bool)
         return cls(spots, space, gates, ledger, price, length, pressure, *sources, spots.stub_cost)

@@ -12,7 +12,7 @@ from ...model.spots import Spots
 from .gates import Gates
 from .mains import Mains
 from .pipe_prices import PipePrices
-from .rules import Tally
+from .rules import Ends, Tally
 
 if TYPE_CHECKING:
     from .rivals import Rivals
@@ -54,13 +54,13 @@ class PressureRule:
         coarse.allowance = np.minimum(self.allowance[a], self.allowance[b])
         return coarse
 
-    def base(self, rivals: Rivals, node: np.ndarray, end: Any) -> np.ndarray:
+    def base(self, rivals: Rivals, ends: Ends) -> np.ndarray:
         if rivals.space.outlets.has_lines:
-            base = rivals.gate_potentials[node // rivals.width, end.gate]
+            base = rivals.gate_potentials[ends.node // rivals.width, ends.gate]
         else:
-            base = self.mains.at_sink[end.gate]
-        if self.relief and len(new := np.flatnonzero(end.gate == self.gates.new)):
-            points = rivals.space.points(end.place[new])
+            base = self.mains.at_sink[ends.gate]
+        if self.relief and len(new := np.flatnonzero(ends.gate == self.gates.new)):
+            points = rivals.space.points(ends.place[new])
             base[new] = self._potential(self.hydraulics.new_sink_pressure, points)
         return base
 
@@ -75,7 +75,7 @@ class PressureRule:
     def _friction(self, rivals: Rivals, step: np.ndarray) -> np.ndarray:
         """The potential that each node needs if edges use so much, and no hilltop counts."""
         used, roots = step.copy(), rivals.roots
-        used[roots] = self.base(rivals, roots, rivals.marks.take(roots))
+        used[roots] = self.base(rivals, Ends(roots, *rivals.marks.take(roots)[:3]))
         return rivals.shape.sum_downstream(used)
 
     def needs(self, rivals: Rivals, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ from ...support.monitor import Monitor
 from .candidates import Candidates
 from .edges import Edges, End, toll
 from .moves import BEST_OUTLET, FIRST_FOOT, NEW_SINK, VOID, Moves
-from .rules import Rule, Tally
+from .rules import Ends, Rule, Tally
 
 PATH_NODES_PER_BATCH = 60_000
 # The change of a move that would give the same tree again.
@@ -216,7 +216,8 @@ class _Batch:
         shortcut = tally.used(self.shortcut, left)
         rest = tally.path[self.downstream] + tally.used(self.below_length, target)
         rest -= shortcut * (self.onto_left & (target != left))
-        rest[self.ending] = rule.base(self.rivals, cut[self.ending], self._ends(self.ending))
+        ends = (column[self.ending] for column in (cut, self.place, self.base, self.gate))
+        rest[self.ending] = rule.base(self.rivals, Ends(*ends))
         excess = self._reach(tally) + tally.used(self.link_length, cut) + rest
         bent = ~self.to_end & ~self.shape.contains(cut, tally.critical[target])
         bend = tally.used(self.bend, target) * bent
@@ -228,11 +229,6 @@ class _Batch:
             return strict * change + self._across_gates(tally, rest)
         # A target that carried the moved subtree no longer pulls with its multipliers.
         return strict * (change - tally.pull[cut] * bend * (self.target_side == 0))
-
-    def _ends(self, which: np.ndarray) -> Any:
-        return self.rivals.marks._make(
-            (self.place[which], self.base[which], self.gate[which], None)
-        )
 
     def _across_gates(self, tally: Tally, rest: np.ndarray) -> np.ndarray:
         """The pressure that lines use is in their price, but not that which their ends need."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -20,6 +20,15 @@ RIGID_GIVE = 0.1
 BREACH = 0.3
 
 
+class Ends(NamedTuple):
+    """Roots, each with any node of its tree, and the path that remains."""
+
+    node: np.ndarray
+    place: np.ndarray
+    base: np.ndarray
+    gate: np.ndarray
+
+
 class Rule(Protocol):
     @property
     def row(self) -> int | None:
@@ -28,8 +37,8 @@ class Rule(Protocol):
     def tally(self, rivals: Rivals) -> Tally:
         """How the trees stand under the rule."""
 
-    def base(self, rivals: Rivals, node: np.ndarray, end: Any) -> np.ndarray:
-        """What is used beyond the roots at which these nodes' branches would end."""
+    def base(self, rivals: Rivals, ends: Ends) -> np.ndarray:
+        """What is used beyond these roots."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,8 +141,8 @@ class LengthRule:
             breach = rigour * BREACH * rivals.typical * (shape.sum_downstream(can_move * 1) == 0)
         return Tally(shape, *prices, path, excess, give, detour, weight[shape.next], rigour, breach)
 
-    def base(self, rivals: Rivals, node: np.ndarray, end: Any) -> np.ndarray:
-        return end.base
+    def base(self, rivals: Rivals, ends: Ends) -> np.ndarray:
+        return ends.base
 
     def merged(self, a: np.ndarray, b: np.ndarray, shortest: np.ndarray) -> LengthRule:
         """For coarser sources, each of which stands for a[i] and b[i], which may be the same."""
