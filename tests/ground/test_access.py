@@ -13,6 +13,7 @@ from gathernet.algorithms import (
     CostModel,
     CostRaster,
     Crossings,
+    GatherNetWarning,
     InputError,
     Lines,
     Obstacles,
@@ -206,3 +207,13 @@ def test_an_evaluation_tells_of_lines_outside_the_boundary():
     )
     assert net.cost == pytest.approx(1000)
     assert net.warnings[0].startswith("About 200.0 m of line lie outside the boundary.")
+
+
+def test_a_well_leaves_alone_if_the_shared_way_would_break_its_limit():
+    wells, reserve = [(0, 0), (-150, 0)], box(-1000, -900, 820, 900)
+    options = {"obstacles": [reserve], "cost": CostModel(1, 0, 1), "effort": "quick"}
+    with pytest.warns(GatherNetWarning, match="inside an obstacle"):
+        free = design_network(wells, [(-3000, 0)], **options)
+        tight = design_network(wells, [(-3000, 0)], max_path=[0, 2851], **options)
+    assert free.path_length[1] > 3000
+    assert tight.path_length[1] == pytest.approx(2850, abs=0.1)

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...model.spots import Spots
 from ...support.errors import UnreachableError, listing
-from ...support.geometry import closest_on_segment, norm, subdivide
+from ...support.geometry import as_xy, closest_on_segment, norm, subdivide
+from ...support.monitor import Monitor
 from .areas import far_layers
 from .land import Land
-from .region import Region
+from .region import Region, Segments
 from .spurs import Spurs, find_spurs
 from .stubs import Stubs
 from .ways_out import nearest_exits, shared_ways_out
 
 # In metres. No way out of an obstacle is sought beyond a region as wide as this.
 WIDEST = 2e6
+# The route from a way out is not known yet. It is taken to be up to this many times as long as
+# the straight line. A path that grows by fewer metres than LONGER has not grown.
+DETOUR, LONGER = 1.1, 0.01
 
 
 class Entrances:
@@ -36,7 +42,7 @@ class Entrances:
         tie_ins = subdivide(outlets.start[lines], outlets.end[lines], land.region.diagonal / 200)[2]
         drains = np.concatenate([sinks.stubs.end, tie_ins, spots.point if new_sinks else []])
         price = float(spots.unit_price(np.median(spots.flow)))
-        sources.leave_barriers(drains, spots.junction_cost / max(price, 1e-100))
+        sources.leave_barriers(drains, spots.junction_cost / max(price, 1e-100), spots.limit)
         if land.corridors and land.only:
             ends = sources.stubs.end[~sources.stuck], sinks.stubs.end
             for points, spurs in zip(
@@ -47,6 +53,33 @@ class Entrances:
         self.of_sinks = sinks.stubs.parted(land.region.near / 3)
         field = Region.around(np.append(spots.point, outlets.sinks))
         self.warnings = [*far_layers(land.terrain, field), *sources.warnings, *sinks.warnings]
+
+
+def _shared(
+    alone: Stubs,
+    rims: Sequence[Segments],
+    least_gain: float,
+    limit: np.ndarray,
+    drains: np.ndarray,
+    monitor: Monitor,
+) -> Stubs:
+    """Shared ways out, but for the points whose longer path might then break their limit."""
+    points, exits, index = alone.point[: alone.count], alone.end, cKDTree(as_xy(drains))
+
+    def path(stubs: Stubs) -> np.ndarray:
+        return stubs.length + index.query(as_xy(stubs.end))[0]
+
+    sharing = np.arange(alone.count)
+    while len(sharing):
+        own = points[sharing], exits[sharing], [rims[i] for i in sharing]
+        leaves_alone = ~np.isin(np.arange(alone.count), sharing)
+        stubs = shared_ways_out(*own, least_gain, monitor).among(points, sharing)
+        stubs = stubs.extended(np.where(leaves_alone, exits, np.nan))
+        at_risk = (path(stubs) > path(alone) + LONGER) & (DETOUR * path(stubs) > limit)
+        if not at_risk.any():
+            return stubs
+        sharing = sharing[~at_risk[sharing]]
+    return alone
 
 
 def _is_cramped(land: Land, points: np.ndarray) -> bool:
@@ -76,7 +109,9 @@ class _Points:
         self._is_optional, self.stuck = is_optional, np.zeros(len(points), bool)
         self.stubs, self.warnings = Stubs.none(points), list[str]()
 
-    def leave_barriers(self, partners: np.ndarray, least_gain: float | None = None) -> None:
+    def leave_barriers(
+        self, partners: np.ndarray, least_gain: float | None = None, limit: Any = np.inf
+    ) -> None:
         """With the `least_gain` in metres that pays for a junction, points share their ways."""
         land, barriers = self._land, self._land.barriers
         self._footing(self._point, "stand on")
@@ -86,7 +121,8 @@ class _Points:
             exits = nearest_exits(points, rims, partners, land, to_all=least_gain is None)
             stubs = Stubs.none(points).extended(exits)
             if least_gain is not None:
-                shared = shared_ways_out(points, exits, rims, least_gain, land.monitor)
+                limits = np.broadcast_to(limit, len(self._point))[covered]
+                shared = _shared(stubs, rims, least_gain, limits, partners, land.monitor)
                 stubs = shared if np.isfinite(self._over_raster(shared)).all() else stubs
             self.stubs = stubs.among(self._point, covered)
             self._warn_of_depth(covered)
