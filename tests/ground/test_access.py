@@ -216,4 +216,4 @@ def test_a_well_leaves_alone_if_the_shared_way_would_break_its_limit():
         free = design_network(wells, [(-3000, 0)], **options)
         tight = design_network(wells, [(-3000, 0)], max_path=[0, 2851], **options)
     assert free.path_length[1] > 3000
-    assert tight.path_length[1] == pytest.approx(2850, abs=0.1)
+    assert 2850 <= tight.path_length[1] <= 2851

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ...ground.space import Rates
 from ...support.binary_trees import Shape
 from ...support.geometry import SAME_SPOT
 
@@ -18,6 +19,9 @@ LEAST_ROOM = 1e-5
 # Where junctions cost money, a path through sources alone can only be shortened by rerouting it.
 RIGID_GIVE = 0.1
 BREACH = 0.3
+# Where a sink costs money, a path that is this share over its limit is likely to cost a sink.
+# So is one whose direct route is over by the second share.
+SINKS_WORTH, STRANDED = 0.15, 0.01
 
 
 class Ends(NamedTuple):
@@ -57,6 +61,8 @@ class Tally:
     rigour: float  # how many times its likely cost an excess is charged
     breach: np.ndarray | None = None  # what any excess costs a source whose path cannot give
     in_price: bool = False  # whether a line's price already counts what it uses, as a pipe's does
+    least_stiffness: Any = 0.0
+    stranded: Any = 0.0  # the charge on a source that no line to its root could bring within
 
     @cached_property
     def critical(self) -> np.ndarray:
@@ -66,7 +72,8 @@ class Tally:
     @cached_property
     def stiffness(self) -> np.ndarray:
         """How fast a source's multiplier must rise for each unit taken out of its path."""
-        return self.rigour / (self.flex * self.shape.sum_downstream(self.give) + 1e-100)
+        likely = 1 / (self.flex * self.shape.sum_downstream(self.give) + 1e-100)
+        return self.rigour * np.maximum(likely, self.least_stiffness)
 
     def used(self, length: np.ndarray, edge: np.ndarray) -> np.ndarray:
         return length if self.rate is None else length * self.rate[edge]
@@ -94,7 +101,7 @@ class Tally:
         return change - pull * (excess - self.worst[node]) if self.in_price else change
 
     def charge(self) -> np.ndarray:
-        charge = penalty(self.multiplier, self.stiffness, self.excess)
+        charge = penalty(self.multiplier, self.stiffness, self.excess) + self.stranded
         return charge if self.breach is None else charge + self.breach * (self.excess > 0)
 
     def stepped(self) -> np.ndarray:
@@ -139,7 +146,23 @@ class LengthRule:
             can_move = _can_move(rivals)
             give *= np.where(can_move | can_move[shape.next], 1, RIGID_GIVE)
             breach = rigour * BREACH * rivals.typical * (shape.sum_downstream(can_move * 1) == 0)
-        return Tally(shape, *prices, path, excess, give, detour, weight[shape.next], rigour, breach)
+        yielding = give, detour, weight[shape.next], rigour, breach
+        tally = Tally(shape, *prices, path, excess, *yielding)
+        return self._heeding_sinks(rivals, tally) if rivals.level.spots.choice.is_open else tally
+
+    def _heeding_sinks(self, rivals: Rivals, tally: Tally) -> Tally:
+        """The nearest sink may be shut, full or not yet built, and then no straightening helps."""
+        spots, limit = rivals.level.spots, rivals.per_node(self.limit, np.inf)
+        fee = max(spots.outlets.cost.max(initial=0), spots.choice.new_sink_cost)
+        late, stranded = np.flatnonzero(tally.excess > 0), np.zeros(len(limit))
+        root, ones = rivals.shape.root[late], np.ones(len(late))
+        direct = rivals.space.span(rivals.place[late], rivals.place[root], Rates(ones, 1e3 * ones))
+        over = np.minimum(direct.length + rivals.marks.base[root] - limit[late], tally.excess[late])
+        stranded[late] = np.clip(over / (STRANDED * limit[late]), 0, 1)
+        stranded *= tally.rigour * (fee + rivals.typical)
+        return replace(
+            tally, least_stiffness=2 * fee / (SINKS_WORTH * limit) ** 2, stranded=stranded
+        )
 
     def base(self, rivals: Rivals, ends: Ends) -> np.ndarray:
         return ends.base
