@@ -19,7 +19,7 @@ WORK_GROWTH = 0.92
 HUGE, HUGE_GROWTH = 10_000, 0.8
 # Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
 LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
-# With those even a few sources make a puzzle, so they get the work of up to this many.
+# With those even a few sources make a puzzle, so at quick effort they count as up to this many.
 FEWEST_LUMPY = 12
 WORK_PER_RIVAL_SOURCE = 240
 MOST_RIVALS = 48
@@ -45,9 +45,10 @@ class Effort(NamedTuple):
     @classmethod
     def of(cls, level: Level, name: str) -> Effort:
         lumpiness, count = _lumpiness(level), len(level)
-        size = max(count, min(count**2 + 1, FEWEST_LUMPY) * (lumpiness > 1))
-        work = WORK[name] * lumpiness * WORK_FOR_ONE_SOURCE * size**WORK_GROWTH
-        work *= min(size / 6, 1) ** 2 * max(size / HUGE, 1) ** (HUGE_GROWTH - WORK_GROWTH)
+        work = WORK[name] * lumpiness * _usual_work(count)
+        if lumpiness > 1:
+            puzzle = lumpiness * _usual_work(min(count**2 + 1, FEWEST_LUMPY))
+            work = max(work, puzzle * (WORK["quick"] * WORK[name]) ** 0.5)
         rivals = int(np.clip(work / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS))
         layout_share = float(np.interp(rivals, (1, MOST_RIVALS), LAYOUT_SHARES))
         finalists = int(np.clip(FINALIST_SOURCES * WORK[name] ** 0.5 / count, 1, MOST_FINALISTS))
@@ -64,6 +65,11 @@ class Effort(NamedTuple):
         left = (1 - min(progress, 1)) / (1 - self.layout_share)
         fewest = min(self.rivals, max(3, self.rivals // 8))
         return round(fewest * (self.rivals / fewest) ** left)
+
+
+def _usual_work(count: int) -> float:
+    work = WORK_FOR_ONE_SOURCE * count**WORK_GROWTH * min(count / 6, 1) ** 2
+    return work * max(count / HUGE, 1) ** (HUGE_GROWTH - WORK_GROWTH)
 
 
 def _lumpiness(level: Level) -> float:
