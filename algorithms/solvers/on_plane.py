@@ -19,7 +19,7 @@ from .search.anneal import search
 from .search.sketch import Sketch
 
 # On a small, degenerate field the paper's method now and then wins, and it costs little to ask.
-PAPER_RIVAL_SOURCES = {"quick": 20, "normal": 50, "thorough": 1_000}
+PAPER_RIVAL_SOURCES = {"quick": 20, "normal": 20, "thorough": 1_000}
 # Under pressure the best few trees get more turns of sizing and placing: so many sources in all.
 TURNS = {"quick": 300, "normal": 4_000, "thorough": 30_000}
 MOST_TURNS = 100

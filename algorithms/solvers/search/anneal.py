@@ -27,6 +27,7 @@ FEWEST_SOURCES = 20
 CAREFREE_SHARE = 0.5
 RELEASED_SHARE = 0.2
 FINAL_RIGOUR = 10
+SETTLED = 5e-5
 MOST_POOLED_SOURCES = 400
 SHAKES_PER_POOLING = 6
 
@@ -44,7 +45,9 @@ def search(
             rivals = run.improve(rivals, end)
             stages.append((f"improvement {quarter}", sketch(_best(rivals, 1))))
             both = rivals.mix(finalists, np.arange(rivals.trees + finalists.trees))
-            finalists = _distinct(both, effort.finalists, run.rng)
+            before, finalists = finalists, _distinct(both, effort.finalists, run.rng)
+            if effort.is_smooth and quarter > 1 and _is_settled(rivals, before):
+                break
     doubt = effort.doubt * finalists.typical * len(spots)
     trees = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
     return Found(stages, [sketch(finalists.select(np.array([tree]))) for tree in trees])
@@ -59,6 +62,12 @@ def _distinct(rivals: Rivals, count: int, rng: np.random.Generator) -> Rivals:
     shape = rivals.per_tree(np.sin(carried) * lines * rivals.is_built).round(8)
     ranked = np.argsort(rivals.score, kind="stable")
     return rivals.select(ranked[np.sort(np.unique(shape[ranked], return_index=True)[1])[:count]])
+
+
+def _is_settled(rivals: Rivals, earlier: Rivals) -> bool:
+    """Whether half the trees have come to the best score, and an earlier one had it already."""
+    scores = np.median(rivals.score), earlier.under(rivals.level).score[0]
+    return rivals.trees > 4 and max(scores) < rivals.score.min() * (1 + SETTLED)
 
 
 def _best(rivals: Rivals, count: int) -> Rivals:

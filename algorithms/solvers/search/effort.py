@@ -19,6 +19,7 @@ WORK_GROWTH = 0.92
 HUGE, HUGE_GROWTH = 10_000, 0.8
 # Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
 LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
+SMOOTH_WORK = 0.82
 # With those even a few sources make a puzzle, so at quick effort they count as up to this many.
 FEWEST_LUMPY = 12
 WORK_PER_RIVAL_SOURCE = 240
@@ -40,7 +41,7 @@ class Effort(NamedTuple):
     rivals: int
     layout_share: float
     finalists: int
-    doubt: float
+    is_smooth: bool
 
     @classmethod
     def of(cls, level: Level, name: str) -> Effort:
@@ -52,7 +53,11 @@ class Effort(NamedTuple):
         rivals = int(np.clip(work / (WORK_PER_RIVAL_SOURCE * count), 1, MOST_RIVALS))
         layout_share = float(np.interp(rivals, (1, MOST_RIVALS), LAYOUT_SHARES))
         finalists = int(np.clip(FINALIST_SOURCES * WORK[name] ** 0.5 / count, 1, MOST_FINALISTS))
-        return cls(work, rivals, layout_share, finalists, DOUBT if lumpiness == 1 else LUMPY_DOUBT)
+        return cls(work, rivals, layout_share, finalists, lumpiness < 1)
+
+    @property
+    def doubt(self) -> float:
+        return DOUBT if self.is_smooth else LUMPY_DOUBT
 
     def by_level(self, sizes: np.ndarray, share: float, trees: int) -> tuple[np.ndarray, ...]:
         """Each level's part of a share of the work, and the trees that it can afford."""
@@ -74,6 +79,8 @@ def _usual_work(count: int) -> float:
 
 def _lumpiness(level: Level) -> float:
     spots = level.spots
-    is_lumpy = spots.junction_cost or level.ledger or spots.has_pressure
-    work = STEPPED_WORK if isinstance(spots.price, Catalogue) else LUMPY_WORK if is_lumpy else 1
+    has_steps = isinstance(spots.price, Catalogue)
+    if not (has_steps or spots.junction_cost or level.ledger or spots.has_pressure):
+        return SMOOTH_WORK
+    work = STEPPED_WORK if has_steps else LUMPY_WORK
     return max(work * min(1, (100 / len(spots)) ** 0.4), 1)
