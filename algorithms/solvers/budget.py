@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
 from ..model.spots import Spots
+from ..support.errors import NoFitError
 from ..support.monitor import Monitor
 from .ground import Ground
 
 MOST_SEARCHES = 4
 # An estimate that is off by less than this share leaves too little of the budget to matter.
 CLOSE = 0.005
+# With this share of the budget unspent, the chosen sources are designed for once more.
+AMPLE = 0.02
 
 
 def search_within_budget(
@@ -34,7 +39,27 @@ def search_within_budget(
             optimism = final.spots.estimate / final.cost
         else:
             break
-    return min(found, key=lambda stages: stages[-1][1].rank)
+    best = min(found, key=_rank)
+    if monitor.expired() or not 0 < best[-1][1].cost < budget * (1 - AMPLE):
+        return best
+    return min(best, _for_the_same(best, ground, spots, settings, monitor.part(0.98, 1)), key=_rank)
+
+
+def _rank(stages: Stages) -> tuple[float, ...]:
+    return stages[-1][1].rank
+
+
+def _for_the_same(
+    best: Stages, ground: Ground, spots: Spots, settings: Settings, monitor: Monitor
+) -> Stages:
+    """A search that weighs revenue first is careless of money that is left over."""
+    chosen = spots.only(np.isin(spots.number, best[-1][1].spots.number))
+    compulsory = replace(chosen, revenue=None, choice=replace(chosen.choice, budget=None))
+    try:
+        *stages, (name, final) = ground.search(compulsory, settings, monitor)
+    except NoFitError:
+        return best
+    return [*stages, (name, replace(final, spots=replace(final.spots, choice=spots.choice)))]
 
 
 def _is_underspent(final: Layout, spots: Spots) -> bool:

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..ground.plane.finish import polish, tidy
+from ..ground.plane.finish import polish
+from ..ground.plane.tidy import tidy
 from ..model.layout import Layout, Stages
 from ..model.spots import Spots
 from ..support.errors import InputError

@@ -179,3 +179,11 @@ def test_two_new_sinks_may_share_a_site():
     options = {"new_sinks": 2, "new_sink_capacity": 10, "new_sink_cost": 100}
     net = design_network([(0, 0), (0, 0)], [], [7, 7], **options, **LENGTH)
     assert (list(net.sink_load), net.cost) == ([7, 7], pytest.approx(200))
+
+
+def test_an_ample_budget_serves_even_the_smallest_flow_and_is_not_spent():
+    sources, flows = field(15, 3)[0], np.logspace(-2, 6, 15)
+    everyone = design_network(sources, SINK, flows, **LENGTH)
+    net = design_network(sources, SINK, flows, budget=1e9, **LENGTH)
+    assert net.served.all()
+    assert net.cost < 1.01 * everyone.cost

@@ -74,6 +74,9 @@ class Ledger:
         self.has_bounds = bool(len(self._kind) > 2 or choice.new_sinks or self.has_budget)
         self.can_fill = bool((gates.capacity < total).any() or self.has_root_accounts or self.mains)
         self._worth = money / (np.nansum(spots.revenue) or 1) if self.has_budget else 1.0
+        # Within a budget, no saving may outweigh even the smallest revenue.
+        least = spots.revenue[np.nan_to_num(spots.revenue) > 0].min(initial=np.inf)
+        self._thrift = float(np.clip(0.1 * STRICT * least * self._worth / money, 1e-5, 1))
 
     @classmethod
     def of(
@@ -112,6 +115,7 @@ class Ledger:
             breach[:, kind == SPENT] = 0
         else:
             opening = 0 * opening  # They are spent like all else.
+            below[:, kind == SPENT] *= np.where(firm < STRICT, 1, self._thrift)
         tiny = np.tile(SUMMING / 10 * np.where(kind == FILLS, bound[0], whole), (trees, 1))
         tables = bound, below, above, breach, opening, tiny + 1e-13 * whole
         per_flow = rate[:, kind == UNSERVED].sum(axis=1)
