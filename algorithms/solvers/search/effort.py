@@ -18,7 +18,8 @@ WORK_GROWTH = 0.92
 # Beyond this many sources the work grows more slowly still.
 HUGE, HUGE_GROWTH = 10_000, 0.8
 # Costs that come in lumps get so many times the work at 100 sources, and less on larger fields.
-LUMPY_WORK, STEPPED_WORK = 2.5, 4.0
+# Steps with no junctions to ease them are the hardest.
+LUMPY_WORK, PACKING_WORK = 2.5, 4.0
 SMOOTH_WORK = 0.82
 # With those even a few sources make a puzzle, so at quick effort they count as up to this many.
 FEWEST_LUMPY = 12
@@ -82,5 +83,5 @@ def _lumpiness(level: Level) -> float:
     has_steps = isinstance(spots.price, Catalogue)
     if not (has_steps or spots.junction_cost or level.ledger or spots.has_pressure):
         return SMOOTH_WORK
-    work = STEPPED_WORK if has_steps else LUMPY_WORK
+    work = PACKING_WORK if has_steps and spots.junction_cost == np.inf else LUMPY_WORK
     return max(work * min(1, (100 / len(spots)) ** 0.4), 1)

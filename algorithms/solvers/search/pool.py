@@ -16,7 +16,7 @@ from ...support.binary_trees import Shape
 from ...support.partition import cheapest_partition
 from .rivals import Marks, Rivals
 
-MOST_NODES = 1_500_000
+MOST_NODES = 600_000
 
 
 class _Branch(NamedTuple):
