@@ -130,7 +130,8 @@ class LengthRule:
     @classmethod
     def of(cls, limit: np.ndarray, shortest: np.ndarray, reach: float) -> LengthRule:
         """Finite, and never quite tight: a path with no room at all needs an endless pull."""
-        return cls(np.clip(limit, shortest * (1 + LEAST_ROOM) + SAME_SPOT, 1e6 * reach), shortest)
+        least = np.maximum(shortest * (1 + LEAST_ROOM), SAME_SPOT)
+        return cls(np.clip(limit, least, 1e6 * reach), shortest)
 
     def tally(self, rivals: Rivals) -> Tally:
         shape, weight = rivals.shape, rivals.rates.price + rivals.rates.pull
