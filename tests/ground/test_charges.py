@@ -129,7 +129,7 @@ def test_only_a_line_that_is_along_a_corridor_pays_its_factor():
 def test_corridors_meet_at_shared_vertices_and_touching_ends_but_not_at_bridges():
     main, side = [(0, 0), (400, 0), (1000, 0)], [(400, -200), (400, 0), (400, 200)]
     touching, bridge = [(700, 0.004), (700, 300)], [(200, -100), (200, 100)]
-    short, again = [(900, 0.5), (900, 300)], [(100, 0), (300, 0)]
+    short, again = [(900, 1.5), (900, 300)], [(100, 0), (300, 0)]
     roads = Corridors([main, side, touching, bridge, short, again], [1, 1, 1, 1, 1, 0.5])
     graph = land(corridors=roads).corridors
     piece = components(len(graph.point), graph.a, graph.b)

@@ -33,7 +33,8 @@ class CorridorGraph(NamedTuple):
             steps = Segments(point[:-1], point[1:]).within(region)[1]
             near = np.isin(part, part[steps[part[steps] == part[steps + 1]]])
             point, part, is_drawn = point[near], part[near], is_drawn[near]
-        lines = without_repeats(noded(point, part, is_drawn), corridors.factors)
+        lines = noded(point, part, is_drawn, corridors.snap_tolerance)
+        lines = without_repeats(lines, corridors.factors)
         return cls(*lines[:3], corridors.factors[lines.part], corridors.only)
 
     @property

@@ -1,4 +1,4 @@
-"""Join drawn lines where they share a vertex or an end touches, and nowhere else."""
+"""Join drawn lines where they share a vertex or an end comes close, and nowhere else."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import least_per_group
-from ...support.geometry import SegmentIndex, norm, same_spots
+from ...support.arrays import components, least_per_group
+from ...support.geometry import SAME_SPOT, SegmentIndex, norm, same_spots
 from .region import Segments
 
 # An end this many metres from a line touches it: snapping in another CRS misses by less.
@@ -27,8 +27,8 @@ class Noded(NamedTuple):
         return Segments(self.point[self.a], self.point[self.b])
 
 
-def noded(point: np.ndarray, part: np.ndarray, may_meet: np.ndarray) -> Noded:
-    """From the vertices of all lines. Nothing moves: a short edge closes the gap at a touch."""
+def noded(point: np.ndarray, part: np.ndarray, may_meet: np.ndarray, snap: float = 0) -> Noded:
+    """From the vertices of all lines. Nothing moves: a short edge closes each gap at an end."""
     node, drawn = np.arange(len(point)), np.flatnonzero(may_meet)
     if len(drawn):
         node[drawn] = drawn[same_spots(point[drawn])]
@@ -40,7 +40,23 @@ def noded(point: np.ndarray, part: np.ndarray, may_meet: np.ndarray) -> Noded:
     end, edge, foot = SegmentIndex(*lines.edges).within(point[ends], TOUCHING)
     end = ends[end]
     other = (lines.a[edge] != node[end]) & (lines.b[edge] != node[end])
-    return _joined(lines, node[end[other]], part[end[other]], edge[other], foot[other])
+    lines = _joined(lines, node[end[other]], part[end[other]], edge[other], foot[other])
+    return _snapped(lines, node[ends], part[ends], snap) if snap > TOUCHING else lines
+
+
+def _snapped(lines: Noded, ends: np.ndarray, part: np.ndarray, reach: float) -> Noded:
+    """Tie each end once to every piece within reach, unless they already meet within that reach."""
+    end, edge, foot = SegmentIndex(*lines.edges).within(lines.point[ends], reach + SAME_SPOT)
+    at, contact = lines.point[ends[end]], np.tile(np.arange(len(end)), 2)
+    node = np.append(lines.a[edge], lines.b[edge])
+    is_near = norm(lines.point[node] - at[contact]) <= reach
+    contact, node = contact[is_near], node[is_near]
+    key = (end[contact].astype(np.int64) << 32) + node
+    _, first, which = np.unique(key, return_index=True, return_inverse=True)
+    gap = norm(foot - at)
+    tie = least_per_group(components(len(end), contact, contact[first][which]), gap)
+    tie = tie[gap[tie] > TOUCHING]
+    return _joined(lines, ends[end[tie]], part[end[tie]], edge[tie], foot[tie])
 
 
 def _joined(

@@ -29,9 +29,7 @@ class Obstacles(Features):
         names: Sequence[str] | None = None,
         label: str = "the obstacles",
     ) -> None:
-        if not (isinstance(buffer, Real) and 0 <= buffer < math.inf):
-            raise InputError(f"The obstacle buffer is {buffer!r}. Give 0 or more metres.")
-        self.buffer: float = float(buffer)
+        self.buffer = _metres("obstacle buffer", buffer)
         super().__init__(geometries, names, label)
 
 
@@ -77,6 +75,7 @@ class Corridors(Features):
     """Lines along which a new line pays their factor in place of the ground's.
 
     With `only`, new lines keep to them, but for a straight spur from each source and sink.
+    An end joins the corridors within `snap_tolerance` metres.
     """
 
     noun, kinds = "corridor", (LineString,)
@@ -88,7 +87,9 @@ class Corridors(Features):
         only: bool = False,
         names: Sequence[str] | None = None,
         label: str = "the corridors",
+        snap_tolerance: float = 1.0,
     ) -> None:
+        self.snap_tolerance = _metres("snap tolerance", snap_tolerance)
         super().__init__(lines, names, label)
         self.factors, self.only = self._per_part(factors, "factor"), bool(only)
         if self.only and not any(part.length for part in self.parts):
@@ -125,3 +126,9 @@ class Crossings(Features):
     ) -> None:
         super().__init__(lines, names, label)
         self.costs = self._per_part(costs, "cost", may_be_zero=True)
+
+
+def _metres(what: str, value: float) -> float:
+    if not (isinstance(value, Real) and 0 <= value < math.inf):
+        raise InputError(f"The {what} is {value!r}. Give 0 or more metres.")
+    return float(value)
