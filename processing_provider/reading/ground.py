@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from typing import Any, Callable
 
 from ...algorithms.model.terrain import (
@@ -55,7 +56,8 @@ def _corridors(job: Job, frame: Frame) -> Corridors | None:
     if common is None and not job.given("CORRIDOR_FACTOR_FIELD"):
         common = 1.0
     factors = shapes.amounts("CORRIDOR_FACTOR_FIELD", common)
-    return _carried(shapes, Corridors, shapes.lines(), factors, job.flag("CORRIDORS_ONLY"))
+    kind = partial(Corridors, snap_tolerance=job.amount("SNAP_TOLERANCE"))
+    return _carried(shapes, kind, shapes.lines(), factors, job.flag("CORRIDORS_ONLY"))
 
 
 def _crossings(job: Job, frame: Frame) -> Crossings | None:

@@ -84,3 +84,12 @@ def test_layers_together_under_pressure():
 )
 def test_a_bad_feature_is_named(layers, words):
     assert words in refusal(**one_well(**layers()))
+
+
+@pytest.mark.parametrize(("tolerance", "cost"), [({}, 4000), ({"SNAP_TOLERANCE": 0.2}, 10_000)])
+def test_a_gap_between_streets_closes_within_the_snap_tolerance(tolerance, cost):
+    halves = [(500, 2000), (2500, 2000)], [(2500.3, 2000), (4500, 2000)]
+    detour = [(500, 2000), (500, 5000), (4500, 5000), (4500, 2000)]
+    streets = shapes("LineString", [LineString(line) for line in (*halves, detour)])
+    design = run(**one_well(CORRIDORS=streets, CORRIDORS_ONLY=True, **tolerance))
+    assert design["TOTAL_COST"] == approx(cost, rel=1e-3)
