@@ -1,0 +1,45 @@
+"""Benchmark cases of every kind stay close to their references.
+
+The search counts its work and does not time it, so these costs are the same on any machine.
+"""
+
+import pytest
+from cases import read_cases
+
+from gathernet.algorithms import design_network
+from gathernet.algorithms.solvers.search import anneal
+
+# The most that each may cost above its reference, in percent. Some references can be beaten.
+MOST_GAP = {
+    "small9-12": 0.01,
+    "paper50-1-21000": 0.05,
+    "free100-3": 0.1,
+    "uniform200": 0.3,
+    "gas50": -0.3,
+    "oil50": 0.0,
+    "tees80": 0.05,
+    "prizes80": -7.9,
+    "capacity50": -0.3,
+    "sites60": 0.05,
+    "newsinks60": 0.05,
+    "steps80": 0.05,
+}
+
+
+pytestmark = pytest.mark.filterwarnings("ignore::gathernet.algorithms.GatherNetWarning")
+
+
+def gap(root, name):
+    (case,) = (case for case in read_cases(root / "benchmarks/cases") if case.name == name)
+    return 100 * (case.cost(design_network(**case.arguments)) / case.reference - 1)
+
+
+@pytest.mark.parametrize("name", MOST_GAP)
+def test_a_case_stays_close_to_its_reference(root, name):
+    assert gap(root, name) <= MOST_GAP[name]
+
+
+@pytest.mark.parametrize("name", ["free100-3", "uniform200"])
+def test_the_first_annealing_alone_would_not_do(root, name, monkeypatch):
+    monkeypatch.setattr(anneal._Run, "improve", lambda self, trees, end: trees)
+    assert gap(root, name) > MOST_GAP[name]
