@@ -3,7 +3,7 @@
 import ast
 from importlib.util import resolve_name
 
-PARTS = ["support", "model", "ground", "solvers", "jobs", "api"]
+PARTS = ["support", "model", "ground", "search", "finish", "solvers", "jobs", "api"]
 
 
 def imports(root, path):

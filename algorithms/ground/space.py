@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..model.outlets import Foot, Outlets
-from ..support.binary_trees import Shape
+from ..support.binary_trees import BinaryTree
 
 
 class Span(NamedTuple):
@@ -23,7 +23,7 @@ class Rates(NamedTuple):
     """What lines pay for their routes. The last two are None on level ground."""
 
     price: np.ndarray  # for each weighted metre
-    pull: np.ndarray  # for each metre, to the sources whose rules bind
+    shadow_price: np.ndarray  # for each metre, to the sources whose rules bind
     ceiling: Any = None
     lift: Any = None  # for each metre by which the crest is above the ceiling
 
@@ -31,17 +31,17 @@ class Rates(NamedTuple):
         return Rates(*(None if column is None else column[which] for column in self))
 
     def value(self, span: Span) -> np.ndarray:
-        value = self.price * span.weighted + self.pull * span.length + span.toll
+        value = self.price * span.weighted + self.shadow_price * span.length + span.toll
         if self.lift is None:
             return value
         return value + self.lift * np.maximum(span.crest - self.ceiling, 0)
 
 
-class Standing(Protocol):
+class PlacedTrees(Protocol):
     """Binary trees that stand in a space. An edge takes the number of its upstream node."""
 
     @property
-    def shape(self) -> Shape: ...
+    def shape(self) -> BinaryTree: ...
 
     @property
     def place(self) -> np.ndarray: ...
@@ -58,7 +58,7 @@ class Standing(Protocol):
 
 
 class Space(Protocol):
-    """A tree has one line for each spot and each paid junction, so junctions are paid as tolls."""
+    """A tree has one line for each terminal and each paid junction, so junctions are paid as tolls."""
 
     outlets: Outlets
     feet: Foot  # places on the outlets: the sinks, and then some along existing lines
@@ -81,8 +81,10 @@ class Space(Protocol):
     def shortest(self, places: np.ndarray) -> np.ndarray:
         """The shortest possible path to a given sink; huge or infinite if there is none."""
 
-    def settle(self, trees: Standing, last: bool) -> np.ndarray:
+    def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         """Better places for all junctions. `last` marks the final step of a series."""
 
-    def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    def seam_cost(
+        self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray
+    ) -> np.ndarray:
         """What the upstream side pays when node a of `one` moves to node b of `two`; or NaN."""

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from ..model.instance import LEFT_OUT, ON_SINK, ROUNDING
 from ..model.layout import Layout
 from ..model.network import JUNCTION, SINK, SOURCE, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
-from ..model.spots import LEFT_OUT, ON_SINK, ROUNDING
 from ..support.geometry import SAME_SPOT, as_points, as_xy, same_spots
 from ..support.trees import Tree
 
 
 def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = None) -> Network:
-    """`connected` marks the sources that the layout's spots cover, if not all."""
-    whole = _Whole(problem, layout, connected)
-    tree, kept = whole.tree, whole.kept()
+    """`connected` marks the sources that the layout's terminals cover, if not all."""
+    full = _FullTree(problem, layout, connected)
+    tree, kept = full.tree, full.kept()
     if layout.pipes:
         # A drawn line may change its bore at a plain vertex.
-        pipe = whole.of_step(layout.pipes.size)
+        pipe = full.of_step(layout.pipes.size)
         kept[tree.next[(pipe != pipe[tree.next]) & ~tree.is_root]] = True
     # A dropped node has one child, so each line is a run of nodes that one kept node feeds.
     feeder = np.arange(tree.count)
@@ -29,35 +29,38 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
     bent = np.flatnonzero(~kept)
     bent = bent[np.lexsort((-tree.depth[bent], line[bent]))]
     owners, starts = np.unique(line[bent], return_index=True)
-    bends = dict(zip(owners.tolist(), np.split(as_xy(whole.point[bent]), starts[1:])))
-    lines, kind = Tree(tree.parent_among(kept)), whole.kind[kept]
-    length = np.bincount(line, whole.of_step(layout.length))
-    flows = _flows(problem, lines, kind, length, whole.base[kept])
-    unit_cost = whole.of_step(layout.price)[kept] * (length > 0)
-    size = whole.of_step(layout.pipes.size + 1)[kept] - 1 if layout.pipes else -1
+    bends = dict(zip(owners.tolist(), np.split(as_xy(full.point[bent]), starts[1:])))
+    lines, kind = Tree(tree.parent_among(kept)), full.kind[kept]
+    length = np.bincount(line, full.of_step(layout.length))
+    flows = _flows(problem, lines, kind, length, full.base[kept])
+    unit_cost = full.of_step(layout.price)[kept] * (length > 0)
+    size = full.of_step(layout.pipes.size + 1)[kept] - 1 if layout.pipes else -1
     return Network(
-        xy=as_xy(whole.point[kept]),
+        xy=as_xy(full.point[kept]),
         bends=bends,
         unit_cost=unit_cost,
         size=np.where(length > 0, size, -1),
         **flows,
-        **_line_costs(layout, whole, line, unit_cost),
+        **_line_costs(layout, full, line, unit_cost),
         **_ends(problem, kind, flows["flow"], flows["spot"]),
     )
 
 
-class _Whole:
-    """The layout with every source and sink as a node, and with no needless node on a spot."""
+class _FullTree:
+    """The layout with every source and sink as a node, and with no needless node on a terminal."""
 
     def __init__(self, problem: Problem, layout: Layout, connected: np.ndarray | None) -> None:
-        spots, outlets = layout.spots, layout.spots.outlets
+        instance, outlets = layout.instance, layout.instance.outlets
         sources, sinks = as_points(problem.sources), _all_sinks(problem, layout)
         self.given = given = len(sources) + len(sinks)
         self.point = np.concatenate([sources, sinks, layout.point])
         parent = np.append(np.full(given, -1), layout.parent + given)
         covered = np.arange(len(sources)) if connected is None else np.flatnonzero(connected)
-        on_sink, left_out = covered[spots.spot == ON_SINK], covered[spots.spot == LEFT_OUT]
-        parent[covered], parent[left_out] = spots.spot + given, -1
+        on_sink, left_out = (
+            covered[instance.terminal == ON_SINK],
+            covered[instance.terminal == LEFT_OUT],
+        )
+        parent[covered], parent[left_out] = instance.terminal + given, -1
         parent[on_sink] = len(sources) + outlets.nearest_sink(sources[on_sink]).segment
         roots = np.flatnonzero(layout.tree.is_root) + given
         parent[roots] = len(sources) + outlets.sink[layout.feet.segment]
@@ -104,7 +107,7 @@ class _Whole:
 
 def _all_sinks(problem: Problem, layout: Layout) -> np.ndarray:
     """A new sink that is not used stands on the first sink, or on a source if there is none."""
-    outlets = layout.spots.outlets
+    outlets = layout.instance.outlets
     sinks = np.append(as_points(problem.sinks), outlets.start[outlets.movable])
     unused = len(problem.sinks) + problem.choice.new_sinks - len(sinks)
     return np.append(sinks, np.full(unused, np.append(sinks, as_points(problem.sources[0]))[0]))
@@ -133,14 +136,14 @@ def _flows(
 
 
 def _line_costs(
-    layout: Layout, whole: _Whole, line: np.ndarray, unit_cost: np.ndarray
+    layout: Layout, full: _FullTree, line: np.ndarray, unit_cost: np.ndarray
 ) -> dict[str, Any]:
     def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(line, whole.of_step(values))
+        return np.bincount(line, full.of_step(values))
 
-    tariff = layout.spots.tariff
-    count, money = tariff.tolls(whole.point, np.where(whole.kind == TIE_IN, -1, whole.tree.parent))
-    added = tariff.surcharges(layout.point, layout.point[layout.tree.next])
+    surface = layout.instance.surface
+    count, money = surface.tolls(full.point, np.where(full.kind == TIE_IN, -1, full.tree.parent))
+    added = surface.surcharges(layout.point, layout.point[layout.tree.next])
     return {
         "line_cost": unit_cost * total(layout.weighted_length) + np.bincount(line, money),
         "crossings": np.bincount(line, count).astype(np.intp),

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.hydraulics import Hydraulics
+from ..model.instance import ROUNDING, Instance
 from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
-from ..model.spots import ROUNDING, Spots
 from ..support.errors import CheckError
 from ..support.geometry import SAME_SPOT, as_points
 from .pressures import check_pressures
@@ -16,16 +16,16 @@ from .pressures import check_pressures
 SUMMING = 1e-9
 
 
-def check_design(problem: Problem, spots: Spots, network: Network) -> None:
+def check_design(problem: Problem, instance: Instance, network: Network) -> None:
     """A tree that serves whom it must, within every limit and capacity, at the cost stated."""
-    order, lines = _roots_first(network), _Lines(spots, network)
+    order, lines = _roots_first(network), _Steps(instance, network)
     flow = _flows(problem, network, order)
     _check_paths(problem, network, order, lines.length)
-    _check_choice(problem, spots, network, flow)
+    _check_choice(problem, instance, network, flow)
     _require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
     _require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
     if isinstance(problem.price, Hydraulics):
-        check_pressures(problem, spots, network)
+        check_pressures(problem, instance, network)
         price = problem.price.prices[network.size]
     else:
         price = problem.price(flow)
@@ -34,10 +34,10 @@ def check_design(problem: Problem, spots: Spots, network: Network) -> None:
     _require(close and np.isfinite(cost), "its cost is misstated")
 
 
-class _Lines:
+class _Steps:
     """Each node's step toward the sink, and the ground's charges for what is built for it."""
 
-    def __init__(self, spots: Spots, network: Network) -> None:
+    def __init__(self, instance: Instance, network: Network) -> None:
         is_tie_in, count = network.kind == TIE_IN, len(network.parent)
         point, owner = as_points(network.xy).tolist(), list(range(count))
         parent = np.where(is_tie_in, -1, network.parent).tolist()
@@ -50,11 +50,13 @@ class _Lines:
         start, ahead = np.array(point), np.array(parent)
         end = np.where(ahead < 0, start, start[ahead])
         self.length = np.bincount(owner, np.abs(end - start))
-        self.length[is_tie_in] = spots.outlets.under(as_points(network.xy[is_tie_in])).base
+        self.length[is_tie_in] = instance.outlets.under(as_points(network.xy[is_tie_in])).base
         built = (network.length > 0)[owner] | (np.abs(end - start) > 10 * SAME_SPOT)
-        weighted = spots.tariff.weigh(start[built], end[built])
+        weighted = instance.surface.weigh(start[built], end[built])
         self.weighted = np.bincount(np.array(owner)[built], weighted, count)
-        self.crossings, self.toll = (column.sum() for column in spots.tariff.tolls(start, ahead))
+        self.crossings, self.toll = (
+            column.sum() for column in instance.surface.tolls(start, ahead)
+        )
 
 
 def _roots_first(network: Network) -> list[int]:
@@ -89,8 +91,8 @@ def _check_paths(problem: Problem, network: Network, order: list[int], length: n
     _require((network.slack[network.served] >= 0).all(), "a stated path is over its limit")
 
 
-def _check_choice(problem: Problem, spots: Spots, network: Network, flow: np.ndarray) -> None:
-    choice, outlets = problem.choice, spots.outlets
+def _check_choice(problem: Problem, instance: Instance, network: Network, flow: np.ndarray) -> None:
+    choice, outlets = problem.choice, instance.outlets
     left_out = network.parent[: len(problem.flows)] < 0
     _require(not np.isnan(choice.worth(problem.flows)[left_out]).any(), "a source is left out")
     load = flow[network.kind == SINK]

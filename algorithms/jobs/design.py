@@ -7,12 +7,13 @@ from typing import Callable
 
 import numpy as np
 
+from ..finish.sizing import sized, sized_anyhow
 from ..ground.lines.existing import find_outlets
+from ..model.instance import Instance
 from ..model.layout import Layout, Stages
 from ..model.network import Network, Stage
 from ..model.price import CostModel
 from ..model.problem import Problem, Settings
-from ..model.spots import Spots
 from ..solvers.baselines import spanning_tree
 from ..solvers.budget import search_within_budget
 from ..solvers.exact import solve_exactly
@@ -20,13 +21,12 @@ from ..solvers.ground import Ground
 from ..solvers.on_plane import PlainGround
 from ..solvers.on_terrain import ground_on
 from ..solvers.paper import follow_paper
-from ..solvers.sizing import sized, sized_anyhow
 from ..support.errors import InputError, NoFitError, listing
 from ..support.monitor import Monitor
 from .assemble import assemble
 from .check import check_design
+from .connection_costs import connection_costs
 from .pressures import pressure_faults, warn_of_pressures, with_pressures
-from .prospects import connection_costs
 from .screening import check_target, refuse_misfit, too_far, too_large
 from .weak_sources import too_weak
 
@@ -38,14 +38,14 @@ class Planner:
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.problem = problem
-        spots = Spots.of(problem, find_outlets(problem, monitor))
-        hopeless = too_large(spots, monitor)
-        check_target(spots)
-        self._ground = ground = _survey(problem, spots, monitor)
-        # A new sink may stand on any spot.
+        instance = Instance.of(problem, find_outlets(problem, monitor))
+        hopeless = too_large(instance, monitor)
+        check_target(instance)
+        self._ground = ground = _survey(problem, instance, monitor)
+        # A new sink may stand on any terminal.
         self._shortest = np.where(ground.stuck | bool(problem.choice.new_sinks), 0, ground.shortest)
-        self.shortest = spots.per_source(self._shortest)
-        weak = too_weak(problem, ground.spots, self._shortest, monitor)
+        self.shortest = instance.per_source(self._shortest)
+        weak = too_weak(problem, ground.instance, self._shortest, monitor)
         self._hopeless = hopeless | ground.stuck | weak
 
     def design(
@@ -59,20 +59,22 @@ class Planner:
         refuse_misfit(final)
         stages = tuple(Stage(name, _network(problem, layout, monitor)) for name, layout in layouts)
         network = stages[-1].network
-        check_design(problem, final.spots, network)
+        check_design(problem, final.instance, network)
         if problem.hydraulics:
-            warn_of_pressures(problem, final.spots, network, monitor)
+            warn_of_pressures(problem, final.instance, network, monitor)
         if not network.served.any():
             monitor.warn(_why_empty(problem))
         monitor.report(1)
         return replace(network, stages=stages, optimal=optimal)
 
-    def _candidates(self, problem: Problem, monitor: Monitor) -> Spots:
-        """The spots that could be served."""
-        spots = self._ground.spots.limited(problem.limits)
-        spots = spots.only(~(self._hopeless | too_far(problem, spots, self._shortest, monitor)))
-        check_target(spots)
-        return spots
+    def _candidates(self, problem: Problem, monitor: Monitor) -> Instance:
+        """The terminals that could be served."""
+        instance = self._ground.instance.limited(problem.limits)
+        instance = instance.only(
+            ~(self._hopeless | too_far(problem, instance, self._shortest, monitor))
+        )
+        check_target(instance)
+        return instance
 
     def direct_lines(self) -> Network | None:
         """A baseline: each source's own shortest line to a sink. None where it means nothing."""
@@ -80,56 +82,62 @@ class Planner:
 
     def spanning_tree(self) -> Network | None:
         """A baseline: the minimum spanning tree, which takes no notice of flows or limits."""
-        return self._baseline(lambda spots: self._ground.route(spanning_tree(spots)))
+        return self._baseline(lambda instance: self._ground.route(spanning_tree(instance)))
 
-    def _baseline(self, lay_out: Callable[[Spots], Layout]) -> Network | None:
-        spots = self._ground.spots
-        if self.problem.choice.is_open or spots.outlets.can_fill:
+    def _baseline(self, lay_out: Callable[[Instance], Layout]) -> Network | None:
+        instance = self._ground.instance
+        if self.problem.choice.is_open or instance.outlets.can_fill:
             return None
-        layout: Layout | None = lay_out(spots)
-        if layout and spots.has_pressure and len(spots):
+        layout: Layout | None = lay_out(instance)
+        if layout and instance.has_pressure and len(instance):
             layout = sized(layout, Monitor())
         network = layout and _network(self.problem, layout, Monitor())
         return network if network and np.isfinite(network.cost) else None
 
     def connection_costs(self, network: Network) -> np.ndarray:
         """About what connecting each source that is left out would add, alone. NaN if served."""
-        hopeless = self._ground.spots.per_source(self._hopeless) > 0
-        return np.where(hopeless, np.inf, connection_costs(self._ground.spots, network))
+        hopeless = self._ground.instance.per_source(self._hopeless) > 0
+        return np.where(hopeless, np.inf, connection_costs(self._ground.instance, network))
 
-    def _search(self, spots: Spots, settings: Settings, monitor: Monitor) -> Stages:
+    def _search(self, instance: Instance, settings: Settings, monitor: Monitor) -> Stages:
         try:
-            return search_within_budget(self._ground, spots, settings, monitor)
+            return search_within_budget(self._ground, instance, settings, monitor)
         except NoFitError as error:
-            raise NoFitError(" ".join([str(error), *self._faults_alone(spots, monitor)])) from None
+            raise NoFitError(
+                " ".join([str(error), *self._faults_alone(instance, monitor)])
+            ) from None
 
-    def _faults_alone(self, spots: Spots, monitor: Monitor) -> list[str]:
+    def _faults_alone(self, instance: Instance, monitor: Monitor) -> list[str]:
         """What goes wrong even on a line of its own for each source, as over a hilltop."""
-        spots = spots.only(~spots.is_optional & np.isfinite(self._ground.shortest[spots.number]))
-        if not spots.has_pressure or not len(spots):
+        instance = instance.only(
+            ~instance.is_optional & np.isfinite(self._ground.shortest[instance.number])
+        )
+        if not instance.has_pressure or not len(instance):
             return []
         faults = pressure_faults(
-            self.problem, _network(self.problem, self._ground.direct(spots), monitor)
+            self.problem, _network(self.problem, self._ground.direct(instance), monitor)
         )
         return ["On direct lines of the widest pipe:", *faults] if faults else []
 
-    def _solve(self, spots: Spots, settings: Settings, monitor: Monitor) -> tuple[Stages, bool]:
-        if not len(spots):
-            nothing = Layout.star(spots, spots.point)
+    def _solve(
+        self, instance: Instance, settings: Settings, monitor: Monitor
+    ) -> tuple[Stages, bool]:
+        if not len(instance):
+            nothing = Layout.star(instance, instance.point)
             return [("direct lines", nothing)], settings.method == "exact"
-        if isinstance(spots.price, CostModel) and spots.price.proportional:
+        if isinstance(instance.price, CostModel) and instance.price.proportional:
             monitor.warn(
                 "The price is proportional to flow, so sharing a line saves nothing and direct "
                 "lines are cheapest. For a branching network, give a fixed cost or an exponent "
                 "below 1."
             )
             if not _extras(self.problem):
-                return [("direct lines", self._ground.direct(spots))], settings.method == "exact"
+                return [("direct lines", self._ground.direct(instance))], settings.method == "exact"
         if settings.method == "paper":
-            return follow_paper(spots, monitor), False
+            return follow_paper(instance, monitor), False
         if settings.method == "exact":
-            return solve_exactly(spots, settings, monitor)
-        return self._search(spots, settings, monitor), False
+            return solve_exactly(instance, settings, monitor)
+        return self._search(instance, settings, monitor), False
 
 
 def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Planner, Monitor]:
@@ -143,7 +151,7 @@ def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:
     monitor.check()
     if problem.hydraulics is None:
         return assemble(problem, layout)
-    if layout.pipes is None and len(layout.spots):
+    if layout.pipes is None and len(layout.instance):
         layout = sized_anyhow(layout, monitor)
     return with_pressures(problem, layout, assemble(problem, layout))
 
@@ -172,7 +180,7 @@ def _why_empty(problem: Problem) -> str:
     return "The search found no source that pays for its line, so the network is empty."
 
 
-def _survey(problem: Problem, spots: Spots, monitor: Monitor) -> Ground:
-    if problem.terrain is None or not len(spots):
-        return PlainGround(spots)
-    return ground_on(spots, problem, problem.terrain, monitor)
+def _survey(problem: Problem, instance: Instance, monitor: Monitor) -> Ground:
+    if problem.terrain is None or not len(instance):
+        return PlainGround(instance)
+    return ground_on(instance, problem, problem.terrain, monitor)

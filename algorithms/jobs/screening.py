@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..model.instance import ROUNDING, Instance
 from ..model.layout import SUMMING, Layout
 from ..model.problem import Problem
-from ..model.spots import ROUNDING, Spots
 from ..support.errors import InputError, LimitError, NoFitError, listing, round_up
 from ..support.monitor import Monitor
 
@@ -17,12 +17,14 @@ def _amount(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 100 else f"{value:.6g}"
 
 
-def too_far(problem: Problem, spots: Spots, shortest: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """The optional spots whose shortest route is over their limit. Compulsory ones are refused."""
-    need, limits = spots.per_source(shortest), problem.limits
+def too_far(
+    problem: Problem, instance: Instance, shortest: np.ndarray, monitor: Monitor
+) -> np.ndarray:
+    """The optional terminals whose shortest route is over their limit. Compulsory ones are refused."""
+    need, limits = instance.per_source(shortest), problem.limits
     over = np.flatnonzero(need > limits * (1 + ROUNDING))
     over = over[np.argsort(-need[over], kind="stable")]
-    optional = spots.is_optional[spots.spot[over]]
+    optional = instance.is_optional[instance.terminal[over]]
 
     def named(sources: np.ndarray) -> str:
         return listing(
@@ -42,29 +44,29 @@ def too_far(problem: Problem, spots: Spots, shortest: np.ndarray, monitor: Monit
         monitor.warn(
             f"These optional sources cannot meet their limit and are left out: {named(over)}."
         )
-    return np.isin(np.arange(len(spots)), spots.spot[over])
+    return np.isin(np.arange(len(instance)), instance.terminal[over])
 
 
-def _capacities(spots: Spots) -> np.ndarray:
-    choice, outlets = spots.choice, spots.outlets
+def _capacities(instance: Instance) -> np.ndarray:
+    choice, outlets = instance.choice, instance.outlets
     new = np.full(choice.new_sinks, choice.new_sink_capacity, float)
     return np.append(outlets.capacity[: outlets.sink_count], new)
 
 
-def too_large(spots: Spots, monitor: Monitor) -> np.ndarray:
-    """The optional spots that no sink could take. Compulsory flow that cannot fit is refused."""
-    capacity, compulsory = _capacities(spots), ~spots.is_optional
-    if (flow := spots.flow[compulsory].sum()) > capacity.sum() * (1 + SUMMING):
+def too_large(instance: Instance, monitor: Monitor) -> np.ndarray:
+    """The optional terminals that no sink could take. Compulsory flow that cannot fit is refused."""
+    capacity, compulsory = _capacities(instance), ~instance.is_optional
+    if (flow := instance.flow[compulsory].sum()) > capacity.sum() * (1 + SUMMING):
         raise InputError(
             f"The compulsory sources have a flow of {_amount(flow)}, and the sinks can take "
             f"{_amount(capacity.sum())}. Raise a capacity, add a sink, or make sources optional."
         )
-    large = spots.flow > capacity.max() * (1 + SUMMING)
+    large = instance.flow > capacity.max() * (1 + SUMMING)
     facts = f"have more flow than the largest sink takes ({_amount(capacity.max())})"
 
     def named(which: np.ndarray) -> str:
         return listing(
-            f"{spots.names[i]} ({_amount(spots.flow[i])})" for i in np.flatnonzero(which)
+            f"{instance.names[i]} ({_amount(instance.flow[i])})" for i in np.flatnonzero(which)
         )
 
     if (large & compulsory).any():
@@ -77,11 +79,11 @@ def too_large(spots: Spots, monitor: Monitor) -> np.ndarray:
     return large
 
 
-def check_target(spots: Spots) -> None:
-    target = spots.choice.target_flow or 0
+def check_target(instance: Instance) -> None:
+    target = instance.choice.target_flow or 0
     bounds = {
-        "the sources that can be connected have": spots.flow.sum(),
-        "the sinks can take": _capacities(spots).sum(),
+        "the sources that can be connected have": instance.flow.sum(),
+        "the sinks can take": _capacities(instance).sum(),
     }
     for what, most in bounds.items():
         if target * (1 - SUMMING) > most:
@@ -93,24 +95,24 @@ def check_target(spots: Spots) -> None:
 
 def refuse_misfit(layout: Layout) -> None:
     """The search proves nothing, so none of these is called impossible."""
-    spots = layout.spots
+    instance = layout.instance
     if layout.overflow:
-        target = spots.choice.target_flow
+        target = instance.choice.target_flow
         aim = f" and gathers the target of {_amount(target)}" if target else ""
         raise NoFitError(
             f"The search found no network that keeps within every capacity{aim}, though one may "
-            f"exist. The closest has a flow of {_amount(spots.flow.sum())} for sinks that take "
-            f"{_amount(_capacities(spots).sum())}, and misses by {_amount(layout.overflow)}. A "
+            f"exist. The closest has a flow of {_amount(instance.flow.sum())} for sinks that take "
+            f"{_amount(_capacities(instance).sum())}, and misses by {_amount(layout.overflow)}. A "
             f"source's flow is not split. {TRY_AGAIN}, or raise a capacity."
         )
-    if spots.junction_cost == np.inf and layout.paid_junctions:
+    if instance.junction_cost == np.inf and layout.paid_junctions:
         raise NoFitError(
             "The search found no network without junctions, though one may exist. "
             f"{TRY_AGAIN}, or give junctions a cost instead."
         )
     if layout.overspend:
         raise NoFitError(
-            f"The budget is {_amount(spots.choice.budget or 0)}, and the cheapest network that the "
+            f"The budget is {_amount(instance.choice.budget or 0)}, and the cheapest network that the "
             f"search found for the compulsory sources costs {_amount(layout.cost)}. "
             "Raise the budget, or make more sources optional."
         )

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.hydraulics import Hydraulics
+from ..model.instance import ON_SINK, Instance
 from ..model.problem import Problem
-from ..model.spots import ON_SINK, Spots
 from ..support.arrays import batches
 from ..support.errors import InputError, listing
 from ..support.geometry import as_points
@@ -16,16 +16,21 @@ from ..support.monitor import Monitor
 LEAST_FRICTION_ON_HILLS = 0.9
 
 
-def too_weak(problem: Problem, spots: Spots, shortest: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """The optional spots that cannot deliver. Compulsory ones are refused."""
+def too_weak(
+    problem: Problem, instance: Instance, shortest: np.ndarray, monitor: Monitor
+) -> np.ndarray:
+    """The optional terminals that cannot deliver. Compulsory ones are refused."""
     hydraulics = problem.hydraulics
     if hydraulics is None:
-        return np.zeros(len(spots), bool)
+        return np.zeros(len(instance), bool)
     spell, most = hydraulics.spell, hydraulics.max_pressure or np.inf
-    need, speed = _needs(problem, hydraulics, spots, shortest), spots.per_source(_speeds(spots))
+    need, speed = (
+        _needs(problem, hydraulics, instance, shortest),
+        instance.per_source(_speeds(instance)),
+    )
     is_weak = need > np.minimum(hydraulics.source_pressure, most) + 1e-9
     is_fast = speed > (hydraulics.max_velocity or np.inf)
-    optional = spots.per_source(spots.is_optional) > 0
+    optional = instance.per_source(instance.is_optional) > 0
 
     def named(sources: np.ndarray) -> str:
         return listing(
@@ -46,43 +51,49 @@ def too_weak(problem: Problem, spots: Spots, shortest: np.ndarray, monitor: Moni
         )
     if hopeless.any():
         monitor.warn(f"These optional sources {facts}, and are left out: {named(hopeless)}.")
-    return np.isin(np.arange(len(spots)), spots.spot[hopeless])
+    return np.isin(np.arange(len(instance)), instance.terminal[hopeless])
 
 
-def _widest(spots: Spots) -> float:
-    return float(np.fmax.reduce(spots.outlets.diameter_mm, initial=spots.price.diameters_mm[-1]))
+def _widest(instance: Instance) -> float:
+    return float(
+        np.fmax.reduce(instance.outlets.diameter_mm, initial=instance.price.diameters_mm[-1])
+    )
 
 
-def _speeds(spots: Spots) -> np.ndarray:
-    hydraulics = spots.price
-    if spots.choice.new_sinks:
-        return np.zeros(len(spots))
+def _speeds(instance: Instance) -> np.ndarray:
+    hydraulics = instance.price
+    if instance.choice.new_sinks:
+        return np.zeros(len(instance))
     arriving = max(hydraulics.new_sink_pressure, hydraulics.min_pressure)
-    away = spots.outlets.sink_distance(spots.point) > 0
-    return hydraulics.velocity(spots.flow, _widest(spots), arriving) * away
+    away = instance.outlets.sink_distance(instance.point) > 0
+    return hydraulics.velocity(instance.flow, _widest(instance), arriving) * away
 
 
 def _needs(
-    problem: Problem, hydraulics: Hydraulics, spots: Spots, shortest: np.ndarray
+    problem: Problem, hydraulics: Hydraulics, instance: Instance, shortest: np.ndarray
 ) -> np.ndarray:
     """For each source, a gauge pressure with less than which it cannot reach any sink."""
-    outlets, relief = spots.outlets, spots.tariff.relief
-    need = np.full(len(spots), hydraulics.new_sink_pressure if spots.choice.new_sinks else np.inf)
-    if outlets.sink_count and len(spots):
-        points = np.append(spots.point, outlets.sinks)
+    outlets, relief = instance.outlets, instance.surface.relief
+    need = np.full(
+        len(instance), hydraulics.new_sink_pressure if instance.choice.new_sinks else np.inf
+    )
+    if outlets.sink_count and len(instance):
+        points = np.append(instance.point, outlets.sinks)
         height = relief.heights(points) if relief else np.zeros(len(points))
-        own, at_sinks = np.split(height - height.mean(), [len(spots)])
+        own, at_sinks = np.split(height - height.mean(), [len(instance)])
         needed = np.maximum(hydraulics.sink_pressure, hydraulics.min_pressure)
         base, drop = (
             hydraulics.potential(needed, at_sinks),
-            hydraulics.drop(spots.flow, _widest(spots)),
+            hydraulics.drop(instance.flow, _widest(instance)),
         )
         drop *= LEAST_FRICTION_ON_HILLS if relief else 1
-        for part in batches(np.full(len(spots), len(base)), 1e6):
-            way = np.maximum(np.abs(spots.point[part, None] - outlets.sinks), shortest[part, None])
+        for part in batches(np.full(len(instance), len(base)), 1e6):
+            way = np.maximum(
+                np.abs(instance.point[part, None] - outlets.sinks), shortest[part, None]
+            )
             potential = (base + drop[part, None] * way).min(axis=1)
             need[part] = np.minimum(need[part], hydraulics.fluid.pressure(potential, own[part]))
-    need, on_sink = spots.per_source(need), spots.spot == ON_SINK
+    need, on_sink = instance.per_source(need), instance.terminal == ON_SINK
     need[on_sink] = outlets.pressure[
         outlets.nearest_sink(as_points(problem.sources[on_sink])).segment
     ]

@@ -11,9 +11,9 @@ import numpy as np
 from ..support.arrays import Ragged
 from ..support.geometry import SAME_SPOT, TINY, same_spots, subdivide
 from ..support.trees import Tree
+from .instance import ROUNDING, Instance
 from .outlets import Foot
 from .rules import PathRule, Pipes
-from .spots import ROUNDING, Spots
 
 # Flow or money may exceed its bound by this share, as a sum such as 0.1 + 0.2 does.
 SUMMING = 1e-10
@@ -21,46 +21,46 @@ SUMMING = 1e-10
 
 @dataclass(frozen=True)
 class Layout:
-    """The first nodes are the spots. Each root stands on an outlet."""
+    """The first nodes are the terminals. Each root stands on an outlet."""
 
-    spots: Spots
+    instance: Instance
     point: np.ndarray
     parent: np.ndarray
     pipes: Pipes | None = None
 
     @classmethod
-    def star(cls, spots: Spots, feet: np.ndarray) -> Layout:
-        count = len(spots)
+    def star(cls, instance: Instance, feet: np.ndarray) -> Layout:
+        count = len(instance)
         parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
-        return cls(spots, np.append(spots.point, feet), parent)
+        return cls(instance, np.append(instance.point, feet), parent)
 
     @cached_property
     def tree(self) -> Tree:
         return Tree(self.parent)
 
     @cached_property
-    def is_spot(self) -> np.ndarray:
-        return np.arange(len(self.point)) < len(self.spots)
+    def is_terminal(self) -> np.ndarray:
+        return np.arange(len(self.point)) < len(self.instance)
 
     @cached_property
     def is_free(self) -> np.ndarray:
-        return ~self.is_spot & ~self.tree.is_root
+        return ~self.is_terminal & ~self.tree.is_root
 
-    def per_node(self, per_spot: np.ndarray, elsewhere: float = 0) -> np.ndarray:
-        rest = np.full(len(self.point) - len(per_spot), elsewhere, per_spot.dtype)
-        return np.append(per_spot, rest)
+    def per_node(self, per_terminal: np.ndarray, elsewhere: float = 0) -> np.ndarray:
+        rest = np.full(len(self.point) - len(per_terminal), elsewhere, per_terminal.dtype)
+        return np.append(per_terminal, rest)
 
     def downstream_of(self, marked: np.ndarray) -> np.ndarray:
-        """Which nodes carry the flow of any of the marked spots."""
+        """Which nodes carry the flow of any of the marked terminals."""
         return self.tree.sum_upstream(self.per_node(marked)) > 0
 
     @cached_property
     def flow(self) -> np.ndarray:
-        return self.tree.sum_upstream(self.per_node(self.spots.flow))
+        return self.tree.sum_upstream(self.per_node(self.instance.flow))
 
     @cached_property
     def price(self) -> np.ndarray:
-        price = self.spots.unit_price(self.flow) if self.pipes is None else self.pipes.price
+        price = self.instance.unit_price(self.flow) if self.pipes is None else self.pipes.price
         return price * (self.flow > 0)
 
     @cached_property
@@ -69,18 +69,18 @@ class Layout:
 
     @cached_property
     def weighted_length(self) -> np.ndarray:
-        return self.spots.tariff.weigh(self.point, self.point[self.tree.next])
+        return self.instance.surface.weigh(self.point, self.point[self.tree.next])
 
     @cached_property
     def feet(self) -> Foot:
         """Where the roots stand, in their order."""
-        outlets, roots = self.spots.outlets, self.tree.is_root
+        outlets, roots = self.instance.outlets, self.tree.is_root
         return outlets.shared_out(outlets.under(self.point[roots]), self.flow[roots])
 
     @cached_property
     def is_loose(self) -> np.ndarray:
         """The roots that alone stand on a new sink, and so may move it."""
-        loose, outlets = np.zeros(len(self.point), bool), self.spots.outlets
+        loose, outlets = np.zeros(len(self.point), bool), self.instance.outlets
         if outlets.movable.any():
             segment = self.feet.segment
             loose[self.tree.is_root] = (outlets.movable[segment]) & (
@@ -91,7 +91,7 @@ class Layout:
     @cached_property
     def loads(self) -> np.ndarray:
         """What leaves each of the outlets' segments."""
-        return self.spots.outlets.loads(self.feet.segment, self.flow[self.tree.is_root])
+        return self.instance.outlets.loads(self.feet.segment, self.flow[self.tree.is_root])
 
     @cached_property
     def site(self) -> np.ndarray:
@@ -100,46 +100,53 @@ class Layout:
 
     @cached_property
     def paid_junctions(self) -> int:
-        """How many junctions and tie-ins stand at neither a spot nor a sink."""
+        """How many junctions and tie-ins stand at neither a terminal nor a sink."""
         tree, site = self.tree, self.site
         arrivals = site[tree.next[(self.length > SAME_SPOT) & (self.flow > 0)]]
-        has_spot = np.bincount(site[self.is_spot], minlength=tree.count) > 0
-        forks = (np.bincount(arrivals, minlength=tree.count) > 1) & ~has_spot & ~tree.is_root
-        tie_ins = np.flatnonzero(tree.is_root)[self.feet.segment >= self.spots.outlets.sink_count]
+        has_terminal = np.bincount(site[self.is_terminal], minlength=tree.count) > 0
+        forks = (np.bincount(arrivals, minlength=tree.count) > 1) & ~has_terminal & ~tree.is_root
+        tie_ins = np.flatnonzero(tree.is_root)[
+            self.feet.segment >= self.instance.outlets.sink_count
+        ]
         tie_ins = tie_ins[self.flow[tie_ins] > 0]
         place = same_spots(self.point[tie_ins]) if len(tie_ins) else tie_ins
-        return int(forks.sum()) + len(np.setdiff1d(place, place[has_spot[tie_ins]]))
+        return int(forks.sum()) + len(np.setdiff1d(place, place[has_terminal[tie_ins]]))
 
     @cached_property
     def cost(self) -> float:
         """All that is spent: on lines, crossings, junctions and sinks."""
-        spots, used = self.spots, self.flow > 0
-        cost = self.price[used] @ self.weighted_length[used] + spots.stub_cost.sum()
-        cost += spots.tariff.tolls(self.point, self.parent)[1][used].sum()
-        if spots.junction_cost:
-            cost += spots.junction_price * self.paid_junctions
-        if spots.outlets.cost.any():
-            cost += spots.outlets.cost[self.loads > 0].sum()
+        instance, used = self.instance, self.flow > 0
+        cost = self.price[used] @ self.weighted_length[used] + instance.access_cost.sum()
+        cost += instance.surface.tolls(self.point, self.parent)[1][used].sum()
+        if instance.junction_cost:
+            cost += instance.junction_price * self.paid_junctions
+        if instance.outlets.cost.any():
+            cost += instance.outlets.cost[self.loads > 0].sum()
         return float(cost)
 
     @property
     def overflow(self) -> float:
         """The flow beyond the outlets' capacities, and short of the target."""
-        outlets, target = self.spots.outlets, self.spots.choice.target_flow or 0
+        outlets, target = self.instance.outlets, self.instance.choice.target_flow or 0
         over = np.maximum(self.loads - outlets.capacity * (1 + SUMMING), 0).sum()
-        return float(over + max(target * (1 - SUMMING) - self.spots.flow.sum(), 0))
+        return float(over + max(target * (1 - SUMMING) - self.instance.flow.sum(), 0))
 
     @property
     def overspend(self) -> float:
-        budget = self.spots.choice.budget
+        budget = self.instance.choice.budget
         return 0.0 if budget is None else max(self.cost - budget, 0.0)
 
     @cached_property
     def rank(self) -> tuple[float, ...]:
-        """The least is the best among layouts that may serve different spots."""
-        spots = self.spots
-        banned = spots.junction_cost == np.inf and self.paid_junctions
-        return banned, self.overflow, self.overspend, *spots.choice.rank(self.cost, spots.forgone)
+        """The least is the best among layouts that may serve different terminals."""
+        instance = self.instance
+        banned = instance.junction_cost == np.inf and self.paid_junctions
+        return (
+            banned,
+            self.overflow,
+            self.overspend,
+            *instance.choice.rank(self.cost, instance.forgone),
+        )
 
     @cached_property
     def step(self) -> np.ndarray:
@@ -155,19 +162,19 @@ class Layout:
     @cached_property
     def rules(self) -> tuple[PathRule, ...]:
         """Length, and then pressure once there are pipes."""
-        length = PathRule(np.ones(len(self.point)), self.spots.limit)
+        length = PathRule(np.ones(len(self.point)), self.instance.limit)
         pipes = self.pipes
         return (length,) if pipes is None else (length, PathRule(pipes.rate, pipes.allowance))
 
     @cached_property
     def used(self) -> np.ndarray:
-        """How much of each rule's allowance each spot's path uses."""
+        """How much of each rule's allowance each terminal's path uses."""
         rest = (self.tree.sum_downstream(rule.rate * self.step) for rule in self.rules[1:])
-        return np.array([self.path, *rest])[:, : len(self.spots)]
+        return np.array([self.path, *rest])[:, : len(self.instance)]
 
     @cached_property
     def over(self) -> np.ndarray:
-        """Which spots break a rule."""
+        """Which terminals break a rule."""
         allowance = np.array([rule.allowance for rule in self.rules])
         return (self.used > allowance + 2 * ROUNDING * np.abs(allowance)).any(axis=0)
 
@@ -178,33 +185,35 @@ class Layout:
 
     @property
     def excess(self) -> np.ndarray:
-        """For each rule and spot, about how many metres too long the path is."""
+        """For each rule and terminal, about how many metres too long the path is."""
         return (self.used - np.array([rule.allowance for rule in self.rules])) / self._mean_rate
 
-    def pull(self, multiplier: np.ndarray) -> np.ndarray:
+    def shadow_price(self, multiplier: np.ndarray) -> np.ndarray:
         """The price of a metre of each line, given that of a metre of each excess."""
         scaled = multiplier / self._mean_rate[: len(multiplier)]
         pulls = (self.tree.sum_upstream(self.per_node(row)) for row in scaled)
-        return np.sum([rule.rate * pull for rule, pull in zip(self.rules, pulls)], axis=0)
+        return np.sum(
+            [rule.rate * shadow_price for rule, shadow_price in zip(self.rules, pulls)], axis=0
+        )
 
     def moved(self, point: np.ndarray) -> Layout:
         """The same tree with its nodes elsewhere, which keeps what was worked out for it."""
-        layout = replace(self, point=point, spots=self._with_sinks_at(point))
-        kept = vars(self).keys() & {"tree", "flow", "price", "rules", "is_spot", "is_free"}
+        layout = replace(self, point=point, instance=self._with_sinks_at(point))
+        kept = vars(self).keys() & {"tree", "flow", "price", "rules", "is_terminal", "is_free"}
         vars(layout).update({name: vars(self)[name] for name in kept})
         return layout
 
-    def _with_sinks_at(self, point: np.ndarray) -> Spots:
-        loose, outlets = self.is_loose, self.spots.outlets
+    def _with_sinks_at(self, point: np.ndarray) -> Instance:
+        loose, outlets = self.is_loose, self.instance.outlets
         if np.array_equal(point[loose], self.point[loose]):
-            return self.spots
+            return self.instance
         sinks = outlets.start.copy()
         sinks[self.feet.segment[loose[self.tree.is_root]]] = point[loose]
-        return self.spots.with_new_sinks(sinks[outlets.movable])
+        return self.instance.with_new_sinks(sinks[outlets.movable])
 
     def _rebuilt(self, point: np.ndarray, parent: np.ndarray, like: np.ndarray) -> Layout:
         """Another tree, in which each node's line has the pipe of the node that it is `like`."""
-        return Layout(self.spots, point, parent, self.pipes and self.pipes.take(like))
+        return Layout(self.instance, point, parent, self.pipes and self.pipes.take(like))
 
     def rooted(self, nodes: np.ndarray, feet: np.ndarray) -> Layout:
         """Send each of the nodes to a new root at its foot."""

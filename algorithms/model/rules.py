@@ -1,4 +1,4 @@
-"""Rules along a path: each line uses up something of which each spot has only so much.
+"""Rules along a path: each line uses up something of which each terminal has only so much.
 
 Length is one such rule, and pressure another. The search, the placement and the refinement know
 them only in this form.
@@ -12,10 +12,10 @@ import numpy as np
 
 
 class PathRule(NamedTuple):
-    """The sum of rate × length along a spot's path may not exceed its allowance."""
+    """The sum of rate × length along a terminal's path may not exceed its allowance."""
 
     rate: np.ndarray  # of each node's line; at a root, of the existing lines beyond it
-    allowance: np.ndarray  # of each spot; infinite where the rule does not apply
+    allowance: np.ndarray  # of each terminal; infinite where the rule does not apply
 
 
 class Pipes(NamedTuple):
@@ -25,7 +25,7 @@ class Pipes(NamedTuple):
     price: np.ndarray
     rate: np.ndarray
     ceiling: np.ndarray  # the height that the line must stay below
-    allowance: np.ndarray  # of each spot
+    allowance: np.ndarray  # of each terminal
 
     def take(self, nodes: np.ndarray) -> Pipes:
         """For another numbering, in which each node has the pipe of the given one."""

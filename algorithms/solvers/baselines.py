@@ -7,27 +7,27 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 from scipy.spatial import Delaunay
 
+from ..model.instance import Instance
 from ..model.layout import Layout
-from ..model.spots import Spots
 from ..support.geometry import SAME_SPOT, as_xy, norm
 
 FEW = 50
 
 
-def spanning_tree(spots: Spots) -> Layout:
-    """The shortest straight lines that join each spot to an outlet, with no junctions."""
-    count, feet = len(spots), spots.outlets.best(spots.point).point
+def spanning_tree(instance: Instance) -> Layout:
+    """The shortest straight lines that join each terminal to an outlet, with no junctions."""
+    count, feet = len(instance), instance.outlets.best(instance.point).point
     if not count:
-        return Layout.star(spots, feet)
-    a, b = _neighbours(spots.point)
+        return Layout.star(instance, feet)
+    a, b = _neighbours(instance.point)
     # All outlets are one node, and the small extra length keeps an edge of none in the matrix.
-    length = np.append(norm(spots.point[a] - spots.point[b]), norm(spots.point - feet))
+    length = np.append(norm(instance.point[a] - instance.point[b]), norm(instance.point - feet))
     ends = np.append(a, np.arange(count)), np.append(b, np.full(count, count))
     tree = minimum_spanning_tree(coo_matrix((length + SAME_SPOT, ends), (count + 1, count + 1)))
     onward = breadth_first_order(tree, count, directed=False)[1][:count]
-    star = Layout.star(spots, feet)
+    star = Layout.star(instance, feet)
     parent = np.append(np.where(onward == count, star.parent[:count], onward), star.parent[count:])
-    return Layout(spots, star.point, parent).pruned()
+    return Layout(instance, star.point, parent).pruned()
 
 
 def _neighbours(points: np.ndarray) -> tuple[np.ndarray, ...]:

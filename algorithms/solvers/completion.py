@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Callable, Optional
 
+from ..finish.sizing import sized
 from ..model.layout import Layout
 from ..support.errors import NoFitError
 from ..support.monitor import Monitor
-from .sizing import sized
 
 # Moves a layout's nodes to better places within its rules, if it can meet them.
 Improve = Callable[[Layout], Optional[Layout]]
@@ -22,8 +22,8 @@ def completed(
     Under pressure, sizing and improving take turns, once for each leeway. Whole sizes leave
     pressure unused, which junctions can spend; with leeway, they must win some back.
     """
-    if not layout.spots.has_pressure or not len(layout.spots):
-        improved = improve(layout) if len(layout.spots) else layout
+    if not layout.instance.has_pressure or not len(layout.instance):
+        improved = improve(layout) if len(layout.instance) else layout
         if improved and improved.overflow > layout.overflow:
             improved = layout
         return None if improved is None or improved.over.any() else improved

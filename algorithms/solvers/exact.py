@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.plane.finish import finish
-from ..ground.plane.placement import Linkage, place_junctions
+from ..finish.placement import Linkage, place_junctions
+from ..finish.plane import finish
+from ..model.instance import ROUNDING, Instance
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
 from ..model.rules import PathRule
-from ..model.spots import ROUNDING, Spots
 from ..support.errors import InputError
 from ..support.geometry import norm
 from ..support.monitor import Monitor
@@ -40,17 +40,17 @@ class _Trees(NamedTuple):
         return _Trees(*(column[which] for column in self))
 
 
-def solve_exactly(spots: Spots, settings: Settings, monitor: Monitor) -> tuple[Stages, bool]:
+def solve_exactly(instance: Instance, settings: Settings, monitor: Monitor) -> tuple[Stages, bool]:
     """The stages, and whether the last is proved optimal."""
-    if len(spots) > MAX_SOURCES:
+    if len(instance) > MAX_SOURCES:
         raise InputError(
-            f"There are {len(spots):,} distinct sources, and the exact method can finish no more "
+            f"There are {len(instance):,} distinct sources, and the exact method can finish no more "
             f"than {MAX_SOURCES}. Use the search method."
         )
-    first = PlainGround(spots).search(
-        spots, replace(settings, effort="normal"), monitor.part(0, 0.1)
+    first = PlainGround(instance).search(
+        instance, replace(settings, effort="normal"), monitor.part(0, 0.1)
     )
-    proof = _Proof(spots, first[-1][1], monitor.part(0.1, 1))
+    proof = _Proof(instance, first[-1][1], monitor.part(0.1, 1))
     bound = proof.run()
     optimal = bound >= proof.best.cost * (1 - PROOF_GAP)
     if not optimal:
@@ -62,11 +62,11 @@ def solve_exactly(spots: Spots, settings: Settings, monitor: Monitor) -> tuple[S
 
 
 class _Proof:
-    def __init__(self, spots: Spots, best: Layout, monitor: Monitor) -> None:
-        self.spots, self.best, self.monitor = spots, best, monitor
-        self.order = _insertion_order(spots)
-        distance = norm(spots.point[self.order, None] - spots.outlets.sinks)
-        self.limit = spots.limit[self.order] * (1 + 3 * ROUNDING)
+    def __init__(self, instance: Instance, best: Layout, monitor: Monitor) -> None:
+        self.instance, self.best, self.monitor = instance, best, monitor
+        self.order = _insertion_order(instance)
+        distance = norm(instance.point[self.order, None] - instance.outlets.sinks)
+        self.limit = instance.limit[self.order] * (1 + 3 * ROUNDING)
         self.reaches = distance <= self.limit[:, None]
 
     def run(self) -> float:
@@ -76,7 +76,7 @@ class _Proof:
         while stack and not self.monitor.expired():
             trees, share = stack.pop()
             grown = self._promising(self._bounded(self._grown(self._promising(trees))))
-            if grown.parent.shape[1] == 2 * len(self.spots):
+            if grown.parent.shape[1] == 2 * len(self.instance):
                 unproved, grown = min(unproved, self._settle(grown)), grown.take(slice(0))
             starts = range(0, len(grown.bound), TREES_PER_BATCH)
             for start in reversed(starts):
@@ -106,11 +106,11 @@ class _Proof:
         first = self.order[: width // 2]
         offset = width * np.arange(count)[:, None]
         tree = Tree(np.where(trees.parent < 0, -1, trees.parent + offset).ravel())
-        point = self.spots.outlets.sinks[trees.sink]
+        point = self.instance.outlets.sinks[trees.sink]
         flow, limit = np.zeros((count, width)), np.full((count, width), np.inf)
-        point[:, ::2], flow[:, ::2] = self.spots.point[first], self.spots.flow[first]
+        point[:, ::2], flow[:, ::2] = self.instance.point[first], self.instance.flow[first]
         limit[:, ::2] = self.limit[: width // 2]
-        price, zero = self.spots.price(tree.sum_upstream(flow.ravel())), np.zeros(tree.count)
+        price, zero = self.instance.price(tree.sum_upstream(flow.ravel())), np.zeros(tree.count)
         rules, is_free = (
             (PathRule(zero + 1, limit.ravel()),),
             (tree.child_count > 0) & ~tree.is_root,
@@ -128,22 +128,22 @@ class _Proof:
 
     def _settle(self, trees: _Trees) -> float:
         """Finish the whole trees that might win, and return the lowest bound among them."""
-        count = len(self.spots)
+        count = len(self.instance)
         slot = np.column_stack([self.order, count + np.arange(count)]).ravel()
         for parent, sink, bound in zip(*trees):
             if bound < self.best.cost * (1 - PROOF_GAP / 2) and not self.monitor.expired():
-                point = np.append(self.spots.point, self.spots.outlets.sinks[sink[1::2]])
+                point = np.append(self.instance.point, self.instance.outlets.sinks[sink[1::2]])
                 onward = np.where(parent < 0, -1, slot[parent])[np.argsort(slot)]
-                layout = finish(Layout(self.spots, point, onward), self.monitor)
+                layout = finish(Layout(self.instance, point, onward), self.monitor)
                 self.best = min(self.best, layout, key=lambda final: final.cost)
         return trees.bound.min(initial=np.inf)
 
 
-def _insertion_order(spots: Spots) -> np.ndarray:
+def _insertion_order(instance: Instance) -> np.ndarray:
     """The dearest to connect first, so that bounds rise early."""
-    gap = spots.outlets.sink_distance(spots.point)
+    gap = instance.outlets.sink_distance(instance.point)
     order: list[int] = []
-    for _ in range(len(spots)):
-        order.append(int(np.argmax(gap * spots.price(spots.flow))))
-        gap = np.minimum(gap, norm(spots.point - spots.point[order[-1]]))
+    for _ in range(len(instance)):
+        order.append(int(np.argmax(gap * instance.price(instance.flow))))
+        gap = np.minimum(gap, norm(instance.point - instance.point[order[-1]]))
     return np.array(order)

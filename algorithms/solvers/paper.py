@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..ground.plane.finish import polish
-from ..ground.plane.tidy import tidy
+from ..finish.plane import polish
+from ..finish.tidy import tidy
+from ..model.instance import Instance
 from ..model.layout import Layout, Stages
-from ..model.spots import Spots
 from ..support.errors import InputError
 from ..support.geometry import closest_on_segment, fermat_point, norm
 from ..support.monitor import Monitor
@@ -23,18 +23,18 @@ MOST_SWEEPS = 200
 EDGES_TRIED = 3
 
 
-def follow_paper(spots: Spots, monitor: Monitor) -> Stages:
+def follow_paper(instance: Instance, monitor: Monitor) -> Stages:
     """Algorithm 1, then 2 and 3 in turn under a rising penalty, then the limit met exactly."""
-    if len(spots) > MAX_SOURCES:
+    if len(instance) > MAX_SOURCES:
         raise InputError(
-            f"There are {len(spots):,} sources, and the paper method takes {MAX_SOURCES:,}. "
+            f"There are {len(instance):,} sources, and the paper method takes {MAX_SOURCES:,}. "
             "Use the search method."
         )
     timed = monitor.part(0, 0.95, time_share=0.8)
-    layout = initial_tree(spots, timed)
+    layout = initial_tree(instance, timed)
     stages = [("initial tree", layout)]
     # The paper's a ≈ D, with lengths measured in units of the farthest source's distance.
-    reach = spots.outlets.sink_distance(spots.point).max()
+    reach = instance.outlets.sink_distance(instance.point).max()
     first_weight = layout.cost / reach**2
     for step, factor in enumerate(PENALTY_STEPS):
         part = timed.part(step / len(PENALTY_STEPS), (step + 1) / len(PENALTY_STEPS))
@@ -66,10 +66,10 @@ def penalised_cost(layout: Layout, weight: float) -> float:
     return layout.cost + weight * float(np.sum(_excess(layout) ** 2))
 
 
-def initial_tree(spots: Spots, monitor: Monitor) -> Layout:
+def initial_tree(instance: Instance, monitor: Monitor) -> Layout:
     """Algorithm 1: join the two loose ends whose junction, aimed at their sink, saves the most."""
-    ends = _LooseEnds(spots)
-    for end in range(len(spots)):
+    ends = _LooseEnds(instance)
+    for end in range(len(instance)):
         if not monitor.expired():
             ends.find_partner(end)
     while ends.saving.max() > 0 and not monitor.expired():
@@ -80,17 +80,19 @@ def initial_tree(spots: Spots, monitor: Monitor) -> Layout:
 class _LooseEnds:
     """Each remembers its best partner, so that a join updates only what it changed."""
 
-    def __init__(self, spots: Spots) -> None:
-        self.spots, self.count = spots, len(spots)
-        sink = spots.outlets.nearest_sink(spots.point).point
-        self.point, self.sink, self.flow = (np.tile(x, 2) for x in (spots.point, sink, spots.flow))
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.count = instance, len(instance)
+        sink = instance.outlets.nearest_sink(instance.point).point
+        self.point, self.sink, self.flow = (
+            np.tile(x, 2) for x in (instance.point, sink, instance.flow)
+        )
         self.loose = np.arange(2 * self.count) < self.count
         self.parent, self.partner = np.full((2, 2 * self.count), -1)
         self.saving = np.zeros(2 * self.count)
 
     def _junctions(self, end: int, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where each pair would meet, and the saving H that it would bring."""
-        a, b, sink, price = self.point[end], self.point[others], self.sink[end], self.spots.price
+        a, b, sink, price = self.point[end], self.point[others], self.sink[end], self.instance.price
         wa, wb = price(self.flow[end]), price(self.flow[others])
         both = price(self.flow[end] + self.flow[others])
         at = fermat_point(a, b, sink, wa, wb, both)
@@ -114,7 +116,7 @@ class _LooseEnds:
 
     def layout(self) -> Layout:
         tops = np.flatnonzero(self.loose)
-        joined = Layout(self.spots, self.point[: self.count], self.parent[: self.count])
+        joined = Layout(self.instance, self.point[: self.count], self.parent[: self.count])
         return joined.rooted(tops, self.sink[tops])
 
 
@@ -141,10 +143,17 @@ def _step(
     layout: Layout, nodes: np.ndarray, feeders: tuple[np.ndarray, np.ndarray], weight: float
 ) -> Layout:
     """Solve the three-point problems, with the penalty's slope added to each edge's price."""
-    pull = layout.price + layout.tree.sum_upstream(layout.per_node(2 * weight * _excess(layout)))
+    shadow_price = layout.price + layout.tree.sum_upstream(
+        layout.per_node(2 * weight * _excess(layout))
+    )
     (one, two), point = feeders, layout.point
     target = fermat_point(
-        point[one], point[two], point[layout.parent[nodes]], pull[one], pull[two], pull[nodes]
+        point[one],
+        point[two],
+        point[layout.parent[nodes]],
+        shadow_price[one],
+        shadow_price[two],
+        shadow_price[nodes],
     )
     for share in 0.25 ** np.arange(6 if len(nodes) else 0):
         moved = point.copy()
@@ -166,12 +175,12 @@ def optimise_globally(layout: Layout, weight: float, monitor: Monitor) -> Layout
 
 
 def _reattached(layout: Layout, k: int, weight: float) -> Layout:
-    tree, point, price, t = layout.tree, layout.point, layout.spots.price, layout.flow[k]
+    tree, point, price, t = layout.tree, layout.point, layout.instance.price, layout.flow[k]
     is_k = np.arange(tree.count) == k
     inside, below = tree.sum_downstream(is_k * 1) > 0, tree.sum_upstream(is_k) > 0
     flow = np.maximum(layout.flow - t * below, 0)
     without = np.where(is_k | (below & (flow <= 1e-12 * t)), 0, price(flow))
-    excess = _excess(layout) * inside[layout.is_spot]
+    excess = _excess(layout) * inside[layout.is_terminal]
     # Equations 11 and 12, for any price, with the penalty that the subtree pays now.
     saving = layout.length @ (layout.price - without) + weight * excess @ excess
     near = norm(point - point[k]) <= saving / price(t)
@@ -181,11 +190,11 @@ def _reattached(layout: Layout, k: int, weight: float) -> Layout:
     extra = price(flow + t) - without
     rest, link = norm(m - point[tree.next[edges]]), norm(m - point[k])
     cost = tree.sum_downstream(extra * layout.length)[tree.next[edges]] + extra[edges] * rest
-    sink = layout.spots.outlets.nearest_sink(point[[k]]).point
+    sink = layout.instance.outlets.nearest_sink(point[[k]]).point
     edges, m = np.append(edges, -1), np.append(m, sink)
     cost = np.append(cost + price(t) * link, price(t) * norm(sink - point[k]))
     path = np.append(layout.path[tree.next[edges[:-1]]] + rest + link, norm(sink - point[k]))
-    worst = np.max((layout.path - layout.per_node(layout.spots.limit, np.inf))[inside])
+    worst = np.max((layout.path - layout.per_node(layout.instance.limit, np.inf))[inside])
     cost += weight * np.maximum(worst + path - layout.path[k], 0) ** 2
     for best in np.argsort(cost, kind="stable")[:EDGES_TRIED]:
         if cost[best] < saving * (1 - 1e-9):
@@ -202,4 +211,4 @@ def _regrafted(layout: Layout, k: int, edge: int, m: complex) -> Layout:
     parent[joint], point[joint] = -1 if edge < 0 else parent[edge], m
     if edge >= 0:
         parent[edge] = joint
-    return Layout(layout.spots, point, parent)
+    return Layout(layout.instance, point, parent)

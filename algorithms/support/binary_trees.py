@@ -10,7 +10,7 @@ from .arrays import Ragged, RangeMinimum
 from .trees import Tree
 
 
-class Shape(Tree):
+class BinaryTree(Tree):
     """Trees whose roots have one child and whose other inner nodes have two."""
 
     def __init__(self, parent: np.ndarray) -> None:

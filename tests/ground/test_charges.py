@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 from shapely.ops import unary_union
 
-from gathernet.algorithms.ground.land import tariff_for
-from gathernet.algorithms.ground.land.land import Land
-from gathernet.algorithms.ground.land.region import Region
+from gathernet.algorithms.ground.surface import surface_for
+from gathernet.algorithms.ground.surface.region import Region
+from gathernet.algorithms.ground.surface.routing import RoutingSurface
 from gathernet.algorithms.model.terrain import Corridors, CostRaster, Crossings, Terrain, Zones
 from gathernet.algorithms.support.arrays import components
 from gathernet.algorithms.support.monitor import Monitor
@@ -19,8 +19,8 @@ REGION = Region(-500 - 500j, 1500 + 1500j)
 RIVER = [(500, -400), (500, 300), (500, 600), (700, 900)]
 
 
-def land(**layers):
-    return Land(Terrain.of(**layers), REGION, Monitor())
+def surface(**layers):
+    return RoutingSurface(Terrain.of(**layers), REGION, Monitor())
 
 
 def points(*xy):
@@ -54,7 +54,7 @@ def test_overlapping_zones_cost_what_shapely_measures(seed):
             total += factors[zone] * rest.intersection(shapes[zone]).length
             rest = rest.difference(shapes[zone])
         truth.append(total + rest.length)
-    assert land(zones=Zones(shapes, factors)).weigh(start, end) == pytest.approx(truth, abs=1e-3)
+    assert surface(zones=Zones(shapes, factors)).weigh(start, end) == pytest.approx(truth, abs=1e-3)
 
 
 @given(st.integers(0, 10**6))
@@ -63,7 +63,7 @@ def test_lines_through_corners_and_along_borders_pay_the_cheaper_side(seed):
     table = np.pad(rng.choice([0.5, 1, 2, 5], (4, 4)), 2, constant_values=1)
     cells = [(x, y) for x in range(2, 6) for y in range(2, 6)]
     squares = [box(100 * x, 100 * y, 100 * x + 100, 100 * y + 100) for x, y in cells]
-    ground = land(zones=Zones(squares, [table[cell] for cell in cells]))
+    ground = surface(zones=Zones(squares, [table[cell] for cell in cells]))
     start, end = rng.integers(1, 8, (2, 60, 2)) @ [100, 100j]
     # Such lines change cell only at multiples of a sixtieth.
     samples = start[:, None] + (end - start)[:, None] * (np.arange(60) + 0.5) / 60
@@ -73,13 +73,13 @@ def test_lines_through_corners_and_along_borders_pay_the_cheaper_side(seed):
 
 
 def test_the_crack_between_two_dear_zones_is_no_way_through():
-    ground = land(zones=Zones([box(0, 0, 500, 1000), box(500.001, 0, 900, 1000)], [5, 3]))
+    ground = surface(zones=Zones([box(0, 0, 500, 1000), box(500.001, 0, 900, 1000)], [5, 3]))
     for x in (500, 500.0005, 500.001):
         assert weigh(ground, (x, 100), (x, 900)) == pytest.approx(2400)
 
 
 def test_a_border_has_a_neighbour_across_a_crack_only_as_far_as_that_goes():
-    ground = land(zones=Zones([box(0, 0, 500, 600), box(500.0001, 0, 900, 1000)], [0.5, 3]))
+    ground = surface(zones=Zones([box(0, 0, 500, 600), box(500.0001, 0, 900, 1000)], [0.5, 3]))
     assert weigh(ground, (500.0001, 100), (500.0001, 900)) == pytest.approx(250 + 300)
 
 
@@ -94,12 +94,12 @@ def test_a_border_has_a_neighbour_across_a_crack_only_as_far_as_that_goes():
     ids=["bow tie", "drawn twice", "hole outside", "collapsed"],
 )
 def test_an_invalid_polygon_keeps_every_lobe(rings, inside):
-    ground = land(zones=Zones([Polygon(rings[0], rings[1:])], 2))
+    ground = surface(zones=Zones([Polygon(rings[0], rings[1:])], 2))
     assert weigh(ground, (-100, 100), (500, 100)) == pytest.approx(600 + inside)
 
 
 def test_the_layers_combine_and_their_surcharges_add_up():
-    ground = land(
+    ground = surface(
         cost_raster=CostRaster([[2, 4, np.nan]], (0, 500, 0, 0, 0, 1000)),
         zones=Zones([box(400, 0, 800, 1000)], 3),
         corridors=Corridors([[(700, 500), (1200, 500)], [(850, 500), (900, 500)]], [0.5, 0.1]),
@@ -115,7 +115,7 @@ def test_the_layers_combine_and_their_surcharges_add_up():
 
 def test_only_a_line_that_is_along_a_corridor_pays_its_factor():
     road = [(0, 0), (300, 400), (900, 400)]
-    ground, only = (land(corridors=Corridors([road], 0.2, only)) for only in (False, True))
+    ground, only = (surface(corridors=Corridors([road], 0.2, only)) for only in (False, True))
     for route, free, kept in [
         (road, 220, 220),
         ([(150, 200), (300, 400), (500, 400)], 90, 90),
@@ -131,7 +131,7 @@ def test_corridors_meet_at_shared_vertices_and_touching_ends_but_not_at_bridges(
     touching, bridge = [(700, 0.004), (700, 300)], [(200, -100), (200, 100)]
     short, again = [(900, 1.5), (900, 300)], [(100, 0), (300, 0)]
     roads = Corridors([main, side, touching, bridge, short, again], [1, 1, 1, 1, 1, 0.5])
-    graph = land(corridors=roads).corridors
+    graph = surface(corridors=roads).corridors
     piece = components(len(graph.point), graph.a, graph.b)
     far_ends = points((0, 0), (400, 200), (700, 300), (200, 100), (900, 300))
     of_ends = [piece[graph.point == end][0] for end in far_ends]
@@ -151,15 +151,15 @@ def test_a_change_of_crs_joins_no_bridge_and_loses_no_corridor():
     inward = transform("EPSG:4326", frame)
     crossed = [[(24.9, 60), (25.1, 60)], [(24.9, 59.95), (25.1, 60.05)]]
     terrain = Terrain(corridors=Corridors(crossed, 0.25, only=True).carried(inward))
-    graph = Land(terrain, REGION, Monitor()).corridors
+    graph = RoutingSurface(terrain, REGION, Monitor()).corridors
     assert len(set(components(len(graph.point), graph.a, graph.b))) == 2
     route = inward(np.linspace((24.913, 60), (25.071, 60), 90)) @ [1, 1j]
-    weighted = tariff_for(terrain, route, Monitor()).weigh(route[:-1], route[1:])
+    weighted = surface_for(terrain, route, Monitor()).weigh(route[:-1], route[1:])
     assert weighted == pytest.approx(0.25 * abs(np.diff(route)))
 
 
 def test_corridors_stop_at_obstacles_and_the_boundary():
-    ground = land(
+    ground = surface(
         corridors=[[(-400, 500), (1400, 500)]],
         obstacles=[box(400, 0, 600, 900)],
         boundary=box(0, 0, 1000, 1000),
@@ -169,7 +169,7 @@ def test_corridors_stop_at_obstacles_and_the_boundary():
 
 def tolls(rivers, vertices, parent=None, costs=10):
     parent = [*range(1, len(vertices)), -1] if parent is None else parent
-    ground = land(crossings=Crossings(rivers, costs))
+    ground = surface(crossings=Crossings(rivers, costs))
     count, money = ground.tolls(points(*vertices), np.array(parent))
     return count.sum(), money.sum()
 
@@ -205,7 +205,7 @@ def test_a_passage_counts_once_and_a_touch_not_at_all(rivers, route, passages):
 
 
 def test_no_distance_from_the_bank_hides_a_passage():
-    ground = land(crossings=Crossings([RIVER], 10))
+    ground = surface(crossings=Crossings([RIVER], 10))
     for off in 0.001 * np.outer([1, -1], [0.5, 0.999, 1, 1.005, 1.999, 2.01, 3, 4]).ravel():
         route = points((0, 0), (500, 50), (500 + off, 100), (900, 100))
         assert ground.tolls(route, np.array([1, 2, 3, -1]))[0].sum() == 1
@@ -244,7 +244,7 @@ def test_lone_lines_pay_for_each_point_that_shapely_finds(seed):
     start, end = scattered(rng, 10), scattered(rng, 10)
     met = [[one.intersection(river) for river in rivers] for one in map(line, start, end)]
     counts = [[0 if m.is_empty else len(getattr(m, "geoms", [m])) for m in row] for row in met]
-    assert land(crossings=Crossings(rivers, costs)).toll(start, end) == pytest.approx(
+    assert surface(crossings=Crossings(rivers, costs)).toll(start, end) == pytest.approx(
         np.dot(counts, costs)
     )
 
@@ -252,7 +252,7 @@ def test_lone_lines_pay_for_each_point_that_shapely_finds(seed):
 def test_a_boundary_with_holes_and_parts_holds_what_shapely_says():
     holed = box(0, 0, 600, 1000).difference(Point(300, 500).buffer(150))
     parts = [holed, MultiPolygon([box(600, 0, 750, 300), box(800, 400, 1000, 1000)])]
-    ground, lease = land(boundary=parts), unary_union(parts)
+    ground, lease = surface(boundary=parts), unary_union(parts)
     start, end = scattered(np.random.default_rng(0), 600).reshape(2, -1)
     is_open = ground.is_open(start)
     assert is_open.tolist() == [lease.contains(Point(p.real, p.imag)) for p in start]

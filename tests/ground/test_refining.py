@@ -8,17 +8,17 @@ from scipy.optimize import brentq, minimize, minimize_scalar
 from shapely.geometry import LineString, Point, Polygon, box
 
 from gathernet.algorithms import CostModel, Elevation, Hydraulics, Liquid
-from gathernet.algorithms.ground.land import relief_for
-from gathernet.algorithms.ground.land.land import Land
-from gathernet.algorithms.ground.land.region import Region
-from gathernet.algorithms.ground.refining import Refiner
+from gathernet.algorithms.finish.descent import Refiner
+from gathernet.algorithms.finish.sizing import sized
+from gathernet.algorithms.ground.surface import relief_for
+from gathernet.algorithms.ground.surface.region import Region
+from gathernet.algorithms.ground.surface.routing import RoutingSurface
 from gathernet.algorithms.model.choice import Choice
+from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.problem import Settings
-from gathernet.algorithms.model.spots import Spots
 from gathernet.algorithms.model.terrain import Corridors, CostRaster, Crossings, Terrain, Zones
-from gathernet.algorithms.solvers.sizing import sized
 from gathernet.algorithms.support.monitor import Monitor
 
 REGION = Region(-1500 - 1500j, 2500 + 2500j)
@@ -31,12 +31,14 @@ def drawn(points, parents, sources, layers, price=BY_LENGTH, limit=np.inf, outle
     """The first points are the sources, each with a flow of 1. The roots are the sinks."""
     point, parent = np.array(points, complex), np.array(parents)
     terrain, ones = Terrain.of(**layers), np.ones(sources)
-    land = Land(terrain, REGION, Monitor(), relief_for(terrain, point, Monitor()))
+    surface = RoutingSurface(terrain, REGION, Monitor(), relief_for(terrain, point, Monitor()))
     outlets = outlets or Outlets.at_sinks(np.unique(point[parent < 0]))
     names, numbers = list(map(str, range(sources))), np.arange(sources)
-    spots = Spots(point[:sources], ones, limit * ones, names, numbers, price, outlets, land)
-    spots = replace(spots, choice=Choice(new_sink_capacity=np.inf), **terms)
-    return Layout(spots, point, parent)
+    instance = Instance(
+        point[:sources], ones, limit * ones, names, numbers, price, outlets, surface
+    )
+    instance = replace(instance, choice=Choice(new_sink_capacity=np.inf), **terms)
+    return Layout(instance, point, parent)
 
 
 def route(points, **layers):
@@ -44,7 +46,9 @@ def route(points, **layers):
 
 
 def refined(layout, direct=None):
-    best = Refiner(layout.spots.tariff, 100, Settings()).improve(layout, None, direct, Monitor())
+    best = Refiner(layout.instance.surface, 100, Settings()).improve(
+        layout, None, direct, Monitor()
+    )
     assert not best.over.any()
     return best
 
@@ -159,7 +163,7 @@ def test_a_new_sink_settles_on_the_shore_of_a_lake():
     outlets, price = Outlets.at_sinks(np.array([60 - 200j]), movable=True), CostModel(0, 1, 1)
     points, layers = [*sources, -300j, 60 - 200j], {"obstacles": [lake]}
     best = refined(drawn(points, [3, 4, 4, 4, -1], 3, layers, price, outlets=outlets))
-    (sink,) = best.spots.outlets.sinks
+    (sink,) = best.instance.outlets.sinks
     assert 0 < lake.distance(Point(sink.real, sink.imag)) < 0.02
     assert best.cost == pytest.approx(np.abs(np.array(sources) + 150j).sum(), rel=1e-4)
 
@@ -168,7 +172,7 @@ def test_a_new_sink_moves_to_where_every_path_is_within_its_limit():
     sources, outlets = [0, 100j, -100j, 1000], Outlets.at_sinks(np.array([50 + 0j]), movable=True)
     price = CostModel(0, 1, 1)
     best = refined(drawn([*sources, 50], [4, 4, 4, 4, -1], 4, FAR_OBSTACLE, price, 600, outlets))
-    assert best.spots.outlets.sinks[0] == pytest.approx(400, abs=0.1)
+    assert best.instance.outlets.sinks[0] == pytest.approx(400, abs=0.1)
 
 
 def test_a_tie_in_slides_no_farther_than_the_existing_line_has_room():
@@ -191,7 +195,7 @@ def test_a_limit_near_the_tightest_costs_no_more_than_it_must(layers, room):
     layout = drawn(
         [*sources, 650 + 100j, 300 - 60j, 0], [3, 3, 4, 4, 5, -1], 3, layers, limit=limit
     )
-    direct = Layout.star(layout.spots, np.zeros(3, complex))
+    direct = Layout.star(layout.instance, np.zeros(3, complex))
 
     def at(z):
         return layout.moved(np.array([*sources, *(z[:2] + 1j * z[2:] * bool(room)), 0]))
@@ -249,7 +253,7 @@ def test_a_winding_road_one_cell_wide_is_kept_and_not_clipped():
     best = refined(layout)
     pieces = best.divided(0.5)
     middle = (pieces.point + pieces.point[pieces.tree.next]) / 2
-    assert pieces.length[best.spots.tariff.factor(middle) > 1].sum() < 0.01 * best.length.sum()
+    assert pieces.length[best.instance.surface.factor(middle) > 1].sum() < 0.01 * best.length.sum()
     # Taut, it runs from one inner corner to the next: 10 m along, then 10 m along and across.
     assert best.cost == pytest.approx(0.2 * 20 * (10 + 10 * 2**0.5), rel=0.02)
 

@@ -6,22 +6,24 @@ from scipy.sparse.csgraph import floyd_warshall
 from shapely.geometry import LineString, Point
 
 from gathernet.algorithms import Corridors, CostModel, Crossings, Zones
-from gathernet.algorithms.ground.routes.roadmap import Blend
+from gathernet.algorithms.ground.routes.roadmap import RouteMetric
 from gathernet.algorithms.ground.routes.survey import survey
-from gathernet.algorithms.ground.routes.table import Table
+from gathernet.algorithms.ground.routes.table import RouteTable
+from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.outlets import Outlets
-from gathernet.algorithms.model.spots import Spots
 from gathernet.algorithms.model.terrain import Terrain
 from gathernet.algorithms.support.monitor import Monitor
 
-BLEND = Blend(haste=0.3, thrift=0.5)
+BLEND = RouteMetric(length_weight=0.3, thrift=0.5)
 
 
 @pytest.fixture(scope="module")
 def roadmap():
     point, ones = np.random.default_rng(0).uniform(0, 1000, (12, 2)) @ [1, 1j], np.ones(12)
     outlets = Outlets.at_sinks(np.array([0j]))
-    spots = Spots(point, ones, ones * np.inf, "abcdefghijkl", np.arange(12), CostModel(), outlets)
+    instance = Instance(
+        point, ones, ones * np.inf, "abcdefghijkl", np.arange(12), CostModel(), outlets
+    )
     terrain = Terrain.of(
         obstacles=[Point(700, 250).buffer(90, 2)],
         zones=Zones([Point(300, 600).buffer(200, 2)], 3),
@@ -30,11 +32,11 @@ def roadmap():
         ),
         crossings=Crossings([LineString([(550, -100), (500, 500), (560, 800)])], 300),
     )
-    return survey(spots, ["sink"], terrain, None, Monitor()).roadmap
+    return survey(instance, ["sink"], terrain, None, Monitor()).roadmap
 
 
 def value(figures):
-    return figures.weighted + BLEND.haste * figures.length + BLEND.thrift * figures.toll
+    return figures.weighted + BLEND.length_weight * figures.length + BLEND.thrift * figures.toll
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +50,7 @@ def least(roadmap):
 def tabulated(roadmap, keys):
     sites, table = (
         np.arange(len(roadmap.sites)),
-        Table(roadmap, roadmap.sites, keys, BLEND, Monitor()),
+        RouteTable(roadmap, roadmap.sites, keys, BLEND, Monitor()),
     )
     return value(table.span(sites[:, None], sites)), table
 
@@ -67,10 +69,10 @@ def test_hubs_are_exact_nearby_and_from_keys_and_close_otherwise(roadmap, least)
 
 
 def test_routes_cost_on_the_land_what_the_table_says(roadmap, least):
-    (a, b), land = np.random.default_rng(1).integers(len(least), size=(2, 60)), roadmap.land
+    (a, b), surface = np.random.default_rng(1).integers(len(least), size=(2, 60)), roadmap.surface
     ways = roadmap.graph(BLEND).routes(roadmap.sites[a], roadmap.sites[b], Monitor())
     for one, two, point in zip(a, b, np.split(ways.point, np.cumsum(ways.count))):
         assert point[[0, -1]].tolist() == roadmap.point[roadmap.sites[[one, two]]].tolist()
         steps = point[:-1], point[1:]
-        paid = land.weigh(*steps) + 0.3 * np.abs(np.diff(point)) + 0.5 * land.toll(*steps)
+        paid = surface.weigh(*steps) + 0.3 * np.abs(np.diff(point)) + 0.5 * surface.toll(*steps)
         assert paid.sum() == pytest.approx(least[one, two], abs=1e-4)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gathernet.algorithms import Corridors, CostModel, InputError, design_network, evaluate_network
-from gathernet.algorithms.ground.land.noding import noded
+from gathernet.algorithms.ground.surface.noding import noded
 
 WELL, SINK, PRICE = [(0, 0)], [(2000, 1000)], CostModel(1, 0, 1)
 DETOUR = [(0, 0), (0, 4000), (2000, 4000), (2000, 1000)]

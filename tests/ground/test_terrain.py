@@ -20,7 +20,7 @@ from gathernet.algorithms import (
     design_network,
     evaluate_network,
 )
-from gathernet.algorithms.ground.land import surface
+from gathernet.algorithms.ground.surface import coarse_raster
 
 LENGTH = CostModel(1, 0, 1)
 WEST, EAST = (100, 500), (900, 500)
@@ -146,7 +146,7 @@ def test_a_diagonal_wall_of_single_cells_holds():
 
 
 def test_a_coarsened_raster_keeps_its_walls_and_its_full_price(monkeypatch):
-    monkeypatch.setattr(surface, "MOST_CELLS", 100_000)
+    monkeypatch.setattr(coarse_raster, "MOST_CELLS", 100_000)
     values = np.full((600, 600), 2, np.float32)
     values[60:, 301] = np.nan
     with pytest.warns(GatherNetWarning, match="coarsened 2 times"):

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gathernet.algorithms import CostModel, Hydraulics, Liquid
-from gathernet.algorithms.ground.uncross import uncross
+from gathernet.algorithms.finish.sizing import sized
+from gathernet.algorithms.finish.uncross import uncross
+from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
-from gathernet.algorithms.model.spots import Spots
-from gathernet.algorithms.solvers.sizing import sized
 from gathernet.algorithms.support.monitor import Monitor
 
 BY_LENGTH = CostModel(1, 0, 1)
@@ -22,8 +22,8 @@ def cross(price=BY_LENGTH, limit=(np.inf, np.inf), capacity=np.inf, **terms):
     """Two lines that meet at the origin, 300 m from their sources, and go on 400 m and 500 m."""
     point = np.array([-300, -300j, 400, 500j])
     outlets = Outlets.at_sinks(point[2:], capacity=capacity, pressure=1.0)
-    spots = Spots(point[:2], np.ones(2), np.array(limit), "ab", np.arange(2), price, outlets)
-    return Layout(replace(spots, **terms), point, np.array([2, 3, -1, -1]))
+    instance = Instance(point[:2], np.ones(2), np.array(limit), "ab", np.arange(2), price, outlets)
+    return Layout(replace(instance, **terms), point, np.array([2, 3, -1, -1]))
 
 
 @pytest.mark.parametrize(
@@ -58,9 +58,9 @@ def test_a_tangle_gets_cheaper_and_stays_within_its_limits(seed, junction_cost):
     point = rng.uniform(0, 1000, (count + 1, 2)) @ [1, 1j]
     parent = np.append(rng.integers(np.arange(count) + 1, count + 1), -1)
     ones, outlets = np.ones(count), Outlets.at_sinks(point[-1:])
-    spots = Spots(point[:-1], ones, ones, "", np.arange(count), CostModel(0, 1, 0.5), outlets)
-    limit = 1.1 * Layout(spots, point, parent).path[:count]
-    layout = Layout(replace(spots, limit=limit, junction_cost=junction_cost), point, parent)
+    instance = Instance(point[:-1], ones, ones, "", np.arange(count), CostModel(0, 1, 0.5), outlets)
+    limit = 1.1 * Layout(instance, point, parent).path[:count]
+    layout = Layout(replace(instance, limit=limit, junction_cost=junction_cost), point, parent)
     mended = uncross(layout, Monitor())
     assert mended.cost < 0.95 * layout.cost
     assert (mended.path[:count] <= limit).all()

@@ -8,13 +8,13 @@ import pytest
 from pressure_truth import PIPES, hills, march
 
 from gathernet.algorithms import Elevation, GatherNetWarning, InputError, Lines, evaluate_network
-from gathernet.algorithms.ground.land import tariff_for
 from gathernet.algorithms.ground.lines.existing import find_outlets
+from gathernet.algorithms.ground.surface import surface_for
 from gathernet.algorithms.jobs.evaluate import evaluate
 from gathernet.algorithms.jobs.pressures import check_pressures
 from gathernet.algorithms.model.hydraulics import FLUIDS, Gas, Hydraulics
+from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.problem import Problem
-from gathernet.algorithms.model.spots import Spots
 from gathernet.algorithms.model.terrain import Terrain
 from gathernet.algorithms.support.errors import CheckError
 from gathernet.algorithms.support.monitor import Monitor
@@ -142,17 +142,17 @@ def test_the_check_catches_what_is_wrong(monkeypatch):
     points = np.array(WELLS, float), np.zeros((1, 2))
     terms = np.full(2, 9000.0), np.full(2, np.inf), given.for_problem(*names, print)
     problem = Problem(*points, *terms, *names, Terrain(elevation=elevation))
-    tariff = tariff_for(problem.terrain, np.vstack(points) @ [1, 1j], Monitor())
-    spots = replace(Spots.of(problem, find_outlets(problem, Monitor())), tariff=tariff)
+    surface = surface_for(problem.terrain, np.vstack(points) @ [1, 1j], Monitor())
+    instance = replace(Instance.of(problem, find_outlets(problem, Monitor())), surface=surface)
 
     def drawn(diameters=None):
         return evaluate(problem, Lines([TRUNK, SPUR], diameters_mm=diameters), Monitor())
 
-    check_pressures(problem, spots, drawn())
+    check_pressures(problem, instance, drawn())
     with pytest.raises(CheckError, match="misstated"):
-        check_pressures(problem, spots, replace(drawn(), size=drawn(254.5).size))
+        check_pressures(problem, instance, replace(drawn(), size=drawn(254.5).size))
     with pytest.raises(CheckError, match="cannot deliver"):
-        check_pressures(problem, spots, drawn(52.5))
+        check_pressures(problem, instance, drawn(52.5))
     monkeypatch.setattr(Gas, "friction_weight", lambda _, potential, height: np.ones(len(height)))
     with pytest.raises(CheckError, match="not what its flow needs"):
-        check_pressures(problem, spots, drawn())
+        check_pressures(problem, instance, drawn())

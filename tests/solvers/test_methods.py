@@ -10,17 +10,17 @@ from hypothesis import strategies as st
 from truth import brute_force, check, crossings, farthest, field
 
 from gathernet.algorithms import Catalogue, CostModel, GatherNetWarning, InputError, design_network
-from gathernet.algorithms.ground.plane.space import Plane
+from gathernet.algorithms.ground.plane.space import PlaneSpace
+from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.problem import Settings
-from gathernet.algorithms.model.spots import Spots
+from gathernet.algorithms.search.anneal import search
+from gathernet.algorithms.search.fuse import fuse
+from gathernet.algorithms.search.level import Level
+from gathernet.algorithms.search.rivals import Rivals
 from gathernet.algorithms.solvers.exact import _Proof
-from gathernet.algorithms.solvers.search.anneal import search
-from gathernet.algorithms.solvers.search.fuse import fuse
-from gathernet.algorithms.solvers.search.level import Level
-from gathernet.algorithms.solvers.search.rivals import Rivals
-from gathernet.algorithms.support.binary_trees import Shape
+from gathernet.algorithms.support.binary_trees import BinaryTree
 from gathernet.algorithms.support.monitor import Monitor
 
 METHODS = ["search", "paper", "exact"]
@@ -75,8 +75,8 @@ def test_branch_and_bound_finds_the_optimum_from_a_bad_start():
     sources, flows = field(4, 7)
     limit, sink = farthest(sources, SINK) * 1.03, np.zeros(1, complex)
     columns = sources @ [1, 1j], flows, np.full(4, limit), "abcd", np.arange(4)
-    spots = Spots(*columns, CostModel(), Outlets.at_sinks(sink))
-    proof = _Proof(spots, Layout.star(spots, np.repeat(sink, 4)), Monitor())
+    instance = Instance(*columns, CostModel(), Outlets.at_sinks(sink))
+    proof = _Proof(instance, Layout.star(instance, np.repeat(sink, 4)), Monitor())
     best = brute_force(sources, SINK[0], flows, usual_price, limit)
     assert [proof.run(), proof.best.cost] == pytest.approx([best, best], rel=2e-5)
 
@@ -244,10 +244,10 @@ def test_recombination_survives_random_keys_that_collide():
     """With tens of thousands of sources, some do."""
     sources, sink = field(8)[0], np.zeros(1, complex)
     columns = sources @ [1, 1j], np.ones(8), np.full(8, np.inf), "abcdefgh", np.arange(8)
-    spots = Spots(*columns, CostModel(), Outlets.at_sinks(sink))
-    level = Level.of(spots, Plane(spots), spots.point)
-    found = search(spots, level.space, spots.point, Settings(), Monitor()).finalists[0]
+    instance = Instance(*columns, CostModel(), Outlets.at_sinks(sink))
+    level = Level.of(instance, PlaneSpace(instance), instance.point)
+    found = search(instance, level.space, instance.point, Settings(), Monitor()).finalists[0]
     star = Rivals.star(level)
-    good = Rivals(level, Shape(found.parent), star.marks._replace(place=found.place))
+    good = Rivals(level, BinaryTree(found.parent), star.marks._replace(place=found.place))
     unlucky = SimpleNamespace(integers=lambda low, high, count: np.ones(count, int))
     assert fuse(star, good, unlucky).edge_cost.sum() == pytest.approx(good.edge_cost.sum())

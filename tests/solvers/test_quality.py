@@ -7,7 +7,7 @@ import pytest
 from cases import read_cases
 
 from gathernet.algorithms import design_network
-from gathernet.algorithms.solvers.search import anneal
+from gathernet.algorithms.search import anneal
 
 # The most that each may cost above its reference, in percent. Some references can be beaten.
 MOST_GAP = {

@@ -10,13 +10,13 @@ import scipy.optimize
 from pressure_truth import PIPES, hills, march, of_network, random_tree
 
 from gathernet.algorithms import Lines, evaluate_network
-from gathernet.algorithms.ground.land import tariff_for
+from gathernet.algorithms.finish.sizing import fronts, shortfall, sized
+from gathernet.algorithms.ground.surface import surface_for
 from gathernet.algorithms.model.hydraulics import Gas, Hydraulics, Liquid
+from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
-from gathernet.algorithms.model.spots import Spots
 from gathernet.algorithms.model.terrain import Terrain
-from gathernet.algorithms.solvers.sizing import fronts, shortfall, sized
 from gathernet.algorithms.support.monitor import Monitor
 
 SINK = [(0, 0)]
@@ -147,14 +147,14 @@ def layout_of(name, count=12, seed=2):
     hydraulics, flows = case(name, count, seed)
     hydraulics = hydraulics.for_problem(["source"] * count, ["sink"], print)
     point = np.append(sources @ [1, 1j], 0)
-    spots = Spots(
+    instance = Instance(
         *(point[:-1], flows / 2, flows + np.inf, ["source"] * count, np.arange(count)),
         price=hydraulics,
         outlets=Outlets.at_sinks(point[-1:], pressure=4.0),
-        tariff=tariff_for(Terrain(elevation=hydraulics.elevation), point, Monitor()),
+        surface=surface_for(Terrain(elevation=hydraulics.elevation), point, Monitor()),
         pressure=hydraulics.source_pressure,
     )
-    straight = Layout(spots, point, np.append(parent, -1))
+    straight = Layout(instance, point, np.append(parent, -1))
     return straight.bent({i: np.array([(point[i] + point[parent[i]]) / 2]) for i in range(count)})
 
 
@@ -181,18 +181,20 @@ def test_leeway_buys_cheaper_pipes_and_leaves_the_allowance_true():
 
 def test_the_ceiling_is_the_hilltop_that_a_source_can_just_clear():
     layout = sized(layout_of("hilltops", count=1), Monitor())
-    spots, (rate, ceiling) = layout.spots, layout.pipes[2:4]
-    left = spots.pressure[0] - 3.5 - rate[0] * layout.length[0]
-    expected = spots.tariff.relief.heights(spots.point)[0] + left * 1e5 / (998 * 9.80665)
+    instance, (rate, ceiling) = layout.instance, layout.pipes[2:4]
+    left = instance.pressure[0] - 3.5 - rate[0] * layout.length[0]
+    expected = instance.surface.relief.heights(instance.point)[0] + left * 1e5 / (998 * 9.80665)
     assert ceiling[0] == pytest.approx(expected, abs=0.01)
 
 
 def test_a_hopeless_tree_has_no_sizing_but_a_shortfall():
     layout = layout_of("gas", count=1)
-    spots = layout.spots
-    need = march(spots.price, [layout.point[:1].view(float), (0, 0)], spots.flow[0], 254.5, 4)[0]
+    instance = layout.instance
+    need = march(
+        instance.price, [layout.point[:1].view(float), (0, 0)], instance.flow[0], 254.5, 4
+    )[0]
     assert shortfall(layout) == pytest.approx([need], rel=1e-6)
-    spots.pressure[0] = need - 1e-4
+    instance.pressure[0] = need - 1e-4
     assert sized(layout, Monitor()) is None
-    spots.pressure[0] = need + 1e-4
+    instance.pressure[0] = need + 1e-4
     assert sized(layout, Monitor()).pipes.size[0] == 4

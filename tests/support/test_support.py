@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_matrix
 
 from gathernet.algorithms.support.arrays import unique_pairs
-from gathernet.algorithms.support.binary_trees import Shape
+from gathernet.algorithms.support.binary_trees import BinaryTree
 from gathernet.algorithms.support.hilbert import hilbert_keys
 from gathernet.algorithms.support.partition import cheapest_partition
 
@@ -32,7 +32,7 @@ def test_paths_follow_the_parents(splits):
         edge = 1 + split % (len(parent) - 1)
         parent += [parent[edge], len(parent)]
         parent[edge] = len(parent) - 2
-    shape, expected = Shape(np.array(parent)), []
+    shape, expected = BinaryTree(np.array(parent)), []
     counts = (np.arange(len(parent)) * 7) % (shape.depth + 2)
     for node, count in enumerate(counts):
         for _ in range(count):

@@ -13,7 +13,7 @@ from ...support.errors import listing
 from ...support.geometry import SAME_SPOT, SegmentIndex, closest_on_segment, norm
 from ...support.graphs import ways_home
 from ...support.monitor import Monitor
-from .graph import OUTLET, Graph
+from .graph import OUTLET, LineGraph
 from .overlaps import overlaps
 
 
@@ -29,7 +29,7 @@ class Drainage(NamedTuple):
 
 def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) -> Drainage:
     """Send every line, and each tap (a source) that touches one, to an outlet the shortest way."""
-    graph = _tapped(Graph.of(lines, outlets, taps), lines.snap_tolerance)
+    graph = _tapped(LineGraph.of(lines, outlets, taps), lines.snap_tolerance)
     monitor.check()
     drawn = graph.part != OUTLET
     a, b, part = graph.a[drawn], graph.b[drawn], graph.part[drawn]
@@ -49,7 +49,7 @@ def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) ->
     return Drainage(graph.point, parent, path, leading, graph.taps)
 
 
-def _tapped(graph: Graph, tolerance: float) -> Graph:
+def _tapped(graph: LineGraph, tolerance: float) -> LineGraph:
     """Join each tap to the nearest line or outlet within the tolerance."""
     near = graph.contacts(graph.taps, tolerance)
     stray = graph.piece[graph.a[near.edge]] != graph.piece[graph.on_outlet[0]]
@@ -84,7 +84,7 @@ def _warn_of_merged_bores(lines: Lines, monitor: Monitor) -> None:
         )
 
 
-def _warn_of_strays(lines: Lines, graph: Graph, monitor: Monitor) -> None:
+def _warn_of_strays(lines: Lines, graph: LineGraph, monitor: Monitor) -> None:
     piece = graph.piece[graph.a]
     stray = piece != graph.piece[graph.on_outlet[0]]
     if not stray.any():

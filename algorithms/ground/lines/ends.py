@@ -21,7 +21,7 @@ from .overlaps import segments
 STORED = 0.005
 
 
-class Ends:
+class LineEnds:
     """The distinct places at which lines end, followed by the taps that stand on none."""
 
     def __init__(self, lines: Lines, outlets: Outlets, taps: np.ndarray) -> None:
@@ -56,7 +56,7 @@ class Ends:
         steps, _ = ways_home(self.count, self.first, self.last, links, roots, 0.0 * roots)
         return steps[self.first] < steps[self.last]
 
-    def with_own_starts(self) -> Ends:
+    def with_own_starts(self) -> LineEnds:
         """Where several lines leave one place, all but the first get a copy of it."""
         later = np.setdiff1d(
             np.arange(len(self.first)), np.unique(self.first, return_index=True)[1]
@@ -76,7 +76,7 @@ class Ends:
         """The place that each line ends at, and then each tap."""
         return np.append(self.last, self.tap)
 
-    def arriving(self, places: np.ndarray) -> Ends:
+    def arriving(self, places: np.ndarray) -> LineEnds:
         moved = copy.copy(self)
         moved.last, moved.tap = np.split(places, [len(self.last)])
         return moved

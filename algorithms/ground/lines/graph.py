@@ -31,7 +31,7 @@ class Contacts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Graph:
+class LineGraph:
     """Edges from a to b, each of a drawn part or of an outlet. A sink is an edge of no length.
 
     `ends` and `taps` say which nodes the lines' ends and the sources have become.
@@ -45,7 +45,7 @@ class Graph:
     taps: np.ndarray
 
     @classmethod
-    def of(cls, lines: Lines, outlets: Outlets, taps: np.ndarray) -> Graph:
+    def of(cls, lines: Lines, outlets: Outlets, taps: np.ndarray) -> LineGraph:
         """Join the lines to each other and to the outlets. The taps are left loose."""
         sizes = np.array([len(part) for part in lines.parts], np.intp)
         last, drawn, old = np.cumsum(sizes) - 1, int(sizes.sum()), len(outlets.start)
@@ -101,7 +101,7 @@ class Graph:
     def _near(self, one: int, two: int, tolerance: float) -> bool:
         return bool(abs(self.point[one] - self.point[two]) <= 2 * tolerance)
 
-    def joined(self, contacts: Contacts) -> Graph:
+    def joined(self, contacts: Contacts) -> LineGraph:
         """Split each edge at its contacts, and link those to their nodes."""
         new = len(self.point) + np.arange(len(contacts.node))
         point = np.append(self.point, contacts.foot)
@@ -118,9 +118,9 @@ class Graph:
         link_part = np.where((own == LINK) & (reached >= 0), reached, own)
         a, b = np.append(node[:-1][same], contacts.node), np.append(node[1:][same], new)
         part = np.append(self.part[edge[1:][same]], link_part)
-        return Graph(point, a, b, part, self.ends, self.taps)._without_repeats()
+        return LineGraph(point, a, b, part, self.ends, self.taps)._without_repeats()
 
-    def _without_repeats(self) -> Graph:
+    def _without_repeats(self) -> LineGraph:
         """Contract the edges of no length, and keep one of any edges drawn twice."""
         spot = same_spots(self.point)
         flip = spot[self.a] > spot[self.b]
@@ -134,4 +134,4 @@ class Graph:
         kept = np.where(empty, self.part == OUTLET, twin == np.arange(len(a)))
         point = self.point[np.unique(label, return_index=True)[1]]
         marks = label[self.ends], label[self.taps]
-        return Graph(point, label[a[kept]], label[b[kept]], self.part[kept], *marks)
+        return LineGraph(point, label[a[kept]], label[b[kept]], self.part[kept], *marks)

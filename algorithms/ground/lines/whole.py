@@ -16,7 +16,7 @@ from ...model.lines import Lines
 from ...model.outlets import Outlets
 from ...support.monitor import Monitor
 from .drain import Drainage, named
-from .ends import Ends
+from .ends import LineEnds
 from .overlaps import overlaps
 
 # How many readings are judged where nodes coincide: so many lines in all, and at least so many.
@@ -36,7 +36,7 @@ def drain_whole(
     """
     if not lines.parts:
         return None
-    ends = Ends(lines, outlets, taps)
+    ends = LineEnds(lines, outlets, taps)
     if not ends.places_all_taps(lines.snap_tolerance):
         return None
     ways = (np.zeros(len(lines.parts), bool), ends.leads_away())
@@ -47,7 +47,7 @@ def drain_whole(
     return drainage
 
 
-def _with_twin_nodes(ends: Ends, judge: Judge, monitor: Monitor) -> Drainage | None:
+def _with_twin_nodes(ends: LineEnds, judge: Judge, monitor: Monitor) -> Drainage | None:
     """Two nodes of a design may stand on one street corner. Which line feeds which is not drawn."""
     apart, as_drawn = ends.with_own_starts(), np.zeros(len(ends.first), bool)
     shared = np.flatnonzero(np.bincount(ends.first) > 1)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ...support.geometry import SAME_SPOT, norm
-from ..space import Standing
+from ..space import PlacedTrees
 
 STEPS = 5
 
 
-def form_manifolds(trees: Standing, place: np.ndarray, toll: float) -> None:
+def form_manifolds(trees: PlacedTrees, place: np.ndarray, toll: float) -> None:
     """Move such pairs to one new site, where that saves more in tolls than it costs in line."""
-    shape, weight = trees.shape, (trees.rates.price + trees.rates.pull) * ~trees.is_loose
+    shape, weight = trees.shape, (trees.rates.price + trees.rates.shadow_price) * ~trees.is_loose
     inner, length = (
         shape.is_junction & shape.is_junction[shape.next],
         norm(place - place[shape.next]),

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...model.instance import Instance
 from ...model.outlets import Foot
-from ...model.spots import Spots
 from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
-from ..space import Rates, Span, Standing
+from ..space import PlacedTrees, Rates, Span
 from .manifolds import form_manifolds
 from .springs import balance, springs
 
 FEET_ALONG_LINES = 300
 
 
-class Plane:
-    def __init__(self, spots: Spots) -> None:
-        self.outlets, self._junction = spots.outlets, spots.junction_price
-        self._has_manifolds = 0 < spots.junction_cost < np.inf
-        self._relief = spots.tariff.relief
-        self.places = _apart(spots.point) if self._junction else spots.point
+class PlaneSpace:
+    def __init__(self, instance: Instance) -> None:
+        self.outlets, self._junction = instance.outlets, instance.junction_price
+        self._has_manifolds = 0 < instance.junction_cost < np.inf
+        self._relief = instance.surface.relief
+        self.places = _apart(instance.point) if self._junction else instance.point
         self.feet = self.outlets.along(FEET_ALONG_LINES)
 
     def points(self, places: np.ndarray) -> np.ndarray:
@@ -38,12 +38,12 @@ class Plane:
         return fermat_point(a, b, c, wa, wb, wc, self._junction)
 
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
-        return self.outlets.best(places, rates.pull / (rates.price + rates.pull))
+        return self.outlets.best(places, rates.shadow_price / (rates.price + rates.shadow_price))
 
     def shortest(self, places: np.ndarray) -> np.ndarray:
         return self.outlets.sink_distance(places)
 
-    def settle(self, trees: Standing, last: bool) -> np.ndarray:
+    def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         place = balance(trees, springs(trees), bool(self._junction))
         if last:
             self._snap(trees, place)
@@ -51,11 +51,11 @@ class Plane:
                 form_manifolds(trees, place, self._junction)
         return place
 
-    def _snap(self, trees: Standing, place: np.ndarray) -> None:
+    def _snap(self, trees: PlacedTrees, place: np.ndarray) -> None:
         """Put each junction at the exact best place for its neighbours, which springs only near."""
-        shape, weight = trees.shape, trees.rates.price + trees.rates.pull
+        shape, weight = trees.shape, trees.rates.price + trees.rates.shadow_price
         # The best place for a loose end leaps from side to side as the rules' pull changes.
-        movable = shape.is_junction & ~(trees.is_loose & (trees.rates.pull > 0))
+        movable = shape.is_junction & ~(trees.is_loose & (trees.rates.shadow_price > 0))
         for parity in (0, 1):
             node = np.flatnonzero(movable & (shape.depth & 1 == parity))
             first, loose = shape.first_child[node], trees.is_loose[node]
@@ -69,7 +69,9 @@ class Plane:
                 tuple(place[end] for end in ends), (weight[first], weight[second], weight[node])
             )
 
-    def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    def seam_cost(
+        self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray
+    ) -> np.ndarray:
         shift = two.place[b] - one.place[a]
         cost = dot(self._tension(one)[a] + self._tension(two)[b], shift) / 2
         if self._junction:
@@ -77,21 +79,21 @@ class Plane:
             cost[(shift != 0) & (_shares_site(one)[a] | _shares_site(two)[b])] = np.nan
         return cost
 
-    def _tension(self, trees: Standing) -> np.ndarray:
+    def _tension(self, trees: PlacedTrees) -> np.ndarray:
         """The force along each edge, which the springs give even for edges of no length."""
         spring = springs(trees)
         place = balance(trees, spring, bool(self._junction))
         return spring * (place[trees.shape.next] - place)
 
 
-def _shares_site(trees: Standing) -> np.ndarray:
+def _shares_site(trees: PlacedTrees) -> np.ndarray:
     shares = trees.span.length <= SAME_SPOT
     shares[trees.shape.next[shares]] = True
     return shares
 
 
 def _apart(points: np.ndarray) -> np.ndarray:
-    """A hair between spots that coincide, so that each still has a line to pay its toll on."""
+    """A hair between terminals that coincide, so that each still has a line to pay its toll on."""
     first = same_spots(points)
     order = np.argsort(first, kind="stable")
     rank = np.empty(len(points))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dpttrf, dpttrs
 
 from ...support.geometry import SAME_SPOT
-from ..space import Standing
+from ..space import PlacedTrees
 
 # An edge of no length would be endlessly stiff, and could never open again. So it is treated as
 # this share of the edges beside it.
@@ -15,15 +15,15 @@ TIED = 1e4
 SWEEPS = 3
 
 
-def springs(trees: Standing) -> np.ndarray:
+def springs(trees: PlacedTrees) -> np.ndarray:
     """Each edge's spring pulls with the edge's weight at its present length."""
     shape, length = trees.shape, trees.span.length
     around = length + length[shape.sibling] + length[shape.next]
     soft = np.maximum(length, SOFTENING * around) + (1e-7 * length.mean() + 1e-12)
-    return (trees.rates.price + trees.rates.pull) / soft * ~trees.is_loose
+    return (trees.rates.price + trees.rates.shadow_price) / soft * ~trees.is_loose
 
 
-def balance(trees: Standing, spring: np.ndarray, keep_ties: bool) -> np.ndarray:
+def balance(trees: PlacedTrees, spring: np.ndarray, keep_ties: bool) -> np.ndarray:
     """Near to where the springs balance. With `keep_ties`, edges of no length stay so.
 
     Junctions in preorder form chains along their larger children, and each chain is a tridiagonal

@@ -1,1 +1,1 @@
-"""The roadmap over the land, and the routes between its sites."""
+"""The roadmap over the cost surface, and the routes between its sites."""

@@ -15,8 +15,8 @@ from ...support.arrays import least_per_group
 from ...support.geometry import as_xy, norm
 from ...support.graphs import TOUCH
 from ...support.monitor import Monitor
-from ..land.region import Region
-from ..land.surface import Surface
+from ..surface.coarse_raster import CoarseRaster
+from ..surface.region import Region
 from .links import Ways
 from .paths import Catchments
 
@@ -37,18 +37,18 @@ Steps = Sequence[tuple[int, int]]
 class Cells:
     """Cells are numbered row by row. The outermost are impassable."""
 
-    def __init__(self, surface: Surface) -> None:
-        self.surface, self.factor = surface, surface.values
+    def __init__(self, coarse_raster: CoarseRaster) -> None:
+        self.coarse_raster, self.factor = coarse_raster, coarse_raster.values
         self.width = self.factor.shape[1]
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
         distinct, which = np.unique(cells, return_inverse=True)
         row, column = np.divmod(distinct, self.width)
-        return self.surface.points(column + 0.5 + 1j * (row + 0.5))[which]
+        return self.coarse_raster.points(column + 0.5 + 1j * (row + 0.5))[which]
 
     def cheapest(self, core: Region, count: int) -> np.ndarray:
         """The cheapest cell of each block: about `count` in the core, and fewer round it."""
-        reach = as_xy(self.surface.cells(core.mesh(5)))
+        reach = as_xy(self.coarse_raster.cells(core.mesh(5)))
         low, high = (
             np.clip(bound, 0, self.factor.shape[::-1]).astype(np.intp)
             for bound in (np.fmin.reduce(reach), np.fmax.reduce(reach) + 1)
@@ -71,10 +71,10 @@ class Cells:
         count, cells = catchments.paths(a, b)
         ways = Ways(count, self.centres(cells))
         start, end = ways.start, ways.end
-        # Cells need not be square, so this only sifts. The land prices what is left.
+        # Cells need not be square, so this only sifts. The cost surface prices what is left.
         span = np.divmod(catchments.seed[a], self.width), np.divmod(catchments.seed[b], self.width)
         metres = total * norm(end - start) / np.hypot(*np.subtract(*span))
-        gains = metres < WORTH_WINDING * self.surface.weigh(start, end)
+        gains = metres < WORTH_WINDING * self.coarse_raster.weigh(start, end)
         return ways.take(np.flatnonzero(gains)).without_straights()
 
     def on_roads(self, cells: np.ndarray) -> np.ndarray:
@@ -87,7 +87,7 @@ class Cells:
         """The very best path on the grid to any of the ends, unless the grid is too large."""
         if self.factor.size > MOST_CELLS_FOR_LEAPS or not len(ends):
             return Ways.joined([])
-        at = as_xy(self.surface.cells(np.append(ends, start))).astype(np.intp)
+        at = as_xy(self.coarse_raster.cells(np.append(ends, start))).astype(np.intp)
         cells, steps = np.clip(at @ [1, self.width], 0, self.factor.size - 1), (*STEPS, *LEAPS)
         graph = self._graph(self._step_costs(steps), steps)
         path = Catchments(graph, np.unique(cells[:-1])).path(cells[-1])

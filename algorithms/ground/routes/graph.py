@@ -20,7 +20,7 @@ NODES_PER_BATCH = 200_000
 REACH = 2.5
 
 
-class Graph:
+class RouteGraph:
     def __init__(self, point: np.ndarray, links: Links, weight: np.ndarray, link: csr_matrix):
         """`link` holds, for each two nodes that have one, its index plus 1."""
         self.point, self.links, self._weight, self._link = point, links, weight, link
@@ -30,14 +30,16 @@ class Graph:
         )
 
     @classmethod
-    def of(cls, point: np.ndarray, links: Links, weight: np.ndarray, *used: np.ndarray) -> Graph:
+    def of(
+        cls, point: np.ndarray, links: Links, weight: np.ndarray, *used: np.ndarray
+    ) -> RouteGraph:
         """From the links that are used, and the nodes at their two ends."""
         index, a, b = used
         entries = np.tile(index + 1, 2), (np.append(a, b), np.append(b, a))
         return cls(point, links, weight, csr_matrix(entries, (len(point),) * 2))
 
-    def within(self, nodes: np.ndarray) -> Graph:
-        return Graph(self.point[nodes], self.links, self._weight, self._link[nodes][:, nodes])
+    def within(self, nodes: np.ndarray) -> RouteGraph:
+        return RouteGraph(self.point[nodes], self.links, self._weight, self._link[nodes][:, nodes])
 
     def _between(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return np.asarray(self._link[a, b]).ravel() - 1 if len(a) else a

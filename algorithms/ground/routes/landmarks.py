@@ -6,25 +6,25 @@ import numpy as np
 
 from ...support.arrays import batches
 from .scatter import evenly
-from .table import Table
+from .table import RouteTable
 
-# Landmarks × spots, which is about the work. Too few landmarks would be of no help.
+# Landmarks × terminals, which is about the work. Too few landmarks would be of no help.
 WORK = 12_000
 FEWEST = 50
 
 
 class Landmarks:
-    """Sites that every junction tries. Among few spots, they are all the sites."""
+    """Sites that every junction tries. Among few terminals, they are all the sites."""
 
-    def __init__(self, table: Table, point: np.ndarray, count: int) -> None:
+    def __init__(self, table: RouteTable, point: np.ndarray, count: int) -> None:
         self._sites = evenly(point, count)
         span = table.span(np.arange(len(point))[:, None], self._sites)
         self._weighted = span.weighted.astype(np.float32)
         self._toll = span.toll.astype(np.float32) if np.ndim(span.toll) else None
 
     @classmethod
-    def among(cls, table: Table, point: np.ndarray, spots: int) -> Landmarks | None:
-        count = WORK // max(spots, 8)
+    def among(cls, table: RouteTable, point: np.ndarray, instance: int) -> Landmarks | None:
+        count = WORK // max(instance, 8)
         return cls(table, point, count) if count >= FEWEST else None
 
     def best(self, ends: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The roadmap's links, straight or bent, and what the land charges for each."""
+"""The roadmap's links, straight or bent, and what the cost surface charges for each."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 from ...support.arrays import Ragged, batches
 from ...support.geometry import norm
 from ...support.monitor import Monitor
-from ..land.land import Land
 from ..relief import Relief
+from ..surface.routing import RoutingSurface
 
 
 class Ways(NamedTuple):
@@ -72,18 +72,20 @@ class Links(NamedTuple):
     crest: np.ndarray
 
     @classmethod
-    def along(cls, ways: Ways, land: Land, hills: Relief | None, monitor: Monitor) -> Links:
+    def along(
+        cls, ways: Ways, surface: RoutingSurface, hills: Relief | None, monitor: Monitor
+    ) -> Links:
         """Those of the ways that are passable. Crests are 0 without hills."""
         groups = []
         for part in batches(ways.count, 100_000):
             monitor.report(part.start / max(len(ways.count), 1))
             some = ways.take(np.arange(len(ways.count))[part])
             rows, start, end = _steps(some)
-            weighted = rows.sum(land.weigh(start, end))
+            weighted = rows.sum(surface.weigh(start, end))
             built = np.flatnonzero(np.isfinite(weighted))
             some = some.take(built)
             rows, start, end = _steps(some)
-            length, toll = rows.sum(norm(end - start)), rows.sum(land.toll(start, end))
+            length, toll = rows.sum(norm(end - start)), rows.sum(surface.toll(start, end))
             crest = rows.reduce(
                 np.maximum, hills.rough_crest(start, end) if hills else 0 * start.real
             )

@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.spots import Spots
+from ...model.instance import Instance
 from ...support.arrays import unique_pairs
 from ...support.geometry import norm, subdivide, unit
 from ...support.monitor import Monitor
-from ..land.corridors import CorridorGraph
-from ..land.land import Land
-from ..land.region import Region, Segments
 from ..relief import Relief
+from ..surface.corridors import CorridorGraph
+from ..surface.region import Region, Segments
+from ..surface.routing import RoutingSurface
 from .cells import Cells
 from .links import Ways
 from .scatter import among, nearest, one_per_square, thinned
 from .sightlines import sightlines
 from .streets import Streets, tie_ins
 
-# Sites for each spot, and the fewest and most in all.
+# Sites for each terminal, and the fewest and most in all.
 LATTICE_SITES = 10, 150, 900
-SITES_AMONG_SPOTS = 5, 0, 12_000
+SITES_AMONG_TERMINALS = 5, 0, 12_000
 FEATURE_SITES = 6, 350, 2_500
 FORK_SITES = 3, 2_500, 10_000
 TIE_IN_SITES = 400
@@ -48,11 +48,13 @@ class Plan(NamedTuple):
     spacing: float
 
 
-def plan(spots: Spots, land: Land, hills: Relief | None, monitor: Monitor) -> Plan:
-    planner = _Planner(spots, land, monitor)
+def plan(
+    instance: Instance, surface: RoutingSurface, hills: Relief | None, monitor: Monitor
+) -> Plan:
+    planner = _Planner(instance, surface, monitor)
     return (
-        planner.on_streets(land.corridors)
-        if land.only and land.corridors
+        planner.on_streets(surface.corridors)
+        if surface.only and surface.corridors
         else planner.overland(hills)
     )
 
@@ -65,12 +67,12 @@ def straight_ways(pairs: np.ndarray) -> Ways:
 
 
 class _Planner:
-    def __init__(self, spots: Spots, land: Land, monitor: Monitor) -> None:
-        self.spots, self.land, self.monitor = spots, land, monitor
-        self.places = np.unique(spots.point)
-        self.given = np.unique(np.append(self.places, spots.outlets.sinks))
+    def __init__(self, instance: Instance, surface: RoutingSurface, monitor: Monitor) -> None:
+        self.instance, self.surface, self.monitor = instance, surface, monitor
+        self.places = np.unique(instance.point)
+        self.given = np.unique(np.append(self.places, instance.outlets.sinks))
         field = Region.around(self.given)
-        self.core = field.grown(0.12 * field.diagonal + 1e-3 * land.region.diagonal)
+        self.core = field.grown(0.12 * field.diagonal + 1e-3 * surface.region.diagonal)
         self.spacing = self.core.spacing(self._count(*LATTICE_SITES))
         # A lone line has no junction, unless to a new sink that others share.
         self.branches = len(self.places) > 1
@@ -80,17 +82,17 @@ class _Planner:
 
     def _open(self, points: np.ndarray) -> np.ndarray:
         self.monitor.check()
-        return points[self.land.is_open(points)]
+        return points[self.surface.is_open(points)]
 
     def on_streets(self, graph: CorridorGraph) -> Plan:
-        outlets, near = self.spots.outlets, self.land.region.near
+        outlets, near = self.instance.outlets, self.surface.region.near
         feet = self._tie_ins()
         if outlets.has_lines:
             feet = tie_ins(graph, outlets, np.append(feet, self.places), near)
         # Only a new sink gains by standing between forks.
-        apart = self._apart(graph.edges) if self.spots.choice.new_sinks else np.inf
+        apart = self._apart(graph.edges) if self.instance.choice.new_sinks else np.inf
         streets = Streets.of(graph, np.append(self.given, feet), apart, near)
-        forks = streets.stops if self.spots.choice.new_sinks else streets.forks
+        forks = streets.stops if self.instance.choice.new_sinks else streets.forks
         sites = self._closest(forks, self._count(*FORK_SITES) * self.branches)
         return Plan(np.append(outlets.sinks, feet), sites, streets.ways, self.spacing)
 
@@ -103,11 +105,11 @@ class _Planner:
         return np.append(close, thinned(rest[self.core.depth(rest) > 0], count // 2))
 
     def overland(self, hills: Relief | None) -> Plan:
-        land, tie_ins = self.land, self._tie_ins()
-        ends, corners = np.append(self.given, tie_ins), land.corners.at_most(MOST_CORNERS)
+        surface, tie_ins = self.surface, self._tie_ins()
+        ends, corners = np.append(self.given, tie_ins), surface.corners.at_most(MOST_CORNERS)
         cells, roads, winding = self._on_cells()
-        streets = land.corridors and Streets.of(
-            land.corridors, ends, self._apart(land.corridors.edges), land.region.near
+        streets = surface.corridors and Streets.of(
+            surface.corridors, ends, self._apart(surface.corridors.edges), surface.region.near
         )
         cells = np.append(cells, self._in_valleys(hills) if hills else [])
         vertices, beside = self._on_lines()
@@ -127,74 +129,76 @@ class _Planner:
             nearest(np.concatenate([ends, beside, vertices]), lattice, 3),
             nearest(main, beside, 8),
             nearest(landmarks, landmarks, 30 if len(landmarks) < FEW_VERTICES else 10),
-            nearest(self.given, self.spots.outlets.sinks, 8),
+            nearest(self.given, self.instance.outlets.sinks, 8),
             nearest(main, corners.point, 6),
             nearest(corners.point, plain, 3),
             nearest(corners.point, corners.point, 6),
-            sightlines(self.given, corners, land, self.monitor),
+            sightlines(self.given, corners, surface, self.monitor),
         ]
         ways = [straight_ways(np.concatenate(pairs, axis=1)), winding]
         ways += [streets.ways] if streets else []
-        feet = np.append(self.spots.outlets.sinks, tie_ins)
+        feet = np.append(self.instance.outlets.sinks, tie_ins)
         return Plan(feet, sites, Ways.joined(ways), self.spacing)
 
     def _site_links(self, count: int) -> int:
         """A long straight line is seldom the best way over a raster."""
         total, fewest, most = SITE_LINKS
-        return 18 if self.land.surface else int(np.clip(total / count, fewest, most))
+        return 18 if self.surface.coarse_raster else int(np.clip(total / count, fewest, most))
 
     def _sites(
         self, lattice: np.ndarray, turns: np.ndarray, beside: np.ndarray, streets: Streets | None
     ) -> np.ndarray:
         count = self._count(*FEATURE_SITES)
-        between = self._open(self._cheapened(among(self.given, self._count(*SITES_AMONG_SPOTS))))
+        between = self._open(
+            self._cheapened(among(self.given, self._count(*SITES_AMONG_TERMINALS)))
+        )
         sites = [lattice, between, self._closest(turns, count // 2), self._closest(beside, count)]
         if streets:
             sites += [streets.gates, self._closest(streets.forks, count)]
         return np.concatenate(sites)
 
     def _tie_ins(self) -> np.ndarray:
-        outlets, lines = self.spots.outlets, self.spots.outlets.length > 0
+        outlets, lines = self.instance.outlets, self.instance.outlets.length > 0
         if not outlets.has_lines:
             return self.places[:0]
         along = subdivide(outlets.start[lines], outlets.end[lines], self.spacing / 2)[2]
-        along = thinned(along[self.land.region.depth(along) > 0], TIE_IN_SITES)
+        along = thinned(along[self.surface.region.depth(along) > 0], TIE_IN_SITES)
         nearby = thinned(np.unique(outlets.best(self.places).point), 3 * TIE_IN_SITES)
         return self._open(np.setdiff1d(np.append(along, nearby), outlets.sinks))
 
     def _lattice(self) -> np.ndarray:
         """Fine over the core's open ground, and coarse over the rest of the region."""
-        count, region = self._count(*LATTICE_SITES), self.land.region
-        share = self.land.is_open(self.core.mesh(20)).mean()
+        count, region = self._count(*LATTICE_SITES), self.surface.region
+        share = self.surface.is_open(self.core.mesh(20)).mean()
         inner = self.core.lattice(self.spacing * max(share, 0.05) ** 0.5)
         outer = region.lattice(region.spacing(count // 4))
         return self._open(self._cheapened(np.append(inner, outer[self.core.depth(outer) < 0])))
 
     def _cheapened(self, points: np.ndarray) -> np.ndarray:
         """Move points onto cheaper cells close by, so that a narrow road gets its share."""
-        if not self.land.surface or len(points) < 2:
+        if not self.surface.coarse_raster or len(points) < 2:
             return points
         apart = np.median(norm(np.subtract(*nearest(points, points, 1)))[1::2])
-        return self.land.surface.cheapest_near(points, 0.45 * apart)
+        return self.surface.coarse_raster.cheapest_near(points, 0.45 * apart)
 
     def _on_cells(self) -> tuple[np.ndarray, np.ndarray, Ways]:
         """Nodes for routes over a raster, those of them on thin roads, and winding ways."""
-        if not self.land.surface:
+        if not self.surface.coarse_raster:
             return self.places[:0], self.places[:0], Ways.joined([])
-        cells = Cells(self.land.surface)
+        cells = Cells(self.surface.coarse_raster)
         seeds = cells.cheapest(self.core, self._count(*RASTER_NODES))
         points, ways = cells.centres(seeds), [cells.ways(seeds, self.monitor)]
         roads = self._open(points[cells.on_roads(seeds)])
         if len(seeds) < FEWEST_RASTER_NODES:
             points = np.append(points, self.core.lattice(self.core.spacing(FEWEST_RASTER_NODES)))
         if not self.branches:
-            ways.append(cells.lone_way(self.places[0], self.spots.outlets.sinks))
+            ways.append(cells.lone_way(self.places[0], self.instance.outlets.sinks))
         return self._open(points), roads, Ways.joined(ways)
 
     def _in_valleys(self, relief: Relief) -> np.ndarray:
         """Nodes for routes that keep low, each on the lowest ground close by."""
         found = []
-        for region, share in ((self.core, 1.0), (self.land.region, 0.5)):
+        for region, share in ((self.core, 1.0), (self.surface.region, 0.5)):
             apart = region.spacing(int(share * VALLEY_NODES))
             points = region.lattice(apart)
             points = points if region is self.core else points[self.core.depth(points) < 0]
@@ -211,9 +215,9 @@ class _Planner:
 
     def _on_lines(self) -> tuple[np.ndarray, np.ndarray]:
         """Nodes at the vertices of borders and rivers, and between those. Rivers have two banks."""
-        borders, rivers = self.land.borders, self.land.rivers.within(self.land.region)[0]
+        borders, rivers = self.surface.borders, self.surface.rivers.within(self.surface.region)[0]
         apart = self._apart(Segments(*map(np.append, borders, rivers)))
-        ahead = unit(rivers.end - rivers.start) * BANK * self.land.region.near
+        ahead = unit(rivers.end - rivers.start) * BANK * self.surface.region.near
         point, visits = np.unique(np.append(*rivers), return_counts=True)
         tips = np.append(rivers.start - ahead, rivers.end + ahead)
         vertices = [tips[np.isin(np.append(*rivers), point[visits == 1])]]

@@ -1,4 +1,4 @@
-"""A graph of buildable links over the land, on which routes are first found."""
+"""A graph of buildable links over the cost surface, on which routes are first found."""
 
 from __future__ import annotations
 
@@ -7,27 +7,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.instance import Instance
 from ...model.outlets import Foot, Outlets
-from ...model.spots import Spots
 from ...support.arrays import Ragged, components
 from ...support.graphs import ways_home
 from ...support.monitor import Monitor
 from ...support.trees import Tree
-from ..land.land import Land
-from .graph import Graph
+from ..surface.routing import RoutingSurface
+from .coarse_relief import CoarseRelief
+from .graph import RouteGraph
 from .links import Links, Ways
 from .plan import plan
-from .skyline import Skyline
 
-# Ground above a blend's ceiling costs this many times as much, and more the higher it is.
+# Ground above a metric's ceiling costs this many times as much, and more the higher it is.
 ABOVE_CEILING = 30
 
 
-class Blend(NamedTuple):
+class RouteMetric(NamedTuple):
     """One kind of route: what it gives, in weighted metres, to spare other things."""
 
-    haste: float = 0.0  # for a metre of length
-    thrift: float = 0.0  # for a unit of money in tolls
+    length_weight: float = 0.0  # for a metre of length
+    toll_weight: float = 0.0  # for a unit of money in tolls
     ceiling: float = np.inf  # the height that it keeps below where it can
 
 
@@ -36,15 +36,20 @@ class Roadmap:
 
     def __init__(
         self,
-        land: Land,
-        skyline: Skyline | None,
+        surface: RoutingSurface,
+        coarse_relief: CoarseRelief | None,
         links: Links,
         feet: Foot,
         sites: np.ndarray,
         spacing: float,
     ) -> None:
-        self.land, self.skyline, self.feet, self.spacing = land, skyline, feet, spacing
-        self.is_hilly = bool(skyline and skyline.may_bind)
+        self.surface, self.coarse_relief, self.feet, self.spacing = (
+            surface,
+            coarse_relief,
+            feet,
+            spacing,
+        )
+        self.is_hilly = bool(coarse_relief and coarse_relief.may_bind)
         ends = links.ways.start, links.ways.end, feet.point, sites
         self.point, node = np.unique(np.concatenate(ends), return_inverse=True)
         a, b = node[: 2 * len(links.length)].reshape(2, -1)
@@ -56,16 +61,22 @@ class Roadmap:
         self.sites = np.unique(node[2 * len(a) :])
 
     @classmethod
-    def over(cls, land: Land, skyline: Skyline | None, spots: Spots, monitor: Monitor) -> Roadmap:
-        hills = land.relief if skyline and skyline.may_bind else None
-        ends, sites, ways, spacing = plan(spots, land, hills, monitor.part(0, 0.3))
-        links = Links.along(ways, land, hills, monitor.part(0.3, 0.9))
-        feet, sites = _feet(spots.outlets, ends), np.append(spots.point, sites)
-        roadmap = cls(land, skyline, links, feet, sites, spacing)
-        if land.only or not len(ends):
+    def over(
+        cls,
+        surface: RoutingSurface,
+        coarse_relief: CoarseRelief | None,
+        instance: Instance,
+        monitor: Monitor,
+    ) -> Roadmap:
+        hills = surface.relief if coarse_relief and coarse_relief.may_bind else None
+        ends, sites, ways, spacing = plan(instance, surface, hills, monitor.part(0, 0.3))
+        links = Links.along(ways, surface, hills, monitor.part(0.3, 0.9))
+        feet, sites = _feet(instance.outlets, ends), np.append(instance.point, sites)
+        roadmap = cls(surface, coarse_relief, links, feet, sites, spacing)
+        if surface.only or not len(ends):
             return roadmap
-        shortcuts = Links.along(roadmap._shortcuts(monitor), land, hills, monitor.part(0.9, 1))
-        return cls(land, skyline, Links.joined([links, shortcuts]), feet, sites, spacing)
+        shortcuts = Links.along(roadmap._shortcuts(monitor), surface, hills, monitor.part(0.9, 1))
+        return cls(surface, coarse_relief, Links.joined([links, shortcuts]), feet, sites, spacing)
 
     def node(self, points: np.ndarray) -> np.ndarray:
         """The nodes that stand exactly on these points."""
@@ -81,20 +92,24 @@ class Roadmap:
         factors = self.links.weighted / self.links.length
         return float(np.median(factors)) if len(factors) else 1.0
 
-    def graph(self, blend: Blend) -> Graph:
+    def graph(self, metric: RouteMetric) -> RouteGraph:
         links = self.links
-        weight = links.weighted + blend.haste * links.length + blend.thrift * links.toll
-        if (above := np.maximum(links.crest - blend.ceiling, 0)).any():
+        weight = (
+            links.weighted + metric.length_weight * links.length + metric.toll_weight * links.toll
+        )
+        if (above := np.maximum(links.crest - metric.ceiling, 0)).any():
             climb = np.sign(above) + 10 * above / above.max()
-            weight += ABOVE_CEILING * (self.typical_factor + blend.haste) * climb * links.length
+            weight += (
+                ABOVE_CEILING * (self.typical_factor + metric.length_weight) * climb * links.length
+            )
         return self._graph(weight)
 
-    def _graph(self, weight: np.ndarray) -> Graph:
+    def _graph(self, weight: np.ndarray) -> RouteGraph:
         best = self._parallel.starts + self._parallel.argmax(-weight)
-        return Graph.of(self.point, self.links, weight, best, self._a[best], self._b[best])
+        return RouteGraph.of(self.point, self.links, weight, best, self._a[best], self._b[best])
 
     @cached_property
-    def by_length(self) -> Graph:
+    def by_length(self) -> RouteGraph:
         return self._graph(self.links.length)
 
     @cached_property
@@ -119,7 +134,7 @@ class Roadmap:
             monitor.check()
             tried[going] = seen[seen[going]]
             ends = self.point[going], self.point[tried[going]]
-            clear = going[np.isfinite(self.land.weigh(*ends))]
+            clear = going[np.isfinite(self.surface.weigh(*ends))]
             seen[clear] = tried[clear]
         nodes = nodes[seen[nodes] != onward[nodes]]
         return Ways.straight(self.point[nodes], self.point[seen[nodes]])

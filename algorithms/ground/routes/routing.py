@@ -7,25 +7,25 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...model.instance import Instance
 from ...model.layout import Layout
-from ...model.spots import Spots
 from ...support.geometry import as_xy
 from ...support.monitor import Monitor
-from .blends import USUAL, thrifty_blends
+from .metrics import USUAL, toll_metrics
 from .paths import traced
-from .roadmap import Blend, Roadmap
+from .roadmap import Roadmap, RouteMetric
 
 
-def homeward(roadmap: Roadmap, spots: Spots) -> Layout:
-    """A line of its own for each spot, along its shortest path. Each must have one."""
-    ways = roadmap.by_length.ways(*traced(roadmap.home[1], roadmap.node(spots.point)))
-    return Layout.star(spots, ways.end).bent(dict(enumerate(ways.bends())))
+def shortest_routes(roadmap: Roadmap, instance: Instance) -> Layout:
+    """A line of its own for each terminal, along its shortest path. Each must have one."""
+    ways = roadmap.by_length.ways(*traced(roadmap.home[1], roadmap.node(instance.point)))
+    return Layout.star(instance, ways.end).bent(dict(enumerate(ways.bends())))
 
 
 def routed(
     roadmap: Roadmap,
     tree: Layout,
-    kinds: Sequence[Blend],
+    kinds: Sequence[RouteMetric],
     kind: np.ndarray | int,
     monitor: Monitor,
 ) -> Layout | None:
@@ -49,27 +49,29 @@ def routed(
     return (tree.rooted(lost, ways.end) if len(lost) else tree).bent(bends).pruned()
 
 
-def rerouted(roadmap: Roadmap, spots: Spots, planar: Layout, monitor: Monitor) -> Layout | None:
+def rerouted(
+    roadmap: Roadmap, instance: Instance, planar: Layout, monitor: Monitor
+) -> Layout | None:
     """A layout of straight lines, each taken the cheapest way. Junctions move only if they must."""
-    is_root, outlets = planar.tree.is_root, planar.spots.outlets
+    is_root, outlets = planar.tree.is_root, planar.instance.outlets
     is_foot = is_root.copy()
     is_foot[is_root] = ~outlets.movable[planar.feet.segment]
-    spot_nodes = roadmap.node(spots.point)
-    usable = roadmap.point[np.isin(roadmap.piece, roadmap.piece[spot_nodes])]
+    terminal_nodes = roadmap.node(instance.point)
+    usable = roadmap.point[np.isin(roadmap.piece, roadmap.piece[terminal_nodes])]
     point = _snapped(planar.point, usable)
     point[is_foot] = _snapped(planar.point[is_foot], roadmap.feet.point)
-    point[planar.is_spot] = spots.point
-    # What the plane put on a spot or a foot stays with it.
-    fixed = np.flatnonzero(is_foot | planar.is_spot)
+    point[planar.is_terminal] = instance.point
+    # What the plane put on a terminal or a foot stays with it.
+    fixed = np.flatnonzero(is_foot | planar.is_terminal)
     anchor = np.full(len(point), -1)
     anchor[planar.site[fixed]] = fixed
-    is_tied = (anchor[planar.site] >= 0) & ~planar.is_spot & ~is_foot
+    is_tied = (anchor[planar.site] >= 0) & ~planar.is_terminal & ~is_foot
     point[is_tied] = point[anchor[planar.site[is_tied]]]
-    spots = spots.with_new_sinks(_snapped(outlets.start[outlets.movable], usable))
+    instance = instance.with_new_sinks(_snapped(outlets.start[outlets.movable], usable))
     point[is_root & ~is_foot] = _snapped(planar.point[is_root & ~is_foot], usable)
-    tree = Layout(spots, point, planar.parent)
-    kinds = thrifty_blends(roadmap, spots, USUAL)
-    kind = np.abs(np.array([kind.thrift for kind in kinds]) * tree.price[:, None] - 1).argmin(
+    tree = Layout(instance, point, planar.parent)
+    kinds = toll_metrics(roadmap, instance, USUAL)
+    kind = np.abs(np.array([kind.toll_weight for kind in kinds]) * tree.price[:, None] - 1).argmin(
         axis=1
     )
     layout = routed(roadmap, tree, kinds, kind, monitor)
@@ -85,7 +87,7 @@ def detours(
     ends = layout.point[lines], layout.point[layout.parent[lines]]
     a, b = (roadmap.node(_snapped(end, roadmap.point))[:, None] for end in ends)
     return {
-        line: roadmap.graph(Blend(ceiling=height)).routes(one, two, monitor).point
+        line: roadmap.graph(RouteMetric(ceiling=height)).routes(one, two, monitor).point
         for line, height, one, two in zip(lines.tolist(), ceiling, a, b)
     }
 

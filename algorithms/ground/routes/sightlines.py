@@ -7,15 +7,17 @@ import numpy as np
 from ...support.arrays import batches
 from ...support.geometry import norm, unit
 from ...support.monitor import Monitor
-from ..land.land import Land
-from ..land.region import Corners
+from ..surface.region import Corners
+from ..surface.routing import RoutingSurface
 
 MOST_CORNERS = 12_000
 MOST_SIGHTLINES = 900_000
 MOST_SIGHTED_CELLS = 4e7
 
 
-def sightlines(given: np.ndarray, corners: Corners, land: Land, monitor: Monitor) -> np.ndarray:
+def sightlines(
+    given: np.ndarray, corners: Corners, surface: RoutingSurface, monitor: Monitor
+) -> np.ndarray:
     """Two rows of ends, from corners and given points to corners. Of too many, the shortest."""
     corners = corners.at_most(MOST_CORNERS)
     count, point = len(corners.point), np.append(corners.point, given)
@@ -30,13 +32,15 @@ def sightlines(given: np.ndarray, corners: Corners, land: Land, monitor: Monitor
         kept = (own >= count) | (both & (corner < own))
         found.append(np.array([point[own[kept]], point[corner[kept]]]))
         if sum(pairs.shape[1] for pairs in found) > 2 * MOST_SIGHTLINES:
-            found = [_shortest(np.concatenate(found, axis=1), land)]
-    return _shortest(np.concatenate(found, axis=1), land)
+            found = [_shortest(np.concatenate(found, axis=1), surface)]
+    return _shortest(np.concatenate(found, axis=1), surface)
 
 
-def _shortest(pairs: np.ndarray, land: Land) -> np.ndarray:
+def _shortest(pairs: np.ndarray, surface: RoutingSurface) -> np.ndarray:
     length = norm(pairs[0] - pairs[1])
     order = np.argsort(length, kind="stable")[:MOST_SIGHTLINES]
-    if land.surface:
-        order = order[np.cumsum(length[order]) < MOST_SIGHTED_CELLS * land.surface.cell_size]
+    if surface.coarse_raster:
+        order = order[
+            np.cumsum(length[order]) < MOST_SIGHTED_CELLS * surface.coarse_raster.cell_size
+        ]
     return pairs[:, order]

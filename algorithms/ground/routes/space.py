@@ -5,68 +5,75 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...model.instance import Instance
 from ...model.outlets import Foot
-from ...model.spots import Spots
 from ...support.arrays import batches
 from ...support.geometry import as_xy, fermat_point
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
-from ..space import Rates, Span, Standing
-from .atlas import Atlas
+from ..space import PlacedTrees, Rates, Span
 from .landmarks import Landmarks
-from .roadmap import Blend
-from .table import Table
+from .roadmap import RouteMetric
+from .table import RouteTable
+from .tables import RouteTables
 
 # Which of its nearest sites a junction tries in one step. The first is its own.
 STRIDES = np.array([0, 1, 2, 3, 4, 5, 7, 11, 19])
 # What a metre of path is worth, in typical metres of line, to ever more pressed sources.
 URGENCIES = (0.0, 0.2, 0.6, 2.0, 20.0)
-# A line tries a table if its pull, or its price, is this share of what the table's blend reckons.
-HASTY, THRIFTY = 0.15, 0.45
+# A line tries a table if its pull, or its price, is this share of what the table's metric reckons.
+LENGTH_SHARE, TOLL_SHARE = 0.15, 0.45
 
 
-class Sites:
-    """`places` are the spots'. Any that follow the sites are second names for some of those."""
+class SiteSpace:
+    """`places` are the terminals'. Any that follow the sites are second names for some of those."""
 
-    def __init__(self, atlas: Atlas, tables: list[Table], spots: Spots) -> None:
-        roadmap, self.atlas, self.tables = atlas.roadmap, atlas, tables
+    def __init__(
+        self, route_tables: RouteTables, tables: list[RouteTable], instance: Instance
+    ) -> None:
+        roadmap, self.route_tables, self.tables = route_tables.roadmap, route_tables, tables
         self._rng = np.random.default_rng(0)
-        self.outlets, self._junction_price = spots.outlets, spots.junction_price
-        self.feet = roadmap.feet._replace(point=atlas.places(roadmap.feet.point))
-        self.places, self._site = self._named(atlas.places(spots.point))
-        self.point = roadmap.point[atlas.sites[self._site]]
-        self._index = cKDTree(as_xy(self.point[: len(atlas.sites)]))
-        self._landmarks = Landmarks.among(tables[0], self.point[: len(atlas.sites)], len(spots))
+        self.outlets, self._junction_price = instance.outlets, instance.junction_price
+        self.feet = roadmap.feet._replace(point=route_tables.places(roadmap.feet.point))
+        self.places, self._site = self._named(route_tables.places(instance.point))
+        self.point = roadmap.point[route_tables.sites[self._site]]
+        self._index = cKDTree(as_xy(self.point[: len(route_tables.sites)]))
+        self._landmarks = Landmarks.among(
+            tables[0], self.point[: len(route_tables.sites)], len(instance)
+        )
         self._near = tables[0].near[:, STRIDES][self._site]
         self._near[:, 0] = np.arange(len(self._site))
-        self._shortest = roadmap.home[0][atlas.sites[self._site]]
-        self._feet = self._likely_feet(roadmap.typical_factor, spots)[self._site]
+        self._shortest = roadmap.home[0][route_tables.sites[self._site]]
+        self._feet = self._likely_feet(roadmap.typical_factor, instance)[self._site]
 
     def _named(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The spots' places, and each place's site. Every spot needs a line to pay a toll on."""
-        count, is_second = len(self.atlas.sites), np.full(len(sites), self._junction_price > 0)
+        """The terminals' places, and each place's site. Every terminal needs a line to pay a toll on."""
+        count, is_second = (
+            len(self.route_tables.sites),
+            np.full(len(sites), self._junction_price > 0),
+        )
         is_second[np.unique(sites, return_index=True)[1]] = False
         is_second |= np.isin(sites, self.feet.point) & (self._junction_price > 0)
         places = np.where(is_second, count + np.cumsum(is_second) - 1, sites)
         return places, np.append(np.arange(count), sites[is_second])
 
     def _sites(self, *places: np.ndarray) -> tuple[np.ndarray, ...]:
-        has_second_names = len(self._site) > len(self.atlas.sites)
+        has_second_names = len(self._site) > len(self.route_tables.sites)
         return tuple(self._site[some] for some in places) if has_second_names else places
 
-    def _likely_feet(self, factor: float, spots: Spots) -> np.ndarray:
+    def _likely_feet(self, factor: float, instance: Instance) -> np.ndarray:
         """For each site, the feet that its line may do best to end on."""
-        count, feet = len(self.atlas.sites), self.feet
+        count, feet = len(self.route_tables.sites), self.feet
         if len(feet.point) <= len(URGENCIES):
             return np.tile(np.arange(len(feet.point)), (count, 1))
-        price, found = spots.unit_price(np.median(spots.flow)), []
-        hastiest = max(self.tables, key=lambda table: table.blend.haste)
+        price, found = instance.unit_price(np.median(instance.flow)), []
+        shortest = max(self.tables, key=lambda table: table.metric.length_weight)
         # A tie-in may have to be paid for where a sink is free.
         is_sink = feet.segment < self.outlets.sink_count
         for part in batches(np.full(count, len(feet.point)), 300_000):
             sites = np.arange(count)[part, None]
             cost = self.tables[0].cost(sites, feet.point, price)
-            path = price * factor * (hastiest.span(sites, feet.point).length + feet.base)
+            path = price * factor * (shortest.span(sites, feet.point).length + feet.base)
             values = [*(cost + w * path for w in URGENCIES), np.where(is_sink, cost, np.inf)]
             found.append(np.argmin(values, axis=2).T)
         return np.concatenate(found)
@@ -77,7 +84,7 @@ class Sites:
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
         return np.where(share > 0.5, b, a)
 
-    def best_blends(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
+    def best_metrics(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
         """The index of the table that has each route."""
         return self._best(a, b, rates)[1]
 
@@ -99,7 +106,7 @@ class Sites:
         best = Span(*(column.ravel() if np.ndim(column) else column for column in span))
         least, is_line = rates.value(best), a != b
         for index, table in enumerate(self.tables[1:], 1):
-            lines = np.flatnonzero(is_line & self._may_suit(table.blend, rates, best))
+            lines = np.flatnonzero(is_line & self._may_suit(table.metric, rates, best))
             other = table.span(a[lines], b[lines])
             value = rates.take(lines).value(other)
             wins = value < least[lines]
@@ -111,13 +118,13 @@ class Sites:
         span = Span(*(column.reshape(shape) if np.ndim(column) else column for column in best))
         return span, kind
 
-    def _may_suit(self, blend: Blend, rates: Rates, best: Span) -> np.ndarray:
+    def _may_suit(self, metric: RouteMetric, rates: Rates, best: Span) -> np.ndarray:
         """Most lines need not look in most tables."""
-        if np.isfinite(blend.ceiling):
+        if np.isfinite(metric.ceiling):
             return best.crest > (np.inf if rates.lift is None else rates.ceiling)
-        if blend.haste:
-            return rates.pull > HASTY * blend.haste * rates.price
-        return (rates.price + rates.pull) * blend.thrift > THRIFTY
+        if metric.length_weight:
+            return rates.shadow_price > LENGTH_SHARE * metric.length_weight * rates.price
+        return (rates.price + rates.shadow_price) * metric.toll_weight > TOLL_SHARE
 
     def _value(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
         return rates.value(self.span(a, b, rates))
@@ -155,7 +162,7 @@ class Sites:
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
         near, rates = self._feet[places], rates.take(np.s_[:, None])
         value = self._value(places[:, None], self.feet.point[near], rates)
-        value += rates.pull * self.feet.base[near]
+        value += rates.shadow_price * self.feet.base[near]
         value += self._junction_price * (self.feet.segment[near] >= self.outlets.sink_count)
         best = near[np.arange(len(places)), value.argmin(axis=1)]
         return Foot(*(column[best] for column in self.feet))
@@ -163,7 +170,7 @@ class Sites:
     def shortest(self, places: np.ndarray) -> np.ndarray:
         return self._shortest[places] + 1e-9
 
-    def settle(self, trees: Standing, last: bool) -> np.ndarray:
+    def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         """Offer each junction a few places, and take the best combination."""
         shape, place = trees.shape, trees.place.copy()
         if not last or not shape.is_junction.any():
@@ -183,7 +190,7 @@ class Sites:
         place[~is_source] = options[~is_source, best_choice(inner, cost)]
         return place
 
-    def _options(self, trees: Standing) -> np.ndarray:
+    def _options(self, trees: PlacedTrees) -> np.ndarray:
         """Its own, a neighbour's in the tree, or one nearby. Those on one site get the same."""
         shape, place = trees.shape, trees.place
         child = shape.first_child
@@ -194,5 +201,7 @@ class Sites:
             shape.is_junction[:, None], np.column_stack([place, *others]), place[:, None]
         )
 
-    def seam_cost(self, one: Standing, two: Standing, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    def seam_cost(
+        self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray
+    ) -> np.ndarray:
         return np.where(one.place[a] == two.place[b], 0.0, np.nan)

@@ -19,7 +19,7 @@ from ...support.geometry import (
     subdivide,
 )
 from ...support.graphs import TOUCH
-from ..land.corridors import CorridorGraph
+from ..surface.corridors import CorridorGraph
 from .links import Ways
 from .paths import Catchments
 from .scatter import one_per_square

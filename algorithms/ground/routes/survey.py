@@ -1,4 +1,4 @@
-"""The land about a field, its roadmap, and which spots can reach a sink over it."""
+"""The cost surface about a field, its roadmap, and which terminals can reach a sink over it."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.spots import Spots
+from ...model.instance import Instance
 from ...model.terrain import Terrain
 from ...support.errors import UnreachableError, listing
 from ...support.monitor import Monitor
-from ..land.access import Access
-from ..land.land import Land
-from ..land.region import Region
+from ..access.access_lines import AccessLines
 from ..relief import Relief
+from ..surface.region import Region
+from ..surface.routing import RoutingSurface
+from .coarse_relief import CoarseRelief
 from .roadmap import Roadmap
-from .skyline import Skyline
 
 # Routes are sought this far round the field, in diagonals of it; farther if need be.
 MARGINS = (0.55, 2, 8, 32, 128)
@@ -24,17 +24,23 @@ LEAST_DIAGONAL = 1.0
 
 
 class Survey:
-    """`shortest` is each spot's path to a given sink on the roadmap, without its stub."""
+    """`shortest` is each terminal's path to a given sink on the roadmap, without its access line."""
 
-    def __init__(self, spots: Spots, sink_names: Sequence[str], land: Land, monitor: Monitor):
-        self.land, self.access = land, Access(spots, sink_names, land)
-        self._spots, self._footed = spots, ~self.access.stuck
-        self.inner = self.access.inner(spots.only(self._footed))
-        self.shortest, self._piece = np.full(len(spots), np.inf), np.full(len(spots), -1)
-        # If no spot has a footing, the sinks alone make a roadmap that nothing uses.
-        mapped = self.inner if len(self.inner) else self.access.inner(spots)
+    def __init__(
+        self,
+        instance: Instance,
+        sink_names: Sequence[str],
+        surface: RoutingSurface,
+        monitor: Monitor,
+    ):
+        self.surface, self.access = surface, AccessLines(instance, sink_names, surface)
+        self._instance, self._footed = instance, ~self.access.stuck
+        self.inner = self.access.inner(instance.only(self._footed))
+        self.shortest, self._piece = np.full(len(instance), np.inf), np.full(len(instance), -1)
+        # If no terminal has a footing, the sinks alone make a roadmap that nothing uses.
+        mapped = self.inner if len(self.inner) else self.access.inner(instance)
         self.roadmap = Roadmap.over(
-            land, land.relief and Skyline(land.relief, spots), mapped, monitor
+            surface, surface.relief and CoarseRelief(surface.relief, instance), mapped, monitor
         )
         nodes = self.roadmap.node(self.inner.point)
         self.shortest[self._footed] = self.roadmap.home[0][nodes]
@@ -46,25 +52,25 @@ class Survey:
 
     @property
     def islands(self) -> int:
-        """How many groups of spots could reach only a new sink of their own."""
+        """How many groups of terminals could reach only a new sink of their own."""
         return len(np.unique(self._piece[self._is_cut_off]))
 
     @property
     def is_wide_enough(self) -> bool:
         """Whether no shortest route could gain by leaving the region."""
-        region, sinks = self.land.region, self._spots.outlets.sinks
-        if self.land.is_whole or not len(sinks):
-            return self.land.is_whole or self.islands <= 1
-        way_round = region.depth(self._spots.point) + region.depth(sinks).min()
+        region, sinks = self.surface.region, self._instance.outlets.sinks
+        if self.surface.is_whole or not len(sinks):
+            return self.surface.is_whole or self.islands <= 1
+        way_round = region.depth(self._instance.point) + region.depth(sinks).min()
         return bool((self.shortest <= way_round)[self._footed].all())
 
     def beats(self, other: Survey) -> bool:
         return self.islands < other.islands or bool((self.shortest < 0.999 * other.shortest).any())
 
     def stuck(self, monitor: Monitor) -> np.ndarray:
-        """The optional spots that nothing can reach. Compulsory ones are refused."""
-        spots, cut_off, new = self._spots, self._is_cut_off, self._spots.choice.new_sinks
-        needy = cut_off & ~spots.is_optional
+        """The optional terminals that nothing can reach. Compulsory ones are refused."""
+        instance, cut_off, new = self._instance, self._is_cut_off, self._instance.choice.new_sinks
+        needy = cut_off & ~instance.is_optional
         if (islands := len(np.unique(self._piece[needy]))) > new:
             apart = f" They are in {islands} separate areas, with {new} new sink{'s' * (new > 1)}."
             raise UnreachableError(
@@ -82,37 +88,37 @@ class Survey:
 
     @property
     def _what_bars(self) -> str:
-        others = [", the boundary"] * bool(self.land.terrain.boundary)
-        others += [", gaps in the corridors"] * self.land.only
+        others = [", the boundary"] * bool(self.surface.terrain.boundary)
+        others += [", gaps in the corridors"] * self.surface.only
         return f"Obstacles{''.join(others)} or impassable cells"
 
     def _named(self, which: np.ndarray) -> str:
-        return listing(self._spots.names[i] for i in np.flatnonzero(which))
+        return listing(self._instance.names[i] for i in np.flatnonzero(which))
 
     def report(self, monitor: Monitor) -> None:
         for warning in self.access.warnings:
             monitor.warn(warning)
-        if (surface := self.land.surface) and (step := surface.coarsening) > 1:
+        if (coarse_raster := self.surface.coarse_raster) and (step := coarse_raster.coarsening) > 1:
             monitor.warn(
-                f"The search uses {surface.raster.source.label} coarsened {step} times, to cells "
-                f"of about {surface.cell_size:.3g} m. Barriers stay closed, but narrower passages "
+                f"The search uses {coarse_raster.raster.source.label} coarsened {step} times, to cells "
+                f"of about {coarse_raster.cell_size:.3g} m. Barriers stay closed, but narrower passages "
                 "may close too. The cost is still taken from the full raster."
             )
 
 
 def survey(
-    spots: Spots,
+    instance: Instance,
     sink_names: Sequence[str],
     terrain: Terrain,
     relief: Relief | None,
     monitor: Monitor,
 ) -> Survey:
     """Widen the region while that might help. A wider one is coarser, so it must prove itself."""
-    field, found = Region.around(np.append(spots.point, spots.outlets.sinks)), list[Survey]()
+    field, found = Region.around(np.append(instance.point, instance.outlets.sinks)), list[Survey]()
     for step, margin in enumerate(MARGINS):
         region = field.grown(margin * max(field.diagonal, LEAST_DIAGONAL))
         part = monitor.part(1 - 0.3**step, 1 - 0.3 ** (step + 1))
-        wider = Survey(spots, sink_names, Land(terrain, region, monitor, relief), part)
+        wider = Survey(instance, sink_names, RoutingSurface(terrain, region, monitor, relief), part)
         found = found if found and not wider.beats(found[0]) else [wider]
         if wider.is_wide_enough:
             break

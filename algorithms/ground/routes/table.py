@@ -1,4 +1,4 @@
-"""The figures of the best routes between all sites, for one blend.
+"""The figures of the best routes between all sites, for one metric.
 
 With many sites, a full table would take too much time and memory. Each site then belongs to its
 nearest hub. Routes between the sites of neighbouring hubs are sought among those, and a longer
@@ -18,8 +18,8 @@ from scipy.spatial import cKDTree
 from ...support.geometry import as_xy, norm
 from ...support.monitor import Monitor
 from ..space import Span
-from .graph import Graph
-from .roadmap import Blend, Roadmap
+from .graph import RouteGraph
+from .roadmap import Roadmap, RouteMetric
 from .scatter import evenly
 
 NEAR_HUBS = 12
@@ -31,7 +31,7 @@ class OutOfTimeError(Exception):
     """It is clear that the table would not be done within the time limit."""
 
 
-class Table:
+class RouteTable:
     """Sites go by their index in `sites`. `near` has each one's nearest, beginning with itself."""
 
     def __init__(
@@ -39,14 +39,14 @@ class Table:
         roadmap: Roadmap,
         sites: np.ndarray,
         keys: np.ndarray | None,
-        blend: Blend,
+        metric: RouteMetric,
         monitor: Monitor,
     ) -> None:
         """It is full, unless there are `keys`: the sites that had best be hubs, in that order."""
-        self.blend, self._sites, self._point = blend, sites, roadmap.point[sites]
+        self.metric, self._sites, self._point = metric, sites, roadmap.point[sites]
         self._choose_figures(roadmap)
         self.near = np.tile(np.arange(len(sites))[:, None], NEAR_SITES)
-        graph, count, self._is_full = roadmap.graph(blend), len(sites), keys is None
+        graph, count, self._is_full = roadmap.graph(metric), len(sites), keys is None
         if keys is None:
             everyone = np.arange(count)
             self._values = self._block(graph, sites, everyone, everyone, monitor, True)
@@ -56,7 +56,7 @@ class Table:
             self._fill_near_hubs(graph, hubs, monitor.part(0.5, 1))
 
     def _choose_figures(self, roadmap: Roadmap) -> None:
-        links, land = roadmap.links, roadmap.land
+        links, surface = roadmap.links, roadmap.surface
         varies = {
             "weighted": not np.allclose(links.weighted, links.length, 1e-9, 0),
             "length": True,
@@ -64,16 +64,16 @@ class Table:
             "crest": roadmap.is_hilly,
         }
         self._names = [name for name, needed in varies.items() if needed]
-        self._is_plain = self._names == ["length"] and not self.blend.haste
-        self._height = land.relief.heights(self._point) if roadmap.is_hilly else None
-        self._lowest = roadmap.skyline.lowest if roadmap.skyline else 0.0
+        self._is_plain = self._names == ["length"] and not self.metric.length_weight
+        self._height = surface.relief.heights(self._point) if roadmap.is_hilly else None
+        self._lowest = roadmap.coarse_relief.lowest if roadmap.coarse_relief else 0.0
         self._least_factor = np.min(links.weighted / links.length, initial=1)
         # No route at all is given a length that no network would accept, as sums must stay finite.
-        never = 1e3 * land.region.diagonal
+        never = 1e3 * surface.region.diagonal
         self._never = {"weighted": never * roadmap.typical_factor, "length": never, "toll": 0}
 
     def _figures(
-        self, graph: Graph, total: np.ndarray, onward: np.ndarray, ends: np.ndarray
+        self, graph: RouteGraph, total: np.ndarray, onward: np.ndarray, ends: np.ndarray
     ) -> np.ndarray:
         columns = [total] if self._is_plain else graph.figures(onward, self._names)
         apart = np.isinf(total[:, ends])
@@ -86,7 +86,7 @@ class Table:
 
     def _block(
         self,
-        graph: Graph,
+        graph: RouteGraph,
         node: np.ndarray,
         rows: np.ndarray,
         columns: np.ndarray,
@@ -115,7 +115,7 @@ class Table:
         spread = evenly(self._point, count - len(keys) // 2)
         return np.unique(np.concatenate([keys, spread, np.unique(piece, return_index=True)[1]]))
 
-    def _fill_from_hubs(self, graph: Graph, hubs: np.ndarray, monitor: Monitor) -> None:
+    def _fill_from_hubs(self, graph: RouteGraph, hubs: np.ndarray, monitor: Monitor) -> None:
         count, nodes = len(self._sites), len(graph.point)
         self._far = np.empty((len(self._names), len(hubs), count), np.float32)
         self._apart = np.empty((len(hubs), len(hubs)))
@@ -138,7 +138,7 @@ class Table:
         is_near[rows, cKDTree(xy).query(xy, NEAR_HUBS + 1)[1]] = True
         return is_near | is_near.T
 
-    def _fill_near_hubs(self, graph: Graph, hubs: np.ndarray, monitor: Monitor) -> None:
+    def _fill_near_hubs(self, graph: RouteGraph, hubs: np.ndarray, monitor: Monitor) -> None:
         """A block for each hub, from its own sites to those of its neighbours."""
         is_near, size = self._neighbours(hubs), np.bincount(self._hub, minlength=len(hubs))
         order, widths = np.argsort(self._hub, kind="stable"), is_near * size

@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...ground.land import tariff_for, warn_of_trespass
 from ...ground.lines.drain import Drainage, drain, named
 from ...ground.lines.existing import outlets_and_parts
 from ...ground.lines.whole import drain_whole
+from ...ground.surface import surface_for, warn_of_trespass
+from ...model.instance import LEFT_OUT, Instance
 from ...model.layout import Layout
 from ...model.lines import Lines
 from ...model.network import JUNCTION, SINK, Network
 from ...model.outlets import Outlets
 from ...model.problem import Problem
-from ...model.spots import LEFT_OUT, Spots
-from ...model.tariff import Tariff
+from ...model.surface import CostSurface
 from ...support.errors import InputError
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
@@ -33,20 +33,20 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
     """No route is changed. Whatever is over a limit or not connected is warned of."""
     if not len(problem.sinks):
         raise InputError("There is no sink for the lines to drain to. Give at least one.")
-    appraiser = _Appraiser(problem, lines, monitor)
-    reading = lines, appraiser.outlets, as_points(problem.sources)
-    drainage = drain_whole(*reading, appraiser.judge, monitor) or drain(*reading, monitor)
+    evaluator = _Evaluator(problem, lines, monitor)
+    reading = lines, evaluator.outlets, as_points(problem.sources)
+    drainage = drain_whole(*reading, evaluator.judge, monitor) or drain(*reading, monitor)
     monitor.report(0.3)
-    return appraiser.network(drainage, monitor)
+    return evaluator.network(drainage, monitor)
 
 
-class _Appraiser:
+class _Evaluator:
     """Makes a network of any reading of the lines."""
 
     def __init__(self, problem: Problem, lines: Lines, monitor: Monitor) -> None:
         self._problem, self._lines, self._monitor = problem, lines, monitor
         self.outlets, self._old_part = outlets_and_parts(problem, monitor)
-        self._tariff: Tariff | None = None
+        self._surface: CostSurface | None = None
 
     def judge(self, drainage: Drainage) -> tuple[int, float]:
         """The best reading gives the fewest warnings, and then costs the least."""
@@ -59,7 +59,7 @@ class _Appraiser:
         connected = np.isfinite(drainage.path[drainage.taps])
         covered = connected | ~np.isnan(problem.choice.worth(problem.flows))
         layout = _layout(problem, self.outlets, drainage, connected, covered)
-        part = np.append(np.full(len(layout.spots), -1), drainage.part)
+        part = np.append(np.full(len(layout.instance), -1), drainage.part)
         warn_of_idle_lines(lines, layout, part, monitor)
         layout, part = self._on_ground(layout.pruned(), monitor), part[layout.flow > 0]
         _refuse_impassable(problem, lines, layout, part)
@@ -74,11 +74,13 @@ class _Appraiser:
 
     def _on_ground(self, layout: Layout, monitor: Monitor) -> Layout:
         problem = self._problem
-        if self._tariff is None:
+        if self._surface is None:
             ends = as_points(np.vstack([problem.sources, problem.sinks]))
-            self._tariff = tariff_for(problem.terrain, np.append(layout.point, ends), self._monitor)
-        warn_of_trespass(self._tariff, layout.point, layout.point[layout.tree.next], monitor)
-        return replace(layout, spots=replace(layout.spots, tariff=self._tariff))
+            self._surface = surface_for(
+                problem.terrain, np.append(layout.point, ends), self._monitor
+            )
+        warn_of_trespass(self._surface, layout.point, layout.point[layout.tree.next], monitor)
+        return replace(layout, instance=replace(layout.instance, surface=self._surface))
 
 
 def _layout(
@@ -88,21 +90,21 @@ def _layout(
     connected: np.ndarray,
     covered: np.ndarray,
 ) -> Layout:
-    """The connected sources, each a spot of its own, followed by the lines' vertices."""
+    """The connected sources, each a terminal of its own, followed by the lines' vertices."""
     taps, hydraulics = drainage.taps[connected], problem.hydraulics
-    spots = Spots(
+    instance = Instance(
         point=drainage.point[taps],
         flow=problem.flows[connected],
         limit=problem.limits[connected],
         names=[problem.names[i] for i in np.flatnonzero(connected)],
-        spot=np.where(connected, np.cumsum(connected) - 1, LEFT_OUT)[covered],
+        terminal=np.where(connected, np.cumsum(connected) - 1, LEFT_OUT)[covered],
         price=problem.price,
         outlets=outlets,
         pressure=hydraulics and hydraulics.source_pressure[connected],
     )
     parent = np.where(drainage.parent < 0, -1, drainage.parent + len(taps))
     return Layout(
-        spots, np.append(spots.point, drainage.point), np.append(taps + len(taps), parent)
+        instance, np.append(instance.point, drainage.point), np.append(taps + len(taps), parent)
     )
 
 

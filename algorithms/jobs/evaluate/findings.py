@@ -40,7 +40,7 @@ def warn_of_capacities(
     problem: Problem, layout: Layout, old_part: np.ndarray, monitor: Monitor
 ) -> None:
     """`old_part` is the existing part of each of the outlets' segments after the sinks."""
-    outlets, load, lines = layout.spots.outlets, layout.loads, problem.existing
+    outlets, load, lines = layout.instance.outlets, layout.loads, problem.existing
     over = np.flatnonzero(load > outlets.capacity * (1 + SUMMING))
     over = over[np.argsort((outlets.capacity - load)[over], kind="stable")]
     names = [*problem.sink_names, *(lines.names[part] for part in old_part if lines)]

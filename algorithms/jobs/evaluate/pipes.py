@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...finish.sizing import nearest_pipes
 from ...ground.lines.drain import named
 from ...model.hydraulics import Hydraulics, Pipe
 from ...model.hydraulics.slips import diameter_slips
@@ -13,7 +14,6 @@ from ...model.layout import Layout
 from ...model.lines import Lines
 from ...model.network import Network
 from ...model.problem import Problem
-from ...solvers.sizing import nearest_pipes
 from ...support.errors import listing
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
@@ -37,7 +37,7 @@ def assemble_with_pipes(
     monitor: Monitor,
 ) -> Network:
     """`part` is the drawn part that each node's line belongs to, or negative."""
-    hydraulics = layout.spots.price
+    hydraulics = layout.instance.price
     for message in diameter_slips(lines.diameters_mm, lines.names, lines.label):
         monitor.warn(message)
     drawn = np.append(lines.diameters_mm, np.nan)[np.maximum(part, -1)]
@@ -50,7 +50,7 @@ def assemble_with_pipes(
         size=np.where(is_drawn, size, pipes.size), price=np.where(is_drawn, price, pipes.price)
     )
     network = assemble(problem, replace(layout, pipes=pipes), covered)
-    pressures = measure(problem, layout.spots, network, others)
+    pressures = measure(problem, layout.instance, network, others)
     network = replace(network, pressures=pressures, size=np.maximum(network.size, -1))
     if others:
         priced = listing((f"{pipe.name} at {pipe.price:,.6g} a metre" for pipe in others), most=10)
@@ -63,7 +63,7 @@ def assemble_with_pipes(
     remedy = NO_SIZE_HELPS if is_open else "Widen the lines, or leave diameters blank to size them."
     for fault in pressure_faults(problem, network):
         monitor.warn(f"{fault} {remedy}")
-    warn_of_pressures(problem, layout.spots, network, monitor)
+    warn_of_pressures(problem, layout.instance, network, monitor)
     return network
 
 

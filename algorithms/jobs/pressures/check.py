@@ -8,18 +8,18 @@ from ...model.hydraulics import Hydraulics
 from ...model.hydraulics.circuit import Circuit
 from ...model.hydraulics.friction import friction_factor
 from ...model.hydraulics.units import BAR, GRAVITY
+from ...model.instance import Instance
 from ...model.network import SINK, Network
 from ...model.problem import Problem
-from ...model.spots import Spots
 from ...support.errors import CheckError
 from ...support.trees import Tree
 from .measuring import ROUNDING, measure
 from .messages import pressure_faults
 
 
-def check_pressures(problem: Problem, spots: Spots, network: Network) -> None:
+def check_pressures(problem: Problem, instance: Instance, network: Network) -> None:
     """The stated pressures are those of the vertices and pipes, and meet every limit."""
-    hydraulics, fresh = spots.price, measure(problem, spots, network)
+    hydraulics, fresh = instance.price, measure(problem, instance, network)
     circuit, count = fresh.circuit, len(network.parent)
     for name in ("pressure", "velocity", "diameter_mm"):
         stated, true = getattr(network.pressures, name), getattr(fresh, name)

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...finish.sizing.pipe_tree import Nodes, PipeTree
+from ...finish.sizing.solution import PressureSolution
 from ...model.hydraulics import Pipe, Pressures
 from ...model.hydraulics.circuit import Circuit
+from ...model.instance import Instance
 from ...model.layout import Layout
 from ...model.network import SINK, TIE_IN, Network
 from ...model.outlets import Foot, Outlets
 from ...model.problem import Problem
-from ...model.spots import Spots
-from ...solvers.sizing.flowing import Flowing
-from ...solvers.sizing.pipework import Nodes, Pipework
 from ...support.arrays import Ragged
 from ...support.geometry import as_points, as_xy
 
@@ -24,20 +24,20 @@ ROUNDING = 1e-6
 
 
 def with_pressures(problem: Problem, layout: Layout, network: Network) -> Network:
-    return replace(network, pressures=measure(problem, layout.spots, network))
+    return replace(network, pressures=measure(problem, layout.instance, network))
 
 
 def measure(
-    problem: Problem, spots: Spots, network: Network, others: Sequence[Pipe] = ()
+    problem: Problem, instance: Instance, network: Network, others: Sequence[Pipe] = ()
 ) -> Pressures:
     """The sizes -2, -3 and so on stand for `others`, which are not in the catalogue."""
-    hydraulics, count = spots.price, len(network.parent)
+    hydraulics, count = instance.price, len(network.parent)
     pipes = [*hydraulics.pipes, *reversed(others), Pipe("", 0.0, 0.0)]
     diameter = np.array([pipe.diameter_mm for pipe in pipes], float)[network.size]
-    outlets = _outlets(problem, spots, network)
+    outlets = _outlets(problem, instance, network)
     nodes, feet = _nodes(problem, outlets, network, diameter)
-    pipework = Pipework(hydraulics, nodes, outlets, feet, spots.tariff.relief)
-    circuit = _circuit(Flowing(pipework, pipework.diameter_mm), outlets, network)
+    pipe_tree = PipeTree(hydraulics, nodes, outlets, feet, instance.surface.relief)
+    circuit = _circuit(PressureSolution(pipe_tree, pipe_tree.diameter_mm), outlets, network)
     pressure = circuit.at_top(circuit.pressure)[:count]
     margin = np.full(count, np.nan)
     margin[: len(problem.flows)] = hydraulics.source_pressure
@@ -56,10 +56,10 @@ def measure(
     )
 
 
-def _outlets(problem: Problem, spots: Spots, network: Network) -> Outlets:
+def _outlets(problem: Problem, instance: Instance, network: Network) -> Outlets:
     """With all the new sinks where the network has them."""
     new = as_points(network.xy[network.kind == SINK])[len(problem.sinks) :]
-    return spots.outlets.with_new_sinks(new, np.inf, 0.0, spots.price.new_sink_pressure)
+    return instance.outlets.with_new_sinks(new, np.inf, 0.0, instance.price.new_sink_pressure)
 
 
 def _nodes(
@@ -82,42 +82,42 @@ def _nodes(
     return Nodes(point, parent, inflow, diameter, np.arange(len(point)) < count), feet
 
 
-def _circuit(flowing: Flowing, outlets: Outlets, network: Network) -> Circuit:
-    pipework, count = flowing.pipework, len(network.parent)
-    extra = np.flatnonzero((pipework.head >= count) & (pipework.length > 0))
-    line = np.append(pipework.line[:count], extra)
-    node = np.full(pipework.count, -1)
+def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> Circuit:
+    pipe_tree, count = solution.pipe_tree, len(network.parent)
+    extra = np.flatnonzero((pipe_tree.head >= count) & (pipe_tree.length > 0))
+    line = np.append(pipe_tree.line[:count], extra)
+    node = np.full(pipe_tree.count, -1)
     node[line[line >= 0]] = np.flatnonzero(line >= 0)
-    sinks = np.flatnonzero(pipework.parent < 0)
-    node[sinks] = len(network.limit) + pipework.head[sinks] - len(pipework.line)
+    sinks = np.flatnonzero(pipe_tree.parent < 0)
+    node[sinks] = len(network.limit) + pipe_tree.head[sinks] - len(pipe_tree.line)
     for nameless in np.flatnonzero(node < 0):
-        node[nameless] = node[pipework.parent[nameless]]
-    xy = np.vstack([network.xy, as_xy(pipework.start[pipework.step_rows.starts[extra]])])
+        node[nameless] = node[pipe_tree.parent[nameless]]
+    xy = np.vstack([network.xy, as_xy(pipe_tree.start[pipe_tree.step_rows.starts[extra]])])
 
     def of_line(values: np.ndarray, dry: float = 0) -> np.ndarray:
         return np.append(values, np.array(dry, values.dtype))[line]
 
-    parent = of_line(node[pipework.parent], -1)
+    parent = of_line(node[pipe_tree.parent], -1)
     parent[:count][network.parent < 0] = -1
     # A node that nothing flows through gets one sample, of its own.
-    dry, rows = np.flatnonzero(line < 0), Ragged(of_line(pipework.rows.counts, 1))
-    first = of_line(pipework.rows.starts)
-    first[dry] = pipework.rows.total + np.arange(len(dry))
-    sample, zero, relief = rows.steps(first), np.zeros(len(dry)), pipework.relief
-    needed = np.maximum(outlets.pressure[network.sink[dry]], pipework.hydraulics.min_pressure)
+    dry, rows = np.flatnonzero(line < 0), Ragged(of_line(pipe_tree.rows.counts, 1))
+    first = of_line(pipe_tree.rows.starts)
+    first[dry] = pipe_tree.rows.total + np.arange(len(dry))
+    sample, zero, relief = rows.steps(first), np.zeros(len(dry)), pipe_tree.relief
+    needed = np.maximum(outlets.pressure[network.sink[dry]], pipe_tree.hydraulics.min_pressure)
     heights = relief.heights(as_points(xy[dry])) if relief else zero
     return Circuit(
         xy=xy,
         parent=parent,
-        flow=of_line(pipework.flow),
-        diameter_mm=of_line(np.where(pipework.length > 0, pipework.diameter_mm, 0)),
-        velocity=of_line(flowing.velocity),
-        runs_slack=of_line(flowing.runs_slack),
+        flow=of_line(pipe_tree.flow),
+        diameter_mm=of_line(np.where(pipe_tree.length > 0, pipe_tree.diameter_mm, 0)),
+        velocity=of_line(solution.velocity),
+        runs_slack=of_line(solution.runs_slack),
         rows=rows,
-        along=np.append(pipework.summed(pipework.run), zero)[sample],
-        slope=np.append(pipework.summed(pipework.slope), zero)[sample],
-        height=np.append(pipework.height + pipework.datum, heights)[sample],
-        pressure=np.append(flowing.pressure, np.where(network.sink[dry] < 0, np.nan, needed))[
+        along=np.append(pipe_tree.summed(pipe_tree.run), zero)[sample],
+        slope=np.append(pipe_tree.summed(pipe_tree.slope), zero)[sample],
+        height=np.append(pipe_tree.height + pipe_tree.datum, heights)[sample],
+        pressure=np.append(solution.pressure, np.where(network.sink[dry] < 0, np.nan, needed))[
             sample
         ],
     )

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...model.hydraulics import Pressures
 from ...model.hydraulics.slips import CO2_SAFE_BAR, fastest_plausible, is_dense_co2
+from ...model.instance import Instance
 from ...model.network import Network
 from ...model.problem import Problem
-from ...model.spots import Spots
 from ...support.errors import listing
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
@@ -47,9 +47,11 @@ def pressure_faults(problem: Problem, network: Network) -> list[str]:
     return faults
 
 
-def warn_of_pressures(problem: Problem, spots: Spots, network: Network, monitor: Monitor) -> None:
+def warn_of_pressures(
+    problem: Problem, instance: Instance, network: Network, monitor: Monitor
+) -> None:
     """Warn of results that suggest a slip in the input, or that the model may not hold."""
-    hydraulics, circuit = spots.price, _pressures(network).circuit
+    hydraulics, circuit = instance.price, _pressures(network).circuit
     fastest, unit = circuit.velocity.max(), hydraulics.flow_unit
     if hydraulics.max_velocity is None and fastest > fastest_plausible(hydraulics.fluid):
         monitor.warn(
@@ -68,10 +70,10 @@ def warn_of_pressures(problem: Problem, spots: Spots, network: Network, monitor:
             "of constant density. Set the minimum pressure to "
             f"{hydraulics.spell(CO2_SAFE_BAR, up=True)} or more."
         )
-    if spots.tariff.relief is not None and len(network.lines):
+    if instance.surface.relief is not None and len(network.lines):
         routes = [as_points(network.route(node)) for node in network.lines.tolist()]
         start, end = (np.concatenate([route[part] for route in routes]) for part in np.s_[:-1, 1:])
-        spots.tariff.relief.warn_of_gaps(start, end)
+        instance.surface.relief.warn_of_gaps(start, end)
 
 
 def _pressures(network: Network) -> Pressures:

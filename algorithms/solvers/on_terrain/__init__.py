@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...ground.land import relief_for
+from ...ground.surface import relief_for
+from ...model.instance import Instance
 from ...model.problem import Problem
-from ...model.spots import Spots
 from ...model.terrain import Terrain
 from ...support.monitor import Monitor
 from ..ground import Ground
@@ -14,8 +14,8 @@ from .hills import OpenHills
 from .rough import RoughGround
 
 
-def ground_on(spots: Spots, problem: Problem, terrain: Terrain, monitor: Monitor) -> Ground:
-    relief = relief_for(terrain, np.append(spots.point, spots.outlets.sinks), monitor)
+def ground_on(instance: Instance, problem: Problem, terrain: Terrain, monitor: Monitor) -> Ground:
+    relief = relief_for(terrain, np.append(instance.point, instance.outlets.sinks), monitor)
     if terrain.shapes_routes:
-        return RoughGround(spots, problem.sink_names, terrain, relief, monitor)
-    return OpenHills(spots, problem.sink_names, terrain, relief)
+        return RoughGround(instance, problem.sink_names, terrain, relief, monitor)
+    return OpenHills(instance, problem.sink_names, terrain, relief)

@@ -1,0 +1,1 @@
+"""From a tree that the search found to an exact design: placed, routed, uncrossed and sized."""

@@ -1,0 +1,65 @@
+"""How each node may move without changing the ground under its lines."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...support.geometry import SAME_SPOT, dot, norm, unit
+from .context import DescentContext
+
+STRAIGHT = 1e-7  # radians
+
+
+class Freedom(NamedTuple):
+    """A node moves as its leader does: anywhere, along its rail from `low` to `high`, or not."""
+
+    leader: np.ndarray
+    is_free: np.ndarray
+    rail: np.ndarray  # a direction, or 0
+    low: np.ndarray
+    high: np.ndarray
+
+
+def freedom(
+    context: DescentContext, layout: Layout, pinned: np.ndarray, held: np.ndarray
+) -> Freedom:
+    """The paths of the `held` terminals keep their course, and junctions slide along them."""
+    guides, point, count = context.guides, layout.point, len(layout.point)
+    rail, low, high = np.zeros(count, complex), np.full(count, -np.inf), np.full(count, np.inf)
+
+    def lay(node: np.ndarray, start: np.ndarray, end: np.ndarray) -> None:
+        rail[node] = unit(end - start)
+        low[node], high[node] = (dot(tip - point[node], rail[node]) for tip in (start, end))
+
+    node, guide = guides.under(point)
+    lay(node, guides.start[guide], guides.end[guide])
+    on_path = layout.downstream_of(held)
+    heading, turns = _course(layout, on_path)
+    pinned = (
+        pinned | layout.is_terminal | guides.is_corner(point) | (on_path & (turns | (rail != 0)))
+    )
+    rail[on_path] = heading[on_path]
+    outlets, roots = layout.instance.outlets, np.flatnonzero(layout.tree.is_root)
+    segment, roots = layout.feet.segment[~layout.is_loose[roots]], roots[~layout.is_loose[roots]]
+    lay(roots, outlets.start[segment], outlets.end[segment])
+    pinned[roots] |= rail[roots] == 0
+    # Junctions that are tied together are paid for once, so they stay together.
+    leader = layout.site if layout.instance.junction_cost else np.arange(count)
+    moves = (leader == np.arange(count)) & (np.bincount(leader, pinned, count) == 0)
+    return Freedom(
+        leader, moves & (rail == 0), rail * moves, np.minimum(low, 0), np.maximum(high, 0)
+    )
+
+
+def _course(layout: Layout, on_path: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The direction in which each node drains, and whether the marked paths turn or end there."""
+    site, onward = layout.site, layout.site[layout.tree.next]
+    heading = unit(layout.point[onward] - layout.point)[site]
+    lines = np.flatnonzero(on_path & (layout.length > SAME_SPOT))
+    turns = layout.tree.is_root.copy()
+    turns[onward[lines[norm(heading[lines] - heading[onward[lines]]) > STRAIGHT]]] = True
+    turns[site[layout.is_terminal]] = True
+    return heading, turns[site]

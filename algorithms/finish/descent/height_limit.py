@@ -1,0 +1,54 @@
+"""How high each line may climb before the sources upstream could not push over the top."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...ground.relief import Relief
+from ...model.layout import Layout
+from ...model.rules import Pipes
+from ...support.geometry import norm
+
+
+class HeightLimit:
+    """The pipes' own ceilings hold where they were sized. This follows the lines as they move.
+
+    Friction is taken to be `caution` times what it was, since it depends a little on the slopes.
+    """
+
+    def __init__(self, relief: Relief, layout: Layout, pipes: Pipes, caution: float) -> None:
+        self._relief, self._hydraulics, tree = relief, layout.instance.price, layout.tree
+        heights = relief.heights(layout.instance.point)
+        self._datum, self._rate = float(heights.mean()), pipes.rate * caution
+        given = self._hydraulics.potential(layout.instance.pressure, heights - self._datum)
+        onward = tree.sum_downstream(self._rate * layout.length)
+        spare = layout.per_node(given - onward[layout.is_terminal], np.inf)
+        self._potential = onward - tree.max_upstream(-spare)
+        # Only the sizing knows how a valley upstream caps the pressure.
+        is_capped = self._hydraulics.max_pressure is not None
+        self._ceiling = pipes.ceiling if is_capped else np.full(tree.count, np.inf)
+
+    def ceiling(self, node: np.ndarray, length: np.ndarray) -> np.ndarray:
+        """For lines of these lengths in place of the nodes' own."""
+        hydraulics = self._hydraulics
+        left = self._potential[node] - self._rate[node] * length
+        left = np.maximum(left, hydraulics.potential(hydraulics.min_pressure, -10_000.0))
+        ceiling = hydraulics.fluid.height(left, hydraulics.min_pressure) + self._datum
+        return np.minimum(ceiling, self._ceiling[node])
+
+    def lack(self, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The metres by which straight lines rise too high."""
+        ceiling = self.ceiling(node, norm(end - start))
+        return np.maximum(self._relief.crest(start, end) - ceiling, 0)
+
+
+def clears_hills(relief: Relief | None, layout: Layout, piece: float) -> bool:
+    """Judged in pieces, each of which must bear all its friction at its highest point."""
+    layout = layout.divided(piece) if relief and layout.pipes else layout
+    if not relief or not layout.pipes:
+        return True
+    lines = np.flatnonzero(layout.length > 0)
+    height_limit = HeightLimit(relief, layout, layout.pipes, 1.0)
+    return not height_limit.lack(
+        lines, layout.point[lines], layout.point[layout.parent[lines]]
+    ).any()

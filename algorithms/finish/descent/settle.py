@@ -1,0 +1,127 @@
+"""Put a layout's nodes exactly where they belong, and its paths exactly within their rules.
+
+A convex model proposes the places, and the cost surface has the last word on each line.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...support.geometry import SAME_SPOT, TINY, norm
+from ...support.monitor import Monitor
+from . import bends
+from .context import DescentContext
+from .convex import Prices, placed
+from .freedom import freedom
+from .multipliers import Multipliers
+
+
+class Settler:
+    """A gain below the share `worthwhile` of the cost ends the rounds."""
+
+    def __init__(
+        self, context: DescentContext, multipliers: Multipliers, worthwhile: float
+    ) -> None:
+        self._context, self._multipliers = context, multipliers
+        self._worthwhile, self._pinned = worthwhile, np.zeros(0, complex)
+
+    def rounds(
+        self, layout: Layout, radius: float, count: int, most: int, monitor: Monitor
+    ) -> Iterator[Layout]:
+        """`count` of them, or up to `most` while a rule is broken."""
+        stalls = 0
+        for done in range(most):
+            if monitor.expired() or stalls == 2 or (done >= count and not layout.over.any()):
+                break
+            pins, moved = len(self._pinned), self._round(layout, radius, monitor)
+            as_planned, gain = len(self._pinned) == pins, 1 - moved.cost / (layout.cost + TINY)
+            if layout.over.any():
+                left = max(moved.excess.max(), 0) / layout.excess.max()
+                stalls = (stalls + 1) * (left > 0.9)
+                radius *= 4 if as_planned and left > 0.5 else 1
+                yield (layout := moved)
+                continue
+            if gain > 0:
+                yield (layout := moved)
+            elif as_planned:
+                radius /= 5
+            if abs(gain) < self._worthwhile and not layout.over.any():
+                stalls = 2 if as_planned else stalls + 1
+
+    def _round(self, layout: Layout, radius: float, monitor: Monitor) -> Layout:
+        context, layout = self._context, bends.at_borders(self._context, layout)
+        pinned, held = np.isin(layout.point, self._pinned), self._multipliers.held(layout)
+        prices = self._prices(layout, radius)
+        free = freedom(context, layout, pinned, held)
+        goal, multiplier = placed(layout, free, prices, radius, monitor)
+        if not np.isfinite(goal).all():
+            return layout
+        moved = self._as_far_as_pays(layout, _merged(layout, layout.moved(goal)).point, prices)
+        if multiplier is not None and not moved.over.any():
+            self._multipliers.adopt(multiplier)
+        taut = context.tauten(moved, self._multipliers.shadow_price(moved))
+        return moved if (taut.over & ~moved.over).any() else taut
+
+    def _prices(self, layout: Layout, radius: float) -> Prices:
+        """On a raster, a line's factor changes as it moves, so the model probes each way."""
+        surface, tree, point = self._context.surface, layout.tree, layout.point
+        factor = layout.weighted_length / (layout.length + TINY)
+        tied = layout.length <= SAME_SPOT
+        factor[tied] = np.nan_to_num(surface.factor(point[tied]), posinf=1)
+        metre = layout.price * factor * ~tree.is_root
+        if not surface.coarse_raster:
+            return Prices(metre, 0 * point, 0 * metre)
+
+        def surprise(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+            extra = layout.price * surface.weigh(start, end) - metre * norm(end - start)
+            return np.where(np.isfinite(extra) & ~tree.is_root, extra, 0) / radius
+
+        onward = point[tree.next]
+        east, west, north, south = (
+            surprise(point + step, onward)
+            + np.bincount(tree.next, surprise(point, onward + step), tree.count)
+            for step in radius * np.array([1, -1, 1j, -1j])
+        )
+        drag = np.maximum(np.maximum(east + west, north + south) / 2, 0)
+        return Prices(metre, (east - west + 1j * (north - south)) / 2, drag)
+
+    def _as_far_as_pays(self, layout: Layout, goal: np.ndarray, prices: Prices) -> Layout:
+        """The ends of a line that would meet something dear stay, and are pinned from now on."""
+        surface, guides, onward = self._context.surface, self._context.guides, layout.tree.next
+        value_of = self._context.line_values(layout, 0 * prices.metre)
+        point, lines = layout.point, np.flatnonzero(~layout.tree.is_root)
+        lumps, back = np.zeros(len(point)), guides.is_wet(goal) & ~guides.is_wet(point)
+        lumps[lines] = value_of.lumps(lines, point[lines], point[onward[lines]])
+        while len(lines):
+            goal = np.where(back, point, goal)
+            start, end, move = goal[lines], goal[onward[lines]], norm(goal - point)
+            extra = value_of(lines, start, end) - prices.metre[lines] * norm(end - start)
+            allowed = (move[lines] + move[onward[lines]]) * (
+                5 if surface.coarse_raster else 0.3
+            ) + SAME_SPOT
+            spoilt = lines[extra - lumps[lines] > allowed * prices.metre[lines]]
+            self._pinned = np.union1d(self._pinned, point[back])
+            back = np.zeros(len(point), bool)
+            back[spoilt] = back[onward[spoilt]] = True
+            if layout.instance.junction_cost:
+                back = np.isin(layout.site, layout.site[back])
+            back &= move > 0
+            lines = np.flatnonzero((back | back[onward]) & ~layout.tree.is_root)
+        return layout.moved(goal)
+
+
+def _merged(before: Layout, layout: Layout) -> Layout:
+    """Tie together the nodes that all but coincide, unless that takes a path over its limit."""
+    tree, stays = layout.tree, (layout.point == before.point) & ~layout.is_free
+    stays |= tree.is_root & ~layout.is_loose
+    for share in (1e-8, 1e-6):
+        group = tree.first_downstream(layout.length > share * layout.instance.reach)
+        place = layout.point.copy()
+        place[group[stays]] = layout.point[stays]
+        merged = layout.moved(np.where(stays, layout.point, place[group]))
+        spoilt = np.isin(group, group[layout.downstream_of(merged.over & ~layout.over)])
+        layout = layout.moved(np.where(spoilt, layout.point, merged.point))
+    return layout

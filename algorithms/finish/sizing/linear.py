@@ -1,0 +1,95 @@
+"""The pressure rule made linear about a sizing, which is how the other solvers know it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...model.rules import Pipes
+from ...support.trees import Tree
+from .sizer import Sizer
+from .solution import PressureSolution
+
+# The share of a path's friction that is held back, so that a layout which meets the linear rule
+# meets the true one.
+HAIR, HAIR_ON_HILLS = 1e-8, 1e-4
+# A line that moves over hills meets other slopes, so this share of what they add is held back too.
+SLOPE_CAUTION = 0.5
+# Friction falls as the fifth power of the bore, and prices rise about as the first.
+ELASTICITY = 0.2
+
+
+def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, solution: PressureSolution) -> Pipes:
+    pipe_tree, hydraulics = sizer.pipe_tree, sizer.hydraulics
+    is_built = pipe_tree.length > 0
+    likely = _likely_sizes(sizer, size, solution)
+    size = np.where(sizer.is_open, size, likely)
+    idle = hydraulics.drop(pipe_tree.flow, hydraulics.diameters_mm[likely]) * ~pipe_tree.is_old
+    rate = np.where(is_built, solution.drop / np.where(is_built, pipe_tree.length, 1), idle)
+    rate = _beyond_roots(sizer, rate)
+    size, rate = np.append(size, 0)[pipe_tree.line], np.append(rate, 0)[pipe_tree.line]
+    used = layout.tree.sum_downstream(rate * layout.step)[layout.is_terminal]
+    slack = _slack(sizer, solution)[sizer.terminal_line]
+    hair = np.clip(slack, 0, _held_back(sizer, solution, used))
+    # What the sizer has let pass as rounding must not count as over the allowance.
+    slack[(slack < 0) & (slack >= -sizer.hair)] = 0
+    ceiling = _ceilings(sizer, solution, len(layout.point))
+    return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair)
+
+
+def _held_back(sizer: Sizer, solution: PressureSolution, used: np.ndarray) -> np.ndarray:
+    pipe_tree = sizer.pipe_tree
+    if pipe_tree.relief is None:
+        return HAIR * used
+    sloping = (
+        solution.rate * (pipe_tree.rows.sum(pipe_tree.slope) - pipe_tree.length) * ~pipe_tree.is_old
+    )
+    on_path = Tree(pipe_tree.parent).sum_downstream(sloping)[sizer.terminal_line]
+    return HAIR_ON_HILLS * used + SLOPE_CAUTION * on_path
+
+
+def _likely_sizes(sizer: Sizer, size: np.ndarray, solution: PressureSolution) -> np.ndarray:
+    """What a line of no length would take if it grew, going by what potential is worth."""
+    hydraulics, flow = sizer.hydraulics, sizer.pipe_tree.flow
+    worth = ELASTICITY * sizer.cost(size) / max((flow * sizer.is_open) @ solution.drop, 1e-300)
+    drop = hydraulics.drop(flow[:, None], hydraulics.diameters_mm)
+    value = hydraulics.prices + worth * flow[:, None] * drop
+    value[:, :-1][flow[:, None] > hydraulics.most_flow(hydraulics.diameters_mm[:-1])] = np.inf
+    return value.argmin(axis=1)
+
+
+def _beyond_roots(sizer: Sizer, rate: np.ndarray) -> np.ndarray:
+    """A root at a vertex, or on another root, has the rate of the existing line beyond."""
+    pipe_tree = sizer.pipe_tree
+    for line in np.flatnonzero(
+        pipe_tree.is_old & (pipe_tree.length == 0) & (pipe_tree.parent >= 0)
+    ):
+        rate[line] = rate[pipe_tree.parent[line]]
+    return rate
+
+
+def _slack(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
+    """How much the potential may rise at each line's top, and all the way down from it."""
+    pipe_tree = sizer.pipe_tree
+    slack = sizer.true_has - solution.need
+    if sizer.hydraulics.max_pressure is None:
+        return slack
+    room = pipe_tree.rows.reduce(np.minimum, sizer.true_cap - solution.potential)
+    return np.minimum(slack, -pipe_tree.upward(-room, np.zeros(pipe_tree.count)))
+
+
+def _ceilings(sizer: Sizer, solution: PressureSolution, count: int) -> np.ndarray:
+    """The height of a hilltop that the sources upstream could just clear at each step's end."""
+    pipe_tree, hydraulics = sizer.pipe_tree, sizer.hydraulics
+    ceiling = np.full(count, np.inf)
+    if pipe_tree.relief is None:
+        return ceiling
+    used = pipe_tree.rows.spread(solution.rate) * solution.reach
+    bears = np.minimum(sizer.true_has, pipe_tree.rows.reduce(np.minimum, sizer.true_cap + used))
+    left = pipe_tree.rows.spread(pipe_tree.downward(bears, solution.drop)) - used
+    samples = pipe_tree.step_samples
+    clears = hydraulics.fluid.height(samples.reduce(np.minimum, left), hydraulics.min_pressure)
+    crest = samples.reduce(np.maximum, pipe_tree.height)
+    given = pipe_tree.steps < count
+    ceiling[pipe_tree.steps[given]] = np.maximum(clears, crest + 1e-6)[given] + pipe_tree.datum
+    return ceiling

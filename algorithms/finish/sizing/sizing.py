@@ -1,0 +1,57 @@
+"""Sizing as the other solvers ask for it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...model.rules import Pipes
+from ...support.monitor import Monitor
+from .linear import linearised
+from .sizer import Sizer
+
+# The most that a sizing may cost above the least. It is proven, and the true loss is far smaller.
+TOLERANCE = 4e-4
+
+
+def sized(
+    layout: Layout, monitor: Monitor, leeway: float = 0.0, tolerance: float = TOLERANCE
+) -> Layout | None:
+    """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
+
+    `leeway` pretends that each source has that share more pressure to use, while the allowances
+    stay true.
+    """
+    sizer, known = Sizer(layout, leeway=leeway), None
+    if layout.pipes is not None:
+        head = np.where(sizer.is_open, sizer.pipe_tree.head, 0)
+        known = np.where(sizer.is_open, layout.pipes.size[head], -1)
+    best = sizer.best(tolerance, monitor, known)
+    return None if best is None else replace(layout, pipes=linearised(layout, sizer, *best))
+
+
+def sized_anyhow(layout: Layout, monitor: Monitor) -> Layout:
+    return replace(layout, pipes=nearest_pipes(layout, monitor))
+
+
+def nearest_pipes(
+    layout: Layout, monitor: Monitor, diameter_mm: np.ndarray | float = np.nan
+) -> Pipes:
+    """The cheapest pipes that work, or else that come about as close as the widest would.
+
+    Each node's line keeps its diameter, if it has one; the size stated for it means nothing.
+    """
+    sizer = Sizer(layout, diameter_mm)
+    best = sizer.best(TOLERANCE, monitor)
+    if best is None:
+        sizer.forgive()
+        best = sizer.best(TOLERANCE, monitor) or (sizer.widest, sizer.solution(sizer.widest))
+    return linearised(layout, sizer, *best)
+
+
+def shortfall(layout: Layout) -> np.ndarray:
+    """The gauge bar that each terminal needs when every new line is of the widest pipe."""
+    sizer = Sizer(layout)
+    return sizer.solution(sizer.widest).pressure[sizer.pipe_tree.rows.starts[sizer.terminal_line]]

@@ -1,0 +1,159 @@
+"""Sources and sinks that routes cannot start from, and the access lines that lead to where they can.
+
+An access line leaves an obstacle, enters the boundary, or is the spur to a corridor. Routing sees only the
+open ends. The access lines are put back when a layout is done.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...model.instance import Instance
+from ...model.layout import Layout
+from ...model.surface import CostSurface
+from ...support.geometry import SAME_SPOT, as_xy
+from ...support.trees import way_down
+from ..surface.routing import RoutingSurface
+from .finder import AccessFinder
+from .forks import side_by_side, sparing_junctions
+
+# A sink's access line longer than this many metres is one shared line; a shorter one is a mere bend.
+SHARED_LINE = 0.1
+
+
+class AccessLines(CostSurface):
+    """As a cost surface, it prices what is delivered: at the raster's full resolution, with the access lines.
+
+    `stuck` marks the optional terminals that have no open end. They are among the `warnings`.
+    """
+
+    def __init__(
+        self, instance: Instance, sink_names: Sequence[str], surface: RoutingSurface
+    ) -> None:
+        self.surface, self.relief, self._number = surface, surface.relief, instance.number
+        found = AccessFinder(instance, sink_names, surface)
+        self.warnings, self.stuck = found.warnings, found.stuck
+        self._instance, self._sinks = found.of_terminals, found.of_sinks
+        if surface.crossings:
+            surface.crossings.moor(self._instance.end, self._sinks.end)
+        closed = np.concatenate([s.point[s.parent >= 0] for s in (self._instance, self._sinks)])
+        self._closed = cKDTree(as_xy(closed)) if len(closed) else None
+
+    def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        surface, routed = self.surface, ~self._is_closed(start) & ~self._is_closed(end)
+        weighted = surface.weigh_over(surface.raster, start, end, routed & surface.only)
+        if surface.barriers:
+            lines = np.flatnonzero(routed)
+            weighted[lines[surface.barriers.blocks(start[lines], end[lines])]] = np.inf
+        return weighted
+
+    def _is_closed(self, points: np.ndarray) -> np.ndarray:
+        """Which points are of an access line, short of its open end."""
+        if self._closed is None or not len(points):
+            return np.zeros(len(points), bool)
+        return np.isfinite(self._closed.query(as_xy(points), distance_upper_bound=5 * SAME_SPOT)[0])
+
+    def tolls(self, point: np.ndarray, parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.surface.tolls(point, parent)
+
+    def surcharges(self, start: np.ndarray, end: np.ndarray) -> dict[str, np.ndarray]:
+        return self.surface.surcharges(start, end)
+
+    def _line_costs(self, instance: Instance) -> np.ndarray:
+        """About what each terminal's access line costs. Those on a pad share what they have in common."""
+        forest, own = self._instance, np.searchsorted(self._number, instance.number)
+        flow = forest.tree.sum_upstream(np.bincount(own, instance.flow, len(forest.point)))
+        lines = np.flatnonzero((forest.parent >= 0) & (flow > 0))
+        start, end = (ends[lines] for ends in forest.lines)
+        cost = instance.unit_price(flow[lines]) * self.weigh(start, end) + self.surface.toll(
+            start, end
+        )
+        return forest.summed(np.bincount(lines, cost / flow[lines], len(flow)))[own] * instance.flow
+
+    def inner(self, instance: Instance) -> Instance:
+        """The terminals at their open ends, with what the access lines cost and leave of the limit."""
+        own, old, ends = (
+            np.searchsorted(self._number, instance.number),
+            instance.outlets,
+            self._sinks.end,
+        )
+        rest = slice(len(ends), None)
+        outlets = replace(
+            old,
+            start=np.append(ends, old.start[rest]),
+            end=np.append(ends, old.end[rest]),
+            base=np.append(self._sinks.length, old.base[rest]),
+        )
+        cost = self._line_costs(instance) if instance.is_optional.any() else None
+        point, limit = self._instance.end[own], instance.limit - self._instance.length[own]
+        return replace(
+            instance,
+            point=point,
+            limit=limit,
+            access_cost=cost,
+            outlets=outlets,
+            surface=self.surface,
+        )
+
+    def outer(self, inner: Layout, instance: Instance) -> Layout:
+        """A layout of the inner terminals, or of some of them, with the access lines put back and no pipes."""
+        outlets = inner.instance.outlets
+        instance = replace(instance, surface=self).only(
+            np.isin(instance.number, inner.instance.number)
+        )
+        instance = instance.with_new_sinks(outlets.start[outlets.movable])
+        count, site = len(instance), inner.site
+        point = [*instance.point, *inner.point]
+        parent = [
+            *site[:count] + count,
+            *np.where(inner.tree.is_root, -1, site[inner.parent] + count),
+        ]
+        self._add_terminals_lines(instance, point, parent)
+        slight = self._add_sinks_lines(inner, point, parent)
+        whole = Layout(instance, np.array(point, complex), np.array(parent, np.intp))
+        whole = side_by_side(whole.pruned(), np.isin(np.arange(len(point)), slight)[whole.flow > 0])
+        if self._closed is None or not instance.junction_cost:
+            return whole
+        # Routing took the open ends for sources and sinks, where lines meet for nothing.
+        barriers, nowhere = self.surface.barriers, np.zeros(len(whole.point), bool)
+        return sparing_junctions(
+            whole, barriers.covers_deeply(whole.point) if barriers else nowhere
+        )
+
+    def _add_terminals_lines(
+        self, instance: Instance, point: list[complex], parent: list[int]
+    ) -> None:
+        """Spots share the lines that their access lines have in common, if they go on together."""
+        forest, own = self._instance, np.searchsorted(self._number, instance.number).tolist()
+        made = {(parent[terminal], node): terminal for terminal, node in enumerate(own)}
+        for terminal, (site, node) in enumerate(list(made)):
+            above = terminal
+            for step in way_down(forest.parent, node)[1:-1].tolist():
+                is_new = (site, step) not in made
+                below = made.setdefault((site, step), len(point))
+                parent[above], above = below, below
+                if not is_new:
+                    break
+                point.append(forest.point[step])
+                parent.append(site)
+
+    def _add_sinks_lines(self, inner: Layout, point: list[complex], parent: list[int]) -> list[int]:
+        """Returns the nodes of those that are too slight to share."""
+        forest, slight = self._sinks, []
+        roots = np.flatnonzero(inner.tree.is_root) + len(inner.instance)
+        for sink in np.flatnonzero(forest.parent[: forest.count] >= 0):
+            arriving = roots[inner.feet.segment == sink].tolist()
+            way = forest.point[way_down(forest.parent, sink)[::-1]]
+            for root in arriving[1:]:
+                parent[root] = arriving[0]
+            if arriving:
+                parent[arriving[0]] = len(point)
+                if forest.length[sink] <= SHARED_LINE:
+                    slight += [*arriving, *range(len(point), len(point) + len(way) - 1)]
+                parent += [*range(len(point) + 1, len(point) + len(way) - 1), -1]
+                point += way[1:].tolist()
+        return slight

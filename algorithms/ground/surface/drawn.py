@@ -1,0 +1,59 @@
+"""The ground under lines that are drawn already, which needs no survey."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.surface import CostSurface
+from ...model.terrain import Terrain
+from ...support.geometry import norm, subdivide
+from ...support.monitor import Monitor
+from ..relief import Relief
+from .areas import far_layers
+from .barriers import Barriers
+from .layered import LayeredSurface
+from .region import Region
+
+# A design that was stored in another CRS and read back has strayed by a few millimetres.
+LOOSENESS = 5
+# A trespass is measured in pieces of this many metres, or in this many pieces if that is fewer.
+PIECE, MOST_PIECES = 0.25, 200_000
+
+
+def relief_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> Relief | None:
+    has_heights = terrain is not None and terrain.elevation is not None
+    return Relief(terrain.elevation, points, monitor) if terrain and has_heights else None
+
+
+def surface_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> CostSurface:
+    """The exact price of lines among these points. Only NoData is impassable to it."""
+    if not terrain:
+        return CostSurface()
+    for warning in far_layers(terrain, Region.around(points)):
+        monitor.warn(warning)
+    return LayeredSurface(
+        terrain, _about(points), monitor, relief_for(terrain, points, monitor), LOOSENESS
+    )
+
+
+def warn_of_trespass(
+    surface: CostSurface, start: np.ndarray, end: np.ndarray, monitor: Monitor
+) -> None:
+    """Tell how much of these lines is in an obstacle or outside the boundary."""
+    if not isinstance(surface, LayeredSurface) or not len(start):
+        return
+    _, first, last = subdivide(start, end, max(PIECE, norm(end - start).sum() / MOST_PIECES))
+    for name, where in (("obstacles", "within"), ("boundary", "outside")):
+        if layer := getattr(surface.terrain, name):
+            barriers = Barriers(Terrain(**{name: layer}), surface.region, monitor)
+            deep = barriers.covers_deeply((first + last) / 2)
+            if (metres := norm(last - first)[deep].sum()) >= PIECE:
+                monitor.warn(
+                    f"About {metres:,.1f} m of line lie {where} {layer.label}. They are priced "
+                    "as on open ground."
+                )
+
+
+def _about(points: np.ndarray) -> Region:
+    field = Region.around(points)
+    return field.grown(0.55 * field.diagonal + 1)

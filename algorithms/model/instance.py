@@ -1,0 +1,143 @@
+"""The problem as solvers see it: the terminals to connect, and the outlets that they may drain to."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..support.geometry import SAME_SPOT, as_points, extent, same_spots
+from .choice import Choice
+from .hydraulics import Hydraulics
+from .outlets import Outlets
+from .problem import Problem
+from .surface import CostSurface
+
+# A limit this close to a shortest route, relatively, is that route's length rounded another way.
+ROUNDING = 1e-11
+# In place of a source's terminal.
+ON_SINK, LEFT_OUT = -1, -2
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Sources on one spot count as one, unless there is a choice to make among them."""
+
+    point: np.ndarray
+    flow: np.ndarray
+    limit: np.ndarray
+    names: Sequence[str]
+    terminal: np.ndarray  # of each of the problem's sources
+    price: Any  # the problem's
+    outlets: Outlets
+    surface: CostSurface = field(default_factory=CostSurface)
+    junction_cost: float = 0.0
+    choice: Choice = field(default_factory=Choice)
+    revenue: Any = None  # what is lost by leaving each terminal out; NaN if it is compulsory
+    pressure: Any = None  # the most that each gives, in gauge bar
+    number: Any = None  # of each terminal among all, once some are left out
+    access_cost: Any = None  # of each one's line to where it stands here, if that is left out
+    forgone: float = 0.0  # the revenue of those left out
+    optimism: float = 1.0  # the search's estimate of the cost may be this many times the budget
+    estimate: float = 0.0  # what the search reckoned that serving just these would cost
+
+    def __post_init__(self) -> None:
+        blank = np.full(len(self), np.nan)
+        defaults = {"revenue": blank, "pressure": blank, "number": np.arange(len(self))}
+        defaults["access_cost"] = np.zeros(len(self))
+        for name, default in defaults.items():
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, default)
+
+    @classmethod
+    def of(cls, problem: Problem, outlets: Outlets) -> Instance:
+        points, choice = as_points(problem.sources), problem.choice
+        first = terminal = np.arange(len(points))
+        if not choice.is_open and not outlets.can_fill:
+            away = np.flatnonzero(outlets.sink_distance(points) > SAME_SPOT)
+            first, which = np.unique(away[same_spots(points[away])], return_inverse=True)
+            terminal = np.full(len(points), ON_SINK)
+            terminal[away] = which
+        flow = np.bincount(terminal[terminal >= 0], problem.flows[terminal >= 0]).astype(float)
+        names = [problem.names[i] for i in first]
+        instance = cls(points[first], flow, flow + np.inf, names, terminal, problem.price, outlets)
+        hydraulics = problem.hydraulics
+        return replace(
+            instance.limited(problem.limits),
+            junction_cost=problem.junction_cost,
+            choice=choice,
+            revenue=choice.worth(problem.flows)[first],
+            pressure=hydraulics and instance._least(hydraulics.source_pressure),
+        )
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    def _least(self, per_source: np.ndarray) -> np.ndarray:
+        least = np.full(len(self) + 2, np.inf)
+        np.minimum.at(least, self.terminal, per_source)
+        return least[:-2]
+
+    def limited(self, limits: np.ndarray) -> Instance:
+        """The same spots, each under the tightest limit of its sources."""
+        return replace(self, limit=self._least(limits))
+
+    def per_source(self, values: np.ndarray) -> np.ndarray:
+        """Spread values from terminals to sources, with 0 for those on a sink or left out."""
+        return np.append(values, [0, 0])[self.terminal]
+
+    def only(self, served: np.ndarray) -> Instance:
+        """With all but the marked terminals left out."""
+        if served.all():
+            return self
+        renumbered = np.where(served, np.cumsum(served) - 1, LEFT_OUT)
+        columns = "point", "flow", "limit", "revenue", "pressure", "number", "access_cost"
+        return replace(
+            self,
+            **{name: getattr(self, name)[served] for name in columns},
+            names=[self.names[i] for i in np.flatnonzero(served)],
+            terminal=np.append(renumbered, [LEFT_OUT, ON_SINK])[self.terminal],
+            forgone=self.forgone + float(self.revenue[~served].sum()),
+        )
+
+    def with_new_sinks(self, points: np.ndarray) -> Instance:
+        """With its new sinks at these points, in place of any that it had."""
+        if not len(points) and not self.outlets.movable.any():
+            return self
+        terms = self.choice.new_sink_capacity, self.choice.new_sink_cost
+        needed = self.price.new_sink_pressure if self.has_pressure else np.nan
+        return replace(self, outlets=self.outlets.with_new_sinks(points, *terms, needed))
+
+    @property
+    def has_pressure(self) -> bool:
+        return isinstance(self.price, Hydraulics)
+
+    @property
+    def is_optional(self) -> np.ndarray:
+        return ~np.isnan(self.revenue)
+
+    @cached_property
+    def reach(self) -> float:
+        """The width of the field, with its sinks."""
+        points = np.append(self.point, self.outlets.sinks)
+        return max(extent(points) if len(points) else 0.0, 1.0)
+
+    def unit_price(self, flow: np.ndarray) -> np.ndarray:
+        """The price per metre. Under pressure it is a guess, until the pipes are sized."""
+        if not self.has_pressure:
+            return self.price(flow)
+        pipes = self.price
+        given, needed = pipes.potential([np.median(pipes.source_pressure), pipes.new_sink_pressure])
+        drop = pipes.drop(np.asarray(flow)[..., None], pipes.diameters_mm[:-1])
+        return pipes.prices[(drop > max(given - needed, 0) / self.reach).sum(axis=-1)]
+
+    @cached_property
+    def junction_price(self) -> float:
+        """What the solvers charge: finite, but beyond any saving, where no junction is allowed."""
+        if self.junction_cost < math.inf:
+            return self.junction_cost
+        return 1e4 * self.reach * float(self.unit_price(self.flow.sum()))

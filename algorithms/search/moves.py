@@ -1,0 +1,114 @@
+"""The search's moves, and how many are applied at a time.
+
+A move joins two edges, `edge` and `target`, and breaks the loop that this closes by removing the
+edge `cut`, which is `edge` or lies downstream of it. The flow between the two turns round:
+
+      edge ── · ── cut ──┐               edge ── · ──
+                         ├── sink   →     │
+      target ────────────┘               target ──────── sink
+
+A negative target is an end, at which the moved subtree gets a root of its own. In a swap, the
+subtrees of `edge` and `target` trade places instead.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.binary_trees import BinaryTree
+from .rivals import Rivals
+
+# The ends: the best outlet, a new sink, none at all, and from FIRST_FOOT down the space's feet.
+BEST_OUTLET, NEW_SINK, VOID, FIRST_FOOT = -1, -2, -3, -4
+# Two moves may share an edge when each changes its flow by less than this share. It also keeps
+# them from closing a loop: a subtree can land only inside one that carries more flow.
+SHARED_FLOW = 0.3
+
+
+class Moves(NamedTuple):
+    edge: np.ndarray
+    target: np.ndarray
+    cut: np.ndarray
+    edge_side: np.ndarray  # edges from `edge` to the confluence
+    target_side: np.ndarray  # and from `target` to it
+    fork: np.ndarray  # where the moved subtree's top will stand
+    place: np.ndarray  # where it joins the target
+    base: np.ndarray  # the path left there, if that is an end
+    gate: np.ndarray  # at which it will drain
+    change: np.ndarray  # in cost
+    revenue_lost: np.ndarray
+    flow_lost: np.ndarray
+    is_swap: np.ndarray  # then `fork` and `place` are for the junctions below `edge` and `target`
+
+    def take(self, which: np.ndarray) -> Moves:
+        return Moves(*(column[which] for column in self))
+
+
+def independent(rivals: Rivals, moves: Moves) -> np.ndarray:
+    """Mark moves that do not disturb each other; the earlier of two rivals wins."""
+    move, node = _claims(rivals, moves)
+    order = np.argsort(-move, kind="stable")
+    move, node = move[order], node[order]
+    chosen = np.zeros(len(moves.cut), bool)
+    owner = np.empty(rivals.shape.count, np.intp)
+    for _ in range(4):
+        owner[node] = move
+        beaten = np.zeros(len(chosen), bool)
+        beaten[move[owner[node] != move]] = True
+        wins = ~beaten[move]
+        chosen[move[wins]] = True
+        owner[node[wins]] = -1
+        blocked = np.zeros(len(chosen), bool)
+        blocked[move[owner[node] < 0]] = True
+        move, node = move[~blocked[move]], node[~blocked[move]]
+    return chosen
+
+
+def _claims(rivals: Rivals, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
+    """Which nodes each move needs to itself."""
+    shape, index = rivals.shape, np.arange(len(moves.cut))
+    child = np.where(moves.cut == moves.edge, moves.cut, shape.first_child[moves.cut])
+    target = np.where(moves.target < 0, moves.cut, moves.target)
+    nodes = [shape.parent[moves.cut], shape.sibling[moves.cut], child, shape.sibling[child], target]
+    owners = [index] * len(nodes)
+    flow, swaps = rivals.flow[moves.cut], np.flatnonzero(moves.is_swap)
+    flow[swaps] = np.maximum(flow[swaps], rivals.flow[target[swaps]])
+    nodes += [shape.parent[target[swaps]], shape.sibling[target[swaps]]]
+    owners += [swaps, swaps]
+    for start, count in ((moves.edge, moves.edge_side), (moves.target, moves.target_side)):
+        rows, path = shape.paths(start, count)
+        matters = rows.spread(flow) > SHARED_FLOW * rivals.flow[path]
+        nodes.append(path[matters])
+        owners.append(rows.rows()[matters])
+    return np.concatenate(owners), np.concatenate(nodes)
+
+
+def apply_moves(rivals: Rivals, moves: Moves) -> Rivals:
+    """Carry out independent moves. The junction freed by each cut becomes its joint."""
+    shape, parent = rivals.shape, rivals.shape.parent.copy()
+    place, base, gate = (column.copy() for column in rivals.marks[:3])
+    if moves.is_swap.any():
+        swaps, moves = moves.take(moves.is_swap), moves.take(~moves.is_swap)
+        one, two = parent[swaps.edge], parent[swaps.target]
+        parent[swaps.edge], parent[swaps.target] = two, one
+        place[one], place[two] = swaps.fork, swaps.place
+    joint, left = shape.parent[moves.cut], shape.sibling[moves.cut]
+    closes = left != moves.cut
+    parent[left[closes]] = shape.parent[joint[closes]]
+    splits = moves.target >= 0
+    parent[joint] = np.where(splits, parent[moves.target * splits], -1)
+    parent[moves.target[splits]] = joint[splits]
+    place[joint], base[joint], gate[joint] = moves.place, moves.base, moves.gate
+    place[moves.cut] = moves.fork
+
+    turned = shape.depth[moves.edge] - shape.depth[moves.cut]
+    edge, cut, turned = moves.edge[turned > 1], moves.cut[turned > 1], turned[turned > 1]
+    rows, path = shape.paths(edge, turned)
+    parent[path] = np.where(rows.steps() < 2, rows.spread(cut), np.roll(path, 1))
+    last = path[rows.starts + turned - 1]
+    parent[shape.sibling[last]] = last
+    return Rivals(
+        rivals.level, BinaryTree(parent), rivals.marks._replace(place=place, base=base, gate=gate)
+    )
