@@ -214,9 +214,8 @@ def example(seed: int) -> dict:
 
 def objective(case: dict, network: gn.Network) -> float:
     """Less is better: the cost and the revenue left out or, under a budget, the flow left out."""
-    revenue = case.get("revenue")
-    worth = np.nan_to_num(
-        case.get("flows", 1) * (case.get("budget") is not None) if revenue is None else revenue
-    )
-    forgone = float(np.sum(worth * ~network.served))
-    return forgone if case.get("budget") is not None else network.cost + forgone
+    worth, has_budget = case.get("revenue"), case.get("budget") is not None
+    if worth is None:
+        worth = np.asarray(case.get("flows", 1)) * has_budget
+    forgone = float(np.nansum(worth * ~network.served))
+    return forgone if has_budget else network.cost + forgone

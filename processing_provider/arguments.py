@@ -23,7 +23,8 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ..algorithms.model.problem import EFFORTS, METHODS, Settings
+from ..algorithms.model.parameters import EFFORTS
+from ..algorithms.model.problem import METHODS, Settings
 from ..algorithms.support.errors import InputError, listing
 from .compat import plain, tr
 from .parameters.kinds import INTEGER, LARGEST
@@ -98,7 +99,7 @@ class Arguments:
 
     def settings(self) -> Settings:
         return Settings(
-            METHODS[self.option("METHOD")], EFFORTS[self.option("EFFORT")], self.whole("SEED")
+            METHODS[self.option("METHOD")], list(EFFORTS)[self.option("EFFORT")], self.whole("SEED")
         )
 
     def point(self, name: str) -> tuple[tuple[float, float], QgsCoordinateReferenceSystem]:

@@ -104,11 +104,14 @@ class Joiner:
         instance = self._layout.instance
         if not self._layout.pipes:
             return nodes, flow, instance.unit_price(flow)
-        return nodes, flow, np.append(instance.price.prices, np.inf)[self._sizes(nodes, flow)]
+        return nodes, flow, np.append(instance.hydraulics.prices, np.inf)[self._sizes(nodes, flow)]
 
     def _sizes(self, nodes: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """The cheapest pipes that use no more than their share of the pressure; -1 if none does."""
-        pipes, bores = self._layout.instance.price, self._layout.instance.price.diameters_mm
+        pipes, bores = (
+            self._layout.instance.hydraulics,
+            self._layout.instance.hydraulics.diameters_mm,
+        )
         most = self._drop(nodes) * self._leeway[nodes] * (1 + 1e-12)
         fits = pipes.drop(flow[:, None], bores) <= most[:, None]
         fits &= flow[:, None] <= pipes.most_flow(bores)
@@ -117,7 +120,7 @@ class Joiner:
 
     def _drop(self, nodes: np.ndarray) -> np.ndarray:
         """Along each metre of the lines as they were."""
-        layout, pipes = self._layout, self._layout.instance.price
+        layout, pipes = self._layout, self._layout.instance.hydraulics
         size = layout.pipes.size[nodes] if layout.pipes else -1
         return pipes.drop(layout.flow[nodes], pipes.diameters_mm[size])
 
@@ -165,7 +168,7 @@ class Joiner:
         if not old.pipes:
             return new
         nodes = np.flatnonzero(~np.isclose(new.flow, old.flow, rtol=1e-9, atol=0) & (new.flow > 0))
-        pipes, size, rate = old.instance.price, old.pipes.size.copy(), old.pipes.rate.copy()
+        pipes, size, rate = old.instance.hydraulics, old.pipes.size.copy(), old.pipes.rate.copy()
         size[nodes], price = self._sizes(nodes, new.flow[nodes]), old.pipes.price.copy()
         rate[nodes] *= pipes.drop(new.flow[nodes], pipes.diameters_mm[size[nodes]])
         rate[nodes] /= self._drop(nodes)

@@ -1,160 +1,172 @@
-"""The best places for the junctions of a given tree, within its rules, as a cone program.
+"""The best places for the nodes of given trees, within their rules, as a cone program.
 
-Each edge has a cone that bounds its length by a variable that is paid for. For each rule it has
-another, which bounds what it uses by the drop in a `budget` that starts at a source's allowance
-and must last to the sink.
+    minimise    Σ price × length + Σ (slope · move + drag × |move|) + penalty × Σ excess
+    subject to  length ≥ the distance between a line's ends, and |move| ≤ radius;
+                for each rule, the change in what each terminal's path uses ≤ room + excess.
+
+That change is a variable at each inner node, so every constraint has at most five variables.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix, diags, identity, vstack
 
-from ..model.rules import PathRule
-from ..support.cones import ConeProgram, solve_cones
-from ..support.geometry import TINY, dot, norm
+from ..support.arrays import Figure
+from ..support.cones import ConeProgram, Cones, solve_cones
+from ..support.geometry import TINY, norm
 from ..support.monitor import Monitor
 from ..support.trees import Tree
 
+ALONG, ACROSS, MOVE, LENGTH, RULES = range(5)
 
-@dataclass(frozen=True)
-class Linkage:
-    """Trees whose leaves are the sources.
 
-    Free nodes go anywhere. A node with a `rail` slides from its point along that vector: a
-    junction without bounds, a root by no more than the vector, adding as much to its path.
-    """
+class Freedom(NamedTuple):
+    """A node moves as its leader does: anywhere, along its rail from `low` to `high`, or not."""
 
-    tree: Tree
-    point: np.ndarray
-    price: np.ndarray
-    rules: tuple[PathRule, ...]  # with an allowance for every node, infinite but at sources
-    base: np.ndarray  # the path that remains at each root
-    rail: np.ndarray
+    leader: np.ndarray
     is_free: np.ndarray
-    leader: np.ndarray  # the node whose place each one shares: mostly itself
+    rail: np.ndarray  # a direction, or 0. A root that slides along it adds as much to its path.
+    low: np.ndarray
+    high: np.ndarray
+    radius: float = np.inf
+
+
+class Prices(NamedTuple):
+    metre: np.ndarray  # of each node's line
+    slope: np.ndarray | complex = 0j
+    drag: Figure = 0.0
+    penalty: float = np.inf  # for a metre of excess, in metres of the dearest line
+
+
+class Limit(NamedTuple):
+    rate: np.ndarray  # what a metre of each node's line uses
+    room: np.ndarray  # how much more each node's path may use; infinite but at terminals
 
 
 class Placement(NamedTuple):
     point: np.ndarray
-    bound: np.ndarray  # summed over a tree's nodes: no placement with those roots costs less
+    force: np.ndarray  # in each node's line: the dual of its length
+    multiplier: np.ndarray  # for each limit and node: the price of a unit of room
 
 
-def place_junctions(linkage: Linkage, monitor: Monitor) -> Placement:
-    model = _Model(linkage)
-    z, dual = solve_cones(model.program(), monitor)
-    return Placement(model.points(z), model.bound(dual))
+def placed(
+    tree: Tree,
+    point: np.ndarray,
+    freedom: Freedom,
+    prices: Prices,
+    limits: Sequence[Limit],
+    monitor: Monitor,
+) -> Placement:
+    model = _Program(tree, point, freedom, prices, limits)
+    return model.placement(*solve_cones(model.program(), monitor))
 
 
-class _Cones(NamedTuple):
-    """room + bound·z ≥ rate × the length of the owner's edge."""
+class _Program:
+    """Each tree is a program of its own, in units of its mean line and its highest price."""
 
-    owner: np.ndarray
-    bound: csr_matrix
-    room: np.ndarray
-    rate: np.ndarray
-
-
-class _Model:
-    """Each node may have the variables x, y, length and a budget for each rule, scaled by tree."""
-
-    def __init__(self, linkage: Linkage) -> None:
-        self.linkage, self.tree = linkage, linkage.tree
-        tree, leader = linkage.tree, linkage.leader
-        self.origin = linkage.point[tree.root]
-        offset = norm(linkage.point - self.origin) + norm(linkage.rail) * tree.is_root
-        self.metres = tree.max_upstream(offset)[tree.root] + 1e-9
-        self.money = tree.max_upstream(linkage.price)[tree.root]
-        self.edges = np.flatnonzero(~tree.is_root)
-        ruled = [tree.sum_upstream(np.isfinite(rule.allowance)) > 0 for rule in linkage.rules]
-        self.ruled = [np.flatnonzero(marked & ~tree.is_root) for marked in ruled]
-        leads = leader == np.arange(tree.count)
-        self.sliding = np.flatnonzero(tree.is_root & (linkage.rail != 0) & leads)
-        self.axis = np.where(linkage.is_free, 1, linkage.rail / self.metres)[leader]
-        self.start = np.where(linkage.is_free, 0, (linkage.point - self.origin) / self.metres)[
-            leader
+    def __init__(
+        self,
+        tree: Tree,
+        point: np.ndarray,
+        freedom: Freedom,
+        prices: Prices,
+        limits: Sequence[Limit],
+    ) -> None:
+        self.tree, self.point, self.freedom, self.prices = tree, point, freedom, prices
+        self.length = norm(point - point[tree.next])
+        self.metres = self._mean(self.length, self.length > 0) + 1e-9
+        self.money = tree.max_upstream(prices.metre)[tree.root] + TINY
+        self.axis = np.where(freedom.is_free, 1, freedom.rail)
+        self.lines = np.flatnonzero(freedom.leader != freedom.leader[tree.next])
+        moves, self.limits = self.axis != 0, limits
+        used = [
+            moves,
+            freedom.is_free,
+            moves & (freedom.radius < np.inf),
+            np.zeros(tree.count, bool),
         ]
-        is_inner = (tree.child_count > 0) & ~tree.is_root
-        budgets = (marked & is_inner for marked in ruled)
-        used = [(self.axis != 0) & leads, linkage.is_free & leads, *budgets, ~tree.is_root]
+        used[LENGTH][self.lines] = True
+        for limit in limits:
+            is_bound = np.isfinite(limit.room) & (tree.sum_downstream(limit.rate) > 0)
+            is_inner = (tree.sum_upstream(is_bound) > is_bound) & ~tree.is_root
+            used += [is_inner, is_bound]
+        self.is_bound = used[RULES + 1 :: 2]
+        used[RULES + 1 :: 2] = [bound & (prices.penalty < np.inf) for bound in self.is_bound]
         node, kind = np.nonzero(np.column_stack(used))
-        # Leaves first and lengths before places, so that elimination fills nothing in.
+        # Leaves first and places last, so that elimination fills little in.
         order = np.lexsort((-kind, -tree.depth[node]))
-        self.node, self.kind = node[order], kind[order]
+        self.node, self.variable = node[order], np.full((len(used), tree.count), -1)
+        self.variable[kind[order], self.node] = np.arange(len(order))
+        self.cones, self._duals = Cones(), list[tuple[slice, np.ndarray]]()
 
-    def _variable(self, kind: int) -> csr_matrix:
-        """The matrix that picks each node's variable of one kind, or 0 where it has none."""
-        column = np.flatnonzero(self.kind == kind)
-        entries = np.ones(len(column)), (self.node[column], column)
-        return csr_matrix(entries, shape=(self.tree.count, len(self.node)))
+    def _mean(self, values: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        root = self.tree.root
+        return (np.bincount(root, values * weight) / (np.bincount(root, weight) + TINY))[root]
+
+    def _shift(self, nodes: np.ndarray, sign: int = 1) -> list[tuple[np.ndarray, Figure]]:
+        leader = self.freedom.leader[nodes]
+        along, across = self.variable[ALONG, leader], self.variable[ACROSS, leader]
+        return [(along, sign * self.axis[leader]), (across, sign * 1j)]
 
     def program(self) -> ConeProgram:
-        linkage, tree, edges = self.linkage, self.tree, self.edges
-        first, second = (self._variable(kind)[linkage.leader] for kind in range(2))
-        length, nodes = self._variable(2 + len(self.ruled)), identity(tree.count, format="csr")
-        drop = nodes - nodes[tree.next]
-        dx = drop @ diags(self.axis.real) @ first
-        dy = drop @ (diags(self.axis.imag) @ first + second)
-        gap, ends = self.start - self.start[tree.next], np.zeros(len(self.sliding))
-        cones = [_Cones(edges, length[edges], 0.0 * edges, 1.0 + 0 * edges)]
-        slid = diags(norm(linkage.rail) / self.metres * tree.is_root) @ first
-        for index, (rule, ruled) in enumerate(zip(linkage.rules, self.ruled)):
-            scale = self._mean_rate(rule)
-            spent = drop @ (self._variable(2 + index) + diags(rule.rate / scale) @ slid)
-            room = self._allowed(rule) / (scale * self.metres)
-            cones.append(_Cones(ruled, spent[ruled], room[ruled], (rule.rate / scale)[ruled]))
-        cones.append(_Cones(self.sliding, first[self.sliding], ends, ends))
-        cones.append(_Cones(self.sliding, -first[self.sliding], ends + 1, ends))
-        owner, room, rate = (np.concatenate([cone[k] for cone in cones]) for k in (0, 2, 3))
-        rows = vstack(
-            [*(cone.bound for cone in cones), *(diags(rate) @ d[owner] for d in (dx, dy))]
+        lines, onward, variable = self.lines, self.tree.next[self.lines], self.variable
+        gap = (self.point[lines] - self.point[onward]) / self.metres[lines]
+        ends = [*self._shift(lines), *self._shift(onward, -1)]
+        self.cones.bound_length(lines, variable[LENGTH, lines], ends, gap)
+        self._add_freedom()
+        for index, limit in enumerate(self.limits):
+            change, excess = variable[RULES + 2 * index :][:2]
+            self._add_limit(limit, change, excess, self.is_bound[index])
+        prices, cost = self.prices, np.zeros(len(self.node) + 1)
+        cost[variable[RULES + 1 :: 2]] = 1
+        cost[variable[LENGTH]] = prices.metre / self.money
+        leader, slope = self.freedom.leader, np.conj(prices.slope) / self.money
+        for index, axis in self._shift(np.arange(self.tree.count)):
+            np.add.at(cost, index, (axis * slope).real)
+        np.add.at(cost, variable[MOVE, leader], prices.drag / self.money)
+        return self.cones.program(cost[:-1], self.node, self.tree.root)
+
+    def _add_freedom(self) -> None:
+        freedom, variable, metres = self.freedom, self.variable, self.metres
+        nodes = np.flatnonzero(variable[MOVE] >= 0)
+        self.cones.bound_length(nodes, variable[MOVE, nodes], self._shift(nodes), 0j)
+        self.cones.require(nodes, [(variable[MOVE, nodes], -1)], freedom.radius / metres[nodes])
+        for sign, end in ((1, freedom.low), (-1, freedom.high)):
+            nodes = np.flatnonzero((freedom.rail != 0) & (np.abs(end) < freedom.radius))
+            self.cones.require(nodes, [(variable[ALONG, nodes], sign)], np.abs(end / metres)[nodes])
+
+    def _add_limit(
+        self, limit: Limit, change: np.ndarray, excess: np.ndarray, is_bound: np.ndarray
+    ) -> None:
+        tree, leader, length = self.tree, self.freedom.leader, self.variable[LENGTH]
+        unit = self._mean(limit.rate, self.length + 1e-9 * ~tree.is_root) + TINY
+        rate, slides = limit.rate / unit, tree.is_root & (self.freedom.rail[leader] != 0)
+        inner, bound = np.flatnonzero(change >= 0), np.flatnonzero(is_bound)
+        below = np.where(slides, self.variable[ALONG, leader], change), np.where(slides, rate, 1)
+        room = limit.room[bound] / (unit * self.metres)[bound]
+        sides = (
+            (inner, (change[inner], 1), 0.0),
+            (bound, (excess[bound], 1 / self.prices.penalty), room),
         )
-        program = np.unique(tree.root, return_inverse=True)[1]
-        return ConeProgram(
-            length.T @ (linkage.price / self.money),
-            rows.tocsr()[np.arange(3 * len(owner)).reshape(3, -1).T.ravel()],
-            np.vstack([room, rate * gap.real[owner], rate * gap.imag[owner]]),
-            program[self.node],
-            program[owner],
-        )
+        for nodes, own, spare in sides:
+            onward, was = (
+                tree.next[nodes],
+                (rate * self.length / self.metres * (length >= 0))[nodes],
+            )
+            terms = [own, (below[0][onward], -below[1][onward]), (length[nodes], -rate[nodes])]
+            rows = self.cones.require(nodes, terms, was + spare)
+        self._duals.append((rows, (self.money / unit)[bound]))
 
-    def _mean_rate(self, rule: PathRule) -> np.ndarray:
-        """Of each node's tree, by length."""
-        tree, point = self.tree, self.linkage.point
-        weight = (norm(point - point[tree.next]) + 1e-9) * ~tree.is_root
-        used, length = (np.bincount(tree.root, weight * rate) for rate in (rule.rate, 1))
-        return used[tree.root] / length[tree.root] + TINY
-
-    def _allowed(self, rule: PathRule) -> np.ndarray:
-        beyond = (rule.rate * self.linkage.base)[self.tree.root]
-        return np.where(np.isfinite(rule.allowance), rule.allowance - beyond, 0)
-
-    def points(self, z: np.ndarray) -> np.ndarray:
-        first, second = self._variable(0) @ z, self._variable(1) @ z
-        first[self.sliding] = np.clip(first[self.sliding], 0, 1)
-        moved = self.origin + (self.start + self.axis * first + 1j * second) * self.metres
-        return np.where(self.axis == 0, self.linkage.point, moved)[self.linkage.leader]
-
-    def bound(self, dual: np.ndarray) -> np.ndarray:
-        """Weak duality, rebuilt from the sources' forces so that it holds whatever the solver did.
-
-        If no edge carries more force than its price plus the multipliers upstream of it, then
-        any placement costs at least Σ force·(source − root) − Σ multiplier·limit. It heeds only the
-        first rule, which is length.
-        """
-        linkage, tree, count = self.linkage, self.tree, len(self.edges)
-        limited, is_source = self.ruled[0], tree.child_count == 0
-        vector = -(dual[1] + 1j * dual[2])
-        force, multiplier = np.zeros(tree.count, complex), np.zeros(tree.count)
-        force[self.edges] = vector[:count]
-        force[limited] += vector[count : count + len(limited)]
-        multiplier[limited] = np.maximum(dual[0, count : count + len(limited)], 0)
-        force, multiplier = force * is_source * self.money, multiplier * is_source * self.money
-        carried = np.hypot(tree.sum_upstream(force.real), tree.sum_upstream(force.imag))
-        strain = carried / (linkage.price + tree.sum_upstream(multiplier))
-        force /= np.maximum(tree.max_upstream(strain)[tree.root], 1)
-        allowed = self._allowed(linkage.rules[0])
-        return dot(force, linkage.point - self.origin) - multiplier * allowed
+    def placement(self, z: np.ndarray, dual: np.ndarray) -> Placement:
+        freedom, count = self.freedom, self.tree.count
+        along, across = np.append(z, 0)[self.variable[:MOVE]] * self.metres
+        along = np.where(freedom.is_free, along, np.clip(along, freedom.low, freedom.high))
+        force, multiplier = np.zeros(count, complex), np.zeros((len(self.limits), count))
+        force[self.lines] = -(dual[1] + 1j * dual[2])[: len(self.lines)] * self.money[self.lines]
+        for row, is_bound, (rows, unit) in zip(multiplier, self.is_bound, self._duals):
+            row[is_bound] = np.where(dual[0, rows] > 1e-6, dual[0, rows], 0) * unit
+        point = (self.point + self.axis * along + 1j * across)[freedom.leader]
+        return Placement(point, force, multiplier)

@@ -5,14 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.layout import Layout
-from ..model.rules import PathRule
+from ..model.rules import LENGTH
+from ..support.geometry import norm, unit
 from ..support.monitor import Monitor
-from .placement import Linkage, place_junctions
+from .placement import Freedom, Limit, Prices, placed
 from .repair import MARGIN, TIGHT, is_tight, repaired, too_long, within_reach
 from .tidy import tidy
 from .uncross import uncross
 
-PRESSURE_MARGIN = 1e-5
+# The share of an allowance that is held back where the rule is only linearised.
+ROUGH_MARGIN = 1e-5
 MOST_SLIDES = 8
 MOST_UNCROSSINGS = 3
 # On larger fields, placing everything again gains too little from the few crossings removed.
@@ -39,72 +41,79 @@ def polish(layout: Layout, monitor: Monitor, slide: float = 1.0) -> Layout:
     """The best places for this tree's junctions, tie-ins and new sinks within the rules."""
     layout = within_reach(_with_sinks_placed(layout, monitor))
     if 0 < slide < 1:
-        slid = place_junctions(_linkage(layout, slide=True), monitor).point
+        slid = _placed(layout, monitor, slide=True).point
         layout = layout.moved(layout.point + slide * (slid - layout.point))
     best = repaired(layout)
     for _ in range(MOST_SLIDES if layout.instance.outlets.has_lines and slide == 1 else 1):
         if monitor.expired():
             break
-        layout = layout.moved(place_junctions(_linkage(layout, slide == 1), monitor).point)
+        layout = _placed(layout, monitor, slide == 1)
         feasible = repaired(layout)
-        if not _standing(feasible, 1) < _standing(best, 1 - 1e-9):
+        if not _rank(feasible, 1) < _rank(best, 1 - 1e-9):
             break
         best = feasible
     return best
 
 
-def _standing(layout: Layout, share: float) -> tuple[float, ...]:
-    return layout.over.any(), layout.overflow, layout.cost * share
+def _rank(layout: Layout, share: float) -> tuple[float, ...]:
+    return layout.over.any(), *layout.violations, layout.cost * share
 
 
 def _with_sinks_placed(layout: Layout, monitor: Monitor) -> Layout:
     """They leave the paths a little room, so that all later steps can take them as given."""
     if not layout.is_loose.any() or monitor.expired():
         return layout
-    linkage = _linkage(layout, slide=False, loose=layout.is_loose)
-    placed = layout.moved(place_junctions(linkage, monitor).point)
-    return layout if too_long(placed).any() else placed
+    moved = _placed(layout, monitor, slide=False, move_sinks=True)
+    return layout if too_long(moved).any() else moved
 
 
-def _linkage(layout: Layout, slide: bool, loose: np.ndarray | None = None) -> Linkage:
-    instance, tree, outlets = layout.instance, layout.tree, layout.instance.outlets
-    margin = MARGIN if loose is None else 20 * TIGHT
-    loose = np.zeros(tree.count, bool) if loose is None else loose
-    tight, leader = (
-        is_tight(layout) & ~loose[tree.root][layout.is_terminal],
-        _leaders(layout, loose),
-    )
-    point, base = layout.point.copy(), layout.step * tree.is_root
-    rail = np.zeros(tree.count, complex)
-    sliding = tree.is_root & (leader == np.arange(tree.count)) & slide
-    segment = layout.feet.segment[sliding[tree.is_root]]
-    point[sliding], base[sliding], _ = outlets.at(segment)
-    rail[sliding] = (outlets.end - outlets.start)[segment]
-    straight = layout.downstream_of(tight)
-    farthest = tree.max_upstream(layout.per_node(np.where(tight, np.arange(len(instance)), -1), -1))
-    on_rail = straight & layout.is_free
-    point[on_rail] = point[tree.root[on_rail]]
-    rail[straight] = 0
-    rail[on_rail] = point[farthest[on_rail].astype(np.intp)] - point[on_rail]
+def _placed(layout: Layout, monitor: Monitor, slide: bool, move_sinks: bool = False) -> Layout:
+    loose = layout.is_loose & move_sinks
+    tight = is_tight(layout) & ~loose[layout.tree.root][layout.is_terminal]
+    layout, freedom = _freedom(layout, tight, loose, slide)
     # On a rail the path can only be too long by doubling back, which a loose limit forbids too.
-    allowances = [instance.limit * np.where(tight, 1 + MARGIN, 1 - margin)]
-    allowances += [rule.allowance * (1 - PRESSURE_MARGIN) for rule in layout.rules[1:]]
-    rules = tuple(
-        PathRule(rule.rate, layout.per_node(allowance, np.inf))
-        for rule, allowance in zip(layout.rules, allowances)
+    margin = np.where(tight, -MARGIN, 20 * TIGHT if move_sinks else MARGIN)
+    limits = []
+    for rule, used in zip(layout.rules, layout.used):
+        room = rule.allowance * (1 - (margin if rule.name == LENGTH else ROUGH_MARGIN)) - used
+        limits.append(Limit(rule.rate, layout.per_node(room, np.inf)))
+    found = placed(layout.tree, layout.point, freedom, Prices(layout.price), limits, monitor)
+    return layout.moved(found.point)
+
+
+def _freedom(
+    layout: Layout, tight: np.ndarray, loose: np.ndarray, slide: bool
+) -> tuple[Layout, Freedom]:
+    """Tie-ins slide along their segments, and the junctions of a tight path along its line."""
+    tree, outlets, leader = layout.tree, layout.instance.outlets, _leaders(layout, loose)
+    point, rail = layout.point.copy(), np.zeros(tree.count, complex)
+    low, high = np.outer([-np.inf, np.inf], np.ones(tree.count))
+    leads, straight = leader == np.arange(tree.count), layout.downstream_of(tight)
+    sliding = tree.is_root & leads & slide
+    segment = layout.feet.segment[sliding[tree.is_root]]
+    rail[sliding], low[sliding] = (
+        outlets.direction[segment],
+        -norm(point[sliding] - outlets.start[segment]),
     )
-    return Linkage(
-        tree, point, layout.price, rules, base, rail, layout.is_free & ~on_rail | loose, leader
+    high[sliding] = low[sliding] + outlets.length[segment]
+    point[sliding & straight], rail[straight] = outlets.start[segment[straight[sliding]]], 0
+    on_rail = straight & layout.is_free
+    farthest = tree.max_upstream(layout.per_node(np.where(tight, np.arange(len(tight)), -1), -1))
+    point[on_rail] = point[tree.root[on_rail]]
+    rail[on_rail] = unit(point[farthest[on_rail].astype(np.intp)] - point[on_rail])
+    is_free = (layout.is_free & ~on_rail | loose) & leads
+    return layout.moved(point[leader]), Freedom(
+        leader, is_free, rail * leads, low, np.maximum(high, 0)
     )
 
 
 def _leaders(layout: Layout, loose: np.ndarray) -> np.ndarray:
-    """Nodes on one site stay together where junctions cost money, and at a terminal on an outlet."""
+    """Nodes on one site stay together where lines are counted, and at a terminal on an outlet."""
     site, nodes = layout.site, np.arange(layout.tree.count)
     # A new sink is a free meeting place, so it need not stay on a terminal.
     anchors = np.flatnonzero(layout.is_terminal & ~loose[site])
     leader = nodes.copy()
     leader[site[anchors]] = anchors
     is_on_outlet = (leader != nodes) & layout.tree.is_root
-    stays = (is_on_outlet[site] | bool(layout.instance.junction_cost)) & ~layout.is_terminal
+    stays = (is_on_outlet[site] | layout.instance.counts_lines) & ~layout.is_terminal
     return np.where(stays, leader[site], nodes)

@@ -69,9 +69,9 @@ def _detached(layout: Layout, marked: np.ndarray) -> Layout:
 
 
 def _lowest_ties(layout: Layout, instance: np.ndarray) -> np.ndarray:
-    """What must move to reroute the marked terminals: their sites, where junctions cost money."""
+    """What must move to reroute the marked terminals: their sites, where lines are counted."""
     nodes = np.flatnonzero(instance)
-    if layout.instance.junction_cost:
+    if layout.instance.counts_lines:
         nodes = np.unique(
             np.where(layout.tree.is_root[layout.site[nodes]], nodes, layout.site[nodes])
         )

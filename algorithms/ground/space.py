@@ -2,46 +2,79 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..model.outlets import Foot, Outlets
+from ..support.arrays import Figure, is_zero, pick
 from ..support.binary_trees import BinaryTree
+from ..support.geometry import SAME_SPOT
 
 
 class Span(NamedTuple):
-    """Routes between places. A figure that is the same for all may be one number."""
+    """Routes between places."""
 
     weighted: np.ndarray  # length, weighted by the ground's factor
     length: np.ndarray
-    toll: Any = 0.0  # its crossings, and a junction's price unless its two places are one
-    crest: Any = 0.0  # the highest ground on the way
+    toll: Figure = 0.0  # of its crossings
+    crest: Figure = 0.0  # the highest ground on the way
+
+    def take(self, which: np.ndarray) -> Span:
+        return Span(*(pick(column, which) for column in self))
+
+    @property
+    def is_line(self) -> np.ndarray:
+        return self.length > SAME_SPOT
 
 
 class Rates(NamedTuple):
-    """What lines pay for their routes. The last two are None on level ground."""
+    """What lines pay for their routes, in money and in resources at their shadow prices."""
 
-    price: np.ndarray  # for each weighted metre
-    shadow_price: np.ndarray  # for each metre, to the sources whose rules bind
-    ceiling: Any = None
-    lift: Any = None  # for each metre by which the crest is above the ceiling
+    price: Figure = 0.0  # for each weighted metre
+    per_metre: Figure = 0.0
+    per_line: Figure = 0.0  # once, unless the route has no length
+    ceiling: Figure = 0.0
+    per_climb: Figure = 0.0  # for each metre by which the crest is above the ceiling
 
-    def take(self, which: Any) -> Rates:
-        return Rates(*(None if column is None else column[which] for column in self))
+    def take(self, which: object) -> Rates:
+        return Rates(*(pick(column, which) for column in self))
+
+    def as_low_as(self, other: Rates, which: np.ndarray) -> Rates:
+        if is_zero(other.per_climb):
+            return self
+        return self._replace(
+            ceiling=pick(other.ceiling, which), per_climb=pick(other.per_climb, which)
+        )
+
+    @property
+    def weight(self) -> np.ndarray:
+        """Of a metre on ordinary ground."""
+        return self.price if is_zero(self.per_metre) else self.price + self.per_metre
+
+    def by_load(self, span: Span, which: np.ndarray | slice = np.s_[:]) -> np.ndarray:
+        """The part of the value that may change with a line's load."""
+        value = self.price * span.weighted[which]
+        if not is_zero(self.per_metre):
+            value += self.per_metre * span.length[which]
+        if not is_zero(self.per_line):
+            value += self.per_line * (span.length[which] > SAME_SPOT)
+        return value
 
     def value(self, span: Span) -> np.ndarray:
-        value = self.price * span.weighted + self.shadow_price * span.length + span.toll
-        if self.lift is None:
-            return value
-        return value + self.lift * np.maximum(span.crest - self.ceiling, 0)
+        value = self.by_load(span)
+        if not is_zero(span.toll):
+            value += span.toll
+        if not is_zero(self.per_climb):
+            value += self.per_climb * np.maximum(span.crest - self.ceiling, 0)
+        return value
 
 
 class PlacedTrees(Protocol):
     """Binary trees that stand in a space. An edge takes the number of its upstream node."""
 
     @property
-    def shape(self) -> BinaryTree: ...
+    def tree(self) -> BinaryTree: ...
 
     @property
     def place(self) -> np.ndarray: ...
@@ -58,8 +91,9 @@ class PlacedTrees(Protocol):
 
 
 class Space(Protocol):
-    """A tree has one line for each terminal and each paid junction, so junctions are paid as tolls."""
+    """Where lines are counted, no two terminals have one place, so that each has a line."""
 
+    places: np.ndarray  # of the terminals
     outlets: Outlets
     feet: Foot  # places on the outlets: the sinks, and then some along existing lines
 
@@ -72,8 +106,8 @@ class Space(Protocol):
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         """The routes of the least value."""
 
-    def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        """A good junction for three weighted places, tolls included."""
+    def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
+        """A good junction for lines from three places."""
 
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
         """The best places to end lines. It is not asked if there is no sink."""
@@ -82,7 +116,7 @@ class Space(Protocol):
         """The shortest possible path to a given sink; huge or infinite if there is none."""
 
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
-        """Better places for all junctions. `last` marks the final step of a series."""
+        """A new array of places, with better ones for the junctions. `last` marks the final step of a series."""
 
     def seam_cost(
         self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray

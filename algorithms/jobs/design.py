@@ -14,15 +14,14 @@ from ..model.layout import Layout, Stages
 from ..model.network import Network, Stage
 from ..model.price import CostModel
 from ..model.problem import Problem, Settings
-from ..solvers.baselines import spanning_tree
-from ..solvers.budget import search_within_budget
+from ..solvers.baselines import on_ground, spanning_tree
+from ..solvers.driver import design
 from ..solvers.exact import solve_exactly
-from ..solvers.ground import Ground
-from ..solvers.on_plane import PlainGround
-from ..solvers.on_terrain import ground_on
+from ..solvers.ground import ground_of
 from ..solvers.paper import follow_paper
 from ..support.errors import InputError, NoFitError, listing
 from ..support.monitor import Monitor
+from ..terms import with_terms
 from .assemble import assemble
 from .check import check_design
 from .connection_costs import connection_costs
@@ -38,10 +37,10 @@ class Planner:
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.problem = problem
-        instance = Instance.of(problem, find_outlets(problem, monitor))
+        instance = with_terms(Instance.of(problem, find_outlets(problem, monitor)))
         hopeless = too_large(instance, monitor)
         check_target(instance)
-        self._ground = ground = _survey(problem, instance, monitor)
+        self._ground = ground = ground_of(problem, instance, monitor)
         # A new sink may stand on any terminal.
         self._shortest = np.where(ground.stuck | bool(problem.choice.new_sinks), 0, ground.shortest)
         self.shortest = instance.per_source(self._shortest)
@@ -82,7 +81,7 @@ class Planner:
 
     def spanning_tree(self) -> Network | None:
         """A baseline: the minimum spanning tree, which takes no notice of flows or limits."""
-        return self._baseline(lambda instance: self._ground.route(spanning_tree(instance)))
+        return self._baseline(lambda instance: on_ground(self._ground, spanning_tree(instance)))
 
     def _baseline(self, lay_out: Callable[[Instance], Layout]) -> Network | None:
         instance = self._ground.instance
@@ -101,7 +100,7 @@ class Planner:
 
     def _search(self, instance: Instance, settings: Settings, monitor: Monitor) -> Stages:
         try:
-            return search_within_budget(self._ground, instance, settings, monitor)
+            return design(self._ground, instance, settings, monitor)
         except NoFitError as error:
             raise NoFitError(
                 " ".join([str(error), *self._faults_alone(instance, monitor)])
@@ -178,9 +177,3 @@ def _why_empty(problem: Problem) -> str:
     if problem.choice.budget is not None:
         return "The search found no source that the budget can connect, so the network is empty."
     return "The search found no source that pays for its line, so the network is empty."
-
-
-def _survey(problem: Problem, instance: Instance, monitor: Monitor) -> Ground:
-    if problem.terrain is None or not len(instance):
-        return PlainGround(instance)
-    return ground_on(instance, problem, problem.terrain, monitor)

@@ -7,14 +7,8 @@ import numpy as np
 from ..model.instance import ROUNDING, Instance
 from ..model.layout import SUMMING, Layout
 from ..model.problem import Problem
-from ..support.errors import InputError, LimitError, NoFitError, listing, round_up
+from ..support.errors import InputError, LimitError, NoFitError, amount, listing, round_up
 from ..support.monitor import Monitor
-
-TRY_AGAIN = "Try thorough effort or another seed"
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 100 else f"{value:.6g}"
 
 
 def too_far(
@@ -47,26 +41,20 @@ def too_far(
     return np.isin(np.arange(len(instance)), instance.terminal[over])
 
 
-def _capacities(instance: Instance) -> np.ndarray:
-    choice, outlets = instance.choice, instance.outlets
-    new = np.full(choice.new_sinks, choice.new_sink_capacity, float)
-    return np.append(outlets.capacity[: outlets.sink_count], new)
-
-
 def too_large(instance: Instance, monitor: Monitor) -> np.ndarray:
     """The optional terminals that no sink could take. Compulsory flow that cannot fit is refused."""
-    capacity, compulsory = _capacities(instance), ~instance.is_optional
+    capacity, compulsory = instance.sink_capacities, ~instance.is_optional
     if (flow := instance.flow[compulsory].sum()) > capacity.sum() * (1 + SUMMING):
         raise InputError(
-            f"The compulsory sources have a flow of {_amount(flow)}, and the sinks can take "
-            f"{_amount(capacity.sum())}. Raise a capacity, add a sink, or make sources optional."
+            f"The compulsory sources have a flow of {amount(flow)}, and the sinks can take "
+            f"{amount(capacity.sum())}. Raise a capacity, add a sink, or make sources optional."
         )
     large = instance.flow > capacity.max() * (1 + SUMMING)
-    facts = f"have more flow than the largest sink takes ({_amount(capacity.max())})"
+    facts = f"have more flow than the largest sink takes ({amount(capacity.max())})"
 
     def named(which: np.ndarray) -> str:
         return listing(
-            f"{instance.names[i]} ({_amount(instance.flow[i])})" for i in np.flatnonzero(which)
+            f"{instance.names[i]} ({amount(instance.flow[i])})" for i in np.flatnonzero(which)
         )
 
     if (large & compulsory).any():
@@ -83,36 +71,24 @@ def check_target(instance: Instance) -> None:
     target = instance.choice.target_flow or 0
     bounds = {
         "the sources that can be connected have": instance.flow.sum(),
-        "the sinks can take": _capacities(instance).sum(),
+        "the sinks can take": instance.sink_capacities.sum(),
     }
     for what, most in bounds.items():
         if target * (1 - SUMMING) > most:
             raise InputError(
-                f"The target flow is {_amount(target)}, and {what} only {_amount(most)}. "
+                f"The target flow is {amount(target)}, and {what} only {amount(most)}. "
                 "Lower the target."
             )
 
 
 def refuse_misfit(layout: Layout) -> None:
     """The search proves nothing, so none of these is called impossible."""
-    instance = layout.instance
-    if layout.overflow:
-        target = instance.choice.target_flow
-        aim = f" and gathers the target of {_amount(target)}" if target else ""
+    for term, violation in zip(layout.terms, layout.violations):
+        if violation:
+            raise NoFitError(term.complaint(layout))
+    if (budget := layout.instance.choice.budget) is not None and layout.cost > budget:
         raise NoFitError(
-            f"The search found no network that keeps within every capacity{aim}, though one may "
-            f"exist. The closest has a flow of {_amount(instance.flow.sum())} for sinks that take "
-            f"{_amount(_capacities(instance).sum())}, and misses by {_amount(layout.overflow)}. A "
-            f"source's flow is not split. {TRY_AGAIN}, or raise a capacity."
-        )
-    if instance.junction_cost == np.inf and layout.paid_junctions:
-        raise NoFitError(
-            "The search found no network without junctions, though one may exist. "
-            f"{TRY_AGAIN}, or give junctions a cost instead."
-        )
-    if layout.overspend:
-        raise NoFitError(
-            f"The budget is {_amount(instance.choice.budget or 0)}, and the cheapest network that the "
-            f"search found for the compulsory sources costs {_amount(layout.cost)}. "
+            f"The budget is {amount(budget)}, and the cheapest network that the "
+            f"search found for the compulsory sources costs {amount(layout.cost)}. "
             "Raise the budget, or make more sources optional."
         )

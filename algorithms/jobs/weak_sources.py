@@ -56,12 +56,12 @@ def too_weak(
 
 def _widest(instance: Instance) -> float:
     return float(
-        np.fmax.reduce(instance.outlets.diameter_mm, initial=instance.price.diameters_mm[-1])
+        np.fmax.reduce(instance.outlets.diameter_mm, initial=instance.hydraulics.diameters_mm[-1])
     )
 
 
 def _speeds(instance: Instance) -> np.ndarray:
-    hydraulics = instance.price
+    hydraulics = instance.hydraulics
     if instance.choice.new_sinks:
         return np.zeros(len(instance))
     arriving = max(hydraulics.new_sink_pressure, hydraulics.min_pressure)

@@ -75,7 +75,7 @@ class Choice:
         """The least is the best network, given the worth of the sources that each leaves out."""
         if self.budget is None:
             return (cost + forgone,)
-        return float(f"{forgone:.10g}"), cost
+        return max(cost - self.budget, 0.0), float(f"{forgone:.10g}"), cost
 
     @property
     def is_open(self) -> bool:

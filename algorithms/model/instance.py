@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..support.geometry import SAME_SPOT, as_points, extent, same_spots
 from .choice import Choice
 from .hydraulics import Hydraulics
 from .outlets import Outlets
+from .price import Price
 from .problem import Problem
 from .surface import CostSurface
 
@@ -23,34 +24,48 @@ ROUNDING = 1e-11
 ON_SINK, LEFT_OUT = -1, -2
 
 
+class Term:
+    """One feature of a design. `LayoutTerm` and `SearchTerm` say what it may be asked."""
+
+    counts_lines = False  # If so, nodes that share a site stay together, since parting adds a line.
+
+
+def _unset() -> np.ndarray:
+    return np.zeros(0)
+
+
 @dataclass(frozen=True)
 class Instance:
-    """Sources on one spot count as one, unless there is a choice to make among them."""
+    """Sources on one spot are one terminal, unless there is a choice to make among them."""
 
     point: np.ndarray
     flow: np.ndarray
     limit: np.ndarray
     names: Sequence[str]
     terminal: np.ndarray  # of each of the problem's sources
-    price: Any  # the problem's
+    price: Price | Hydraulics
     outlets: Outlets
     surface: CostSurface = field(default_factory=CostSurface)
     junction_cost: float = 0.0
     choice: Choice = field(default_factory=Choice)
-    revenue: Any = None  # what is lost by leaving each terminal out; NaN if it is compulsory
-    pressure: Any = None  # the most that each gives, in gauge bar
-    number: Any = None  # of each terminal among all, once some are left out
-    access_cost: Any = None  # of each one's line to where it stands here, if that is left out
+    terms: tuple[Term, ...] = ()
+    # What is lost by leaving each terminal out; NaN if it is compulsory.
+    revenue: np.ndarray = field(default_factory=_unset)
+    pressure: np.ndarray = field(default_factory=_unset)  # the most that each gives, in gauge bar
+    number: np.ndarray = field(default_factory=_unset)  # of each among all, once some are left out
+    access_cost: np.ndarray = field(default_factory=_unset)  # of the line to where it stands here
     forgone: float = 0.0  # the revenue of those left out
-    optimism: float = 1.0  # the search's estimate of the cost may be this many times the budget
-    estimate: float = 0.0  # what the search reckoned that serving just these would cost
 
     def __post_init__(self) -> None:
-        blank = np.full(len(self), np.nan)
-        defaults = {"revenue": blank, "pressure": blank, "number": np.arange(len(self))}
-        defaults["access_cost"] = np.zeros(len(self))
+        blank, number = np.full(len(self), np.nan), np.arange(len(self))
+        defaults = {
+            "revenue": blank,
+            "pressure": blank,
+            "number": number,
+            "access_cost": 0.0 * number,
+        }
         for name, default in defaults.items():
-            if getattr(self, name) is None:
+            if not len(getattr(self, name)):
                 object.__setattr__(self, name, default)
 
     @classmethod
@@ -71,7 +86,7 @@ class Instance:
             junction_cost=problem.junction_cost,
             choice=choice,
             revenue=choice.worth(problem.flows)[first],
-            pressure=hydraulics and instance._least(hydraulics.source_pressure),
+            pressure=instance._least(hydraulics.source_pressure) if hydraulics else _unset(),
         )
 
     def __len__(self) -> int:
@@ -104,17 +119,38 @@ class Instance:
             forgone=self.forgone + float(self.revenue[~served].sum()),
         )
 
+    def like(self, other: Instance) -> Instance:
+        """With only the terminals that the other has."""
+        return self.only(np.isin(self.number, other.number))
+
     def with_new_sinks(self, points: np.ndarray) -> Instance:
         """With its new sinks at these points, in place of any that it had."""
         if not len(points) and not self.outlets.movable.any():
             return self
         terms = self.choice.new_sink_capacity, self.choice.new_sink_cost
-        needed = self.price.new_sink_pressure if self.has_pressure else np.nan
+        needed = self.hydraulics.new_sink_pressure if self.has_pressure else np.nan
         return replace(self, outlets=self.outlets.with_new_sinks(points, *terms, needed))
 
     @property
     def has_pressure(self) -> bool:
         return isinstance(self.price, Hydraulics)
+
+    @property
+    def hydraulics(self) -> Hydraulics:
+        """Only to be asked where there is pressure."""
+        return cast(Hydraulics, self.price)
+
+    @cached_property
+    def counts_lines(self) -> bool:
+        return any(term.counts_lines for term in self.terms)
+
+    @property
+    def sink_capacities(self) -> np.ndarray:
+        """Of the given sinks, and of all the new ones allowed."""
+        new = np.full(self.choice.new_sinks, self.choice.new_sink_capacity, float)
+        return np.append(
+            self.outlets.capacity[: self.outlets.sink_count - self.outlets.movable.sum()], new
+        )
 
     @property
     def is_optional(self) -> np.ndarray:
@@ -128,7 +164,7 @@ class Instance:
 
     def unit_price(self, flow: np.ndarray) -> np.ndarray:
         """The price per metre. Under pressure it is a guess, until the pipes are sized."""
-        if not self.has_pressure:
+        if not isinstance(self.price, Hydraulics):
             return self.price(flow)
         pipes = self.price
         given, needed = pipes.potential([np.median(pipes.source_pressure), pipes.new_sink_pressure])

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..support.arrays import Ragged
-from ..support.geometry import SAME_SPOT, TINY, same_spots, subdivide
+from ..support.arrays import Figure, Ragged
+from ..support.geometry import SAME_SPOT, TINY, subdivide
 from ..support.trees import Tree
-from .instance import ROUNDING, Instance
+from .instance import ROUNDING, Instance, Term
 from .outlets import Foot
 from .rules import PathRule, Pipes
 
@@ -34,6 +34,11 @@ class Layout:
         parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
         return cls(instance, np.append(instance.point, feet), parent)
 
+    @classmethod
+    def direct(cls, instance: Instance) -> Layout:
+        """A straight line from each terminal to its nearest sink."""
+        return cls.star(instance, instance.outlets.nearest_sink(instance.point).point)
+
     @cached_property
     def tree(self) -> Tree:
         return Tree(self.parent)
@@ -45,6 +50,10 @@ class Layout:
     @cached_property
     def is_free(self) -> np.ndarray:
         return ~self.is_terminal & ~self.tree.is_root
+
+    @property
+    def is_bend(self) -> np.ndarray:
+        return self.is_free & (self.tree.child_count == 1)
 
     def per_node(self, per_terminal: np.ndarray, elsewhere: float = 0) -> np.ndarray:
         rest = np.full(len(self.point) - len(per_terminal), elsewhere, per_terminal.dtype)
@@ -99,54 +108,25 @@ class Layout:
         return self.tree.first_downstream(self.length > SAME_SPOT)
 
     @cached_property
-    def paid_junctions(self) -> int:
-        """How many junctions and tie-ins stand at neither a terminal nor a sink."""
-        tree, site = self.tree, self.site
-        arrivals = site[tree.next[(self.length > SAME_SPOT) & (self.flow > 0)]]
-        has_terminal = np.bincount(site[self.is_terminal], minlength=tree.count) > 0
-        forks = (np.bincount(arrivals, minlength=tree.count) > 1) & ~has_terminal & ~tree.is_root
-        tie_ins = np.flatnonzero(tree.is_root)[
-            self.feet.segment >= self.instance.outlets.sink_count
-        ]
-        tie_ins = tie_ins[self.flow[tie_ins] > 0]
-        place = same_spots(self.point[tie_ins]) if len(tie_ins) else tie_ins
-        return int(forks.sum()) + len(np.setdiff1d(place, place[has_terminal[tie_ins]]))
+    def terms(self) -> list[LayoutTerm]:
+        return [term for term in self.instance.terms if isinstance(term, LayoutTerm)]
 
     @cached_property
     def cost(self) -> float:
-        """All that is spent: on lines, crossings, junctions and sinks."""
+        """All that is spent: on lines, on crossings, and for the terms."""
         instance, used = self.instance, self.flow > 0
         cost = self.price[used] @ self.weighted_length[used] + instance.access_cost.sum()
         cost += instance.surface.tolls(self.point, self.parent)[1][used].sum()
-        if instance.junction_cost:
-            cost += instance.junction_price * self.paid_junctions
-        if instance.outlets.cost.any():
-            cost += instance.outlets.cost[self.loads > 0].sum()
-        return float(cost)
+        return float(cost + sum(term.cost(self) for term in self.terms))
 
-    @property
-    def overflow(self) -> float:
-        """The flow beyond the outlets' capacities, and short of the target."""
-        outlets, target = self.instance.outlets, self.instance.choice.target_flow or 0
-        over = np.maximum(self.loads - outlets.capacity * (1 + SUMMING), 0).sum()
-        return float(over + max(target * (1 - SUMMING) - self.instance.flow.sum(), 0))
-
-    @property
-    def overspend(self) -> float:
-        budget = self.instance.choice.budget
-        return 0.0 if budget is None else max(self.cost - budget, 0.0)
+    @cached_property
+    def violations(self) -> tuple[float, ...]:
+        return tuple(term.violation(self) for term in self.terms)
 
     @cached_property
     def rank(self) -> tuple[float, ...]:
         """The least is the best among layouts that may serve different terminals."""
-        instance = self.instance
-        banned = instance.junction_cost == np.inf and self.paid_junctions
-        return (
-            banned,
-            self.overflow,
-            self.overspend,
-            *instance.choice.rank(self.cost, instance.forgone),
-        )
+        return *self.violations, *self.instance.choice.rank(self.cost, self.instance.forgone)
 
     @cached_property
     def step(self) -> np.ndarray:
@@ -159,47 +139,54 @@ class Layout:
     def path(self) -> np.ndarray:
         return self.tree.sum_downstream(self.step)
 
+    @property
+    def terminal_path(self) -> np.ndarray:
+        return self.path[: len(self.instance)]
+
+    @property
+    def excess_length(self) -> np.ndarray:
+        """By how many metres each terminal's path is over its limit."""
+        return self.terminal_path - self.instance.limit
+
     @cached_property
     def rules(self) -> tuple[PathRule, ...]:
-        """Length, and then pressure once there are pipes."""
-        length = PathRule(np.ones(len(self.point)), self.instance.limit)
-        pipes = self.pipes
-        return (length,) if pipes is None else (length, PathRule(pipes.rate, pipes.allowance))
+        return tuple(rule for term in self.terms if (rule := term.rule(self)))
 
     @cached_property
     def used(self) -> np.ndarray:
-        """How much of each rule's allowance each terminal's path uses."""
-        rest = (self.tree.sum_downstream(rule.rate * self.step) for rule in self.rules[1:])
-        return np.array([self.path, *rest])[:, : len(self.instance)]
+        """How much of each rule's resource each terminal's path uses."""
+        used = [self.tree.sum_downstream(rule.rate * self.step + rule.fixed) for rule in self.rules]
+        return np.array(used)[:, : len(self.instance)]
+
+    @cached_property
+    def allowance(self) -> np.ndarray:
+        return np.array([rule.allowance for rule in self.rules])
 
     @cached_property
     def over(self) -> np.ndarray:
         """Which terminals break a rule."""
-        allowance = np.array([rule.allowance for rule in self.rules])
-        return (self.used > allowance + 2 * ROUNDING * np.abs(allowance)).any(axis=0)
+        return (self.used > self.allowance + 2 * ROUNDING * np.abs(self.allowance)).any(axis=0)
 
     @cached_property
-    def _mean_rate(self) -> np.ndarray:
+    def mean_rate(self) -> np.ndarray:
+        """What a metre of each terminal's path uses of each rule's resource."""
         rates = np.array([rule.rate.mean() for rule in self.rules])[:, None] + TINY
-        return (self.used + rates * SAME_SPOT) / (self.used[0] + SAME_SPOT)
+        return (self.used + rates * SAME_SPOT) / (self.terminal_path + SAME_SPOT)
 
     @property
     def excess(self) -> np.ndarray:
         """For each rule and terminal, about how many metres too long the path is."""
-        return (self.used - np.array([rule.allowance for rule in self.rules])) / self._mean_rate
+        return (self.used - self.allowance) / self.mean_rate
 
     def shadow_price(self, multiplier: np.ndarray) -> np.ndarray:
         """The price of a metre of each line, given that of a metre of each excess."""
-        scaled = multiplier / self._mean_rate[: len(multiplier)]
-        pulls = (self.tree.sum_upstream(self.per_node(row)) for row in scaled)
-        return np.sum(
-            [rule.rate * shadow_price for rule, shadow_price in zip(self.rules, pulls)], axis=0
-        )
+        rows = (self.tree.sum_upstream(self.per_node(row)) for row in multiplier / self.mean_rate)
+        return np.sum([rule.rate * row for rule, row in zip(self.rules, rows)], axis=0)
 
     def moved(self, point: np.ndarray) -> Layout:
         """The same tree with its nodes elsewhere, which keeps what was worked out for it."""
         layout = replace(self, point=point, instance=self._with_sinks_at(point))
-        kept = vars(self).keys() & {"tree", "flow", "price", "rules", "is_terminal", "is_free"}
+        kept = vars(self).keys() & {"tree", "flow", "price", "terms", "is_terminal", "is_free"}
         vars(layout).update({name: vars(self)[name] for name in kept})
         return layout
 
@@ -253,6 +240,29 @@ class Layout:
         """Without idle lines and without bends."""
         used = self.pruned()
         return used.only(~used.is_free | (used.tree.child_count > 1))
+
+
+class LayoutTerm(Term):
+    """What a layout, and the steps that finish it, ask of a term. By default it has no say."""
+
+    def cost(self, layout: Layout) -> float:
+        return 0.0
+
+    def rule(self, layout: Layout) -> PathRule | None:
+        """No step of the finish may break it."""
+        return None
+
+    def violation(self, layout: Layout) -> float:
+        """How far the layout is from a bound that it passes. That counts before any cost."""
+        return 0.0
+
+    def complaint(self, layout: Layout) -> str:
+        """What to tell the user if the best layout found has a violation."""
+        raise NotImplementedError
+
+    def place_costs(self, layout: Layout, places: np.ndarray, child: np.ndarray) -> Figure:
+        """Its cost for each node, at each of its `places` and its parent's. `child` feeds each."""
+        return 0.0
 
 
 # The layout after each named stage of a solver. The last is its answer.

@@ -13,11 +13,11 @@ from ..support.values import refuse
 from .choice import Choice
 from .hydraulics import Hydraulics
 from .lines import Lines
+from .parameters import EFFORTS, Parameters
 from .price import Price
 from .terrain import Terrain
 
 METHODS = ("search", "paper", "exact")
-EFFORTS = ("quick", "normal", "thorough")
 MAX_SOURCES = 100_000
 
 
@@ -30,13 +30,17 @@ class Settings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        for name, choices in (("method", METHODS), ("effort", EFFORTS)):
+        for name, choices in (("method", METHODS), ("effort", tuple(EFFORTS))):
             if getattr(self, name) not in choices:
                 raise InputError(
                     f"The {name} is {getattr(self, name)!r}. Choose one of {listing(choices)}."
                 )
         if not isinstance(self.seed, Integral):
             raise InputError(f"The seed is {self.seed!r}. Give a whole number.")
+
+    @property
+    def parameters(self) -> Parameters:
+        return EFFORTS[self.effort]
 
     def generator(self) -> np.random.Generator:
         return np.random.default_rng(int(self.seed) % 2**64)

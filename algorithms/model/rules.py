@@ -1,7 +1,6 @@
-"""Rules along a path: each line uses up something of which each terminal has only so much.
+"""Rules along a path: each line uses up a resource, of which each terminal has only so much.
 
-Length is one such rule, and pressure another. The search, the placement and the refinement know
-them only in this form.
+Length is one such resource, and pressure another. The finish knows them only in this form.
 """
 
 from __future__ import annotations
@@ -10,12 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..support.arrays import Figure
+
+LENGTH = "length"
+
 
 class PathRule(NamedTuple):
-    """The sum of rate × length along a terminal's path may not exceed its allowance."""
+    """The sum of rate × length + fixed along a terminal's path may not exceed its allowance."""
 
+    name: str
     rate: np.ndarray  # of each node's line; at a root, of the existing lines beyond it
     allowance: np.ndarray  # of each terminal; infinite where the rule does not apply
+    fixed: Figure = 0.0  # what each node's line uses whatever its length
 
 
 class Pipes(NamedTuple):

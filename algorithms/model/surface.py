@@ -2,15 +2,38 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..support.arrays import Ragged
+from ..support.geometry import norm
+
+
+class Profile(NamedTuple):
+    """A row of samples for each line, from its start to its end. Between them, ground is even."""
+
+    rows: Ragged
+    along: np.ndarray  # metres on the map from the line's start
+    height: np.ndarray
+
+    @classmethod
+    def level(cls, start: np.ndarray, end: np.ndarray) -> Profile:
+        along = np.outer(norm(end - start), [0, 1]).ravel()
+        return cls(Ragged(np.full(len(start), 2, np.intp)), along, np.zeros(len(along)))
+
+
+class Topography(Protocol):
+    def heights(self, points: np.ndarray) -> np.ndarray: ...
+
+    def profile(self, start: np.ndarray, end: np.ndarray) -> Profile: ...
+
 
 class CostSurface:
-    """The uniform plane. Terrain overrides what its layers change."""
+    """The uniform plane, with heights unless it is level. Terrain overrides what its layers change."""
 
-    relief: Any = None  # the ground's heights, unless it is level
+    def __init__(self, relief: Topography | None = None) -> None:
+        self.relief = relief
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """Lengths weighted by the ground's factor; infinite where it is impassable."""

@@ -1,1 +1,1 @@
-"""The one search, in which every price, rule and choice is a term."""
+"""Simulated annealing of a population of trees. It knows features only as terms of an objective."""

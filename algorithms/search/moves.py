@@ -17,11 +17,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.binary_trees import BinaryTree
-from .rivals import Rivals
+from .forest import Forest, Self
 
 # The ends: the best outlet, a new sink, none at all, and from FIRST_FOOT down the space's feet.
-BEST_OUTLET, NEW_SINK, VOID, FIRST_FOOT = -1, -2, -3, -4
+BEST_OUTLET, NEW_SINK, UNBUILT, FIRST_FOOT = -1, -2, -3, -4
+# The change of a move that must not be made. It is finite, so that it can be multiplied by 0.
+BARRED = 1e100
 # Two moves may share an edge when each changes its flow by less than this share. It also keeps
 # them from closing a loop: a subtree can land only inside one that carries more flow.
 SHARED_FLOW = 0.3
@@ -36,23 +37,26 @@ class Moves(NamedTuple):
     fork: np.ndarray  # where the moved subtree's top will stand
     place: np.ndarray  # where it joins the target
     base: np.ndarray  # the path left there, if that is an end
-    gate: np.ndarray  # at which it will drain
-    change: np.ndarray  # in cost
-    revenue_lost: np.ndarray
-    flow_lost: np.ndarray
+    piece: np.ndarray  # of the outlets, at which it will drain
+    change: np.ndarray  # in cost, with the resources at their shadow prices
+    served: np.ndarray  # 1 where the subtree is taken up, and -1 where it is dropped
     is_swap: np.ndarray  # then `fork` and `place` are for the junctions below `edge` and `target`
 
     def take(self, which: np.ndarray) -> Moves:
         return Moves(*(column[which] for column in self))
 
+    def shifted(self, per_edge: np.ndarray) -> np.ndarray:
+        """How much of something that edges carry goes over to the target's side."""
+        return per_edge[self.cut] - per_edge[self.target * self.is_swap] * self.is_swap
 
-def independent(rivals: Rivals, moves: Moves) -> np.ndarray:
-    """Mark moves that do not disturb each other; the earlier of two rivals wins."""
-    move, node = _claims(rivals, moves)
+
+def independent(forest: Forest, moves: Moves) -> np.ndarray:
+    """Mark moves that do not disturb each other; the earlier of two wins."""
+    move, node = _claims(forest, moves)
     order = np.argsort(-move, kind="stable")
     move, node = move[order], node[order]
     chosen = np.zeros(len(moves.cut), bool)
-    owner = np.empty(rivals.shape.count, np.intp)
+    owner = np.empty(forest.tree.count, np.intp)
     for _ in range(4):
         owner[node] = move
         beaten = np.zeros(len(chosen), bool)
@@ -66,49 +70,47 @@ def independent(rivals: Rivals, moves: Moves) -> np.ndarray:
     return chosen
 
 
-def _claims(rivals: Rivals, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
+def _claims(forest: Forest, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
     """Which nodes each move needs to itself."""
-    shape, index = rivals.shape, np.arange(len(moves.cut))
-    child = np.where(moves.cut == moves.edge, moves.cut, shape.first_child[moves.cut])
+    tree, index = forest.tree, np.arange(len(moves.cut))
+    child = np.where(moves.cut == moves.edge, moves.cut, tree.first_child[moves.cut])
     target = np.where(moves.target < 0, moves.cut, moves.target)
-    nodes = [shape.parent[moves.cut], shape.sibling[moves.cut], child, shape.sibling[child], target]
+    nodes = [tree.parent[moves.cut], tree.sibling[moves.cut], child, tree.sibling[child], target]
     owners = [index] * len(nodes)
-    flow, swaps = rivals.flow[moves.cut], np.flatnonzero(moves.is_swap)
-    flow[swaps] = np.maximum(flow[swaps], rivals.flow[target[swaps]])
-    nodes += [shape.parent[target[swaps]], shape.sibling[target[swaps]]]
+    flow, swaps = forest.flow[moves.cut], np.flatnonzero(moves.is_swap)
+    flow[swaps] = np.maximum(flow[swaps], forest.flow[target[swaps]])
+    nodes += [tree.parent[target[swaps]], tree.sibling[target[swaps]]]
     owners += [swaps, swaps]
     for start, count in ((moves.edge, moves.edge_side), (moves.target, moves.target_side)):
-        rows, path = shape.paths(start, count)
-        matters = rows.spread(flow) > SHARED_FLOW * rivals.flow[path]
+        rows, path = tree.paths(start, count)
+        matters = rows.spread(flow) > SHARED_FLOW * forest.flow[path]
         nodes.append(path[matters])
         owners.append(rows.rows()[matters])
     return np.concatenate(owners), np.concatenate(nodes)
 
 
-def apply_moves(rivals: Rivals, moves: Moves) -> Rivals:
+def apply_moves(forest: Self, moves: Moves) -> Self:
     """Carry out independent moves. The junction freed by each cut becomes its joint."""
-    shape, parent = rivals.shape, rivals.shape.parent.copy()
-    place, base, gate = (column.copy() for column in rivals.marks[:3])
+    tree, parent = forest.tree, forest.tree.parent.copy()
+    place, base, piece = (column.copy() for column in forest.nodes[:3])
     if moves.is_swap.any():
         swaps, moves = moves.take(moves.is_swap), moves.take(~moves.is_swap)
         one, two = parent[swaps.edge], parent[swaps.target]
         parent[swaps.edge], parent[swaps.target] = two, one
         place[one], place[two] = swaps.fork, swaps.place
-    joint, left = shape.parent[moves.cut], shape.sibling[moves.cut]
+    joint, left = tree.parent[moves.cut], tree.sibling[moves.cut]
     closes = left != moves.cut
-    parent[left[closes]] = shape.parent[joint[closes]]
+    parent[left[closes]] = tree.parent[joint[closes]]
     splits = moves.target >= 0
     parent[joint] = np.where(splits, parent[moves.target * splits], -1)
     parent[moves.target[splits]] = joint[splits]
-    place[joint], base[joint], gate[joint] = moves.place, moves.base, moves.gate
+    place[joint], base[joint], piece[joint] = moves.place, moves.base, moves.piece
     place[moves.cut] = moves.fork
 
-    turned = shape.depth[moves.edge] - shape.depth[moves.cut]
+    turned = tree.depth[moves.edge] - tree.depth[moves.cut]
     edge, cut, turned = moves.edge[turned > 1], moves.cut[turned > 1], turned[turned > 1]
-    rows, path = shape.paths(edge, turned)
+    rows, path = tree.paths(edge, turned)
     parent[path] = np.where(rows.steps() < 2, rows.spread(cut), np.roll(path, 1))
     last = path[rows.starts + turned - 1]
-    parent[shape.sibling[last]] = last
-    return Rivals(
-        rivals.level, BinaryTree(parent), rivals.marks._replace(place=place, base=base, gate=gate)
-    )
+    parent[tree.sibling[last]] = last
+    return forest.rewired(parent, forest.nodes._replace(place=place, base=base, piece=piece))

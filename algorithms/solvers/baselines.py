@@ -9,7 +9,11 @@ from scipy.spatial import Delaunay
 
 from ..model.instance import Instance
 from ..model.layout import Layout
+from ..model.problem import Settings
 from ..support.geometry import SAME_SPOT, as_xy, norm
+from ..support.monitor import Monitor
+from .ground import Ground, SurveyedGround, baseline
+from .terrain import TerrainSolver
 
 FEW = 50
 
@@ -37,3 +41,11 @@ def _neighbours(points: np.ndarray) -> tuple[np.ndarray, ...]:
     corners = Delaunay(as_xy(points - points.mean()), qhull_options="QJ").simplices
     pairs = np.column_stack([corners.ravel(), np.roll(corners, 1, axis=1).ravel()])
     return tuple(np.unique(np.sort(pairs, axis=1), axis=0).T)
+
+
+def on_ground(ground: Ground, layout: Layout) -> Layout:
+    """A layout of straight lines, with each line taken round what is in its way."""
+    if not isinstance(ground, SurveyedGround) or not ground.survey.surface.terrain.shapes_routes:
+        return layout
+    solver = TerrainSolver(ground, layout.instance, Settings(effort="quick"))
+    return solver.delivered(baseline(solver.rerouted(layout, Monitor())))

@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..finish.placement import Linkage, place_junctions
+from ..finish.placement import Freedom, Limit, Prices, placed
 from ..finish.plane import finish
 from ..model.instance import ROUNDING, Instance
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
-from ..model.rules import PathRule
 from ..support.errors import InputError
-from ..support.geometry import norm
+from ..support.geometry import dot, norm
 from ..support.monitor import Monitor
 from ..support.trees import Tree
-from .on_plane import PlainGround
+from .driver import design
+from .ground import Ground
 
 MAX_SOURCES = 10
 # "Optimal" means that no network is cheaper by more than this share.
@@ -47,8 +47,8 @@ def solve_exactly(instance: Instance, settings: Settings, monitor: Monitor) -> t
             f"There are {len(instance):,} distinct sources, and the exact method can finish no more "
             f"than {MAX_SOURCES}. Use the search method."
         )
-    first = PlainGround(instance).search(
-        instance, replace(settings, effort="normal"), monitor.part(0, 0.1)
+    first = design(
+        Ground(instance), instance, replace(settings, effort="normal"), monitor.part(0, 0.1)
     )
     proof = _Proof(instance, first[-1][1], monitor.part(0.1, 1))
     bound = proof.run()
@@ -101,30 +101,20 @@ class _Proof:
         parent[np.arange(len(row)), edge] = width + 1
         return _Trees(parent, np.column_stack([trees.sink[rows], sink, sink]), trees.bound[rows])
 
-    def _linkage(self, trees: _Trees) -> Linkage:
-        count, width = trees.parent.shape
-        first = self.order[: width // 2]
-        offset = width * np.arange(count)[:, None]
-        tree = Tree(np.where(trees.parent < 0, -1, trees.parent + offset).ravel())
-        point = self.instance.outlets.sinks[trees.sink]
-        flow, limit = np.zeros((count, width)), np.full((count, width), np.inf)
-        point[:, ::2], flow[:, ::2] = self.instance.point[first], self.instance.flow[first]
-        limit[:, ::2] = self.limit[: width // 2]
-        price, zero = self.instance.price(tree.sum_upstream(flow.ravel())), np.zeros(tree.count)
-        rules, is_free = (
-            (PathRule(zero + 1, limit.ravel()),),
-            (tree.child_count > 0) & ~tree.is_root,
-        )
-        return Linkage(
-            tree, point.ravel(), price, rules, zero, zero + 0j, is_free, np.arange(tree.count)
-        )
-
     def _bounded(self, trees: _Trees) -> _Trees:
-        if not len(trees.bound):
+        """All trees are placed side by side, from a start with every junction on its sink."""
+        (count, width), instance = trees.parent.shape, self.instance
+        if not count:
             return trees
-        bound = place_junctions(self._linkage(trees), self.monitor).bound
-        total = bound.reshape(trees.parent.shape).sum(axis=1)
-        return trees._replace(bound=np.fmax(trees.bound, total))
+        first, offset = self.order[: width // 2], width * np.arange(count)[:, None]
+        tree = Tree(np.where(trees.parent < 0, -1, trees.parent + offset).ravel())
+        point = instance.outlets.sinks[trees.sink]
+        flow, limit = np.zeros((count, width)), np.full((count, width), np.inf)
+        point[:, ::2], flow[:, ::2] = instance.point[first], instance.flow[first]
+        limit[:, ::2] = self.limit[: width // 2]
+        price = instance.unit_price(tree.sum_upstream(flow.ravel()))
+        bound = _lower_bounds(tree, point.ravel(), price, limit.ravel(), self.monitor)
+        return trees._replace(bound=np.fmax(trees.bound, bound.reshape(count, width).sum(axis=1)))
 
     def _settle(self, trees: _Trees) -> float:
         """Finish the whole trees that might win, and return the lowest bound among them."""
@@ -139,11 +129,30 @@ class _Proof:
         return trees.bound.min(initial=np.inf)
 
 
+def _lower_bounds(
+    tree: Tree, point: np.ndarray, price: np.ndarray, limit: np.ndarray, monitor: Monitor
+) -> np.ndarray:
+    """Weak duality, rebuilt from the sources' forces so that it holds whatever the solver did.
+
+    If no edge carries more force than its price plus the multipliers upstream of it, then any
+    placement costs at least Σ force·(source − root) − Σ multiplier·limit, summed over the nodes.
+    """
+    is_source, offset, zero = tree.child_count == 0, point - point[tree.root], np.zeros(tree.count)
+    freedom = Freedom(np.arange(tree.count), ~is_source & ~tree.is_root, zero + 0j, zero, zero)
+    limits = [Limit(zero + 1, limit - norm(offset))]
+    _, force, (multiplier,) = placed(tree, point, freedom, Prices(price), limits, monitor)
+    force *= is_source
+    carried = np.hypot(tree.sum_upstream(force.real), tree.sum_upstream(force.imag))
+    strain = carried / (price + tree.sum_upstream(multiplier))
+    force /= np.maximum(tree.max_upstream(strain)[tree.root], 1)
+    return dot(force, offset) - multiplier * np.where(multiplier > 0, limit, 0)
+
+
 def _insertion_order(instance: Instance) -> np.ndarray:
     """The dearest to connect first, so that bounds rise early."""
     gap = instance.outlets.sink_distance(instance.point)
     order: list[int] = []
     for _ in range(len(instance)):
-        order.append(int(np.argmax(gap * instance.price(instance.flow))))
+        order.append(int(np.argmax(gap * instance.unit_price(instance.flow))))
         gap = np.minimum(gap, norm(instance.point - instance.point[order[-1]]))
     return np.array(order)

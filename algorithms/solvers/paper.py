@@ -58,7 +58,7 @@ def _alternate(layout: Layout, weight: float, monitor: Monitor) -> Stages:
 
 
 def _excess(layout: Layout) -> np.ndarray:
-    return np.maximum(layout.excess[0], 0)
+    return np.maximum(layout.excess_length, 0)
 
 
 def penalised_cost(layout: Layout, weight: float) -> float:
@@ -92,7 +92,12 @@ class _LooseEnds:
 
     def _junctions(self, end: int, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where each pair would meet, and the saving H that it would bring."""
-        a, b, sink, price = self.point[end], self.point[others], self.sink[end], self.instance.price
+        a, b, sink, price = (
+            self.point[end],
+            self.point[others],
+            self.sink[end],
+            self.instance.unit_price,
+        )
         wa, wb = price(self.flow[end]), price(self.flow[others])
         both = price(self.flow[end] + self.flow[others])
         at = fermat_point(a, b, sink, wa, wb, both)
@@ -143,17 +148,15 @@ def _step(
     layout: Layout, nodes: np.ndarray, feeders: tuple[np.ndarray, np.ndarray], weight: float
 ) -> Layout:
     """Solve the three-point problems, with the penalty's slope added to each edge's price."""
-    shadow_price = layout.price + layout.tree.sum_upstream(
-        layout.per_node(2 * weight * _excess(layout))
-    )
+    loaded = layout.price + layout.tree.sum_upstream(layout.per_node(2 * weight * _excess(layout)))
     (one, two), point = feeders, layout.point
     target = fermat_point(
         point[one],
         point[two],
         point[layout.parent[nodes]],
-        shadow_price[one],
-        shadow_price[two],
-        shadow_price[nodes],
+        loaded[one],
+        loaded[two],
+        loaded[nodes],
     )
     for share in 0.25 ** np.arange(6 if len(nodes) else 0):
         moved = point.copy()
@@ -175,7 +178,7 @@ def optimise_globally(layout: Layout, weight: float, monitor: Monitor) -> Layout
 
 
 def _reattached(layout: Layout, k: int, weight: float) -> Layout:
-    tree, point, price, t = layout.tree, layout.point, layout.instance.price, layout.flow[k]
+    tree, point, price, t = layout.tree, layout.point, layout.instance.unit_price, layout.flow[k]
     is_k = np.arange(tree.count) == k
     inside, below = tree.sum_downstream(is_k * 1) > 0, tree.sum_upstream(is_k) > 0
     flow = np.maximum(layout.flow - t * below, 0)

@@ -3,10 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Union
 
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
+
+# An array, or one number that holds for all.
+Figure = Union[np.ndarray, float]
+
+
+def pick(figure: Figure, which: object) -> Figure:
+    return figure[which] if isinstance(figure, np.ndarray) else figure
+
+
+def is_zero(figure: Figure) -> bool:
+    """Whether it is the one number 0, for which the work can be spared."""
+    return not isinstance(figure, np.ndarray) and not figure
 
 
 class Ragged:

@@ -6,17 +6,22 @@ Mehrotra's predictor and corrector with Nesterov-Todd scaling. SciPy has no cone
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, Union
 
 import numpy as np
-from scipy.sparse import bsr_matrix, csr_matrix, diags
+from scipy.sparse import csc_matrix, csr_matrix
 from scipy.sparse.linalg import splu
 
+from .arrays import Figure
 from .monitor import Monitor
 
 MOST_STEPS = 70
 TOLERANCE = 1e-10
 MIRROR = np.array([[1.0], [-1.0], [-1.0]])
+MOST_VARIABLES = 5  # of one cone
+
+# For each cone, a variable's index, or -1 for none, and its coefficient.
+Summand = tuple[np.ndarray, Union[np.ndarray, complex]]
 
 
 class ConeProgram(NamedTuple):
@@ -26,14 +31,65 @@ class ConeProgram(NamedTuple):
     """
 
     c: np.ndarray
-    G: csr_matrix
-    h: np.ndarray  # (3, cones); row 3i + k of G belongs to h[k, i]
+    index: np.ndarray  # (5, cones): the variables of each cone, with -1 for none
+    G: np.ndarray  # (3, 5, cones): their coefficients
+    h: np.ndarray  # (3, cones)
     variable_program: np.ndarray
     cone_program: np.ndarray
 
 
+class Cones:
+    """Collects a program's constraints. Each has an owner, which tells its program."""
+
+    def __init__(self) -> None:
+        self._parts: list[tuple[np.ndarray, ...]] = []
+
+    def require(self, owner: np.ndarray, terms: list[Summand], constant: Figure) -> slice:
+        """That Σ terms + constant ≥ 0. Returns where these cones are among all."""
+        return self._add(owner, terms, constant, [], 0j)
+
+    def bound_length(
+        self,
+        owner: np.ndarray,
+        bound: np.ndarray,
+        terms: list[Summand],
+        constant: np.ndarray | complex,
+    ) -> None:
+        """That the variable `bound` ≥ |Σ terms + constant|, a vector given in complex numbers."""
+        self._add(owner, [(bound, 1)], 0.0, terms, constant)
+
+    def _add(
+        self,
+        owner: np.ndarray,
+        scalar: list[Summand],
+        t: Figure,
+        vector: list[Summand],
+        xy: np.ndarray | complex,
+    ) -> slice:
+        count, first = len(owner), sum(len(part[0]) for part in self._parts)
+        index, h = np.full((MOST_VARIABLES, count), -1), np.empty((3, count))
+        g = np.zeros((3, MOST_VARIABLES, count))
+        h[0], h[1], h[2] = t, np.real(xy), np.imag(xy)
+        for k, (variable, factor) in enumerate([*scalar, *vector]):
+            index[k] = variable
+            if k < len(scalar):
+                g[0, k] = factor
+            else:
+                g[1, k], g[2, k] = np.real(factor), np.imag(factor)
+        self._parts.append((owner, index, g, h))
+        return slice(first, first + count)
+
+    def program(self, c: np.ndarray, variable_owner: np.ndarray, label: np.ndarray) -> ConeProgram:
+        """Owners with the same `label` are of one program."""
+        owner, index, g, h = (np.concatenate(column, axis=-1) for column in zip(*self._parts))
+        labels, program = np.unique(label[owner], return_inverse=True)
+        return ConeProgram(c, index, g, h, np.searchsorted(labels, label[variable_owner]), program)
+
+
 def solve_cones(program: ConeProgram, monitor: Monitor) -> tuple[np.ndarray, np.ndarray]:
     """The variables, and the dual vector of each cone. Callers check what they rely on."""
+    if not len(program.c):
+        return program.c, np.zeros(program.h.shape)
     solver = _Solver(program)
     with np.errstate(all="ignore"):
         for _ in range(MOST_STEPS):
@@ -42,9 +98,36 @@ def solve_cones(program: ConeProgram, monitor: Monitor) -> tuple[np.ndarray, np.
     return solver.z, solver.dual
 
 
+class _NormalMatrix:
+    """(WG)ᵀWG has one pattern whatever the scaling W, so each step only sums up its entries."""
+
+    def __init__(self, program: ConeProgram) -> None:
+        self._g, index, count = program.G, program.index.astype(np.int64), len(program.c)
+        self._pairs = np.flatnonzero((index[:, None] >= 0) & (index >= 0))
+        keys, self._slot = np.unique(
+            (index[:, None] * count + index).ravel()[self._pairs], return_inverse=True
+        )
+        column, row = np.divmod(keys, count)
+        starts = np.searchsorted(column, np.arange(count + 1))
+        self._matrix = csc_matrix((np.ones(len(keys)), row, starts), (count, count))
+        self._regularised = 1 + 1e-15 * (row == column)
+
+    def __call__(self, scaling: np.ndarray) -> csc_matrix:
+        scaled = np.einsum("ijc,jmc->imc", scaling, self._g)
+        entries = np.einsum("imc,inc->mnc", scaled, scaled).ravel()[self._pairs]
+        self._matrix.data[:] = np.bincount(self._slot, entries) * self._regularised
+        return self._matrix
+
+
 class _Solver:
     def __init__(self, program: ConeProgram) -> None:
-        self.program, self.transposed = program, program.G.T.tocsr()
+        self.program, self.normal = program, _NormalMatrix(program)
+        part, slot, cone = np.nonzero((program.G != 0) & (program.index >= 0))
+        at = part * len(program.cone_program) + cone, program.index[slot, cone]
+        self.matrix = csr_matrix(
+            (program.G[part, slot, cone], at), (program.h.size, len(program.c))
+        )
+        self.transposed = self.matrix.T
         self.group = program.cone_program
         self.by_group = np.argsort(self.group, kind="stable")
         self.sizes = np.bincount(self.group)
@@ -57,7 +140,7 @@ class _Solver:
     def step(self) -> bool:
         """Take one step, and say whether another is worth taking."""
         self.primal_error = self.program.h + self._forward(self.z) - self.slack
-        self.dual_error = self.program.c - self.transposed @ self.dual.T.ravel()
+        self.dual_error = self.program.c - self.transposed @ self.dual.ravel()
         gap = np.bincount(self.group, (self.slack * self.dual).sum(axis=0))
         error = self._largest(np.abs(self.primal_error).max(axis=0))
         self.running &= (gap > TOLERANCE * self.sizes) | (error > TOLERANCE)
@@ -72,7 +155,7 @@ class _Solver:
         return True
 
     def _forward(self, z: np.ndarray) -> np.ndarray:
-        return (self.program.G @ z).reshape(-1, 3).T
+        return (self.matrix @ z).reshape(3, -1)
 
     def _largest(self, per_cone: np.ndarray) -> np.ndarray:
         return np.maximum.reduceat(per_cone[self.by_group], np.cumsum(self.sizes) - self.sizes)
@@ -82,11 +165,7 @@ class _Solver:
         # Finished programs idle on a harmless matrix, so that they cannot spoil the others'.
         self.scaling[:, :, ~self.running[self.group]] = np.eye(3)[:, :, None]
         self.point = self._scale(self.slack)
-        index = np.arange(len(self.group) + 1)
-        blocks = bsr_matrix((self.scaling.transpose(2, 0, 1), index[:-1], index)).tocsr()
-        scaled = blocks @ self.program.G
-        normal = (scaled.T @ scaled).tocsc()
-        normal += diags(normal.diagonal() * 1e-15)
+        normal = self.normal(self.scaling)
         try:
             self.factors = splu(normal, "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
         except RuntimeError:  # Singular: rounding allows no more progress.
@@ -94,13 +173,13 @@ class _Solver:
         return True
 
     def _scale(self, vectors: np.ndarray) -> np.ndarray:
-        return (self.scaling * vectors).sum(axis=1)
+        return np.einsum("ijc,jc->ic", self.scaling, vectors)
 
     def _direction(self, target: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Newton's direction, with the slack and the dual in scaled form."""
         z, slack = np.zeros(len(self.z)), self._scale(self.primal_error)
         for _ in range(2):  # The second pass mends the first one's rounding.
-            residual = self.transposed @ self._scale(target - slack).T.ravel() - self.dual_error
+            residual = self.transposed @ self._scale(target - slack).ravel() - self.dual_error
             correction = self.factors.solve(residual)
             z, slack = z + correction, slack + self._scale(self._forward(correction))
         return z, slack, target - slack

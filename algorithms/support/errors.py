@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+TRY_AGAIN = "Try thorough effort or another seed"
+
 
 class InputError(ValueError):
     """The input cannot be used. The message gives the cause and the remedy."""
@@ -48,3 +50,7 @@ def listing(items: Iterable[str], most: int = 20) -> str:
 def round_up(metres: float) -> float:
     """Round up to the centimetre, so that a limit quoted in a message really works."""
     return math.ceil(metres * 100) / 100
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 100 else f"{value:.6g}"

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import Ragged, components, unique_pairs
+from .arrays import Figure, Ragged, components, unique_pairs
 
 TINY = 1e-300
 # Points closer than this many metres are one point. It covers the rounding of a projection.
@@ -62,13 +64,13 @@ def fermat_point(
     wa: np.ndarray,
     wb: np.ndarray,
     wc: np.ndarray,
-    toll: float = 0.0,
+    fees: Sequence[Figure] | None = None,
 ) -> np.ndarray:
     """The point x with the least wa·|x − a| + wb·|x − b| + wc·|x − c|, in closed form.
 
     Its barycentric coordinate for a is 1 / (cot A + cot A'), where A is the triangle's angle at
     a and A' the angle opposite wa in the triangle whose sides are the weights. A corner is the
-    answer when the other two cannot pull x off it. Each line of some length also costs `toll`.
+    answer when the other two cannot pull x off it. Each line of some length also costs its fee.
     """
     ab, ac = b - a, c - a
     ab2, ac2, at_a = dot(ab, ab), dot(ac, ac), dot(ab, ac)
@@ -86,10 +88,12 @@ def fermat_point(
     on_a = wb * length_ab + wc * length_ac
     on_b = wa * length_ab + wc * length_bc
     on_c = wa * length_ac + wb * length_bc
-    if toll:
-        ab, ac, bc = (toll * (length > SAME_SPOT) for length in (length_ab, length_ac, length_bc))
-        on_a, on_b, on_c = on_a + (ab + ac), on_b + (ab + bc), on_c + (ac + bc)
-        on_free = wa * norm(a - free) + wb * norm(b - free) + wc * norm(c - free) + 3 * toll
+    if fees is not None:
+        (fa, fb, fc), lengths = fees, (length_ab, length_ac, length_bc)
+        ab, ac, bc = (length > SAME_SPOT for length in lengths)
+        on_a, on_b = on_a + (fb * ab + fc * ac), on_b + (fa * ab + fc * bc)
+        on_c = on_c + (fa * ac + fb * bc)
+        on_free = wa * norm(a - free) + wb * norm(b - free) + wc * norm(c - free) + (fa + fb + fc)
         inside &= on_free < np.minimum(np.minimum(on_a, on_b), on_c)
     corner = np.where(on_a <= np.minimum(on_b, on_c), a, np.where(on_b <= on_c, b, c))
     return np.where(inside, free, corner)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .arrays import Ragged
 from .errors import CheckError
 
 
@@ -20,44 +21,44 @@ class Tree:
         self.count = count = len(parent)
         self.is_root = parent < 0
         self.next = np.where(self.is_root, np.arange(count), parent)
-        self._jumps: list[np.ndarray] = []
+        self.jumps: list[np.ndarray] = []
         jump = np.append(np.where(self.is_root, count, parent), count)
         while jump.min() < count:
-            if len(self._jumps) > count.bit_length():
+            if len(self.jumps) > count.bit_length():
                 raise CheckError("The lines form a loop.")
-            self._jumps.append(jump)
+            self.jumps.append(jump)
             jump = jump[jump]
 
     def sum_downstream(self, values: np.ndarray) -> np.ndarray:
         """For each node, the sum over it and the nodes on its way to the root."""
         total = np.append(values, 0)
-        for jump in self._jumps:
+        for jump in self.jumps:
             total += total[jump]
         return total[:-1]
 
     def sum_upstream(self, values: np.ndarray) -> np.ndarray:
         """For each node, the sum over it and all that drains through it."""
         total = np.append(values, 0.0)
-        for jump in self._jumps:
+        for jump in self.jumps:
             total += np.bincount(jump, total)
         return total[:-1]
 
     def max_upstream(self, values: np.ndarray) -> np.ndarray:
         best = np.append(values, -np.inf)
-        for jump in self._jumps:
+        for jump in self.jumps:
             np.maximum.at(best, jump, best.copy())
         return best[:-1]
 
     def max_downstream(self, values: np.ndarray) -> np.ndarray:
         best = np.append(values, -np.inf)
-        for jump in self._jumps:
+        for jump in self.jumps:
             best = np.maximum(best, best[jump])
         return best[:-1]
 
     def first_downstream(self, marked: np.ndarray) -> np.ndarray:
         """The first marked node from each node on, itself included; failing that, its root."""
         found = np.where(marked, np.arange(self.count), self.next)
-        for _ in self._jumps:
+        for _ in self.jumps:
             found = found[found]
         return found
 
@@ -90,3 +91,14 @@ def way_down(parent: np.ndarray, node: int) -> np.ndarray:
     while (node := int(parent[node])) >= 0:
         nodes.append(node)
     return np.array(nodes)
+
+
+def paths_down(parent: np.ndarray, starts: np.ndarray) -> tuple[Ragged, np.ndarray]:
+    """A row for each start: the nodes from it to its root."""
+    rows, nodes = [np.arange(len(starts))], [starts]
+    while (going := parent[nodes[-1]] >= 0).any():
+        rows.append(rows[-1][going])
+        nodes.append(parent[nodes[-1][going]])
+    row = np.concatenate(rows)
+    order = np.argsort(row, kind="stable")
+    return Ragged(np.bincount(row, minlength=len(starts))), np.concatenate(nodes)[order]

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 from shapely.ops import unary_union
 
+from gathernet.algorithms.ground.region import Region
 from gathernet.algorithms.ground.surface import surface_for
-from gathernet.algorithms.ground.surface.region import Region
 from gathernet.algorithms.ground.surface.routing import RoutingSurface
 from gathernet.algorithms.model.terrain import Corridors, CostRaster, Crossings, Terrain, Zones
 from gathernet.algorithms.support.arrays import components

@@ -10,8 +10,8 @@ from shapely.geometry import LineString, Point, Polygon, box
 from gathernet.algorithms import CostModel, Elevation, Hydraulics, Liquid
 from gathernet.algorithms.finish.descent import Refiner
 from gathernet.algorithms.finish.sizing import sized
+from gathernet.algorithms.ground.region import Region
 from gathernet.algorithms.ground.surface import relief_for
-from gathernet.algorithms.ground.surface.region import Region
 from gathernet.algorithms.ground.surface.routing import RoutingSurface
 from gathernet.algorithms.model.choice import Choice
 from gathernet.algorithms.model.instance import Instance

@@ -21,6 +21,8 @@ SAMPLES = 200  # of the heights, along each side of the region
 
 
 class DescentContext:
+    """`spacing` is about how far the roadmap may have left a node from its best place."""
+
     def __init__(self, surface: RoutingSurface, spacing: float) -> None:
         self.surface, self.spacing, self.is_graph = surface, spacing, surface.only
         self.tauten = Tautener(self)
@@ -49,7 +51,8 @@ class DescentContext:
     @cached_property
     def _summit(self) -> float:
         """From samples, with room for a peak between them. What is returned is checked exactly."""
-        heights = self.surface.relief.heights(self.surface.region.mesh(SAMPLES))
+        relief, points = self.surface.relief, self.surface.region.mesh(SAMPLES)
+        heights = relief.heights(points) if relief else np.zeros(1)
         return float(heights.max() + np.ptp(heights) / 10)
 
     def curves(self, layout: Layout) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.layout import Layout
+from ...model.parameters import Parameters
 from ...support.monitor import Monitor
 from ..uncross import is_no_worse, uncross
 from . import bends
@@ -17,14 +18,14 @@ from .forks import reforked
 from .height_limit import clears_hills
 from .multipliers import Multipliers
 from .reconnect import Reconnector
-from .schedule import COARSE, LARGE, MOST_VERTICES, Phase, Work, fewer, radii
+from .schedule import COARSE, LARGE, MOST_VERTICES, Phase, fewer, radii
 from .settle import Settler
 from .step import stepped
 
 # The shares of the cost that are worth another pass or round, early on and at the end.
 ROUGHLY, EXACTLY = 1.5e-3, 1e-5
 MOST_WAITS = 3
-# Where the late terminals times the nodes are more than this, reconnecting is left to the end.
+# Where the terminals over their limit times the nodes are more than this, reconnecting is left to the end.
 MOST_RECONNECTING = 20_000
 
 
@@ -34,12 +35,12 @@ class Descent:
     def __init__(
         self,
         context: DescentContext,
-        work: Work,
+        parameters: Parameters,
         limits: Multipliers,
         reconnect: Reconnector,
         rng: np.random.Generator,
     ) -> None:
-        self._context, self._work, self._limits, self._rng = context, work, limits, rng
+        self._context, self._parameters, self._limits, self._rng = context, parameters, limits, rng
         self._reconnect = reconnect
         self.best: Layout | None = None
 
@@ -83,7 +84,7 @@ class Descent:
 
     def _passes(self, layout: Layout, phase: Phase, monitor: Monitor) -> Layout:
         """The bends that one pass adds may open the way to more."""
-        for _ in range(fewer(self._work.passes, layout)):
+        for _ in range(fewer(self._parameters.descent_passes, layout)):
             if monitor.expired():
                 break
             before, layout = layout, self._met(self._explored(layout, phase, monitor))
@@ -98,7 +99,7 @@ class Descent:
         layout = reforked(layout, limits.shadow_price(layout))
         layout = bends.for_phase(context, layout, limits.shadow_price(layout), phase)
         limits.begin_pass()
-        for radius in radii(phase, self._work, layout):
+        for radius in radii(phase, self._parameters, layout):
             # The radius waits for a path that smaller steps could not bring to its limit.
             for _ in range(0 if monitor.expired() else fewer(MOST_WAITS, layout)):
                 layout = stepped(context, layout, limits.shadow_price(layout), radius, self._rng)
@@ -112,7 +113,7 @@ class Descent:
         return self._context.tauten(layout, self._limits.shadow_price(layout))
 
     def _reconnected(self, layout: Layout, monitor: Monitor) -> Layout:
-        """Take new lines for the late terminals, if these cost less than the multipliers ask."""
+        """Take new lines for the terminals over their limit, if these cost less than the multipliers ask."""
         if layout.pipes or not 0 < layout.over.sum() * len(layout.point) <= MOST_RECONNECTING:
             return layout
         saved = self._reconnect(layout, monitor)
@@ -122,7 +123,10 @@ class Descent:
 
     def _settled(self, layout: Layout, phase: Phase, gain: float, monitor: Monitor) -> Layout:
         """Until a round gains less than the given share."""
-        context, most = self._context, self._work.rounds // (1 if gain == EXACTLY else 2)
+        context, most = (
+            self._context,
+            self._parameters.descent_rounds // (1 if gain == EXACTLY else 2),
+        )
         if context.is_graph:
             return layout
         # The model of a raster holds only nearby.
@@ -134,4 +138,4 @@ class Descent:
 
 
 def _is_too_long(layout: Layout) -> np.ndarray:
-    return layout.over & (layout.excess[0] > 0)
+    return layout.over & (layout.excess_length > 0)

@@ -14,7 +14,7 @@ from ...support.geometry import SAME_SPOT, TINY, norm, same_spots, unit
 def gathered(layout: Layout) -> Layout:
     """One root for all the lines to a sink, or to a tie-in that is paid for."""
     roots = np.flatnonzero(layout.tree.is_root)
-    if not layout.instance.junction_cost:
+    if not layout.instance.counts_lines:
         roots = roots[layout.feet.segment < layout.instance.outlets.sink_count]
     if len(roots) < 2:
         return layout

@@ -2,25 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...model.layout import Layout
 from ...support.geometry import SAME_SPOT, dot, norm, unit
+from ..placement import Freedom
 from .context import DescentContext
 
 STRAIGHT = 1e-7  # radians
-
-
-class Freedom(NamedTuple):
-    """A node moves as its leader does: anywhere, along its rail from `low` to `high`, or not."""
-
-    leader: np.ndarray
-    is_free: np.ndarray
-    rail: np.ndarray  # a direction, or 0
-    low: np.ndarray
-    high: np.ndarray
 
 
 def freedom(
@@ -46,8 +35,8 @@ def freedom(
     segment, roots = layout.feet.segment[~layout.is_loose[roots]], roots[~layout.is_loose[roots]]
     lay(roots, outlets.start[segment], outlets.end[segment])
     pinned[roots] |= rail[roots] == 0
-    # Junctions that are tied together are paid for once, so they stay together.
-    leader = layout.site if layout.instance.junction_cost else np.arange(count)
+    # Where lines are counted, nodes that are tied together stay so.
+    leader = layout.site if layout.instance.counts_lines else np.arange(count)
     moves = (leader == np.arange(count)) & (np.bincount(leader, pinned, count) == 0)
     return Freedom(
         leader, moves & (rail == 0), rail * moves, np.minimum(low, 0), np.maximum(high, 0)

@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString
 from shapely.ops import unary_union
 
+from ...ground.region import Segments
 from ...ground.surface.areas import rings_of
-from ...ground.surface.region import Segments
 from ...ground.surface.routing import RoutingSurface
 from ...model.terrain import simple_parts
 from ...support.arrays import least_per_group, unique_pairs

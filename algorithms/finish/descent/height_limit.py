@@ -17,7 +17,7 @@ class HeightLimit:
     """
 
     def __init__(self, relief: Relief, layout: Layout, pipes: Pipes, caution: float) -> None:
-        self._relief, self._hydraulics, tree = relief, layout.instance.price, layout.tree
+        self._relief, self._hydraulics, tree = relief, layout.instance.hydraulics, layout.tree
         heights = relief.heights(layout.instance.point)
         self._datum, self._rate = float(heights.mean()), pipes.rate * caution
         given = self._hydraulics.potential(layout.instance.pressure, heights - self._datum)

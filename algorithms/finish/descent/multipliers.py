@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...model.layout import Layout
+from ...model.rules import LENGTH
 
 # Beside this many times its price, a line's cost counts for nothing.
 OVERRIDING = 1e9
@@ -17,14 +20,15 @@ class Multipliers:
     The `tight` terminals have no room to spare, and once their paths are short enough they stay so.
     """
 
-    def __init__(self, layout: Layout, given: np.ndarray | None, tight: np.ndarray) -> None:
-        self.tight, self._given = tight, np.zeros(layout.excess.shape)
-        if given is not None:
-            self._given[: len(given)] = given[: len(self._given)]
+    def __init__(self, layout: Layout, given: Mapping[str, np.ndarray], tight: np.ndarray) -> None:
+        self.tight, self._given = tight, given
         self.restart(layout)
 
     def restart(self, layout: Layout) -> None:
-        self._value = self._given[: len(layout.rules)]
+        self._value = np.array(
+            [self._given.get(rule.name, 0.0 * self.tight) for rule in layout.rules]
+        )
+        self._is_length = np.array([rule.name == LENGTH for rule in layout.rules])[:, None]
         factor = layout.weighted_length.sum() / (layout.length.sum() + 1e-9)
         self._least = (
             0.03 * (factor if 0 < factor < np.inf else 1) * layout.price[layout.is_terminal]
@@ -34,7 +38,7 @@ class Multipliers:
         self.begin_pass()
 
     def begin_pass(self) -> None:
-        """Some paths give way only between passes, so the pull may grow just so much in one."""
+        """Some paths give way only between passes, so a multiplier may grow just so much in one."""
         self._most = GROWTH * (self._value + 4 * self._least)
 
     def penalty(self, layout: Layout) -> float:
@@ -47,20 +51,18 @@ class Multipliers:
         self._gain[:] = 0
 
     def held(self, layout: Layout) -> np.ndarray:
-        return self.tight & (layout.excess[0] <= 1e-9 * layout.path[layout.is_terminal])
+        return self.tight & (layout.excess_length <= 1e-9 * layout.terminal_path)
 
     def shadow_price(self, layout: Layout) -> np.ndarray:
-        value = self._value.copy()
-        if self.tight.any():
-            value[0] = np.where(self.held(layout), OVERRIDING * self._least, value[0])
+        value = np.where(self._is_length & self.held(layout), OVERRIDING * self._least, self._value)
         return layout.shadow_price(value) if value.any() else np.zeros(len(layout.point))
 
     def update(self, layout: Layout, radius: float) -> float:
         """Returns how far the worst path is over its limit, or is pulled needlessly short."""
         excess = np.clip(layout.excess, -1e12, 1e12)
-        excess[0, self.held(layout)] = -1e12
+        excess[self._is_length & self.held(layout)] = -1e12
         # Aim a little short, or with many limits binding some would always be over. A path that is
-        # on its way there needs no harder pull, which would drag it off its cheap ground.
+        # on its way there needs no higher price, which would drag it off its cheap ground.
         side = np.sign(excess + radius / 2)
         side[side * (self._excess - excess) > np.maximum(radius / 2, excess / 5)] = 0
         gain = self._gain * np.where(side == self._side, 1.3, 0.6)

@@ -28,16 +28,16 @@ class Reconnector:
     def __call__(self, layout: Layout, monitor: Monitor) -> Layout | None:
         """Within the limits on length, and with no pipes. None if it would break another rule."""
         layout, tried = _rewired(layout, layout.point, layout.parent), 0
-        settled, faults = np.zeros(len(layout.instance), bool), layout.rank[:2]
+        settled, faults = np.zeros(len(layout.instance), bool), layout.violations
         while layout.over.any():
             if monitor.expired() or tried > MOST_NODES_TRIED:
                 layout = _sent_direct(layout, self._direct) if self._direct else layout
                 break
-            terminal = int(layout.excess[0].argmax())
+            terminal = int(layout.excess_length.argmax())
             options = self._options(layout, terminal, with_others=settled.sum() < MOST_CARRIED)
             settled[terminal], tried = True, tried + len(options) * len(layout.point)
             options = [new for new in options if not (new.over & settled).any()]
-            options = [new for new in options if new.cost < np.inf and new.rank[:2] <= faults]
+            options = [new for new in options if new.cost < np.inf and new.violations <= faults]
             if not options:
                 return None
             layout = _pruned(min(options, key=_worth(layout)))
@@ -87,7 +87,7 @@ def _shortcuts(layout: Layout, terminal: int) -> Iterator[Layout]:
     way, is_bend = way_down(layout.parent, terminal)[:-1], layout.is_free & (tree.child_count == 1)
     for node in way[~is_bend[way]]:
         gap, flow = norm(layout.point - layout.point[node]), layout.flow[node]
-        enough = layout.path + gap <= layout.path[node] - layout.excess[0][terminal]
+        enough = layout.path + gap <= layout.path[node] - layout.excess_length[terminal]
         extra = (price(layout.flow + flow) - layout.price) * layout.weighted_length
         extra[way_down(layout.parent, node)] = 0
         onward = tree.sum_downstream(extra) + is_bend * instance.junction_price

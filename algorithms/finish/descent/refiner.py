@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ...ground.surface.routing import RoutingSurface
 from ...model.layout import Layout
 from ...model.problem import Settings
 from ...support.monitor import Monitor
@@ -15,7 +16,7 @@ from .descent import Descent
 from .forks import gathered
 from .multipliers import Multipliers
 from .reconnect import Reconnector
-from .schedule import WORK, radii
+from .schedule import radii
 from .step import stepped
 
 # A terminal with less room than this share of its limit keeps to its shortest route.
@@ -23,46 +24,49 @@ TIGHT = 1e-6
 
 
 class Refiner:
-    """`spacing` is about how far the roadmap may have left a node from its best place."""
+    def __init__(self, context: DescentContext, settings: Settings) -> None:
+        self._context, self._parameters, self._rng = (
+            context,
+            settings.parameters,
+            settings.generator(),
+        )
 
-    def __init__(self, surface: RoutingSurface, spacing: float, settings: Settings) -> None:
-        self._context, self._work = DescentContext(surface, spacing), WORK[settings.effort]
-        self._rng = settings.generator()
-
-    def tauten(self, layout: Layout, shortest: bool = False) -> Layout:
-        """Drop the bends that gain nothing: in cost or, if `shortest`, in length."""
-        tauten = self._context.tauten
-        return tauten.shortest(layout) if shortest else tauten(layout, 0 * layout.price)
+    def _taut(self, layout: Layout) -> Layout:
+        return self._context.tauten(layout, 0 * layout.price)
 
     def bend_only(self, layout: Layout, monitor: Monitor) -> Layout:
         """Improve the routes whatever the rules say, and leave the junctions where they are."""
-        context, layout = self._context, self.tauten(layout)
+        context, layout = self._context, self._taut(layout)
         bends_pay = not context.is_graph and (context.curves(layout) or len(context.guides))
         for phase in context.phases(layout) if bends_pay else ():
             if monitor.expired():
                 break
             layout = bends.for_phase(context, layout, 0 * layout.price, phase)
-            for radius in radii(phase, self._work, layout):
+            for radius in radii(phase, self._parameters, layout):
                 layout = stepped(
                     context, layout, 0 * layout.price, radius, self._rng, only_bends=True
                 )
-            layout = self.tauten(layout)
+            layout = self._taut(layout)
         return layout
 
     def improve(
-        self, layout: Layout, multiplier: np.ndarray | None, direct: Layout | None, monitor: Monitor
+        self,
+        layout: Layout,
+        multipliers: Mapping[str, np.ndarray],
+        direct: Layout | None,
+        monitor: Monitor,
     ) -> Layout | None:
         """None if the rules cannot be met. Where terminals had to be reconnected, it has no pipes.
 
-        `multiplier` is the search's, for each rule and terminal. `direct` has the same spots, each on
+        The multipliers are the search's. `direct` has the same spots, each on
         its shortest route.
         """
         layout = gathered(layout.pruned())
         if not np.isfinite(layout.cost):
             return None
-        limits = Multipliers(layout, multiplier, _tight(layout, direct))
+        limits = Multipliers(layout, multipliers, _tight(layout, direct))
         descent = Descent(
-            self._context, self._work, limits, Reconnector(self._context, direct), self._rng
+            self._context, self._parameters, limits, Reconnector(self._context, direct), self._rng
         )
         descent.run(layout, monitor)
         return descent.best and parted(descent.best)
@@ -72,6 +76,6 @@ def _tight(layout: Layout, direct: Layout | None) -> np.ndarray:
     """The terminals whose limit is their shortest route. A new sink could always come closer."""
     if direct is None:
         return np.zeros(len(layout.instance), bool)
-    shortest = direct.path[direct.is_terminal]
+    shortest = direct.terminal_path
     is_tight = np.abs(layout.instance.limit - shortest) < TIGHT * shortest
     return is_tight & ~layout.is_loose[layout.tree.root[layout.is_terminal]]

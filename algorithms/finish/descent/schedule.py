@@ -1,4 +1,4 @@
-"""How far nodes may move, phase by phase, and how much work each phase gets."""
+"""How far nodes may move, phase by phase."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.layout import Layout
+from ...model.parameters import Parameters
 
 
 class Phase(NamedTuple):
@@ -17,13 +18,6 @@ class Phase(NamedTuple):
     last: float
 
 
-class Work(NamedTuple):
-    steps: int  # in a pass
-    passes: int  # the most in a phase
-    rounds: int  # the most in one settling
-
-
-WORK = {"quick": Work(4, 1, 4), "normal": Work(6, 3, 8), "thorough": Work(16, 5, 16)}
 # The phases that every ground has, in roadmap spacings.
 COARSE = np.array([[1.0, 0.7, 0.2], [0.5, 0.3, 0.06], [0.25, 0.1, 0.015]])
 MOST_VERTICES = 4_000
@@ -44,5 +38,5 @@ def fewer(count: int, layout: Layout, least: int = 1) -> int:
     return max(round(count * min(LARGE / len(layout.point), 1) ** 0.5), least)
 
 
-def radii(phase: Phase, work: Work, layout: Layout) -> np.ndarray:
-    return np.geomspace(phase.first, phase.last, fewer(work.steps, layout, 3))
+def radii(phase: Phase, parameters: Parameters, layout: Layout) -> np.ndarray:
+    return np.geomspace(phase.first, phase.last, fewer(parameters.descent_steps, layout, 3))

@@ -12,11 +12,17 @@ import numpy as np
 from ...model.layout import Layout
 from ...support.geometry import SAME_SPOT, TINY, norm
 from ...support.monitor import Monitor
+from ..merging import merged
+from ..placement import Freedom, Limit, Prices, placed
 from . import bends
 from .context import DescentContext
-from .convex import Prices, placed
 from .freedom import freedom
 from .multipliers import Multipliers
+
+# Paths are aimed this share short of their limit, so that the solver's rounding cannot exceed it.
+MARGIN = 3e-8
+# Some excess is allowed, at this price, since the nodes may not be free enough to remove it all.
+PENALTY = 3_000
 
 
 class Settler:
@@ -56,12 +62,15 @@ class Settler:
         pinned, held = np.isin(layout.point, self._pinned), self._multipliers.held(layout)
         prices = self._prices(layout, radius)
         free = freedom(context, layout, pinned, held)
-        goal, multiplier = placed(layout, free, prices, radius, monitor)
+        if not (free.is_free.any() or free.rail.any()):
+            return layout
+        free, limits = free._replace(radius=radius), _limits(layout, free, radius)
+        goal, _, multiplier = placed(layout.tree, layout.point, free, prices, limits, monitor)
         if not np.isfinite(goal).all():
             return layout
-        moved = self._as_far_as_pays(layout, _merged(layout, layout.moved(goal)).point, prices)
-        if multiplier is not None and not moved.over.any():
-            self._multipliers.adopt(multiplier)
+        moved = self._as_far_as_pays(layout, merged(layout.moved(goal)).point, prices)
+        if not moved.over.any():
+            self._multipliers.adopt(multiplier[:, layout.is_terminal] * layout.mean_rate)
         taut = context.tauten(moved, self._multipliers.shadow_price(moved))
         return moved if (taut.over & ~moved.over).any() else taut
 
@@ -73,7 +82,7 @@ class Settler:
         factor[tied] = np.nan_to_num(surface.factor(point[tied]), posinf=1)
         metre = layout.price * factor * ~tree.is_root
         if not surface.coarse_raster:
-            return Prices(metre, 0 * point, 0 * metre)
+            return Prices(metre, penalty=PENALTY)
 
         def surprise(start: np.ndarray, end: np.ndarray) -> np.ndarray:
             extra = layout.price * surface.weigh(start, end) - metre * norm(end - start)
@@ -86,7 +95,7 @@ class Settler:
             for step in radius * np.array([1, -1, 1j, -1j])
         )
         drag = np.maximum(np.maximum(east + west, north + south) / 2, 0)
-        return Prices(metre, (east - west + 1j * (north - south)) / 2, drag)
+        return Prices(metre, (east - west + 1j * (north - south)) / 2, drag, PENALTY)
 
     def _as_far_as_pays(self, layout: Layout, goal: np.ndarray, prices: Prices) -> Layout:
         """The ends of a line that would meet something dear stay, and are pinned from now on."""
@@ -106,22 +115,22 @@ class Settler:
             self._pinned = np.union1d(self._pinned, point[back])
             back = np.zeros(len(point), bool)
             back[spoilt] = back[onward[spoilt]] = True
-            if layout.instance.junction_cost:
+            if layout.instance.counts_lines:
                 back = np.isin(layout.site, layout.site[back])
             back &= move > 0
             lines = np.flatnonzero((back | back[onward]) & ~layout.tree.is_root)
         return layout.moved(goal)
 
 
-def _merged(before: Layout, layout: Layout) -> Layout:
-    """Tie together the nodes that all but coincide, unless that takes a path over its limit."""
-    tree, stays = layout.tree, (layout.point == before.point) & ~layout.is_free
-    stays |= tree.is_root & ~layout.is_loose
-    for share in (1e-8, 1e-6):
-        group = tree.first_downstream(layout.length > share * layout.instance.reach)
-        place = layout.point.copy()
-        place[group[stays]] = layout.point[stays]
-        merged = layout.moved(np.where(stays, layout.point, place[group]))
-        spoilt = np.isin(group, group[layout.downstream_of(merged.over & ~layout.over)])
-        layout = layout.moved(np.where(spoilt, layout.point, merged.point))
-    return layout
+def _limits(layout: Layout, free: Freedom, radius: float) -> list[Limit]:
+    """On the paths that moves within the radius could take to their allowance."""
+    moves = (free.is_free | (free.rail != 0))[free.leader]
+    reach = 2 * radius * layout.tree.sum_downstream(moves * 1.0)[layout.is_terminal]
+    is_watched, used = (layout.excess > -reach) & (reach > 0) & (layout.used > 0), layout.used
+    # A path that already keeps within the margin is left to it.
+    room = layout.allowance - used
+    room = np.where(layout.over | (room > 2 * MARGIN * used), room - MARGIN * used, 0)
+    rooms = np.where(is_watched, room, np.inf)
+    return [
+        Limit(rule.rate, layout.per_node(row, np.inf)) for rule, row in zip(layout.rules, rooms)
+    ]

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.layout import Layout
-from ...support.geometry import SAME_SPOT, norm
 from ...support.tree_choice import best_choice
-from ...support.trees import Tree
 from .context import DescentContext
 from .guides import BANK_WIDTH
 from .line_values import LineValues
@@ -28,8 +26,8 @@ def stepped(
     table = places.compact(only_bends)
     lines = _Lines(layout, table, context.line_values(layout, shadow_price), places.at_corner)
     cost = lines.cost + _own_costs(context, layout, table, shadow_price, radius)[:, :, None]
-    if layout.instance.junction_cost:
-        cost += layout.instance.junction_price * _is_paid(layout, table, places.child)
+    for term in layout.terms:
+        cost += term.place_costs(layout, table, places.child)
     for _ in range(MOST_RETRIES):
         choice = best_choice(layout.tree, cost)
         moved = layout.moved(table[np.arange(len(choice)), choice])
@@ -104,20 +102,6 @@ def _own_costs(
         base = layout.instance.outlets.under(table[offered]).base
         cost[offered] += shadow_price[np.nonzero(offered)[0]] * base
     return cost
-
-
-def _is_paid(layout: Layout, table: np.ndarray, child: np.ndarray) -> np.ndarray:
-    """The lowest of the nodes that are tied together pays, unless one is a terminal or a sink."""
-    tree, outlets, point = layout.tree, layout.instance.outlets, layout.point
-    tied = Tree(np.where(layout.length <= SAME_SPOT, layout.parent, -1))
-    terminal = np.where(tied.sum_upstream(layout.is_terminal) > 0, point, np.nan)[:, None]
-    is_free = (norm(table - terminal) <= SAME_SPOT) | (norm(table - terminal[child]) <= SAME_SPOT)
-    at_root = ~np.isnan(table) & tree.is_root[:, None]
-    is_free[at_root] |= outlets.sink_distance(table[at_root]) <= SAME_SPOT
-    is_bend = layout.is_free & (tree.child_count == 1)
-    is_free[is_bend | layout.is_terminal | layout.is_loose] = True
-    apart = ~(norm(table[:, :, None] - table[tree.next][:, None]) <= SAME_SPOT)
-    return ~is_free[:, :, None] & (apart | (is_bend[tree.next] | tree.is_root)[:, None, None])
 
 
 def _crowding(before: Layout, after: Layout) -> np.ndarray:

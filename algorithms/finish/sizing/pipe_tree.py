@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ground.relief import Profile, Relief
 from ...model.hydraulics import Hydraulics
 from ...model.layout import Layout
 from ...model.outlets import Foot, Outlets
+from ...model.surface import Profile, Topography
 from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT, norm
 from ...support.trees import Tree
@@ -55,7 +55,7 @@ class PipeTree:
         nodes: Nodes,
         outlets: Outlets,
         feet: Foot,
-        relief: Relief | None,
+        relief: Topography | None,
     ) -> None:
         self.hydraulics, self.relief = hydraulics, relief
         given = len(nodes.point)
@@ -89,7 +89,9 @@ class PipeTree:
         diameter_mm = np.broadcast_to(diameter_mm, layout.point.shape)
         inflow = layout.per_node(instance.flow)
         nodes = Nodes(layout.point, layout.parent, inflow, diameter_mm, layout.is_terminal)
-        return cls(instance.price, nodes, instance.outlets, layout.feet, instance.surface.relief)
+        return cls(
+            instance.hydraulics, nodes, instance.outlets, layout.feet, instance.surface.relief
+        )
 
     def _sample(self) -> None:
         lines = self.start, self.end

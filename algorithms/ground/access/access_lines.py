@@ -100,12 +100,12 @@ class AccessLines(CostSurface):
         )
 
     def outer(self, inner: Layout, instance: Instance) -> Layout:
-        """A layout of the inner terminals, or of some of them, with the access lines put back and no pipes."""
+        """A layout of the inner terminals, or of some of them, with the access lines put back."""
         outlets = inner.instance.outlets
-        instance = replace(instance, surface=self).only(
-            np.isin(instance.number, inner.instance.number)
-        )
+        instance = replace(instance, surface=self).like(inner.instance)
         instance = instance.with_new_sinks(outlets.start[outlets.movable])
+        if self._closed is None:
+            return replace(inner, instance=instance)
         count, site = len(instance), inner.site
         point = [*instance.point, *inner.point]
         parent = [
@@ -116,7 +116,7 @@ class AccessLines(CostSurface):
         slight = self._add_sinks_lines(inner, point, parent)
         whole = Layout(instance, np.array(point, complex), np.array(parent, np.intp))
         whole = side_by_side(whole.pruned(), np.isin(np.arange(len(point)), slight)[whole.flow > 0])
-        if self._closed is None or not instance.junction_cost:
+        if not instance.junction_cost:
             return whole
         # Routing took the open ends for sources and sinks, where lines meet for nothing.
         barriers, nowhere = self.surface.barriers, np.zeros(len(whole.point), bool)

@@ -14,7 +14,7 @@ from ...support.arrays import least_per_group
 from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, fermat_point, norm
 from ...support.monitor import Monitor
 from ...support.trees import Tree
-from ..surface.region import Segments
+from ..region import Segments
 from ..surface.routing import RoutingSurface
 from .forest import AccessForest
 

@@ -12,8 +12,8 @@ from ...model.instance import Instance
 from ...support.errors import UnreachableError, listing
 from ...support.geometry import as_xy, closest_on_segment, norm, subdivide
 from ...support.monitor import Monitor
+from ..region import Region, Segments
 from ..surface.areas import far_layers
-from ..surface.region import Region, Segments
 from ..surface.routing import RoutingSurface
 from .exits import nearest_exits, shared_exits
 from .forest import AccessForest

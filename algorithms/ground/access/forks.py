@@ -21,7 +21,7 @@ def sparing_junctions(layout: Layout, is_barred: np.ndarray) -> Layout:
 
     No line goes from open ground to a node that `is_barred`, just to spare a junction.
     """
-    if not (layout.instance.junction_cost and layout.paid_junctions):
+    if not layout.instance.junction_cost:
         return layout
     forks = _Forks(layout, is_barred)
     for node in np.argsort(-layout.tree.depth, kind="stable").tolist():
@@ -41,7 +41,7 @@ class _Forks:
         self._children: list[list[int]] = [[] for _ in self.parent]
         for node in np.flatnonzero(~tree.is_root).tolist():
             self._children[self.parent[node]].append(node)
-        self._slack = layout.per_node(-layout.excess[0], np.inf)
+        self._slack = layout.per_node(-layout.excess_length, np.inf)
         self._toll = layout.instance.surface.tolls(layout.point, layout.parent)[1]
         self._run = np.where(self._is_stop[tree.next], -1, layout.parent)
 

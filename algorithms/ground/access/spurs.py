@@ -11,8 +11,8 @@ from ...support.arrays import Ragged, components, least_per_group
 from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, norm, subdivide
 from ...support.graphs import ways_home
 from ...support.trees import way_down
+from ..region import Segments
 from ..surface.corridors import CorridorGraph
-from ..surface.region import Segments
 from ..surface.routing import RoutingSurface
 
 # A sink passes over its nearest corridor only if that cuts the length of all spurs to this share.

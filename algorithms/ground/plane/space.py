@@ -7,6 +7,7 @@ import numpy as np
 from ...model.instance import Instance
 from ...model.outlets import Foot
 from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
+from ..relief import CoarseRelief
 from ..space import PlacedTrees, Rates, Span
 from .manifolds import form_manifolds
 from .springs import balance, springs
@@ -15,66 +16,65 @@ FEET_ALONG_LINES = 300
 
 
 class PlaneSpace:
-    def __init__(self, instance: Instance) -> None:
-        self.outlets, self._junction = instance.outlets, instance.junction_price
-        self._has_manifolds = 0 < instance.junction_cost < np.inf
-        self._relief = instance.surface.relief
-        self.places = _apart(instance.point) if self._junction else instance.point
+    def __init__(self, instance: Instance, relief: CoarseRelief | None) -> None:
+        self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
+        self._has_manifolds = instance.counts_lines and instance.junction_cost < np.inf
+        self._relief = relief
+        self.places = _apart(instance.point) if self._counts_lines else instance.point
         self.feet = self.outlets.along(FEET_ALONG_LINES)
 
     def points(self, places: np.ndarray) -> np.ndarray:
         return places
 
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
-        return np.where(share > 0.5, b, a) if self._junction else a + (b - a) * share
+        return np.where(share > 0.5, b, a) if self._counts_lines else a + (b - a) * share
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         length = norm(a - b)
-        toll = self._junction * (length > SAME_SPOT) if self._junction else 0.0
-        return Span(length, length, toll, self._relief.crest(a, b) if self._relief else 0.0)
+        return Span(length, length, 0.0, self._relief.crest(a, b) if self._relief else 0.0)
 
-    def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        (a, b, c), (wa, wb, wc) = places, weights
-        return fermat_point(a, b, c, wa, wb, wc, self._junction)
+    def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
+        (a, b, c), (wa, wb, wc) = places, (one.weight for one in rates)
+        fees = [one.per_line for one in rates] if self._counts_lines else None
+        return fermat_point(a, b, c, wa, wb, wc, fees)
 
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
-        return self.outlets.best(places, rates.shadow_price / (rates.price + rates.shadow_price))
+        return self.outlets.best(places, rates.per_metre / rates.weight)
 
     def shortest(self, places: np.ndarray) -> np.ndarray:
         return self.outlets.sink_distance(places)
 
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
-        place = balance(trees, springs(trees), bool(self._junction))
+        place = balance(trees, springs(trees), self._counts_lines)
         if last:
             self._snap(trees, place)
             if self._has_manifolds:
-                form_manifolds(trees, place, self._junction)
+                form_manifolds(trees, place)
         return place
 
     def _snap(self, trees: PlacedTrees, place: np.ndarray) -> None:
         """Put each junction at the exact best place for its neighbours, which springs only near."""
-        shape, weight = trees.shape, trees.rates.price + trees.rates.shadow_price
+        tree, weight = trees.tree, trees.rates.weight
         # The best place for a loose end leaps from side to side as the rules' pull changes.
-        movable = shape.is_junction & ~(trees.is_loose & (trees.rates.shadow_price > 0))
+        movable = tree.is_junction & ~(trees.is_loose & (trees.rates.per_metre > 0))
         for parity in (0, 1):
-            node = np.flatnonzero(movable & (shape.depth & 1 == parity))
-            first, loose = shape.first_child[node], trees.is_loose[node]
-            second, onward = shape.sibling[first], shape.parent[node]
+            node = np.flatnonzero(movable & (tree.depth & 1 == parity))
+            first, loose = tree.first_child[node], trees.is_loose[node]
+            second, onward = tree.sibling[first], tree.parent[node]
             if loose.any():
                 onward = np.where(
                     loose, np.where(weight[first] > weight[second], first, second), onward
                 )
-            ends = first, second, onward
-            place[node] = self.meet(
-                tuple(place[end] for end in ends), (weight[first], weight[second], weight[node])
-            )
+            ends = tuple(place[end] for end in (first, second, onward))
+            rates = tuple(trees.rates.take(edge) for edge in (first, second, node))
+            place[node] = self.meet(ends, rates)
 
     def seam_cost(
         self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray
     ) -> np.ndarray:
         shift = two.place[b] - one.place[a]
         cost = dot(self._tension(one)[a] + self._tension(two)[b], shift) / 2
-        if self._junction:
+        if self._counts_lines:
             # A junction that shares its site cannot move without making another.
             cost[(shift != 0) & (_shares_site(one)[a] | _shares_site(two)[b])] = np.nan
         return cost
@@ -82,18 +82,18 @@ class PlaneSpace:
     def _tension(self, trees: PlacedTrees) -> np.ndarray:
         """The force along each edge, which the springs give even for edges of no length."""
         spring = springs(trees)
-        place = balance(trees, spring, bool(self._junction))
-        return spring * (place[trees.shape.next] - place)
+        place = balance(trees, spring, self._counts_lines)
+        return spring * (place[trees.tree.next] - place)
 
 
 def _shares_site(trees: PlacedTrees) -> np.ndarray:
     shares = trees.span.length <= SAME_SPOT
-    shares[trees.shape.next[shares]] = True
+    shares[trees.tree.next[shares]] = True
     return shares
 
 
 def _apart(points: np.ndarray) -> np.ndarray:
-    """A hair between terminals that coincide, so that each still has a line to pay its toll on."""
+    """A hair between terminals that coincide, so that each still has a line."""
     first = same_spots(points)
     order = np.argsort(first, kind="stable")
     rank = np.empty(len(points))

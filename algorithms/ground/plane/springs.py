@@ -17,10 +17,10 @@ SWEEPS = 3
 
 def springs(trees: PlacedTrees) -> np.ndarray:
     """Each edge's spring pulls with the edge's weight at its present length."""
-    shape, length = trees.shape, trees.span.length
-    around = length + length[shape.sibling] + length[shape.next]
+    tree, length = trees.tree, trees.span.length
+    around = length + length[tree.sibling] + length[tree.next]
     soft = np.maximum(length, SOFTENING * around) + (1e-7 * length.mean() + 1e-12)
-    return (trees.rates.price + trees.rates.shadow_price) / soft * ~trees.is_loose
+    return trees.rates.weight / soft * ~trees.is_loose
 
 
 def balance(trees: PlacedTrees, spring: np.ndarray, keep_ties: bool) -> np.ndarray:
@@ -29,18 +29,18 @@ def balance(trees: PlacedTrees, spring: np.ndarray, keep_ties: bool) -> np.ndarr
     Junctions in preorder form chains along their larger children, and each chain is a tridiagonal
     system. The few links between chains lag a sweep behind.
     """
-    shape, place = trees.shape, trees.place.copy()
-    is_free = shape.is_junction
+    tree, place = trees.tree, trees.place.copy()
+    is_free = tree.is_junction
     if keep_ties:
         tied = (trees.span.length <= SAME_SPOT) & ~trees.is_loose
-        site = shape.first_downstream(~tied)
-        is_free = is_free & (np.bincount(site, ~is_free, shape.count) == 0)[site]
+        site = tree.first_downstream(~tied)
+        is_free = is_free & (np.bincount(site, ~is_free, tree.count) == 0)[site]
         spring = np.where(tied, TIED * spring, spring)
-    free = shape.order[is_free[shape.order]]
+    free = tree.order[is_free[tree.order]]
     if len(free) < 2:
         return place
-    heavy = shape.order[shape.rank[free] + 1]
-    light, onward = shape.sibling[heavy], shape.parent[free]
+    heavy = tree.order[tree.rank[free] + 1]
+    light, onward = tree.sibling[heavy], tree.parent[free]
     chained = is_free[heavy]
     to_heavy, to_light, to_onward = spring[heavy], spring[light], spring[free]
     diagonal, beside, _ = dpttrf(to_heavy + to_light + to_onward, -(to_heavy * chained)[:-1])

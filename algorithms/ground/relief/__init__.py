@@ -1,5 +1,6 @@
 """The height of the ground under points and lines."""
 
-from .relief import Profile, Relief
+from .coarse import CoarseRelief, EvenSlopes
+from .relief import Relief
 
-__all__ = ["Profile", "Relief"]
+__all__ = ["CoarseRelief", "EvenSlopes", "Relief"]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from ...model.surface import Profile
 from ...model.terrain.elevation import Elevation
 from ...support.arrays import Ragged, batches
 from ...support.frame import EARTH_RADIUS
@@ -16,19 +16,6 @@ from .window import Window, uncovered
 
 MARGIN = 0.15  # of the field's diagonal
 LINES_PER_BATCH = 10_000
-
-
-class Profile(NamedTuple):
-    """A row of samples for each line, from its start to its end. Between them, ground is even."""
-
-    rows: Ragged
-    along: np.ndarray  # metres on the map from the line's start
-    height: np.ndarray
-
-    @classmethod
-    def level(cls, start: np.ndarray, end: np.ndarray) -> Profile:
-        along = np.outer(norm(end - start), [0, 1]).ravel()
-        return cls(Ragged(np.full(len(start), 2, np.intp)), along, np.zeros(len(along)))
 
 
 class Relief:

@@ -15,8 +15,8 @@ from ...support.arrays import least_per_group
 from ...support.geometry import as_xy, norm
 from ...support.graphs import TOUCH
 from ...support.monitor import Monitor
+from ..region import Region
 from ..surface.coarse_raster import CoarseRaster
-from ..surface.region import Region
 from .links import Ways
 from .paths import Catchments
 

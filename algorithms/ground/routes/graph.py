@@ -12,8 +12,8 @@ from ...support.arrays import Ragged, batches
 from ...support.geometry import norm
 from ...support.graphs import TOUCH
 from ...support.monitor import Monitor
+from ...support.trees import paths_down
 from .links import Links, Ways
-from .paths import traced
 
 NODES_PER_BATCH = 200_000
 # A search for a route goes this many times as far as its ends seem apart, and again if need be.
@@ -94,7 +94,7 @@ class RouteGraph:
     def _followed(self, onward: np.ndarray, starts: np.ndarray) -> Ways:
         """Rows of nodes in place of points."""
         offset = len(self.point) * np.arange(len(onward))[:, None]
-        rows, nodes = traced(np.where(onward < 0, -1, onward + offset).ravel(), starts)
+        rows, nodes = paths_down(np.where(onward < 0, -1, onward + offset).ravel(), starts)
         return Ways(rows.counts, nodes % len(self.point))
 
     def ways(self, rows: Ragged, nodes: np.ndarray) -> Ways:

@@ -20,7 +20,7 @@ class Landmarks:
         self._sites = evenly(point, count)
         span = table.span(np.arange(len(point))[:, None], self._sites)
         self._weighted = span.weighted.astype(np.float32)
-        self._toll = span.toll.astype(np.float32) if np.ndim(span.toll) else None
+        self._toll = np.asarray(span.toll, np.float32) if np.ndim(span.toll) else None
 
     @classmethod
     def among(cls, table: RouteTable, point: np.ndarray, instance: int) -> Landmarks | None:

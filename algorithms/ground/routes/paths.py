@@ -1,4 +1,4 @@
-"""Reading shortest-path trees, and making a coarse graph of a fine one."""
+"""Making a coarse graph of a fine one."""
 
 from __future__ import annotations
 
@@ -6,19 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ...support.arrays import Ragged
-from ...support.trees import Tree, way_down
-
-
-def traced(onward: np.ndarray, starts: np.ndarray) -> tuple[Ragged, np.ndarray]:
-    """A row for each start: the nodes from it to where `onward` is negative."""
-    rows, nodes = [np.arange(len(starts))], [starts]
-    while (going := onward[nodes[-1]] >= 0).any():
-        rows.append(rows[-1][going])
-        nodes.append(onward[nodes[-1][going]])
-    row = np.concatenate(rows)
-    order = np.argsort(row, kind="stable")
-    return Ragged(np.bincount(row, minlength=len(starts))), np.concatenate(nodes)[order]
+from ...support.trees import Tree, paths_down, way_down
 
 
 class Catchments:
@@ -48,7 +36,7 @@ class Catchments:
 
     def paths(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Through each edge, from seed to seed: how many nodes, and then all of them."""
-        rows, nodes = traced(self._onward, np.column_stack([a, b]).ravel())
+        rows, nodes = paths_down(self._onward, np.column_stack([a, b]).ravel())
         back = rows.spread(rows.starts + rows.counts - 1) - rows.steps()
         order = np.where(rows.rows() % 2 == 0, back, np.arange(rows.total))
         return rows.counts.reshape(-1, 2).sum(axis=1), nodes[order]

@@ -10,9 +10,9 @@ from ...model.instance import Instance
 from ...support.arrays import unique_pairs
 from ...support.geometry import norm, subdivide, unit
 from ...support.monitor import Monitor
+from ..region import Region, Segments
 from ..relief import Relief
 from ..surface.corridors import CorridorGraph
-from ..surface.region import Region, Segments
 from ..surface.routing import RoutingSurface
 from .cells import Cells
 from .links import Ways

@@ -13,8 +13,8 @@ from ...support.arrays import Ragged, components
 from ...support.graphs import ways_home
 from ...support.monitor import Monitor
 from ...support.trees import Tree
+from ..relief import CoarseRelief
 from ..surface.routing import RoutingSurface
-from .coarse_relief import CoarseRelief
 from .graph import RouteGraph
 from .links import Links, Ways
 from .plan import plan

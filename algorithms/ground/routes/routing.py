@@ -11,14 +11,14 @@ from ...model.instance import Instance
 from ...model.layout import Layout
 from ...support.geometry import as_xy
 from ...support.monitor import Monitor
+from ...support.trees import paths_down
 from .metrics import USUAL, toll_metrics
-from .paths import traced
 from .roadmap import Roadmap, RouteMetric
 
 
 def shortest_routes(roadmap: Roadmap, instance: Instance) -> Layout:
     """A line of its own for each terminal, along its shortest path. Each must have one."""
-    ways = roadmap.by_length.ways(*traced(roadmap.home[1], roadmap.node(instance.point)))
+    ways = roadmap.by_length.ways(*paths_down(roadmap.home[1], roadmap.node(instance.point)))
     return Layout.star(instance, ways.end).bent(dict(enumerate(ways.bends())))
 
 
@@ -38,7 +38,7 @@ def routed(
     if len(lost):
         if np.isinf(roadmap.home[0][node[lost]]).any():
             return None
-        ways = roadmap.by_length.ways(*traced(roadmap.home[1], node[lost]))
+        ways = roadmap.by_length.ways(*paths_down(roadmap.home[1], node[lost]))
         bends.update(zip(lost.tolist(), ways.bends()))
     is_line, kind = tree.length > 0, np.broadcast_to(kind, len(node))
     is_line[lost] = False
@@ -78,18 +78,6 @@ def rerouted(
     if layout is None or not np.array_equal(layout.point[: len(point)], point):
         return layout
     return _moved_back(layout, np.flatnonzero(planar.is_free & ~is_tied), planar.point)
-
-
-def detours(
-    roadmap: Roadmap, layout: Layout, lines: np.ndarray, ceiling: np.ndarray, monitor: Monitor
-) -> dict[int, np.ndarray]:
-    """Bends that keep these lines below their ceilings where they can. All ground must be open."""
-    ends = layout.point[lines], layout.point[layout.parent[lines]]
-    a, b = (roadmap.node(_snapped(end, roadmap.point))[:, None] for end in ends)
-    return {
-        line: roadmap.graph(RouteMetric(ceiling=height)).routes(one, two, monitor).point
-        for line, height, one, two in zip(lines.tolist(), ceiling, a, b)
-    }
 
 
 def _snapped(points: np.ndarray, onto: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from ...support.arrays import batches
 from ...support.geometry import norm, unit
 from ...support.monitor import Monitor
-from ..surface.region import Corners
+from ..region import Corners
 from ..surface.routing import RoutingSurface
 
 MOST_CORNERS = 12_000

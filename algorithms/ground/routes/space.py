@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 
 from ...model.instance import Instance
 from ...model.outlets import Foot
-from ...support.arrays import batches
-from ...support.geometry import as_xy, fermat_point
+from ...support.arrays import batches, is_zero
+from ...support.geometry import SAME_SPOT, as_xy, fermat_point
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..space import PlacedTrees, Rates, Span
@@ -33,7 +33,7 @@ class SiteSpace:
     ) -> None:
         roadmap, self.route_tables, self.tables = route_tables.roadmap, route_tables, tables
         self._rng = np.random.default_rng(0)
-        self.outlets, self._junction_price = instance.outlets, instance.junction_price
+        self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
         self.feet = roadmap.feet._replace(point=route_tables.places(roadmap.feet.point))
         self.places, self._site = self._named(route_tables.places(instance.point))
         self.point = roadmap.point[route_tables.sites[self._site]]
@@ -47,13 +47,13 @@ class SiteSpace:
         self._feet = self._likely_feet(roadmap.typical_factor, instance)[self._site]
 
     def _named(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The terminals' places, and each place's site. Every terminal needs a line to pay a toll on."""
+        """The terminals' places, and each place's site. Where lines count, each needs one."""
         count, is_second = (
             len(self.route_tables.sites),
-            np.full(len(sites), self._junction_price > 0),
+            np.full(len(sites), self._counts_lines),
         )
         is_second[np.unique(sites, return_index=True)[1]] = False
-        is_second |= np.isin(sites, self.feet.point) & (self._junction_price > 0)
+        is_second |= np.isin(sites, self.feet.point) & self._counts_lines
         places = np.where(is_second, count + np.cumsum(is_second) - 1, sites)
         return places, np.append(np.arange(count), sites[is_second])
 
@@ -90,47 +90,48 @@ class SiteSpace:
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         span = self._best(a, b, rates)[0]
-        if not self._junction_price:
+        if not self._counts_lines:
             return span
-        return span._replace(toll=span.toll + self._junction_price * (a != b))
+        return span._replace(length=np.maximum(span.length, 3 * SAME_SPOT * (a != b)))
 
     def _best(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> tuple[Span, np.ndarray]:
         a, b = self._sites(a, b)
-        span = self.tables[0].span(a, b)
-        shape = span.length.shape
+        best = self.tables[0].span(a, b)
+        shape = best.length.shape
         kind = np.zeros(shape, np.int8)
         if len(self.tables) == 1:
-            return span, kind
-        a, b = (np.broadcast_to(end, shape).ravel() for end in (a, b))
-        rates = Rates(*(r if r is None else np.broadcast_to(r, shape).ravel() for r in rates))
-        best = Span(*(column.ravel() if np.ndim(column) else column for column in span))
+            return best, kind
+        a, b = np.broadcast_to(a, shape), np.broadcast_to(b, shape)
+        rates = Rates(*(np.broadcast_to(one, shape) if np.ndim(one) else one for one in rates))
         least, is_line = rates.value(best), a != b
         for index, table in enumerate(self.tables[1:], 1):
-            lines = np.flatnonzero(is_line & self._may_suit(table.metric, rates, best))
+            lines = np.nonzero(is_line & self._may_suit(table.metric, rates, best))
+            if not len(lines[0]):
+                continue
             other = table.span(a[lines], b[lines])
             value = rates.take(lines).value(other)
             wins = value < least[lines]
-            lines = lines[wins]
-            least[lines], kind.ravel()[lines] = value[wins], index
-            for column, figures in zip(best, other):
-                if np.ndim(column):
-                    column[lines] = figures[wins]
-        span = Span(*(column.reshape(shape) if np.ndim(column) else column for column in best))
-        return span, kind
+            won = tuple(axis[wins] for axis in lines)
+            least[won], kind[won] = value[wins], index
+            for column, figures in zip(best, other.take(wins)):
+                if isinstance(column, np.ndarray):
+                    column[won] = figures
+        return best, kind
 
     def _may_suit(self, metric: RouteMetric, rates: Rates, best: Span) -> np.ndarray:
         """Most lines need not look in most tables."""
         if np.isfinite(metric.ceiling):
-            return best.crest > (np.inf if rates.lift is None else rates.ceiling)
+            return best.crest > (np.inf if is_zero(rates.per_climb) else rates.ceiling)
         if metric.length_weight:
-            return rates.shadow_price > LENGTH_SHARE * metric.length_weight * rates.price
-        return (rates.price + rates.shadow_price) * metric.toll_weight > TOLL_SHARE
+            return rates.per_metre > LENGTH_SHARE * metric.length_weight * rates.price
+        return rates.weight * metric.toll_weight > TOLL_SHARE
 
     def _value(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
         return rates.value(self.span(a, b, rates))
 
-    def meet(self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...]) -> np.ndarray:
-        """Go downhill from a guess or from an end. At an end, a junction is free."""
+    def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
+        """Go downhill from a guess or from an end. At an end, there is one line fewer."""
+        weights = tuple(one.weight for one in rates)
         planar = fermat_point(*(self.point[place] for place in places), *weights)
         guesses = [self._index.query(as_xy(planar))[1]]
         if self._landmarks:
@@ -140,16 +141,17 @@ class SiteSpace:
         best, going = options[np.arange(len(planar)), cost.argmin(axis=1)], np.arange(len(planar))
         least = cost.min(axis=1)
         for _ in range(3):
-            ends, pulls = (tuple(one[going] for one in three) for three in (places, weights))
+            ends, near_weights = (tuple(one[going] for one in three) for three in (places, weights))
             options = self._near[best[going]]
-            tried = self._meeting_costs(ends, pulls, options)
+            tried = self._meeting_costs(ends, near_weights, options)
             step, rows = tried.argmin(axis=1), np.arange(len(going))
             best[going], least[going] = options[rows, step], tried[rows, step]
             going = going[step > 0]
-        if not self._junction_price:
+        if not self._counts_lines:
             return best
         options, cost = np.column_stack([first, best]), np.column_stack([cost, least])
-        cost += self._junction_price * sum(options != place[:, None] for place in places)
+        for place, one in zip(places, rates):
+            cost += one.take(np.s_[:, None]).per_line * (options != place[:, None])
         return options[np.arange(len(planar)), cost.argmin(axis=1)]
 
     def _meeting_costs(
@@ -162,8 +164,8 @@ class SiteSpace:
     def outlet(self, places: np.ndarray, rates: Rates) -> Foot:
         near, rates = self._feet[places], rates.take(np.s_[:, None])
         value = self._value(places[:, None], self.feet.point[near], rates)
-        value += rates.shadow_price * self.feet.base[near]
-        value += self._junction_price * (self.feet.segment[near] >= self.outlets.sink_count)
+        value += rates.per_metre * self.feet.base[near]
+        value += rates.per_line * (self.feet.segment[near] >= self.outlets.sink_count)
         best = near[np.arange(len(places)), value.argmin(axis=1)]
         return Foot(*(column[best] for column in self.feet))
 
@@ -172,33 +174,33 @@ class SiteSpace:
 
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         """Offer each junction a few places, and take the best combination."""
-        shape, place = trees.shape, trees.place.copy()
-        if not last or not shape.is_junction.any():
+        tree, place = trees.tree, trees.place.copy()
+        if not last or not tree.is_junction.any():
             return place
-        options, is_source = self._options(trees), shape.first_child < 0
+        options, is_source = self._options(trees), tree.first_child < 0
         rates, count = trees.rates.take(np.s_[:, None, None]), options.shape[1]
         cost, row = np.zeros(((~is_source).sum(), count, count)), np.cumsum(~is_source) - 1
-        lines = np.flatnonzero(shape.is_junction & ~trees.is_loose)
-        ends = options[lines, :, None], options[shape.next[lines], None]
+        lines = np.flatnonzero(tree.is_junction & ~trees.is_loose)
+        ends = options[lines, :, None], options[tree.next[lines], None]
         cost[row[lines]] = self._value(*ends, rates.take(lines))
         # A source has one place, so its line is charged to its junction, one child at a time.
-        for child in (shape.first_child, shape.sibling[shape.first_child]):
-            nodes = np.flatnonzero(shape.is_junction & is_source[child])
+        for child in (tree.first_child, tree.sibling[tree.first_child]):
+            nodes = np.flatnonzero(tree.is_junction & is_source[child])
             ends = place[child[nodes], None, None], options[nodes, :, None]
             cost[row[nodes]] += self._value(*ends, rates.take(child[nodes]))
-        inner = Tree(np.where(shape.is_root, -1, row[shape.next])[~is_source])
+        inner = Tree(np.where(tree.is_root, -1, row[tree.next])[~is_source])
         place[~is_source] = options[~is_source, best_choice(inner, cost)]
         return place
 
     def _options(self, trees: PlacedTrees) -> np.ndarray:
         """Its own, a neighbour's in the tree, or one nearby. Those on one site get the same."""
-        shape, place = trees.shape, trees.place
-        child = shape.first_child
-        child = shape.sibling[child] if self._rng.random() < 0.5 else child
+        tree, place = trees.tree, trees.place
+        child = tree.first_child
+        child = tree.sibling[child] if self._rng.random() < 0.5 else child
         strides = self._rng.integers([1, 3], [3, len(STRIDES)])
-        others = place[shape.next], place[child], self._near[place[:, None], strides]
+        others = place[tree.next], place[child], self._near[place[:, None], strides]
         return np.where(
-            shape.is_junction[:, None], np.column_stack([place, *others]), place[:, None]
+            tree.is_junction[:, None], np.column_stack([place, *others]), place[:, None]
         )
 
     def seam_cost(

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,11 +13,11 @@ from ...model.terrain import Terrain
 from ...support.errors import UnreachableError, listing
 from ...support.monitor import Monitor
 from ..access.access_lines import AccessLines
-from ..relief import Relief
-from ..surface.region import Region
+from ..region import Region
+from ..relief import CoarseRelief, Relief
 from ..surface.routing import RoutingSurface
-from .coarse_relief import CoarseRelief
 from .roadmap import Roadmap
+from .tables import RouteTables
 
 # Routes are sought this far round the field, in diagonals of it; farther if need be.
 MARGINS = (0.55, 2, 8, 32, 128)
@@ -37,14 +39,35 @@ class Survey:
         self._instance, self._footed = instance, ~self.access.stuck
         self.inner = self.access.inner(instance.only(self._footed))
         self.shortest, self._piece = np.full(len(instance), np.inf), np.full(len(instance), -1)
+        self._monitor, self._route_tables = monitor, dict[float, RouteTables]()
+        self.sees_sinks = self._sees_sinks()
+        if self.sees_sinks:
+            self.shortest[self._footed] = self.inner.outlets.sink_distance(self.inner.point)
+        else:
+            nodes = self.roadmap.node(self.inner.point)
+            self.shortest[self._footed] = self.roadmap.home[0][nodes]
+            self._piece[self._footed] = self.roadmap.piece[nodes]
+
+    def _sees_sinks(self) -> bool:
+        """Whether every shortest route is a straight line, so that the roadmap can wait."""
+        outlets, point = self.inner.outlets, self.inner.point
+        if self.surface.only or not outlets.sink_count or outlets.base[: outlets.sink_count].any():
+            return False
+        return bool(np.isfinite(self.surface.weigh(point, outlets.nearest_sink(point).point)).all())
+
+    @cached_property
+    def roadmap(self) -> Roadmap:
         # If no terminal has a footing, the sinks alone make a roadmap that nothing uses.
-        mapped = self.inner if len(self.inner) else self.access.inner(instance)
-        self.roadmap = Roadmap.over(
-            surface, surface.relief and CoarseRelief(surface.relief, instance), mapped, monitor
-        )
-        nodes = self.roadmap.node(self.inner.point)
-        self.shortest[self._footed] = self.roadmap.home[0][nodes]
-        self._piece[self._footed] = self.roadmap.piece[nodes]
+        mapped = self.inner if len(self.inner) else self.access.inner(self._instance)
+        relief = CoarseRelief(self.surface.relief, self._instance) if self.surface.relief else None
+        monitor = replace(self._monitor, progress=None) if self.sees_sinks else self._monitor
+        return Roadmap.over(self.surface, relief, mapped, monitor)
+
+    def route_tables(self, share: float) -> RouteTables:
+        """Among that share of the optional sites."""
+        if share not in self._route_tables:
+            self._route_tables[share] = RouteTables(self.roadmap, self.inner, share)
+        return self._route_tables[share]
 
     @property
     def _is_cut_off(self) -> np.ndarray:

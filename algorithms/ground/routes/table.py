@@ -65,7 +65,8 @@ class RouteTable:
         }
         self._names = [name for name, needed in varies.items() if needed]
         self._is_plain = self._names == ["length"] and not self.metric.length_weight
-        self._height = surface.relief.heights(self._point) if roadmap.is_hilly else None
+        hills = surface.relief if roadmap.is_hilly else None
+        self._height = hills.heights(self._point) if hills else None
         self._lowest = roadmap.coarse_relief.lowest if roadmap.coarse_relief else 0.0
         self._least_factor = np.min(links.weighted / links.length, initial=1)
         # No route at all is given a length that no network would accept, as sums must stay finite.

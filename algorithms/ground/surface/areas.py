@@ -14,7 +14,7 @@ from ...model.terrain.features import Features
 from ...model.terrain.shapes import outlines, repaired, simple_parts
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
-from .region import Region
+from ..region import Region
 
 # A layer is nowhere near the field beyond this many metres, and this many of its diagonals.
 FAR_METRES, FAR_DIAGONALS = 20_000.0, 2

@@ -15,8 +15,8 @@ from ...support.errors import InputError
 from ...support.geometry import as_xy, cross, norm, unit
 from ...support.grid import SegmentGrid
 from ...support.monitor import Monitor
+from ..region import Corners, Region, Segments
 from .areas import clipped, rectangle, rings_of
-from .region import Corners, Region, Segments
 from .sides import NUDGE, WindingGrid, nudged
 
 # Obstacles grow by a skin of at most this many metres, and routes keep as far off again. That

@@ -11,8 +11,8 @@ from numpy.polynomial.polynomial import polyval2d, polyvander2d
 from ...support.arrays import batches
 from ...support.geometry import as_points, as_xy, cross, norm, subdivide, unit
 from ...support.grid import Walk
+from ..region import Corners, Region
 from .raster import Raster
-from .region import Corners, Region
 
 MOST_CELLS = 4_500_000
 CELLS_PER_READ = 4_000_000

@@ -9,8 +9,8 @@ import numpy as np
 from ...model.terrain import Corridors
 from ...support.geometry import norm
 from ...support.grid import shares_within
+from ..region import Region, Segments
 from .noding import noded, without_repeats
-from .region import Region, Segments
 
 # A stretch with both ends closed is searched for open ground down to this share of the region.
 FINEST_SEARCH = 1 / 1000

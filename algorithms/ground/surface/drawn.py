@@ -8,11 +8,11 @@ from ...model.surface import CostSurface
 from ...model.terrain import Terrain
 from ...support.geometry import norm, subdivide
 from ...support.monitor import Monitor
+from ..region import Region
 from ..relief import Relief
 from .areas import far_layers
 from .barriers import Barriers
 from .layered import LayeredSurface
-from .region import Region
 
 # A design that was stored in another CRS and read back has strayed by a few millimetres.
 LOOSENESS = 5

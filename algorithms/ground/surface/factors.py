@@ -8,8 +8,8 @@ import numpy as np
 
 from ...support.arrays import Ragged
 from ...support.geometry import TINY, norm, unit
+from ..region import Segments
 from .corridors import CorridorGraph
-from .region import Segments
 from .sides import ASKEW, NUDGE, WindingGrid
 from .zones import SLIVER, ZoneMap
 

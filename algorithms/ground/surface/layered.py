@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -11,11 +10,12 @@ from ...model.surface import CostSurface
 from ...model.terrain import Terrain
 from ...support.geometry import norm
 from ...support.monitor import Monitor
+from ..region import Region, Segments
 from ..relief import Relief
+from .coarse_raster import CoarseRaster
 from .corridors import CorridorGraph
 from .factors import CostFactors, Stretches
 from .raster import Raster
-from .region import Region, Segments
 from .rivers import Rivers
 from .zones import map_zones
 
@@ -27,6 +27,8 @@ class LayeredSurface(CostSurface):
 
     `leeway` widens what counts as on a corridor, a border or a river.
     """
+
+    relief: Relief | None
 
     def __init__(
         self,
@@ -53,7 +55,11 @@ class LayeredSurface(CostSurface):
         return self.weigh_over(self.raster, start, end)
 
     def weigh_over(
-        self, raster: Any, start: np.ndarray, end: np.ndarray, only: np.ndarray | bool = False
+        self,
+        raster: Raster | CoarseRaster | None,
+        start: np.ndarray,
+        end: np.ndarray,
+        only: np.ndarray | bool = False,
     ) -> np.ndarray:
         """Over the raster or a coarser one. Lines marked `only` must keep to corridors."""
         if not self.factors:
@@ -66,7 +72,7 @@ class LayeredSurface(CostSurface):
         return np.where(only & (astray > 4 * self.factors.near), np.inf, weighted)
 
     def _stretches(
-        self, raster: Any, start: np.ndarray, end: np.ndarray
+        self, raster: Raster | CoarseRaster | None, start: np.ndarray, end: np.ndarray
     ) -> Iterator[tuple[slice, Stretches, np.ndarray, np.ndarray]]:
         """In batches, with each stretch's length, plain and weighted by the raster."""
         if not self.factors or not len(start):

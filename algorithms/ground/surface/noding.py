@@ -8,7 +8,7 @@ import numpy as np
 
 from ...support.arrays import components, least_per_group
 from ...support.geometry import SAME_SPOT, SegmentIndex, norm, same_spots
-from .region import Segments
+from ..region import Segments
 
 # An end this many metres from a line touches it: snapping in another CRS misses by less.
 TOUCHING = 0.01

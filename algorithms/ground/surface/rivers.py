@@ -11,8 +11,8 @@ from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, cross, dot
 from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
+from ..region import Region
 from .noding import noded
-from .region import Region
 from .sides import Sides, nudged
 
 # A node on a river may count as this many times `near` away from it, on any bank.

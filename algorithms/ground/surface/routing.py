@@ -6,12 +6,12 @@ import numpy as np
 
 from ...model.terrain import Terrain
 from ...support.monitor import Monitor
+from ..region import Corners, Region, Segments
 from ..relief import Relief
 from .areas import reaching
 from .barriers import Barriers
 from .coarse_raster import CoarseRaster
 from .layered import LayeredSurface
-from .region import Corners, Region, Segments
 
 
 class RoutingSurface(LayeredSurface):
@@ -70,6 +70,12 @@ class RoutingSurface(LayeredSurface):
         has_roads = self.corridors is not None and (self.only or (self.corridors.factor != 1).any())
         is_zoned = len(self.borders.start) or (self.factor(self.region.mesh(3)) != 1).any()
         return not (self.coarse_raster or has_roads or is_zoned)
+
+    @property
+    def is_never_cheaper(self) -> bool:
+        """Whether no line costs less than on the uniform plane."""
+        layers = self.terrain.zones, self.terrain.corridors
+        return not self.raster and all((layer.factors >= 1).all() for layer in layers if layer)
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The weighted length of straight lines; infinite for those that cannot be built."""

@@ -11,7 +11,7 @@ import numpy as np
 from ...support.arrays import batches, unique_pairs
 from ...support.geometry import cross, unit
 from ...support.grid import SegmentGrid
-from .region import Segments
+from ..region import Segments
 
 NUDGE = 2e-7
 # A direction that no drawing favours, and a place within a cell that none does.

@@ -13,8 +13,8 @@ from ...model.terrain import Zones, outlines
 from ...support.arrays import unique_pairs
 from ...support.geometry import SAME_SPOT, SegmentIndex, as_points, norm
 from ...support.monitor import Monitor
+from ..region import Region, Segments
 from .areas import clipped, rings_of
-from .region import Region, Segments
 
 # Neighbouring zones seldom fit exactly. A gap of up to this many times `near` between them is a
 # sliver, and no cheap way through.

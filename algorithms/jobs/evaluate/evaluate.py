@@ -100,7 +100,7 @@ def _layout(
         terminal=np.where(connected, np.cumsum(connected) - 1, LEFT_OUT)[covered],
         price=problem.price,
         outlets=outlets,
-        pressure=hydraulics and hydraulics.source_pressure[connected],
+        pressure=hydraulics.source_pressure[connected] if hydraulics else np.zeros(0),
     )
     parent = np.where(drainage.parent < 0, -1, drainage.parent + len(taps))
     return Layout(

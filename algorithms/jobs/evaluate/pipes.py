@@ -37,7 +37,7 @@ def assemble_with_pipes(
     monitor: Monitor,
 ) -> Network:
     """`part` is the drawn part that each node's line belongs to, or negative."""
-    hydraulics = layout.instance.price
+    hydraulics = layout.instance.hydraulics
     for message in diameter_slips(lines.diameters_mm, lines.names, lines.label):
         monitor.warn(message)
     drawn = np.append(lines.diameters_mm, np.nan)[np.maximum(part, -1)]

@@ -19,7 +19,7 @@ from .messages import pressure_faults
 
 def check_pressures(problem: Problem, instance: Instance, network: Network) -> None:
     """The stated pressures are those of the vertices and pipes, and meet every limit."""
-    hydraulics, fresh = instance.price, measure(problem, instance, network)
+    hydraulics, fresh = instance.hydraulics, measure(problem, instance, network)
     circuit, count = fresh.circuit, len(network.parent)
     for name in ("pressure", "velocity", "diameter_mm"):
         stated, true = getattr(network.pressures, name), getattr(fresh, name)

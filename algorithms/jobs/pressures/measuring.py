@@ -31,7 +31,7 @@ def measure(
     problem: Problem, instance: Instance, network: Network, others: Sequence[Pipe] = ()
 ) -> Pressures:
     """The sizes -2, -3 and so on stand for `others`, which are not in the catalogue."""
-    hydraulics, count = instance.price, len(network.parent)
+    hydraulics, count = instance.hydraulics, len(network.parent)
     pipes = [*hydraulics.pipes, *reversed(others), Pipe("", 0.0, 0.0)]
     diameter = np.array([pipe.diameter_mm for pipe in pipes], float)[network.size]
     outlets = _outlets(problem, instance, network)
@@ -59,7 +59,7 @@ def measure(
 def _outlets(problem: Problem, instance: Instance, network: Network) -> Outlets:
     """With all the new sinks where the network has them."""
     new = as_points(network.xy[network.kind == SINK])[len(problem.sinks) :]
-    return instance.outlets.with_new_sinks(new, np.inf, 0.0, instance.price.new_sink_pressure)
+    return instance.outlets.with_new_sinks(new, np.inf, 0.0, instance.hydraulics.new_sink_pressure)
 
 
 def _nodes(

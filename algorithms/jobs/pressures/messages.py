@@ -51,7 +51,7 @@ def warn_of_pressures(
     problem: Problem, instance: Instance, network: Network, monitor: Monitor
 ) -> None:
     """Warn of results that suggest a slip in the input, or that the model may not hold."""
-    hydraulics, circuit = instance.price, _pressures(network).circuit
+    hydraulics, circuit = instance.hydraulics, _pressures(network).circuit
     fastest, unit = circuit.velocity.max(), hydraulics.flow_unit
     if hydraulics.max_velocity is None and fastest > fastest_plausible(hydraulics.fluid):
         monitor.warn(

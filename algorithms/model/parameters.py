@@ -1,0 +1,127 @@
+"""The numbers that steer a design: how much work each step gets, and how hot the search runs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The defaults are those of normal effort.
+
+    Work is counted in nodes visited, so a result does not depend on the machine's speed. Where a
+    step is given "terminals in all", it is repeated that many times ÷ the number of terminals.
+    """
+
+    # The search's work: `effort` × `work_per_terminal` × terminals to the power `work_growth`.
+    effort: float = 1.0
+    work_per_terminal: float = 9_000
+    work_growth: float = 0.92
+    huge: int = 10_000  # terminals, beyond which the power is `huge_growth`
+    huge_growth: float = 0.8
+    # Costs that come in lumps get so many times the work at 100 terminals, and less beyond.
+    lumpy_work: float = 3.0
+    fewest_lumpy: int = 12  # terminals that such a problem counts as, since even few are a puzzle
+    round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
+    # Stagnation: the improvement has this many stages, and each ends early once so many
+    # generations in a row have not lowered the best score by this share of the cost.
+    stages: int = 4
+    patience: int = 3
+    least_gain: float = 5e-5
+
+    # The population: one tree for so much work a terminal.
+    work_per_tree: float = 240
+    most_trees: int = 48
+    # The first annealing, from coarse to fine. With few trees it gets more of the work, and more of
+    # that goes into the coarse levels. Pairs of figures are for one tree and for the most.
+    coarsest: int = 20  # terminals
+    annealing_shares: tuple[float, float] = (0.5, 0.3)
+    level_powers: tuple[float, float] = (0.15, 0.7)
+    level_rounds: int = 20
+    # The shares of trees that are first annealed with the path limit lifted, of perturbations that
+    # lift it, and of trees that ignore the resources' penalties while they are hot.
+    lifted_trees: float = 0.5
+    lifted_perturbations: float = 0.2
+    unpenalised_share: float = 0.3
+    final_penalty_scale: float = 10  # It rises from 1, as in the end a breach is no answer.
+    # See Step for these. A pair is the range that a figure is drawn from, or runs through.
+    temperature: float = 0.55
+    annealing_bound_weight: float = 2.0
+    hot_bound_weights: tuple[float, float] = (0.2, 5.0)
+    cooling_bound_weights: tuple[float, ...] = (3.0, 30.0)
+    annealing_steepness: tuple[float, float] = (1.0, 4.0)
+    hot_steepness: tuple[float, float] = (0.8, 2.2)
+    cold_steepness: float = 6.0
+    ramped_rounds: int = 8
+
+    # Scores are estimates, so several trees are finished: about this many terminals in all. None
+    # is whose score is worse than the best by a share `doubt` of the cost, smooth or lumpy.
+    finalist_terminals: int = 700
+    most_finalists: int = 6
+    doubt: tuple[float, float] = (0.005, 0.03)
+    # On terrain, finishing takes far longer, and only the first few are.
+    routed_terminals: int = 300
+    most_routed: int = 3
+    site_share: float = 1.0  # of the roadmap's optional sites
+    # Under pressure the best few get more turns of sizing and placing: terminals in all. Most turns
+    # size as if there were up to `most_leeway` more pressure, which junctions must then win back.
+    resized_terminals: int = 4_000
+    most_resizings: int = 100
+    resized_trees: int = 3
+    most_leeway: float = 0.1
+    # Under a budget: the most searches; the share by which the second aims short, which then grows;
+    # and the share by which the search must have overrated its cost, for another to be worth it.
+    budget_attempts: int = 4
+    budget_margin: float = 0.001
+    budget_bias: float = 0.005
+    # The descent on terrain: steps in a pass, passes in a phase, and rounds of exact placing.
+    descent_steps: int = 6
+    descent_passes: int = 3
+    descent_rounds: int = 8
+
+    def work(self, count: int, is_smooth: bool) -> float:
+        """The most that a search among so many terminals gets."""
+        work = self.effort * self._usual_work(count)
+        if is_smooth:
+            return work
+        least = np.sqrt(0.1 * self.effort) * self._usual_work(min(count**2 + 1, self.fewest_lumpy))
+        return max(work, least) * max(self.lumpy_work * min(1, (100 / count) ** 0.4), 1.2)
+
+    def finalists(self, count: int, finish_effort: int = 1) -> int:
+        if finish_effort > 1:
+            return int(np.clip(self.routed_terminals / count, 1, self.most_routed))
+        return int(np.clip(self.finalist_terminals / count, 1, self.most_finalists))
+
+    def resizings(self, count: int, finish_effort: int) -> int:
+        return min(self.resized_terminals // (count + 20), self.most_resizings) // finish_effort
+
+    def _usual_work(self, count: int) -> float:
+        work = self.work_per_terminal * count**self.work_growth * min(count / 6, 1) ** 2
+        return work * max(count / self.huge, 1) ** (self.huge_growth - self.work_growth)
+
+
+EFFORTS = {
+    "quick": Parameters(
+        effort=0.1,
+        finalist_terminals=220,
+        routed_terminals=30,
+        site_share=0.4,
+        resized_terminals=300,
+        descent_steps=4,
+        descent_passes=1,
+        descent_rounds=4,
+    ),
+    "normal": Parameters(),
+    "thorough": Parameters(
+        effort=10,
+        patience=30,
+        finalist_terminals=2_200,
+        routed_terminals=3_000,
+        resized_terminals=30_000,
+        descent_steps=16,
+        descent_passes=5,
+        descent_rounds=16,
+    ),
+}

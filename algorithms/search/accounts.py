@@ -1,0 +1,65 @@
+"""The accounts of all trees as they stand in one step, and what moves would do to them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .forest import Forest
+from .moves import Moves
+from .objective import Account, Entries
+from .steps import Step
+
+# A move among unbuilt branches counts for this share of what it would if they were built.
+UNBUILT_WEIGHT = 0.1
+
+
+class Balances:
+    """Values are in money: charges are divided by the weight that money has beside them."""
+
+    def __init__(self, forest: Forest, accounts: list[Account], spent: np.ndarray, step: Step):
+        self._forest, self._columns = forest, []
+        weight = (step.bound_weight * np.ones(len(forest)))[:, None]
+        rng = None if step.noise is None else np.random.default_rng(step.noise)
+        cost_weight = np.prod(
+            [np.ones(weight.shape), *(one.cost_weight(weight) for one in accounts)], axis=0
+        )
+        self._per_charge, charged = 1 / cost_weight[:, 0], np.zeros(len(forest))
+        for account in accounts:
+            charges, load = account.charges(forest, weight, rng), account.load(forest, spent)
+            self._columns.append((account, charges, load))
+            if account.is_money:
+                spent = spent + charges(load).sum(axis=1)
+            else:
+                charged += charges(load).sum(axis=1)
+        self.spent, self.score = spent, spent + charged * self._per_charge
+
+    def changes(self, moves: Moves, in_turn: bool = False) -> np.ndarray:
+        """What each move would add to the score: alone, or `in_turn` after all before it."""
+        forest, count = self._forest, len(moves.cut)
+        tree, charged = moves.cut // forest.width, np.zeros(count)
+        is_idle = (moves.piece == forest.level.pieces.unbuilt) & ~forest.is_built[moves.cut]
+        for account, all_charges, load in self._columns:
+            entries = move, column, amount = account.entries(forest, moves)
+            at = tree[move], column
+            charges, before = all_charges.take(load.shape, at), load[at]
+            if in_turn:
+                real = entries._replace(amount=amount * ~is_idle[move])
+                before += _earlier(real, at[0] * load.shape[1] + column)
+            change = charges(before + amount) - charges(before)
+            change = np.bincount(
+                move, np.where(is_idle[move], charges.marginal * amount, change), count
+            )
+            if account.is_money:
+                moves = moves._replace(change=moves.change + change)
+            else:
+                charged += change
+        change = moves.change + charged * self._per_charge[tree]
+        return np.where(is_idle, UNBUILT_WEIGHT * change / self._per_charge[tree], change)
+
+
+def _earlier(entries: Entries, key: np.ndarray) -> np.ndarray:
+    """For each entry, the sum of those with the same key that earlier moves make."""
+    order, earlier = np.lexsort((entries.move, key)), np.empty(len(key))
+    total = np.cumsum(entries.amount[order]) - entries.amount[order]
+    earlier[order] = total - total[np.searchsorted(key[order], key[order])]
+    return earlier

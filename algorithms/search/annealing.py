@@ -1,0 +1,212 @@
+"""The search's schedule: anneal from coarse to fine, then perturb, descend and recombine."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..ground.space import Space
+from ..model.instance import Instance
+from ..model.parameters import Parameters
+from ..support.monitor import Monitor
+from .candidate import Candidate
+from .coarsening import coarsen, refined
+from .crossover import crossover
+from .level import Level
+from .objective import Objective, SearchTerm
+from .population import Population
+from .rounds import moved
+from .steps import Step, annealing, cooling, perturbation
+
+
+class Found(NamedTuple):
+    stages: list[tuple[str, Candidate]]
+    finalists: list[Candidate]  # the best first
+
+
+def search(
+    instance: Instance,
+    space: Space,
+    parameters: Parameters,
+    rng: np.random.Generator,
+    monitor: Monitor,
+) -> Found:
+    run = Annealing(*prepared(instance, space), parameters, rng, monitor)
+    trees = run.first_trees()
+    stages = [("layout", Candidate.of(trees.best(1)))]
+    count = parameters.finalists(len(instance))
+    # Scores err most for trees that are far over a rule, so early favourites stay in the running.
+    finalists = _distinct(trees, count, rng)
+    for stage, end in enumerate(np.linspace(run.first_share, 1, parameters.stages + 1)[1:], 1):
+        if run.progress() < 1:
+            trees = run.improve(trees, end)
+            stages.append((f"improvement {stage}", Candidate.of(trees.best(1))))
+            both = trees.mix(finalists, np.arange(len(trees) + len(finalists)))
+            finalists = _distinct(both, count, rng)
+    doubt = parameters.doubt[not run.is_smooth] * _cost(finalists)
+    close = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
+    return Found(stages, [Candidate.of(finalists.select(np.array([tree]))) for tree in close])
+
+
+def prepared(instance: Instance, space: Space) -> tuple[Level, Objective]:
+    """The finest level, and the instance's terms set up on it."""
+    terms = [term for term in instance.terms if isinstance(term, SearchTerm)]
+    level = Level.of(instance, space, max(term.outlet_pieces for term in terms))
+    return level, Objective(tuple(part for term in terms for part in term.prepared(level)))
+
+
+def _cost(trees: Population) -> float:
+    """About what each costs."""
+    return trees.edges.typical * len(trees.level)
+
+
+def _distinct(trees: Population, count: int, rng: np.random.Generator) -> Population:
+    """The best trees, but only one of those whose lines carry the same terminals."""
+    key = rng.integers(2**30, size=len(trees.level))
+    carried, length = trees.tree.sum_upstream(trees.per_node(key)), trees.span.length
+    lines = np.where(trees.tree.is_root, trees.piece + 2, length > 1e-3 * length.mean())
+    shape = trees.per_tree(np.sin(carried) * lines * trees.is_built).round(8)
+    ranked = np.argsort(trees.score, kind="stable")
+    return trees.select(ranked[np.sort(np.unique(shape[ranked], return_index=True)[1])[:count]])
+
+
+class Annealing:
+    def __init__(
+        self,
+        level: Level,
+        objective: Objective,
+        parameters: Parameters,
+        rng: np.random.Generator,
+        monitor: Monitor,
+    ) -> None:
+        self.level, self.objective, self.parameters = level, objective, parameters
+        self.rng, self.monitor = rng, monitor
+        self.is_smooth = all(term.is_smooth for term in objective.terms)
+        self.work, self.done = parameters.work(len(level), self.is_smooth), 0.0
+        affordable = self.work / (parameters.work_per_tree * len(level))
+        self.size = int(np.clip(affordable, 1, parameters.most_trees))
+        self.first_share = self._by_size(parameters.annealing_shares)
+
+    def _by_size(self, ends: tuple[float, float]) -> float:
+        return float(np.interp(self.size, (1, self.parameters.most_trees), ends))
+
+    def progress(self) -> float:
+        """The share of the work done, or of the time if that runs out sooner."""
+        # The clock has no say at first, so that an ample time limit changes nothing.
+        return max(self.done / self.work, (self.monitor.time_used() - 0.1) / 0.9)
+
+    def first_trees(self) -> Population:
+        """Some heed the path limit from the start, and bend their trunks to it.
+
+        The others learn of it only afterwards, and so give far terminals lines of their own.
+        """
+        lifted, size = self.objective.lifted(), self.size
+        count = int(size * self.parameters.lifted_trees) * (lifted is not self.objective)
+        if count:
+            split = self.first_share * count / size
+            free = self._coarse_to_fine(lifted, count, 0.7 * split)
+            free = self._anneal(self._limited_again(free), split, 3)
+        trees = self._coarse_to_fine(self.objective, size - count, self.first_share)
+        trees = free.mix(trees, np.arange(size)) if count else trees
+        for step in [*cooling(self.parameters), Step()] * self.objective.has_bounds:
+            trees = self._round(trees, step)
+        return trees
+
+    def _coarse_to_fine(self, objective: Objective, size: int, until: float) -> Population:
+        """Anneal on the coarsest level, and again after each refinement.
+
+        Where a level can afford more trees than `size`, they compete for the trunks.
+        """
+        parameters, start = self.parameters, self.progress()
+        levels = coarsen(self.level, objective, parameters.coarsest, self.monitor)
+        terminals = np.array([len(level) for level, _ in levels])
+        share = terminals ** self._by_size(parameters.level_powers)
+        share *= (until - start) / share.sum()
+        affordable = share * self.work / (2 * terminals * parameters.level_rounds)
+        sizes = np.clip(affordable, size, parameters.most_trees).astype(int)
+        trees = Population.star(*levels[0]).relaxed(8).select(np.zeros(sizes[0], np.intp))
+        for index, end in enumerate(start + share.cumsum()):
+            if index:
+                trees = refined(trees.best(sizes[index]), *levels[index])
+            if not self.monitor.expired():
+                trees = self._anneal(trees.relaxed(2), end, 3 if index else 10)
+                trees = self._crossed(trees.relaxed(2)) if len(trees) > size else trees
+        return trees.best(size)
+
+    def _anneal(self, trees: Population, end: float, fewest_rounds: int) -> Population:
+        start, rounds, noise = self.progress(), 0, int(self.rng.integers(2**31))
+        while (rounds < fewest_rounds or self.progress() < end) and not self.monitor.expired():
+            left = (end - self.progress()) / max(end - start, 1e-9) * (rounds >= fewest_rounds)
+            trees = self._round(trees, annealing(self.parameters, left, noise))
+            rounds += 1
+        return trees
+
+    def improve(self, trees: Population, end: float) -> Population:
+        """In each generation, perturb every tree and keep the regions that got better. Then let
+        each take better regions from another, and drop the worst."""
+        parameters, stagnant = self.parameters, 0
+        while self.progress() < end and stagnant < parameters.patience:
+            scale = parameters.final_penalty_scale ** self.progress()
+            self.objective = replace(self.objective, penalty_scale=scale)
+            trees = trees.under(self.objective)
+            before, trees = trees.score.min(), self._better(trees, self._perturbed(trees))
+            if len(trees) > 1:
+                trees = self._crossed(trees).best(self._survivors())
+            has_gained = trees.score.min() < before - parameters.least_gain * _cost(trees)
+            stagnant = 0 if has_gained else stagnant + 1
+            if os.environ.get("TRACE"):
+                print(
+                    f"{self.done / self.work:.2f} {len(trees)} {trees.score.min():.0f} {(np.median(trees.score) - trees.score.min()) / _cost(trees):.5f} {(before - trees.score.min()) / _cost(trees):.5f}"
+                )
+        self.done = max(self.done, end * self.work)
+        return trees
+
+    def _survivors(self) -> int:
+        left = (1 - min(self.progress(), 1)) / (1 - self.first_share)
+        fewest = min(self.size, max(3, self.size // 8))
+        return round(fewest * (self.size / fewest) ** left)
+
+    def _perturbed(self, trees: Population) -> Population:
+        parameters, lifted = self.parameters, self.objective.lifted()
+        free = trees.under(lifted)
+        binds = free.nodes.multiplier.sum() < trees.nodes.multiplier.sum()
+        if len(trees) > 1 and binds and self.rng.random() < parameters.lifted_perturbations:
+            for _ in range(5):
+                free = self._round(free, Step(bound_weight=parameters.annealing_bound_weight))
+            trees = self._limited_again(free)
+        has_ramps = any(term.has_ramps for term in self.objective.terms)
+        for step in perturbation(parameters, len(trees), has_ramps, self.rng):
+            trees = self._round(trees, step)
+        return trees.relaxed(2)
+
+    def _limited_again(self, free: Population) -> Population:
+        """Restore the limit, and reconnect far terminals before the trunks can bend to them."""
+        trees, bound_weight = free.under(self.objective), self.parameters.annealing_bound_weight
+        for _ in range(3):
+            trees = self._moved(trees, Step(0.0, 3 ** self.rng.random(len(trees)), bound_weight))
+        return trees.relaxed(3)
+
+    def _crossed(self, trees: Population) -> Population:
+        others = np.roll(np.arange(len(trees)), self.rng.integers(1, len(trees)))
+        return self._better(trees, trees.select(others), may_copy=False)
+
+    def _better(self, trees: Population, other: Population, may_copy: bool = True) -> Population:
+        """Each tree, or its crossover with the other's, or the other's: whichever scores best."""
+        self.done += 0.5 * (trees.tree.count + self.parameters.round_overhead)
+        self.monitor.check()
+        index, trees = np.arange(len(trees)), trees.relaxed(1)
+        for option in [crossover(trees, other, self.rng).relaxed(2)] + [other] * may_copy:
+            trees = trees.mix(option, index + len(index) * (option.score < trees.score))
+        return trees
+
+    def _round(self, trees: Population, step: Step) -> Population:
+        objective = trees.objective
+        return self._moved(trees.under(objective.at(step)), step).relaxed(1).under(objective)
+
+    def _moved(self, trees: Population, step: Step) -> Population:
+        self.done += trees.tree.count + self.parameters.round_overhead
+        self.monitor.report(self.progress())
+        return trees if self.monitor.expired() else moved(trees, step, self.rng, self.monitor)

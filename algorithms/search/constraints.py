@@ -1,0 +1,106 @@
+"""A limit on what each terminal's path uses of a resource, as an augmented Lagrangian.
+
+Terminal i has the excess gᵢ = use − allowance and the multiplier λᵢ ≥ 0, and is charged
+
+    P(λ, k, g) = λg + kg²/2,   with g held at −λ/k or more (Rockafellar's form for inequalities).
+
+The linear part belongs to the edges: each pays for its use at the shadow price Λ, the sum of the
+multipliers upstream. The stiffness k is chosen so that P is about what removing the excess would
+cost, and the multipliers take Newton steps.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..support.arrays import Figure, is_zero, pick
+from ..support.binary_trees import BinaryTree
+from ..support.geometry import SAME_SPOT
+
+
+@dataclass(frozen=True, eq=False)
+class ConstraintState:
+    """One resource's figures for each node. Those about terminals are 0 at other nodes."""
+
+    tree: BinaryTree
+    multiplier: np.ndarray
+    shadow_price: np.ndarray
+    path: np.ndarray  # what is used from the node to the sink
+    excess: np.ndarray
+    per_metre: Figure = 0.0  # what the edge uses
+    per_line: float = 0.0  # and what it uses besides, if it has any length
+    compliance: Figure = 0.0  # −∂use/∂Λ of the edge; 0 if only another tree would use less
+    flex: Figure = 1.0  # the share of its edges' compliance that a terminal can count on
+    most_step: Figure = np.inf  # of a multiplier
+    penalty_scale: float = 1.0  # how many times its likely cost an excess is charged
+    least_stiffness: Figure = 0.0
+    breach: Figure = 0.0  # a lump sum for any excess at all
+    surcharge: Figure = 0.0  # charged in the score, but not foreseen in moves
+
+    def use(self, length: np.ndarray, edge: np.ndarray) -> np.ndarray:
+        """What lines of these lengths would use in place of the given edges."""
+        use = length * pick(self.per_metre, edge)
+        return use + self.per_line * (length > SAME_SPOT) if self.per_line else use
+
+    @cached_property
+    def stiffness(self) -> np.ndarray:
+        """k = 1 / Σ compliance along the path: how fast λ must rise for each unit taken out."""
+        likely = np.full(self.tree.count, 1e-100)
+        if not is_zero(self.compliance):
+            likely = 1 / (self.flex * self.tree.sum_downstream(self.compliance) + 1e-100)
+        return self.penalty_scale * np.maximum(likely, self.least_stiffness)
+
+    @cached_property
+    def critical(self) -> np.ndarray:
+        """For each node, the terminal upstream that has the most excess."""
+        return self.tree.argmax_upstream(self.excess, np.flatnonzero(self.tree.first_child < 0))
+
+    @cached_property
+    def worst(self) -> np.ndarray:
+        return self.excess[self.critical]
+
+    @cached_property
+    def beside(self) -> np.ndarray:
+        """Plus the path of a node upstream: the sibling's worst excess on arriving at that node."""
+        return self.worst[self.tree.sibling] - 2 * self.path[self.tree.next]
+
+    def charge(self) -> np.ndarray:
+        """What each terminal adds to the score."""
+        charge = _penalty(self.multiplier, self.stiffness, self.excess) + self.surcharge
+        return charge if is_zero(self.breach) else charge + self.breach * (self.excess > 0)
+
+    def penalty_change(self, node: np.ndarray, excess: np.ndarray) -> np.ndarray:
+        """Beyond the linear part, if the worst excess upstream of each node became this.
+
+        A subtree is taken for one terminal, with all its multipliers and the worst one's stiffness.
+        """
+        (stiffness, present), shadow_price = self._subtrees, self.shadow_price[node]
+        change = _penalty(shadow_price, stiffness[node], excess) - shadow_price * excess
+        if not is_zero(self.breach):
+            breach = pick(self.breach, self.critical[node])
+            change += breach * ((excess > 0) * 1 - (self.worst[node] > 0))
+        return change - present[node]
+
+    @cached_property
+    def _subtrees(self) -> tuple[np.ndarray, np.ndarray]:
+        stiffness, shadow_price = self.stiffness[self.critical], self.shadow_price
+        return stiffness, _penalty(shadow_price, stiffness, self.worst) - shadow_price * self.worst
+
+    def stepped(self) -> np.ndarray:
+        """The multipliers after a Newton step, λ + g / Σ compliance, toward an excess of 0."""
+        active = (self.excess > 0) | (self.multiplier > 0)
+        if not active.any():
+            return self.multiplier
+        # Terminals that share an edge all raise its shadow price, so each takes its share.
+        sharing = np.maximum(self.tree.sum_upstream(active), 1)
+        compliance = self.flex * self.tree.sum_downstream(self.compliance * sharing)
+        step = np.minimum(self.excess / (compliance + 1e-100), self.most_step)
+        return np.maximum(self.multiplier + step, 0)
+
+
+def _penalty(multiplier: np.ndarray, stiffness: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    excess = np.maximum(excess, -multiplier / stiffness)
+    return excess * (multiplier + stiffness * excess / 2)

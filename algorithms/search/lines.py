@@ -1,0 +1,62 @@
+"""What the population's edges would be worth under other loads, or between other places."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..ground.space import Rates, Span
+from .population import Population
+
+
+class Line(NamedTuple):
+    """Lines that will run into new junctions, by their far ends."""
+
+    place: np.ndarray
+    rates: Rates
+
+    def take(self, which: np.ndarray) -> Line:
+        return Line(self.place[which], self.rates.take(which))
+
+
+class LinePricer:
+    def __init__(self, trees: Population) -> None:
+        self.trees, self.value = trees, trees.rates.value(trees.span)
+        self._by_load = trees.rates.by_load(trees.span)
+
+    def load(self, edges: np.ndarray) -> np.ndarray:
+        return self.trees.load.take(edges, axis=1)
+
+    def rates(self, load: np.ndarray, like: np.ndarray) -> Rates:
+        """Under these loads, for routes that keep as low as the given edges do."""
+        return self.trees.objective.rates(np.abs(load)).as_low_as(self.trees.rates, like)
+
+    def repriced(self, edges: np.ndarray, load: np.ndarray) -> np.ndarray:
+        """What each edge would be worth more, with that much more load. It overwrites that.
+
+        A load that comes out negative runs the other way.
+        """
+        load += self.load(edges)
+        change = self.trees.objective.rates(np.abs(load, out=load)).by_load(self.trees.span, edges)
+        change -= self._by_load[edges]
+        return change
+
+    def loaded(self, start: np.ndarray, count: np.ndarray, load: np.ndarray) -> np.ndarray:
+        """The same, summed over so many edges downstream from each start."""
+        rows, edges = self.trees.tree.paths(start, count)
+        return rows.sum(self.repriced(edges, load.repeat(rows.counts, axis=1)))
+
+    def span(self, line: Line, place: np.ndarray) -> Span:
+        return self.trees.level.space.span(line.place, place, line.rates)
+
+    def meet(self, *lines: Line) -> np.ndarray:
+        return self.trees.level.space.meet(*zip(*lines))
+
+    @cached_property
+    def subtree_value(self) -> np.ndarray:
+        """Of all upstream of each edge, without the edge and what its terminals use from there."""
+        trees = self.trees
+        value = trees.tree.sum_upstream(trees.node_cost) - trees.edge_cost
+        return value - sum(state.shadow_price * state.path for state in trees.constraints)

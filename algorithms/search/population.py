@@ -1,0 +1,186 @@
+"""The search's state: a forest of competing trees, each priced and scored under an objective."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..ground.space import Rates, Span
+from ..support.binary_trees import BinaryTree
+from .accounts import Balances
+from .constraints import ConstraintState
+from .forest import Forest, NodeState
+from .level import Level
+from .objective import Edges, Objective
+from .steps import Step
+
+# A multiplier that has run away must not make slack look like a fortune. So a terminal is credited
+# with at most this share of what its path costs.
+MOST_CREDIT = 0.02
+# The cached figures that follow from the trees and their outlets alone.
+STRUCTURAL = "is_terminal", "roots", "carried", "piece", "is_loose", "is_built", "piece_flow"
+
+
+@dataclass(frozen=True, eq=False)
+class Population(Forest):
+    objective: Objective
+
+    @classmethod
+    def star(cls, level: Level, objective: Objective) -> Population:
+        """One tree, with a branch for each terminal."""
+        count, zero = len(level), np.zeros(len(level))
+        end, base, piece = level.place, zero, np.full(count, level.pieces.new_sink)
+        if level.space.outlets.sink_count:
+            foot = level.space.outlet(level.place, objective.unpriced(level.load))
+            end, base, piece = foot.point, foot.base, level.pieces.of(foot)
+        multiplier = np.zeros((len(objective.priced_resources), 2 * count))
+        nodes = NodeState(
+            np.append(level.place, end), np.append(zero, base), np.tile(piece, 2), multiplier
+        )
+        parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
+        return cls(level, BinaryTree(parent), nodes, objective)
+
+    def under(self, objective: Objective) -> Population:
+        """The same trees under another objective. A resource that is new to them has no price."""
+        if objective is self.objective:
+            return self
+        names = (resource.name for resource in self.objective.priced_resources)
+        known, zero = dict(zip(names, self.nodes.multiplier)), np.zeros(self.tree.count)
+        rows = [known.get(resource.name, zero) for resource in objective.priced_resources]
+        multiplier = np.reshape(rows, (len(rows), len(zero)))
+        return self._with(STRUCTURAL, objective, multiplier=multiplier)
+
+    def _with(self, kept: tuple[str, ...], objective: Objective, **nodes: np.ndarray) -> Population:
+        """With the cached figures that are `kept`, since these changes leave them true."""
+        changed, known = (
+            Population(self.level, self.tree, self.nodes._replace(**nodes), objective),
+            vars(self),
+        )
+        vars(changed).update({name: known[name] for name in kept if name in known})
+        return changed
+
+    def best(self, count: int) -> Population:
+        return self.select(np.argsort(self.score, kind="stable")[:count])
+
+    # What follows from the multipliers.
+
+    @cached_property
+    def load(self) -> np.ndarray:
+        """A column for each edge: what it carries, and then the resources' shadow prices."""
+        rows = (self.tree.sum_upstream(row) if row.any() else row for row in self.nodes.multiplier)
+        return np.array([*self.carried, *rows])
+
+    @property
+    def shadow_prices(self) -> np.ndarray:
+        return self.load[len(self.carried) :]
+
+    @cached_property
+    def _load_rates(self) -> Rates:
+        return self.objective.rates(self.load)
+
+    # What follows from the places too.
+
+    @cached_property
+    def rates(self) -> Rates:
+        rates = self._load_rates
+        for resource, shadow_price in zip(self.objective.resources, self.shadow_prices):
+            rates = resource.route_rates(self, rates, shadow_price)
+        return rates
+
+    @cached_property
+    def span(self) -> Span:
+        return self.level.space.span(self.place, self.place[self.tree.next], self.rates)
+
+    @cached_property
+    def pipe_cost(self) -> np.ndarray:
+        return self.rates.price * self.span.weighted
+
+    @cached_property
+    def edge_cost(self) -> np.ndarray:
+        """The money that each edge costs, which is its value with no shadow prices."""
+        fee = self.objective.line_fee
+        cost = self.pipe_cost + self.span.toll
+        return cost + fee * self.span.is_line if fee else cost
+
+    @cached_property
+    def edges(self) -> Edges:
+        # Where every terminal could have a sink of its own, the edges may cost nothing at all.
+        least = 0.3 * self.level.cost_scale / self.width * self.objective.depends_on_outlet
+        typical = max(2 * self.pipe_cost.mean(), least, 1e-100)
+        return Edges(self.rates, self.span, typical, self.objective.penalty_scale)
+
+    @cached_property
+    def constraints(self) -> list[ConstraintState]:
+        unpriced = [np.zeros((2, self.tree.count))] * len(self.objective.resources)
+        prices = [*zip(self.nodes.multiplier, self.shadow_prices), *unpriced]
+        return [
+            resource.state(self, self.edges, *price)
+            for resource, price in zip(self.objective.resources, prices)
+        ]
+
+    @cached_property
+    def node_cost(self) -> np.ndarray:
+        """Each edge's cost, each node's, and what bringing a terminal within its limits would."""
+        cost = self.edge_cost.copy()
+        for term in self.objective.terms:
+            cost += term.node_cost(self, self.edges)
+        if self.constraints:
+            most_credit = MOST_CREDIT * self.tree.sum_downstream(self.pipe_cost)
+            for state in self.constraints:
+                cost += np.maximum(state.charge(), -most_credit)
+        return cost
+
+    @cached_property
+    def node_value(self) -> np.ndarray:
+        """Each node's share of the score, as far as that can be told."""
+        values = (account.node_value(self) for account in self.objective.accounts)
+        return sum(values, self.node_cost * self.is_built)
+
+    def balances(self, step: Step) -> Balances:
+        spent = self.per_tree(self.node_cost * self.is_built)
+        return Balances(self, self.objective.accounts, spent, step)
+
+    @cached_property
+    def score(self) -> np.ndarray:
+        return self.balances(Step()).score
+
+    def relaxed(self, steps: int) -> Population:
+        """Move multipliers, roots and junctions in turn toward their best for these trees."""
+        trees = self
+        for step in range(steps):
+            trees = trees._repriced()._rerooted()
+            place, loose = trees.level.space.settle(trees, step == steps - 1), trees.is_loose
+            place[trees.tree.parent[loose]] = place[loose]
+            trees = trees._with((*STRUCTURAL, "load", "_load_rates"), trees.objective, place=place)
+        return trees
+
+    def _repriced(self) -> Population:
+        if not (count := len(self.nodes.multiplier)):
+            return self
+        multiplier = np.array([state.stepped() for state in self.constraints[:count]])
+        # A route is chosen again only after its ends have moved.
+        return self._with((*STRUCTURAL, "span"), self.objective, multiplier=multiplier)
+
+    def _rerooted(self) -> Population:
+        """Where it matters at which outlet a branch ends, only a move may take it to another."""
+        level, is_bound = self.level, self.objective.depends_on_outlet
+        outlets = level.space.outlets
+        if not outlets.has_lines and (is_bound or outlets.sink_count < 2):
+            return self
+        top = np.flatnonzero(self.tree.is_top)
+        root, foot = (
+            self.tree.parent[top],
+            level.space.outlet(self.place[top], self.rates.take(top)),
+        )
+        moves = foot.point != self.place[root]
+        if is_bound:
+            moves &= level.pieces.of(foot) == self.nodes.piece[root]
+        if not moves.any():
+            return self
+        place, base = self.place.copy(), self.nodes.base.copy()
+        place[root[moves]], base[root[moves]] = foot.point[moves], foot.base[moves]
+        return self._with(
+            (*STRUCTURAL, "load", "_load_rates"), self.objective, place=place, base=base
+        )

@@ -1,0 +1,105 @@
+"""Designing on ground where the cheapest line between two points need not be straight."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..finish.descent import Refiner
+from ..finish.sizing import sized
+from ..ground.relief import EvenSlopes
+from ..ground.routes.metrics import NARROW, USUAL, metrics
+from ..ground.routes.routing import rerouted, routed
+from ..ground.routes.space import SiteSpace
+from ..model.instance import Instance
+from ..model.layout import Layout
+from ..model.problem import Settings
+from ..model.surface import CostSurface
+from ..search.candidate import Candidate
+from ..support.monitor import Monitor
+from .ground import SurveyedGround
+
+# With more terminals than this, there is memory for only a few kinds of route.
+MANY_TERMINALS = 1_000
+# Hilltops that add less than this share to the cost are not worth going round.
+WORTH_GOING_ROUND = 0.001
+
+
+class TerrainSolver:
+    """Its instance has the terminals at the open ends of their access lines."""
+
+    finish_effort = 30
+
+    def __init__(self, ground: SurveyedGround, instance: Instance, settings: Settings):
+        self._ground, self._outer, self._settings = ground, instance, settings
+        self._survey, self._surface = ground.survey, ground.survey.surface
+        self.instance = ground.survey.access.inner(instance)
+
+    def on_plane(self) -> Instance:
+        """The same terminals on uniform ground, with the same heights."""
+        instance, limit = self.instance, self.instance.limit
+        if not instance.choice.new_sinks:
+            foot = instance.outlets.nearest_sink(instance.point)
+            limit = np.maximum(limit, np.abs(foot.point - instance.point) + foot.base)
+        return replace(instance, surface=CostSurface(self._surface.relief), limit=limit)
+
+    def straight(self, planar: Layout) -> Layout:
+        """A layout of that instance on this ground, as it stands."""
+        instance = replace(self.instance.like(planar.instance), outlets=planar.instance.outlets)
+        return replace(planar, instance=instance)
+
+    def is_unhindered(self, planar: Layout, monitor: Monitor) -> bool:
+        """Whether neither the ground nor a hilltop between its nodes adds to its cost."""
+        layout, relief = self.straight(planar), self._surface.relief
+        if not layout.cost <= planar.cost * (1 + 1e-9) or layout.over.any():
+            return False
+        if not relief or not planar.pipes:
+            return True
+        even = replace(planar.instance, surface=CostSurface(EvenSlopes(relief)))
+        free = sized(replace(planar, instance=even), monitor)
+        return not free or free.cost > planar.cost * (1 - WORTH_GOING_ROUND)
+
+    def rerouted(self, planar: Layout, monitor: Monitor) -> Layout | None:
+        served = self.instance.like(planar.instance)
+        layout = rerouted(self._survey.roadmap, served, planar, monitor) if len(served) else None
+        return layout and self._refiner(Settings(effort="quick")).bend_only(layout, monitor)
+
+    def _refiner(self, settings: Settings) -> Refiner:
+        return Refiner(self._ground.context, settings)
+
+    def space(self, monitor: Monitor) -> SiteSpace | None:
+        share = 1 if self._surface.only else self._settings.parameters.site_share
+        route_tables, is_narrow = (
+            self._survey.route_tables(share),
+            len(self.instance) > MANY_TERMINALS,
+        )
+        variety = NARROW if is_narrow or self._settings.effort == "quick" else USUAL
+        tables = route_tables.tables(metrics(self._survey.roadmap, self.instance, variety), monitor)
+        if not tables:
+            return None
+        self._sites = SiteSpace(route_tables, tables, self.instance)
+        return self._sites
+
+    def laid_out(self, candidate: Candidate, monitor: Monitor) -> Layout | None:
+        sites, place = self._sites, candidate.place
+        tree = Layout(candidate.instance, sites.points(place), candidate.parent)
+        if not len(tree.instance):
+            return tree
+        best = sites.best_metrics(place, place[tree.tree.next], candidate.rates)
+        return routed(
+            self._survey.roadmap, tree, [table.metric for table in sites.tables], best, monitor
+        )
+
+    def improved(
+        self, layout: Layout, multipliers: Mapping[str, np.ndarray], monitor: Monitor
+    ) -> Layout | None:
+        refiner = self._refiner(self._settings)
+        return refiner.improve(layout, multipliers, self.direct(layout.instance), monitor)
+
+    def direct(self, instance: Instance) -> Layout | None:
+        return self._ground.shortest_routes(instance)
+
+    def delivered(self, layout: Layout) -> Layout:
+        return self._survey.access.outer(layout, self._outer)

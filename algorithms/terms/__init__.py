@@ -1,0 +1,35 @@
+"""Each feature of a design, as one term that the search and the finish both ask."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.instance import Instance, Term
+from .budget import Budget
+from .junction_cost import JunctionCost
+from .line_price import LinePrice
+from .new_sinks import NewSinks
+from .optional_sources import Revenue, Target
+from .outlets import Capacities, OpeningCosts
+from .path_length import PathLength
+from .pressure import Pressure
+
+
+def with_terms(instance: Instance) -> Instance:
+    """With the terms that its data call for."""
+    choice, outlets = instance.choice, instance.outlets
+    terms: list[tuple[Term, object]] = [
+        (PathLength(), True),
+        (LinePrice(), not instance.has_pressure),
+        (Pressure(), instance.has_pressure),
+        (JunctionCost(), instance.junction_cost),
+        (Capacities(), outlets.can_fill or np.isfinite(choice.new_sink_capacity or np.inf)),
+        (OpeningCosts(), outlets.cost.any() or choice.new_sink_cost),
+        (NewSinks(), choice.new_sinks),
+        (Revenue(), instance.is_optional.any()),
+        (Target(), choice.target_flow),
+        (Budget(), choice.budget is not None),
+    ]
+    return replace(instance, terms=tuple(term for term, applies in terms if applies))

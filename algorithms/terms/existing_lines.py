@@ -1,0 +1,166 @@
+"""The pressure at the outlets, which on existing lines depends on all that is tied in."""
+
+from __future__ import annotations
+
+import copy
+
+import numpy as np
+
+from ..physics.march import needed
+from ..search.charges import Charges
+from ..search.forest import Forest, NodeState
+from ..search.level import Level
+from ..search.moves import BARRED, Moves
+from ..search.objective import Account, Edges, Entries, SearchTerm
+from ..support.arrays import Figure
+from ..support.trees import Tree
+
+# A source this many metres from an existing line already feeds it.
+ON_LINE = 1.0
+# Whole pieces are counted at their highest flow, which may overstate a need by this share.
+OVERSTATED = 0.03
+
+
+class OutletPotentials:
+    """Tables have a row for each tree, and a column for each piece. `given` is each terminal's."""
+
+    def __init__(self, level: Level) -> None:
+        instance, outlets, pieces = level.instance, level.instance.outlets, level.pieces
+        self.pieces, self._hydraulics, self._relief = (
+            pieces,
+            instance.hydraulics,
+            instance.surface.relief,
+        )
+        self.datum = float(np.mean(self._relief.heights(instance.point))) if self._relief else 0.0
+        most = self._hydraulics.max_pressure or np.inf
+        self.given = self._potential(np.minimum(instance.pressure, most), instance.point)
+        sink = outlets.sink[pieces.segment]
+        fixed = self._potential(outlets.pressure[sink], outlets.sinks[sink])
+        loose = self._potential(self._hydraulics.new_sink_pressure, instance.point).min()
+        self.at_sink = np.append(fixed, [loose, fixed.min(initial=loose)])
+        self._lines = np.flatnonzero(pieces.length > 0)
+        self._diameter = outlets.diameter_mm[pieces.segment[self._lines]]
+        self._passes, self._typical_flow = pieces.passes[:, self._lines], instance.flow.mean()
+        # What the highest ground on each piece needs.
+        self._floor, feet = np.full(len(pieces), -np.inf), outlets.along(8 * len(pieces))
+        if self._relief:
+            np.maximum.at(self._floor, pieces.of(feet), self._potential(-np.inf, feet.point))
+
+    def _potential(self, pressure: Figure, points: np.ndarray) -> np.ndarray:
+        height = (
+            self._relief.heights(points) - self.datum if self._relief else np.zeros(len(points))
+        )
+        return self._hydraulics.potential(
+            np.maximum(pressure, self._hydraulics.min_pressure), height
+        )
+
+    def at(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> np.ndarray:
+        """What such roots in the given trees need."""
+        if len(self._lines):
+            need = self.table(forest.piece_flow)[tree, roots.piece]
+        else:
+            need = self.at_sink[roots.piece]
+        if self._relief and len(new := np.flatnonzero(roots.piece == self.pieces.new_sink)):
+            points = forest.level.space.points(roots.place[new])
+            need[new] = self._potential(self._hydraulics.new_sink_pressure, points)
+        return need
+
+    def _drops(self, flow: np.ndarray) -> np.ndarray:
+        return self._hydraulics.drop(flow + 1e-12, self._diameter) * self.pieces.length[self._lines]
+
+    def table(self, flow: np.ndarray) -> np.ndarray:
+        """What each piece needs at its upper end, under these flows."""
+        drop, onward = np.zeros(flow.shape), self.pieces.onward
+        drop[:, self._lines] = self._drops(flow[:, self._lines])
+        parent = np.where(onward < 0, -1, onward + len(onward) * np.arange(len(flow))[:, None])
+        floor = np.maximum(self.at_sink, self._floor + drop)
+        return needed(Tree(parent.ravel()), floor.ravel(), drop.ravel()).reshape(flow.shape)
+
+    def _slopes(self, forest: Forest) -> tuple[np.ndarray, np.ndarray]:
+        """The drop along each piece grows by about first × flow + second × flow²."""
+        flow = forest.piece_flow[:, self._lines]
+        second = self._drops(flow + self._typical_flow) / (flow + self._typical_flow) ** 2
+        return np.maximum(2 * second * flow, self._drops(flow) / (flow + 1e-12)), second
+
+    def crowding(self, forest: Forest, shadow_price: np.ndarray, moves: Moves) -> Figure:
+        """What the moved flow costs the others on existing lines, to first order."""
+        if not len(self._lines):
+            return 0.0
+        (first, second), worth = (
+            self._slopes(forest),
+            forest.at_pieces(shadow_price)[:, self._lines],
+        )
+        price = (self._passes @ (worth * (first + second * self._typical_flow)).T).T
+        tree, old = moves.cut // forest.width, forest.piece[moves.cut]
+        return moves.shifted(forest.flow) * (price[tree, moves.piece] - price[tree, old])
+
+    def rises(self, forest: Forest, moves: Moves, pieces: np.ndarray) -> np.ndarray:
+        """For each move, about how much more the given pieces would need."""
+        first, second = self._slopes(forest)
+        shift = (self._passes[moves.piece] - self._passes[forest.piece[moves.cut]]).tocoo()
+        at = moves.cut[shift.row] // forest.width, shift.col
+        flow = moves.shifted(forest.flow)[shift.row] * shift.data
+        shift.data = flow * (first[at] + second[at] * flow)
+        return shift @ self._passes[pieces].T.toarray()
+
+
+class OldWells(Account):
+    """Wells stay on the existing line that they stand on, unless they fail there already.
+
+    No pipe can help them, so each piece that has one is a column: its potential above the sink's.
+    """
+
+    wants_swaps = True
+
+    def __init__(
+        self, outlets: OutletPotentials, is_old: np.ndarray, piece: np.ndarray, bears: np.ndarray
+    ) -> None:
+        self._outlets, self._is_old = outlets, is_old
+        self._pieces, column = np.unique(piece[is_old], return_inverse=True)
+        self._room = np.full(len(self._pieces), np.inf)
+        np.minimum.at(self._room, column, (bears - outlets.at_sink[piece])[is_old])
+
+    @classmethod
+    def of(cls, level: Level, outlets: OutletPotentials, most_flow: np.ndarray) -> list[OldWells]:
+        instance, pieces = level.instance, level.pieces
+        if not instance.outlets.has_lines:
+            return []
+        foot = instance.outlets.best(instance.point)
+        piece = pieces.of(foot)
+        old = (np.abs(foot.point - instance.point) <= ON_LINE) & ~instance.is_optional
+        old &= (pieces.length[piece] > 0) & (foot.base + ON_LINE <= instance.limit)
+        flow = pieces.loads(0 * piece[old], piece[old], instance.flow[old], 1)
+        need = outlets.table(flow)[0, piece]
+        old &= need - OVERSTATED * (need - outlets.at_sink[piece]) <= outlets.given
+        overfull = flow[0, :-2] > np.minimum(instance.outlets.capacity[pieces.segment], most_flow)
+        old &= (pieces.passes @ np.append(overfull, [False, False]) == 0)[piece]
+        return [cls(outlets, old, piece, np.maximum(outlets.given, need))] if old.any() else []
+
+    def pinned(self) -> np.ndarray:
+        return self._is_old
+
+    def coarsened(self, level: Level) -> SearchTerm:
+        coarse = copy.copy(self)
+        coarse._is_old = self._is_old[level.kept]
+        return coarse
+
+    def move_cost(self, forest: Forest, edges: Edges, moves: Moves) -> Figure:
+        """To join one where it stands is worth the risk only if that saves the cost of a tie-in."""
+        is_held = forest.tree.sum_upstream(forest.per_node(self._is_old)) > 0
+        onto = (moves.target >= 0) & is_held[np.maximum(moves.target, 0)]
+        is_needless = moves.is_swap | (not forest.level.instance.counts_lines)
+        return BARRED * (is_held[moves.cut] | (onto & is_needless))
+
+    def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
+        return (self._outlets.table(forest.piece_flow) - self._outlets.at_sink)[:, self._pieces]
+
+    def entries(self, forest: Forest, moves: Moves) -> Entries:
+        shifting = np.flatnonzero(forest.piece[moves.cut] != moves.piece)
+        rises = self._outlets.rises(forest, moves.take(shifting), self._pieces)
+        move, column = np.nonzero(rises)
+        return Entries(shifting[move], column, rises[move, column])
+
+    def charges(
+        self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
+    ) -> Charges:
+        return Charges.bounded(forest, self._room, 3 * self._room + 1e-9, weight, rng)

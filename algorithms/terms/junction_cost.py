@@ -1,0 +1,95 @@
+"""The cost of each junction and tie-in that stands at neither a source nor a sink."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.layout import Layout, LayoutTerm
+from ..search.forest import Forest
+from ..search.level import Level
+from ..search.moves import NEW_SINK, Moves
+from ..search.objective import Edges, SearchTerm
+from ..support.arrays import Figure
+from ..support.errors import TRY_AGAIN
+from ..support.geometry import SAME_SPOT, norm, same_spots
+from ..support.trees import Tree
+from .outlets import OutletFees
+
+
+class JunctionCost(LayoutTerm, SearchTerm):
+    counts_lines = True
+
+    def cost(self, layout: Layout) -> float:
+        return layout.instance.junction_price * _count(layout)
+
+    def violation(self, layout: Layout) -> float:
+        return _count(layout) if layout.instance.junction_cost == np.inf else 0
+
+    def complaint(self, layout: Layout) -> str:
+        return (
+            "The search found no network without junctions, though one may exist. "
+            f"{TRY_AGAIN}, or give junctions a cost instead."
+        )
+
+    def place_costs(self, layout: Layout, places: np.ndarray, child: np.ndarray) -> Figure:
+        """The lowest of the nodes that are tied together pays, unless one is a terminal or sink."""
+        tree, outlets = layout.tree, layout.instance.outlets
+        tied = Tree(np.where(layout.length <= SAME_SPOT, layout.parent, -1))
+        terminal = np.where(tied.sum_upstream(layout.is_terminal) > 0, layout.point, np.nan)[
+            :, None
+        ]
+        is_free = (norm(places - terminal) <= SAME_SPOT) | (
+            norm(places - terminal[child]) <= SAME_SPOT
+        )
+        at_root = ~np.isnan(places) & tree.is_root[:, None]
+        is_free[at_root] |= outlets.sink_distance(places[at_root]) <= SAME_SPOT
+        is_free[layout.is_bend | layout.is_terminal | layout.is_loose] = True
+        apart = ~(norm(places[:, :, None] - places[tree.next][:, None]) <= SAME_SPOT)
+        is_lowest = apart | (layout.is_bend[tree.next] | tree.is_root)[:, None, None]
+        return layout.instance.junction_price * (~is_free[:, :, None] & is_lowest)
+
+    def prepared(self, level: Level) -> list[SearchTerm]:
+        price, is_tie_in = level.instance.junction_price, level.pieces.length > 0
+        tie_ins = [OutletFees(price * np.append(is_tie_in, [0, 0]))] if is_tie_in.any() else []
+        return [_LineFee(price), *tie_ins]
+
+
+def _count(layout: Layout) -> int:
+    tree, site = layout.tree, layout.site
+    arrivals = site[tree.next[(layout.length > SAME_SPOT) & (layout.flow > 0)]]
+    has_terminal = np.bincount(site[layout.is_terminal], minlength=tree.count) > 0
+    forks = (np.bincount(arrivals, minlength=tree.count) > 1) & ~has_terminal & ~tree.is_root
+    is_tie_in = layout.feet.segment >= layout.instance.outlets.sink_count
+    tie_ins = np.flatnonzero(tree.is_root)[is_tie_in]
+    tie_ins = tie_ins[layout.flow[tie_ins] > 0]
+    place = same_spots(layout.point[tie_ins]) if len(tie_ins) else tie_ins
+    return int(forks.sum()) + len(np.setdiff1d(place, place[has_terminal[tie_ins]]))
+
+
+class _LineFee(SearchTerm):
+    """A tree has one line for each terminal and each paid junction.
+
+    So every line pays for a junction, and every terminal gets one back, unless a new sink stands on
+    it and saves its line.
+    """
+
+    is_smooth = False
+
+    def __init__(self, price: float) -> None:
+        self.line_fee = price
+
+    def node_cost(self, forest: Forest, edges: Edges) -> Figure:
+        has_line, is_new = forest.is_terminal, forest.piece == forest.level.pieces.new_sink
+        if is_new.any():
+            site = forest.tree.first_downstream(edges.span.length > 0)
+            has_line = has_line & ~(is_new & forest.tree.is_root[site])
+        return -self.line_fee * has_line
+
+    def move_cost(self, forest: Forest, edges: Edges, moves: Moves) -> Figure:
+        if not forest.level.instance.choice.new_sinks:
+            return 0.0
+        terminals, cut = forest.level.place, moves.cut
+        was = forest.is_loose[cut] & forest.is_built[cut] & np.isin(forest.place[cut], terminals)
+        now = (moves.target == NEW_SINK) & np.isin(moves.fork, terminals)
+        # A subtree that is dropped takes its node costs along.
+        return self.line_fee * (now * 1.0 - was * (moves.served == 0))

@@ -1,0 +1,76 @@
+"""Sinks that the design places. In the search, each is a root that follows its branch for free."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..search.charges import Charges
+from ..search.forest import Forest
+from ..search.level import Level
+from ..search.moves import NEW_SINK, Moves
+from ..search.objective import Account, Entries, SearchTerm
+from .outlets import OutletFees
+
+TRIES_PER_EDGE = 0.15
+
+
+class NewSinks(Account):
+    """The account is their number."""
+
+    def prepared(self, level: Level) -> list[SearchTerm]:
+        choice, is_new = (
+            level.instance.choice,
+            np.arange(len(level.pieces)) == level.pieces.new_sink,
+        )
+        capacity = [_Capacity()] if choice.new_sink_capacity < level.instance.flow.sum() else []
+        return [self, OutletFees(choice.new_sink_cost * is_new), *capacity]
+
+    def ends(self, forest: Forest, stake: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+        yield NEW_SINK, TRIES_PER_EDGE * stake
+
+    def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
+        return forest.per_tree(_is_new_sink(forest) * 1.0)[:, None]
+
+    def entries(self, forest: Forest, moves: Moves) -> Entries:
+        closes = _is_new_sink(forest)[forest.tree.parent[moves.cut]]
+        return Entries.of((moves.target == NEW_SINK) * 1.0 - closes)
+
+    def charges(
+        self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
+    ) -> Charges:
+        count = forest.level.instance.choice.new_sinks
+        charges = Charges.bounded(forest, count, count + 1, weight, None)
+        extra = 0 if rng is None else rng.choice([-1, 0, 0, 0, 0, 1], weight.shape)
+        return charges._replace(bound=count + extra)
+
+
+def _is_new_sink(forest: Forest) -> np.ndarray:
+    return forest.tree.is_root & (forest.piece == forest.level.pieces.new_sink)
+
+
+class _Capacity(Account):
+    """A column for each node, as any may become a new sink."""
+
+    wants_swaps = True
+
+    def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
+        return (forest.flow * _is_new_sink(forest)).reshape(len(forest), -1)
+
+    def entries(self, forest: Forest, moves: Moves) -> Entries:
+        tree, flow = forest.tree, moves.shifted(forest.flow)
+        onto = np.where(
+            moves.target < 0, tree.parent[moves.cut], tree.root[np.maximum(moves.target, 0)]
+        )
+        roots = np.array([tree.root[moves.cut], onto])
+        is_new = np.array([forest.piece[moves.cut], moves.piece]) == forest.level.pieces.new_sink
+        side, move = np.nonzero(is_new & ~((roots[0] == roots[1]) & is_new.all(axis=0)))
+        return Entries(move, roots[side, move] % forest.width, (2 * side - 1) * flow[move])
+
+    def charges(
+        self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
+    ) -> Charges:
+        instance = forest.level.instance
+        capacity = np.full(forest.width, instance.choice.new_sink_capacity)
+        return Charges.bounded(forest, capacity, instance.flow.sum(), weight, rng)

@@ -1,0 +1,74 @@
+"""The price of a metre of pipe, given its flow and what the pressure that it uses is worth."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ..model.hydraulics import Hydraulics
+from ..support.arrays import Figure
+
+FLOW_STEPS = 160
+SHADOW_STEP = 0.1
+# Sizes blend over this much of the logarithm of Λ, as if a line could change size part-way.
+# Multipliers could never settle on sharp steps.
+BLEND = 0.3
+# A flow that is too fast even for the widest pipe pays this many times its share of such pipes.
+TOO_FAST = 5.0
+
+
+class PipePrices:
+    """The size of least price + Λ × drop, tabulated by the logarithms of the flow and of Λ."""
+
+    def __init__(self, hydraulics: Hydraulics, least_flow: float, most_flow: float) -> None:
+        flows = np.geomspace(least_flow / 1.01, most_flow * 1.01, FLOW_STEPS)
+        drop = hydraulics.drop(flows[:, None], hydraulics.diameters_mm)
+        price = self._prices(hydraulics, flows)
+        # About the Λ at which the next size begins to pay, for each size.
+        turning = np.minimum(price, 10 * hydraulics.prices.max()) / drop
+        low, high = np.log(turning.min()) - 6, np.log(turning.max()) + 6
+        shadow = np.exp(np.arange(low, high, SHADOW_STEP))
+        size = (price[:, None] + shadow[:, None] * drop[:, None]).argmin(axis=2)
+        chosen = (np.take_along_axis(table, size, axis=1) for table in (price, drop))
+        price, drop = (
+            gaussian_filter1d(one, BLEND / SHADOW_STEP, mode="nearest") for one in chosen
+        )
+        self._columns, self._corners = len(shadow), _bilinear_terms(price + 1j * drop)
+        self._log_flows, self._least_shadow = np.log(flows), shadow[0]
+        self._log_idle = np.log(shadow[(size != size[:, :1]).argmax(axis=1)])
+        fixed = (size == size[:, :1]).all(axis=1)
+        self._log_idle[fixed] = np.log(turning[fixed].min(axis=1, initial=np.inf))
+        self._log_least = np.log(drop.min(axis=1))
+        self.most_shadow_price = shadow[-1]
+
+    @staticmethod
+    def _prices(hydraulics: Hydraulics, flows: np.ndarray) -> np.ndarray:
+        fill = flows[:, None] / hydraulics.most_flow(hydraulics.diameters_mm)
+        price = np.where(fill <= 1, hydraulics.prices, np.inf)
+        price[:, -1] = hydraulics.prices[-1] * np.where(fill[:, -1] <= 1, 1, TOO_FAST * fill[:, -1])
+        return price
+
+    def price_and_drop(self, flow: np.ndarray, shadow_price: Figure) -> tuple[np.ndarray, ...]:
+        flows = self._log_flows
+        row = np.clip((np.log(flow + 1e-300) - flows[0]) / (flows[1] - flows[0]), 0, len(flows) - 1)
+        column = np.log(shadow_price / self._least_shadow + 1) / SHADOW_STEP
+        column = np.minimum(column, self._columns - 1)
+        top, left = row.astype(np.intp), column.astype(np.intp)
+        at, down, across = top * self._columns + left, row - top, column - left
+        corner, by_row, by_column, by_both = self._corners.take(at, axis=0).T
+        both = corner + across * by_column + down * (by_row + across * by_both)
+        return both.real, both.imag
+
+    def least_drop(self, flow: np.ndarray) -> np.ndarray:
+        return np.exp(np.interp(np.log(flow), self._log_flows, self._log_least))
+
+    def idle_shadow_price(self, flow: np.ndarray) -> np.ndarray:
+        """The shadow price below which the cheapest pipe is chosen anyway."""
+        return np.exp(np.interp(np.log(flow), self._log_flows, self._log_idle))
+
+
+def _bilinear_terms(table: np.ndarray) -> np.ndarray:
+    """A row for each cell: its value, and its differences by row, by column and by both."""
+    by_row, by_column = (np.diff(table, axis=k, append=table.take([-1], k)) for k in (0, 1))
+    by_both = np.diff(by_row, append=by_row[:, -1:])
+    return np.stack([table, by_row, by_column, by_both], axis=-1).reshape(-1, 4)

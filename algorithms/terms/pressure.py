@@ -1,0 +1,154 @@
+"""Pressure as a resource. It is counted as potential, which only friction uses up.
+
+A line takes the pipe with the least price + Λ × drop, where Λ is the shadow price of pressure.
+"""
+
+from __future__ import annotations
+
+import copy
+
+import numpy as np
+
+from ..ground.space import Rates
+from ..model.layout import Layout, LayoutTerm
+from ..model.rules import PathRule
+from ..physics.march import bearable, needed
+from ..search.constraints import ConstraintState
+from ..search.forest import Forest, NodeState
+from ..search.level import Level
+from ..search.moves import Moves
+from ..search.objective import Edges, Resource, SearchTerm
+from ..support.arrays import Figure
+from ..support.geometry import norm
+from .existing_lines import OldWells, OutletPotentials
+from .outlets import Capacity
+from .pipe_prices import PipePrices
+
+PRESSURE = "pressure"
+# The drop of the cheapest pipe falls as about this power of its shadow price.
+ELASTICITY = 0.83
+LEAST_COMPLIANCE = 1e-3
+MOST_GROWTH = 3.0  # of a shadow price in one step
+# A terminal that even the widest pipes fail costs about this many paths.
+RUIN = 3.0
+# A hilltop is charged this many times the pressure that it takes, as whole sizes take more.
+CREST_CAUTION = 1.5
+
+
+class Pressure(LayoutTerm, SearchTerm):
+    outlet_pieces = 150  # It matters where along an existing line a tie-in is.
+
+    def rule(self, layout: Layout) -> PathRule | None:
+        return layout.pipes and PathRule(PRESSURE, layout.pipes.rate, layout.pipes.allowance)
+
+    def prepared(self, level: Level) -> list[SearchTerm]:
+        instance, outlets = level.instance, OutletPotentials(level)
+        bore = instance.outlets.diameter_mm[level.pieces.segment]
+        fastest = np.nan_to_num(instance.hydraulics.most_flow(bore), nan=np.inf)
+        old = OldWells.of(level, outlets, fastest)
+        sized = _SizedPipes(level, outlets, sum(wells.pinned() for wells in old) > 0)
+        widest = [_WidestPipes(sized)] if sized.may_fail else []
+        return [sized, *widest, *old, *Capacity.of(level, fastest)]
+
+
+class _SizedPipes(Resource):
+    name, is_smooth = PRESSURE, False
+
+    def __init__(self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool) -> None:
+        instance, self.outlets = level.instance, outlets
+        self.hydraulics, self.has_hills = instance.hydraulics, bool(instance.surface.relief)
+        self.prices = PipePrices(self.hydraulics, instance.flow.min(), instance.flow.sum())
+        self.depends_on_outlet = len(level.pieces.segment) > 1
+        self._scale = np.abs(outlets.given - outlets.at_sink[-1]).mean() + 1e-9
+        # No multiplier could help an old well, so those have an account.
+        self.allowance = outlets.given + 1e6 * self._scale * is_old
+        widest = 2 * instance.reach * float(self.prices.least_drop(instance.flow.sum()))
+        is_ample = self.allowance.min() > outlets.at_sink.max() + widest
+        self.may_fail = self.has_hills or instance.outlets.has_lines or not is_ample
+
+    def coarsened(self, level: Level) -> _SizedPipes:
+        coarse = copy.copy(self)
+        coarse.allowance = level.combined(np.minimum, self.allowance)
+        return coarse
+
+    def rates(self, rates: Rates, flow: np.ndarray, shadow_price: Figure) -> Rates:
+        price, drop = self.prices.price_and_drop(flow, shadow_price)
+        return rates._replace(price=price, per_metre=rates.per_metre + shadow_price * drop)
+
+    def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:
+        return self.outlets.at(forest, tree, roots)
+
+    def beyond_change(self, forest: Forest, shadow_price: np.ndarray, moves: Moves) -> Figure:
+        return self.outlets.crowding(forest, shadow_price, moves)
+
+    def _floor(self, crest: Figure) -> np.ndarray:
+        """The potential at which a crest has the least pressure allowed."""
+        return self.hydraulics.potential(self.hydraulics.min_pressure, crest - self.outlets.datum)
+
+    def _needs(self, forest: Forest, step: np.ndarray, crest: Figure | None) -> np.ndarray:
+        """At each node, if edges use so much. A crest is taken to lie midway along its edge."""
+        floor, roots = np.full(len(step), -np.inf), forest.roots
+        if self.has_hills and crest is not None:
+            floor = np.where(step > 0, self._floor(crest) + step / 2, floor)
+        floor[roots] = self.beyond(forest, roots // forest.width, forest.nodes.take(roots))
+        return needed(forest.tree, floor, step)
+
+    def paths(
+        self, forest: Forest, edges: Edges, drop: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The potential that each node needs, and each terminal's excess."""
+        need = self._needs(forest, drop * edges.span.length, edges.span.crest)
+        return need, (need - forest.per_node(self.allowance)) * forest.is_terminal
+
+    def state(
+        self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
+    ) -> ConstraintState:
+        drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
+        worth = shadow_price + self.prices.idle_shadow_price(forest.flow)
+        least = LEAST_COMPLIANCE * self._scale * forest.tree.is_root
+        return ConstraintState(
+            *(forest.tree, multiplier, shadow_price, *self.paths(forest, edges, drop)),
+            per_metre=drop,
+            compliance=(ELASTICITY * drop * edges.span.length + least) / worth,
+            most_step=np.minimum(MOST_GROWTH * worth, self.prices.most_shadow_price - multiplier),
+            penalty_scale=edges.penalty_scale,
+        )
+
+    def route_rates(self, forest: Forest, rates: Rates, shadow_price: np.ndarray) -> Rates:
+        """With the height at which each edge would start to take pressure from its terminals."""
+        if not self.has_hills:
+            return rates
+        tree, point = forest.tree, forest.level.space.points(forest.place)
+        drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
+        step = drop * norm(point - point[tree.next])
+        need, most = self._needs(forest, step, None), forest.per_node(self.allowance, np.inf)
+        level = np.where(shadow_price > 0, need, np.maximum(bearable(tree, most, step), need))
+        floor, above = (self._floor(self.outlets.datum + height) for height in (0, 1))
+        worth = CREST_CAUTION * (shadow_price + self.prices.idle_shadow_price(forest.flow))
+        ceiling = self.outlets.datum + (level - step / 2 - floor) / (above - floor)
+        return rates._replace(ceiling=ceiling, per_climb=worth * (above - floor))
+
+
+class _WidestPipes(Resource):
+    """The widest pipes must do. A multiplier would take too long to find out that they do not."""
+
+    is_priced = False
+
+    def __init__(self, sized: _SizedPipes) -> None:
+        self.sized = sized
+
+    def coarsened(self, level: Level) -> SearchTerm:
+        return _WidestPipes(self.sized.coarsened(level))
+
+    def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:
+        return self.sized.beyond(forest, tree, roots)
+
+    def state(
+        self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
+    ) -> ConstraintState:
+        drop = self.sized.prices.least_drop(forest.flow)
+        return ConstraintState(
+            *(forest.tree, multiplier, shadow_price, *self.sized.paths(forest, edges, drop)),
+            per_metre=drop,
+            breach=RUIN * edges.penalty_scale * edges.typical * np.sqrt(forest.width),
+        )
