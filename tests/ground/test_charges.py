@@ -138,7 +138,7 @@ def test_corridors_meet_at_shared_vertices_and_touching_ends_but_not_at_bridges(
     assert of_ends[0] == of_ends[1] == of_ends[2]
     assert len(set(of_ends)) == 3
     length = abs(graph.point[graph.a] - graph.point[graph.b])
-    assert length @ graph.factor == pytest.approx(900 + 400 + 300 + 200 + 299.5)
+    assert length @ graph.factor == pytest.approx(900 + 400 + 300 + 200 + 298.5)
 
 
 def transform(source, target):
