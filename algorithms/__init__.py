@@ -1,7 +1,7 @@
 """GatherNet's optimiser. The names exported here are the public Python API."""
 
 from .api.functions import design_network, evaluate_network, sweep_limit
-from .model.hydraulics import STEEL_PIPES, Gas, Hydraulics, Liquid
+from .model.hydraulics import STEEL_PIPES, DenseCO2, Gas, Hydraulics, Liquid, Water
 from .model.lines import Lines
 from .model.network import Network
 from .model.price import Catalogue, CostModel
@@ -16,6 +16,7 @@ __all__ = [
     "CostModel",
     "CostRaster",
     "Crossings",
+    "DenseCO2",
     "Elevation",
     "Gas",
     "GatherNetWarning",
@@ -28,6 +29,7 @@ __all__ = [
     "NoFitError",
     "Obstacles",
     "UnreachableError",
+    "Water",
     "Zones",
     "design_network",
     "evaluate_network",

@@ -41,6 +41,8 @@ def darcy(reynolds, roughness):
 
 
 def density(fluid, p):
+    if hasattr(fluid, "isotherm"):
+        return float(fluid.isotherm(p))
     if hasattr(fluid, "density"):
         return fluid.density
     kelvin, gravity = fluid.temperature_c + 273.15, fluid.specific_gravity

@@ -106,7 +106,10 @@ def properties() -> list[Any]:
         amount(
             "Z_FACTOR",
             tr("Compressibility factor Z of a gas"),
-            tr("A constant, with no unit. Empty: it follows the pressure, as for natural gas."),
+            tr(
+                "A constant, with no unit. Empty: it follows the pressure, as for sweet natural "
+                "gas. Give it for a gas with much nitrogen or CO2."
+            ),
             decimals=4,
         ),
         amount(
@@ -124,8 +127,8 @@ def properties() -> list[Any]:
             "TEMPERATURE",
             tr("Temperature, in °C"),
             tr(
-                "It sets a gas's density. A liquid's density and viscosity do not follow it. "
-                "Empty: that of the chosen fluid."
+                "It sets a gas's density, and the density and viscosity of water and dense CO2, "
+                "unless you give those. Oil ignores it. Empty: the chosen fluid's typical values."
             ),
             least=-273.15,
         ),

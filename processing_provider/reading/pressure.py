@@ -12,8 +12,10 @@ from ...algorithms.model.hydraulics import (
     FLUIDS,
     PRESSURE_UNITS,
     STEEL_PIPES,
+    DenseCO2,
     Fluid,
     Hydraulics,
+    Water,
 )
 from ...algorithms.support.errors import InputError, listing
 from ..arguments import Arguments
@@ -29,6 +31,7 @@ _PROPERTIES = {
     "DENSITY": "density",
     "VISCOSITY": "viscosity_cp",
 }
+_AT_A_TEMPERATURE = {"water": Water, "dense CO2": DenseCO2}
 
 
 def read_fluid(given: Arguments) -> Fluid:
@@ -39,6 +42,10 @@ def read_fluid(given: Arguments) -> Fluid:
             message = tr("{} does not apply to {}. Clear it, or choose another fluid.")
             raise InputError(message.format(given.title(parameter), name))
         changes[_PROPERTIES[parameter]] = given.number(parameter)
+    # With both a density and a viscosity, nothing is left to follow the temperature.
+    is_open = not (given.given("DENSITY") and given.given("VISCOSITY"))
+    if name in _AT_A_TEMPERATURE and given.given("TEMPERATURE") and is_open:
+        return _AT_A_TEMPERATURE[name](**changes)
     return replace(fluid, **changes)
 
 

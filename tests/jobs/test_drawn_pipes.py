@@ -45,6 +45,7 @@ def test_a_hilltop_sets_the_pressure_upstream_of_it():
     assert "hilltops on P1" in net.pressures.epanet(net)
 
 
+@pytest.mark.filterwarnings("ignore:.*the air thins")
 @pytest.mark.parametrize("elevation", [None, hills(200)])
 def test_a_tie_in_raises_the_pressure_of_the_old_wells(elevation):
     hydraulics = Hydraulics(Gas(), PIPES, source_pressure=5.5, sink_pressure=2, elevation=elevation)

@@ -8,7 +8,7 @@ import pytest
 import wntr
 from pressure_truth import PIPES, hills, random_tree
 
-from gathernet.algorithms import Lines, evaluate_network
+from gathernet.algorithms import DenseCO2, Lines, Water, evaluate_network
 from gathernet.algorithms.model.hydraulics import FLUIDS, Gas, Hydraulics, Liquid
 
 SINKS = [(0, 0), (10_500, 10_500), (-500, -500)]
@@ -17,15 +17,22 @@ CASES = {
     "low-pressure gas": (Gas(z=0.97), 10_000, 2, 9),
     "high-pressure gas": (Gas(0.7, 30), 150_000, 45, 90),
     "water": (FLUIDS["water"], 200, 25, 60),
+    "hot water": (Water(80), 200, 25, 60),
     "dense CO2": (FLUIDS["dense CO2"], 300, 110, 160),
     "laminar oil": (Liquid(900, 200), 30, 25, 60),
 }
 GROUNDS = pytest.mark.parametrize("elevation", [None, hills(80, base=1500)], ids=["level", "hilly"])
 
 
-def network(name, elevation):
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    """EPANET writes its own files into the working folder."""
+    monkeypatch.chdir(tmp_path)
+
+
+def network(name, elevation, fluid=None, **terms):
     """Two sinks in use and one not, a pad, a loose source, and a forked existing line."""
-    fluid, flow, low, high = CASES[name]
+    preset, flow, low, high = CASES[name]
     sources, _, lines = random_tree(14, 5)
     old = [
         [(0, 0), (-300, 3000)],
@@ -42,7 +49,7 @@ def network(name, elevation):
         (-900, 0),
     ]
     lines += [[(-900, 2000), (-700, 2400), (-200, 2000)], [(10_900, 9000), SINKS[1]]]
-    terms = {"source_pressure": high, "sink_pressure": [low, low + 1, low], "elevation": elevation}
+    terms.update(source_pressure=high, sink_pressure=[low, low + 1, low], elevation=elevation)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         net = evaluate_network(
@@ -50,7 +57,7 @@ def network(name, elevation):
             sources,
             SINKS,
             flow * np.random.default_rng(0).uniform(0.7, 1.5, len(sources)),
-            hydraulics=Hydraulics(fluid, PIPES, **terms),
+            hydraulics=Hydraulics(fluid or preset, PIPES, **terms),
             existing=Lines(old, diameters_mm=[120, 90, 60]),
         )
     assert net.served.sum() == 19 and not net.pressures.circuit.runs_slack.any()
@@ -85,6 +92,35 @@ def test_pandapipes_gives_our_pressures(name, elevation):
     theirs = model.res_junction.p_bar.to_numpy()[used] + air - 1.01325 + gravity
     assert friction(net)[used].max() > 3
     assert (np.abs(theirs - net.pressure[used]) <= 0.002 * friction(net)[used] + 1e-4).all()
+
+
+@pytest.mark.parametrize("name", ["water", "high-pressure gas"])
+def test_pandapipes_takes_a_smooth_pipe(name):
+    net = network(name, None, roughness_mm=0)
+    model, used = net.to_pandapipes(), np.flatnonzero(net.served)
+    pandapipes.pipeflow(model)
+    error = model.res_junction.p_bar.to_numpy()[used] - net.pressure[used]
+    assert np.abs(error).max() < 0.002 * friction(net)[used].max()
+
+
+def test_an_old_pandapipes_is_named(monkeypatch):
+    monkeypatch.setattr(pandapipes, "__version__", "0.9.0")
+    with pytest.raises(ImportError, match=r"0\.9\.0 is too old\. Install 0\.14"):
+        network("water", None).to_pandapipes()
+
+
+def test_both_take_co2_at_its_mean_density(tmp_path):
+    net = network("dense CO2", None, DenseCO2(25))
+    model, used = net.to_pandapipes(), np.flatnonzero(net.served)
+    pandapipes.pipeflow(model)
+    epanet, head = simulated(net, [], tmp_path)
+    bar_per_metre = epanet.options.hydraulic.specific_gravity * 0.0980665
+    for theirs in (
+        model.res_junction.p_bar[used],
+        head[[f"N{i + 1}" for i in used]] * bar_per_metre,
+    ):
+        error = theirs.to_numpy() - net.pressure[used]
+        assert np.abs(error).max() < 0.02 * friction(net)[used].max()
 
 
 def simulated(net, names, folder):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from fluid_truth import CO2, CO2_BAR, WATER
 from gis import (
     ORIGIN,
     SCALE,
@@ -114,6 +115,47 @@ def test_a_gas_with_its_own_properties_in_the_built_in_sizes():
     assert need(102.3) > 9 > need(154.1)
     assert (line["pipe"], line["p_from"]) == ("NPS 6", approx(need(154.1), rel=1e-5))
     assert "illustrative" in " ".join(outcome.log.infos)
+
+
+@pytest.mark.parametrize("name", ["designpipelines", "sizepipelines"])
+@pytest.mark.parametrize(
+    ("given", "density", "cp"),
+    [
+        ({"FLUID": 2}, 998, 1),
+        ({"FLUID": 2, "TEMPERATURE": 60}, *WATER[60][:2]),
+        ({"FLUID": 2, "TEMPERATURE": 4, "DENSITY": 1100}, 1100, WATER[4][1]),
+        ({"FLUID": 2, "TEMPERATURE": 90, "VISCOSITY": 2}, WATER[90][0], 2),
+        ({"FLUID": 2, "TEMPERATURE": -5, "DENSITY": 1200, "VISCOSITY": 3}, 1200, 3),
+        ({"FLUID": 3}, 880, 0.085),
+        ({"FLUID": 3, "TEMPERATURE": 25}, *(row[CO2_BAR.index(85)] for row in CO2[25])),
+        ({"FLUID": 1, "TEMPERATURE": 60}, 850, 8),
+    ],
+)
+def test_a_liquid_follows_its_temperature_or_says_that_it_does_not(name, given, density, cp):
+    terms = {"DENSITY": None, "FLOW_UNIT": 6, "SOURCE_PRESSURE": 88, "SINK_PRESSURE": 85, **given}
+    outcome = run(name, **water(**terms, NETWORK=shapes("LineString", [DIRECT])))
+    (line,) = outcome.rows("OUTPUT")
+    assert line["p_from"] - 85 == approx(friction_bar(10, line["diam_mm"], density, cp), rel=0.005)
+    assert ("°C is ignored" in outcome.warnings) == (density in (850, 1200))
+
+
+def test_existing_lines_have_their_place_and_bends_in_the_epanet_file(tmp_path):
+    upper = [(1500, 2000), (2000, 2400), (2500, 2400), (3000, 2000)]
+    lower = [(3000, 2000), (3700, 1500), (4500, 2000)]
+    old = shapes("LineString", [LineString(upper), LineString(lower)], bore=[150, 200])
+    path = tmp_path / "n.inp"
+    tied = {"EXISTING": old, "EXISTING_DIAMETER_FIELD": "bore", "EPANET": str(path)}
+    run("designpipelines", **water(**tied))
+    nodes, vertices = (
+        [row.split() for row in path.read_text().split(title)[1].split("[")[0].strip().split("\n")]
+        for title in ("[COORDINATES]", "[VERTICES]")
+    )
+    places = {name: np.array([x, y], float) - ORIGIN for name, x, y in nodes}
+    expected = [(500, 2000), (4500, 2000), upper[0], lower[0]]
+    assert np.array([*places.values()]) == approx(np.array(expected), abs=0.01)
+    bends = np.array([row[1:] for row in sorted(vertices, key=lambda row: row[0])], float) - ORIGIN
+    assert bends == approx(np.array(upper[1:-1] + lower[1:-1]), abs=0.01)
+    assert sorted(row[0] for row in vertices) == ["P3", "P3", "P4"]
 
 
 def test_a_features_own_pressure_overrides_the_number():

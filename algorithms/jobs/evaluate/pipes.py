@@ -18,14 +18,11 @@ from ...support.errors import listing
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
 from ..assemble import assemble
-from ..pressures import measure, pressure_faults, warn_of_pressures
+from ..pressures import WIDER_PIPE, measure, pressure_faults, warn_of_pressures
 
 # A diameter this close to a catalogue's, relatively, is that one stored with fewer digits.
 SAME_BORE = 1e-6
-NO_SIZE_HELPS = (
-    "No size cures that, so lines without a diameter are made as wide as still helps. Change "
-    "the routes, the given diameters or the pressures."
-)
+AS_WIDE_AS_HELPS = " Lines without a diameter are made as wide as still helps."
 
 
 def assemble_with_pipes(
@@ -59,10 +56,10 @@ def assemble_with_pipes(
             f"{named(lines, part[size < -1])}. They keep it, and are priced from the nearest "
             f"sizes: {priced}. Add them to the catalogue to set their price."
         )
-    is_open = (~is_drawn & (layout.length > SAME_SPOT)).any()
-    remedy = NO_SIZE_HELPS if is_open else "Widen the lines, or leave diameters blank to size them."
-    for fault in pressure_faults(problem, network):
-        monitor.warn(f"{fault} {remedy}")
+    is_built = layout.length > SAME_SPOT
+    wider = "widen the drawn lines" if (is_drawn & is_built).any() else WIDER_PIPE
+    for fault in pressure_faults(problem, network, wider):
+        monitor.warn(fault + (AS_WIDE_AS_HELPS if (~is_drawn & is_built).any() else ""))
     warn_of_pressures(problem, layout.spots, network, monitor)
     return network
 

@@ -1,7 +1,18 @@
 """Put pressures on a network, check them, and say what is wrong or doubtful about them."""
 
 from .check import check_pressures
+from .doubts import warn_of_pressures
 from .measuring import measure, with_pressures
-from .messages import pressure_faults, warn_of_pressures
+from .messages import pressure_faults
+from .needs import WIDER_PIPE, Needs, advice
 
-__all__ = ["check_pressures", "measure", "pressure_faults", "warn_of_pressures", "with_pressures"]
+__all__ = [
+    "WIDER_PIPE",
+    "Needs",
+    "advice",
+    "check_pressures",
+    "measure",
+    "pressure_faults",
+    "warn_of_pressures",
+    "with_pressures",
+]

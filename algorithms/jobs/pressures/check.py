@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.hydraulics import Hydraulics
+from ...model.hydraulics import DenseCO2, Hydraulics
 from ...model.hydraulics.circuit import Circuit
 from ...model.hydraulics.friction import friction_factor
 from ...model.hydraulics.units import BAR, GRAVITY
@@ -62,9 +62,22 @@ def _obeys_physics(hydraulics: Hydraulics, circuit: Circuit) -> bool:
     friction = factor * flux**2 / (2 * density * bore) * metres / BAR
     weight = density * GRAVITY * rise / BAR
     # One density for a whole step is only so good where a gas expands along it.
-    error = 1e-3 * friction + (1e-3 + np.abs(one - two) / density) * np.abs(weight) + ROUNDING
+    error = _leeway(hydraulics, circuit) * friction + ROUNDING
+    error += (1e-3 + np.abs(one - two) / density) * np.abs(weight)
     expected = np.maximum(low + friction + weight, hydraulics.min_pressure)
     return bool((np.abs(high - expected) <= error).all())
+
+
+def _leeway(hydraulics: Hydraulics, circuit: Circuit) -> float:
+    """The share by which a step's friction may be off. CO2's density is far from linear in the
+    pressure, so there it grows with the range of densities that a column so high could have."""
+    fluid = hydraulics.fluid
+    if not isinstance(fluid, DenseCO2):
+        return 1e-3
+    column = fluid.density * GRAVITY * np.ptp(circuit.height) / BAR
+    ends = np.nanmin(circuit.pressure) - column, np.nanmax(circuit.pressure) + column
+    least, most = fluid.density_at(ends)
+    return 1e-3 + float(most / least - 1) ** 2
 
 
 def _require(holds: object, fault: str) -> None:

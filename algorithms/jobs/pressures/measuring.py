@@ -108,6 +108,7 @@ def _circuit(flowing: Flowing, outlets: Outlets, network: Network) -> Circuit:
     heights = relief.heights(as_points(xy[dry])) if relief else zero
     return Circuit(
         xy=xy,
+        old_bends=_old_bends(pipework, node),
         parent=parent,
         flow=of_line(pipework.flow),
         diameter_mm=of_line(np.where(pipework.length > 0, pipework.diameter_mm, 0)),
@@ -121,3 +122,12 @@ def _circuit(flowing: Flowing, outlets: Outlets, network: Network) -> Circuit:
             sample
         ],
     )
+
+
+def _old_bends(pipework: Pipework, node: np.ndarray) -> dict[int, np.ndarray]:
+    """The inner vertices of existing lines, by the node at each one's top."""
+    line = pipework.step_rows.rows()
+    steps = np.flatnonzero(pipework.is_old[line] & (pipework.start != pipework.end))
+    steps = steps[1:][np.diff(line[steps]) == 0]
+    bent, first = np.unique(line[steps], return_index=True)
+    return dict(zip(node[bent].tolist(), np.split(as_xy(pipework.start[steps]), first[1:])))

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...support.arrays import Ragged
+from ...support.frame import Transform
 from ...support.trees import Tree
+from .fluids import Liquid
 
 # Other programs want a pipe even between nodes on one spot.
 STUB_METRES = 0.01
+# They also fail on a pipe with no roughness at all.
+SMOOTHEST_MM = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,7 @@ class Circuit:
     """
 
     xy: np.ndarray
+    old_bends: Mapping[int, np.ndarray]  # the inner vertices of the existing lines that have any
     parent: np.ndarray
     flow: np.ndarray
     diameter_mm: np.ndarray  # 0 where the node is on its parent's spot
@@ -41,6 +47,21 @@ class Circuit:
 
     def at_bottom(self, values: np.ndarray) -> np.ndarray:
         return values[self.rows.starts + self.rows.counts - 1]
+
+    def carried(self, transform: Transform) -> Circuit:
+        parts = [self.xy, *self.old_bends.values()]
+        xy, *bends = np.split(transform(np.vstack(parts)), np.cumsum([*map(len, parts)])[:-1])
+        return replace(self, xy=xy, old_bends=dict(zip(self.old_bends, bends)))
+
+    def mean_density(self, liquid: Liquid) -> float:
+        """For programs whose liquids have but one: the mean over all the friction."""
+        node, metres = self.rows.rows(), np.diff(self.slope).clip(0)
+        bore = self.diameter_mm[node[1:]]
+        weight = metres * self.flow[node[1:]] ** 2 / np.where(bore > 0, bore, np.inf) ** 5
+        if not liquid.is_reweighed or not weight.any():
+            return liquid.density
+        between = (self.pressure[1:] + self.pressure[:-1])[weight > 0] / 2
+        return float(np.average(liquid.density_at(between), weights=weight[weight > 0]))
 
     def links(self) -> tuple[np.ndarray, np.ndarray]:
         """The metres and bore of each node's pipe. A stub has the bore of the next real one."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...support.errors import InputError, listing
-from .circuit import Circuit
+from .circuit import SMOOTHEST_MM, Circuit
 from .fluids import Liquid
 from .system import Hydraulics
 from .units import BAR, GRAVITY
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 # EPANET's viscosity is relative to 1.1e-5 ft²/s.
 WATER_VISCOSITY = 1.1e-5 * 0.3048**2
-SMOOTHEST_MM = 1e-6
 # It reads 1,024 bytes of a line, and would take the rest for the next.
 LONGEST_NAME = 60
 
@@ -30,6 +29,7 @@ def epanet_text(
     liquid = hydraulics.fluid
     if not isinstance(liquid, Liquid):
         raise InputError("EPANET models only liquids. For a gas, use to_pandapipes() in Python.")
+    liquid = Liquid(circuit.mean_density(liquid), liquid.viscosity_cp)
     writer = _Writer(hydraulics, liquid, circuit, network, names)
     sections = {
         "TITLE": writer.title(),
@@ -62,6 +62,8 @@ class _Writer:
 
     def title(self) -> Iterator[str]:
         yield f"GatherNet: {self.liquid}"
+        if self.hydraulics.fluid.is_reweighed:
+            yield "That is the mean of a density that follows the pressure"
         if len(slack := np.flatnonzero(self.circuit.runs_slack)):
             named = listing((f"P{node + 1}" for node in slack), most=3)
             yield f"Pressures are too low upstream of the hilltops on {named}"
@@ -102,7 +104,7 @@ class _Writer:
             yield f"N{node + 1} {xy[node, 0]:.12g} {xy[node, 1]:.12g}"
 
     def vertices(self) -> Iterator[str]:
-        for node, bends in self.network.bends.items():
+        for node, bends in {**self.network.bends, **self.circuit.old_bends}.items():
             yield from (f"P{node + 1} {x:.12g} {y:.12g}" for x, y in bends)
 
     def _name(self, node: int) -> str:

@@ -5,6 +5,7 @@ Pressures are gauge bar. Heights are metres above a nearby datum.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Union
@@ -26,17 +27,32 @@ COLDEST_NATURAL_GAS = -60.0
 class Liquid:
     """A fluid of constant density, in kg/m³. Its potential is p + ρgh, in bar.
 
-    The temperature changes no pressure. It tells whether dense CO2 is near its critical point.
+    A temperature changes no pressure. Water and DenseCO2 follow theirs.
     """
 
     density: float = 850.0
     viscosity_cp: float = 8.0
-    temperature_c: float = 15.0
+    temperature_c: float | None = None
 
     def __post_init__(self) -> None:
         require_above("density", self.density, 0, "kg/m³")
         require_above("viscosity", self.viscosity_cp, 0, "cP")
-        require_above("temperature", self.temperature_c, -ZERO_CELSIUS, "°C")
+        if self.temperature_c is not None:
+            require_above("temperature", self.temperature_c, -ZERO_CELSIUS, "°C")
+
+    def between(self, sink_bar: float, source_bar: float) -> Liquid:
+        """The same liquid, in a network that has these pressures."""
+        return self
+
+    @property
+    def is_reweighed(self) -> bool:
+        """Whether the weight of friction depends on the potential."""
+        return False
+
+    @property
+    def boiling_bar(self) -> float:
+        """The pressure below which it is known to boil."""
+        return -math.inf
 
     def kg_per_second(self, unit: FlowUnit) -> float:
         return unit.per_second * (1 if unit.is_mass else self.density)
@@ -62,7 +78,7 @@ class Liquid:
         return 1 / (2 * self.density * BAR)
 
     def __str__(self) -> str:
-        return f"liquid of {self.density:g} kg/m³ and {self.viscosity_cp:g} cP"
+        return f"liquid of {self.density:.5g} kg/m³ and {self.viscosity_cp:.4g} cP"
 
 
 @dataclass(frozen=True)
@@ -91,6 +107,11 @@ class Gas:
                 f"Z is estimated only for natural gas, and this gas has a specific gravity of "
                 f"{self.specific_gravity:g} at {self.temperature_c:g} °C. Give its Z factor."
             )
+
+    @property
+    def is_reweighed(self) -> bool:
+        """Whether the weight of friction depends on the potential."""
+        return self.z is None
 
     @property
     def molar_mass(self) -> float:
@@ -179,10 +200,10 @@ class Gas:
 
 Fluid = Union[Gas, Liquid]
 
-# In the order of the tools' choices.
+# In the order of the tools' choices, where no temperature is given.
 FLUIDS: dict[str, Fluid] = {
     "natural gas": Gas(),
     "oil": Liquid(),
-    "water": Liquid(998.0, 1.0, 20.0),
+    "water": Liquid(998.0, 1.0),
     "dense CO2": Liquid(880.0, 0.085),
 }

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...support.trees import Tree
-from .circuit import Circuit
+from .circuit import SMOOTHEST_MM, Circuit
 from .fluids import Gas, Liquid
 from .system import Hydraulics
 from .units import ATMOSPHERE, ZERO_CELSIUS
@@ -18,8 +20,10 @@ if TYPE_CHECKING:
 # A gas's friction depends on the height of all its route, so its lines are cut into pipes that
 # each stay within this many metres of height.
 HEIGHT_STEP = 10.0
-# pandapipes asks for one, though only its thermal modes use it. In J/(kg·K).
-HEAT_CAPACITY = 2000.0
+# pandapipes asks for these of a liquid too, though only its thermal modes use them. In J/(kg·K).
+HEAT_CAPACITY, CELSIUS = 2000.0, 15.0
+# The first that takes an inner diameter.
+OLDEST = (0, 14)
 
 
 def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Network) -> Any:
@@ -28,14 +32,13 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Network) -
     Heights are from each node's sink. pandapipes lets the air's pressure fall with height, and
     this way it agrees with ours at the sink.
     """
-    import pandapipes
-
-    count, kelvin = len(circuit.parent), hydraulics.fluid.temperature_c + ZERO_CELSIUS
+    pandapipes, celsius = _library(), hydraulics.fluid.temperature_c
+    count, kelvin = len(circuit.parent), (CELSIUS if celsius is None else celsius) + ZERO_CELSIUS
     owner, sample = _junctions(hydraulics, circuit)
     sink = Tree(circuit.parent).root[owner]
     is_used = np.isin(sink, circuit.parent)
     pressure = np.nan_to_num(circuit.pressure[sample])
-    net = pandapipes.create_empty_network("GatherNet", _fluid(hydraulics, pressure.max()))
+    net = pandapipes.create_empty_network("GatherNet", _fluid(hydraulics, circuit, pressure.max()))
     pandapipes.create_junctions(
         net,
         len(owner),
@@ -47,7 +50,8 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Network) -
     )
     if is_used.any():
         pipes = _pipes(circuit, owner, sample)
-        pandapipes.create_pipes_from_parameters(net, **pipes, k_mm=hydraulics.roughness_mm)
+        roughness = max(hydraulics.roughness_mm, SMOOTHEST_MM)
+        pandapipes.create_pipes_from_parameters(net, **pipes, k_mm=roughness)
         sources, upper = np.flatnonzero(network.served), circuit.parent >= 0
         inflow = circuit.flow - np.bincount(circuit.parent[upper], circuit.flow[upper], count)
         pandapipes.create_sources(net, sources, inflow[sources] * hydraulics.kg_per_second)
@@ -57,6 +61,17 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Network) -
         net, friction_model="colebrook", max_iter_hyd=100, max_iter_colebrook=100
     )
     return net
+
+
+def _library() -> ModuleType:
+    remedy = "Install {}.{} or later: pip install --upgrade pandapipes".format(*OLDEST)
+    try:
+        import pandapipes
+    except ImportError as error:
+        raise ImportError(f"This export needs pandapipes ({error}). {remedy}") from error
+    if tuple(map(int, re.findall(r"\d+", pandapipes.__version__)[:2])) < OLDEST:
+        raise ImportError(f"pandapipes {pandapipes.__version__} is too old. {remedy}")
+    return pandapipes
 
 
 def _junctions(hydraulics: Hydraulics, circuit: Circuit) -> tuple[np.ndarray, np.ndarray]:
@@ -94,7 +109,7 @@ def _places(
     """For drawing only: a junction within a line stands at its share of the line's route."""
     xy = np.vstack([network.xy, circuit.xy[len(network.xy) :]])[owner]
     for node in np.unique(owner[len(circuit.parent) :]).tolist():
-        bends = network.bends.get(node, np.zeros((0, 2)))
+        bends = circuit.old_bends.get(node, network.bends.get(node, np.zeros((0, 2))))
         route = np.vstack([xy[node], bends, xy[circuit.parent[node]]])
         passed = np.append(0, np.cumsum(np.hypot(*np.diff(route, axis=0).T)))
         on_line = np.flatnonzero(owner == node)
@@ -103,13 +118,14 @@ def _places(
     return xy
 
 
-def _fluid(hydraulics: Hydraulics, highest_bar: float) -> Any:
+def _fluid(hydraulics: Hydraulics, circuit: Circuit, highest_bar: float) -> Any:
     from pandapipes.properties import fluids
 
     fluid = hydraulics.fluid
     common = {"viscosity": fluid.viscosity_cp / 1000, "heat_capacity": HEAT_CAPACITY}
     if isinstance(fluid, Liquid):
-        return fluids.create_constant_fluid("liquid", "liquid", density=fluid.density, **common)
+        density = circuit.mean_density(fluid)
+        return fluids.create_constant_fluid("liquid", "liquid", density=density, **common)
     absolute = np.linspace(0, 2 * (highest_bar + ATMOSPHERE), 201)
     z = fluid.z_at(absolute - ATMOSPHERE)
     gas = fluids.create_constant_fluid(

@@ -48,7 +48,7 @@ class Pressures:
         return metres[distinct], circuit.height[index[distinct]], circuit.pressure[index[distinct]]
 
     def carried(self, transform: Transform) -> Pressures:
-        return replace(self, circuit=replace(self.circuit, xy=transform(self.circuit.xy)))
+        return replace(self, circuit=self.circuit.carried(transform))
 
     def to_pandapipes(self, network: Network) -> Any:
         return pandapipes_net(self.hydraulics, self.circuit, network)

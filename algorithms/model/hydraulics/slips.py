@@ -8,12 +8,8 @@ import numpy as np
 
 from ...support.errors import listing
 from .fluids import Fluid, Gas, Liquid
-from .units import ATMOSPHERE
 
-CO2_CRITICAL_BAR = 73.8 - ATMOSPHERE
-CO2_CRITICAL_CELSIUS = 31.0
-# Dense CO2 is kept above this, and below that, for its density to be steady.
-CO2_SAFE_BAR = 80.0
+# CO2 is kept below this for its density to be steady.
 CO2_SAFE_CELSIUS = 27.0
 
 
@@ -50,11 +46,14 @@ def fluid_slips(fluid: Fluid, flow_unit: str, highest_bar: float) -> Iterator[st
         yield f"The density is read as {fluid.density:g} kg/m³, unlike any piped liquid. Check it."
     if fluid.viscosity_cp < 0.02:
         yield f"The viscosity is read as {fluid.viscosity_cp:g} cP. Check that it is not in Pa·s."
-    if is_dense_co2(fluid) and fluid.temperature_c > CO2_SAFE_CELSIUS:
+    if type(fluid) is Liquid and fluid.temperature_c is not None:
+        is_critical = is_dense_co2(fluid) and fluid.temperature_c > CO2_SAFE_CELSIUS
         yield (
-            f"CO2 at {fluid.temperature_c:g} °C is near or above its critical point "
-            f"({CO2_CRITICAL_CELSIUS:g} °C), where its density is far from constant. "
-            "Check the result in a simulator."
+            f"The temperature of {fluid.temperature_c:g} °C is ignored for this {fluid}. Make sure "
+            "that those are its density and viscosity at that temperature."
+        ) + is_critical * (
+            " CO2 is then near or above its critical point (31 °C), where its density is far from "
+            "constant."
         )
 
 
@@ -70,9 +69,4 @@ def _gas_slips(gas: Gas, flow_unit: str, highest_bar: float) -> Iterator[str]:
             "The estimate of Z holds for natural gas of specific gravity 0.55 to 0.8, up to "
             f"100 bar. This gas has {gas.specific_gravity:g}, at up to {highest_bar:.4g} bar. "
             "Give its Z factor."
-        )
-    if abs(gas.specific_gravity - 1.52) < 0.05 and highest_bar > 40:
-        yield (
-            f"If this gas is CO2, at {highest_bar:.4g} bar it may condense or be near its critical "
-            "point (73.8 bar absolute, 31 °C). Treat dense CO2 as a liquid."
         )

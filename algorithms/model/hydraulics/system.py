@@ -57,7 +57,10 @@ class Hydraulics:
         self.sink_pressure = _pressures("sink", sink_pressure)
         self._check_kinds()
         self._check_limits()
-        self.kg_per_second = fluid.kg_per_second(FLOW_UNITS[flow_unit])
+        if isinstance(fluid, Liquid):
+            ends = self.sink_pressure, self.source_pressure
+            self.fluid = fluid.between(*map(self._typical, ends))
+        self.kg_per_second = self.fluid.kg_per_second(FLOW_UNITS[flow_unit])
         self.new_sink_pressure = float(np.fmax.reduce(self.sink_pressure.ravel(), initial=np.nan))
 
     def for_problem(
@@ -103,8 +106,19 @@ class Hydraulics:
             return f"{math.ceil(value * 100) / 100:,.2f} {self.pressure_unit}"
         return f"{value:,.6g} {self.pressure_unit}"
 
+    def rounded(self, p_bar: float) -> str:
+        """A pressure in the user's unit, to the hundredth."""
+        value = round(p_bar / PRESSURE_UNITS[self.pressure_unit], 2) + 0.0
+        return f"{value:,.2f} {self.pressure_unit}"
+
     def __str__(self) -> str:
         return f"{len(self.pipes)} pipe sizes for a {self.fluid}"
+
+    def _typical(self, pressures: np.ndarray) -> float:
+        """Their mean, within the limits. Unusable ones are refused later, by name."""
+        most = math.inf if self.max_pressure is None else self.max_pressure
+        usable = np.clip(pressures[np.isfinite(pressures)], self.min_pressure, most)
+        return float(usable.mean()) if len(usable) else self.min_pressure
 
     def _mass_flux(self, flow: ArrayLike, diameter_mm: ArrayLike) -> np.ndarray:
         area = np.pi / 4 * (np.asarray(diameter_mm) / 1000) ** 2

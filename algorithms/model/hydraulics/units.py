@@ -6,10 +6,12 @@ import math
 from numbers import Real
 from typing import NamedTuple
 
+import numpy as np
+
 from ...support.errors import InputError
 
 BAR = 1e5  # Pa
-ATMOSPHERE = 1.01325  # bar, at every height
+ATMOSPHERE = 1.01325  # bar, at sea level
 GRAVITY = 9.80665
 ZERO_CELSIUS = 273.15
 DAY = 86_400.0
@@ -42,6 +44,11 @@ FLOW_UNITS = {
 PRESSURE_UNITS = {"bar": 1.0, "psi": PSI, "kPa": 0.01}
 
 
+def air_bar(height: np.ndarray) -> np.ndarray:
+    """The standard atmosphere, so many metres above the sea."""
+    return ATMOSPHERE * (1 - 0.0065 / 288.15 * np.minimum(height, 11_000)) ** 5.25588
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, Real) and math.isfinite(value)
 
@@ -50,3 +57,11 @@ def require_above(what: str, value: float, least: float, unit: str = "") -> None
     if not is_number(value) or value <= least:
         remedy = f"Give a number above {least:g} {unit}".strip()
         raise InputError(f"The {what} is {value!r}. {remedy}.")
+
+
+def require_known(fluid: str, celsius: float, coldest: float, hottest: float) -> None:
+    if not (is_number(celsius) and coldest <= celsius <= hottest):
+        raise InputError(
+            f"The temperature is {celsius!r}, and {fluid} is known from {coldest:g} to "
+            f"{hottest:g} °C. Check its unit, or give a density and a viscosity in its place."
+        )

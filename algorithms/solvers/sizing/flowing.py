@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...model.hydraulics import Gas
 from .pipework import Pipework
 
-# Where Z follows the pressure, so does the weight of friction on a hill, though very weakly.
+# Where Z or a liquid's density follows the pressure, so does the weight of friction on a hill.
 REWEIGHINGS = 3
 
 
@@ -26,7 +25,7 @@ class Flowing:
         self._is_built = pipework.length > 0
         self._bore = np.where(self._is_built, diameter_mm, 1000.0)
         self.rate = pipework.hydraulics.drop(pipework.flow, self._bore) * self._is_built
-        self.is_weighed = pipework.relief is not None and isinstance(fluid, Gas) and not fluid.z
+        self.is_weighed = pipework.relief is not None and fluid.is_reweighed
         self._solve(pipework.rows.spread(pipework.at_sink))
         for _ in range(REWEIGHINGS * self.is_weighed):
             self._solve(self.potential)

@@ -1,0 +1,117 @@
+"""Results that suggest a slip in the input, or that the model may not hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.hydraulics import DenseCO2, Gas, Hydraulics
+from ...model.hydraulics.circuit import Circuit
+from ...model.hydraulics.co2 import vapour_bar
+from ...model.hydraulics.slips import fastest_plausible, is_dense_co2
+from ...model.hydraulics.units import ATMOSPHERE, air_bar
+from ...model.network import Network
+from ...model.problem import Problem
+from ...model.spots import Spots
+from ...support.geometry import as_points
+from ...support.monitor import Monitor
+from .measuring import ROUNDING
+
+SLOWEST_PLAUSIBLE = 0.01  # m/s, in the fastest line of all
+CO2_GRAVITY = 1.52
+CRITICAL_POINT = "critical point (73.8 bar absolute, 31 °C)"
+# Above this CO2 of no stated temperature is taken to be dense.
+CO2_SAFE_BAR = 80.0
+# Below this many kg/m³, a degree changes CO2's density by about 2% or more.
+CO2_STEADY_DENSITY = 700.0
+THIN_AIR_MATTERS = 0.02  # of the greatest pressure drop
+
+
+def warn_of_pressures(problem: Problem, spots: Spots, network: Network, monitor: Monitor) -> None:
+    hydraulics, circuit = spots.price, network.pressures.circuit
+    fastest, unit = circuit.velocity.max(), hydraulics.flow_unit
+    if hydraulics.max_velocity is None and fastest > fastest_plausible(hydraulics.fluid):
+        monitor.warn(
+            f"The velocity reaches {fastest:,.1f} m/s, which no pipeline sees. Check that the "
+            f"flows are in {unit} and the diameters in mm, or give a maximum velocity."
+        )
+    if 0 < fastest < SLOWEST_PLAUSIBLE:
+        monitor.warn(
+            f"The velocity is nowhere above {fastest:.2g} m/s. Check that the flows are in {unit}."
+        )
+    if (circuit.flow > 0).any():
+        for message in (*_of_phase(hydraulics, circuit), *_of_thin_air(problem, network)):
+            monitor.warn(message)
+    if spots.tariff.relief is not None and len(network.lines):
+        routes = [as_points(network.route(node)) for node in network.lines.tolist()]
+        start, end = (np.concatenate([route[part] for route in routes]) for part in np.s_[:-1, 1:])
+        spots.tariff.relief.warn_of_gaps(start, end)
+
+
+def _of_phase(hydraulics: Hydraulics, circuit: Circuit) -> Iterator[str]:
+    fluid, spell = hydraulics.fluid, hydraulics.spell
+    pressure = circuit.pressure[circuit.rows.spread(circuit.flow) > 0]
+    lowest = np.fmin.reduce(pressure, initial=np.inf)
+    falls = f"The pressure falls to {spell(round(lowest, 6))}."
+    if isinstance(fluid, Gas):
+        yield from _of_condensing(hydraulics, fluid, np.fmax.reduce(pressure, initial=-np.inf))
+    elif lowest < fluid.boiling_bar:
+        yield (
+            f"{falls} At {fluid.temperature_c:g} °C this liquid boils below "
+            f"{spell(fluid.boiling_bar, up=True)}, and then needs far more pressure than stated. "
+            "Set the minimum pressure well above that."
+        )
+    elif isinstance(fluid, DenseCO2) and fluid.is_reweighed:
+        if (density := float(fluid.density_at(lowest))) < CO2_STEADY_DENSITY:
+            yield (
+                f"{falls} There CO2 at {fluid.temperature_c:g} °C has only {density:.0f} kg/m³. "
+                f"So near its {CRITICAL_POINT} or beyond it, a few degrees change the "
+                "result much. Raise the minimum pressure, or check the result in a simulator."
+            )
+    elif is_dense_co2(fluid) and lowest < CO2_SAFE_BAR - ROUNDING:
+        yield (
+            f"{falls} If this liquid is dense CO2, that is near or below its {CRITICAL_POINT}, "
+            "where it is no liquid of constant density. Set the minimum pressure to "
+            f"{spell(CO2_SAFE_BAR, up=True)} or more."
+        )
+
+
+def _of_condensing(hydraulics: Hydraulics, gas: Gas, in_lines: float) -> Iterator[str]:
+    if abs(gas.specific_gravity - CO2_GRAVITY) > 0.05:
+        return
+    spell, dew = hydraulics.spell, vapour_bar(gas.temperature_c)
+    given = min(hydraulics.source_pressure.max(), hydraulics.max_pressure or np.inf)
+    if max(in_lines, given) > dew:
+        change = "would condense" if gas.temperature_c < 31 else f"is past its {CRITICAL_POINT}"
+        yield (
+            f"If this gas is CO2, at {gas.temperature_c:g} °C it {change} above "
+            f"{spell(round(dew, 1))}. The sources give up to {spell(given)}, and the lines reach "
+            f"{spell(in_lines, up=True)}. Keep the pressure lower, or treat it as dense CO2."
+        )
+
+
+def _of_thin_air(problem: Problem, network: Network) -> Iterator[str]:
+    """Compare each source's need with what it would be, were gauges read against the local air."""
+    hydraulics, sources = network.pressures.hydraulics, np.flatnonzero(network.served)
+    gas, spell = hydraulics.fluid, hydraulics.spell
+    if not isinstance(gas, Gas) or not len(sources):
+        return
+    sinks, height = network.sink[sources] + len(network.limit), network.pressures.elevation
+    need, at_sink = (network.pressures.pressure[nodes] for nodes in (sources, sinks))
+    thinner, rise = ATMOSPHERE - air_bar(height), height[sources] - height[sinks]
+    friction = gas.potential(need, rise) - gas.potential(at_sink, 0)
+    arriving = gas.potential(np.maximum(at_sink - thinner[sinks], -ATMOSPHERE), 0)
+    true = gas.pressure(arriving + friction, rise) + thinner[sources]
+    error, drop = np.abs(true - need), np.abs(true - at_sink).max()
+    if error.max() > THIN_AIR_MATTERS * drop + ROUNDING:
+        i = int(error.argmax())
+        yield (
+            "Gauge pressures are taken over the air at sea level, but the air thins with height. "
+            f"At an elevation of {height[sources[i]]:,.0f} m, a gauge at "
+            f"{problem.names[sources[i]]} must read {spell(round(true[i], 4))}, not "
+            f"{spell(round(need[i], 4))}: {error[i] / drop:.1%} of the greatest pressure drop. "
+            "To allow for it, lower each pressure that you give by what the air lacks at its "
+            f"place ({spell(round(thinner[sources[i]], 4))} at that source, "
+            f"{spell(round(thinner[sinks[i]], 4))} at its sink), and add that to the results."
+        )
