@@ -56,7 +56,8 @@ class Needs:
             circuit.pressure[ruling],
             height[ruling] - here,
             ruling != sink,
-            *(fluid.pressure(np.maximum(floor, at_sink + used), 0) for used in (0, in_old)),
+            fluid.pressure(np.maximum(floor, at_sink), 0),
+            fluid.pressure(np.maximum(floor, at_sink + in_old), 0),
             fluid.pressure(at_sink, 0),
         )
 
