@@ -3,103 +3,195 @@
 from __future__ import annotations
 
 import os
+import re
 from itertools import combinations, product
+from typing import NamedTuple
+
+from qgis.core import QgsVectorLayer
 
 from ...algorithms.support.errors import InputError, listing
 from ..arguments import Arguments
 from ..compat import tr
-from .formats import probe
-from .stores import Store, of_destination, of_layer, tables_in
+from ..parameters.kinds import TABLE
+from . import access, postgres
+from .contents import tables_in
+from .formats import shortcoming
+from .spelling import Destination, table_spelling
+from .stores import Store, of_layer
+from .tables import is_result
+
+WORKBOOKS = (".xlsx", ".ods", ".xls", ".xlsm")
+
+
+class Place(NamedTuple):
+    """Where an output goes, and what is there now."""
+
+    store: Store
+    destination: Destination | None = None  # None for a file of text
+    fields: list[str] | None = None  # of the table that it would replace
+    hindrance: str = ""
 
 
 def check_destinations(given: Arguments) -> None:
-    outputs = {
-        name: store
-        for name in given.names_of("sink", "fileDestination")
-        if (store := destination(given, name))
-    }
-    _check_clashes(given, outputs)
-    for name, store in outputs.items():
-        if store.is_file:
-            _check_place(given, name, store)
-        if store.is_file and name in given.names_of("sink"):
-            _check_format(given, name, store)
-            _check_other_tables(given, name, store)
+    names = given.names_of("sink", "fileDestination")
+    places = {name: place for name in names if (place := _place(given, name))}
+    _check_clashes(given, places)
+    for name, place in places.items():
+        _check_access(given, name, place)
+        if place.destination and place.destination.provider == "ogr":
+            _check_format(given, name, place.destination)
+        if place.destination and not place.destination.is_whole_file:
+            _check_table(given, name, place)
+        else:
+            _check_other_tables(given, name, place.store)
 
 
-def destination(given: Arguments, name: str) -> Store | None:
-    """None for a temporary one."""
+def destination_of(given: Arguments, name: str) -> Destination | None:
+    """That of an output layer. None for a temporary one."""
+    has_shapes = given.tool.parameterDefinition(name).dataType() != TABLE
+    destination = Destination.of(given.text(name), has_shapes)
+    if destination is None or not destination.is_whole_file:
+        return destination
+    if destination.store.holds_tables and access.is_held_open(store := destination.store):
+        # An earlier result on the map keeps Windows from replacing its file, but not its table.
+        return destination.as_table(_own_table(store))
+    return destination
+
+
+def _own_table(store: Store) -> str:
+    """What QGIS calls the table of a new file."""
+    stem = os.path.splitext(os.path.basename(store.place))[0]
+    return stem.lower() if store.suffix == ".sqlite" else stem
+
+
+def _place(given: Arguments, name: str) -> Place | None:
     text = given.text(name)
-    if text == "TEMPORARY_OUTPUT" or text.startswith("memory:"):
-        return None
     if given.tool.parameterDefinition(name).type() != "sink":
-        return Store(text)
-    if "|" in text:
-        path, table = text.split("|")[0], text.rpartition("=")[2]
+        return None if text == "TEMPORARY_OUTPUT" else Place(Store(text))
+    has_shapes = given.tool.parameterDefinition(name).dataType() != TABLE
+    if (destination := Destination.of(text, has_shapes)) is None:
+        return None
+    if "|" in destination.path:
+        spelling = table_spelling(text.split("|")[0], text.rpartition("=")[2])
         message = tr("{} is '{}', which is how QGIS spells an input. To write a table, give: {}")
-        raise InputError(message.format(given.title(name), text, _table_spelling(path, table)))
-    return of_destination(text)
+        raise InputError(message.format(given.title(name), text, spelling))
+    return _in_file(destination) if destination.path else _on_server(destination)
 
 
-def _table_spelling(path: str, table: str) -> str:
-    return f"ogr:dbname='{path}' table=\"{table}\" (geom)"
+def _in_file(destination: Destination) -> Place:
+    store = destination.store
+    tables = (tables_in(store.place) or {}) if store.table else {}
+    fields = {table.lower(): fields for table, fields in tables.items()}
+    is_missing = destination.provider == "spatialite" and not os.path.isfile(store.place)
+    hindrance = tr("there is no such database") if is_missing else ""
+    return Place(store, destination, fields.get((store.table or "").lower()), hindrance)
 
 
-def _check_clashes(given: Arguments, outputs: dict[str, Store]) -> None:
+def _on_server(destination: Destination) -> Place:
+    if not destination.uri.table():
+        return Place(destination.store, destination, None, tr("it names no table"))
+    if destination.provider == "postgres":
+        table, fields, hindrance = postgres.target(destination.uri)
+        there = fields if table.table_id else None
+        return Place(Store.in_postgres(table), destination, there, hindrance)
+    layer = QgsVectorLayer(destination.uri.uri(False), "", destination.provider)
+    return Place(destination.store, destination, layer.fields().names() or None)
+
+
+def _check_clashes(given: Arguments, places: dict[str, Place]) -> None:
+    outputs = {name: place.store for name, place in places.items()}
     inputs = given.names_of("source", "raster") if outputs else []
-    stores = [(name, store) for name in inputs for store in _read_from(given, name)]
+    # The inputs' servers are asked only if there is a table to lose.
+    on_servers = any(one.fields is not None and not one.store.is_file for one in places.values())
+    stores = [(name, store) for name in inputs for store in _read_from(given, name, on_servers)]
     for (name, store), (other, held) in product(outputs.items(), stores):
         if store.overlaps(held):
             message = tr(
                 "{} would overwrite the input {} in {}. Choose another file, or a table of its own."
             )
-            raise InputError(message.format(given.title(name), given.title(other), held.place))
+            raise InputError(message.format(given.title(name), given.title(other), _named(held)))
     for (name, store), (other, held) in combinations(outputs.items(), 2):
         if store.overlaps(held):
             message = tr("{} would overwrite {} in {}. Give each its own file, or each a table.")
-            raise InputError(message.format(given.title(other), given.title(name), held.place))
+            raise InputError(message.format(given.title(other), given.title(name), _named(held)))
 
 
-def _read_from(given: Arguments, name: str) -> list[Store]:
+def _named(store: Store) -> str:
+    return tr("{} (table {})").format(store.place, store.table) if store.table else store.place
+
+
+def _read_from(given: Arguments, name: str, on_servers: bool) -> list[Store]:
     layer = given.layer(name)
-    return [Store(given.text(name))] if layer is None else of_layer(layer)
+    return [Store(given.text(name))] if layer is None else of_layer(layer, on_servers)
 
 
-def _check_place(given: Arguments, name: str, store: Store) -> None:
-    if store.place.startswith("/vsi"):
-        return
-    folder = os.path.dirname(os.path.abspath(store.place))
-    if not os.path.isdir(folder):
-        cause = tr("there is no folder {}").format(folder)
-    elif os.path.isdir(store.place) and not store.holds_tables:
-        cause = tr("it is a folder")
-    elif not os.access(store.place if os.path.exists(store.place) else folder, os.W_OK):
-        cause = tr("permission is denied")
-    else:
-        return
-    message = tr("{} cannot be written to {}: {}. Choose another place.")
-    raise InputError(message.format(given.title(name), store.place, cause))
+def _check_access(given: Arguments, name: str, place: Place) -> None:
+    store, cause = place.store, place.hindrance
+    if store.is_file and not store.place.startswith("/vsi"):
+        cause = cause or access.hindrance(store)
+    if cause:
+        message = tr("{} cannot be written to {}: {}. Choose another place.")
+        raise InputError(message.format(given.title(name), _named(store), cause))
 
 
-def _check_format(given: Arguments, name: str, store: Store) -> None:
-    if not probe(store.suffix, given.tool.parameterDefinition(name).dataType()).holds_fields:
+def _check_format(given: Arguments, name: str, asked: Destination) -> None:
+    destination, store = destination_of(given, name) or asked, asked.store
+    shapes = os.path.splitext(store.place)[0] + ".shp"
+    if destination.is_whole_file and access.is_held_open(store):
         message = tr(
-            "{} cannot be written to {}, as a {} file does not hold its fields. Choose a "
-            "GeoPackage, and export that."
+            "{} cannot replace {}, which is open. Remove its layer from the project, close it in "
+            "other programs, or choose another file."
         )
-        raise InputError(message.format(given.title(name), store.place, store.suffix))
+        raise InputError(message.format(given.title(name), store.place))
+    if not asked.has_shapes and store.suffix in (".dbf", ".shp") and os.path.exists(shapes):
+        message = tr(
+            "{} is a plain table, and would destroy the shapefile {}. Choose another name."
+        )
+        raise InputError(message.format(given.title(name), shapes))
+    if cause := shortcoming(given, name, destination):
+        message = tr("{} cannot be written to {}, as {}. Choose a new GeoPackage, and export that.")
+        raise InputError(message.format(given.title(name), store.place, cause))
+
+
+def _check_table(given: Arguments, name: str, place: Place) -> None:
+    """Only an earlier result may go: what reads any other table cannot be known."""
+    if place.fields is not None and not is_result(place.fields):
+        message = tr(
+            "{} would overwrite {}, which is not an earlier result of GatherNet. Choose another "
+            "table, or delete this one first."
+        )
+        raise InputError(message.format(given.title(name), _named(place.store)))
 
 
 def _check_other_tables(given: Arguments, name: str, store: Store) -> None:
     """Naming a whole file replaces it. An earlier result there has the file's name, and may go."""
-    if store.table is not None or not store.holds_tables:
+    is_workbook = store.suffix in WORKBOOKS
+    is_text = name not in given.names_of("sink")
+    if is_text and not (store.holds_tables or is_workbook):
         return
-    stem = os.path.basename(store.place)[: -len(store.suffix)].lower()
-    own = {stem, stem.split(".")[0], stem.replace("-", "_"), "layer_styles"}
-    if others := [table for table in tables_in(store.place) if table.lower() not in own]:
-        message = tr(
-            "{} would overwrite all of {}, which holds other tables: {}. Choose another file, or "
-            "a table in this one: {}"
-        )
-        spelling = _table_spelling(store.place, name.lower())
-        raise InputError(message.format(given.title(name), store.place, listing(others), spelling))
+    tables = tables_in(store.place)
+    if (
+        tables is None
+        and is_workbook
+        and os.path.isfile(store.place)
+        and os.stat(store.place).st_size
+    ):
+        message = tr("{} would overwrite {}, whose sheets cannot be read. Choose another file.")
+        raise InputError(message.format(given.title(name), store.place))
+    if not tables or (len(tables) == 1 and not (store.holds_tables or is_workbook)):
+        return
+    stem = store.table or _own_table(store)
+    own = set() if is_text else {_folded(stem), _folded(stem.split(".")[0]), "layer_styles"}
+    if others := [table for table in tables if _folded(table) not in own]:
+        message = tr("{} would overwrite all of {}, which holds other tables: {}.")
+        remedy = tr("Choose another file.")
+        if store.holds_tables and not is_text:
+            spelling = table_spelling(store.place, name.lower())
+            remedy = tr("Choose another file, or a table in this one: {}").format(spelling)
+        fact = message.format(given.title(name), store.place, listing(others))
+        raise InputError(f"{fact} {remedy}")
+
+
+def _folded(table: str) -> str:
+    """Formats change the case and the punctuation of a table's name."""
+    return re.sub(r"\W", "_", table.lower())

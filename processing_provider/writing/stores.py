@@ -1,10 +1,11 @@
-"""Where a layer or a destination keeps its data, however that is spelt."""
+"""Where a layer keeps its data, however that is spelt."""
 
 from __future__ import annotations
 
 import os
 import re
 import sys
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,19 +15,23 @@ from qgis.core import (
     QgsProject,
     QgsProviderRegistry,
     QgsRasterDataProvider,
-    QgsVectorFileWriter,
     QgsVirtualLayerDefinition,
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ...algorithms.support.errors import InputError
-from ..compat import tr
 from ..reading.datasets import opened
+from . import postgres
+from .contents import first_tables, tables_named
 
 # A table can be written into these without harm to the others.
 DATABASES = (".gpkg", ".sqlite", ".db", ".gdb")
 # Files that make one dataset, which is replaced as a whole.
-FAMILIES = ((".shp", ".shx", ".dbf"), (".tab", ".dat", ".map", ".id"), (".mif", ".mid"))
+FAMILIES = (
+    (".shp", ".shx", ".dbf", ".prj"),
+    (".tab", ".dat", ".map", ".id"),
+    (".mif", ".mid"),
+    (".gml", ".xsd"),
+)
 
 
 class Store(NamedTuple):
@@ -34,7 +39,21 @@ class Store(NamedTuple):
 
     place: str
     table: str | None = None
-    is_file: bool = True
+    key: Hashable = None  # on a server, what tells this table from all others
+
+    @classmethod
+    def on_server(cls, uri: QgsDataSourceUri) -> Store:
+        """By its spelling, for a server that cannot be asked."""
+        place = uri.database() or uri.service()
+        return cls(place, uri.table(), (place.lower(), uri.table().lower()))
+
+    @classmethod
+    def in_postgres(cls, table: postgres.Table) -> Store:
+        return cls(table.database, f"{table.schema}.{table.name}", table)
+
+    @property
+    def is_file(self) -> bool:
+        return self.key is None
 
     @property
     def suffix(self) -> str:
@@ -44,23 +63,24 @@ class Store(NamedTuple):
     def holds_tables(self) -> bool:
         return not self.is_file or self.suffix in DATABASES
 
+    @property
+    def files(self) -> list[str]:
+        """All that may belong to it."""
+        family = next((suffixes for suffixes in FAMILIES if self.suffix in suffixes), ())
+        stem = os.path.splitext(self.place)[0]
+        return [self.place, *(stem + spelt for one in family for spelt in (one, one.upper()))]
+
     def overlaps(self, other: Store) -> bool:
-        if self._identities().isdisjoint(other._identities()):
+        if not (self.is_file and other.is_file):
+            return self.key == other.key
+        if set(map(_identity, self.files)).isdisjoint(map(_identity, other.files)):
             return False
         if self.table is None or other.table is None or not self.holds_tables:
             return True
         return self.table.lower() == other.table.lower()
 
-    def _identities(self) -> set[Any]:
-        if not self.is_file:
-            return {self.place}
-        family = next((suffixes for suffixes in FAMILIES if self.suffix in suffixes), ())
-        stem = os.path.splitext(self.place)[0]
-        kin = [stem + spelt for suffix in family for spelt in (suffix, suffix.upper())]
-        return {_identity(path) for path in (self.place, *kin)}
 
-
-def _identity(path: str) -> Any:
+def _identity(path: str) -> Hashable:
     """The same for every name of one file: relative, through a link, or in another case."""
     if os.path.exists(path) and (status := os.stat(path)).st_ino:
         return status.st_dev, status.st_ino
@@ -68,86 +88,78 @@ def _identity(path: str) -> Any:
     return path.lower() if sys.platform in ("win32", "darwin") else path
 
 
-def of_destination(text: str) -> Store:
-    """As Processing reads an output: `provider:uri`, or a file that may gain a suffix."""
-    match = re.fullmatch(r"(\w{3,}):(?://)?(.*)", text, re.DOTALL)
-    if match is None:
-        return Store(_with_suffix(text))
-    provider, uri = match[1], QgsDataSourceUri(match[2])
-    if provider not in ("postgis", *QgsProviderRegistry.instance().providerList()):
-        message = tr("QGIS cannot write to '{}', as it knows no '{}:'. Give a plain path.")
-        raise InputError(message.format(text, provider))
-    if provider not in ("ogr", "spatialite"):
-        return _on_server(uri)
-    return Store(_with_suffix(uri.database() or match[2]), uri.table() or None)
+def of_layer(layer: QgsMapLayer, on_servers: bool) -> list[Store]:
+    """All that a layer reads, also through joins, virtual layers, views, queries and archives."""
+    layers = [layer]
+    for one in layers:
+        joined = [join.joinLayer() for join in getattr(one, "vectorJoins", list)()]
+        needed = [QgsProject.instance().mapLayer(link.layerId()) for link in one.dependencies()]
+        layers += [other for other in joined + needed if other is not None and other not in layers]
+    return [
+        store
+        for one in layers
+        for store in _of_source(one.providerType(), one.source(), on_servers)
+    ]
 
 
-def _with_suffix(path: str) -> str:
-    suffix = os.path.splitext(path)[1]
-    driver = QgsVectorFileWriter.driverForExtension(suffix) if suffix else ""
-    if not driver:
-        return path + ".gpkg"
-    facts = QgsVectorFileWriter.MetaData()
-    usual = facts.ext.split() if QgsVectorFileWriter.driverMetadata(driver, facts) else []
-    is_usual = not usual or suffix[1:].lower() in [*usual, "dbf"]
-    return path if is_usual else f"{path}.{usual[0]}"
+def _of_source(provider: str, source: str, on_servers: bool) -> list[Store]:
+    if inner := _inner_sources(provider, source):
+        return [store for pair in inner for store in _of_source(*pair, on_servers)]
+    parts = QgsProviderRegistry.instance().decodeUri(provider, source) if provider else {}
+    path = parts.get("path") or ""
+    if path.upper().startswith("PG:"):
+        return _on_server("postgres", _gdal_address(path, parts)) if on_servers else []
+    if not path:
+        return _on_server(provider, QgsDataSourceUri(source)) if on_servers else []
+    if Store(path).holds_tables:
+        subset = QgsDataSourceUri(source).sql() if provider == "spatialite" else parts.get("subset")
+        return [Store(_on_disk(path), table) for table in _tables_read(path, parts, subset or "")]
+    dataset = opened(path) if provider in ("ogr", "gdal") else None
+    return [Store(_on_disk(file)) for file in [path, *((dataset and dataset.GetFileList()) or [])]]
 
 
-def _on_server(uri: QgsDataSourceUri) -> Store:
-    return Store(
-        uri.database() or uri.service(), f"{uri.schema() or 'public'}.{uri.table()}", False
-    )
-
-
-def of_layer(layer: QgsMapLayer) -> list[Store]:
-    """All that a layer reads, also through joins, virtual layers and archives."""
-    joined = [join.joinLayer() for join in getattr(layer, "vectorJoins", list)()]
-    needed = [QgsProject.instance().mapLayer(one.layerId()) for one in layer.dependencies()]
-    stores = [store for other in (*joined, *needed) if other for store in _of_own_source(other)]
-    return _of_own_source(layer) + stores
-
-
-def _of_own_source(layer: QgsMapLayer) -> list[Store]:
-    return _of_source(layer.providerType(), layer.source())
-
-
-def _of_source(provider: str, source: str) -> list[Store]:
+def _inner_sources(provider: str, source: str) -> list[tuple[str, str]]:
     if provider == "virtual":
         inner = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(source.encode())).sourceLayers()
-        return [store for one in inner for store in _of_source(one.provider(), one.source())]
+        return [(one.provider(), one.source()) for one in inner]
     if provider == "virtualraster":
         inner = QgsRasterDataProvider.decodeVirtualRasterProviderUri(source)[0].rInputLayers
-        return [store for one in inner for store in _of_source(one.provider, one.uri)]
-    parts = QgsProviderRegistry.instance().decodeUri(provider, source) if provider else {}
-    if not (path := parts.get("path")):
-        uri = QgsDataSourceUri(source)
-        return [_on_server(uri)] if uri.table() else []
-    stores = [Store(_on_disk(path), parts.get("layerName") or _unnamed_table(path, parts))]
-    if provider in ("ogr", "gdal") and not stores[0].holds_tables:
-        dataset = opened(path)
-        stores += [Store(_on_disk(file)) for file in (dataset and dataset.GetFileList()) or []]
-    return stores
+        return [(one.provider, one.uri) for one in inner]
+    return []
+
+
+def _on_server(provider: str, uri: QgsDataSourceUri) -> list[Store]:
+    if not uri.table():
+        return []
+    if provider in ("postgres", "postgresraster"):
+        return list(map(Store.in_postgres, postgres.tables_read(uri)))
+    return [Store.on_server(uri)]
+
+
+def _gdal_address(path: str, parts: dict[str, Any]) -> QgsDataSourceUri:
+    """A PostgreSQL table that is opened through GDAL, as QGIS would spell it."""
+    uri, subset = QgsDataSourceUri(path[len("PG:") :]), parts.get("subset") or ""
+    name = parts.get("layerName") or _unnamed_table(path, parts) or ""
+    schema, _, table = name.partition("(")[0].rpartition(".")
+    if subset.lstrip().lower().startswith("select"):
+        table, subset = f"({subset})", ""
+    uri.setDataSource(schema or uri.param("active_schema"), table, "", subset)
+    return uri
 
 
 def _on_disk(path: str) -> str:
     """For a file inside an archive, the archive."""
     inner = Path(re.sub(r"^(/vsi(zip|gzip|tar)/)+", "", path))
-    return next((str(one) for one in inner.parents if one.is_file()), str(inner))
+    return next((str(one) for one in inner.parents if os.path.isfile(one)), str(inner))
+
+
+def _tables_read(path: str, parts: dict[str, Any], subset: str) -> list[str | None]:
+    """None stands for the whole file."""
+    table = parts.get("layerName") or _unnamed_table(path, parts)
+    return [table, *tables_named(path, table or "", subset)]
 
 
 def _unnamed_table(path: str, parts: dict[str, Any]) -> str | None:
     """The table that QGIS opens when given only a database, or a position in it."""
-    tables = tables_in(path) if Store(path).holds_tables else []
-    position = parts.get("layerId") or 0
-    is_query = str(parts.get("subset") or "").lstrip().lower().startswith("select")
-    return tables[position] if position < len(tables) and not is_query else None
-
-
-def tables_in(path: str) -> list[str]:
-    """Vector tables first."""
-    if not os.path.exists(path) or (dataset := opened(path)) is None:
-        return []
-    tables = [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
-    if dataset.RasterCount:
-        tables.append(dataset.GetMetadataItem("IDENTIFIER") or "raster")
-    return tables + [name.rpartition(":")[2] for name, _ in dataset.GetSubDatasets()]
+    tables, position = first_tables(path), parts.get("layerId") or 0
+    return tables[position] if position < len(tables) else None

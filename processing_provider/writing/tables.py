@@ -18,6 +18,13 @@ from ..compat import tr
 from ..reading.mapped import MappedProblem
 
 SKIPPED = "skipped"
+# Fields that the lines, the nodes, the materials and the summary always have.
+_MARKS = (
+    {"edge_id", "from_node", "to_node", "n_sources", "upstream_m"},
+    {"node_id", "kind", "source_fid", "sink_id", "slack_m"},
+    {"category", "item", "diam_mm", "quantity", "unit", "unit_cost", "cost"},
+    {"limit_m", "status", "extra_pct", "longest_m", "needs_m"},
+)
 
 
 class Column(NamedTuple):
@@ -32,6 +39,11 @@ class Column(NamedTuple):
 class Row(NamedTuple):
     xy: Any  # a line's vertices, a point, or None
     values: list[Any]
+
+
+def is_result(fields: Sequence[str]) -> bool:
+    """Whether a table with these fields is an earlier output."""
+    return any(marks <= {name.lower() for name in fields} for marks in _MARKS)
 
 
 def line_columns(problem: Problem) -> list[Column]:

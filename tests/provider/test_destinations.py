@@ -1,8 +1,11 @@
 """No output destroys an input or another output, and none fails only after the work."""
 
 import os
+import re
 import shutil
+import sqlite3
 import zipfile
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -128,6 +131,72 @@ def test_a_whole_file_replaces_an_earlier_result_but_no_other_tables(data):
         assert run(OUTPUT=name)["OUTPUT"] == name
 
 
+@pytest.mark.parametrize("suffix", ["xlsx", "ods", "sqlite", "gpkg", "kml"])
+def test_a_file_of_several_sheets_or_tables_is_spared(data, tmp_path, suffix):
+    book = tmp_path / f"book.{suffix}"
+    saved(points(ORIGIN, a=[1]), tmp_path / "two.gpkg", "book")
+    saved(points(ORIGIN, a=[2]), tmp_path / "two.gpkg", "Budget")
+    gdal.VectorTranslate(str(book), "two.gpkg")
+    before = book.read_bytes()
+    for name in ("MATERIALS", "NODES"):
+        assert re.search("(?i)other tables: Budget", early_refusal(**{name: str(book)}))
+    if suffix in ("xlsx", "ods"):  # GDAL would write the other sheets anew, without their formulas.
+        assert "Budget" in early_refusal(MATERIALS=table(book, "materials"))
+    if suffix != "kml":
+        assert "would overwrite all of" in early_refusal(REPORT=str(book))
+    assert book.read_bytes() == before
+
+
+def test_so_is_what_qgis_does_not_show(data, tmp_path):
+    for name in ("own.sqlite", "own.gpkg"):
+        assert run(NODES=name).ok
+        sql(name, "CREATE TABLE notes (a); INSERT INTO notes VALUES (1)")
+        assert "other tables: notes." in early_refusal(NODES=name)
+    (tmp_path / "locked.xlsx").write_bytes(b"encrypted")
+    assert "sheets cannot be read" in early_refusal(MATERIALS="locked.xlsx")
+
+
+def sql(path, statements):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(statements)
+
+
+def test_a_named_table_is_replaced_only_if_it_is_an_earlier_result(data):
+    assert "not an earlier result" in early_refusal(OUTPUT=table("data.gpkg", "Wells"))
+    assert count(data) == 5
+    for name in ("OUTPUT", "NODES", "MATERIALS", "STAGES", "SUMMARY", "OUTPUT"):
+        tool = "sweeplimit" if name == "SUMMARY" else "designnetwork"
+        assert run(tool, LIMITS="0", **{name: table("data.gpkg", "result")}).rows(name)
+
+
+def test_an_earlier_result_is_spared_behind_a_view_or_a_query(data):
+    nodes = table("data.gpkg", "nodes")
+    assert run(NODES=nodes).ok
+    sql(
+        "data.gpkg",
+        """CREATE VIEW inner_view AS SELECT * FROM "Nodes";
+        CREATE VIEW chosen AS SELECT * FROM inner_view WHERE kind = 'source';
+        INSERT INTO gpkg_contents (table_name, data_type, srs_id)
+          VALUES ('chosen', 'features', 32633);
+        INSERT INTO gpkg_geometry_columns VALUES ('chosen', 'geom', 'POINT', 32633, 0, 0)""",
+    )
+    for sources in (
+        "data.gpkg|layername=chosen",
+        f"{data}|subset=SELECT * FROM nodes",
+        f"{data}|subset=name IN (select name from chosen)",
+    ):
+        assert "the input 'Sources'" in early_refusal(SOURCES=sources, NODES=nodes)
+    assert run(SOURCES="data.gpkg|layername=chosen", NODES=table("data.gpkg", "more")).ok
+
+
+def test_a_shapefile_is_spared_by_a_plain_table_and_spares_a_raster(data, tmp_path):
+    saved(points(ORIGIN), tmp_path / "roads.shp")
+    assert "destroy the shapefile" in early_refusal(MATERIALS="roads.dbf")
+    raster = geotiff(tmp_path / "c.tif", [np.ones((9, 9))], (496e3, 1e3, 0, 5505e3, 0, -1e3))
+    gdal.Translate("c.asc", raster)
+    assert "(COST_RASTER)" in early_refusal(COST_RASTER="c.asc", OUTPUT="c.shp")
+
+
 @pytest.mark.parametrize("suffix", ["dxf", "gpx"])
 @pytest.mark.parametrize("name", ["OUTPUT", "NODES"])
 def test_a_format_that_cannot_hold_the_result_is_refused_at_once(tmp_path, name, suffix):
@@ -151,3 +220,8 @@ def test_a_place_that_cannot_be_written_is_refused_at_once(tmp_path, name):
     (tmp_path / "file").touch()
     path = tmp_path / "file" / ("out.html" if name == "REPORT" else "out.gpkg")
     assert f"{path}: there is no folder" in early_refusal(**{name: str(path)})
+
+
+def test_a_name_that_the_system_or_qgis_will_not_take_is_refused_at_once(data):
+    assert "File name too long" in early_refusal(OUTPUT="x" * 300 + ".gpkg")
+    assert "no colon" in early_refusal(OUTPUT="run 12:30.gpkg")
