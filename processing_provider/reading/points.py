@@ -20,6 +20,7 @@ from ..compat import tr
 from ..job import Job
 from .crs import checked_lonlat, crs_name
 from .layer import Layer, feature_label
+from .numbers import clean
 
 # The fields of numbers that points may have, by parameter.
 SOURCE_FIELDS = ("FLOW_FIELD", "MAX_PATH_FIELD", "REVENUE_FIELD", "SOURCE_PRESSURE_FIELD")
@@ -72,8 +73,8 @@ def read_sinks(job: Job) -> Points:
         return Points([], [], QgsCoordinateReferenceSystem("EPSG:4326"), tr("none given"))
     layer, name_field = Layer(job, "SINKS"), job.text("NAME_FIELD")
     layer.require_geometry()
-    name_field = name_field if name_field in layer.field_names else ""
-    sites = _sites(layer, layer.features(), name_field, SINK_FIELDS, {})
+    is_named = clean(name_field).lower() in (clean(name).lower() for name in layer.field_names)
+    sites = _sites(layer, layer.features(), name_field if is_named else "", SINK_FIELDS, {})
     _warn(
         job,
         [site for site in sites if site.xy is None],

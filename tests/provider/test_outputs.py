@@ -40,6 +40,13 @@ def test_each_method_meets_a_binding_limit(method):
     assert any(text.startswith("Total cost") for text in outcome.log.infos[-3:])
 
 
+@pytest.mark.parametrize("field", ["NAME", "name", "Name"])
+def test_a_sink_keeps_its_name_whatever_the_case_of_its_field(field):
+    sources, sinks = points(WELLS[:1], flow=[1], Name=["A"]), points(ORIGIN, **{field: ["Plant"]})
+    nodes = run(SOURCES=sources, SINKS=sinks, NAME_FIELD="Name").rows("NODES")
+    assert [node["name"] for node in nodes] == ["A", "Plant"]
+
+
 def test_a_failed_write_is_an_error():
     assert "/dev/full: No space left" in refusal(REPORT="/dev/full")
 
