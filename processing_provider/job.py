@@ -36,3 +36,7 @@ class Job(Arguments):
     def warn(self, message: str) -> None:
         self.warnings.append(message)
         self.feedback.pushWarning(message)
+
+    def close(self) -> None:
+        """Let go of the layers. Cycles keep a job alive, and Windows cannot replace open files."""
+        vars(self).clear()

@@ -9,14 +9,14 @@ from typing import Any
 from osgeo import gdal
 
 
-def opened(path: str, options: Sequence[str] = ()) -> Any:
+def opened(path: str, options: Sequence[str] = (), mode: int = gdal.OF_READONLY) -> Any:
     """The dataset, or None. GDAL raises or not, as other plugins have set it."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         with warnings.catch_warnings():
             # GDAL asks for that setting to be made, but it belongs to the whole of QGIS.
             warnings.simplefilter("ignore", FutureWarning)
-            return gdal.OpenEx(path, gdal.OF_READONLY, open_options=list(options))
+            return gdal.OpenEx(path, mode, open_options=list(options))
     except RuntimeError:
         return None
     finally:

@@ -5,6 +5,7 @@ Tools must load where SciPy is missing, so they import the optimiser only when t
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -79,7 +80,8 @@ class Tool(QgsProcessingAlgorithm):
         from ..job import Job
 
         try:
-            return self._results(Job(self, parameters, context, feedback, self._prepared))
+            with closing(Job(self, parameters, context, feedback, self._prepared)) as job:
+                return self._results(job)
         except (InputError, CancelledError, CheckError) as error:
             message = str(error)
         finally:

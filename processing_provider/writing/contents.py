@@ -11,9 +11,10 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ..reading.datasets import opened
 
-# What SQLite, SpatiaLite and GeoPackage keep for themselves.
+ALL_TABLES = ["LIST_ALL_TABLES=YES"]
+# What SQLite, SpatiaLite, GeoPackages and geodatabases keep for themselves.
 _HOUSEKEEPING = re.compile(
-    r"(sqlite|gpkg|rtree|idx|spatialite)_.*|(spatial_ref_sys|vector_layers).*|.*geometry_columns.*"
+    r"(sqlite|gpkg|gdb|rtree|idx|spatialite)_.*|(spatial_ref_sys|vector_layers).*|.*geometry_columns.*"
     r"|geom_cols_ref_sys|sql_statements_log|data_licenses|spatialindex|elementarygeometries|knn2?",
     re.IGNORECASE,
 )
@@ -37,7 +38,7 @@ def first_tables(path: str) -> list[str]:
 
 def tables_in(path: str) -> dict[str, list[str]] | None:
     """Each table, sheet and raster with its fields, hidden ones too. None if it does not open."""
-    if not os.path.exists(path) or (dataset := opened(path, ["LIST_ALL_TABLES=YES"])) is None:
+    if not os.path.exists(path) or (dataset := opened(path, ALL_TABLES)) is None:
         return None
     shown = first_tables(path)
     tables = {

@@ -52,7 +52,9 @@ def destination_of(given: Arguments, name: str) -> Destination | None:
     destination = Destination.of(given.text(name), has_shapes)
     if destination is None or not destination.is_whole_file:
         return destination
-    if destination.store.holds_tables and access.is_held_open(store := destination.store):
+    store = destination.store
+    takes_tables = store.holds_tables and os.path.basename(store.place).count(".") == 1
+    if takes_tables and access.is_held_open(store):
         # An earlier result on the map keeps Windows from replacing its file, but not its table.
         return destination.as_table(_own_table(store))
     return destination

@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -23,7 +24,8 @@ from qgis.core import (
 from ..arguments import Arguments
 from ..compat import field, tr
 from ..parameters.kinds import LINE, POINT
-from .contents import Found, first_tables, read_table, tables_in
+from ..reading.datasets import opened
+from .contents import ALL_TABLES, Found, first_tables, read_table, tables_in
 from .spelling import Destination
 
 # With QGIS's own options, SQLite loses the CRS, and FlatGeobuf the rows that have no shape.
@@ -74,6 +76,8 @@ def _open(
 ) -> tuple[QgsFeatureSink | None, str]:
     if destination is None:
         return given.tool.parameterAsSink(given.parameters, name, given.context, *layout)
+    if destination.provider == "ogr" and not destination.is_whole_file:
+        _drop_if_hidden(destination.store.place, destination.uri.table())
     value = definition(given, name)
     value.sink = QgsProperty.fromValue(destination.spelling)
     sheet = destination.is_whole_file and destination.store.table
@@ -86,6 +90,14 @@ def _open(
     except QgsProcessingException:
         # In a GeoPackage that it has open, QGIS may not see a new table at the first try.
         return given.tool.parameterAsSink(*arguments, layerOptions=options)
+
+
+def _drop_if_hidden(path: str, table: str) -> None:
+    """QGIS overlooks an earlier result with no shapes in SQLite, and would add to its rows."""
+    hidden = (tables_in(path) or {}).keys() - first_tables(path)
+    for name in (one for one in hidden if one.lower() == table.lower()):
+        if dataset := opened(path, ALL_TABLES, gdal.OF_VECTOR | gdal.OF_UPDATE):
+            dataset.DeleteLayer(name)
 
 
 def _landed(source: str, destination: Destination) -> str:

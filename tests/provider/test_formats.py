@@ -37,6 +37,16 @@ def test_the_materials_are_where_the_result_says_run_after_run(tmp_path, suffix)
     assert suffix != "dbf" or outcome["MATERIALS"] == path
 
 
+@pytest.mark.parametrize("suffix", ["gpkg", "sqlite", "xlsx"])
+def test_a_named_table_of_materials_is_replaced_and_not_added_to(tmp_path, suffix):
+    for price in (1, 2):
+        outcome = run(
+            MATERIALS=f"ogr:dbname='{tmp_path}/a.{suffix}' table=\"Bill\"", FLOW_COST=price
+        )
+    costs = [row["cost"] for row in outcome.rows("MATERIALS")]
+    assert sum(costs) == pytest.approx(outcome["TOTAL_COST"])
+
+
 @pytest.mark.parametrize("crs", [UTM, LOCAL, "ESRI:54009"])
 @pytest.mark.parametrize(
     "suffix", ["geojson", "gml", "kml", "geojsonl", "sqlite", "gpkg", "shp", "fgb", "tab"]

@@ -1,11 +1,13 @@
 """What differs on Windows. All of the tools' tests run under its rule for open files."""
 
+import gc
 import os
 import shutil
 
+import numpy as np
 import pytest
 import windows
-from gis import FLOWS, WELLS, early_refusal, points, run
+from gis import FLOWS, WELLS, early_refusal, geotiff, points, run
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTextCodec
 
@@ -25,12 +27,25 @@ def test_the_rule_is_in_force(tmp_path):
     shutil.rmtree(tmp_path / "a")
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "shp", "sqlite", "geojson", "csv", "xlsx"])
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "sqlite", "geojson", "csv", "xlsx", "gdb"])
 def test_a_run_leaves_no_file_open(tmp_path, suffix):
     files = {name: str(tmp_path / f"{name}.{suffix}") for name in ("OUTPUT", "NODES", "MATERIALS")}
     for _ in range(2):
         assert run(**files, REPORT=str(tmp_path / "report.html"))["TOTAL_COST"] > 0
         assert not held(tmp_path)
+
+
+def test_a_script_may_replace_what_its_last_run_read(tmp_path):
+    drawn = str(tmp_path / "drawn.geojson")
+    raster = geotiff(tmp_path / "c.tif", [np.ones((9, 9))], (496e3, 1e3, 0, 5505e3, 0, -1e3))
+    gc.disable()
+    try:
+        for _ in range(2):
+            assert run(OUTPUT=drawn)["OUTPUT"] == drawn
+            assert run("evaluatenetwork", NETWORK=drawn, COST_RASTER=raster)["TOTAL_COST"] > 0
+        os.remove(raster)
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "sqlite"])
