@@ -35,7 +35,7 @@ class Choice:
         revenue = self.revenue
         if revenue is not None:
             revenue = one_each("revenues", revenue, len(names), "sources")
-            remedy = "Give 0 or more, or leave it blank for a compulsory source."
+            remedy = "Give 0 or more. With 0, a source earns nothing and stays optional."
             refuse((revenue < 0) | np.isinf(revenue), "sources", names, revenue, "revenue", remedy)
         capacity, cost = _sink_terms(self.sink_capacity, self.sink_cost, sink_names, "sinks")
         new = _sink_terms(self.new_sink_capacity, self.new_sink_cost, ["any"], "new sinks")
@@ -91,6 +91,7 @@ def _sink_terms(
 ) -> tuple[np.ndarray, np.ndarray]:
     capacity = one_each("capacities", np.nan if capacity is None else capacity, len(names), owners)
     cost = one_each("sink costs", np.nan if cost is None else cost, len(names), owners)
-    refuse(capacity < 0, owners, names, capacity, "capacity", "Give 0 or more, or leave it blank.")
+    remedy = "Give 0 or more, or a blank for no limit."
+    refuse(capacity < 0, owners, names, capacity, "capacity", remedy)
     refuse((cost < 0) | np.isinf(cost), owners, names, cost, "cost", "Give 0 or more.")
     return np.where(np.isnan(capacity), np.inf, capacity), np.nan_to_num(cost)

@@ -80,6 +80,32 @@ def test_gaps_take_the_nearest_height_with_one_warning():
     assert len(warnings) == 1 and "nearest cells" in warnings[0]
 
 
+def test_a_gap_that_nothing_touches_is_no_cause_for_a_warning():
+    values = rough()
+    values[10:30, 10:30] = np.nan
+    relief, warnings = relief_of(values)
+    relief.warn_of_gaps(CORNERS[:1], CORNERS[1:])
+    assert not warnings
+    relief.warn_of_gaps(np.array([50 + 700j]), np.array([500 + 700j]))
+    assert len(warnings) == 1
+
+
+def test_feet_and_depths():
+    relief, _ = relief_of(rough(), unit=-0.3048)
+    assert relief.heights(CORNERS) == pytest.approx(-0.3048 * true_heights(rough(), CORNERS))
+    with pytest.raises(InputError, match="Give it in metres"):
+        relief_of(rough(), unit="ft")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_whole_metres_of_steep_islands_are_taken_as_they_are(seed):
+    values = np.maximum((rough(seed) - np.median(rough(seed))) * 40, 0).round()
+    points = np.random.default_rng(seed).uniform(0, 1, (2000, 2)) @ [1200, 900j]
+    relief, warnings = relief_of(values, points)
+    assert relief.heights(points) == pytest.approx(true_heights(values, points), abs=1e-3)
+    assert not warnings
+
+
 def test_a_line_that_leaves_the_raster_is_warned_of():
     relief, warnings = relief_of(rough())
     relief.warn_of_gaps(CORNERS[:1], CORNERS[1:])

@@ -9,9 +9,11 @@ import numpy as np
 
 from ...model.terrain.elevation import Elevation
 from ...support.arrays import Ragged, batches
+from ...support.errors import InputError
 from ...support.frame import EARTH_RADIUS
 from ...support.geometry import extent, norm, subdivide
 from ...support.monitor import Monitor
+from .fills import Fill
 from .window import Window, uncovered
 
 MARGIN = 0.15  # of the field's diagonal
@@ -39,12 +41,15 @@ class Relief:
         self._warned: set[str] = set()
         self._read(points)
         places = self._window.places(points)
-        row, column = self._window.cells(places)
         if not self._window.meets(places):
             raise uncovered(elevation)
-        gaps = self._window.is_gap[row.min() : row.max() + 1, column.min() : column.max() + 1]
-        if gaps.any() or not self._window.is_covered(places).all():
-            self._warn_of_gaps()
+        for fill in self._fills_under(places):
+            if fill.is_sure:
+                raise InputError(
+                    f"Sources, sinks or lines stand on {self._cause(fill)} Give a raster that "
+                    f"covers them, or declare {fill.stored} as NoData to take the nearest heights."
+                )
+        self._warn_of_places(places)
 
     @property
     def cell_size(self) -> float:
@@ -85,10 +90,8 @@ class Relief:
 
     def warn_of_gaps(self, start: np.ndarray, end: np.ndarray) -> None:
         """Warn, unless that has been done, if these lines pass where heights were filled in."""
-        places = self._places(subdivide(start, end, self.cell_size)[1])
-        window = self._window
-        if window.is_gap[window.cells(places)].any() or not window.is_covered(places).all():
-            self._warn_of_gaps()
+        first = subdivide(start, end, self.cell_size / 2)[1]
+        self._warn_of_places(self._places(np.append(first, end)))
 
     @property
     def _straight(self) -> float:
@@ -118,10 +121,27 @@ class Relief:
                 f"{self.cell_size:,.3g} m apart. A narrower ridge may be missed."
             )
 
-    def _warn_of_gaps(self) -> None:
-        self._warn(
-            f"Part of the field has no height in {self._source.label}, and takes that of the "
-            "nearest cells. Pressures there are in doubt: give a raster that covers it all."
+    def _warn_of_places(self, places: np.ndarray) -> None:
+        for fill in self._fills_under(places):
+            outcome = "take the nearest heights" if fill.is_sure else "are read as heights"
+            self._warn(
+                f"The network meets {self._cause(fill)} Those cells {outcome}. If they mean 'no "
+                f"data', give a raster that covers them, or declare {fill.stored} as NoData."
+            )
+        if not self._window.has_height(places).all():
+            self._warn(
+                f"Part of the network has no height in {self._source.label}, and takes that of the "
+                "nearest cells. Pressures there are in doubt: give a raster that covers it all."
+            )
+
+    def _fills_under(self, places: np.ndarray) -> list[Fill]:
+        cells = self._window.cells(places)
+        return [fill for fill in self._window.fills if fill.cells[cells].any()]
+
+    def _cause(self, fill: Fill) -> str:
+        return (
+            f"cells of exactly {fill.stored} in {self._source.label} that no slope leads "
+            "to, as where a mosaic has no tile and its NoData value is not declared."
         )
 
     def _warn(self, message: str) -> None:

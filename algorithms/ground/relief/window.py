@@ -12,6 +12,7 @@ from ...model.terrain.elevation import Elevation
 from ...support.errors import InputError
 from ...support.geometry import as_points, as_xy
 from ...support.monitor import Monitor
+from .fills import take_fills
 from .heights import Heights
 
 MOST_CELLS = 25_000_000
@@ -39,6 +40,7 @@ class Window:
         self.stride = math.ceil(math.sqrt((stop - first).prod() / MOST_CELLS))
         first -= first % self.stride
         values = self._read(first.tolist(), stop.tolist(), monitor)
+        self.fills = list(take_fills(values, source))
         self.is_gap = np.isnan(values)
         self.heights = Heights(self._filled(values))
         # A transform may take microseconds a point, and is smooth enough for a spline.
@@ -64,6 +66,9 @@ class Window:
         low, high = self._edges
         return _between(places, low - 0.01 - 0.01j, high + 0.01 + 0.01j)
 
+    def has_height(self, places: np.ndarray) -> np.ndarray:
+        return self.is_covered(places) & ~self.is_gap[self.cells(places)]
+
     def meets(self, places: np.ndarray) -> bool:
         """Whether the raster reaches into the box about the places."""
         low, high = as_xy(np.array(self._edges))
@@ -87,7 +92,8 @@ class Window:
             if odd.any():
                 raise InputError(
                     f"There is a height of {band[odd][0]:g} m in {self.source.label}. If that "
-                    "means 'no data', declare it as the band's NoData value; otherwise give metres."
+                    "means 'no data', declare it as the band's NoData value; otherwise check the "
+                    "raster's unit."
                 )
             bands.append(band[:, :: self.stride].astype(np.float32))
         return np.vstack(bands)

@@ -10,11 +10,10 @@ from qgis.PyQt.QtCore import QBuffer, QIODevice
 from qgis.PyQt.QtGui import QImage
 from scipy.ndimage import gaussian_filter
 
-from ....algorithms.ground.relief import Relief
+from ....algorithms.ground.relief.window import Window
 from ....algorithms.model.terrain import Terrain
 from ....algorithms.model.terrain.elevation import Elevation
 from ....algorithms.support.errors import InputError
-from ....algorithms.support.geometry import as_points
 from ....algorithms.support.monitor import Monitor
 from ...compat import tr
 from ..page import Markup, tag
@@ -24,6 +23,7 @@ from .view import FINE, View
 
 CHEAP, DEAR, IMPASSABLE = (253, 250, 235), (196, 150, 98), (120, 120, 120)
 LOW, HIGH = (243, 249, 241), (228, 208, 174)
+NO_HEIGHT = (226, 228, 233)
 CELL, MOST_BLUR = 2, 20  # in pixels, and in such cells
 
 
@@ -45,8 +45,14 @@ def _colours(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> 
     if not terrain.elevation:
         return _factors(terrain, grid, legend)
     height, cell_metres = _heights(terrain.elevation, grid, monitor)
-    colour = _factors(terrain, grid, legend) if terrain.cost_raster else _tint(height, legend)
-    return colour * _light(height, cell_metres / (CELL * view.metres_per_pixel))[..., None]
+    is_gap = np.isnan(height)
+    light = _light(height, cell_metres / (CELL * view.metres_per_pixel))[..., None]
+    if terrain.cost_raster:
+        return _factors(terrain, grid, legend) * light
+    colour = _tint(height, legend) * light if not is_gap.all() else np.zeros(3)
+    if is_gap.any():
+        legend.area(tr("Ground"), tr("No height"), spelt(NO_HEIGHT), stroke="#bbb")
+    return np.where(is_gap[..., None], NO_HEIGHT, colour)
 
 
 def blend(first: tuple[int, ...], last: tuple[int, ...], share: np.ndarray) -> np.ndarray:
@@ -70,28 +76,32 @@ def _factors(terrain: Terrain, grid: np.ndarray, legend: Legend) -> np.ndarray:
 
 
 def _heights(elevation: Elevation, grid: np.ndarray, monitor: Monitor) -> tuple[np.ndarray, float]:
-    """With the size of the raster's cells."""
-    points = as_points(grid.reshape(-1, 2))
-    # The map is wider than the field, and gaps in its margins are nothing to warn of.
-    quiet = replace(monitor, warn=lambda message: None, progress=None)
-    relief = Relief(elevation, points, quiet)
-    return relief.heights(points).reshape(grid.shape[:2]), relief.cell_size
+    """NaN where the raster has none; with the size of its cells."""
+    x, y = grid[..., 0], grid[..., 1]
+    corners = complex(x.min(), y.min()), complex(x.max(), y.max())
+    window = Window(elevation, *corners, replace(monitor, progress=None))
+    places = window.places((x + 1j * y).ravel())
+    heights = np.where(window.has_height(places), window.heights.at(places), np.nan)
+    return heights.reshape(x.shape), window.cell_size
 
 
 def _tint(height: np.ndarray, legend: Legend) -> np.ndarray:
-    label = tr("Heights of {} m").format(spread(height.round()))
+    known = height[~np.isnan(height)]
+    label = tr("Heights of {} m").format(spread(known.round()))
     halves = (tag("path", d=f"M{x} 1h11v12h-11z", fill=spelt(c)) for x, c in ((1, LOW), (12, HIGH)))
     legend.add(
         tr("Ground"), label, *halves, tag("path", d="M1 1h22v12H1z", fill="none", stroke="#bbb")
     )
-    return blend(LOW, HIGH, (height - height.min()) / max(np.ptp(height), 1))
+    return blend(LOW, HIGH, (height - known.min()) / max(np.ptp(known), 1))
 
 
 def _light(height: np.ndarray, cell_size: float) -> np.ndarray:
     """From the north-west, and as strong on gentle hills as on mountains."""
     # Unblurred, each cell of a coarse raster would show as a facet.
-    facing = gaussian_filter(np.add(*np.gradient(height)), min(cell_size / 2, MOST_BLUR))
-    return 0.985 + 0.075 * np.clip(facing / max(np.percentile(np.abs(facing), 97), 1e-3), -1.5, 0.7)
+    slope = np.add(*np.gradient(height))
+    facing = gaussian_filter(np.nan_to_num(slope), min(cell_size / 2, MOST_BLUR))
+    known = np.append(np.abs(facing[~np.isnan(slope)]), 0)
+    return 0.985 + 0.075 * np.clip(facing / max(np.percentile(known, 97), 1e-3), -1.5, 0.7)
 
 
 def _png(colour: np.ndarray) -> str:
