@@ -20,7 +20,7 @@ from ..solvers.ground import Ground
 from ..solvers.on_plane import PlainGround
 from ..solvers.on_terrain import ground_on
 from ..solvers.paper import follow_paper
-from ..solvers.sizing import sized, sized_anyhow
+from ..solvers.sizing import sized, sized_anyhow, warn_of_gaps
 from ..support.errors import InputError, NoFitError, listing
 from ..support.monitor import Monitor
 from .assemble import assemble
@@ -62,6 +62,7 @@ class Planner:
         check_design(problem, final.spots, network)
         if problem.hydraulics:
             warn_of_pressures(problem, final.spots, network, monitor)
+            warn_of_gaps(final)
         if not network.served.any():
             monitor.warn(_why_empty(problem))
         monitor.report(1)

@@ -13,7 +13,7 @@ from ...model.layout import Layout
 from ...model.lines import Lines
 from ...model.network import Network
 from ...model.problem import Problem
-from ...solvers.sizing import nearest_pipes
+from ...solvers.sizing import nearest_pipes, warn_of_gaps
 from ...support.errors import listing
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
@@ -61,6 +61,7 @@ def assemble_with_pipes(
     for fault in pressure_faults(problem, network, wider):
         monitor.warn(fault + (AS_WIDE_AS_HELPS if (~is_drawn & is_built).any() else ""))
     warn_of_pressures(problem, layout.spots, network, monitor)
+    warn_of_gaps(layout)
     return network
 
 

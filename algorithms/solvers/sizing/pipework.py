@@ -137,6 +137,13 @@ class Pipework:
         return np.where(self.parent < 0, at_top, at_top[self.parent])
 
 
+def warn_of_gaps(layout: Layout) -> None:
+    """Of missing heights under any line that carries flow, new or existing."""
+    if (relief := layout.spots.tariff.relief) and len(layout.spots):
+        pipework = Pipework.of(layout)
+        relief.warn_of_gaps(pipework.start, pipework.end)
+
+
 def _lines(nodes: Nodes, tree: Tree, flow: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The first node of each line, each node's line, and the nodes line by line from the top."""
     wet = np.flatnonzero((flow > 0) & ~tree.is_root)
