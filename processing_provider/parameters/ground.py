@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterBand
 
 from ..compat import tr
-from .kinds import LINE, POLYGON, amount, field, helped, layer, raster, switch
+from .kinds import LINE, POLYGON, amount, field, helped, layer, one_of, raster, switch
 
 
 def obstacles() -> list[Any]:
@@ -147,10 +147,19 @@ def elevation() -> list[Any]:
     return [
         raster(
             "ELEVATION",
-            tr("Elevation raster, in metres"),
+            tr("Elevation raster"),
             tr(
                 "Heights in its first band, in any CRS. They count along the whole route, so a "
                 "hilltop on the way does too. Without it, the ground is level."
             ),
-        )
+        ),
+        one_of(
+            "ELEVATION_UNIT",
+            tr("Unit of the elevation"),
+            tr(
+                "A raster may give its unit in its band or in a vertical CRS. The log says which "
+                "unit was used. Outputs are in metres."
+            ),
+            [tr("As the raster says, else metres"), tr("Metres"), tr("Feet")],
+        ),
     ]

@@ -45,7 +45,7 @@ def catalogue_by_capacity() -> list[Any]:
     capacity = field(
         "CATALOGUE_CAPACITY_FIELD",
         tr("Catalogue's capacity field, in the flows' unit"),
-        tr("The most that one pipe carries. By default, a field whose name starts with capacity."),
+        tr("The most that one pipe carries. By default, the one field that is called a capacity."),
         "CATALOGUE",
     )
     help_text = tr(
@@ -58,8 +58,11 @@ def catalogue_by_capacity() -> list[Any]:
 def catalogue_by_diameter() -> list[Any]:
     diameter = field(
         "CATALOGUE_DIAMETER_FIELD",
-        tr("Catalogue's inner diameter field, in mm"),
-        tr("The bore. By default, a field whose name starts with diam, inner or bore."),
+        tr("Catalogue's inner diameter field"),
+        tr(
+            "The bore, in mm unless the heading gives another unit, as 'ID (in)' does. By default, "
+            "the one field that is called an inner diameter."
+        ),
         "CATALOGUE",
     )
     help_text = tr(
@@ -81,10 +84,10 @@ def _catalogue(help_text: str, size_field: Any) -> list[Any]:
         size_field,
         field(
             "CATALOGUE_COST_FIELD",
-            tr("Catalogue's price field, per metre"),
+            tr("Catalogue's price field"),
             tr(
-                "Money per metre of one pipe. By default, a field whose name starts with price or "
-                "cost."
+                "Money for one pipe, per metre unless the heading gives another length, as 'Price "
+                "per ft' does. By default, the one field that is called a price or cost."
             ),
             "CATALOGUE",
         ),

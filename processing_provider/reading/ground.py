@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from functools import partial
 from typing import Any, Callable
 
@@ -16,18 +15,16 @@ from ...algorithms.model.terrain import (
     Zones,
 )
 from ...algorithms.model.terrain.elevation import Elevation
-from ...algorithms.support.errors import InputError
-from ..compat import tr
 from ..job import Job
 from .crs import Frame
 from .raster import read_grid
 from .shapes import Shapes
 
 
-def read_ground(job: Job, frame: Frame) -> Terrain | None:
+def read_ground(job: Job, frame: Frame, elevation: Elevation | None) -> Terrain | None:
     """A layer's parameter has the name of its field of Terrain, in capitals."""
     layers = {name.lower(): read(job, frame) for name, read in _READERS.items() if job.given(name)}
-    return Terrain(**layers) or None
+    return Terrain(**layers, elevation=elevation) or None
 
 
 def _carried(shapes: Shapes, kind: Any, *arguments: Any) -> Any:
@@ -70,16 +67,6 @@ def _cost_raster(job: Job, frame: Frame) -> CostRaster:
     return CostRaster(**read_grid(job, frame, "COST_RASTER", job.whole("COST_BAND"))._asdict())
 
 
-def _elevation(job: Job, frame: Frame) -> Elevation:
-    grid = read_grid(job, frame, "ELEVATION")
-    if re.search(r"ft|foot|feet", grid.values.unit.lower()):
-        message = tr(
-            "The heights in {} are in '{}'. Convert them to metres in the Raster Calculator."
-        )
-        raise InputError(message.format(grid.label, grid.values.unit))
-    return Elevation(**grid._asdict())
-
-
 _READERS: dict[str, Callable[[Job, Frame], Any]] = {
     "OBSTACLES": _obstacles,
     "BOUNDARY": _boundary,
@@ -87,5 +74,4 @@ _READERS: dict[str, Callable[[Job, Frame], Any]] = {
     "CORRIDORS": _corridors,
     "CROSSINGS": _crossings,
     "COST_RASTER": _cost_raster,
-    "ELEVATION": _elevation,
 }

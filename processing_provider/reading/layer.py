@@ -97,7 +97,32 @@ class Layer:
         signed: bool = False,
     ) -> np.ndarray:
         """NaN for blanks. `labels` name the features in messages."""
-        return parse_amounts(self.values(features, field), labels, self.column(field), signed)
+        values = self.values(features, field)
+        return parse_amounts(values, labels, self.column(field), signed, self._advice(field))
+
+    def _advice(self, field: str) -> str:
+        """A blank has a meaning, which depends on what the field is used for."""
+        advice = {
+            "FLOW_FIELD": tr("A source with a blank flow is left out."),
+            "MAX_PATH_FIELD": tr("A source with a blank limit takes the common one."),
+            "REVENUE_FIELD": tr("Give 0 for a source that earns nothing: it then stays optional."),
+            "SINK_CAPACITY_FIELD": tr("Give 0 for a sink that is full, or a blank for no limit."),
+            "SINK_COST_FIELD": tr("Give 0 for a sink that costs nothing."),
+            "EXISTING_CAPACITY_FIELD": tr("Give 0 for a full line, or a blank for no limit."),
+        }
+        return " ".join(
+            text
+            for name, text in advice.items()
+            if self.job.text(name) == field
+            and self.job.tool.parameterDefinition(name).parentLayerParameterName() == self.parameter
+        )
+
+    def typed_numbers(self) -> set[float]:
+        """All the values of its numeric fields."""
+        numeric = [index for index, one in enumerate(self.source.fields()) if one.isNumeric()]
+        features = self.features() if numeric else []
+        values = (plain(feature.attribute(index)) for feature in features for index in numeric)
+        return {value for value in values if value is not None}
 
     def column(self, field: str) -> str:
         """For messages."""

@@ -14,9 +14,11 @@ from ...algorithms.support.errors import UnreachableError
 from ...algorithms.support.frame import local_frame
 from ..compat import tr
 from ..job import Job
+from .catalogue import read_sizes
 from .choice import read_choice
 from .crs import Frame
 from .ground import read_ground
+from .heights import read_elevation
 from .lines import read_existing
 from .points import Points, read_sinks, read_sources
 from .pressure import read_hydraulics
@@ -31,6 +33,7 @@ class MappedProblem:
     sources: Points
     sinks: Points  # the given ones
     frame: Frame
+    readings: dict[str, str]  # by parameter: which columns or band were used, and in what unit
 
     @property
     def pressure_unit(self) -> str:
@@ -66,10 +69,12 @@ class MappedProblem:
 def read_problem(job: Job) -> MappedProblem:
     sinks = read_sinks(job)
     sources = read_sources(job, sinks)
-    price = read_hydraulics(job, sources, sinks) if job.declares("FLUID") else read_price(job)
+    sizes, has_fluid = read_sizes(job), job.declares("FLUID")
+    price = read_hydraulics(job, sources, sinks, sizes) if has_fluid else read_price(job, sizes)
     source_lonlat, sink_lonlat = sources.lonlat(job), sinks.lonlat(job)
     definition = local_frame(source_lonlat, sink_lonlat, sinks.labels, job.monitor, sources.labels)
     frame = Frame(job, definition, sources.crs)
+    elevation, heights_read = read_elevation(job, frame)
     own_limit = sources.amounts("MAX_PATH_FIELD")
     problem = Problem(
         sources=frame.from_lonlat(source_lonlat),
@@ -79,9 +84,10 @@ def read_problem(job: Job) -> MappedProblem:
         price=price,
         names=sources.labels,
         sink_names=sinks.labels,
-        terrain=read_ground(job, frame),
+        terrain=read_ground(job, frame, elevation),
         existing=read_existing(job, frame),
         junction_cost=read_junction_cost(job),
         choice=read_choice(job, sources, sinks),
     )
-    return MappedProblem(problem, sources, sinks, frame)
+    readings = {"CATALOGUE": sizes.reading if sizes else "", "ELEVATION": heights_read}
+    return MappedProblem(problem, sources, sinks, frame, readings)

@@ -53,6 +53,13 @@ def is_number(text: str) -> bool:
     return bool(text) and _readings(text) != (None, None)
 
 
+def as_typed(text: str, typed: set[float]) -> str | float:
+    """Text such as "154.051" as a number, if a numeric field of its layer has settled which."""
+    readings = set(_readings(text)) if typed else set()
+    is_settled = len(readings - {None}) == 2 and len(readings & typed) == 1
+    return (typed & readings).pop() if is_settled else text
+
+
 def typed_readings(value: Any) -> list[float]:
     """The numbers that one typed value could be. In "1.250" the point is decimal, as in QGIS."""
     if isinstance(value, Real):
@@ -66,28 +73,36 @@ def typed_readings(value: Any) -> list[float]:
 
 
 def parse_amounts(
-    values: Sequence[Any], features: Sequence[str], column: str, signed: bool = False
+    values: Sequence[Any],
+    features: Sequence[str],
+    column: str,
+    signed: bool = False,
+    advice: str = "",
+    most: float = math.inf,
 ) -> np.ndarray:
     """A column of numbers, of 0 or more unless signed, with NaN for blanks. It is read as a whole.
 
-    "1,250" alone could be either of two numbers; a "3,5" in the same column settles which.
+    "1,250" alone could be either of two numbers; a "3,5" in the same column settles which, and
+    so does the `most` that a value can be. `advice` says what to enter for a value that is no use.
     """
 
     def refuse(rows: Sequence[int] | np.ndarray, message: str) -> None:
         if len(rows):
             named = listing(f"{features[row]} ('{as_name(values[row])}')" for row in rows)
-            raise InputError(message.format(column=column, values=named))
+            raise InputError(message.format(column=column, values=named, advice=advice).strip())
 
     readings = [_readings(value) for value in values]
     refuse(
         [row for row, pair in enumerate(readings) if pair == (None, None) or math.inf in pair],
         tr(
-            "In {column}, these values are not numbers: {values}. Correct them, without units, or "
-            "leave them blank."
+            "In {column}, these values are not numbers: {values}. Correct them, without units. "
+            "{advice}"
         ),
     )
     forced = {1 - pair.index(None) for pair in readings if None in pair}
     both = np.array(readings, dtype=float).reshape(-1, 2)
+    if not forced:
+        forced = set(both[(both.max(axis=1) > most) & (both[:, 0] != both[:, 1])].argmin(axis=1))
     if len(forced) != 1:
         refuse(
             np.flatnonzero(np.abs(both[:, 0] - both[:, 1]) > 0),
@@ -100,10 +115,7 @@ def parse_amounts(
     numbers = both[:, forced.pop()] if len(forced) == 1 else np.fmax(both[:, 0], both[:, 1])
     refuse(
         np.flatnonzero((numbers < 0) & (not signed)),
-        tr(
-            "In {column}, these values are negative: {values}. Correct them, or leave them blank "
-            "if they mean 'no data'."
-        ),
+        tr("In {column}, these values are negative: {values}. Correct them. {advice}"),
     )
     return numbers
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from typing import Any, NamedTuple
+from urllib.parse import parse_qs, urlsplit
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -41,6 +42,7 @@ class Prepared(NamedTuple):
     rasters: dict[str, RasterCopy]
     stored_crs: dict[str, QgsCoordinateReferenceSystem]
     text_uris: dict[str, str]  # of the delimited text layers that are used whole
+    encodings: dict[str, str]  # as set on the layers
     catalogue_file: str  # if the catalogue is all of a text file or workbook
     sinks_among_sources: bool
 
@@ -56,6 +58,7 @@ class Prepared(NamedTuple):
                 for name, layer in vectors.items()
                 if layer.providerType() == "delimitedtext" and not _is_part(given.parameters[name])
             },
+            {name: _encoding(layer) for name, layer in vectors.items()},
             table_file(given, "CATALOGUE"),
             len(ends) == 2 and ends[0] == ends[1],
         )
@@ -74,6 +77,12 @@ def table_file(given: Arguments, name: str) -> str:
     is_whole_book = layer is not None and not parts.get("layerName")
     path, suffixes = parts.get("path") or "", TEXT_FILES + (WORKBOOKS if is_whole_book else ())
     return path if path.lower().endswith(suffixes) and os.path.isfile(path) else ""
+
+
+def _encoding(layer: QgsVectorLayer) -> str:
+    if layer.providerType() == "delimitedtext":
+        return parse_qs(urlsplit(layer.source()).query).get("encoding", [""])[0]
+    return layer.dataProvider().encoding()
 
 
 def _is_changed(layer: QgsVectorLayer) -> bool:
@@ -96,4 +105,5 @@ def _opened(given: Arguments, kind: str) -> dict[str, QgsMapLayer]:
 
 def _dataset(layer: QgsMapLayer) -> str:
     parts = uri_parts(layer)
-    return parts.get("path") or parts.get("table") or layer.id()
+    path = parts.get("path") and os.path.normcase(os.path.realpath(parts["path"]))
+    return path or parts.get("table") or layer.id()

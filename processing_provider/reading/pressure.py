@@ -21,8 +21,8 @@ from ...algorithms.support.errors import InputError, listing
 from ..arguments import Arguments
 from ..compat import tr
 from ..job import Job
+from .catalogue import Sizes
 from .points import Points
-from .price import DIAMETER, read_sizes
 
 _PROPERTIES = {
     "SPECIFIC_GRAVITY": "specific_gravity",
@@ -49,12 +49,12 @@ def read_fluid(given: Arguments) -> Fluid:
     return replace(fluid, **changes)
 
 
-def read_hydraulics(job: Job, sources: Points, sinks: Points) -> Hydraulics:
+def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | None) -> Hydraulics:
     unit = list(PRESSURE_UNITS)[job.option("PRESSURE_UNIT")]
     bar, highest = PRESSURE_UNITS[unit], job.number("MAX_PRESSURE")
     hydraulics = Hydraulics(
         read_fluid(job),
-        read_sizes(job, DIAMETER)[0] if job.given("CATALOGUE") else STEEL_PIPES,
+        sizes.rows if sizes else STEEL_PIPES,
         source_pressure=_pressures(job, sources, "SOURCE_PRESSURE") * bar,
         sink_pressure=_pressures(job, sinks, "SINK_PRESSURE") * bar,
         flow_unit=list(FLOW_UNITS)[job.option("FLOW_UNIT")],

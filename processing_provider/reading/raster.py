@@ -34,7 +34,8 @@ class _Band:
 
     shape: tuple[int, int]
     geotransform: tuple[float, ...]
-    unit = ""  # of its values, if the file says
+    scale, offset = 1.0, 0.0  # from the stored numbers to its values
+    dataset: Any = None  # GDAL's
 
     def __init__(self, provider: Any, number: int, label: str) -> None:
         self.provider, self.number, self.label = provider, number, label
@@ -73,7 +74,8 @@ class _FileBand(_Band):
         super().__init__(provider, number, label)
         self.dataset, self.band = dataset, dataset.GetRasterBand(number)
         self.shape = dataset.RasterYSize, dataset.RasterXSize
-        self.geotransform, self.unit = dataset.GetGeoTransform(), self.band.GetUnitType() or ""
+        self.geotransform = dataset.GetGeoTransform()
+        self.scale, self.offset = self.band.GetScale() or 1, self.band.GetOffset() or 0
         if gdal.DataTypeIsComplex(self.band.DataType):
             raise self._unreadable()
         is_off = provider.sourceHasNoDataValue(number) and not provider.useSourceNoDataValue(number)
@@ -89,9 +91,8 @@ class _FileBand(_Band):
         empty = _is_nodata(stored, self.nodata, is_single)
         for mask in self.masks:
             empty |= self._cells(mask, window) == 0
-        scale, offset = self.band.GetScale() or 1, self.band.GetOffset() or 0
-        values = stored * scale + offset
-        if (scale, offset) != (1, 0):
+        values = stored * self.scale + self.offset
+        if (self.scale, self.offset) != (1, 0):
             # Scaled, the end of a type's range would no longer be known for undeclared NoData.
             values = np.where(np.isin(np.abs(stored), WIDE_INTEGER_ENDS), stored, values)
         return np.where(empty, np.nan, values)

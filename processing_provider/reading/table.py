@@ -1,69 +1,72 @@
-"""A small table as people save it: in any encoding and dialect, under title rows, above notes."""
+"""A small table as people save it: in a file or a layer, under title rows, above notes."""
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
 from .datasets import opened
+from .headings import Headings
 from .layer import Layer, feature_label
-from .numbers import clean, is_number
+from .numbers import as_typed, clean, is_number, typed_readings
 from .prepared import WORKBOOKS
+from .text import decoded, splits
+from .units import METRE, MILLIMETRE, lengths, without_lengths, words
 
-DELIMITERS = ",;\t|"
-LARGEST_FILE_BYTES = 10_000_000
 DEEPEST_HEADER = 50
-# A heading with one of these words is never taken unasked: it is no inner diameter.
-MISLEADING = r"\b(outer|outside|external|nominal)\b"
-# The longer marks first, as that of UTF-32 starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+ROUNDING = 0.02  # between one figure in two units
 
 
 class Row(NamedTuple):
     label: str
     cells: Sequence[Any]
 
+    def cell(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else None
+
 
 class Wanted(NamedTuple):
-    """A column: the parameter that may name it, and the words that usually head it."""
+    """A column: the parameter that may name it, and how it is found otherwise."""
 
     parameter: str
-    usual: tuple[str, ...]
+    find: Callable[[Headings], list[int]]
+    power: int = 0  # of the length in its unit: 1 for a bore, and -1 for a price
 
 
 class Table(NamedTuple):
-    """Only the wanted columns, of which the first holds names and the others numbers."""
-
     label: str
     headings: list[str]
+    columns: list[int]  # the wanted ones, of which the first holds names and the others numbers
     rows: list[Row]
+    units: Row  # the row under the header, if it holds no numbers
+    remarks: list[Row]  # titles and notes
+
+    def cells(self, column: int) -> list[Any]:
+        return [row.cell(column) for row in self.rows]
+
+    def heading(self, column: int) -> str:
+        """With what stands under it in a row of units."""
+        return f"{self.headings[column]} {clean(self.units.cell(column))}".strip()
 
 
 def read_table(job: Job, parameter: str, path: str, wanted: Sequence[Wanted]) -> Table:
     """`path` is the text file or workbook behind the layer, if there is one."""
-    best: tuple[tuple[int, int], str, Row, list[int | None]] | None = None
+    best: tuple[tuple[int, int], str, Row, list[list[int]]] | None = None
     for label, rows in _readings(job, parameter, path):
         for depth, row in enumerate(rows[:DEEPEST_HEADER]):
-            columns = _columns(job, row.cells, wanted)
-            found = set(columns) - {None}
-            if len(found) == len(wanted):
-                return _below(job, label, row, [c or 0 for c in columns], rows[depth + 1 :])
-            likeness = len(found), sum(bool(clean(cell)) for cell in row.cells)
+            found = _candidates(job, row, rows[depth + 1 : depth + DEEPEST_HEADER], wanted)
+            columns = [some[0] for some in found if len(some) == 1]
+            if len(set(columns)) == len(wanted):
+                return _table(job, label, rows, depth, columns)
+            likeness = len({some[0] for some in found if some}), len(_headings(row))
             if best is None or likeness > best[0]:
-                best = likeness, label, row, columns
+                best = likeness, label, row, found
     if best is None:
         raise InputError(tr("{} is empty. Give a table.").format(job.title(parameter)))
     raise _no_such_column(job, wanted, *best[1:])
@@ -72,118 +75,119 @@ def read_table(job: Job, parameter: str, path: str, wanted: Sequence[Wanted]) ->
 def _readings(job: Job, parameter: str, path: str) -> Iterator[tuple[str, list[Row]]]:
     """The ways to split the table into cells. The right one is that which shows the header."""
     is_workbook = path.lower().endswith(WORKBOOKS)
+    layer = Layer(job, parameter) if parameter in job.prepared.stored_crs else None
     if path and not is_workbook:
         label = tr("layer '{}' ({})").format(Path(path).stem, parameter)
-        text = _decoded(job, path, label)
-        for delimiter in DELIMITERS:
-            yield label, _split(text, delimiter)
-    if parameter in job.prepared.stored_crs:
-        layer = Layer(job, parameter)
+        text = decoded(job, path, job.prepared.encodings.get(parameter, ""), label)
+        typed = layer.typed_numbers() if layer else set()
+        for lines in splits(text):
+            cells = ((n, [as_typed(cell, typed) for cell in line]) for n, line in lines)
+            yield label, [Row(tr("row {}").format(number), line) for number, line in cells]
+    if layer:
         features = layer.features()
-        cells = zip(*(layer.values(features, name) for name in layer.field_names))
-        rows = [Row(feature_label(one.id()), row) for one, row in zip(features, cells)]
+        values = zip(*(layer.values(features, name) for name in layer.field_names))
+        rows = [Row(feature_label(one.id()), row) for one, row in zip(features, values)]
         yield layer.label, [Row("", layer.field_names), *rows]
-    if is_workbook and (book := opened(path)):
-        for sheet in map(book.GetLayer, range(1, book.GetLayerCount())):
-            names = [column.GetName() for column in sheet.schema]
-            rows = [
-                Row(feature_label(one.GetFID()), [one[i] for i in range(len(names))])
-                for one in sheet
-            ]
-            yield tr("sheet '{}' ({})").format(sheet.GetName(), parameter), [Row("", names), *rows]
+    if is_workbook:
+        yield from _later_sheets(path, parameter)
 
 
-def _decoded(job: Job, path: str, label: str) -> str:
-    if Path(path).stat().st_size > LARGEST_FILE_BYTES:
-        message = tr("There are over {:,} bytes in {}. Give a table with a row for each pipe size.")
-        raise InputError(message.format(LARGEST_FILE_BYTES, label))
-    data = Path(path).read_bytes()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 4 * data.count(0) > len(data):
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        message = tr(
-            "The encoding of {} is unknown, so it is read as Western European (Windows-1252). If "
-            "names come out wrong, save it as UTF-8."
-        )
-        job.warn(message.format(label))
-        return data.decode("cp1252", "replace")
+def _later_sheets(path: str, parameter: str) -> list[tuple[str, list[Row]]]:
+    """All at once, so that the file is closed again."""
+    book, sheets = opened(path), []
+    for sheet in map(book.GetLayer, range(1, book.GetLayerCount())) if book else ():
+        names = [column.GetName() for column in sheet.schema]
+        rows = [
+            Row(feature_label(one.GetFID()), [one[i] for i in range(len(names))]) for one in sheet
+        ]
+        label = tr("sheet '{}' ({})").format(sheet.GetName(), parameter)
+        sheets.append((label, [Row("", names), *rows]))
+    return sheets
 
 
-def _split(text: str, delimiter: str) -> list[Row]:
-    text = text.translate({0: None, 0x1A: None})
-    reader = csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return [Row(tr("row {}").format(reader.line_num), cells) for cells in reader]
-    except csv.Error:
-        return []
+def _headings(row: Row) -> Headings:
+    return {column: words(cell) for column, cell in enumerate(row.cells) if clean(cell)}
 
 
-def _plain(heading: Any) -> str:
-    return " ".join(re.findall(r"[^\W_]+", clean(heading).lower()))
-
-
-def _columns(job: Job, cells: Sequence[Any], wanted: Sequence[Wanted]) -> list[int | None]:
+def _candidates(
+    job: Job, header: Row, below: list[Row], wanted: Sequence[Wanted]
+) -> list[list[int]]:
     """The figures come first, so that "Pipe price" is not taken for the names."""
-    headings = {index: _plain(cell) for index, cell in enumerate(cells) if clean(cell)}
+    headings = _headings(header)
+    numeric = {k: first for k in headings if (first := _first_number(below, k)) is not None}
     names, *figures = wanted
-    columns = [
-        _chosen(job, one, cells) if job.given(one.parameter) else _figures(headings, one.usual)
+    found = [
+        _chosen(job, one, header) if job.given(one.parameter) else _figures(one, headings, numeric)
         for one in figures
     ]
     if job.given(names.parameter):
-        return [_chosen(job, names, cells), *columns]
-    rest = {index: heading for index, heading in headings.items() if index not in columns}
-    found = [index for word in names.usual for index in rest if word in rest[index]]
-    return [next(iter(found or (rest if len(rest) == 1 else [])), None), *columns]
+        return [_chosen(job, names, header), *found]
+    rest = {k: text for k, text in headings.items() if not any(k in some for some in found)}
+    alone = [some for some in (list(rest), list(rest.keys() - numeric.keys())) if len(some) == 1]
+    return [names.find(rest)[:1] or next(iter(alone), []), *found]
 
 
-def _chosen(job: Job, wanted: Wanted, cells: Sequence[Any]) -> int | None:
+def _first_number(rows: list[Row], column: int) -> float | None:
+    return next((number for row in rows for number in typed_readings(row.cell(column))), None)
+
+
+def _chosen(job: Job, wanted: Wanted, header: Row) -> list[int]:
     name = job.text(wanted.parameter)
-    exact = [index for index, cell in enumerate(cells) if cell == name]
-    alike = [index for index, cell in enumerate(cells) if _plain(cell) == _plain(name)]
-    return next(iter(exact or alike), None)
+    exact = [column for column, cell in enumerate(header.cells) if cell == name]
+    return exact[:1] or [k for k, text in _headings(header).items() if text == words(name)]
 
 
-def _figures(headings: dict[int, str], usual: Sequence[str]) -> int | None:
-    """The one heading that starts with a usual word, or else the one that holds it."""
-    for before in ("", ".* "):
-        pattern = f"(?!.*{MISLEADING}){before}({'|'.join(usual)})"
-        if found := [index for index in headings if re.match(pattern, headings[index])]:
-            return found[0] if len(found) == 1 else None
-    return None
+def _figures(wanted: Wanted, headings: Headings, numeric: dict[int, float]) -> list[int]:
+    """`numeric` has each column's first number. One figure in several units is no choice."""
+    found = wanted.find(headings)
+    if not (filled := [column for column in found if column in numeric]):
+        return found
+    units = [unit for column in filled for unit in lengths(headings[column])]
+    is_one = len({without_lengths(headings[column]) for column in filled}) == 1
+    if not is_one or len(units) != len(filled) or len(set(units)) != len(units):
+        return filled
+    metric = [numeric[k] * unit.size**wanted.power for k, unit in zip(filled, units)]
+    if not math.isclose(min(metric), max(metric), rel_tol=ROUNDING):
+        return filled
+    return [next((k for k, unit in zip(filled, units) if unit in (METRE, MILLIMETRE)), filled[0])]
 
 
-def _below(job: Job, label: str, header: Row, columns: list[int], rows: list[Row]) -> Table:
-    headings, notes = [clean(header.cells[column]) for column in columns], []
+def _table(job: Job, label: str, rows: list[Row], depth: int, columns: list[int]) -> Table:
+    headings = [clean(cell) for cell in rows[depth].cells]
     kept: list[Row] = []
-    for row in rows:
-        cells = [row.cells[column] if column < len(row.cells) else None for column in columns]
-        if not any(map(clean, cells)) or list(map(clean, cells)) == headings:
+    notes: list[Row] = []
+    units = Row("", [])
+    for row in rows[depth + 1 :]:
+        cells = [clean(row.cell(column)) for column in columns]
+        if not any(cells) or cells == [headings[column] for column in columns]:
             continue
         if _is_note(cells, is_first=not kept):
-            notes.append(f"{row.label} ('{' '.join(filter(None, map(clean, cells)))[:40]}')")
-            continue
-        if any(map(clean, row.cells[len(header.cells) :])):
+            units = row if any(cells[1:]) and not kept and not notes else units
+            notes.append(row)
+        elif any(map(clean, row.cells[len(headings) :])):
             message = tr(
                 "In {}, {} '{}' has more cells than the header. Put quotes round any value that "
                 "holds the delimiter."
             )
-            raise InputError(message.format(label, row.label, clean(cells[0])))
-        kept.append(Row(f"{row.label} '{clean(cells[0])}'", cells))
+            raise InputError(message.format(label, row.label, cells[0]))
+        else:
+            kept.append(Row(f"{row.label} '{cells[0]}'", row.cells))
     if notes:
-        job.warn(
-            tr("In {}, these rows hold no size and are left out: {}.").format(label, listing(notes))
-        )
-    return Table(label, headings, kept)
+        named = (f"{row.label} ('{text_of(row)[:40]}')" for row in notes)
+        message = tr("In {}, these rows hold no size and are left out: {}.")
+        job.warn(message.format(label, listing(named)))
+    remarks = rows[:depth] + [row for row in notes if row is not units]
+    return Table(label, headings, columns, kept, units, remarks)
 
 
-def _is_note(cells: list[Any], is_first: bool) -> bool:
+def text_of(row: Row) -> str:
+    return " ".join(filter(None, map(clean, row.cells)))
+
+
+def _is_note(cells: list[str], is_first: bool) -> bool:
     """A remark, a total, or the units under the header; but not "DN80" with its figures missing."""
-    name, *figures = map(clean, cells)
-    if name.startswith("#") or _plain(name) in ("total", "sum"):
+    name, *figures = cells
+    if name.startswith("#") or words(name) in ("total", "sum"):
         return True
     could_be_size = re.search(r"\d", name) and len(name.split()) < 3 and ":" not in name
     has_figures = any(map(is_number if is_first else bool, figures))
@@ -191,18 +195,24 @@ def _is_note(cells: list[Any], is_first: bool) -> bool:
 
 
 def _no_such_column(
-    job: Job, wanted: Sequence[Wanted], label: str, header: Row, columns: list[int | None]
+    job: Job, wanted: Sequence[Wanted], label: str, header: Row, found: list[list[int]]
 ) -> InputError:
-    missing = next(
-        one for one, column in zip(wanted, columns) if column is None or columns.count(column) > 1
-    )
-    fields = listing(filter(None, map(clean, header.cells)))
+    lacking = [pair for pair in zip(wanted, found) if len(pair[1]) != 1 or found.count(pair[1]) > 1]
+    # The names are often found once the figures are.
+    missing, rivals = next((pair for pair in lacking if pair[0] != wanted[0]), lacking[0])
+    title, fields = job.title(missing.parameter), listing(filter(None, map(clean, header.cells)))
+    if len(rivals) > 1:
+        return undecided(label, [clean(header.cells[column]) for column in rivals], title)
     if job.given(missing.parameter):
         message = tr("There is no field '{}' of its own for {} in {}. Choose one of: {}.")
-        name, title = job.text(missing.parameter), job.title(missing.parameter)
-        return InputError(message.format(name, title, label, fields))
+        return InputError(message.format(job.text(missing.parameter), title, label, fields))
     message = tr(
-        "Choose {} among the fields of {}: {}. If those are not its columns, give the table a "
-        "header row."
+        "Choose {} among the fields of {}: {}. No heading plainly says that it is that one. If "
+        "those are not its columns, give the table a header row."
     )
-    return InputError(message.format(job.title(missing.parameter), label, fields))
+    return InputError(message.format(title, label, fields))
+
+
+def undecided(label: str, headings: Sequence[str], title: str) -> InputError:
+    message = tr("In {}, any of these fields could be meant: {}. Choose one as {}.")
+    return InputError(message.format(label, listing(f"'{text}'" for text in headings), title))

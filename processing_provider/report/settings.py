@@ -30,8 +30,8 @@ def warnings(job: Job) -> Markup:
 
 def settings(job: Job, mapped: MappedProblem) -> Markup:
     problem = mapped.problem
-    pairs = [*_ends(job, mapped), *_price(problem), *_choice(job, problem)]
-    pairs += [*_ground(job, problem.terrain or Terrain()), *_search(job)]
+    pairs = [*_ends(job, mapped), *_price(mapped), *_choice(job, problem)]
+    pairs += [*_ground(job, mapped), *_search(job)]
     rows = (tag("tr", tag("td", name), tag("td", value)) for name, value in pairs if value)
     return section(tr("Settings"), tag("table", *rows, class_="words"), id="settings")
 
@@ -54,7 +54,8 @@ def _ends(job: Job, mapped: MappedProblem) -> Rows:
         yield tr("Existing lines"), form.format(existing.label)
 
 
-def _price(problem: Problem) -> Rows:
+def _price(mapped: MappedProblem) -> Rows:
+    problem = mapped.problem
     if hydraulics := problem.hydraulics:
         units = Units(problem)
         yield tr("Pipes and fluid"), str(hydraulics)
@@ -76,6 +77,7 @@ def _price(problem: Problem) -> Rows:
         yield tr("Maximum velocity"), figure(hydraulics.max_velocity, "m/s")
     else:
         yield tr("Price per metre"), str(problem.price)
+    yield tr("Pipe catalogue"), mapped.readings["CATALOGUE"]
     if math.isinf(problem.junction_cost):
         yield tr("Junctions"), tr("none allowed")
     else:
@@ -96,7 +98,8 @@ def _choice(job: Job, problem: Problem) -> Rows:
         )
 
 
-def _ground(job: Job, terrain: Terrain) -> Rows:
+def _ground(job: Job, mapped: MappedProblem) -> Rows:
+    terrain = mapped.problem.terrain or Terrain()
     if obstacles := terrain.obstacles:
         message = tr("{}, with a clearance of {}")
         yield tr("Obstacles"), message.format(obstacles.label, metres(obstacles.buffer))
@@ -111,8 +114,7 @@ def _ground(job: Job, terrain: Terrain) -> Rows:
         yield tr("Corridors"), form.format(corridors.label, spread(corridors.factors))
     if crossings := terrain.crossings:
         yield tr("Crossings"), tr("{}, {} each").format(crossings.label, spread(crossings.costs))
-    if terrain.elevation:
-        yield tr("Elevation"), terrain.elevation.label
+    yield tr("Elevation"), mapped.readings["ELEVATION"]
 
 
 def _search(job: Job) -> Rows:

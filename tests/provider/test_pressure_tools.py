@@ -226,8 +226,6 @@ def test_elevation_in_scaled_integers_and_another_crs(tmp_path):
     well, sink = outcome.rows("NODES")
     assert (well["elev_m"], sink["elev_m"]) == approx((100, 120), abs=0.01)
     assert well["pressure"] == approx(2 + 20 * 0.0980665 + water_bar(170), rel=1e-3)
-    edited(path, lambda dataset: dataset.GetRasterBand(1).SetUnitType("US survey foot"))
-    assert "Convert them to metres" in refusal("designpipelines", **water(ELEVATION=path))
 
 
 def test_a_design_is_sized_again_to_its_own_cost_and_has_all_its_outputs(tmp_path):

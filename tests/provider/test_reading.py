@@ -282,3 +282,10 @@ def test_a_sources_own_limit_overrides_the_common_one():
     message = refusal(MAX_PATH=4200)
     assert "B (needs 4302.89 m" in message
     assert "layer 'wells'" in message
+
+
+@pytest.mark.parametrize("value", ["-20", "n/a"])
+def test_the_advice_on_a_bad_revenue_keeps_the_source_optional(value):
+    wells = points(WELLS[:2], flow=[1, 1], name=["A", "B"], worth=["5", value])
+    message = refusal(SOURCES=wells, REVENUE_FIELD="worth")
+    assert f"B ('{value}')" in message and "Give 0" in message and "blank" not in message
