@@ -106,6 +106,13 @@ def test_whole_metres_of_steep_islands_are_taken_as_they_are(seed):
     assert not warnings
 
 
+@pytest.mark.parametrize("values", [[[300.0, 0, 300]] * 5, [[0.0, 300, 310, 320, 330]]])
+def test_a_few_cells_are_no_sign_of_a_missing_tile(values):
+    points = np.array([5 + 895j, 15 + 895j])
+    relief, warnings = relief_of(values, points)
+    assert (relief.heights(points), warnings) == (pytest.approx(values[0][:2]), [])
+
+
 def test_a_line_that_leaves_the_raster_is_warned_of():
     relief, warnings = relief_of(rough())
     relief.warn_of_gaps(CORNERS[:1], CORNERS[1:])

@@ -21,7 +21,8 @@ USUAL_FILLS = (
 # Steps in metres, and the share of a patch's edge that must have them.
 SURE_STEP, SURE_SHARE = 200, 0.9
 DOUBTFUL_STEP, DOUBTFUL_SHARE = 15, 0.5
-SHORTEST_DOUBTFUL_EDGE = 24  # cells. A pond among crags may look the same by chance.
+# In cells. Doubt needs a long edge, as a pond among crags may look the same by chance.
+SHORTEST_EDGE, LONG_EDGE = 3, 24
 SAMPLED_ROWS = 5
 
 
@@ -74,8 +75,8 @@ def _judged(
     edge, sheer, steep = (
         np.bincount(patch, weights, count + 1) for weights in (None, is_sheer, is_steep | is_sheer)
     )
-    sure = (edge > 0) & (sheer >= SURE_SHARE * edge)
-    doubtful = (edge >= min(SHORTEST_DOUBTFUL_EDGE, *heights.shape)) & ~sure
+    sure = (edge >= SHORTEST_EDGE) & (sheer >= SURE_SHARE * edge)
+    doubtful = (edge >= np.clip(min(heights.shape), SHORTEST_EDGE, LONG_EDGE)) & ~sure
     return sure[number], (doubtful & (steep >= DOUBTFUL_SHARE * edge))[number]
 
 
@@ -84,8 +85,7 @@ def _edges(heights: np.ndarray, number: np.ndarray) -> tuple[np.ndarray, np.ndar
     patches, profiles, is_ground = [], [], (number == 0) & ~np.isnan(heights)
     for turns in range(4):
         values, patch, ground = (np.rot90(grid, turns) for grid in (heights, number, is_ground))
-        row, column = np.nonzero((patch[:, :-1] > 0) & ground[:, 1:])
-        beyond = np.minimum(column + np.array([[1], [2], [3]]), values.shape[1] - 1)
+        row, column = np.nonzero((patch[:, :-3] > 0) & ground[:, 1:-2])
         patches.append(patch[row, column])
-        profiles.append(values[row, beyond])
+        profiles.append(values[row, column + np.array([[1], [2], [3]])])
     return np.concatenate(patches), np.hstack(profiles)
