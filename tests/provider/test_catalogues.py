@@ -297,7 +297,7 @@ def test_the_types_of_a_csvt_settle_the_decimal_mark(tmp_path):
     ],
 )
 def test_the_encoding_set_on_the_layer(tmp_path, provider, encoding, codec, name):
-    path = written(tmp_path, f"name,capacity,price\n{name},9000,1\n", codec)
+    path = written(tmp_path, f"name,capacity,price\n{name},9000,5\n", codec)
     uri = f"{QUrl.fromLocalFile(path).toString()}?type=csv&geomType=none&encoding={encoding}"
     catalogue = QgsVectorLayer(path if provider == "ogr" else uri, "pipes", provider)
     if provider == "ogr":

@@ -43,7 +43,9 @@ def dem(tmp_path, values=RAMP, unit="", scale=1, offset=0, **more):
         band.SetScale(scale)
         band.SetOffset(offset)
 
-    return edited(geotiff(tmp_path / "dem.tif", [values], GRID, **more), describe)
+    # A new name each time, as an earlier run's context may still hold its layer.
+    path = tmp_path / f"dem{len(list(tmp_path.iterdir()))}.tif"
+    return edited(geotiff(path, [values], GRID, **more), describe)
 
 
 def virtual(tmp_path, path, crs):
