@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..finish.sizing import sized, sized_anyhow
+from ..finish.sizing import sized, sized_anyhow, warn_of_gaps
 from ..ground.lines.existing import find_outlets
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
@@ -61,6 +61,7 @@ class Planner:
         check_design(problem, final.instance, network)
         if problem.hydraulics:
             warn_of_pressures(problem, final.instance, network, monitor)
+            warn_of_gaps(final)
         if not network.served.any():
             monitor.warn(_why_empty(problem))
         monitor.report(1)

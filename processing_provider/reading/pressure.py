@@ -12,15 +12,17 @@ from ...algorithms.model.hydraulics import (
     FLUIDS,
     PRESSURE_UNITS,
     STEEL_PIPES,
+    DenseCO2,
     Fluid,
     Hydraulics,
+    Water,
 )
 from ...algorithms.support.errors import InputError, listing
 from ..arguments import Arguments
 from ..compat import tr
 from ..job import Job
+from .catalogue import Sizes
 from .points import Points
-from .price import DIAMETER, read_sizes
 
 _PROPERTIES = {
     "SPECIFIC_GRAVITY": "specific_gravity",
@@ -29,6 +31,7 @@ _PROPERTIES = {
     "DENSITY": "density",
     "VISCOSITY": "viscosity_cp",
 }
+_AT_A_TEMPERATURE = {"water": Water, "dense CO2": DenseCO2}
 
 
 def read_fluid(given: Arguments) -> Fluid:
@@ -39,15 +42,19 @@ def read_fluid(given: Arguments) -> Fluid:
             message = tr("{} does not apply to {}. Clear it, or choose another fluid.")
             raise InputError(message.format(given.title(parameter), name))
         changes[_PROPERTIES[parameter]] = given.number(parameter)
+    # With both a density and a viscosity, nothing is left to follow the temperature.
+    is_open = not (given.given("DENSITY") and given.given("VISCOSITY"))
+    if name in _AT_A_TEMPERATURE and given.given("TEMPERATURE") and is_open:
+        return _AT_A_TEMPERATURE[name](**changes)
     return replace(fluid, **changes)
 
 
-def read_hydraulics(job: Job, sources: Points, sinks: Points) -> Hydraulics:
+def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | None) -> Hydraulics:
     unit = list(PRESSURE_UNITS)[job.option("PRESSURE_UNIT")]
     bar, highest = PRESSURE_UNITS[unit], job.number("MAX_PRESSURE")
     hydraulics = Hydraulics(
         read_fluid(job),
-        read_sizes(job, DIAMETER)[0] if job.given("CATALOGUE") else STEEL_PIPES,
+        sizes.rows if sizes else STEEL_PIPES,
         source_pressure=_pressures(job, sources, "SOURCE_PRESSURE") * bar,
         sink_pressure=_pressures(job, sinks, "SINK_PRESSURE") * bar,
         flow_unit=list(FLOW_UNITS)[job.option("FLOW_UNIT")],

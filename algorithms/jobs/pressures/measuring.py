@@ -108,6 +108,7 @@ def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> 
     heights = relief.heights(as_points(xy[dry])) if relief else zero
     return Circuit(
         xy=xy,
+        old_bends=_old_bends(pipe_tree, node),
         parent=parent,
         flow=of_line(pipe_tree.flow),
         diameter_mm=of_line(np.where(pipe_tree.length > 0, pipe_tree.diameter_mm, 0)),
@@ -121,3 +122,12 @@ def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> 
             sample
         ],
     )
+
+
+def _old_bends(pipe_tree: PipeTree, node: np.ndarray) -> dict[int, np.ndarray]:
+    """The inner vertices of existing lines, by the node at each one's top."""
+    line = pipe_tree.step_rows.rows()
+    steps = np.flatnonzero(pipe_tree.is_old[line] & (pipe_tree.start != pipe_tree.end))
+    steps = steps[1:][np.diff(line[steps]) == 0]
+    bent, first = np.unique(line[steps], return_index=True)
+    return dict(zip(node[bent].tolist(), np.split(as_xy(pipe_tree.start[steps]), first[1:])))
