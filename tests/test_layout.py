@@ -1,9 +1,21 @@
 """The parts of the optimiser import in one direction."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
-PARTS = ["support", "model", "ground", "search", "finish", "solvers", "jobs", "api"]
+PARTS = [
+    "support",
+    "physics",
+    "model",
+    "ground",
+    "search",
+    "terms",
+    "finish",
+    "solvers",
+    "jobs",
+    "api",
+]
 
 
 def imports(root, path):
@@ -28,3 +40,24 @@ def test_a_part_imports_only_those_below_it_and_never_qgis(root):
             for name in imports(root, path):
                 assert not name.startswith(("qgis", "osgeo")), (path, name)
                 assert name.startswith(allowed) or not name.startswith("gathernet"), (path, name)
+
+
+def test_no_modules_import_each_other_in_a_circle(root):
+    """Not even for the sake of annotations."""
+    paths = (root / "algorithms").rglob("*.py")
+    modules = {
+        ".".join(["gathernet", *p.relative_to(root).with_suffix("").parts]): p for p in paths
+    }
+
+    def module_of(name):
+        options = (
+            name,
+            f"{name}.__init__",
+            *(name.rpartition(".")[0] + end for end in ("", ".__init__")),
+        )
+        return next((option for option in options if option in modules), None)
+
+    graph = {
+        name: {*map(module_of, imports(root, path))} - {None} for name, path in modules.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) == len(modules)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Callable, Optional
 
+import numpy as np
+
 from ..model.layout import Layout
+from ..support.arrays import Figure
 from ..support.monitor import Monitor
-from .sizing import sized
+from .sizing import sized, verified
 
 # Moves a layout's nodes to better places within its rules, if it can meet them.
 Improve = Callable[[Layout], Optional[Layout]]
+SUBTREES = 3
 
 
 def as_it_stands(layout: Layout | None, monitor: Monitor) -> Layout | None:
@@ -20,26 +23,45 @@ def as_it_stands(layout: Layout | None, monitor: Monitor) -> Layout | None:
     return None if layout is None or layout.over.any() else layout
 
 
-def completed(
-    layout: Layout, improve: Improve, monitor: Monitor, leeways: Iterable[float]
-) -> Layout | None:
-    """The improved layout, or None if it breaks a rule along a path.
+def best_of(*layouts: Layout | None) -> Layout | None:
+    return min(filter(None, layouts), key=lambda layout: layout.rank, default=None)
 
-    Under pressure, sizing and improving take turns, once for each leeway. Whole sizes leave
-    pressure unused, which junctions can spend; with leeway, they must win some back.
-    """
+
+def completed(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | None:
+    """Improved and, under pressure, sized. None if it breaks a rule along a path."""
     if not len(layout.instance):
         return layout
-    if not layout.instance.has_pressure:
-        improved = improve(layout)
-        is_spoilt = improved and improved.violations > layout.violations
-        return as_it_stands(layout if is_spoilt else improved, monitor)
-    best = layout if layout.pipes else as_it_stands(layout, monitor)
-    for leeway in leeways:
-        start = best if best and not leeway else sized(best or layout, monitor, leeway)
-        option = as_it_stands(start and improve(start), monitor)
-        if option and (best is None or option.rank < best.rank):
-            best = option
-        if monitor.expired():
-            break
-    return best
+    if layout.instance.has_pressure:
+        start = sized(layout, monitor)
+        return start and best_of(
+            _improved(start, improve, monitor), None if start.over.any() else start
+        )
+    improved = improve(layout)
+    is_spoilt = improved and improved.violations > layout.violations
+    return as_it_stands(layout if is_spoilt else improved, monitor)
+
+
+def resized(layout: Layout, leeway: Figure, improve: Improve, monitor: Monitor) -> Layout | None:
+    """Sized as if each terminal had the share `leeway` more pressure, and then improved.
+
+    Whole sizes leave pressure unused, which junctions can spend. With leeway they must win some
+    back, and that may cost less than the narrower pipes save.
+    """
+    start = sized(layout, monitor, leeway)
+    return start and _improved(start, improve, monitor)
+
+
+def _improved(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | None:
+    improved = improve(layout)
+    improved = improved and verified(improved, monitor)
+    return None if improved is None or improved.over.any() else improved
+
+
+def random_leeway(layout: Layout, typical: float, rng: np.random.Generator) -> np.ndarray:
+    """For each terminal: scattered about a common share, or one for each of a few dear subtrees."""
+    if rng.random() < 0.5:
+        return rng.normal(typical, typical) * rng.normal(1, 1, len(layout.instance))
+    cost = layout.price * layout.length * (layout.tree.child_count > 0) + 1e-9
+    lines = rng.choice(len(cost), SUBTREES, p=cost / cost.sum())
+    shares = np.bincount(lines, rng.normal(typical, 1.5 * typical, SUBTREES), len(cost))
+    return layout.tree.sum_downstream(shares)[layout.is_terminal]

@@ -1,4 +1,4 @@
-"""The books of a tree while its lines are joined to each other, at the cost of two paths a join."""
+"""The flows and costs of a tree while its lines are joined to each other, at the cost of two paths a join."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.instance import ROUNDING
 from ..model.layout import SUMMING, Layout
+from ..physics.march import bearable
 from ..support.arrays import Groups
 from ..support.geometry import SAME_SPOT
 from ..support.trees import way_down
@@ -42,20 +43,19 @@ class Joiner:
 
     def _share_out_rules(self) -> None:
         """What each line may use of each rule, and how much is left for the way on from it."""
-        layout, tree = self._layout, self._layout.tree
+        layout, tree, uses, rooms = self._layout, self._layout.tree, [], []
         self._leeway = np.ones(tree.count)
-        self._use = np.array([rule.rate * layout.step for rule in layout.rules])
-        if layout.pipes:
-            used = layout.used[1] / np.maximum(layout.pipes.allowance, 1e-100)
-            self._leeway = 1 / np.clip(tree.max_upstream(layout.per_node(used)), 1e-6, 1)
-            self._use[1] *= self._leeway
-        rooms = []
-        for rule, use in zip(layout.rules, self._use):
-            onward = tree.sum_downstream(use)
-            allowed = rule.allowance + ROUNDING * np.abs(rule.allowance)
-            excess = np.minimum(onward[layout.is_terminal] - allowed, 0)
-            rooms.append(onward - tree.max_upstream(layout.per_node(excess, -np.inf)))
-        self._room = np.array(rooms)
+        for rule, used in zip(layout.rules, layout.used):
+            use = rule.rate * layout.step + rule.fixed
+            if layout.pipes and rule.rate is layout.pipes.rate:
+                # A line that gains flow may use its share of what its terminals have to spare.
+                used_share = layout.per_node(used / np.maximum(rule.allowance, 1e-100))
+                self._leeway = 1 / np.clip(tree.max_upstream(used_share), 1e-6, 1)
+                use *= self._leeway
+            allowed = layout.per_node(rule.allowance + ROUNDING * np.abs(rule.allowance), np.inf)
+            uses.append(use)
+            rooms.append(bearable(tree, np.maximum(allowed, tree.sum_downstream(use)), use))
+        self._use, self._room = np.array(uses), np.array(rooms)
 
     def join(self, one: int, two: int) -> bool:
         """Join two nodes on one spot, the cheaper way round, if that is allowed and no dearer."""

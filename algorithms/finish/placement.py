@@ -158,6 +158,8 @@ class _Program:
             )
             terms = [own, (below[0][onward], -below[1][onward]), (length[nodes], -rate[nodes])]
             rows = self.cones.require(nodes, terms, was + spare)
+        elastic = np.flatnonzero(excess >= 0)
+        self.cones.require(elastic, [(excess[elastic], 1)], 0.0)
         self._duals.append((rows, (self.money / unit)[bound]))
 
     def placement(self, z: np.ndarray, dual: np.ndarray) -> Placement:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..support.errors import InputError
 from ..support.frame import Transform, carry_lines
+from .hydraulics import Pressures
 
 SOURCE, SINK, JUNCTION, TIE_IN = "source", "sink", "junction", "tie-in"
 UNSERVED = "unserved"
@@ -47,7 +48,7 @@ class Network:
     sink_capacity: np.ndarray  # of each sink; infinite where there is none
     new_sinks: int  # how many of the last sinks are new. One that takes nothing is not built.
     size: np.ndarray  # the line's place in the hydraulics' catalogue, or -1
-    pressures: Any = None  # a hydraulics.Pressures, where there are hydraulics
+    pressures: Pressures | None = None  # where there are hydraulics
     stages: tuple[Stage, ...] = ()
     optimal: bool = False
     warnings: tuple[str, ...] = ()
@@ -76,6 +77,12 @@ class Network:
     # With hydraulics; otherwise None.
 
     @property
+    def known_pressures(self) -> Pressures:
+        if self.pressures is None:
+            raise InputError("This network has no pressures. Design it with `hydraulics`.")
+        return self.pressures
+
+    @property
     def pressure(self) -> np.ndarray | None:
         return self.pressures and self.pressures.pressure
 
@@ -92,9 +99,7 @@ class Network:
         return self.pressures and self.pressures.velocity
 
     def to_pandapipes(self) -> Any:
-        if self.pressures is None:
-            raise InputError("This network has no pressures. Design it with `hydraulics`.")
-        return self.pressures.to_pandapipes(self)
+        return self.known_pressures.to_pandapipes(self)
 
     @property
     def total_length(self) -> float:

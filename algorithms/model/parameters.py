@@ -25,11 +25,11 @@ class Parameters:
     lumpy_work: float = 3.0
     fewest_lumpy: int = 12  # terminals that such a problem counts as, since even few are a puzzle
     round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
-    # Stagnation: the improvement has this many stages, and each ends early once so many
-    # generations in a row have not lowered the best score by this share of the cost.
-    stages: int = 4
-    patience: int = 3
+    # The search has stagnated, and ends, when the share `patience` of its work has not lowered the
+    # best score by the share `least_gain` of the cost.
+    patience: float = 0.15
     least_gain: float = 5e-5
+    stages: int = 4  # of the improvement, after each of which the best trees are noted
 
     # The population: one tree for so much work a terminal.
     work_per_tree: float = 240
@@ -57,20 +57,19 @@ class Parameters:
     ramped_rounds: int = 8
 
     # Scores are estimates, so several trees are finished: about this many terminals in all. None
-    # is whose score is worse than the best by a share `doubt` of the cost, smooth or lumpy.
+    # is whose score is worse than the best by a share `doubt` of the cost.
     finalist_terminals: int = 700
-    most_finalists: int = 6
-    doubt: tuple[float, float] = (0.005, 0.03)
+    most_finalists: int = 10
+    doubt: float = 0.02
     # On terrain, finishing takes far longer, and only the first few are.
     routed_terminals: int = 300
     most_routed: int = 3
     site_share: float = 1.0  # of the roadmap's optional sites
-    # Under pressure the best few get more turns of sizing and placing: terminals in all. Most turns
-    # size as if there were up to `most_leeway` more pressure, which junctions must then win back.
+    # Under pressure the finalists get more turns of sizing and placing: terminals in all. Each turn
+    # sizes as if there were about the share `leeway` more pressure.
     resized_terminals: int = 4_000
-    most_resizings: int = 100
-    resized_trees: int = 3
-    most_leeway: float = 0.1
+    most_resizings: int = 60
+    leeway: float = 0.03
     # Under a budget: the most searches; the share by which the second aims short, which then grows;
     # and the share by which the search must have overrated its cost, for another to be worth it.
     budget_attempts: int = 4
@@ -116,10 +115,10 @@ EFFORTS = {
     "normal": Parameters(),
     "thorough": Parameters(
         effort=10,
-        patience=30,
         finalist_terminals=2_200,
         routed_terminals=3_000,
         resized_terminals=30_000,
+        most_resizings=400,
         descent_steps=16,
         descent_passes=5,
         descent_rounds=16,

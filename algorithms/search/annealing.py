@@ -41,12 +41,12 @@ def search(
     # Scores err most for trees that are far over a rule, so early favourites stay in the running.
     finalists = _distinct(trees, count, rng)
     for stage, end in enumerate(np.linspace(run.first_share, 1, parameters.stages + 1)[1:], 1):
-        if run.progress() < 1:
+        if run.progress() < 1 and not run.is_stagnant:
             trees = run.improve(trees, end)
             stages.append((f"improvement {stage}", Candidate.of(trees.best(1))))
             both = trees.mix(finalists, np.arange(len(trees) + len(finalists)))
             finalists = _distinct(both, count, rng)
-    doubt = parameters.doubt[not run.is_smooth] * _cost(finalists)
+    doubt = parameters.doubt * _cost(finalists)
     close = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
     return Found(stages, [Candidate.of(finalists.select(np.array([tree]))) for tree in close])
 
@@ -86,6 +86,7 @@ class Annealing:
         self.rng, self.monitor = rng, monitor
         self.is_smooth = all(term.is_smooth for term in objective.terms)
         self.work, self.done = parameters.work(len(level), self.is_smooth), 0.0
+        self.fruitless = 0.0  # the work done since the best tree last got better
         affordable = self.work / (parameters.work_per_tree * len(level))
         self.size = int(np.clip(affordable, 1, parameters.most_trees))
         self.first_share = self._by_size(parameters.annealing_shares)
@@ -97,6 +98,10 @@ class Annealing:
         """The share of the work done, or of the time if that runs out sooner."""
         # The clock has no say at first, so that an ample time limit changes nothing.
         return max(self.done / self.work, (self.monitor.time_used() - 0.1) / 0.9)
+
+    @property
+    def is_stagnant(self) -> bool:
+        return self.fruitless > self.parameters.patience * self.work
 
     def first_trees(self) -> Population:
         """Some heed the path limit from the start, and bend their trunks to it.
@@ -147,21 +152,20 @@ class Annealing:
     def improve(self, trees: Population, end: float) -> Population:
         """In each generation, perturb every tree and keep the regions that got better. Then let
         each take better regions from another, and drop the worst."""
-        parameters, stagnant = self.parameters, 0
-        while self.progress() < end and stagnant < parameters.patience:
-            scale = parameters.final_penalty_scale ** self.progress()
+        parameters = self.parameters
+        while self.progress() < end and not self.is_stagnant:
+            start, scale = self.done, parameters.final_penalty_scale ** self.progress()
             self.objective = replace(self.objective, penalty_scale=scale)
             trees = trees.under(self.objective)
             before, trees = trees.score.min(), self._better(trees, self._perturbed(trees))
             if len(trees) > 1:
                 trees = self._crossed(trees).best(self._survivors())
             has_gained = trees.score.min() < before - parameters.least_gain * _cost(trees)
-            stagnant = 0 if has_gained else stagnant + 1
+            self.fruitless = 0.0 if has_gained else self.fruitless + self.done - start
             if os.environ.get("TRACE"):
                 print(
                     f"{self.done / self.work:.2f} {len(trees)} {trees.score.min():.0f} {(np.median(trees.score) - trees.score.min()) / _cost(trees):.5f} {(before - trees.score.min()) / _cost(trees):.5f}"
                 )
-        self.done = max(self.done, end * self.work)
         return trees
 
     def _survivors(self) -> int:

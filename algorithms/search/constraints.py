@@ -34,7 +34,8 @@ class ConstraintState:
     per_line: float = 0.0  # and what it uses besides, if it has any length
     compliance: Figure = 0.0  # −∂use/∂Λ of the edge; 0 if only another tree would use less
     flex: Figure = 1.0  # the share of its edges' compliance that a terminal can count on
-    most_step: Figure = np.inf  # of a multiplier
+    damping: float = 1.0  # the share of a Newton step that multipliers take
+    most_step: Figure = np.inf
     penalty_scale: float = 1.0  # how many times its likely cost an excess is charged
     least_stiffness: Figure = 0.0
     breach: Figure = 0.0  # a lump sum for any excess at all
@@ -97,7 +98,7 @@ class ConstraintState:
         # Terminals that share an edge all raise its shadow price, so each takes its share.
         sharing = np.maximum(self.tree.sum_upstream(active), 1)
         compliance = self.flex * self.tree.sum_downstream(self.compliance * sharing)
-        step = np.minimum(self.excess / (compliance + 1e-100), self.most_step)
+        step = np.minimum(self.damping * self.excess / (compliance + 1e-100), self.most_step)
         return np.maximum(self.multiplier + step, 0)
 
 

@@ -127,7 +127,7 @@ class Population(Forest):
         for term in self.objective.terms:
             cost += term.node_cost(self, self.edges)
         if self.constraints:
-            most_credit = MOST_CREDIT * self.tree.sum_downstream(self.pipe_cost)
+            most_credit = MOST_CREDIT * self.tree.sum_downstream(self.pipe_cost + 1e-9)
             for state in self.constraints:
                 cost += np.maximum(state.charge(), -most_credit)
         return cost

@@ -13,12 +13,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
-from ..finish.completion import as_it_stands, completed
+from ..finish.completion import as_it_stands, best_of, completed, random_leeway, resized
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
@@ -78,7 +79,7 @@ def _within_budget(
             aim = bias
         else:
             break
-    best = _best([found.best for found in designs])
+    best = best_of(*(found.best for found in designs))
     return next(found for found in designs if found.best is best)
 
 
@@ -101,7 +102,7 @@ def _on_ground(ground: Ground, instance: Instance, settings: Settings, monitor: 
     start = solver.rerouted(planar.best, monitor.part(share, share))
     found = _solved(solver, settings, monitor.part(share, 1), [_Start(start)] if start else [])
     stages = [("planar tree, rerouted", solver.delivered(start))] if start else []
-    return found._replace(stages=[*stages, *found.stages], best=_best([found.best, straight]))
+    return found._replace(stages=[*stages, *found.stages], best=best_of(found.best, straight))
 
 
 def _solved(
@@ -123,10 +124,10 @@ def _solved(
         ]
         estimate = found.finalists[0].estimate
     finished = _finished(solver, [*starts, *others], monitor.part(ends[1], 0.9, time_share=0.7))
-    resized = _resized(solver, finished, settings, monitor.part(0.9, 1, time_share=0.8))
+    best = _resized(solver, finished, settings, monitor.part(0.9, 1, time_share=0.8))
     direct = solver.direct(instance), solver.direct(instance.only(~instance.is_optional))
-    layouts = [_best([*finished, *resized]), *direct[: 1 + instance.is_optional.any()]]
-    best = _best([_delivered(solver, layout, monitor) for layout in layouts])
+    layouts = [best, *direct[: 1 + instance.is_optional.any()]]
+    best = best_of(*(_delivered(solver, layout, monitor) for layout in layouts))
     favourite = (
         _delivered(solver, finished[0], monitor) if starts and instance.choice.budget else None
     )
@@ -137,37 +138,35 @@ def _solved(
 
 def _finished(solver: Solver, starts: list[_Start], monitor: Monitor) -> list[Layout | None]:
     finished: list[Layout | None] = []
-    for index, start in enumerate(starts):
+    for index, (layout, multipliers) in enumerate(starts):
         if not any(finished) or not monitor.expired():
             part = monitor.part(index / len(starts), (index + 1) / len(starts))
-            finished.append(_completed(solver, start, [0.0], part))
+            improve = partial(solver.improved, multipliers=multipliers, monitor=part)
+            finished.append(completed(layout, improve, part))
     return finished
 
 
 def _resized(
-    solver: Solver, layouts: list[Layout | None], settings: Settings, monitor: Monitor
-) -> list[Layout | None]:
-    """Whole sizes leave pressure unused, and each turn of sizing and placing may use more of it."""
-    parameters, rng = settings.parameters, settings.generator()
-    sized = sorted((one for one in layouts if one and one.pipes), key=lambda one: one.rank)
-    turns = parameters.resizings(len(solver.instance), solver.finish_effort)
-    favourites, resized = sized[: min(parameters.resized_trees, turns // 2)], []
-    for index, layout in enumerate(favourites):
-        monitor.report(index / len(favourites))
-        count = turns // len(favourites)
-        leeways = parameters.most_leeway * rng.random(count) ** 2 * (np.arange(count) % 4 < 3)
-        if not monitor.expired():
-            resized.append(_completed(solver, _Start(layout), leeways.tolist(), monitor))
-    return resized
-
-
-def _completed(
-    solver: Solver, start: _Start, leeways: list[float], monitor: Monitor
+    solver: Solver, finished: list[Layout | None], settings: Settings, monitor: Monitor
 ) -> Layout | None:
-    def improve(layout: Layout) -> Layout | None:
-        return solver.improved(layout, start.multipliers, monitor)
-
-    return completed(start.layout, improve, monitor, leeways)
+    """The best, after a race: each turn goes to one of the leaders, who get ever fewer."""
+    layouts, parameters, rng = (
+        list(filter(None, finished)),
+        settings.parameters,
+        settings.generator(),
+    )
+    turns = parameters.resizings(len(solver.instance), solver.finish_effort)
+    for turn in range(turns if any(layout.pipes for layout in layouts) else 0):
+        if monitor.expired():
+            break
+        layouts.sort(key=lambda layout: layout.rank)
+        index = rng.integers(round(len(layouts) ** (1 - (turn + 1) / turns)))
+        if (layout := layouts[index]).pipes:
+            part = monitor.part(turn / turns, (turn + 1) / turns)
+            improve = partial(solver.improved, multipliers={}, monitor=part)
+            tried = resized(layout, random_leeway(layout, parameters.leeway, rng), improve, part)
+            layouts[index] = best_of(layout, tried) or layout
+    return best_of(*layouts)
 
 
 def _delivered(solver: Solver, layout: Layout | None, monitor: Monitor) -> Layout | None:
@@ -175,7 +174,3 @@ def _delivered(solver: Solver, layout: Layout | None, monitor: Monitor) -> Layou
     if layout is None or not np.isfinite(layout.cost):
         return None
     return as_it_stands(solver.delivered(layout), monitor)
-
-
-def _best(layouts: Sequence[Layout | None]) -> Layout | None:
-    return min(filter(None, layouts), key=lambda layout: layout.rank, default=None)

@@ -28,6 +28,8 @@ PRESSURE = "pressure"
 # The drop of the cheapest pipe falls as about this power of its shadow price.
 ELASTICITY = 0.83
 LEAST_COMPLIANCE = 1e-3
+# Between two sizes it falls twice as fast, and there whole Newton steps would never settle.
+DAMPING = 0.5
 MOST_GROWTH = 3.0  # of a shadow price in one step
 # A terminal that even the widest pipes fail costs about this many paths.
 RUIN = 3.0
@@ -52,7 +54,7 @@ class Pressure(LayoutTerm, SearchTerm):
 
 
 class _SizedPipes(Resource):
-    name, is_smooth = PRESSURE, False
+    name = PRESSURE
 
     def __init__(self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool) -> None:
         instance, self.outlets = level.instance, outlets
@@ -111,7 +113,7 @@ class _SizedPipes(Resource):
             per_metre=drop,
             compliance=(ELASTICITY * drop * edges.span.length + least) / worth,
             most_step=np.minimum(MOST_GROWTH * worth, self.prices.most_shadow_price - multiplier),
-            penalty_scale=edges.penalty_scale,
+            damping=DAMPING,
         )
 
     def route_rates(self, forest: Forest, rates: Rates, shadow_price: np.ndarray) -> Rates:

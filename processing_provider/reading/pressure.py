@@ -15,8 +15,10 @@ from ...algorithms.model.hydraulics import (
     DenseCO2,
     Fluid,
     Hydraulics,
+    Liquid,
     Water,
 )
+from ...algorithms.physics.plausibility import ignored_temperature
 from ...algorithms.support.errors import InputError, listing
 from ..arguments import Arguments
 from ..compat import tr
@@ -64,6 +66,12 @@ def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | Non
         max_velocity=job.number("MAX_VELOCITY"),
         pressure_unit=unit,
     )
+    # Hydraulics warns of any other temperature, but cannot tell the default from one that is given.
+    if (
+        type(fluid := hydraulics.fluid) is Liquid
+        and job.number("TEMPERATURE") == Liquid.temperature_c
+    ):
+        job.warn(ignored_temperature(fluid))
     if not job.given("FLOW_FIELD"):
         message = tr("There is no flow field, so every source gives 1 {}. Choose one.")
         job.warn(message.format(hydraulics.flow_unit))

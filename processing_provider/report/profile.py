@@ -22,7 +22,7 @@ LETTER_WIDTH = 7
 def profile(standing: Standing) -> Markup:
     if (source := standing.tightest()) is None:
         return Markup()
-    along, height, pressure = standing.network.pressures.profile(source)
+    along, height, pressure = standing.network.known_pressures.profile(source)
     per_metre, unit = (1e-3, "km") if along[-1] >= 5000 else (1, "m")
     across = Axis(along * per_metre, (LEFT, RIGHT), 6)
     x, bottom = across(along * per_metre), PRESSURE_BOTTOM
@@ -49,10 +49,10 @@ def _summary(standing: Standing, source: int) -> str:
     return tr("{} has {} and needs {} to reach {}, {} along the lines, at {}.").format(
         standing.names[source],
         spell(standing.available[source]),
-        spell(network.pressures.pressure[source]),
+        spell(network.known_pressures.pressure[source]),
         standing.names[sink],
         distance(network.path_length[source]),
-        spell(network.pressures.pressure[sink]),
+        spell(network.known_pressures.pressure[sink]),
     )
 
 
@@ -93,7 +93,10 @@ def _runs(standing: Standing, source: int) -> Iterator[tuple[str, float, float]]
         node = way[step]
         if not network.length[node]:
             return tr("existing")
-        return network.pressures.pipe[node] or f"{network.pressures.diameter_mm[node]:g} mm"
+        return (
+            network.known_pressures.pipe[node]
+            or f"{network.known_pressures.diameter_mm[node]:g} mm"
+        )
 
     for name, run in groupby(np.flatnonzero(np.diff(along) > 1e-3).tolist(), size):
         steps = list(run)

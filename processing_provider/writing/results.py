@@ -38,7 +38,7 @@ def write_network(
     if job.given("STAGES"):
         _write_stages(job, mapped, network)
     names = [*problem.names, *mapped.sink_names(network)]
-    _write_text(job, "EPANET", lambda: on_map.pressures.epanet(on_map, names))
+    _write_text(job, "EPANET", lambda: on_map.known_pressures.epanet(on_map, names))
     _write_text(job, "REPORT", lambda: network_report(job, mapped, network, planner))
     job.results.update(
         TOTAL_COST=network.cost,

@@ -8,7 +8,7 @@ from scipy.optimize import brentq, minimize, minimize_scalar
 from shapely.geometry import LineString, Point, Polygon, box
 
 from gathernet.algorithms import CostModel, Elevation, Hydraulics, Liquid
-from gathernet.algorithms.finish.descent import Refiner
+from gathernet.algorithms.finish.descent import DescentContext, Refiner
 from gathernet.algorithms.finish.sizing import sized
 from gathernet.algorithms.ground.region import Region
 from gathernet.algorithms.ground.surface import relief_for
@@ -20,6 +20,7 @@ from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.problem import Settings
 from gathernet.algorithms.model.terrain import Corridors, CostRaster, Crossings, Terrain, Zones
 from gathernet.algorithms.support.monitor import Monitor
+from gathernet.algorithms.terms import with_terms
 
 REGION = Region(-1500 - 1500j, 2500 + 2500j)
 BY_LENGTH = CostModel(1, 0, 1)
@@ -38,7 +39,7 @@ def drawn(points, parents, sources, layers, price=BY_LENGTH, limit=np.inf, outle
         point[:sources], ones, limit * ones, names, numbers, price, outlets, surface
     )
     instance = replace(instance, choice=Choice(new_sink_capacity=np.inf), **terms)
-    return Layout(instance, point, parent)
+    return Layout(with_terms(instance), point, parent)
 
 
 def route(points, **layers):
@@ -46,8 +47,8 @@ def route(points, **layers):
 
 
 def refined(layout, direct=None):
-    best = Refiner(layout.instance.surface, 100, Settings()).improve(
-        layout, None, direct, Monitor()
+    best = Refiner(DescentContext(layout.instance.surface, 100), Settings()).improve(
+        layout, {}, direct, Monitor()
     )
     assert not best.over.any()
     return best
@@ -181,7 +182,7 @@ def test_a_tie_in_slides_no_farther_than_the_existing_line_has_room():
         terms = {"onward": np.array([-1, 0, 1]), "capacity": np.array([9, 9, capacity])}
         outlets = Outlets(start, end, base.real, np.zeros(3, int), **terms)
         best = refined(drawn([700 + 300j, 400], [1, -1], 1, FAR_OBSTACLE, outlets=outlets))
-        assert best.overflow == 0
+        assert (best.loads <= outlets.capacity).all()
         return best.point[best.tree.is_root][0]
 
     assert tie_in(1) == pytest.approx(700, abs=0.1)
@@ -266,4 +267,4 @@ def test_a_source_that_cannot_meet_its_limit_through_another_gets_a_new_line(jun
     best = refined(layout)
     assert best.cost <= 1400 + 1e-6
     assert best.path[0] == pytest.approx(400)
-    assert best.paid_junctions == 0
+    assert not any(best.violations)

@@ -14,7 +14,7 @@ from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.terrain import Terrain
 from gathernet.algorithms.support.monitor import Monitor
 
-BLEND = RouteMetric(length_weight=0.3, thrift=0.5)
+METRIC = RouteMetric(length_weight=0.3, toll_weight=0.5)
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,9 @@ def roadmap():
 
 
 def value(figures):
-    return figures.weighted + BLEND.length_weight * figures.length + BLEND.thrift * figures.toll
+    return (
+        figures.weighted + METRIC.length_weight * figures.length + METRIC.toll_weight * figures.toll
+    )
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +52,7 @@ def least(roadmap):
 def tabulated(roadmap, keys):
     sites, table = (
         np.arange(len(roadmap.sites)),
-        RouteTable(roadmap, roadmap.sites, keys, BLEND, Monitor()),
+        RouteTable(roadmap, roadmap.sites, keys, METRIC, Monitor()),
     )
     return value(table.span(sites[:, None], sites)), table
 
@@ -70,7 +72,7 @@ def test_hubs_are_exact_nearby_and_from_keys_and_close_otherwise(roadmap, least)
 
 def test_routes_cost_on_the_land_what_the_table_says(roadmap, least):
     (a, b), surface = np.random.default_rng(1).integers(len(least), size=(2, 60)), roadmap.surface
-    ways = roadmap.graph(BLEND).routes(roadmap.sites[a], roadmap.sites[b], Monitor())
+    ways = roadmap.graph(METRIC).routes(roadmap.sites[a], roadmap.sites[b], Monitor())
     for one, two, point in zip(a, b, np.split(ways.point, np.cumsum(ways.count))):
         assert point[[0, -1]].tolist() == roadmap.point[roadmap.sites[[one, two]]].tolist()
         steps = point[:-1], point[1:]

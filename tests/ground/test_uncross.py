@@ -14,6 +14,7 @@ from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.support.monitor import Monitor
+from gathernet.algorithms.terms import with_terms
 
 BY_LENGTH = CostModel(1, 0, 1)
 
@@ -23,7 +24,7 @@ def cross(price=BY_LENGTH, limit=(np.inf, np.inf), capacity=np.inf, **terms):
     point = np.array([-300, -300j, 400, 500j])
     outlets = Outlets.at_sinks(point[2:], capacity=capacity, pressure=1.0)
     instance = Instance(point[:2], np.ones(2), np.array(limit), "ab", np.arange(2), price, outlets)
-    return Layout(replace(instance, **terms), point, np.array([2, 3, -1, -1]))
+    return Layout(with_terms(replace(instance, **terms)), point, np.array([2, 3, -1, -1]))
 
 
 @pytest.mark.parametrize(
@@ -59,8 +60,10 @@ def test_a_tangle_gets_cheaper_and_stays_within_its_limits(seed, junction_cost):
     parent = np.append(rng.integers(np.arange(count) + 1, count + 1), -1)
     ones, outlets = np.ones(count), Outlets.at_sinks(point[-1:])
     instance = Instance(point[:-1], ones, ones, "", np.arange(count), CostModel(0, 1, 0.5), outlets)
-    limit = 1.1 * Layout(instance, point, parent).path[:count]
-    layout = Layout(replace(instance, limit=limit, junction_cost=junction_cost), point, parent)
+    limit = 1.1 * Layout(with_terms(instance), point, parent).path[:count]
+    layout = Layout(
+        with_terms(replace(instance, limit=limit, junction_cost=junction_cost)), point, parent
+    )
     mended = uncross(layout, Monitor())
     assert mended.cost < 0.95 * layout.cost
     assert (mended.path[:count] <= limit).all()

@@ -108,7 +108,7 @@ def test_a_temperature_beyond_what_is_known_is_refused(kind, celsius):
 @pytest.mark.parametrize(
     ("fluid", "sink", "words"),
     [
-        (gn.Liquid(850, 8, 15), 2, "temperature of 15 °C is ignored"),
+        (gn.Liquid(850, 8, 40), 2, "temperature of 40 °C is ignored"),
         (gn.Liquid(850, 8), 2, None),
         (gn.Water(130), 1.5, "boils below 1.6"),
         (gn.Water(130), 2, None),

@@ -9,7 +9,7 @@ from scipy.integrate import quad, solve_ivp
 
 from gathernet.algorithms import InputError
 from gathernet.algorithms.model.hydraulics import FLUIDS, Gas, Hydraulics, Liquid
-from gathernet.algorithms.model.hydraulics.friction import friction_factor
+from gathernet.algorithms.physics.friction import friction_factor
 
 
 def bound(fluid=FLUIDS["natural gas"], **terms):

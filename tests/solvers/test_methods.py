@@ -14,14 +14,13 @@ from gathernet.algorithms.ground.plane.space import PlaneSpace
 from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
-from gathernet.algorithms.model.problem import Settings
-from gathernet.algorithms.search.anneal import search
-from gathernet.algorithms.search.fuse import fuse
-from gathernet.algorithms.search.level import Level
-from gathernet.algorithms.search.rivals import Rivals
+from gathernet.algorithms.model.parameters import Parameters
+from gathernet.algorithms.search.annealing import prepared, search
+from gathernet.algorithms.search.crossover import crossover
+from gathernet.algorithms.search.population import Population
 from gathernet.algorithms.solvers.exact import _Proof
-from gathernet.algorithms.support.binary_trees import BinaryTree
 from gathernet.algorithms.support.monitor import Monitor
+from gathernet.algorithms.terms import with_terms
 
 METHODS = ["search", "paper", "exact"]
 LENGTH = CostModel(1, 0, 1)
@@ -75,7 +74,7 @@ def test_branch_and_bound_finds_the_optimum_from_a_bad_start():
     sources, flows = field(4, 7)
     limit, sink = farthest(sources, SINK) * 1.03, np.zeros(1, complex)
     columns = sources @ [1, 1j], flows, np.full(4, limit), "abcd", np.arange(4)
-    instance = Instance(*columns, CostModel(), Outlets.at_sinks(sink))
+    instance = with_terms(Instance(*columns, CostModel(), Outlets.at_sinks(sink)))
     proof = _Proof(instance, Layout.star(instance, np.repeat(sink, 4)), Monitor())
     best = brute_force(sources, SINK[0], flows, usual_price, limit)
     assert [proof.run(), proof.best.cost] == pytest.approx([best, best], rel=2e-5)
@@ -244,10 +243,10 @@ def test_recombination_survives_random_keys_that_collide():
     """With tens of thousands of sources, some do."""
     sources, sink = field(8)[0], np.zeros(1, complex)
     columns = sources @ [1, 1j], np.ones(8), np.full(8, np.inf), "abcdefgh", np.arange(8)
-    instance = Instance(*columns, CostModel(), Outlets.at_sinks(sink))
-    level = Level.of(instance, PlaneSpace(instance), instance.point)
-    found = search(instance, level.space, instance.point, Settings(), Monitor()).finalists[0]
-    star = Rivals.star(level)
-    good = Rivals(level, BinaryTree(found.parent), star.marks._replace(place=found.place))
+    instance = with_terms(Instance(*columns, CostModel(), Outlets.at_sinks(sink)))
+    space, rng = PlaneSpace(instance, None), np.random.default_rng(0)
+    found = search(instance, space, Parameters(), rng, Monitor()).finalists[0]
+    star = Population.star(*prepared(instance, space))
+    good = star.rewired(found.parent, star.nodes._replace(place=found.place))
     unlucky = SimpleNamespace(integers=lambda low, high, count: np.ones(count, int))
-    assert fuse(star, good, unlucky).edge_cost.sum() == pytest.approx(good.edge_cost.sum())
+    assert crossover(star, good, unlucky).score == pytest.approx(good.score)

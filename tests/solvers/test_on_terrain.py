@@ -165,6 +165,6 @@ def test_a_line_goes_round_a_hilltop(height):
 def test_the_trunk_of_a_large_field_goes_round_a_hilltop_too():
     alone, field = over_a_hill(175), over_a_hill(175, wells=25)
     trunk = field.length.argmax()
-    assert (field.pipe[trunk], field.stages[-2].name) == ("narrow", "straight lines")
+    assert (field.pipe[trunk], field.stages[0].name) == ("narrow", "planar tree, rerouted")
     assert field.length[trunk] == pytest.approx(alone.length.sum(), rel=5e-3)
-    assert field.cost < 0.85 * field.stages[-2].network.cost
+    assert field.cost < 0.85 * field.stages[0].network.cost

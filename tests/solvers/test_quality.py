@@ -7,7 +7,7 @@ import pytest
 from cases import read_cases
 
 from gathernet.algorithms import design_network
-from gathernet.algorithms.search import anneal
+from gathernet.algorithms.search.annealing import Annealing
 
 # The most that each may cost above its reference, in percent. Some references can be beaten.
 MOST_GAP = {
@@ -41,5 +41,5 @@ def test_a_case_stays_close_to_its_reference(root, name):
 
 @pytest.mark.parametrize("name", ["free100-3", "uniform200"])
 def test_the_first_annealing_alone_would_not_do(root, name, monkeypatch):
-    monkeypatch.setattr(anneal._Run, "improve", lambda self, trees, end: trees)
+    monkeypatch.setattr(Annealing, "improve", lambda self, trees, end: trees)
     assert gap(root, name) > MOST_GAP[name]

@@ -10,7 +10,7 @@ import scipy.optimize
 from pressure_truth import PIPES, hills, march, of_network, random_tree
 
 from gathernet.algorithms import Lines, evaluate_network
-from gathernet.algorithms.finish.sizing import fronts, shortfall, sized
+from gathernet.algorithms.finish.sizing import fronts, sized
 from gathernet.algorithms.ground.surface import surface_for
 from gathernet.algorithms.model.hydraulics import Gas, Hydraulics, Liquid
 from gathernet.algorithms.model.instance import Instance
@@ -18,6 +18,7 @@ from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.terrain import Terrain
 from gathernet.algorithms.support.monitor import Monitor
+from gathernet.algorithms.terms import with_terms
 
 SINK = [(0, 0)]
 # The fluid, a typical flow, and the other terms.
@@ -154,7 +155,7 @@ def layout_of(name, count=12, seed=2):
         surface=surface_for(Terrain(elevation=hydraulics.elevation), point, Monitor()),
         pressure=hydraulics.source_pressure,
     )
-    straight = Layout(instance, point, np.append(parent, -1))
+    straight = Layout(with_terms(instance), point, np.append(parent, -1))
     return straight.bent({i: np.array([(point[i] + point[parent[i]]) / 2]) for i in range(count)})
 
 
@@ -187,13 +188,12 @@ def test_the_ceiling_is_the_hilltop_that_a_source_can_just_clear():
     assert ceiling[0] == pytest.approx(expected, abs=0.01)
 
 
-def test_a_hopeless_tree_has_no_sizing_but_a_shortfall():
+def test_a_hopeless_tree_has_no_sizing():
     layout = layout_of("gas", count=1)
     instance = layout.instance
     need = march(
         instance.price, [layout.point[:1].view(float), (0, 0)], instance.flow[0], 254.5, 4
     )[0]
-    assert shortfall(layout) == pytest.approx([need], rel=1e-6)
     instance.pressure[0] = need - 1e-4
     assert sized(layout, Monitor()) is None
     instance.pressure[0] = need + 1e-4

@@ -25,7 +25,6 @@ class DescentContext:
 
     def __init__(self, surface: RoutingSurface, spacing: float) -> None:
         self.surface, self.spacing, self.is_graph = surface, spacing, surface.only
-        self.tauten = Tautener(self)
 
     def phases(self, layout: Layout) -> list[Phase]:
         coarse_raster = self.surface.coarse_raster
@@ -34,6 +33,10 @@ class DescentContext:
     @cached_property
     def guides(self) -> Guides:
         return Guides(self.surface)
+
+    @cached_property
+    def tauten(self) -> Tautener:
+        return Tautener(self.guides, self.is_graph, self.line_values)
 
     def line_values(self, layout: Layout, shadow_price: np.ndarray) -> LineValues:
         return LineValues(

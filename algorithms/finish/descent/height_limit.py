@@ -7,6 +7,7 @@ import numpy as np
 from ...ground.relief import Relief
 from ...model.layout import Layout
 from ...model.rules import Pipes
+from ...physics.march import bearable
 from ...support.geometry import norm
 
 
@@ -21,9 +22,7 @@ class HeightLimit:
         heights = relief.heights(layout.instance.point)
         self._datum, self._rate = float(heights.mean()), pipes.rate * caution
         given = self._hydraulics.potential(layout.instance.pressure, heights - self._datum)
-        onward = tree.sum_downstream(self._rate * layout.length)
-        spare = layout.per_node(given - onward[layout.is_terminal], np.inf)
-        self._potential = onward - tree.max_upstream(-spare)
+        self._potential = bearable(tree, layout.per_node(given, np.inf), self._rate * layout.length)
         # Only the sizing knows how a valley upstream caps the pressure.
         is_capped = self._hydraulics.max_pressure is not None
         self._ceiling = pipes.ceiling if is_capped else np.full(tree.count, np.inf)

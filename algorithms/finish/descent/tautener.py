@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Callable
 
 import numpy as np
 
 from ...model.layout import Layout
 from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT, cross, dot
+from .guides import Guides
 from .line_values import LineValues
 from .multipliers import OVERRIDING
-
-if TYPE_CHECKING:
-    from .context import DescentContext
 
 MOST_PASSES = 60
 
@@ -22,8 +20,13 @@ MOST_PASSES = 60
 class Tautener:
     """Remembers the ways round corners, since most are asked about many times."""
 
-    def __init__(self, context: DescentContext) -> None:
-        self._context = context
+    def __init__(
+        self,
+        guides: Guides,
+        is_graph: bool,
+        line_values: Callable[[Layout, np.ndarray], LineValues],
+    ) -> None:
+        self._guides, self._is_graph, self._line_values = guides, is_graph, line_values
         self._wraps: dict[tuple[complex, complex, complex], list[complex]] = {}
 
     def __call__(self, layout: Layout, shadow_price: np.ndarray) -> Layout:
@@ -34,9 +37,7 @@ class Tautener:
                 break
             asked = unsettled & (layout.tree.depth % 2 == step % 2)
             upper = np.flatnonzero(asked[layout.tree.next])
-            upper, ways = self._better(
-                layout, self._context.line_values(layout, shadow_price), upper
-            )
+            upper, ways = self._better(layout, self._line_values(layout, shadow_price), upper)
             unsettled &= ~asked
             if len(upper):
                 layout, shadow_price, unsettled = _rerouted(
@@ -63,7 +64,7 @@ class Tautener:
         )
         rounding *= np.abs(b - a) + np.abs(c - b)
         is_idle = np.minimum(layout.length[upper], layout.length[bend]) <= SAME_SPOT
-        if self._context.is_graph:  # Lines join only at vertices, so these all stay.
+        if self._is_graph:  # Lines join only at vertices, so these all stay.
             return upper[np.isfinite(straight) & (is_idle | (straight < before - rounding))], {}
         dropped = np.isfinite(straight) & (is_idle | (straight <= before + rounding))
         asked = np.flatnonzero(~dropped)
@@ -80,9 +81,7 @@ class Tautener:
         """The way from a to c round the corners within the triangle, on the side of b."""
         if (a, b, c) not in self._wraps:
             centre = (a + b + c) / 3
-            near = self._context.guides.posts_within(
-                centre, max(abs(p - centre) for p in (a, b, c))
-            )
+            near = self._guides.posts_within(centre, max(abs(p - centre) for p in (a, b, c)))
             turn, slack = np.sign(((c - a).conjugate() * (b - a)).imag), 1e-9 * abs(c - a) ** 2
             sides = turn * cross(np.array([[b - a], [c - b]]), near - np.array([[a], [b]]))
             inside = near[(sides <= slack).all(axis=0) & (near != b)]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...physics.march import bearable, needed
 from ...support.arrays import Ragged
 from ...support.monitor import Monitor
-from ...support.trees import Tree
 from .pipe_tree import PipeTree
 
 Front = tuple[np.ndarray, np.ndarray]
@@ -65,18 +65,20 @@ class _Knapsack:
         if not self.is_possible:
             return
         # The potential at each line's ends lies between these, whatever the sizes.
-        self.least = pipe_tree.below(pipe_tree.upward(least_floor, least_drop)) - self.rounding
-        self.most = pipe_tree.downward(has, least_drop)
+        self.least = (
+            pipe_tree.below(needed(pipe_tree.tree, least_floor, least_drop)) - self.rounding
+        )
+        self.most = bearable(pipe_tree.tree, has, least_drop)
         need = np.maximum(self.least[:, None] + drop, floor - self.rounding)
         self.usable = usable & (need <= self.most[:, None]) & (self.least[:, None] <= cap)
         self.is_possible = bool(self.usable.any(axis=1).all())
         most_drop, most_floor = (
             np.where(self.usable, v, -np.inf).max(axis=1) for v in (drop, floor)
         )
-        self.most = np.minimum(self.most, pipe_tree.upward(most_floor, most_drop))
+        self.most = np.minimum(self.most, needed(pipe_tree.tree, most_floor, most_drop))
 
     def _upstream(self, values: np.ndarray) -> np.ndarray:
-        return Tree(self.pipe_tree.parent).sum_upstream(values)
+        return self.pipe_tree.tree.sum_upstream(values)
 
     def _grain(self, tolerance: float) -> np.ndarray:
         """What thinning may lose at each line. In all, that is `tolerance` of a lower bound."""

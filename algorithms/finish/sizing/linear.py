@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.layout import Layout
 from ...model.rules import Pipes
-from ...support.trees import Tree
+from ...physics.march import bearable
 from .sizer import Sizer
 from .solution import PressureSolution
 
@@ -44,7 +44,7 @@ def _held_back(sizer: Sizer, solution: PressureSolution, used: np.ndarray) -> np
     sloping = (
         solution.rate * (pipe_tree.rows.sum(pipe_tree.slope) - pipe_tree.length) * ~pipe_tree.is_old
     )
-    on_path = Tree(pipe_tree.parent).sum_downstream(sloping)[sizer.terminal_line]
+    on_path = pipe_tree.tree.sum_downstream(sloping)[sizer.terminal_line]
     return HAIR_ON_HILLS * used + SLOPE_CAUTION * on_path
 
 
@@ -75,7 +75,7 @@ def _slack(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
     if sizer.hydraulics.max_pressure is None:
         return slack
     room = pipe_tree.rows.reduce(np.minimum, sizer.true_cap - solution.potential)
-    return np.minimum(slack, -pipe_tree.upward(-room, np.zeros(pipe_tree.count)))
+    return np.minimum(slack, -pipe_tree.tree.max_downstream(-room))
 
 
 def _ceilings(sizer: Sizer, solution: PressureSolution, count: int) -> np.ndarray:
@@ -86,7 +86,7 @@ def _ceilings(sizer: Sizer, solution: PressureSolution, count: int) -> np.ndarra
         return ceiling
     used = pipe_tree.rows.spread(solution.rate) * solution.reach
     bears = np.minimum(sizer.true_has, pipe_tree.rows.reduce(np.minimum, sizer.true_cap + used))
-    left = pipe_tree.rows.spread(pipe_tree.downward(bears, solution.drop)) - used
+    left = pipe_tree.rows.spread(bearable(pipe_tree.tree, bears, solution.drop)) - used
     samples = pipe_tree.step_samples
     clears = hydraulics.fluid.height(samples.reduce(np.minimum, left), hydraulics.min_pressure)
     crest = samples.reduce(np.maximum, pipe_tree.height)

@@ -70,6 +70,7 @@ class PipeTree:
         self.step_rows = Ragged(np.bincount(line[self.steps], minlength=self.count))
         last = self.steps[self.step_rows.starts + self.step_rows.counts - 1]
         self.parent = np.where(tree.is_root[last], -1, line[tree.next[last]])
+        self.tree = Tree(self.parent)
         self.flow, self.diameter_mm = flow[self.head], nodes.diameter_mm[self.head]
         self.is_old = is_old[self.head]
         self.start, self.end = nodes.point[self.steps], nodes.point[tree.next[self.steps]]
@@ -120,20 +121,6 @@ class PipeTree:
         keyed = np.empty(values.shape, complex)
         keyed.real.T[:], keyed.imag = -self.rows.rows(), values
         return np.maximum.accumulate(keyed[::-1])[::-1].imag
-
-    def downward(self, at_top: np.ndarray, drop: np.ndarray) -> np.ndarray:
-        """The least, for each line's top, of `at_top` there and upstream less the drop between."""
-        least, drops, parent = [*at_top.tolist(), np.inf], drop.tolist(), self.parent.tolist()
-        for line in reversed(range(self.count)):
-            least[parent[line]] = min(least[parent[line]], least[line] - drops[line])
-        return np.array(least[:-1])
-
-    def upward(self, at_top: np.ndarray, drop: np.ndarray) -> np.ndarray:
-        """The most, for each line's top, of `at_top` there and downstream plus the drop between."""
-        most, drops = [*at_top.tolist(), -np.inf], drop.tolist()
-        for line, parent in enumerate(self.parent.tolist()):
-            most[line] = max(most[line], most[parent] + drops[line])
-        return np.array(most[:-1])
 
     def below(self, at_top: np.ndarray) -> np.ndarray:
         """The value at each line's lower end."""

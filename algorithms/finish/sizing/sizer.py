@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.layout import Layout
+from ...support.arrays import Figure
 from ...support.monitor import Monitor
 from .fronts import Options, cheapest
 from .pipe_tree import PipeTree
@@ -18,11 +19,11 @@ ROUNDING = 1e-8
 class Sizer:
     """Sizes the lines of a layout that have no diameter. A size of -1 is any other line's.
 
-    `leeway` pretends that there is that share more potential to use, above the sinks'.
+    `leeway` pretends that each terminal has that share more potential to use, above the sinks'.
     """
 
     def __init__(
-        self, layout: Layout, diameter_mm: np.ndarray | float = np.nan, leeway: float = 0.0
+        self, layout: Layout, diameter_mm: np.ndarray | float = np.nan, leeway: Figure = 0.0
     ) -> None:
         self.pipe_tree = pipe_tree = PipeTree.of(layout, diameter_mm)
         self.hair = 1e-11 * (1 + np.abs(pipe_tree.at_sink).max(initial=0))
@@ -38,8 +39,11 @@ class Sizer:
         self.true_cap = np.full(pipe_tree.rows.total, np.inf)
         if hydraulics.max_pressure is not None:
             self.true_cap = hydraulics.potential(hydraulics.max_pressure, pipe_tree.height)
-        self.has = _stretched(self.true_has, pipe_tree.at_sink, leeway)
-        self.cap = _stretched(self.true_cap, pipe_tree.rows.spread(pipe_tree.at_sink), leeway)
+        self.has = self.true_has.copy()
+        self.has[line] = _stretched(self.has[line], pipe_tree.at_sink[line], leeway)
+        self.cap = _stretched(
+            self.true_cap, pipe_tree.rows.spread(pipe_tree.at_sink), np.mean(leeway)
+        )
         self.most_velocity = np.full(pipe_tree.count, hydraulics.max_velocity or np.inf)
         given = np.where(pipe_tree.length > 0, pipe_tree.diameter_mm, 1000.0)[:, None]
         self.bores = np.where(self.is_open[:, None], hydraulics.diameters_mm, given)
@@ -129,5 +133,5 @@ class Sizer:
         return Options(cost, drop, floor, cap)
 
 
-def _stretched(limit: np.ndarray, at_sink: np.ndarray, leeway: float) -> np.ndarray:
+def _stretched(limit: np.ndarray, at_sink: np.ndarray, leeway: Figure) -> np.ndarray:
     return limit + leeway * np.where(np.isfinite(limit), np.maximum(limit - at_sink, 0), 0)

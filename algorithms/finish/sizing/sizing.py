@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model.layout import Layout
 from ...model.rules import Pipes
+from ...support.arrays import Figure
 from ...support.monitor import Monitor
 from .linear import linearised
 from .sizer import Sizer
@@ -16,20 +17,30 @@ from .sizer import Sizer
 TOLERANCE = 4e-4
 
 
-def sized(
-    layout: Layout, monitor: Monitor, leeway: float = 0.0, tolerance: float = TOLERANCE
-) -> Layout | None:
+def sized(layout: Layout, monitor: Monitor, leeway: Figure = 0.0) -> Layout | None:
     """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
 
     `leeway` pretends that each source has that share more pressure to use, while the allowances
     stay true.
     """
-    sizer, known = Sizer(layout, leeway=leeway), None
-    if layout.pipes is not None:
-        head = np.where(sizer.is_open, sizer.pipe_tree.head, 0)
-        known = np.where(sizer.is_open, layout.pipes.size[head], -1)
-    best = sizer.best(tolerance, monitor, known)
+    sizer = Sizer(layout, leeway=leeway)
+    best = sizer.best(TOLERANCE, monitor, _sizes_of(layout, sizer))
     return None if best is None else replace(layout, pipes=linearised(layout, sizer, *best))
+
+
+def verified(layout: Layout, monitor: Monitor) -> Layout | None:
+    """With the pipes that it has, if those truly work, or else sized afresh."""
+    sizer = Sizer(layout)
+    if (size := _sizes_of(layout, sizer)) is not None and sizer.works(
+        solution := sizer.solution(size)
+    ):
+        return replace(layout, pipes=linearised(layout, sizer, size, solution))
+    return sized(layout, monitor)
+
+
+def _sizes_of(layout: Layout, sizer: Sizer) -> np.ndarray | None:
+    head = np.where(sizer.is_open, sizer.pipe_tree.head, 0)
+    return None if layout.pipes is None else np.where(sizer.is_open, layout.pipes.size[head], -1)
 
 
 def sized_anyhow(layout: Layout, monitor: Monitor) -> Layout:
@@ -49,9 +60,3 @@ def nearest_pipes(
         sizer.forgive()
         best = sizer.best(TOLERANCE, monitor) or (sizer.widest, sizer.solution(sizer.widest))
     return linearised(layout, sizer, *best)
-
-
-def shortfall(layout: Layout) -> np.ndarray:
-    """The gauge bar that each terminal needs when every new line is of the widest pipe."""
-    sizer = Sizer(layout)
-    return sizer.solution(sizer.widest).pressure[sizer.pipe_tree.rows.starts[sizer.terminal_line]]

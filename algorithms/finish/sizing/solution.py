@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...physics.march import needed
 from .pipe_tree import PipeTree
 
 # Where Z or a liquid's density follows the pressure, so does the weight of friction on a hill.
@@ -37,8 +38,8 @@ class PressureSolution:
         self.drop = self.rate * self.reach[pipe_tree.last]
         used = rows.spread(self.rate) * self.reach
         for_hills = pipe_tree.highest_below(pipe_tree.floor + used)
-        self.need = pipe_tree.upward(
-            np.maximum(for_hills[rows.starts], pipe_tree.at_sink), self.drop
+        self.need = needed(
+            pipe_tree.tree, np.maximum(for_hills[rows.starts], pipe_tree.at_sink), self.drop
         )
         for_sink = rows.spread(pipe_tree.below(self.need) + self.drop)
         self.potential = np.maximum(for_sink, for_hills) - used

@@ -88,7 +88,7 @@ class AccessLines(CostSurface):
             end=np.append(ends, old.end[rest]),
             base=np.append(self._sinks.length, old.base[rest]),
         )
-        cost = self._line_costs(instance) if instance.is_optional.any() else None
+        cost = self._line_costs(instance) if instance.is_optional.any() else 0 * instance.flow
         point, limit = self._instance.end[own], instance.limit - self._instance.length[own]
         return replace(
             instance,

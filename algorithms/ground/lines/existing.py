@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.hydraulics.slips import diameter_slips
 from ...model.lines import Lines
 from ...model.outlets import Outlets
 from ...model.problem import Problem
+from ...physics.plausibility import diameter_doubts
 from ...support.errors import InputError
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
@@ -44,7 +44,7 @@ def _check_diameters(lines: Lines, monitor: Monitor) -> None:
             f"In {lines.label}, these existing lines have no diameter: {named(lines, blank)}. "
             "Give the inner diameter of each in mm, since the pressures depend on it."
         )
-    for message in diameter_slips(lines.diameters_mm, lines.names, lines.label):
+    for message in diameter_doubts(lines.diameters_mm, lines.names, lines.label):
         monitor.warn(message)
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from ...finish.sizing import nearest_pipes, warn_of_gaps
 from ...ground.lines.drain import named
 from ...model.hydraulics import Hydraulics, Pipe
-from ...model.hydraulics.slips import diameter_slips
 from ...model.layout import Layout
 from ...model.lines import Lines
 from ...model.network import Network
 from ...model.problem import Problem
+from ...physics.plausibility import diameter_doubts
 from ...support.errors import listing
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
@@ -35,7 +35,7 @@ def assemble_with_pipes(
 ) -> Network:
     """`part` is the drawn part that each node's line belongs to, or negative."""
     hydraulics = layout.instance.hydraulics
-    for message in diameter_slips(lines.diameters_mm, lines.names, lines.label):
+    for message in diameter_doubts(lines.diameters_mm, lines.names, lines.label):
         monitor.warn(message)
     drawn = np.append(lines.diameters_mm, np.nan)[np.maximum(part, -1)]
     size, others = _sizes(hydraulics, drawn)

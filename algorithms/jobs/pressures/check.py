@@ -6,11 +6,11 @@ import numpy as np
 
 from ...model.hydraulics import DenseCO2, Hydraulics
 from ...model.hydraulics.circuit import Circuit
-from ...model.hydraulics.friction import friction_factor
-from ...model.hydraulics.units import BAR, GRAVITY
 from ...model.instance import Instance
 from ...model.network import SINK, Network
 from ...model.problem import Problem
+from ...physics.friction import friction_factor
+from ...physics.units import BAR, GRAVITY
 from ...support.errors import CheckError
 from ...support.trees import Tree
 from .measuring import ROUNDING, measure

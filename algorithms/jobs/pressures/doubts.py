@@ -8,12 +8,12 @@ import numpy as np
 
 from ...model.hydraulics import DenseCO2, Gas, Hydraulics
 from ...model.hydraulics.circuit import Circuit
-from ...model.hydraulics.co2 import vapour_bar
-from ...model.hydraulics.slips import fastest_plausible, is_dense_co2
-from ...model.hydraulics.units import ATMOSPHERE, air_bar
 from ...model.instance import Instance
 from ...model.network import Network
 from ...model.problem import Problem
+from ...physics.co2 import vapour_bar
+from ...physics.plausibility import fastest_plausible, is_dense_co2
+from ...physics.units import ATMOSPHERE, air_bar
 from ...support.monitor import Monitor
 from .measuring import ROUNDING
 
@@ -30,7 +30,7 @@ THIN_AIR_MATTERS = 0.02  # of the greatest pressure drop
 def warn_of_pressures(
     problem: Problem, instance: Instance, network: Network, monitor: Monitor
 ) -> None:
-    hydraulics, circuit = instance.hydraulics, network.pressures.circuit
+    hydraulics, circuit = instance.hydraulics, network.known_pressures.circuit
     fastest, unit = circuit.velocity.max(), hydraulics.flow_unit
     if hydraulics.max_velocity is None and fastest > fastest_plausible(hydraulics.fluid):
         monitor.warn(
@@ -90,12 +90,12 @@ def _of_condensing(hydraulics: Hydraulics, gas: Gas, in_lines: float) -> Iterato
 
 def _of_thin_air(problem: Problem, network: Network) -> Iterator[str]:
     """Compare each source's need with what it would be, were gauges read against the local air."""
-    hydraulics, sources = network.pressures.hydraulics, np.flatnonzero(network.served)
+    hydraulics, sources = network.known_pressures.hydraulics, np.flatnonzero(network.served)
     gas, spell = hydraulics.fluid, hydraulics.spell
     if not isinstance(gas, Gas) or not len(sources):
         return
-    sinks, height = network.sink[sources] + len(network.limit), network.pressures.elevation
-    need, at_sink = (network.pressures.pressure[nodes] for nodes in (sources, sinks))
+    sinks, height = network.sink[sources] + len(network.limit), network.known_pressures.elevation
+    need, at_sink = (network.known_pressures.pressure[nodes] for nodes in (sources, sinks))
     thinner, rise = ATMOSPHERE - air_bar(height), height[sources] - height[sinks]
     friction = gas.potential(need, rise) - gas.potential(at_sink, 0)
     arriving = gas.potential(np.maximum(at_sink - thinner[sinks], -ATMOSPHERE), 0)

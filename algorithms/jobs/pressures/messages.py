@@ -24,7 +24,7 @@ def pressure_faults(problem: Problem, network: Network, wider: str = WIDER_PIPE)
 
 
 def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:
-    pressures, name = network.pressures, problem.names.__getitem__
+    pressures, name = network.known_pressures, problem.names.__getitem__
     hydraulics, circuit = pressures.hydraulics, pressures.circuit
     if len(weak := _worst_first(-pressures.margin, 0)):
         spell, needs = hydraulics.spell, Needs.along(network, circuit.rows.starts)
@@ -41,7 +41,7 @@ def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:
 
 
 def _too_high(problem: Problem, network: Network, wider: str) -> Iterator[str]:
-    hydraulics, circuit = network.pressures.hydraulics, network.pressures.circuit
+    hydraulics, circuit = network.known_pressures.hydraulics, network.known_pressures.circuit
     if (most := hydraulics.max_pressure) is None:
         return
     highest = circuit.rows.reduce(np.maximum, circuit.pressure)
@@ -60,7 +60,7 @@ def _too_high(problem: Problem, network: Network, wider: str) -> Iterator[str]:
 
 
 def _too_fast(problem: Problem, network: Network, wider: str) -> Iterator[str]:
-    hydraulics, speed = network.pressures.hydraulics, network.pressures.circuit.velocity
+    hydraulics, speed = network.known_pressures.hydraulics, network.known_pressures.circuit.velocity
     most = hydraulics.max_velocity
     if most is not None and len(over := _worst_first(speed, most * (1 + ROUNDING))):
         name, is_new = _line_names(problem, network), np.isin(np.arange(len(speed)), network.lines)
@@ -83,7 +83,7 @@ def _worst_first(values: np.ndarray, most: float) -> np.ndarray:
 
 def _line_names(problem: Problem, network: Network) -> Callable[[int], str]:
     """Users know no number for a line yet, so each is named by a source whose flow it carries."""
-    circuit, sources = network.pressures.circuit, len(problem.names)
+    circuit, sources = network.known_pressures.circuit, len(problem.names)
     number = np.arange(len(circuit.parent))
     first = -Tree(circuit.parent).max_upstream(np.where(number < sources, -number, -np.inf))
     is_new = np.isin(number, network.lines)

@@ -35,7 +35,7 @@ class Needs:
     @classmethod
     def along(cls, network: Network, sample: np.ndarray) -> Needs:
         """At one given sample of each line of the network's circuit."""
-        hydraulics, circuit = network.pressures.hydraulics, network.pressures.circuit
+        hydraulics, circuit = network.known_pressures.hydraulics, network.known_pressures.circuit
         fluid, rows, height = hydraulics.fluid, circuit.rows, circuit.height
         tree, here = Tree(circuit.parent), height[sample]
         is_ahead, sink = np.arange(rows.total) >= rows.spread(sample), rows.starts[tree.root]

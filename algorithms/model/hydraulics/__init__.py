@@ -1,12 +1,12 @@
 """The physics of a fluid in pipes, and the pressures that users give and get."""
 
-from .co2 import DenseCO2
-from .fluids import FLUIDS, Fluid, Gas, Liquid
+from ...physics.co2 import DenseCO2
+from ...physics.fluids import FLUIDS, Fluid, Gas, Liquid
+from ...physics.units import FLOW_UNITS, PRESSURE_UNITS
+from ...physics.water import Water
 from .pipes import STEEL_PIPES, Pipe
 from .pressures import Pressures
 from .system import Hydraulics
-from .units import FLOW_UNITS, PRESSURE_UNITS
-from .water import Water
 
 __all__ = [
     "FLOW_UNITS",

@@ -4,18 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
+from ...physics.fluids import Liquid
 from ...support.arrays import Ragged
 from ...support.frame import Transform
 from ...support.trees import Tree
-from .fluids import Liquid
 
 # Other programs want a pipe even between nodes on one spot.
 STUB_METRES = 0.01
 # They also fail on a pipe with no roughness at all.
 SMOOTHEST_MM = 1e-6
+
+
+class Drawing(Protocol):
+    """What the exports need of a network besides its circuit."""
+
+    @property
+    def xy(self) -> np.ndarray: ...
+
+    @property
+    def bends(self) -> Mapping[int, np.ndarray]: ...
+
+    @property
+    def served(self) -> np.ndarray: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...physics.fluids import Liquid
+from ...physics.units import BAR, GRAVITY
 from ...support.errors import InputError, listing
-from .circuit import SMOOTHEST_MM, Circuit
-from .fluids import Liquid
+from .circuit import SMOOTHEST_MM, Circuit, Drawing
 from .system import Hydraulics
-from .units import BAR, GRAVITY
-
-if TYPE_CHECKING:
-    from ..network import Network
 
 # EPANET's viscosity is relative to 1.1e-5 ft²/s.
 WATER_VISCOSITY = 1.1e-5 * 0.3048**2
@@ -23,7 +19,7 @@ LONGEST_NAME = 60
 
 
 def epanet_text(
-    hydraulics: Hydraulics, circuit: Circuit, network: Network, names: Sequence[str]
+    hydraulics: Hydraulics, circuit: Circuit, network: Drawing, names: Sequence[str]
 ) -> str:
     """Sources are negative demands, and sinks reservoirs. Node k is N(k+1), and its line P(k+1)."""
     liquid = hydraulics.fluid
@@ -51,7 +47,7 @@ class _Writer:
         hydraulics: Hydraulics,
         liquid: Liquid,
         circuit: Circuit,
-        network: Network,
+        network: Drawing,
         names: Sequence[str],
     ) -> None:
         self.hydraulics, self.liquid, self.names = hydraulics, liquid, names
@@ -71,7 +67,7 @@ class _Writer:
     def junctions(self) -> Iterator[str]:
         circuit, upper = self.circuit, self.upper
         passing = np.bincount(circuit.parent[upper], circuit.flow[upper], len(circuit.flow))
-        inflow = (circuit.flow - passing) * (np.arange(len(passing)) < len(self.network.limit))
+        inflow = (circuit.flow - passing) * (np.arange(len(passing)) < len(self.network.served))
         demand = 0.0 - inflow * self.hydraulics.kg_per_second / self.liquid.density * 1000
         yield ";ID Elevation Demand"
         for node in upper:

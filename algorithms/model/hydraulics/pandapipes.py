@@ -4,36 +4,33 @@ from __future__ import annotations
 
 import re
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ...physics.fluids import Gas, Liquid
+from ...physics.units import ATMOSPHERE, ZERO_CELSIUS
 from ...support.trees import Tree
-from .circuit import SMOOTHEST_MM, Circuit
-from .fluids import Gas, Liquid
+from .circuit import SMOOTHEST_MM, Circuit, Drawing
 from .system import Hydraulics
-from .units import ATMOSPHERE, ZERO_CELSIUS
-
-if TYPE_CHECKING:
-    from ..network import Network
 
 # A gas's friction depends on the height of all its route, so its lines are cut into pipes that
 # each stay within this many metres of height.
 HEIGHT_STEP = 10.0
-# pandapipes asks for these of a liquid too, though only its thermal modes use them. In J/(kg·K).
-HEAT_CAPACITY, CELSIUS = 2000.0, 15.0
+# pandapipes asks for this, though only its thermal modes use it. In J/(kg·K).
+HEAT_CAPACITY = 2000.0
 # The first that takes an inner diameter.
 OLDEST = (0, 14)
 
 
-def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Network) -> Any:
+def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing) -> Any:
     """Junction k is node k, and pipe k is the first of its line. Others follow them.
 
     Heights are from each node's sink. pandapipes lets the air's pressure fall with height, and
     this way it agrees with ours at the sink.
     """
-    pandapipes, celsius = _library(), hydraulics.fluid.temperature_c
-    count, kelvin = len(circuit.parent), (CELSIUS if celsius is None else celsius) + ZERO_CELSIUS
+    pandapipes = _library()
+    count, kelvin = len(circuit.parent), hydraulics.fluid.temperature_c + ZERO_CELSIUS
     owner, sample = _junctions(hydraulics, circuit)
     sink = Tree(circuit.parent).root[owner]
     is_used = np.isin(sink, circuit.parent)
@@ -104,7 +101,7 @@ def _pipes(circuit: Circuit, owner: np.ndarray, sample: np.ndarray) -> dict[str,
 
 
 def _places(
-    circuit: Circuit, network: Network, owner: np.ndarray, sample: np.ndarray
+    circuit: Circuit, network: Drawing, owner: np.ndarray, sample: np.ndarray
 ) -> np.ndarray:
     """For drawing only: a junction within a line stands at its share of the line's route."""
     xy = np.vstack([network.xy, circuit.xy[len(network.xy) :]])[owner]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ...physics.units import is_number
 from ...support.errors import InputError
-from .units import is_number
 
 MOST_SIZES = 200
 

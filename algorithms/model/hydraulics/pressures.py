@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...support.frame import Transform
 from ...support.trees import way_down
-from .circuit import Circuit
+from .circuit import Circuit, Drawing
 from .epanet import epanet_text
 from .pandapipes import pandapipes_net
 from .system import Hydraulics
-
-if TYPE_CHECKING:
-    from ..network import Network
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,9 +47,9 @@ class Pressures:
     def carried(self, transform: Transform) -> Pressures:
         return replace(self, circuit=self.circuit.carried(transform))
 
-    def to_pandapipes(self, network: Network) -> Any:
+    def to_pandapipes(self, network: Drawing) -> Any:
         return pandapipes_net(self.hydraulics, self.circuit, network)
 
-    def epanet(self, network: Network, names: Sequence[str] = ()) -> str:
+    def epanet(self, network: Drawing, names: Sequence[str] = ()) -> str:
         """The text of an .inp file. `names` are those of the first nodes: sources, then sinks."""
         return epanet_text(self.hydraulics, self.circuit, network, names)

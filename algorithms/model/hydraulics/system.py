@@ -10,13 +10,13 @@ from typing import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...physics.fluids import Fluid, Gas, Liquid
+from ...physics.friction import friction_factor
+from ...physics.plausibility import diameter_doubts, fastest_plausible, fluid_doubts
+from ...physics.units import ATMOSPHERE, FLOW_UNITS, PRESSURE_UNITS, is_number, require_above
 from ...support.errors import InputError, listing
 from ..terrain.elevation import Elevation
-from .fluids import Fluid, Gas, Liquid
-from .friction import friction_factor
 from .pipes import STEEL_PIPES, checked_pipes
-from .slips import diameter_slips, fastest_plausible, fluid_slips
-from .units import ATMOSPHERE, FLOW_UNITS, PRESSURE_UNITS, is_number, require_above
 
 HIGHEST_BAR = 2000.0
 
@@ -76,7 +76,7 @@ class Hydraulics:
                 f"A sink needs {self.spell(self.new_sink_pressure)}, above the maximum pressure of "
                 f"{self.spell(self.max_pressure)}. Raise the maximum."
             )
-        for message in bound._slips():
+        for message in bound._doubts():
             warn(message)
         return bound
 
@@ -172,10 +172,10 @@ class Hydraulics:
             )
         return values
 
-    def _slips(self) -> Iterator[str]:
-        yield from diameter_slips(self.diameters_mm, self.names, "the pipe catalogue")
+    def _doubts(self) -> Iterator[str]:
+        yield from diameter_doubts(self.diameters_mm, self.names, "the pipe catalogue")
         highest = min(self.source_pressure.max(initial=0), self.max_pressure or math.inf)
-        yield from fluid_slips(self.fluid, self.flow_unit, highest)
+        yield from fluid_doubts(self.fluid, self.flow_unit, highest)
         if self.roughness_mm > 10:
             yield f"The roughness is read as {self.roughness_mm:g} mm. Check that it is not in µm."
         if self.max_velocity and not 0.3 <= self.max_velocity <= fastest_plausible(self.fluid):

@@ -110,7 +110,7 @@ class Drawing:
 
     def _by_pressure(self, standing: Standing) -> np.ndarray:
         network, units = standing.network, standing.units
-        pressure = np.nan_to_num(network.pressures.pressure[network.lines]) * units.per_bar
+        pressure = np.nan_to_num(network.known_pressures.pressure[network.lines]) * units.per_bar
         bands = palette.pressure_bands(pressure.min(), pressure.max())
         for band in bands:
             label = palette.band_text(band, units.of_pressure)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.errors import InputError
+from ..support.errors import InputError
 
 BAR = 1e5  # Pa
 ATMOSPHERE = 1.01325  # bar, at sea level

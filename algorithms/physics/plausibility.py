@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...support.errors import listing
+from ..support.errors import listing
 from .fluids import Fluid, Gas, Liquid
 
 # CO2 is kept below this for its density to be steady.
 CO2_SAFE_CELSIUS = 27.0
 
 
-def diameter_slips(diameters_mm: np.ndarray, names: Sequence[str], label: str) -> Iterator[str]:
+def diameter_doubts(diameters_mm: np.ndarray, names: Sequence[str], label: str) -> Iterator[str]:
     """Pipes of 2 to 48 are in inches if none is wider. A lone one of 25 mm may be meant."""
     widest = np.fmax.reduce(diameters_mm, initial=0)
     odd = (diameters_mm < (50 if widest < 50 else 13)) | (diameters_mm > 4000)
@@ -36,9 +36,9 @@ def fastest_plausible(fluid: Fluid) -> float:
     return 40.0 if isinstance(fluid, Gas) else 8.0
 
 
-def fluid_slips(fluid: Fluid, flow_unit: str, highest_bar: float) -> Iterator[str]:
+def fluid_doubts(fluid: Fluid, flow_unit: str, highest_bar: float) -> Iterator[str]:
     if isinstance(fluid, Gas):
-        yield from _gas_slips(fluid, flow_unit, highest_bar)
+        yield from _gas_doubts(fluid, flow_unit, highest_bar)
         return
     if flow_unit.endswith("cf/d"):
         yield f"The flow unit {flow_unit} is one for gas, and the fluid is a liquid. Check both."
@@ -46,18 +46,22 @@ def fluid_slips(fluid: Fluid, flow_unit: str, highest_bar: float) -> Iterator[st
         yield f"The density is read as {fluid.density:g} kg/m³, unlike any piped liquid. Check it."
     if fluid.viscosity_cp < 0.02:
         yield f"The viscosity is read as {fluid.viscosity_cp:g} cP. Check that it is not in Pa·s."
-    if type(fluid) is Liquid and fluid.temperature_c is not None:
-        is_critical = is_dense_co2(fluid) and fluid.temperature_c > CO2_SAFE_CELSIUS
-        yield (
-            f"The temperature of {fluid.temperature_c:g} °C is ignored for this {fluid}. Make sure "
-            "that those are its density and viscosity at that temperature."
-        ) + is_critical * (
-            " CO2 is then near or above its critical point (31 °C), where its density is far from "
-            "constant."
-        )
+    if type(fluid) is Liquid and fluid.temperature_c != Liquid.temperature_c:
+        yield ignored_temperature(fluid)
 
 
-def _gas_slips(gas: Gas, flow_unit: str, highest_bar: float) -> Iterator[str]:
+def ignored_temperature(liquid: Liquid) -> str:
+    is_critical = is_dense_co2(liquid) and liquid.temperature_c > CO2_SAFE_CELSIUS
+    return (
+        f"The temperature of {liquid.temperature_c:g} °C is ignored for this {liquid}. Make sure "
+        "that those are its density and viscosity at that temperature."
+    ) + is_critical * (
+        " CO2 is then near or above its critical point (31 °C), where its density is far from "
+        "constant."
+    )
+
+
+def _gas_doubts(gas: Gas, flow_unit: str, highest_bar: float) -> Iterator[str]:
     if flow_unit == "bbl/d":
         yield "The flow unit bbl/d is one for liquids, and the fluid is a gas. Check both."
     if gas.temperature_c > 200:

@@ -13,7 +13,7 @@ from typing import Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...support.errors import InputError
+from ..support.errors import InputError
 from .units import ATMOSPHERE, BAR, GRAVITY, PSI, ZERO_CELSIUS, FlowUnit, require_above
 
 AIR_MOLAR_MASS = 0.0289647
@@ -32,13 +32,12 @@ class Liquid:
 
     density: float = 850.0
     viscosity_cp: float = 8.0
-    temperature_c: float | None = None
+    temperature_c: float = 15.0
 
     def __post_init__(self) -> None:
         require_above("density", self.density, 0, "kg/m³")
         require_above("viscosity", self.viscosity_cp, 0, "cP")
-        if self.temperature_c is not None:
-            require_above("temperature", self.temperature_c, -ZERO_CELSIUS, "°C")
+        require_above("temperature", self.temperature_c, -ZERO_CELSIUS, "°C")
 
     def between(self, sink_bar: float, source_bar: float) -> Liquid:
         """The same liquid, in a network that has these pressures."""
