@@ -35,6 +35,10 @@ def _farthest(case: dict) -> float:
     return np.hypot(*(case["sources"] - case["sinks"][0]).T).max()
 
 
+def _limited(case: dict, seed: int) -> dict:
+    return {**case, "max_path": seed // 4 % 2 * 1.12 * _farthest(case)}
+
+
 def plain(seed: int) -> dict:
     case = field([30, 60, 120][seed % 3], seed)
     return {**case, "cost": FORMULA, "max_path": [1.1, 0, 1.03, 1.25][seed % 4] * _farthest(case)}
@@ -125,7 +129,7 @@ def zones(seed: int) -> dict:
     roads = [LineString([(0, a), (WIDTH / 2, (a + b) / 2 + 900), (WIDTH, b)]) for a, b in ends[:3]]
     case = _fluid(field(20, seed), seed) if seed % 2 else {**field(25, seed), "cost": FORMULA}
     return {
-        **case,
+        **_limited(case, seed),
         "zones": gn.Zones(_ponds(seed, 10), rng.choice([0.7, 1.5, 3], 10)),
         "corridors": gn.Corridors(roads, 0.7),
         "crossings": gn.Crossings([LineString([(ends[3, 0], -5e3), (ends[3, 1], 25e3)])], 2e5),
@@ -135,7 +139,7 @@ def zones(seed: int) -> dict:
 def raster(seed: int) -> dict:
     noise, transform = _smooth(seed, 300)
     ground = gn.CostRaster(np.exp([0.6, 0.2][seed // 2 % 2] * noise), transform)
-    return {**field(20, seed), "cost": FORMULA, "cost_raster": ground}
+    return _limited({**field(20, seed), "cost": FORMULA, "cost_raster": ground}, seed)
 
 
 def streets(seed: int) -> dict:

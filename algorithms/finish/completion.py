@@ -33,9 +33,8 @@ def completed(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | No
         return layout
     if layout.instance.has_pressure:
         start = sized(layout, monitor)
-        return start and best_of(
-            _improved(start, improve, monitor), None if start.over.any() else start
-        )
+        improved = as_it_stands(start and improve(start), monitor)
+        return best_of(improved, None if start is None or start.over.any() else start)
     improved = improve(layout)
     is_spoilt = improved and improved.violations > layout.violations
     return as_it_stands(layout if is_spoilt else improved, monitor)
@@ -48,11 +47,7 @@ def resized(layout: Layout, leeway: Figure, improve: Improve, monitor: Monitor) 
     back, and that may cost less than the narrower pipes save.
     """
     start = sized(layout, monitor, leeway)
-    return start and _improved(start, improve, monitor)
-
-
-def _improved(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | None:
-    improved = improve(layout)
+    improved = start and improve(start)
     improved = improved and verified(improved, monitor)
     return None if improved is None or improved.over.any() else improved
 

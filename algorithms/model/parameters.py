@@ -21,8 +21,9 @@ class Parameters:
     work_growth: float = 0.92
     huge: int = 10_000  # terminals, beyond which the power is `huge_growth`
     huge_growth: float = 0.8
-    # Costs that come in lumps get so many times the work at 100 terminals, and less beyond.
-    lumpy_work: float = 3.0
+    # So many times as much goes to smooth costs, lumpy ones, stepped prices, and stepped prices with
+    # no free junctions to ease them. That is at 100 terminals; beyond, they draw together.
+    work_factors: tuple[float, ...] = (1, 2.5, 4, 8)
     fewest_lumpy: int = 12  # terminals that such a problem counts as, since even few are a puzzle
     round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
     # The search has stagnated, and ends, when the share `patience` of its work has not lowered the
@@ -59,16 +60,20 @@ class Parameters:
     # Scores are estimates, so several trees are finished: about this many terminals in all. None
     # is whose score is worse than the best by a share `doubt` of the cost.
     finalist_terminals: int = 700
-    most_finalists: int = 10
-    doubt: float = 0.02
+    most_finalists: int = 6
+    sized_finalists: int = 4  # times as many under pressure, where whole sizes make them differ
+    sized_difference: float = 0.03  # and then each has this share of its cost in lines of its own
+    doubt: float = 0.03
     # On terrain, finishing takes far longer, and only the first few are.
     routed_terminals: int = 300
     most_routed: int = 3
+    most_routed_sized: int = 4
+    hopeless: float = 1.05  # times the search's best, beyond which the plane's tree is not finished
     site_share: float = 1.0  # of the roadmap's optional sites
     # Under pressure the finalists get more turns of sizing and placing: terminals in all. Each turn
     # sizes as if there were about the share `leeway` more pressure.
-    resized_terminals: int = 4_000
-    most_resizings: int = 60
+    resized_terminals: int = 5_200
+    most_resizings: int = 76
     leeway: float = 0.03
     # Under a budget: the most searches; the share by which the second aims short, which then grows;
     # and the share by which the search must have overrated its cost, for another to be worth it.
@@ -80,18 +85,27 @@ class Parameters:
     descent_passes: int = 3
     descent_rounds: int = 8
 
-    def work(self, count: int, is_smooth: bool) -> float:
+    def work(self, count: int, difficulty: int) -> float:
         """The most that a search among so many terminals gets."""
         work = self.effort * self._usual_work(count)
-        if is_smooth:
+        if not difficulty:
             return work
         least = np.sqrt(0.1 * self.effort) * self._usual_work(min(count**2 + 1, self.fewest_lumpy))
-        return max(work, least) * max(self.lumpy_work * min(1, (100 / count) ** 0.4), 1.2)
+        return max(work, least) * max(
+            self.work_factors[difficulty] * min(1, (100 / count) ** 0.4), 1.2
+        )
 
-    def finalists(self, count: int, finish_effort: int = 1) -> int:
+    def finalists(self, count: int, has_pressure: bool, finish_effort: int) -> int:
         if finish_effort > 1:
-            return int(np.clip(self.routed_terminals / count, 1, self.most_routed))
-        return int(np.clip(self.finalist_terminals / count, 1, self.most_finalists))
+            most = self.most_routed_sized if has_pressure else self.most_routed
+            return int(np.clip(self.routed_terminals / count, 1, most))
+        finalists = np.clip(self.finalist_terminals / count, 1, self.most_finalists)
+        return int(
+            min(
+                finalists * self.sized_finalists**has_pressure,
+                max(2 * self.finalist_terminals / count, 1),
+            )
+        )
 
     def resizings(self, count: int, finish_effort: int) -> int:
         return min(self.resized_terminals // (count + 20), self.most_resizings) // finish_effort

@@ -31,21 +31,23 @@ def search(
     instance: Instance,
     space: Space,
     parameters: Parameters,
+    count: int,
     rng: np.random.Generator,
     monitor: Monitor,
 ) -> Found:
+    """With up to `count` finalists."""
     run = Annealing(*prepared(instance, space), parameters, rng, monitor)
     trees = run.first_trees()
     stages = [("layout", Candidate.of(trees.best(1)))]
-    count = parameters.finalists(len(instance))
     # Scores err most for trees that are far over a rule, so early favourites stay in the running.
-    finalists = _distinct(trees, count, rng)
+    least = parameters.sized_difference * instance.has_pressure
+    finalists = _distinct(trees, count, least, rng)
     for stage, end in enumerate(np.linspace(run.first_share, 1, parameters.stages + 1)[1:], 1):
         if run.progress() < 1 and not run.is_stagnant:
             trees = run.improve(trees, end)
             stages.append((f"improvement {stage}", Candidate.of(trees.best(1))))
             both = trees.mix(finalists, np.arange(len(trees) + len(finalists)))
-            finalists = _distinct(both, count, rng)
+            finalists = _distinct(both, count, least, rng)
     doubt = parameters.doubt * _cost(finalists)
     close = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
     return Found(stages, [Candidate.of(finalists.select(np.array([tree]))) for tree in close])
@@ -63,14 +65,19 @@ def _cost(trees: Population) -> float:
     return trees.edges.typical * len(trees.level)
 
 
-def _distinct(trees: Population, count: int, rng: np.random.Generator) -> Population:
-    """The best trees, but only one of those whose lines carry the same terminals."""
-    key = rng.integers(2**30, size=len(trees.level))
-    carried, length = trees.tree.sum_upstream(trees.per_node(key)), trees.span.length
-    lines = np.where(trees.tree.is_root, trees.piece + 2, length > 1e-3 * length.mean())
-    shape = trees.per_tree(np.sin(carried) * lines * trees.is_built).round(8)
-    ranked = np.argsort(trees.score, kind="stable")
-    return trees.select(ranked[np.sort(np.unique(shape[ranked], return_index=True)[1])[:count]])
+def _distinct(trees: Population, count: int, least: float, rng: np.random.Generator) -> Population:
+    """The best trees, in order. Of each one's cost, more than the share `least` lies in lines that
+    no better one has, which is to say lines that carry other terminals or end elsewhere."""
+    key = trees.per_node(rng.integers(2**30, size=len(trees.level)))
+    is_line = trees.span.length > 1e-3 * trees.span.length.mean()
+    line = np.where(is_line & trees.is_built, trees.tree.sum_upstream(key) + trees.piece, 0)
+    line, cost = (column.reshape(len(trees), -1) for column in (line, trees.pipe_cost * (line > 0)))
+    left, chosen = np.argsort(trees.score, kind="stable"), list[int]()
+    while len(left) and len(chosen) < count:
+        chosen.append(left[0])
+        differing = (cost[left] * ~np.isin(line[left], line[left[0]])).sum(axis=1)
+        left = left[differing > least * cost[left].sum(axis=1)]
+    return trees.select(np.array(chosen))
 
 
 class Annealing:
@@ -84,8 +91,10 @@ class Annealing:
     ) -> None:
         self.level, self.objective, self.parameters = level, objective, parameters
         self.rng, self.monitor = rng, monitor
-        self.is_smooth = all(term.is_smooth for term in objective.terms)
-        self.work, self.done = parameters.work(len(level), self.is_smooth), 0.0
+        self.has_ramps = any(term.has_ramps for term in objective.terms)
+        is_lumpy = not all(term.is_smooth for term in objective.terms)
+        difficulty = is_lumpy + self.has_ramps * (1 + level.instance.counts_lines)
+        self.work, self.done = parameters.work(len(level), difficulty), 0.0
         self.fruitless = 0.0  # the work done since the best tree last got better
         affordable = self.work / (parameters.work_per_tree * len(level))
         self.size = int(np.clip(affordable, 1, parameters.most_trees))
@@ -181,8 +190,7 @@ class Annealing:
             for _ in range(5):
                 free = self._round(free, Step(bound_weight=parameters.annealing_bound_weight))
             trees = self._limited_again(free)
-        has_ramps = any(term.has_ramps for term in self.objective.terms)
-        for step in perturbation(parameters, len(trees), has_ramps, self.rng):
+        for step in perturbation(parameters, len(trees), self.has_ramps, self.rng):
             trees = self._round(trees, step)
         return trees.relaxed(2)
 

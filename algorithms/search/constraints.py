@@ -68,27 +68,35 @@ class ConstraintState:
         """Plus the path of a node upstream: the sibling's worst excess on arriving at that node."""
         return self.worst[self.tree.sibling] - 2 * self.path[self.tree.next]
 
+    def penalty(
+        self, multiplier: np.ndarray, terminal: np.ndarray | slice, excess: np.ndarray
+    ) -> np.ndarray:
+        """P − λg, for paths that give way as those of the given terminals do."""
+        stiffness = self.stiffness[terminal]
+        held = np.maximum(excess, -multiplier / stiffness)
+        return stiffness * held**2 / 2 + multiplier * (held - excess)
+
     def charge(self) -> np.ndarray:
         """What each terminal adds to the score."""
-        charge = _penalty(self.multiplier, self.stiffness, self.excess) + self.surcharge
-        return charge if is_zero(self.breach) else charge + self.breach * (self.excess > 0)
+        charge = self.multiplier * self.excess + self.penalty(
+            self.multiplier, np.s_[:], self.excess
+        )
+        return charge + self.breach * (self.excess > 0) + self.surcharge
 
     def penalty_change(self, node: np.ndarray, excess: np.ndarray) -> np.ndarray:
         """Beyond the linear part, if the worst excess upstream of each node became this.
 
-        A subtree is taken for one terminal, with all its multipliers and the worst one's stiffness.
+        A subtree is taken for its critical terminal, with the multipliers of all.
         """
-        (stiffness, present), shadow_price = self._subtrees, self.shadow_price[node]
-        change = _penalty(shadow_price, stiffness[node], excess) - shadow_price * excess
+        critical = self.critical[node]
+        change = self.penalty(self.shadow_price[node], critical, excess) - self._present[node]
         if not is_zero(self.breach):
-            breach = pick(self.breach, self.critical[node])
-            change += breach * ((excess > 0) * 1 - (self.worst[node] > 0))
-        return change - present[node]
+            change += pick(self.breach, critical) * ((excess > 0) * 1 - (self.worst[node] > 0))
+        return change
 
     @cached_property
-    def _subtrees(self) -> tuple[np.ndarray, np.ndarray]:
-        stiffness, shadow_price = self.stiffness[self.critical], self.shadow_price
-        return stiffness, _penalty(shadow_price, stiffness, self.worst) - shadow_price * self.worst
+    def _present(self) -> np.ndarray:
+        return self.penalty(self.shadow_price, self.critical, self.worst)
 
     def stepped(self) -> np.ndarray:
         """The multipliers after a Newton step, λ + g / Σ compliance, toward an excess of 0."""
@@ -100,8 +108,3 @@ class ConstraintState:
         compliance = self.flex * self.tree.sum_downstream(self.compliance * sharing)
         step = np.minimum(self.damping * self.excess / (compliance + 1e-100), self.most_step)
         return np.maximum(self.multiplier + step, 0)
-
-
-def _penalty(multiplier: np.ndarray, stiffness: np.ndarray, excess: np.ndarray) -> np.ndarray:
-    excess = np.maximum(excess, -multiplier / stiffness)
-    return excess * (multiplier + stiffness * excess / 2)

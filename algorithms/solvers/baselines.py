@@ -48,4 +48,5 @@ def on_ground(ground: Ground, layout: Layout) -> Layout:
     if not isinstance(ground, SurveyedGround) or not ground.survey.surface.terrain.shapes_routes:
         return layout
     solver = TerrainSolver(ground, layout.instance, Settings(effort="quick"))
-    return solver.delivered(baseline(solver.rerouted(layout, Monitor())))
+    routed = baseline(solver.rerouted(layout, Monitor()))
+    return solver.delivered(solver.refiner.bend_only(routed, Monitor()))

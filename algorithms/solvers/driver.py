@@ -20,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..finish.completion import as_it_stands, best_of, completed, random_leeway, resized
+from ..finish.sizing import sized_anyhow
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
@@ -114,15 +115,20 @@ def _solved(
     stages, starts, estimate = Stages(), list[_Start](), 0.0
     if space := solver.space(monitor.part(0, ends[0], time_share=0.45)):
         part = monitor.part(*ends, time_share=0.75 if is_light else 0.5)
-        found = search(instance, space, settings.parameters, settings.generator(), part)
-        count = settings.parameters.finalists(len(instance), solver.finish_effort)
-        laid_out = [(solver.laid_out(one, monitor), one) for one in found.finalists[:count]]
+        count = settings.parameters.finalists(
+            len(instance), instance.has_pressure, solver.finish_effort
+        )
+        found = search(instance, space, settings.parameters, count, settings.generator(), part)
+        laid_out = [(solver.laid_out(one, monitor), one) for one in found.finalists]
         starts = [_Start(layout, one.multipliers) for layout, one in laid_out if layout]
         shown = found.stages if is_light else [("search on terrain", found.finalists[0])]
         stages = [
             (name, layout) for name, one in shown if (layout := solver.laid_out(one, monitor))
         ]
         estimate = found.finalists[0].estimate
+    others = [
+        other for other in others if not starts or _could_win(other, starts[0], settings, monitor)
+    ]
     finished = _finished(solver, [*starts, *others], monitor.part(ends[1], 0.9, time_share=0.7))
     best = _resized(solver, finished, settings, monitor.part(0.9, 1, time_share=0.8))
     direct = solver.direct(instance), solver.direct(instance.only(~instance.is_optional))
@@ -134,6 +140,18 @@ def _solved(
     return _Design(
         [(name, solver.delivered(one)) for name, one in stages], best, favourite, estimate
     )
+
+
+def _could_win(start: _Start, favourite: _Start, settings: Settings, monitor: Monitor) -> bool:
+    """Under pressure the price of a tree without pipes is only a guess, so they are sized."""
+
+    def value(layout: Layout) -> float:
+        needs_pipes = layout.instance.has_pressure and len(layout.instance)
+        return (
+            sized_anyhow(layout, monitor) if needs_pipes else layout
+        ).cost + layout.instance.forgone
+
+    return value(start.layout) <= settings.parameters.hopeless * value(favourite.layout)
 
 
 def _finished(solver: Solver, starts: list[_Start], monitor: Monitor) -> list[Layout | None]:
@@ -163,7 +181,7 @@ def _resized(
         index = rng.integers(round(len(layouts) ** (1 - (turn + 1) / turns)))
         if (layout := layouts[index]).pipes:
             part = monitor.part(turn / turns, (turn + 1) / turns)
-            improve = partial(solver.improved, multipliers={}, monitor=part)
+            improve = partial(solver.adjusted, monitor=part)
             tried = resized(layout, random_leeway(layout, parameters.leeway, rng), improve, part)
             layouts[index] = best_of(layout, tried) or layout
     return best_of(*layouts)

@@ -42,6 +42,9 @@ class PlaneSolver:
     def improved(
         self, layout: Layout, multipliers: Mapping[str, np.ndarray], monitor: Monitor
     ) -> Layout:
+        return finish(layout, monitor)
+
+    def adjusted(self, layout: Layout, monitor: Monitor) -> Layout:
         return finish(layout, monitor, next(self._slides))
 
     def direct(self, instance: Instance) -> Layout | None:

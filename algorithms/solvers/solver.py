@@ -31,6 +31,9 @@ class Solver(Protocol):
     ) -> Layout | None:
         """With its nodes at better places within its rules, if it can meet those."""
 
+    def adjusted(self, layout: Layout, monitor: Monitor) -> Layout:
+        """The same more quickly, for a layout that was improved and then got other pipes."""
+
     def direct(self, instance: Instance) -> Layout | None:
         """A line of its own for each of these terminals, by the shortest route to a given sink."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ WORTH_GOING_ROUND = 0.001
 class TerrainSolver:
     """Its instance has the terminals at the open ends of their access lines."""
 
-    finish_effort = 30
+    finish_effort = 2
 
     def __init__(self, ground: SurveyedGround, instance: Instance, settings: Settings):
         self._ground, self._outer, self._settings = ground, instance, settings
@@ -63,11 +64,11 @@ class TerrainSolver:
 
     def rerouted(self, planar: Layout, monitor: Monitor) -> Layout | None:
         served = self.instance.like(planar.instance)
-        layout = rerouted(self._survey.roadmap, served, planar, monitor) if len(served) else None
-        return layout and self._refiner(Settings(effort="quick")).bend_only(layout, monitor)
+        return rerouted(self._survey.roadmap, served, planar, monitor) if len(served) else None
 
-    def _refiner(self, settings: Settings) -> Refiner:
-        return Refiner(self._ground.context, settings)
+    @cached_property
+    def refiner(self) -> Refiner:
+        return Refiner(self._ground.context, self._settings)
 
     def space(self, monitor: Monitor) -> SiteSpace | None:
         share = 1 if self._surface.only else self._settings.parameters.site_share
@@ -95,8 +96,10 @@ class TerrainSolver:
     def improved(
         self, layout: Layout, multipliers: Mapping[str, np.ndarray], monitor: Monitor
     ) -> Layout | None:
-        refiner = self._refiner(self._settings)
-        return refiner.improve(layout, multipliers, self.direct(layout.instance), monitor)
+        return self.refiner.improve(layout, multipliers, self.direct(layout.instance), monitor)
+
+    def adjusted(self, layout: Layout, monitor: Monitor) -> Layout:
+        return self.refiner.adjust(layout, monitor)
 
     def direct(self, instance: Instance) -> Layout | None:
         return self._ground.shortest_routes(instance)

@@ -31,7 +31,7 @@ class Revenue(SearchTerm):
 class _LostRevenue(Account):
     """A compulsory terminal has an infinite revenue. `spread` scales the noise on revenues."""
 
-    is_bounded = False
+    is_smooth, is_bounded = True, False
 
     def __init__(self, revenue: np.ndarray, access_cost: np.ndarray, spread: float) -> None:
         self.revenue, self.access_cost, self.spread = revenue, access_cost, spread

@@ -6,6 +6,8 @@ A line takes the pipe with the least price + Λ × drop, where Λ is the shadow 
 from __future__ import annotations
 
 import copy
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from ..search.forest import Forest, NodeState
 from ..search.level import Level
 from ..search.moves import Moves
 from ..search.objective import Edges, Resource, SearchTerm
-from ..support.arrays import Figure
+from ..support.arrays import Figure, pick
 from ..support.geometry import norm
 from .existing_lines import OldWells, OutletPotentials
 from .outlets import Capacity
@@ -27,7 +29,7 @@ from .pipe_prices import PipePrices
 PRESSURE = "pressure"
 # The drop of the cheapest pipe falls as about this power of its shadow price.
 ELASTICITY = 0.83
-LEAST_COMPLIANCE = 1e-3
+LEAST_FRICTION = 1e-3  # of any path, as a share of what is typically available
 # Between two sizes it falls twice as fast, and there whole Newton steps would never settle.
 DAMPING = 0.5
 MOST_GROWTH = 3.0  # of a shadow price in one step
@@ -51,6 +53,35 @@ class Pressure(LayoutTerm, SearchTerm):
         sized = _SizedPipes(level, outlets, sum(wells.pinned() for wells in old) > 0)
         widest = [_WidestPipes(sized)] if sized.may_fail else []
         return [sized, *widest, *old, *Capacity.of(level, fastest)]
+
+
+@dataclass(frozen=True, eq=False)
+class _PowerLawState(ConstraintState):
+    """Wider pipes remove any excess, at a cost far from quadratic where flows differ much.
+
+    If a terminal raises its path's typical shadow price w by the factor u, its friction F falls to
+    F·u^−e. With the potential A available, the Lagrangian is then highest at u = (F/A)^(1/e), by
+
+        w × (F × (u^(1−e) − 1) / (1 − e) − A × (u − 1)).
+    """
+
+    friction: Figure = 0.0  # of each edge
+
+    @cached_property
+    def _paths(self) -> tuple[np.ndarray, np.ndarray]:
+        """The w and the A of each terminal."""
+        friction = self.tree.sum_downstream(self.friction)
+        worth = ELASTICITY * friction / self.tree.sum_downstream(self.compliance)
+        return worth, np.maximum(friction - self.excess, pick(self.friction, self.tree.root))
+
+    def penalty(
+        self, multiplier: np.ndarray, terminal: np.ndarray | slice, excess: np.ndarray
+    ) -> np.ndarray:
+        worth, available = (column[terminal] for column in self._paths)
+        ratio = np.maximum(1 + excess / available, 1e-9)
+        factor = np.maximum(ratio ** (1 / ELASTICITY), 1 - multiplier / worth)
+        gain = ratio * (factor ** (1 - ELASTICITY) - 1) / (1 - ELASTICITY) - (factor - 1)
+        return worth * available * gain
 
 
 class _SizedPipes(Resource):
@@ -106,14 +137,17 @@ class _SizedPipes(Resource):
         self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
     ) -> ConstraintState:
         drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
+        need, excess = self.paths(forest, edges, drop)
         worth = shadow_price + self.prices.idle_shadow_price(forest.flow)
-        least = LEAST_COMPLIANCE * self._scale * forest.tree.is_root
-        return ConstraintState(
-            *(forest.tree, multiplier, shadow_price, *self.paths(forest, edges, drop)),
+        least = LEAST_FRICTION * self._scale
+        friction = drop * edges.span.length + least * forest.tree.is_root
+        return _PowerLawState(
+            *(forest.tree, multiplier, shadow_price, need, excess),
             per_metre=drop,
-            compliance=(ELASTICITY * drop * edges.span.length + least) / worth,
-            most_step=np.minimum(MOST_GROWTH * worth, self.prices.most_shadow_price - multiplier),
+            compliance=ELASTICITY * friction / worth,
             damping=DAMPING,
+            most_step=np.minimum(MOST_GROWTH * worth, self.prices.most_shadow_price - multiplier),
+            friction=friction,
         )
 
     def route_rates(self, forest: Forest, rates: Rates, shadow_price: np.ndarray) -> Rates:

@@ -245,7 +245,7 @@ def test_recombination_survives_random_keys_that_collide():
     columns = sources @ [1, 1j], np.ones(8), np.full(8, np.inf), "abcdefgh", np.arange(8)
     instance = with_terms(Instance(*columns, CostModel(), Outlets.at_sinks(sink)))
     space, rng = PlaneSpace(instance, None), np.random.default_rng(0)
-    found = search(instance, space, Parameters(), rng, Monitor()).finalists[0]
+    found = search(instance, space, Parameters(), 1, rng, Monitor()).finalists[0]
     star = Population.star(*prepared(instance, space))
     good = star.rewired(found.parent, star.nodes._replace(place=found.place))
     unlucky = SimpleNamespace(integers=lambda low, high, count: np.ones(count, int))

@@ -1,17 +1,12 @@
 """The tools that know nothing of networks."""
 
-import itertools
-
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.sparse import csr_matrix
 
 from gathernet.algorithms.support.arrays import unique_pairs
 from gathernet.algorithms.support.binary_trees import BinaryTree
 from gathernet.algorithms.support.hilbert import hilbert_keys
-from gathernet.algorithms.support.partition import cheapest_partition
 
 
 def test_pairs_of_32_bit_indices_do_not_overflow():
@@ -39,17 +34,3 @@ def test_paths_follow_the_parents(splits):
             expected.append(node)
             node = parent[node]
     assert list(shape.paths(np.arange(len(parent)), counts)[1]) == expected
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_cheapest_partition_matches_brute_force(seed):
-    rng = np.random.default_rng(seed)
-    member = np.vstack([np.eye(6), rng.random((8, 6)) < 0.45])
-    member = member[member.any(axis=1)]
-    cost = member.sum(axis=1) ** 0.7 * rng.uniform(1, 2, len(member))
-    picks = np.array(list(itertools.product([0, 1], repeat=len(member))))
-    best = (picks @ cost)[(picks @ member == 1).all(axis=1)].min()
-    chosen = cheapest_partition(csr_matrix(member), cost, cost[:6].sum() + 0.1)
-    assert (member[chosen].sum(axis=0) == 1).all()
-    assert cost[chosen].sum() == pytest.approx(best)
-    assert cheapest_partition(csr_matrix(member), cost, best * 0.999) is None

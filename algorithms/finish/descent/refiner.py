@@ -17,6 +17,7 @@ from .forks import gathered
 from .multipliers import Multipliers
 from .reconnect import Reconnector
 from .schedule import radii
+from .settle import Settler
 from .step import stepped
 
 # A terminal with less room than this share of its limit keeps to its shortest route.
@@ -48,6 +49,15 @@ class Refiner:
                 )
             layout = self._taut(layout)
         return layout
+
+    def adjust(self, layout: Layout, monitor: Monitor) -> Layout:
+        """Only settle the nodes anew, on the routes that they have, as after a change of pipes."""
+        context, layout = self._context, gathered(layout.pruned())
+        if context.is_graph:
+            return layout
+        limits = Multipliers(layout, {}, np.zeros(len(layout.instance), bool))
+        rounds = Settler(context, limits, 1e-4).rounds(layout, context.spacing, 1, 3, monitor)
+        return [layout, *rounds][-1]
 
     def improve(
         self,

@@ -22,7 +22,7 @@ class Variety(NamedTuple):
 
 
 NARROW = Variety(2, (4.0,), 1)
-USUAL = Variety(3, (0.7, 12.0), 3)
+USUAL = Variety(3, (0.7, 12.0), 2)
 
 
 def metrics(roadmap: Roadmap, instance: Instance, variety: Variety) -> list[RouteMetric]:

@@ -25,6 +25,8 @@ from .scatter import evenly
 NEAR_HUBS = 12
 HUBS_FOR_ROOT_OF_SITES = 3.5
 NEAR_SITES = 32
+# Up to this many sites, all estimates are worked out at once, as looking one up is far quicker.
+MOST_SPELT_OUT = 1_200
 
 
 class OutOfTimeError(Exception):
@@ -54,6 +56,9 @@ class RouteTable:
             hubs = self._hubs(roadmap.piece[sites], keys)
             self._fill_from_hubs(graph, hubs, monitor.part(0, 0.5))
             self._fill_near_hubs(graph, hubs, monitor.part(0.5, 1))
+            if count <= MOST_SPELT_OUT:
+                pairs = self._at(*np.divmod(np.arange(count**2), count))
+                self._values, self._is_full = np.array(pairs), True
 
     def _choose_figures(self, roadmap: Roadmap) -> None:
         links, surface = roadmap.links, roadmap.surface
