@@ -44,6 +44,13 @@ def plain(seed: int) -> dict:
     return {**case, "cost": FORMULA, "max_path": [1.1, 0, 1.03, 1.25][seed % 4] * _farthest(case)}
 
 
+def tight(seed: int) -> dict:
+    """A sink at the field's edge, and a limit that leaves the farthest source little room."""
+    case = {**field([9, 25, 50, 9][seed % 4], seed), "sinks": np.array([[WIDTH / 2, 0]])}
+    price = gn.CostModel(0, 1, [0.4, 0, 0.2][seed % 3])
+    return {**case, "cost": price, "max_path": (1.005 + 0.03 * (seed % 5)) * _farthest(case)}
+
+
 def _fluid(case: dict, seed: int) -> dict:
     rng, is_gas = np.random.default_rng(seed), seed % 4 < 3
     pressure = rng.uniform(6, 14, len(case["flows"])) if seed % 3 else 9
@@ -54,6 +61,15 @@ def _fluid(case: dict, seed: int) -> dict:
 
 def pressure(seed: int) -> dict:
     return _fluid(field([50, 15, 30, 50, 70][seed % 5], seed), seed)
+
+
+def few_sizes(seed: int) -> dict:
+    """The widest pipe is too narrow for one trunk, or an old well stands on an existing line."""
+    case, pipes = field(20, seed), gn.STEEL_PIPES[: 3 + seed % 2]
+    gas = gn.Hydraulics(gn.Gas(z=0.97), pipes, source_pressure=12, sink_pressure=4)
+    case = {**case, "flows": 200 * np.minimum(case["flows"], 200), "hydraulics": gas}
+    trunk = gn.Lines([[case["sinks"][0], case["sources"][0]]], diameters_mm=130)
+    return {**case, "existing": trunk if seed % 4 > 1 else None}
 
 
 def choice(seed: int) -> dict:
@@ -151,6 +167,8 @@ def streets(seed: int) -> dict:
     pairs += [(i, i + side) for i in np.flatnonzero(row < side - 1)]
     lines = [LineString(corner[[a, b]]) for a, b in pairs if rng.random() < 0.75]
     case = field([20, 35][seed // 2 % 2], seed)
+    # Streets wind, so the limit is far above the straight distance.
+    case["max_path"] = (seed >= 6) * 1.75 * _farthest(case)
     return {**case, "cost": FORMULA, "corridors": gn.Corridors(lines, only=True)}
 
 

@@ -94,6 +94,7 @@ class Space(Protocol):
     """Where lines are counted, no two terminals have one place, so that each has a line."""
 
     places: np.ndarray  # of the terminals
+    is_graph: bool  # whether the finish, too, must keep to its places and routes
     outlets: Outlets
     feet: Foot  # places on the outlets: the sinks, and then some along existing lines
 

@@ -24,7 +24,7 @@ class Parameters:
     # So many times as much goes to smooth costs, lumpy ones, stepped prices, and stepped prices with
     # no free junctions to ease them. That is at 100 terminals; beyond, they draw together.
     work_factors: tuple[float, ...] = (1, 2.5, 4, 8)
-    fewest_lumpy: int = 12  # terminals that such a problem counts as, since even few are a puzzle
+    fewest_lumpy: int = 28  # terminals that such a problem counts as, since even few are a puzzle
     round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
     # The search has stagnated, and ends, when the share `patience` of its work has not lowered the
     # best score by the share `least_gain` of the cost.
@@ -41,11 +41,9 @@ class Parameters:
     annealing_shares: tuple[float, float] = (0.5, 0.3)
     level_powers: tuple[float, float] = (0.15, 0.7)
     level_rounds: int = 20
-    # The shares of trees that are first annealed with the path limit lifted, of perturbations that
-    # lift it, and of trees that ignore the resources' penalties while they are hot.
+    # The shares of first trees, and of perturbations, for which the path limit is lifted at first.
     lifted_trees: float = 0.5
     lifted_perturbations: float = 0.2
-    unpenalised_share: float = 0.3
     final_penalty_scale: float = 10  # It rises from 1, as in the end a breach is no answer.
     # See Step for these. A pair is the range that a figure is drawn from, or runs through.
     temperature: float = 0.55
@@ -68,6 +66,7 @@ class Parameters:
     routed_terminals: int = 300
     most_routed: int = 3
     most_routed_sized: int = 4
+    few_terminals: int = 4  # up to which every kind of route is tried for the best tree
     hopeless: float = 1.05  # times the search's best, beyond which the plane's tree is not finished
     site_share: float = 1.0  # of the roadmap's optional sites
     # Under pressure the finalists get more turns of sizing and placing: terminals in all. Each turn
@@ -118,6 +117,7 @@ class Parameters:
 EFFORTS = {
     "quick": Parameters(
         effort=0.1,
+        patience=1.0,
         finalist_terminals=220,
         routed_terminals=30,
         site_share=0.4,

@@ -20,12 +20,10 @@ class Balances:
         self._forest, self._columns = forest, []
         weight = (step.bound_weight * np.ones(len(forest)))[:, None]
         rng = None if step.noise is None else np.random.default_rng(step.noise)
-        cost_weight = np.prod(
-            [np.ones(weight.shape), *(one.cost_weight(weight) for one in accounts)], axis=0
-        )
-        self._per_charge, charged = 1 / cost_weight[:, 0], np.zeros(len(forest))
+        self._per_charge, charged = np.ones(len(forest)), np.zeros(len(forest))
         for account in accounts:
             charges, load = account.charges(forest, weight, rng), account.load(forest, spent)
+            self._per_charge /= account.cost_weight(forest, spent, weight[:, 0])
             self._columns.append((account, charges, load))
             if account.is_money:
                 spent = spent + charges(load).sum(axis=1)
@@ -43,8 +41,8 @@ class Balances:
             at = tree[move], column
             charges, before = all_charges.take(load.shape, at), load[at]
             if in_turn:
-                real = entries._replace(amount=amount * ~is_idle[move])
-                before += _earlier(real, at[0] * load.shape[1] + column)
+                built = entries._replace(amount=amount * ~is_idle[move])
+                before += _earlier(built, at[0] * load.shape[1] + column)
             change = charges(before + amount) - charges(before)
             change = np.bincount(
                 move, np.where(is_idle[move], charges.marginal * amount, change), count
@@ -53,8 +51,8 @@ class Balances:
                 moves = moves._replace(change=moves.change + change)
             else:
                 charged += change
-        change = moves.change + charged * self._per_charge[tree]
-        return np.where(is_idle, UNBUILT_WEIGHT * change / self._per_charge[tree], change)
+        real = moves.change + charged * self._per_charge[tree]
+        return np.where(is_idle, UNBUILT_WEIGHT * (moves.change + charged), real)
 
 
 def _earlier(entries: Entries, key: np.ndarray) -> np.ndarray:

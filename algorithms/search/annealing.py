@@ -171,10 +171,6 @@ class Annealing:
                 trees = self._crossed(trees).best(self._survivors())
             has_gained = trees.score.min() < before - parameters.least_gain * _cost(trees)
             self.fruitless = 0.0 if has_gained else self.fruitless + self.done - start
-            if os.environ.get("TRACE"):
-                print(
-                    f"{self.done / self.work:.2f} {len(trees)} {trees.score.min():.0f} {(np.median(trees.score) - trees.score.min()) / _cost(trees):.5f} {(before - trees.score.min()) / _cost(trees):.5f}"
-                )
         return trees
 
     def _survivors(self) -> int:

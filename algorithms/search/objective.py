@@ -133,7 +133,7 @@ class Account(SearchTerm):
         """Under each tree's weight of bounds, as a column. With `rng`, each tree's are perturbed."""
         raise NotImplementedError
 
-    def cost_weight(self, weight: np.ndarray) -> np.ndarray:
+    def cost_weight(self, forest: Forest, spent: np.ndarray, weight: np.ndarray) -> np.ndarray:
         """How much money counts beside the accounts' charges."""
         return np.ones(weight.shape)
 

@@ -121,11 +121,13 @@ def _solved(
         found = search(instance, space, settings.parameters, count, settings.generator(), part)
         laid_out = [(solver.laid_out(one, monitor), one) for one in found.finalists]
         starts = [_Start(layout, one.multipliers) for layout, one in laid_out if layout]
-        shown = found.stages if is_light else [("search on terrain", found.finalists[0])]
+        first = found.finalists[0]
+        starts += [_Start(one, first.multipliers) for one in solver.alternatives(first, monitor)]
+        shown = found.stages if is_light else [("search on terrain", first)]
         stages = [
             (name, layout) for name, one in shown if (layout := solver.laid_out(one, monitor))
         ]
-        estimate = found.finalists[0].estimate
+        estimate = first.estimate
     others = [
         other for other in others if not starts or _could_win(other, starts[0], settings, monitor)
     ]

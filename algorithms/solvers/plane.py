@@ -39,6 +39,9 @@ class PlaneSolver:
         point = place + shift[layout.site] * (~layout.tree.is_root | layout.is_loose)
         return layout.moved(np.where(layout.is_terminal, layout.per_node(instance.point), point))
 
+    def alternatives(self, candidate: Candidate, monitor: Monitor) -> list[Layout]:
+        return []
+
     def improved(
         self, layout: Layout, multipliers: Mapping[str, np.ndarray], monitor: Monitor
     ) -> Layout:

@@ -26,6 +26,9 @@ class Solver(Protocol):
     def laid_out(self, candidate: Candidate, monitor: Monitor) -> Layout | None:
         """With its lines on their routes."""
 
+    def alternatives(self, candidate: Candidate, monitor: Monitor) -> list[Layout]:
+        """With its lines on other routes, where the search cannot be trusted to choose them."""
+
     def improved(
         self, layout: Layout, multipliers: Mapping[str, np.ndarray], monitor: Monitor
     ) -> Layout | None:

@@ -8,10 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ..finish.completion import as_it_stands
 from ..finish.descent import Refiner
 from ..finish.sizing import sized
 from ..ground.relief import EvenSlopes
-from ..ground.routes.metrics import NARROW, USUAL, metrics
+from ..ground.routes.metrics import NARROW, USUAL, WIDE, metrics
 from ..ground.routes.routing import rerouted, routed
 from ..ground.routes.space import SiteSpace
 from ..model.instance import Instance
@@ -92,6 +93,21 @@ class TerrainSolver:
         return routed(
             self._survey.roadmap, tree, [table.metric for table in sites.tables], best, monitor
         )
+
+    def alternatives(self, candidate: Candidate, monitor: Monitor) -> list[Layout]:
+        """Where one route is much of the cost, no shadow price may favour the best kind of route.
+
+        So the tree is laid out with each kind in turn, and the best two that work are kept.
+        """
+        if not 0 < len(candidate.instance) <= self._settings.parameters.few_terminals:
+            return []
+        tree = Layout(candidate.instance, self._sites.points(candidate.place), candidate.parent)
+        roadmap, by_rank = self._survey.roadmap, dict[tuple[float, ...], Layout]()
+        for metric in metrics(roadmap, tree.instance, WIDE):
+            layout = None if monitor.expired() else routed(roadmap, tree, [metric], 0, monitor)
+            if layout := as_it_stands(layout, monitor):
+                by_rank[layout.rank] = layout
+        return [by_rank[rank] for rank in sorted(by_rank)[:2]]
 
     def improved(
         self, layout: Layout, multipliers: Mapping[str, np.ndarray], monitor: Monitor

@@ -18,7 +18,7 @@ from ..support.geometry import SAME_SPOT
 
 # A path with no room at all would need an endless multiplier, so each has this share.
 LEAST_ROOM = 1e-5
-# Where lines are counted, a path through terminals alone can only be shortened by rerouting it.
+# A path whose nodes cannot move can only be shortened by rerouting it.
 # Its edges keep this share of their compliance, and any excess costs this share of an edge.
 RIGID_COMPLIANCE, RIGID_BREACH = 0.1, 0.3
 # Where a sink costs money, a path that is this share over its limit is likely to cost a sink.
@@ -79,7 +79,8 @@ class _Length(Resource):
             most_step=weight[tree.next],
             penalty_scale=edges.penalty_scale,
         )
-        state = _rigid(forest, edges, state) if instance.counts_lines else state
+        if instance.counts_lines or forest.level.space.is_graph:
+            state = _rigid(forest, edges, state)
         return self._heeding_sinks(forest, edges, state) if instance.choice.is_open else state
 
     def _heeding_sinks(
@@ -101,10 +102,12 @@ class _Length(Resource):
 
 
 def _rigid(forest: Forest, edges: Edges, state: ConstraintState) -> ConstraintState:
-    """Nodes that are tied to a terminal or a given sink cannot move without adding a line."""
+    """Nodes that are tied to a terminal or a given sink cannot move without adding a line, and on
+    a graph none can move a little."""
     tree, site = forest.tree, forest.tree.first_downstream(edges.span.is_line)
     is_given_sink = tree.is_root & (forest.nodes.piece < forest.level.pieces.new_sink)
     can_move = (np.bincount(site, forest.is_terminal | is_given_sink, tree.count) == 0)[site]
+    can_move &= not forest.level.space.is_graph
     is_rigid = tree.sum_downstream(can_move * 1) == 0
     return replace(
         state,

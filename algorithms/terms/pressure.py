@@ -96,8 +96,8 @@ class _SizedPipes(Resource):
         # No multiplier could help an old well, so those have an account.
         self.allowance = outlets.given + 1e6 * self._scale * is_old
         widest = 2 * instance.reach * float(self.prices.least_drop(instance.flow.sum()))
-        is_ample = self.allowance.min() > outlets.at_sink.max() + widest
-        self.may_fail = self.has_hills or instance.outlets.has_lines or not is_ample
+        self.is_ample = self.allowance.min() > outlets.at_sink.max() + widest
+        self.may_fail = self.has_hills or instance.outlets.has_lines or not self.is_ample
 
     def coarsened(self, level: Level) -> _SizedPipes:
         coarse = copy.copy(self)
@@ -171,7 +171,7 @@ class _WidestPipes(Resource):
     is_priced = False
 
     def __init__(self, sized: _SizedPipes) -> None:
-        self.sized = sized
+        self.sized, self.is_smooth = sized, sized.is_ample
 
     def coarsened(self, level: Level) -> SearchTerm:
         return _WidestPipes(self.sized.coarsened(level))

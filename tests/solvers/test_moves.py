@@ -28,7 +28,7 @@ from gathernet.algorithms.solvers.ground import ground_of
 from gathernet.algorithms.solvers.plane import PlaneSolver
 from gathernet.algorithms.solvers.terrain import TerrainSolver
 from gathernet.algorithms.support.monitor import Monitor
-from gathernet.algorithms.terms import outlets, with_terms
+from gathernet.algorithms.terms import outlets, pressure, with_terms
 
 COUNT = 9
 SINKS = [(0, 0), (4000, 3000)]
@@ -101,7 +101,7 @@ def trees_of(name, seed):
 def errors(name, seed):
     """For a sample of moves: the predicted change of the score less the true one, in edges."""
     trees, rng = trees_of(name, seed)
-    step = Step(bound_weight=3.0)
+    step = Step() if "budget" in TERMS[name] else Step(bound_weight=3.0)
     moves = priced_moves(trees, step, rng, Monitor())
     is_idle = ~trees.is_built[moves.cut] & (moves.piece == trees.level.pieces.unbuilt)
     moves = moves.take(np.flatnonzero((moves.change < BARRED / 2) & ~is_idle))
@@ -115,10 +115,11 @@ def errors(name, seed):
 
 
 @pytest.fixture(autouse=True, scope="module")
-def full_credit():
-    """The score caps what slack is credited with, which no move foresees."""
+def linear_penalties():
+    """The score also caps what slack is credited with, which no move foresees."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(population, "MOST_CREDIT", 1e30)
+        patch.setattr(pressure._PowerLawState, "penalty", lambda *arguments: 0 * arguments[-1])
         yield
 
 

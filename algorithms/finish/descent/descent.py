@@ -84,8 +84,10 @@ class Descent:
 
     def _passes(self, layout: Layout, phase: Phase, monitor: Monitor) -> Layout:
         """The bends that one pass adds may open the way to more."""
-        for _ in range(fewer(self._parameters.descent_passes, layout)):
-            if monitor.expired():
+        count = fewer(self._parameters.descent_passes, layout)
+        for done in range(max(count, 2)):
+            # Multipliers must be found while the steps are still long enough to act on them.
+            if monitor.expired() or (done >= count and layout.excess.max() < phase.first):
                 break
             before, layout = layout, self._met(self._explored(layout, phase, monitor))
             layout = self._reconnected(layout, monitor)

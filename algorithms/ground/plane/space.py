@@ -16,6 +16,8 @@ FEET_ALONG_LINES = 300
 
 
 class PlaneSpace:
+    is_graph = False
+
     def __init__(self, instance: Instance, relief: CoarseRelief | None) -> None:
         self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
         self._has_manifolds = instance.counts_lines and instance.junction_cost < np.inf

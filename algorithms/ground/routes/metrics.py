@@ -23,6 +23,7 @@ class Variety(NamedTuple):
 
 NARROW = Variety(2, (4.0,), 1)
 USUAL = Variety(3, (0.7, 12.0), 2)
+WIDE = Variety(3, (0.1, 0.3, 0.7, 1.5, 4.0, 12.0, 100.0), 9)
 
 
 def metrics(roadmap: Roadmap, instance: Instance, variety: Variety) -> list[RouteMetric]:

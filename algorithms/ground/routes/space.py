@@ -12,7 +12,6 @@ from ...support.geometry import SAME_SPOT, as_xy, fermat_point
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..space import PlacedTrees, Rates, Span
-from .landmarks import Landmarks
 from .roadmap import RouteMetric
 from .table import RouteTable
 from .tables import RouteTables
@@ -32,15 +31,13 @@ class SiteSpace:
         self, route_tables: RouteTables, tables: list[RouteTable], instance: Instance
     ) -> None:
         roadmap, self.route_tables, self.tables = route_tables.roadmap, route_tables, tables
+        self.is_graph = roadmap.surface.only
         self._rng = np.random.default_rng(0)
         self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
         self.feet = roadmap.feet._replace(point=route_tables.places(roadmap.feet.point))
         self.places, self._site = self._named(route_tables.places(instance.point))
         self.point = roadmap.point[route_tables.sites[self._site]]
         self._index = cKDTree(as_xy(self.point[: len(route_tables.sites)]))
-        self._landmarks = Landmarks.among(
-            tables[0], self.point[: len(route_tables.sites)], len(instance)
-        )
         self._near = tables[0].near[:, STRIDES][self._site]
         self._near[:, 0] = np.arange(len(self._site))
         self._shortest = roadmap.home[0][route_tables.sites[self._site]]
@@ -133,10 +130,7 @@ class SiteSpace:
         """Go downhill from a guess or from an end. At an end, there is one line fewer."""
         weights = tuple(one.weight for one in rates)
         planar = fermat_point(*(self.point[place] for place in places), *weights)
-        guesses = [self._index.query(as_xy(planar))[1]]
-        if self._landmarks:
-            guesses.append(self._landmarks.best(self._sites(*places), weights))
-        options = np.column_stack([*places, *guesses])
+        options = np.column_stack([*places, self._index.query(as_xy(planar))[1]])
         first, cost = options, self._meeting_costs(places, weights, options)
         best, going = options[np.arange(len(planar)), cost.argmin(axis=1)], np.arange(len(planar))
         least = cost.min(axis=1)
