@@ -108,10 +108,8 @@ class Joiner:
 
     def _sizes(self, nodes: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """The cheapest pipes that use no more than their share of the pressure; -1 if none does."""
-        pipes, bores = (
-            self._layout.instance.hydraulics,
-            self._layout.instance.hydraulics.diameters_mm,
-        )
+        pipes = self._layout.instance.hydraulics
+        bores = self._layout.instance.hydraulics.diameters_mm
         most = self._drop(nodes) * self._leeway[nodes] * (1 + 1e-12)
         fits = pipes.drop(flow[:, None], bores) <= most[:, None]
         fits &= flow[:, None] <= pipes.most_flow(bores)

@@ -152,10 +152,8 @@ class _Program:
             (bound, (excess[bound], 1 / self.prices.penalty), room),
         )
         for nodes, own, spare in sides:
-            onward, was = (
-                tree.next[nodes],
-                (rate * self.length / self.metres * (length >= 0))[nodes],
-            )
+            onward = tree.next[nodes]
+            was = (rate * self.length / self.metres * (length >= 0))[nodes]
             terms = [own, (below[0][onward], -below[1][onward]), (length[nodes], -rate[nodes])]
             rows = self.cones.require(nodes, terms, was + spare)
         elastic = np.flatnonzero(excess >= 0)

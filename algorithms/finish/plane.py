@@ -91,10 +91,8 @@ def _freedom(
     leads, straight = leader == np.arange(tree.count), layout.downstream_of(tight)
     sliding = tree.is_root & leads & slide
     segment = layout.feet.segment[sliding[tree.is_root]]
-    rail[sliding], low[sliding] = (
-        outlets.direction[segment],
-        -norm(point[sliding] - outlets.start[segment]),
-    )
+    rail[sliding] = outlets.direction[segment]
+    low[sliding] = -norm(point[sliding] - outlets.start[segment])
     high[sliding] = low[sliding] + outlets.length[segment]
     point[sliding & straight], rail[straight] = outlets.start[segment[straight[sliding]]], 0
     on_rail = straight & layout.is_free

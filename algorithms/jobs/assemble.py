@@ -56,10 +56,8 @@ class _FullTree:
         self.point = np.concatenate([sources, sinks, layout.point])
         parent = np.append(np.full(given, -1), layout.parent + given)
         covered = np.arange(len(sources)) if connected is None else np.flatnonzero(connected)
-        on_sink, left_out = (
-            covered[instance.terminal == ON_SINK],
-            covered[instance.terminal == LEFT_OUT],
-        )
+        on_sink = covered[instance.terminal == ON_SINK]
+        left_out = covered[instance.terminal == LEFT_OUT]
         parent[covered], parent[left_out] = instance.terminal + given, -1
         parent[on_sink] = len(sources) + outlets.nearest_sink(sources[on_sink]).segment
         roots = np.flatnonzero(layout.tree.is_root) + given

@@ -8,7 +8,7 @@ from ..model.hydraulics import Hydraulics
 from ..model.instance import ROUNDING, Instance
 from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
-from ..support.errors import CheckError
+from ..support.errors import require
 from ..support.geometry import SAME_SPOT, as_points
 from .pressures import check_pressures
 
@@ -22,8 +22,8 @@ def check_design(problem: Problem, instance: Instance, network: Network) -> None
     flow = _flows(problem, network, order)
     _check_paths(problem, network, order, lines.length)
     _check_choice(problem, instance, network, flow)
-    _require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
-    _require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
+    require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
+    require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
     if isinstance(problem.price, Hydraulics):
         check_pressures(problem, instance, network)
         price = problem.price.prices[network.size]
@@ -31,7 +31,7 @@ def check_design(problem: Problem, instance: Instance, network: Network) -> None
         price = problem.price(flow)
     cost = price @ lines.weighted + lines.toll + _node_costs(problem, network, flow)
     close = np.isclose(cost, network.cost, rtol=1e-6, atol=SAME_SPOT * price.sum())
-    _require(close and np.isfinite(cost), "its cost is misstated")
+    require(close and np.isfinite(cost), "its cost is misstated")
 
 
 class _Steps:
@@ -68,7 +68,7 @@ def _roots_first(network: Network) -> list[int]:
     for node in order:
         order.extend(children[node])
     served = int((network.kind != UNSERVED).sum())
-    _require(len(order) == served, "it is not a tree that drains to the sinks")
+    require(len(order) == served, "it is not a tree that drains to the sinks")
     return order
 
 
@@ -78,7 +78,7 @@ def _flows(problem: Problem, network: Network, order: list[int]) -> np.ndarray:
     for node in reversed(order):
         if parent[node] >= 0:
             flow[parent[node]] += flow[node]
-    _require(np.allclose(flow, network.flow, rtol=SUMMING, atol=0), "flow is lost")
+    require(np.allclose(flow, network.flow, rtol=SUMMING, atol=0), "flow is lost")
     return np.array(flow)
 
 
@@ -87,23 +87,23 @@ def _check_paths(problem: Problem, network: Network, order: list[int], length: n
     for node in order:
         path[node] += path[parent[node]] if parent[node] >= 0 else 0
     allowed = problem.limits * (1 + 3 * ROUNDING) + 2 * SAME_SPOT
-    _require((np.array(path[: len(allowed)]) <= allowed).all(), "a path is over its limit")
-    _require((network.slack[network.served] >= 0).all(), "a stated path is over its limit")
+    require((np.array(path[: len(allowed)]) <= allowed).all(), "a path is over its limit")
+    require((network.slack[network.served] >= 0).all(), "a stated path is over its limit")
 
 
 def _check_choice(problem: Problem, instance: Instance, network: Network, flow: np.ndarray) -> None:
     choice, outlets = problem.choice, instance.outlets
     left_out = network.parent[: len(problem.flows)] < 0
-    _require(not np.isnan(choice.worth(problem.flows)[left_out]).any(), "a source is left out")
+    require(not np.isnan(choice.worth(problem.flows)[left_out]).any(), "a source is left out")
     load = flow[network.kind == SINK]
     capacity = np.append(choice.sink_capacity, [choice.new_sink_capacity] * choice.new_sinks)
-    _require((load <= capacity * (1 + SUMMING)).all(), "a sink is over its capacity")
+    require((load <= capacity * (1 + SUMMING)).all(), "a sink is over its capacity")
     tie_ins = network.kind == TIE_IN
     added = outlets.loads(outlets.under(as_points(network.xy[tie_ins])).segment, flow[tie_ins])
-    _require((added <= outlets.capacity * (1 + SUMMING)).all(), "an existing line is overfull")
-    _require(load.sum() >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed")
+    require((added <= outlets.capacity * (1 + SUMMING)).all(), "an existing line is overfull")
+    require(load.sum() >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed")
     budget = np.inf if choice.budget is None else choice.budget
-    _require(network.cost <= budget * (1 + SUMMING), "it is over the budget")
+    require(network.cost <= budget * (1 + SUMMING), "it is over the budget")
 
 
 def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:
@@ -113,11 +113,3 @@ def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:
     paid = np.setdiff1d(np.flatnonzero(np.isin(network.kind, [JUNCTION, TIE_IN])), under_sources)
     junctions = len(paid) * problem.junction_cost if len(paid) else 0
     return float(opening[flow[network.kind == SINK] > 0].sum() + junctions)
-
-
-def _require(holds: object, fault: str) -> None:
-    if not holds:
-        raise CheckError(
-            f"The network failed its final check: {fault}. This is a defect in GatherNet. "
-            "Please report it; another seed may avoid it."
-        )

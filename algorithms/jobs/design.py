@@ -151,8 +151,7 @@ def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:
     monitor.check()
     if problem.hydraulics is None:
         return assemble(problem, layout)
-    if layout.pipes is None and len(layout.instance):
-        layout = sized_anyhow(layout, monitor)
+    layout = sized_anyhow(layout, monitor)
     return with_pressures(problem, layout, assemble(problem, layout))
 
 

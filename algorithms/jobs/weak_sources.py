@@ -24,10 +24,8 @@ def too_weak(
     hydraulics = problem.hydraulics
     if hydraulics is None:
         return np.zeros(len(instance), bool)
-    needs, speed = (
-        _needs(problem, hydraulics, instance, shortest),
-        instance.per_source(_speeds(instance)),
-    )
+    needs = _needs(problem, hydraulics, instance, shortest)
+    speed = instance.per_source(_speeds(instance))
     hopeless = _is_weak(needs) | (speed > (hydraulics.max_velocity or np.inf))
     optional = instance.per_source(instance.is_optional) > 0
     facts = f"cannot deliver even alone through the widest pipe, {hydraulics.names[-1]}"
@@ -50,11 +48,8 @@ def _is_weak(needs: Needs) -> np.ndarray:
 
 def _why(problem: Problem, needs: Needs, speed: np.ndarray, sources: np.ndarray) -> str:
     hydraulics, need, is_weak = needs.hydraulics, needs.total, _is_weak(needs)
-    spell, has, most = (
-        hydraulics.spell,
-        hydraulics.source_pressure,
-        hydraulics.max_pressure or np.inf,
-    )
+    spell, has = hydraulics.spell, hydraulics.source_pressure
+    most = hydraulics.max_pressure or np.inf
     name, is_fast = problem.names.__getitem__, speed > (hydraulics.max_velocity or np.inf)
 
     def fault(i: int) -> str:
@@ -103,10 +98,8 @@ def _needs(
     if outlets.sink_count and len(instance):
         given = _to_given_sinks(hydraulics, instance, shortest)
         rows = np.where(given[0] < rows[0], given, rows)
-    rows, on_sink = (
-        np.array([instance.per_source(row) for row in rows]),
-        instance.terminal == ON_SINK,
-    )
+    rows = np.array([instance.per_source(row) for row in rows])
+    on_sink = instance.terminal == ON_SINK
     under = outlets.nearest_sink(as_points(problem.sources[on_sink])).segment
     rows[:, on_sink] = np.outer([1, 1, 0, 1], outlets.pressure[under])
     total, base, rise, still = rows
@@ -118,19 +111,14 @@ def _needs(
 
 def _to_given_sinks(hydraulics: Hydraulics, instance: Instance, shortest: np.ndarray) -> np.ndarray:
     """The rows of each spot's needs, for the sink that asks the least of it."""
-    sinks, relief, pressure = (
-        instance.outlets.sinks,
-        instance.surface.relief,
-        hydraulics.fluid.pressure,
-    )
+    sinks, relief = instance.outlets.sinks, instance.surface.relief
+    pressure = hydraulics.fluid.pressure
     points = np.append(instance.point, sinks)
     height = relief.heights(points) if relief else np.zeros(len(points))
     own, at_sinks = np.split(height - height.mean(), [len(instance)])
     needed = np.maximum(hydraulics.sink_pressure, hydraulics.min_pressure)
-    base, drop = (
-        hydraulics.potential(needed, at_sinks),
-        hydraulics.drop(instance.flow, _widest(instance)),
-    )
+    base = hydraulics.potential(needed, at_sinks)
+    drop = hydraulics.drop(instance.flow, _widest(instance))
     drop *= LEAST_FRICTION_ON_HILLS if relief else 1
     best, least = np.zeros(len(instance), np.intp), np.zeros(len(instance))
     for part in batches(np.full(len(instance), len(base)), 1e6):

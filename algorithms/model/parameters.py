@@ -21,8 +21,8 @@ class Parameters:
     work_growth: float = 0.92
     huge: int = 10_000  # terminals, beyond which the power is `huge_growth`
     huge_growth: float = 0.8
-    # So many times as much goes to smooth costs, lumpy ones, stepped prices, and stepped prices with
-    # no free junctions to ease them. That is at 100 terminals; beyond, they draw together.
+    # So many times as much goes to smooth costs, lumpy ones, stepped prices, and stepped prices
+    # with no free junctions to ease them. That is at 100 terminals; beyond, they draw together.
     work_factors: tuple[float, ...] = (1, 2.5, 4, 8)
     fewest_lumpy: int = 28  # terminals that such a problem counts as, since even few are a puzzle
     round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
@@ -55,22 +55,23 @@ class Parameters:
     cold_steepness: float = 6.0
     ramped_rounds: int = 8
 
-    # Scores are estimates, so several trees are finished: about this many terminals in all. None
-    # is whose score is worse than the best by a share `doubt` of the cost.
-    finalist_terminals: int = 700
-    most_finalists: int = 6
-    sized_finalists: int = 4  # times as many under pressure, where whole sizes make them differ
-    sized_difference: float = 0.03  # and then each has this share of its cost in lines of its own
+    # Scores are estimates, so several trees are finished, unless they score worse than the best by
+    # the share `doubt` of the cost. On the plane and on terrain: the terminals in all, and the most
+    # trees. Under pressure whole sizes make trees of one score differ, so there are more, and each
+    # has the share `sized_difference` of its cost in lines of its own.
     doubt: float = 0.03
-    # On terrain, finishing takes far longer, and only the first few are.
-    routed_terminals: int = 300
-    most_routed: int = 3
-    most_routed_sized: int = 4
+    finalists: tuple[tuple[int, int], ...] = ((700, 6), (300, 3))
+    sized_finalists: tuple[tuple[int, int], ...] = ((1_400, 24), (300, 4))
+    sized_difference: float = 0.03
+    # Terrain. Hilltops hinder the plane's design if they add this share to its cost, and rerouted,
+    # it is finished only if it costs less than `hopeless` times the search's best.
+    hindrance: float = 0.001
+    hopeless: float = 1.05
     few_terminals: int = 4  # up to which every kind of route is tried for the best tree
-    hopeless: float = 1.05  # times the search's best, beyond which the plane's tree is not finished
+    many_terminals: int = 1_000  # beyond which the search gets only a few kinds, to bound memory
     site_share: float = 1.0  # of the roadmap's optional sites
-    # Under pressure the finalists get more turns of sizing and placing: terminals in all. Each turn
-    # sizes as if there were about the share `leeway` more pressure.
+    # Under pressure the finalists get more turns of sizing and placing: terminals in all, and half
+    # as many on terrain. Each sizes as if there were about the share `leeway` more pressure.
     resized_terminals: int = 5_200
     most_resizings: int = 76
     leeway: float = 0.03
@@ -90,24 +91,15 @@ class Parameters:
         if not difficulty:
             return work
         least = np.sqrt(0.1 * self.effort) * self._usual_work(min(count**2 + 1, self.fewest_lumpy))
-        return max(work, least) * max(
-            self.work_factors[difficulty] * min(1, (100 / count) ** 0.4), 1.2
-        )
+        factor = self.work_factors[difficulty] * min(1, (100 / count) ** 0.4)
+        return max(work, least) * max(factor, 1.2)
 
-    def finalists(self, count: int, has_pressure: bool, finish_effort: int) -> int:
-        if finish_effort > 1:
-            most = self.most_routed_sized if has_pressure else self.most_routed
-            return int(np.clip(self.routed_terminals / count, 1, most))
-        finalists = np.clip(self.finalist_terminals / count, 1, self.most_finalists)
-        return int(
-            min(
-                finalists * self.sized_finalists**has_pressure,
-                max(2 * self.finalist_terminals / count, 1),
-            )
-        )
+    def finalist_count(self, count: int, has_pressure: bool, is_routed: bool) -> int:
+        in_all, most = (self.sized_finalists if has_pressure else self.finalists)[is_routed]
+        return int(np.clip(in_all / count, 1, most))
 
-    def resizings(self, count: int, finish_effort: int) -> int:
-        return min(self.resized_terminals // (count + 20), self.most_resizings) // finish_effort
+    def resizings(self, count: int, is_routed: bool) -> int:
+        return min(self.resized_terminals // (count + 20), self.most_resizings) // (1 + is_routed)
 
     def _usual_work(self, count: int) -> float:
         work = self.work_per_terminal * count**self.work_growth * min(count / 6, 1) ** 2
@@ -118,8 +110,9 @@ EFFORTS = {
     "quick": Parameters(
         effort=0.1,
         patience=1.0,
-        finalist_terminals=220,
-        routed_terminals=30,
+        finalists=((220, 6), (30, 3)),
+        sized_finalists=((440, 24), (30, 4)),
+        many_terminals=0,
         site_share=0.4,
         resized_terminals=300,
         descent_steps=4,
@@ -129,8 +122,8 @@ EFFORTS = {
     "normal": Parameters(),
     "thorough": Parameters(
         effort=10,
-        finalist_terminals=2_200,
-        routed_terminals=3_000,
+        finalists=((2_200, 6), (3_000, 3)),
+        sized_finalists=((4_400, 48), (3_000, 8)),
         resized_terminals=30_000,
         most_resizings=400,
         descent_steps=16,

@@ -12,6 +12,8 @@ import numpy as np
 from ..support.arrays import Figure
 
 LENGTH = "length"
+# By the name of a rule: for each terminal, the price of a metre of excess.
+Multipliers = dict[str, np.ndarray]
 
 
 class PathRule(NamedTuple):

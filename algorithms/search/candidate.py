@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..ground.space import Rates
 from ..model.instance import Instance
+from ..model.rules import Multipliers
 from ..support.geometry import as_xy
 from ..support.trees import Tree
 from .population import Population
@@ -25,7 +26,7 @@ class Candidate(NamedTuple):
     place: np.ndarray
     parent: np.ndarray
     rates: Rates
-    multipliers: dict[str, np.ndarray]  # by rule, as Layout.shadow_price takes them
+    multipliers: Multipliers
     estimate: float  # of its cost
 
     @classmethod

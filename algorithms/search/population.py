@@ -54,10 +54,8 @@ class Population(Forest):
 
     def _with(self, kept: tuple[str, ...], objective: Objective, **nodes: np.ndarray) -> Population:
         """With the cached figures that are `kept`, since these changes leave them true."""
-        changed, known = (
-            Population(self.level, self.tree, self.nodes._replace(**nodes), objective),
-            vars(self),
-        )
+        changed = Population(self.level, self.tree, self.nodes._replace(**nodes), objective)
+        known = vars(self)
         vars(changed).update({name: known[name] for name in kept if name in known})
         return changed
 
@@ -170,10 +168,8 @@ class Population(Forest):
         if not outlets.has_lines and (is_bound or outlets.sink_count < 2):
             return self
         top = np.flatnonzero(self.tree.is_top)
-        root, foot = (
-            self.tree.parent[top],
-            level.space.outlet(self.place[top], self.rates.take(top)),
-        )
+        root = self.tree.parent[top]
+        foot = level.space.outlet(self.place[top], self.rates.take(top))
         moves = foot.point != self.place[root]
         if is_bound:
             moves &= level.pieces.of(foot) == self.nodes.piece[root]

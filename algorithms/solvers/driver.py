@@ -11,10 +11,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -24,19 +22,19 @@ from ..finish.sizing import sized_anyhow
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
+from ..model.rules import Multipliers
 from ..search.annealing import search
 from ..support.errors import TRY_AGAIN, NoFitError
 from ..support.monitor import Monitor
 from ..terms.budget import Budget
 from .ground import Ground, SurveyedGround
 from .plane import PlaneSolver
-from .solver import Solver
 from .terrain import TerrainSolver
 
 
 class _Start(NamedTuple):
     layout: Layout
-    multipliers: Mapping[str, np.ndarray] = MappingProxyType({})
+    multipliers: Multipliers
 
 
 class _Design(NamedTuple):
@@ -70,10 +68,8 @@ def _within_budget(
         designs.append(found := _on_ground(ground, replace(instance, terms=terms), settings, part))
         if not (favourite := found.favourite) or not favourite.cost:
             break
-        bias, could_serve_more = (
-            found.estimate / favourite.cost,
-            len(favourite.instance) < len(instance),
-        )
+        bias = found.estimate / favourite.cost
+        could_serve_more = len(favourite.instance) < len(instance)
         if favourite.cost > budget and favourite.instance.is_optional.any():
             aim = min(aim, bias) * (1 - parameters.budget_margin * 4**attempt)
         elif not attempt and could_serve_more and bias > 1 + parameters.budget_bias:
@@ -86,77 +82,62 @@ def _within_budget(
 
 def _on_ground(ground: Ground, instance: Instance, settings: Settings, monitor: Monitor) -> _Design:
     if not isinstance(ground, SurveyedGround):
-        return _solved(PlaneSolver(instance), settings, monitor)
+        return _solved(PlaneSolver(instance, settings), monitor)
     solver, surface = TerrainSolver(ground, instance, settings), ground.survey.surface
     if surface.only:
-        return _solved(solver, settings, monitor)
-    is_bound, plane = surface.is_never_cheaper, PlaneSolver(solver.on_plane())
-    share = 0.4 if is_bound else 0.1
-    effort = settings if is_bound else replace(settings, effort="quick")
-    planar = _solved(plane, effort, monitor.part(0, share, time_share=1.5 * share))
-    if planar.best is None:
-        return _solved(solver, settings, monitor.part(share, 1))
-    straight = _delivered(solver, solver.straight(planar.best), monitor)
-    if straight and is_bound and solver.is_unhindered(planar.best, monitor):
+        return _solved(solver, monitor)
+    is_bound = surface.is_never_cheaper
+    share, effort = (0.4, settings) if is_bound else (0.1, replace(settings, effort="quick"))
+    planar = _solved(PlaneSolver(solver.on_plane(), effort), monitor.part(0, share, 1.5 * share))
+    straight = _delivered(solver, planar.best and solver.straight(planar.best), monitor)
+    if is_bound and straight and planar.best and solver.is_unhindered(planar.best, monitor):
         stages = [(name, solver.delivered(solver.straight(one))) for name, one in planar.stages]
         return planar._replace(stages=[s for s in stages if s[1].cost < np.inf], best=straight)
-    start = solver.rerouted(planar.best, monitor.part(share, share))
-    found = _solved(solver, settings, monitor.part(share, 1), [_Start(start)] if start else [])
-    stages = [("planar tree, rerouted", solver.delivered(start))] if start else []
+    rerouted = planar.best and solver.rerouted(planar.best, monitor.part(share, share))
+    found = _solved(solver, monitor.part(share, 1), rerouted)
+    stages = [("planar tree, rerouted", solver.delivered(rerouted))] if rerouted else []
     return found._replace(stages=[*stages, *found.stages], best=best_of(found.best, straight))
 
 
-def _solved(
-    solver: Solver, settings: Settings, monitor: Monitor, others: Sequence[_Start] = ()
-) -> _Design:
-    """Steps 2 to 5, with other starts besides the search's."""
-    instance, is_light = solver.instance, solver.finish_effort == 1
-    ends = (0.0, 0.85) if is_light else (0.25, 0.6)
-    stages, starts, estimate = Stages(), list[_Start](), 0.0
-    if space := solver.space(monitor.part(0, ends[0], time_share=0.45)):
-        part = monitor.part(*ends, time_share=0.75 if is_light else 0.5)
-        count = settings.parameters.finalists(
-            len(instance), instance.has_pressure, solver.finish_effort
-        )
-        found = search(instance, space, settings.parameters, count, settings.generator(), part)
-        laid_out = [(solver.laid_out(one, monitor), one) for one in found.finalists]
-        starts = [_Start(layout, one.multipliers) for layout, one in laid_out if layout]
-        first = found.finalists[0]
-        starts += [_Start(one, first.multipliers) for one in solver.alternatives(first, monitor)]
-        shown = found.stages if is_light else [("search on terrain", first)]
-        stages = [
-            (name, layout) for name, one in shown if (layout := solver.laid_out(one, monitor))
-        ]
-        estimate = first.estimate
-    others = [
-        other for other in others if not starts or _could_win(other, starts[0], settings, monitor)
-    ]
-    finished = _finished(solver, [*starts, *others], monitor.part(ends[1], 0.9, time_share=0.7))
-    best = _resized(solver, finished, settings, monitor.part(0.9, 1, time_share=0.8))
-    direct = solver.direct(instance), solver.direct(instance.only(~instance.is_optional))
-    layouts = [best, *direct[: 1 + instance.is_optional.any()]]
+def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = None) -> _Design:
+    instance, share = solver.instance, 0.6 if solver.is_routed else 0.85
+    stages, starts, estimate = _searched(solver, monitor.part(0, share, time_share=0.75))
+    if rerouted and not (starts and _is_hopeless(solver, rerouted, starts[0].layout, monitor)):
+        starts.append(_Start(rerouted, {}))
+    finished = _finished(solver, starts, monitor.part(share, 0.9, time_share=0.7))
+    layouts = [_resized(solver, finished, monitor.part(0.9, 1, 0.8)), solver.direct(instance)]
+    if instance.is_optional.any():
+        layouts.append(solver.direct(instance.only(~instance.is_optional)))
     best = best_of(*(_delivered(solver, layout, monitor) for layout in layouts))
-    favourite = (
-        _delivered(solver, finished[0], monitor) if starts and instance.choice.budget else None
-    )
-    return _Design(
-        [(name, solver.delivered(one)) for name, one in stages], best, favourite, estimate
-    )
+    favourite = finished[0] if estimate and instance.choice.budget else None
+    return _Design(stages, best, _delivered(solver, favourite, monitor), estimate)
 
 
-def _could_win(start: _Start, favourite: _Start, settings: Settings, monitor: Monitor) -> bool:
+def _searched(solver: PlaneSolver, monitor: Monitor) -> tuple[Stages, list[_Start], float]:
+    """The stages to show, the starts, and what the search reckons that the first of them costs."""
+    instance, parameters, share = solver.instance, solver.parameters, 0.4 * solver.is_routed
+    if not (space := solver.space(monitor.part(0, share, time_share=0.6))):
+        return [], [], 0.0
+    count = parameters.finalist_count(len(instance), instance.has_pressure, solver.is_routed)
+    rng, part = solver.settings.generator(), monitor.part(share, 1, 0.9 if share else 1)
+    stages, finalists = search(instance, space, parameters, count, rng, part)
+    first, laid_out = finalists[0], partial(solver.laid_out, monitor=monitor)
+    starts = [_Start(layout, one.multipliers) for one in finalists if (layout := laid_out(one))]
+    starts += [_Start(layout, first.multipliers) for layout in solver.alternatives(first, monitor)]
+    stages = [("search on terrain", first)] if solver.is_routed else stages
+    shown = [(name, solver.delivered(layout)) for name, one in stages if (layout := laid_out(one))]
+    return shown, starts, first.estimate
+
+
+def _is_hopeless(solver: PlaneSolver, layout: Layout, best: Layout, monitor: Monitor) -> bool:
     """Under pressure the price of a tree without pipes is only a guess, so they are sized."""
-
-    def value(layout: Layout) -> float:
-        needs_pipes = layout.instance.has_pressure and len(layout.instance)
-        return (
-            sized_anyhow(layout, monitor) if needs_pipes else layout
-        ).cost + layout.instance.forgone
-
-    return value(start.layout) <= settings.parameters.hopeless * value(favourite.layout)
+    ours, theirs = (
+        sized_anyhow(one, monitor).cost + one.instance.forgone for one in (layout, best)
+    )
+    return ours > solver.parameters.hopeless * theirs
 
 
-def _finished(solver: Solver, starts: list[_Start], monitor: Monitor) -> list[Layout | None]:
+def _finished(solver: PlaneSolver, starts: list[_Start], monitor: Monitor) -> list[Layout | None]:
     finished: list[Layout | None] = []
     for index, (layout, multipliers) in enumerate(starts):
         if not any(finished) or not monitor.expired():
@@ -166,30 +147,22 @@ def _finished(solver: Solver, starts: list[_Start], monitor: Monitor) -> list[La
     return finished
 
 
-def _resized(
-    solver: Solver, finished: list[Layout | None], settings: Settings, monitor: Monitor
-) -> Layout | None:
+def _resized(solver: PlaneSolver, finished: list[Layout | None], monitor: Monitor) -> Layout | None:
     """The best, after a race: each turn goes to one of the leaders, who get ever fewer."""
-    layouts, parameters, rng = (
-        list(filter(None, finished)),
-        settings.parameters,
-        settings.generator(),
-    )
-    turns = parameters.resizings(len(solver.instance), solver.finish_effort)
+    layouts, rng = list(filter(None, finished)), solver.settings.generator()
+    turns = solver.parameters.resizings(len(solver.instance), solver.is_routed)
     for turn in range(turns if any(layout.pipes for layout in layouts) else 0):
-        if monitor.expired():
-            break
         layouts.sort(key=lambda layout: layout.rank)
         index = rng.integers(round(len(layouts) ** (1 - (turn + 1) / turns)))
-        if (layout := layouts[index]).pipes:
+        if (layout := layouts[index]).pipes and not monitor.expired():
             part = monitor.part(turn / turns, (turn + 1) / turns)
-            improve = partial(solver.adjusted, monitor=part)
-            tried = resized(layout, random_leeway(layout, parameters.leeway, rng), improve, part)
+            leeway = random_leeway(layout, solver.parameters.leeway, rng)
+            tried = resized(layout, leeway, partial(solver.adjusted, monitor=part), part)
             layouts[index] = best_of(layout, tried) or layout
     return best_of(*layouts)
 
 
-def _delivered(solver: Solver, layout: Layout | None, monitor: Monitor) -> Layout | None:
+def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> Layout | None:
     """With pipes that allow for its access lines. None if it cannot be built or breaks a rule."""
     if layout is None or not np.isfinite(layout.cost):
         return None

@@ -92,12 +92,8 @@ class _LooseEnds:
 
     def _junctions(self, end: int, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where each pair would meet, and the saving H that it would bring."""
-        a, b, sink, price = (
-            self.point[end],
-            self.point[others],
-            self.sink[end],
-            self.instance.unit_price,
-        )
+        a, b, sink = self.point[end], self.point[others], self.sink[end]
+        price = self.instance.unit_price
         wa, wb = price(self.flow[end]), price(self.flow[others])
         both = price(self.flow[end] + self.flow[others])
         at = fermat_point(a, b, sink, wa, wb, both)

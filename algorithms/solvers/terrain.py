@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -18,26 +17,23 @@ from ..ground.routes.space import SiteSpace
 from ..model.instance import Instance
 from ..model.layout import Layout
 from ..model.problem import Settings
+from ..model.rules import Multipliers
 from ..model.surface import CostSurface
 from ..search.candidate import Candidate
 from ..support.monitor import Monitor
 from .ground import SurveyedGround
-
-# With more terminals than this, there is memory for only a few kinds of route.
-MANY_TERMINALS = 1_000
-# Hilltops that add less than this share to the cost are not worth going round.
-WORTH_GOING_ROUND = 0.001
+from .plane import PlaneSolver
 
 
-class TerrainSolver:
+class TerrainSolver(PlaneSolver):
     """Its instance has the terminals at the open ends of their access lines."""
 
-    finish_effort = 2
+    is_routed = True
 
     def __init__(self, ground: SurveyedGround, instance: Instance, settings: Settings):
-        self._ground, self._outer, self._settings = ground, instance, settings
+        super().__init__(ground.survey.access.inner(instance), settings)
+        self._ground, self._outer = ground, instance
         self._survey, self._surface = ground.survey, ground.survey.surface
-        self.instance = ground.survey.access.inner(instance)
 
     def on_plane(self) -> Instance:
         """The same terminals on uniform ground, with the same heights."""
@@ -61,7 +57,7 @@ class TerrainSolver:
             return True
         even = replace(planar.instance, surface=CostSurface(EvenSlopes(relief)))
         free = sized(replace(planar, instance=even), monitor)
-        return not free or free.cost > planar.cost * (1 - WORTH_GOING_ROUND)
+        return not free or free.cost > planar.cost * (1 - self.parameters.hindrance)
 
     def rerouted(self, planar: Layout, monitor: Monitor) -> Layout | None:
         served = self.instance.like(planar.instance)
@@ -69,15 +65,13 @@ class TerrainSolver:
 
     @cached_property
     def refiner(self) -> Refiner:
-        return Refiner(self._ground.context, self._settings)
+        return Refiner(self._ground.context, self.settings)
 
     def space(self, monitor: Monitor) -> SiteSpace | None:
-        share = 1 if self._surface.only else self._settings.parameters.site_share
-        route_tables, is_narrow = (
-            self._survey.route_tables(share),
-            len(self.instance) > MANY_TERMINALS,
-        )
-        variety = NARROW if is_narrow or self._settings.effort == "quick" else USUAL
+        share = 1 if self._surface.only else self.parameters.site_share
+        route_tables = self._survey.route_tables(share)
+        is_narrow = len(self.instance) > self.parameters.many_terminals
+        variety = NARROW if is_narrow else USUAL
         tables = route_tables.tables(metrics(self._survey.roadmap, self.instance, variety), monitor)
         if not tables:
             return None
@@ -99,7 +93,7 @@ class TerrainSolver:
 
         So the tree is laid out with each kind in turn, and the best two that work are kept.
         """
-        if not 0 < len(candidate.instance) <= self._settings.parameters.few_terminals:
+        if not 0 < len(candidate.instance) <= self.parameters.few_terminals:
             return []
         tree = Layout(candidate.instance, self._sites.points(candidate.place), candidate.parent)
         roadmap, by_rank = self._survey.roadmap, dict[tuple[float, ...], Layout]()
@@ -109,9 +103,7 @@ class TerrainSolver:
                 by_rank[layout.rank] = layout
         return [by_rank[rank] for rank in sorted(by_rank)[:2]]
 
-    def improved(
-        self, layout: Layout, multipliers: Mapping[str, np.ndarray], monitor: Monitor
-    ) -> Layout | None:
+    def improved(self, layout: Layout, multipliers: Multipliers, monitor: Monitor) -> Layout | None:
         return self.refiner.improve(layout, multipliers, self.direct(layout.instance), monitor)
 
     def adjusted(self, layout: Layout, monitor: Monitor) -> Layout:

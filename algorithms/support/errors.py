@@ -54,3 +54,11 @@ def round_up(metres: float) -> float:
 
 def amount(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 100 else f"{value:.6g}"
+
+
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise CheckError(
+            f"The network failed its final check: {fault}. This is a defect in GatherNet. "
+            "Please report it; another seed may avoid it."
+        )

@@ -26,11 +26,8 @@ class OutletPotentials:
 
     def __init__(self, level: Level) -> None:
         instance, outlets, pieces = level.instance, level.instance.outlets, level.pieces
-        self.pieces, self._hydraulics, self._relief = (
-            pieces,
-            instance.hydraulics,
-            instance.surface.relief,
-        )
+        self.pieces, self._hydraulics = pieces, instance.hydraulics
+        self._relief = instance.surface.relief
         self.datum = float(np.mean(self._relief.heights(instance.point))) if self._relief else 0.0
         most = self._hydraulics.max_pressure or np.inf
         self.given = self._potential(np.minimum(instance.pressure, most), instance.point)
@@ -86,10 +83,8 @@ class OutletPotentials:
         """What the moved flow costs the others on existing lines, to first order."""
         if not len(self._lines):
             return 0.0
-        (first, second), worth = (
-            self._slopes(forest),
-            forest.at_pieces(shadow_price)[:, self._lines],
-        )
+        (first, second) = self._slopes(forest)
+        worth = forest.at_pieces(shadow_price)[:, self._lines]
         price = (self._passes @ (worth * (first + second * self._typical_flow)).T).T
         tree, old = moves.cut // forest.width, forest.piece[moves.cut]
         return moves.shifted(forest.flow) * (price[tree, moves.piece] - price[tree, old])

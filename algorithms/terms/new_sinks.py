@@ -20,10 +20,8 @@ class NewSinks(Account):
     """The account is their number."""
 
     def prepared(self, level: Level) -> list[SearchTerm]:
-        choice, is_new = (
-            level.instance.choice,
-            np.arange(len(level.pieces)) == level.pieces.new_sink,
-        )
+        choice = level.instance.choice
+        is_new = np.arange(len(level.pieces)) == level.pieces.new_sink
         capacity = [_Capacity()] if choice.new_sink_capacity < level.instance.flow.sum() else []
         return [self, OutletFees(choice.new_sink_cost * is_new), *capacity]
 

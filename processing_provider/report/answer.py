@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ...algorithms.jobs.pressures.messages import ROUNDING
+from ...algorithms.jobs.pressures.measuring import ROUNDING
 from ...algorithms.model.network import JUNCTION
 from ...algorithms.support.errors import listing
 from ..compat import tr

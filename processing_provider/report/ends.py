@@ -27,11 +27,8 @@ def sinks(standing: Standing) -> Markup:
 
 def _sink_row(standing: Standing, sink: int) -> list[object]:
     network, units, node = standing.network, standing.units, int(standing.sinks[sink])
-    load, capacity, is_over = (
-        network.flow[node],
-        network.sink_capacity[sink],
-        standing.overfull[sink],
-    )
+    load, capacity = network.flow[node], network.sink_capacity[sink]
+    is_over = standing.overfull[sink]
     row = [
         on_map(standing.names[node], node),
         f"{network.source_count[node]:,}",

@@ -84,7 +84,7 @@ def trees_of(name, seed):
     arguments["cost"] = arguments["cost"] or (None if arguments["hydraulics"] else gn.CostModel())
     problem = Call(arguments).problem
     instance = with_terms(Instance.of(problem, find_outlets(problem, monitor)))
-    solver = PlaneSolver(instance)
+    solver = PlaneSolver(instance, Settings())
     if problem.terrain:
         ground = ground_of(problem, instance, monitor)
         solver = TerrainSolver(ground, ground.instance, Settings(effort="quick"))

@@ -16,7 +16,7 @@ from . import bends
 from .context import DescentContext
 from .forks import reforked
 from .height_limit import clears_hills
-from .multipliers import Multipliers
+from .multipliers import MultiplierControl
 from .reconnect import Reconnector
 from .schedule import COARSE, LARGE, MOST_VERTICES, Phase, fewer, radii
 from .settle import Settler
@@ -36,7 +36,7 @@ class Descent:
         self,
         context: DescentContext,
         parameters: Parameters,
-        limits: Multipliers,
+        limits: MultiplierControl,
         reconnect: Reconnector,
         rng: np.random.Generator,
     ) -> None:
@@ -125,10 +125,8 @@ class Descent:
 
     def _settled(self, layout: Layout, phase: Phase, gain: float, monitor: Monitor) -> Layout:
         """Until a round gains less than the given share."""
-        context, most = (
-            self._context,
-            self._parameters.descent_rounds // (1 if gain == EXACTLY else 2),
-        )
+        context = self._context
+        most = self._parameters.descent_rounds // (1 if gain == EXACTLY else 2)
         if context.is_graph:
             return layout
         # The model of a raster holds only nearby.

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ...model.layout import Layout
-from ...model.rules import LENGTH
+from ...model.rules import LENGTH, Multipliers
 
 # Beside this many times its price, a line's cost counts for nothing.
 OVERRIDING = 1e9
 GROWTH = 4
 
 
-class Multipliers:
+class MultiplierControl:
     """Each moves by a factor that grows while its path stays on one side of the limit.
 
     The `tight` terminals have no room to spare, and once their paths are short enough they stay so.
     """
 
-    def __init__(self, layout: Layout, given: Mapping[str, np.ndarray], tight: np.ndarray) -> None:
+    def __init__(self, layout: Layout, given: Multipliers, tight: np.ndarray) -> None:
         self.tight, self._given = tight, given
         self.restart(layout)
 

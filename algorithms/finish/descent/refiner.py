@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ...model.layout import Layout
 from ...model.problem import Settings
+from ...model.rules import Multipliers
 from ...support.monitor import Monitor
 from ..uncross import parted
 from . import bends
 from .context import DescentContext
 from .descent import Descent
 from .forks import gathered
-from .multipliers import Multipliers
+from .multipliers import MultiplierControl
 from .reconnect import Reconnector
 from .schedule import radii
 from .settle import Settler
@@ -26,11 +25,8 @@ TIGHT = 1e-6
 
 class Refiner:
     def __init__(self, context: DescentContext, settings: Settings) -> None:
-        self._context, self._parameters, self._rng = (
-            context,
-            settings.parameters,
-            settings.generator(),
-        )
+        self._context, self._parameters = context, settings.parameters
+        self._rng = settings.generator()
 
     def _taut(self, layout: Layout) -> Layout:
         return self._context.tauten(layout, 0 * layout.price)
@@ -55,14 +51,14 @@ class Refiner:
         context, layout = self._context, gathered(layout.pruned())
         if context.is_graph:
             return layout
-        limits = Multipliers(layout, {}, np.zeros(len(layout.instance), bool))
+        limits = MultiplierControl(layout, {}, np.zeros(len(layout.instance), bool))
         rounds = Settler(context, limits, 1e-4).rounds(layout, context.spacing, 1, 3, monitor)
         return [layout, *rounds][-1]
 
     def improve(
         self,
         layout: Layout,
-        multipliers: Mapping[str, np.ndarray],
+        multipliers: Multipliers,
         direct: Layout | None,
         monitor: Monitor,
     ) -> Layout | None:
@@ -74,7 +70,7 @@ class Refiner:
         layout = gathered(layout.pruned())
         if not np.isfinite(layout.cost):
             return None
-        limits = Multipliers(layout, multipliers, _tight(layout, direct))
+        limits = MultiplierControl(layout, multipliers, _tight(layout, direct))
         descent = Descent(
             self._context, self._parameters, limits, Reconnector(self._context, direct), self._rng
         )

@@ -17,7 +17,7 @@ from ..placement import Freedom, Limit, Prices, placed
 from . import bends
 from .context import DescentContext
 from .freedom import freedom
-from .multipliers import Multipliers
+from .multipliers import MultiplierControl
 
 # Paths are aimed this share short of their limit, so that the solver's rounding cannot exceed it.
 MARGIN = 3e-8
@@ -29,7 +29,7 @@ class Settler:
     """A gain below the share `worthwhile` of the cost ends the rounds."""
 
     def __init__(
-        self, context: DescentContext, multipliers: Multipliers, worthwhile: float
+        self, context: DescentContext, multipliers: MultiplierControl, worthwhile: float
     ) -> None:
         self._context, self._multipliers = context, multipliers
         self._worthwhile, self._pinned = worthwhile, np.zeros(0, complex)

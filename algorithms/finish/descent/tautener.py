@@ -58,10 +58,8 @@ class Tautener:
         line = np.where(layout.length[upper] > SAME_SPOT, upper, bend)
         lines, starts, ends = np.tile(line, 3), np.concatenate([a, b, a]), np.concatenate([b, c, c])
         first, second, straight = np.split(value_of(lines, starts, ends), 3)
-        before, rounding = (
-            first + second,
-            1e-9 * layout.price[line] + 1e-14 * value_of.shadow_price[line],
-        )
+        before = first + second
+        rounding = 1e-9 * layout.price[line] + 1e-14 * value_of.shadow_price[line]
         rounding *= np.abs(b - a) + np.abs(c - b)
         is_idle = np.minimum(layout.length[upper], layout.length[bend]) <= SAME_SPOT
         if self._is_graph:  # Lines join only at vertices, so these all stay.

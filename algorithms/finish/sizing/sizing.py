@@ -44,7 +44,9 @@ def _sizes_of(layout: Layout, sizer: Sizer) -> np.ndarray | None:
 
 
 def sized_anyhow(layout: Layout, monitor: Monitor) -> Layout:
-    return replace(layout, pipes=nearest_pipes(layout, monitor))
+    """With the nearest pipes, if it needs any and has none."""
+    needs_pipes = layout.instance.has_pressure and len(layout.instance) and layout.pipes is None
+    return replace(layout, pipes=nearest_pipes(layout, monitor)) if needs_pipes else layout
 
 
 def nearest_pipes(

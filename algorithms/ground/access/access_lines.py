@@ -76,11 +76,8 @@ class AccessLines(CostSurface):
 
     def inner(self, instance: Instance) -> Instance:
         """The terminals at their open ends, with what the access lines cost and leave of the limit."""
-        own, old, ends = (
-            np.searchsorted(self._number, instance.number),
-            instance.outlets,
-            self._sinks.end,
-        )
+        own, old = np.searchsorted(self._number, instance.number), instance.outlets
+        ends = self._sinks.end
         rest = slice(len(ends), None)
         outlets = replace(
             old,

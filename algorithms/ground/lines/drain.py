@@ -37,10 +37,8 @@ def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) ->
     base = outlets.under(graph.point[roots]).base
     path, parent = ways_home(count, a, b, graph.length[drawn], roots, base)
     leading = np.full(count, OUTLET)
-    leading[a[parent[a] == b]], leading[b[parent[b] == a]] = (
-        part[parent[a] == b],
-        part[parent[b] == a],
-    )
+    leading[a[parent[a] == b]] = part[parent[a] == b]
+    leading[b[parent[b] == a]] = part[parent[b] == a]
     # A line that ends a hair from a vertex touches both segments there, which is no loop.
     reached = np.isfinite(path[a]) & (graph.length[drawn] > 10 * SAME_SPOT)
     _warn_of_loops(lines, part[reached & (parent[a] != b) & (parent[b] != a)], monitor)

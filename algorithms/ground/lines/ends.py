@@ -62,11 +62,8 @@ class LineEnds:
             np.arange(len(self.first)), np.unique(self.first, return_index=True)[1]
         )
         apart, like = copy.copy(self), np.append(np.arange(self.count), self.first[later])
-        apart.point, apart.foot, apart.on_outlet = (
-            self.point[like],
-            self.foot[like],
-            self.on_outlet[like],
-        )
+        apart.point, apart.foot = self.point[like], self.foot[like]
+        apart.on_outlet = self.on_outlet[like]
         apart.first, apart.count = self.first.copy(), len(like)
         apart.first[later] = self.count + np.arange(len(later))
         return apart

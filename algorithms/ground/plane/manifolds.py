@@ -14,10 +14,7 @@ STEPS = 5
 def form_manifolds(trees: PlacedTrees, place: np.ndarray) -> None:
     """Move such pairs to one new site, where that saves more in fees for lines than it costs in metres."""
     tree, weight = trees.tree, trees.rates.weight * ~trees.is_loose
-    inner, length = (
-        tree.is_junction & tree.is_junction[tree.next],
-        norm(place - place[tree.next]),
-    )
+    inner, length = tree.is_junction & tree.is_junction[tree.next], norm(place - place[tree.next])
     fee = trees.rates.per_line
     # Of two junctions that drain into one, only the nearer may pair with it.
     rank = np.where(inner, length, np.inf) + 1e-9 * (np.arange(tree.count) > tree.sibling)

@@ -43,12 +43,8 @@ class Roadmap:
         sites: np.ndarray,
         spacing: float,
     ) -> None:
-        self.surface, self.coarse_relief, self.feet, self.spacing = (
-            surface,
-            coarse_relief,
-            feet,
-            spacing,
-        )
+        self.surface, self.coarse_relief, self.feet = surface, coarse_relief, feet
+        self.spacing = spacing
         self.is_hilly = bool(coarse_relief and coarse_relief.may_bind)
         ends = links.ways.start, links.ways.end, feet.point, sites
         self.point, node = np.unique(np.concatenate(ends), return_inverse=True)

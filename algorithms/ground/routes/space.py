@@ -45,10 +45,7 @@ class SiteSpace:
 
     def _named(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The terminals' places, and each place's site. Where lines count, each needs one."""
-        count, is_second = (
-            len(self.route_tables.sites),
-            np.full(len(sites), self._counts_lines),
-        )
+        count, is_second = len(self.route_tables.sites), np.full(len(sites), self._counts_lines)
         is_second[np.unique(sites, return_index=True)[1]] = False
         is_second |= np.isin(sites, self.feet.point) & self._counts_lines
         places = np.where(is_second, count + np.cumsum(is_second) - 1, sites)

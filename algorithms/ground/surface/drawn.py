@@ -21,8 +21,8 @@ PIECE, MOST_PIECES = 0.25, 200_000
 
 
 def relief_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> Relief | None:
-    has_heights = terrain is not None and terrain.elevation is not None
-    return Relief(terrain.elevation, points, monitor) if terrain and has_heights else None
+    heights = None if terrain is None else terrain.elevation
+    return None if heights is None else Relief(heights, points, monitor)
 
 
 def surface_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> CostSurface:

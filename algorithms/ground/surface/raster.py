@@ -61,10 +61,8 @@ class Raster:
 
     def _mean(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         xy = as_xy(np.append(start, end))
-        (left, top), (right, bottom) = (
-            xy.min(axis=0).astype(int) - 2,
-            xy.max(axis=0).astype(int) + 3,
-        )
+        (left, top) = xy.min(axis=0).astype(int) - 2
+        (right, bottom) = xy.max(axis=0).astype(int) + 3
         factor = self.read(range(top, bottom), range(left, right))
         origin, passable = complex(left, top), np.isfinite(factor)
         mean = np.full(len(start), np.inf)

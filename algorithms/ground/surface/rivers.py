@@ -44,10 +44,8 @@ class Rivers:
             banks = np.where(np.isnan(banks), wet[:, None], banks)
             aim = sinks[cKDTree(as_xy(sinks)).query(as_xy(wet))[1]]
             money = self.toll(banks.ravel(), np.repeat(aim, banks.shape[1])).reshape(banks.shape)
-            self._wet_sources, self._moorings = (
-                wet,
-                banks[np.arange(len(wet)), money.argmin(axis=1)],
-            )
+            self._wet_sources = wet
+            self._moorings = banks[np.arange(len(wet)), money.argmin(axis=1)]
 
     def _is_wet(self, points: np.ndarray) -> np.ndarray:
         return np.isin(np.arange(len(points)), self._arms(points, STEP_ASIDE * self.near)[0])

@@ -11,7 +11,7 @@ from ...model.network import SINK, Network
 from ...model.problem import Problem
 from ...physics.friction import friction_factor
 from ...physics.units import BAR, GRAVITY
-from ...support.errors import CheckError
+from ...support.errors import require
 from ...support.trees import Tree
 from .measuring import ROUNDING, measure
 from .messages import pressure_faults
@@ -23,17 +23,17 @@ def check_pressures(problem: Problem, instance: Instance, network: Network) -> N
     circuit, count = fresh.circuit, len(network.parent)
     for name in ("pressure", "velocity", "diameter_mm"):
         stated, true = getattr(network.pressures, name), getattr(fresh, name)
-        _require(np.allclose(stated, true, equal_nan=True), f"a {name} is misstated")
-    _require((fresh.diameter_mm[network.lines] > 0).all(), "a line has no pipe")
+        require(np.allclose(stated, true, equal_nan=True), f"a {name} is misstated")
+    require((fresh.diameter_mm[network.lines] > 0).all(), "a line has no pipe")
     path = Tree(circuit.parent).sum_downstream(circuit.at_bottom(circuit.along))[:count]
     drains = network.sink >= 0
     is_whole = np.allclose(path[drains], network.path_length[drains], rtol=1e-6, atol=1e-3)
-    _require(is_whole, "pressures are worked out over another route")
-    _require(np.allclose(circuit.flow[network.lines], network.flow[network.lines]), "flow is lost")
-    _require(_is_continuous(hydraulics, circuit, network), "a pressure jumps at a node")
-    _require(_obeys_physics(hydraulics, circuit), "a pressure is not what its flow needs")
+    require(is_whole, "pressures are worked out over another route")
+    require(np.allclose(circuit.flow[network.lines], network.flow[network.lines]), "flow is lost")
+    require(_is_continuous(hydraulics, circuit, network), "a pressure jumps at a node")
+    require(_obeys_physics(hydraulics, circuit), "a pressure is not what its flow needs")
     faults = pressure_faults(problem, network)
-    _require(not faults, " ".join(faults).rstrip("."))
+    require(not faults, " ".join(faults).rstrip("."))
 
 
 def _is_continuous(hydraulics: Hydraulics, circuit: Circuit, network: Network) -> bool:
@@ -78,11 +78,3 @@ def _leeway(hydraulics: Hydraulics, circuit: Circuit) -> float:
     ends = np.nanmin(circuit.pressure) - column, np.nanmax(circuit.pressure) + column
     least, most = fluid.density_at(ends)
     return 1e-3 + float(most / least - 1) ** 2
-
-
-def _require(holds: object, fault: str) -> None:
-    if not holds:
-        raise CheckError(
-            f"The network's pressures failed their final check: {fault}. This is a defect in "
-            "GatherNet. Please report it; another seed may avoid it."
-        )

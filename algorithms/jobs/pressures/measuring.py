@@ -19,7 +19,7 @@ from ...model.problem import Problem
 from ...support.arrays import Ragged
 from ...support.geometry import as_points, as_xy
 
-# A source that lacks fewer bar than this has just enough, worked out in another order.
+# Worked out in another order, or read back from a file, a figure may pass its limit by this much.
 ROUNDING = 1e-6
 
 

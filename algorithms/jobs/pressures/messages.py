@@ -11,10 +11,8 @@ from ...model.network import Network
 from ...model.problem import Problem
 from ...support.errors import listing
 from ...support.trees import Tree
+from .measuring import ROUNDING
 from .needs import WIDER_PIPE, Needs, advice
-
-# A design read back from a file may pass a limit by this share.
-ROUNDING = 1e-6
 
 
 def pressure_faults(problem: Problem, network: Network, wider: str = WIDER_PIPE) -> list[str]:

@@ -15,6 +15,7 @@ from ...physics.friction import friction_factor
 from ...physics.plausibility import diameter_doubts, fastest_plausible, fluid_doubts
 from ...physics.units import ATMOSPHERE, FLOW_UNITS, PRESSURE_UNITS, is_number, require_above
 from ...support.errors import InputError, listing
+from ...support.values import as_numbers, one_each
 from ..terrain.elevation import Elevation
 from .pipes import STEEL_PIPES, checked_pipes
 
@@ -53,8 +54,8 @@ class Hydraulics:
         self.flow_unit, self.pressure_unit = flow_unit, pressure_unit
         self.roughness_mm, self.max_velocity = roughness_mm, max_velocity
         self.min_pressure, self.max_pressure = min_pressure, max_pressure
-        self.source_pressure = _pressures("source", source_pressure)
-        self.sink_pressure = _pressures("sink", sink_pressure)
+        self.source_pressure = as_numbers("source pressures", source_pressure)
+        self.sink_pressure = as_numbers("sink pressures", sink_pressure)
         self._check_kinds()
         self._check_limits()
         if isinstance(fluid, Liquid):
@@ -155,12 +156,7 @@ class Hydraulics:
                 )
 
     def _each(self, what: str, values: np.ndarray, names: Sequence[str]) -> np.ndarray:
-        values = values.ravel() if values.ndim else np.full(len(names), values)
-        if len(values) != len(names):
-            raise InputError(
-                f"There are {len(names)} {what}s but {len(values)} {what} pressures. "
-                f"Give one number, or one for each {what}."
-            )
+        values = one_each(f"{what} pressures", values, len(names), f"{what}s")
         if len(bad := np.flatnonzero(~((values > -ATMOSPHERE) & (values <= HIGHEST_BAR)))):
             named = listing(
                 f"{names[i]} ({'none' if np.isnan(values[i]) else self.spell(values[i])})"
@@ -188,12 +184,3 @@ class Hydraulics:
                 f"A sink needs only {self.spell(lowest)}, but its lines are held at the minimum "
                 f"pressure of {self.spell(self.min_pressure)}. Lower that if they need not be."
             )
-
-
-def _pressures(what: str, values: ArrayLike) -> np.ndarray:
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"The {what} pressures are not all numbers ({error}). Give gauge bar."
-        ) from error

@@ -1,10 +1,10 @@
-"""A raster of factors on the price."""
+"""Rasters, and one of factors on the price."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable, TypeVar
 
 import numpy as np
 
@@ -20,11 +20,12 @@ FLOAT_END = 3.4e38
 # No factor is this large, and sums of such numbers overflow.
 ABSURD = 1e30
 INTEGER_ENDS = [2.0**bits - 1 for bits in (15, 16, 31, 32, 63, 64)]
+Self = TypeVar("Self", bound="Grid")
 
 
-@dataclass(frozen=True)
-class CostRaster:
-    """A factor on the price per metre. NoData, NaN and the outside are impassable.
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A raster as users give it.
 
     `values` is anything with a `shape` that can be sliced by rows and columns, so it need not be
     in memory. `geotransform` has GDAL's six numbers: x = g0 + g1·column + g2·row and
@@ -32,23 +33,23 @@ class CostRaster:
     only where it is not that of the sources. `to_crs` is set by `carried`.
     """
 
-    values: Any
+    values: Any = field(repr=False)
     geotransform: Sequence[float]
     nodata: float | None = None
     crs: Any = None
-    label: str = "the cost raster"
-    to_crs: Transform = np.asarray
+    label: str = "the raster"
+    to_crs: Transform = field(default=np.asarray, repr=False)
 
     def __post_init__(self) -> None:
         if not hasattr(self.values, "shape"):
             object.__setattr__(self, "values", np.asarray(self.values, dtype=float))
-        if len(self.values.shape) != 2 or not min(self.values.shape):
-            raise InputError(f"The raster's shape is {self.values.shape}. Give rows and columns.")
+        if len(shape := self.values.shape) != 2 or not min(shape):
+            raise InputError(f"The shape of {self.label} is {shape}. Give rows and columns.")
         g = self.geotransform
         if len(g) != 6 or not np.isfinite(g).all() or g[1] * g[5] == g[2] * g[4]:
-            raise InputError(f"The geotransform is {g!r}. Give GDAL's six numbers.")
+            raise InputError(f"The geotransform of {self.label} is {g!r}. Give GDAL's six numbers.")
 
-    def carried(self, inward: Transform, toward: Toward) -> CostRaster:
+    def carried(self: Self, inward: Transform, toward: Toward) -> Self:
         """The same raster, with the way from the local frame into its CRS."""
         (height, width), g = self.values.shape, self.geotransform
         return replace(self, to_crs=toward(self.crs, g[0] + (g[1] * width + g[2] * height) / 2))
@@ -58,16 +59,23 @@ class CostRaster:
         corner_and_axes = np.reshape(self.geotransform, (2, 3)).astype(float)
         return (xy - corner_and_axes[:, 0]) @ np.linalg.inv(corner_and_axes[:, 1:]).T
 
-    def read(self, rows: slice, columns: slice) -> np.ndarray:
-        """A window of factors, infinite where the ground is impassable."""
+    def filled(self, rows: slice, columns: slice, gap: float) -> np.ndarray:
+        """A window, with `gap` in the cells that have no value."""
         window = self.values[rows, columns]
         values = np.ma.getdata(window)
-        blocked = np.ma.getmaskarray(window) | np.isnan(values) | is_nodata(values, self.nodata)
-        return np.where(blocked, np.inf, values)
+        is_gap = np.ma.getmaskarray(window) | np.isnan(values) | is_nodata(values, self.nodata)
+        return np.where(is_gap, gap, values)
+
+
+@dataclass(frozen=True, eq=False)
+class CostRaster(Grid):
+    """A factor on the price per metre. NoData, NaN and the outside are impassable."""
+
+    label: str = "the cost raster"
 
     def checked(self, rows: slice, columns: slice) -> np.ndarray:
-        """As `read`, but refuses a cell that cannot be a factor."""
-        values = self.read(rows, columns)
+        """A window of factors, infinite where impassable. A cell that cannot be one is refused."""
+        values = self.filled(rows, columns, np.inf)
         is_bad = values <= 0
         if len(high := values[(values >= INTEGER_ENDS[0]) & (values < np.inf)]):
             ends = np.array(INTEGER_ENDS, values.dtype)
@@ -100,7 +108,7 @@ class CostRaster:
             row -= row % (np.ptp(row) // MOST_SAMPLED_ROWS + 1)
             columns = slice(int(column.min()), int(column.max()) + 1)
             for number in np.unique(row).tolist():
-                line = self.read(slice(number, number + 1), columns)[0]
+                line = self.filled(slice(number, number + 1), columns, np.inf)[0]
                 factor[inside[row == number]] = line[column[row == number] - columns.start]
         return factor
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...support.errors import InputError
 from ...support.frame import Transform
+from .elevation import Elevation
 from .raster import CostRaster, Toward
 from .vectors import Boundary, Corridors, Crossings, Obstacles, Zones
 
@@ -31,7 +32,7 @@ class Terrain:
     corridors: Corridors | None = None
     crossings: Crossings | None = None
     boundary: Boundary | None = None
-    elevation: Any = None
+    elevation: Elevation | None = None
 
     @classmethod
     def of(cls, **layers: Any) -> Terrain:
