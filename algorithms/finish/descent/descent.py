@@ -25,8 +25,6 @@ from .step import stepped
 # The shares of the cost that are worth another pass or round, early on and at the end.
 ROUGHLY, EXACTLY = 1.5e-3, 1e-5
 MOST_WAITS = 3
-# Where the terminals over their limit times the nodes are more than this, reconnecting is left to the end.
-MOST_RECONNECTING = 20_000
 
 
 class Descent:
@@ -90,7 +88,6 @@ class Descent:
             if monitor.expired() or (done >= count and layout.excess.max() < phase.first):
                 break
             before, layout = layout, self._met(self._explored(layout, phase, monitor))
-            layout = self._reconnected(layout, monitor)
             if layout.cost >= before.cost * (1 - ROUGHLY) and layout.excess.max() < phase.first:
                 break
         return layout
@@ -99,7 +96,7 @@ class Descent:
         context, limits = self._context, self._limits
         layout = self._taut(uncross(layout, monitor, context.meetings))
         layout = reforked(layout, limits.shadow_price(layout))
-        layout = bends.for_phase(context, layout, limits.shadow_price(layout), phase)
+        layout = bends.for_phase(context, layout, phase)
         limits.begin_pass()
         for radius in radii(phase, self._parameters, layout):
             # The radius waits for a path that smaller steps could not bring to its limit.
@@ -113,15 +110,6 @@ class Descent:
 
     def _taut(self, layout: Layout) -> Layout:
         return self._context.tauten(layout, self._limits.shadow_price(layout))
-
-    def _reconnected(self, layout: Layout, monitor: Monitor) -> Layout:
-        """Take new lines for the terminals over their limit, if these cost less than the multipliers ask."""
-        if layout.pipes or not 0 < layout.over.sum() * len(layout.point) <= MOST_RECONNECTING:
-            return layout
-        saved = self._reconnect(layout, monitor)
-        if not saved or self._met(saved).cost - layout.cost > self._limits.penalty(layout):
-            return layout
-        return saved
 
     def _settled(self, layout: Layout, phase: Phase, gain: float, monitor: Monitor) -> Layout:
         """Until a round gains less than the given share."""

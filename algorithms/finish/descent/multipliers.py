@@ -39,10 +39,6 @@ class MultiplierControl:
         """Some paths give way only between passes, so a multiplier may grow just so much in one."""
         self._most = GROWTH * (self._value + 4 * self._least)
 
-    def penalty(self, layout: Layout) -> float:
-        """What the excess is charged."""
-        return float((self._value * np.maximum(layout.excess, 0)).sum())
-
     def adopt(self, exact: np.ndarray) -> None:
         """Take those of a settled layout, and leave them only slowly."""
         self._value = exact

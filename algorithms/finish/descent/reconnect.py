@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Callable
 
 import numpy as np
 
 from ...model.layout import Layout
-from ...support.geometry import closest_on_segment, norm
 from ...support.monitor import Monitor
 from ...support.trees import way_down
 from .context import DescentContext
 
-MOST_CARRIED = 12
-TARGETS_TRIED = 60
-# Spots are reconnected with care for as long as the layouts tried have no more nodes in all.
+# Terminals are reconnected with care for as long as the layouts tried have no more nodes in all.
 MOST_NODES_TRIED = 3_000_000
 
 
@@ -34,7 +30,7 @@ class Reconnector:
                 layout = _sent_direct(layout, self._direct) if self._direct else layout
                 break
             terminal = int(layout.excess_length.argmax())
-            options = self._options(layout, terminal, with_others=settled.sum() < MOST_CARRIED)
+            options = self._options(layout, terminal)
             settled[terminal], tried = True, tried + len(options) * len(layout.point)
             options = [new for new in options if not (new.over & settled).any()]
             options = [new for new in options if new.cost < np.inf and new.violations <= faults]
@@ -43,13 +39,10 @@ class Reconnector:
             layout = _pruned(min(options, key=_worth(layout)))
         return None if layout.over.any() else layout
 
-    def _options(self, layout: Layout, terminal: int, with_others: bool) -> list[Layout]:
+    def _options(self, layout: Layout, terminal: int) -> list[Layout]:
         routes, direct = [self._straightened(layout, terminal)], self._direct
         routes += [direct.point[way_down(direct.parent, terminal)]] if direct else []
-        options = [_along(layout, terminal, route, with_others=False) for route in routes]
-        if with_others and not self._context.is_graph:
-            options += [_along(layout, terminal, route, with_others=True) for route in routes]
-        return [*options, *_shortcuts(layout, terminal)]
+        return [_along(layout, terminal, route) for route in routes]
 
     def _straightened(self, layout: Layout, terminal: int) -> np.ndarray:
         """The shortest way along the course of the terminal's path."""
@@ -81,40 +74,12 @@ def _pruned(layout: Layout) -> Layout:
     return pruned
 
 
-def _shortcuts(layout: Layout, terminal: int) -> Iterator[Layout]:
-    """Send the terminal, or a junction below it, straight to a node from which the way is shorter."""
-    tree, price, instance = layout.tree, layout.instance.unit_price, layout.instance
-    way, is_bend = way_down(layout.parent, terminal)[:-1], layout.is_free & (tree.child_count == 1)
-    for node in way[~is_bend[way]]:
-        gap, flow = norm(layout.point - layout.point[node]), layout.flow[node]
-        enough = layout.path + gap <= layout.path[node] - layout.excess_length[terminal]
-        extra = (price(layout.flow + flow) - layout.price) * layout.weighted_length
-        extra[way_down(layout.parent, node)] = 0
-        onward = tree.sum_downstream(extra) + is_bend * instance.junction_price
-        targets = np.flatnonzero(enough)
-        targets = targets[np.argsort((price(flow) * gap + onward)[targets])[:TARGETS_TRIED]]
-        start = np.full(len(targets), layout.point[node])
-        cost = price(flow) * instance.surface.weigh(start, layout.point[targets]) + onward[targets]
-        if np.isfinite(cost).any():
-            parent = layout.parent.copy()
-            parent[node] = targets[cost.argmin()]
-            yield _rewired(layout, layout.point, parent)
-
-
-def _along(layout: Layout, terminal: int, route: np.ndarray, with_others: bool) -> Layout:
-    """The terminal takes the route. With others, each junction of its old path gets a link to it."""
-    old = way_down(layout.parent, terminal)[1:-1]
-    junctions = old[(layout.tree.child_count[old] > 1) | layout.is_terminal[old]]
-    junctions = junctions if with_others else old[:0]
-    feet = closest_on_segment(layout.point[junctions, None], route[:-1], route[1:])
-    piece = norm(feet - layout.point[junctions, None]).argmin(axis=1)
-    points = np.append(feet[np.arange(len(piece)), piece], route[1:])
-    piece = np.append(piece, np.arange(len(route) - 1))
-    order = np.lexsort((norm(points - route[piece]), piece))
-    new = len(layout.point) + np.arange(len(points))
+def _along(layout: Layout, terminal: int, route: np.ndarray) -> Layout:
+    """The terminal takes the route, and with it whatever drains into the terminal."""
+    new = len(layout.point) + np.arange(len(route) - 1)
     parent = np.concatenate([layout.parent, new[1:], [-1]])
-    parent[terminal], parent[junctions] = new[0], new[np.argsort(order)[: len(junctions)]]
-    return _rewired(layout, np.append(layout.point, points[order]), parent)
+    parent[terminal] = new[0]
+    return _rewired(layout, np.append(layout.point, route[1:]), parent)
 
 
 def _sent_direct(layout: Layout, direct: Layout) -> Layout:

@@ -38,7 +38,7 @@ class Refiner:
         for phase in context.phases(layout) if bends_pay else ():
             if monitor.expired():
                 break
-            layout = bends.for_phase(context, layout, 0 * layout.price, phase)
+            layout = bends.for_phase(context, layout, phase)
             for radius in radii(phase, self._parameters, layout):
                 layout = stepped(
                     context, layout, 0 * layout.price, radius, self._rng, only_bends=True

@@ -11,7 +11,6 @@ from ...support.arrays import unique_pairs
 from ...support.geometry import norm, subdivide, unit
 from ...support.monitor import Monitor
 from ..region import Region, Segments
-from ..relief import Relief
 from ..surface.corridors import CorridorGraph
 from ..surface.routing import RoutingSurface
 from .cells import Cells
@@ -29,7 +28,6 @@ TIE_IN_SITES = 400
 # Nodes that only routes use.
 RASTER_NODES = 3_000, 5_000, 20_000
 FEWEST_RASTER_NODES = 2_000
-VALLEY_NODES = 2_000
 MOST_CORNERS = 30_000
 MOST_NODES_ALONG = 8_000
 FEW_VERTICES = 1_500
@@ -48,15 +46,9 @@ class Plan(NamedTuple):
     spacing: float
 
 
-def plan(
-    instance: Instance, surface: RoutingSurface, hills: Relief | None, monitor: Monitor
-) -> Plan:
-    planner = _Planner(instance, surface, monitor)
-    return (
-        planner.on_streets(surface.corridors)
-        if surface.only and surface.corridors
-        else planner.overland(hills)
-    )
+def plan(instance: Instance, surface: RoutingSurface, monitor: Monitor) -> Plan:
+    planner, streets = _Planner(instance, surface, monitor), surface.corridors
+    return planner.on_streets(streets) if surface.only and streets else planner.overland()
 
 
 def straight_ways(pairs: np.ndarray) -> Ways:
@@ -104,14 +96,13 @@ class _Planner:
         close, rest = np.split(points[np.argsort(gap, kind="stable")], [count // 2])
         return np.append(close, thinned(rest[self.core.depth(rest) > 0], count // 2))
 
-    def overland(self, hills: Relief | None) -> Plan:
+    def overland(self) -> Plan:
         surface, tie_ins = self.surface, self._tie_ins()
         ends, corners = np.append(self.given, tie_ins), surface.corners.at_most(MOST_CORNERS)
         cells, roads, winding = self._on_cells()
         streets = surface.corridors and Streets.of(
             surface.corridors, ends, self._apart(surface.corridors.edges), surface.region.near
         )
-        cells = np.append(cells, self._in_valleys(hills) if hills else [])
         vertices, beside = self._on_lines()
         beside = np.append(beside, streets.stops if streets else [])
         lattice, turns = self._lattice(), np.append(vertices, corners.point)
@@ -149,9 +140,7 @@ class _Planner:
         self, lattice: np.ndarray, turns: np.ndarray, beside: np.ndarray, streets: Streets | None
     ) -> np.ndarray:
         count = self._count(*FEATURE_SITES)
-        between = self._open(
-            self._cheapened(among(self.given, self._count(*SITES_AMONG_TERMINALS)))
-        )
+        between = self._open(among(self.given, self._count(*SITES_AMONG_TERMINALS)))
         sites = [lattice, between, self._closest(turns, count // 2), self._closest(beside, count)]
         if streets:
             sites += [streets.gates, self._closest(streets.forks, count)]
@@ -172,14 +161,7 @@ class _Planner:
         share = self.surface.is_open(self.core.mesh(20)).mean()
         inner = self.core.lattice(self.spacing * max(share, 0.05) ** 0.5)
         outer = region.lattice(region.spacing(count // 4))
-        return self._open(self._cheapened(np.append(inner, outer[self.core.depth(outer) < 0])))
-
-    def _cheapened(self, points: np.ndarray) -> np.ndarray:
-        """Move points onto cheaper cells close by, so that a narrow road gets its share."""
-        if not self.surface.coarse_raster or len(points) < 2:
-            return points
-        apart = np.median(norm(np.subtract(*nearest(points, points, 1)))[1::2])
-        return self.surface.coarse_raster.cheapest_near(points, 0.45 * apart)
+        return self._open(np.append(inner, outer[self.core.depth(outer) < 0]))
 
     def _on_cells(self) -> tuple[np.ndarray, np.ndarray, Ways]:
         """Nodes for routes over a raster, those of them on thin roads, and winding ways."""
@@ -194,18 +176,6 @@ class _Planner:
         if not self.branches:
             ways.append(cells.lone_way(self.places[0], self.instance.outlets.sinks))
         return self._open(points), roads, Ways.joined(ways)
-
-    def _in_valleys(self, relief: Relief) -> np.ndarray:
-        """Nodes for routes that keep low, each on the lowest ground close by."""
-        found = []
-        for region, share in ((self.core, 1.0), (self.surface.region, 0.5)):
-            apart = region.spacing(int(share * VALLEY_NODES))
-            points = region.lattice(apart)
-            points = points if region is self.core else points[self.core.depth(points) < 0]
-            options = points[:, None] + 0.3 * apart * Region(-1 - 1j, 1 + 1j).mesh(3)
-            lowest = relief.heights(options.ravel()).reshape(options.shape).argmin(axis=1)
-            found.append(options[np.arange(len(points)), lowest])
-        return self._open(np.concatenate(found))
 
     def _apart(self, lines: Segments) -> float:
         """How far apart nodes stand along these lines: closer if they are finely drawn."""

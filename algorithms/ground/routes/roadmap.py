@@ -65,7 +65,7 @@ class Roadmap:
         monitor: Monitor,
     ) -> Roadmap:
         hills = surface.relief if coarse_relief and coarse_relief.may_bind else None
-        ends, sites, ways, spacing = plan(instance, surface, hills, monitor.part(0, 0.3))
+        ends, sites, ways, spacing = plan(instance, surface, monitor.part(0, 0.3))
         links = Links.along(ways, surface, hills, monitor.part(0.3, 0.9))
         feet, sites = _feet(instance.outlets, ends), np.append(instance.point, sites)
         roadmap = cls(surface, coarse_relief, links, feet, sites, spacing)

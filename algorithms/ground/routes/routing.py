@@ -52,7 +52,7 @@ def routed(
 def rerouted(
     roadmap: Roadmap, instance: Instance, planar: Layout, monitor: Monitor
 ) -> Layout | None:
-    """A layout of straight lines, each taken the cheapest way. Junctions move only if they must."""
+    """A layout of straight lines, each taken the cheapest way. Junctions go to the nearest nodes."""
     is_root, outlets = planar.tree.is_root, planar.instance.outlets
     is_foot = is_root.copy()
     is_foot[is_root] = ~outlets.movable[planar.feet.segment]
@@ -74,22 +74,8 @@ def rerouted(
     kind = np.abs(np.array([kind.toll_weight for kind in kinds]) * tree.price[:, None] - 1).argmin(
         axis=1
     )
-    layout = routed(roadmap, tree, kinds, kind, monitor)
-    if layout is None or not np.array_equal(layout.point[: len(point)], point):
-        return layout
-    return _moved_back(layout, np.flatnonzero(planar.is_free & ~is_tied), planar.point)
+    return routed(roadmap, tree, kinds, kind, monitor)
 
 
 def _snapped(points: np.ndarray, onto: np.ndarray) -> np.ndarray:
     return onto[cKDTree(as_xy(onto)).query(as_xy(points))[1]] if len(points) else points
-
-
-def _moved_back(layout: Layout, nodes: np.ndarray, point: np.ndarray) -> Layout:
-    wanted = layout.point.copy()
-    wanted[nodes] = point[nodes]
-    while len(blocked := np.flatnonzero(np.isinf(layout.moved(wanted).weighted_length))):
-        ends = np.append(blocked, layout.parent[blocked])
-        if np.array_equal(wanted[ends], layout.point[ends]):
-            break
-        wanted[ends] = layout.point[ends]
-    return layout.moved(wanted)

@@ -103,13 +103,6 @@ class CoarseRaster:
             groups.append(Corners(point, unit(one - point), unit(two - point)))
         return Corners.joined(groups)
 
-    def cheapest_near(self, points: np.ndarray, radius: float) -> np.ndarray:
-        """Move points onto cheaper ground close by, so that a narrow corridor gets its share."""
-        offsets = Region(-1 - 1j, 1 + 1j).mesh(min(2 * int(radius / self.cell_size) + 3, 15))
-        options = points[:, None] + offsets * radius
-        best = (self.factor(options) * (1 + 0.05 * norm(offsets))).argmin(axis=1)
-        return options[np.arange(len(points)), best]
-
     def footing(self, points: np.ndarray, may_go: MayGo) -> np.ndarray:
         """Each point if it is clear of impassable cells, or else a clear one near it, or NaN."""
         cells, footing = self.cells(points), points.copy()
