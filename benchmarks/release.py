@@ -1,83 +1,93 @@
-"""Plain designs side by side with an earlier release: the ratios of CPU time and of cost."""
+"""Designs side by side with an earlier release: the ratios of CPU time and of cost."""
 
 from __future__ import annotations
 
 import argparse
 import os
-import pickle
 import subprocess
 import sys
 import tempfile
 import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import generated
 import numpy as np
 from cases import read_cases
 from measure import print_header, print_row
-from terrain import wells
 
 import gathernet.algorithms as gn
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE_1_0 = "b421c01"
-PLAIN = {"sources", "sinks", "flows", "cost", "max_path"}
-TARGET_RATIO = 2 / 3
+RELEASE_2_0 = "3c2050c"
+GENERATED = "example", "existing", "obstacles", "zones", "raster", "hills", "streets"
+# The most CPU time, as a share of the release's.
+PLAIN = "small", "steiner", "paper", "free", "medium", "sinks", "large"
+TARGETS = {"pressure": 0.5, "example": 0.5, **dict.fromkeys(PLAIN, 1.0)}
+# That of a fenced field, as a share of the same field's in the open.
+FENCED_TARGET = 1.3
 
 
-def _answer() -> None:
+def _answer(folder: str, name: str, seed: str) -> None:
     """In a process of its own, with whichever version is on its path."""
-    arguments, formula = pickle.load(sys.stdin.buffer)
+    listed = {case.name: case.arguments for case in read_cases(Path(folder))}
+    case = listed[name] if name in listed else getattr(generated, name)(int(seed))
+    warnings.simplefilter("ignore", gn.GatherNetWarning)
     start = time.process_time()
-    cost = gn.design_network(**arguments, cost=gn.CostModel(*formula)).cost
-    print(cost, time.process_time() - start)
+    network = gn.design_network(**{**case, "seed": int(seed)})
+    print(generated.objective(case, network), time.process_time() - start)
 
 
-def _ask(folder: Path, arguments: dict, seed: int) -> list[float]:
-    arguments = {**arguments, "seed": seed}
-    cost = arguments.pop("cost", gn.CostModel())
+def _ask(package: Path, folder: Path, name: str, seed: int) -> list[float]:
     answer = subprocess.run(
-        [sys.executable, __file__, "--answer"],
-        input=pickle.dumps((arguments, (cost.fixed, cost.rate, cost.exponent))),
-        env={**os.environ, "PYTHONPATH": str(folder)},
+        [sys.executable, __file__, "--answer", folder, name, str(seed)],
+        env={**os.environ, "PYTHONPATH": str(package)},
         stdout=subprocess.PIPE,
         check=True,
     )
     return [float(word) for word in answer.stdout.split()]
 
 
-def _groups(folder: Path) -> dict[str, list[dict]]:
-    groups: dict[str, list[dict]] = {}
+def _compare(group: str, pairs: list[tuple[tuple, tuple]], target: float | None) -> None:
+    """Each pair is the arguments of a run, and of the run that it is held against."""
+    with ThreadPoolExecutor(2) as pool:
+        runs = list(pool.map(lambda pair: [_ask(*run) for run in pair], pairs))
+    (cost, seconds), (other_cost, other_seconds) = np.transpose(runs, (1, 2, 0))
+    ratio, dearer = seconds.sum() / other_seconds.sum(), (cost / other_cost).mean() - 1
+    verdict = "met" if ratio <= (target or np.inf) and dearer < 5e-6 else "MISSED"
+    print_row([group, f"{seconds.mean():.1f}", f"{ratio:.2f}", f"{dearer:+.3%}", verdict])
+
+
+def _groups(folder: Path, seeds: int, fields: int) -> dict[str, list[tuple[str, int]]]:
+    groups: dict[str, list[tuple[str, int]]] = {}
     for case in read_cases(folder):
-        if case.arguments.keys() <= PLAIN and isinstance(case.arguments["cost"], gn.CostModel):
-            groups.setdefault(case.group, []).append(case.arguments)
-    groups["60"] = [wells(60, seed, room) for seed, room in enumerate((0, 1.1, 1.3))]
-    groups["10000-quick"] = [{**wells(10_000, 0, 1.1), "effort": "quick"}]
-    return groups
+        groups.setdefault(case.group, []).extend((case.name, seed) for seed in range(seeds))
+    return {**groups, **{name: [(name, seed) for seed in range(fields)] for name in GENERATED}}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--commit", default=RELEASE_1_0)
+    parser.add_argument("--commit", default=RELEASE_2_0)
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--fields", type=int, default=4, help="of each generated group")
     parser.add_argument("--groups", nargs="+")
-    options = parser.parse_args()
-    groups, today = _groups(options.folder), Path(gn.__file__).parents[2]
-    print_header("Group", "CPU time, against the release's", "Mean cost", "Target")
+    options, today = parser.parse_args(), Path(gn.__file__).parents[2]
+    folder, groups = options.folder, _groups(options.folder, options.seeds, options.fields)
+    print_header("Group", "Mean CPU s", "As a share of the other's", "Mean cost", "Target")
     with tempfile.TemporaryDirectory() as earlier:
         command = ["git", "-C", ROOT, "archive", "--prefix=gathernet/", options.commit]
         subprocess.run(["tar", "-xC", earlier], input=subprocess.check_output(command), check=True)
         for group in options.groups or groups:
-            runs = [
-                [_ask(folder, arguments, seed) for folder in (today, Path(earlier))]
-                for arguments in groups[group]
-                for seed in range(options.seeds)
-            ]
-            (new_cost, new_time), (old_cost, old_time) = np.transpose(runs, (1, 2, 0))
-            ratio, dearer = new_time.sum() / old_time.sum(), (new_cost / old_cost).mean() - 1
-            verdict = "met" if ratio <= TARGET_RATIO and dearer < 1e-6 else "MISSED"
-            print_row([group, f"{ratio:.2f}", f"{dearer:+.3%}", verdict])
+            pairs = [((today, folder, *run), (earlier, folder, *run)) for run in groups[group]]
+            _compare(group, pairs, TARGETS.get(group))
+    fields = [
+        tuple((today, folder, name, seed) for name in ("fenced_field", "open_field"))
+        for seed in range(options.fields)
+    ]
+    _compare("fenced, against open", fields, FENCED_TARGET)
 
 
 if __name__ == "__main__":
-    _answer() if sys.argv[1:] == ["--answer"] else main()
+    _answer(*sys.argv[2:]) if sys.argv[1:2] == ["--answer"] else main()

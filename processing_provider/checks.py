@@ -72,9 +72,8 @@ def unused(given: Arguments) -> Iterator[str]:
     known = {one.name() for tool in tools for one in tool.parameterDefinitions()}
     for name in sorted(given.parameters.keys() - known):
         if alike := difflib.get_close_matches(name.upper(), filter(given.declares, known), 1, 0.8):
-            yield tr("There is no parameter {}, so it is not used. Is {} meant?").format(
-                name, *alike
-            )
+            message = tr("There is no parameter {}, so it is not used. Is {} meant?")
+            yield message.format(name, *alike)
 
 
 def _is_set(given: Arguments, name: str) -> bool:

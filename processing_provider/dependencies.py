@@ -33,9 +33,8 @@ def _fault(name: str, thorough: bool) -> str:
     try:
         version = str(getattr(importlib.import_module(name), "__version__", ""))
         if version and tuple(map(int, re.findall(r"[0-9]+", version)[:2])) < oldest:
-            return tr("{} {} is too old, as {}.{} or later is needed").format(
-                name, version, *oldest
-            )
+            message = tr("{} {} is too old, as {}.{} or later is needed")
+            return message.format(name, version, *oldest)
         for module in modules if thorough else ():
             importlib.import_module(module)
     except Exception as error:  # A broken library may raise anything.

@@ -14,7 +14,7 @@ from ..model.choice import Choice
 from ..model.hydraulics import Hydraulics
 from ..model.lines import Lines
 from ..model.network import Network, Stage
-from ..model.price import Catalogue, CostModel
+from ..model.price import Catalogue, CostModel, Price
 from ..model.problem import Problem
 from ..model.terrain import Terrain
 from ..support.errors import GatherNetWarning, InputError
@@ -104,7 +104,7 @@ def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
     )
 
 
-def _price(cost: Any, hydraulics: Any) -> Any:
+def _price(cost: object, hydraulics: object) -> Price | Hydraulics:
     if hydraulics is None:
         if not isinstance(cost, (CostModel, Catalogue)):
             raise InputError(f"The cost is {cost!r}. Give a CostModel or a Catalogue.")
@@ -120,9 +120,8 @@ def _price(cost: Any, hydraulics: Any) -> Any:
 
 def _terrain(arguments: Mapping[str, Any]) -> Terrain:
     hydraulics = arguments["hydraulics"]
-    return Terrain.of(
-        **_keywords(Terrain, arguments), elevation=hydraulics and hydraulics.elevation
-    )
+    heights = hydraulics and hydraulics.elevation
+    return Terrain.of(**_keywords(Terrain, arguments), elevation=heights)
 
 
 def _refuse_lone_crs(terrain: Terrain) -> None:

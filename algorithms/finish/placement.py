@@ -1,6 +1,6 @@
 """The best places for the nodes of given trees, within their rules, as a cone program.
 
-    minimise    Σ price × length + Σ (slope · move + drag × |move|) + penalty × Σ excess
+    minimise    Σ price × length + penalty × Σ excess
     subject to  length ≥ the distance between a line's ends, and |move| ≤ radius;
                 for each rule, the change in what each terminal's path uses ≤ room + excess.
 
@@ -36,8 +36,6 @@ class Freedom(NamedTuple):
 
 class Prices(NamedTuple):
     metre: np.ndarray  # of each node's line
-    slope: np.ndarray | complex = 0j
-    drag: Figure = 0.0
     penalty: float = np.inf  # for a metre of excess, in metres of the dearest line
 
 
@@ -80,15 +78,10 @@ class _Program:
         self.metres = self._mean(self.length, self.length > 0) + 1e-9
         self.money = tree.max_upstream(prices.metre)[tree.root] + TINY
         self.axis = np.where(freedom.is_free, 1, freedom.rail)
-        self.lines = np.flatnonzero(freedom.leader != freedom.leader[tree.next])
+        is_line = freedom.leader != freedom.leader[tree.next]
+        self.lines = np.flatnonzero(is_line)
         moves, self.limits = self.axis != 0, limits
-        used = [
-            moves,
-            freedom.is_free,
-            moves & (freedom.radius < np.inf),
-            np.zeros(tree.count, bool),
-        ]
-        used[LENGTH][self.lines] = True
+        used = [moves, freedom.is_free, moves & (freedom.radius < np.inf), is_line]
         for limit in limits:
             is_bound = np.isfinite(limit.room) & (tree.sum_downstream(limit.rate) > 0)
             is_inner = (tree.sum_upstream(is_bound) > is_bound) & ~tree.is_root
@@ -123,10 +116,6 @@ class _Program:
         prices, cost = self.prices, np.zeros(len(self.node) + 1)
         cost[variable[RULES + 1 :: 2]] = 1
         cost[variable[LENGTH]] = prices.metre / self.money
-        leader, slope = self.freedom.leader, np.conj(prices.slope) / self.money
-        for index, axis in self._shift(np.arange(self.tree.count)):
-            np.add.at(cost, index, (axis * slope).real)
-        np.add.at(cost, variable[MOVE, leader], prices.drag / self.money)
         return self.cones.program(cost[:-1], self.node, self.tree.root)
 
     def _add_freedom(self) -> None:

@@ -100,9 +100,8 @@ def _freedom(
     point[on_rail] = point[tree.root[on_rail]]
     rail[on_rail] = unit(point[farthest[on_rail].astype(np.intp)] - point[on_rail])
     is_free = (layout.is_free & ~on_rail | loose) & leads
-    return layout.moved(point[leader]), Freedom(
-        leader, is_free, rail * leads, low, np.maximum(high, 0)
-    )
+    freedom = Freedom(leader, is_free, rail * leads, low, np.maximum(high, 0))
+    return layout.moved(point[leader]), freedom
 
 
 def _leaders(layout: Layout, loose: np.ndarray) -> np.ndarray:

@@ -59,27 +59,25 @@ def _detached(layout: Layout, marked: np.ndarray) -> Layout:
     if not marked.any():
         return layout
     instance, nodes = layout.instance, _lowest_ties(layout, marked)
-    limit = -layout.tree.max_upstream(
-        layout.per_node(np.where(marked, -instance.limit, -np.inf), -np.inf)
-    )
+    own = layout.per_node(np.where(marked, instance.limit, np.inf), np.inf)
+    limit = -layout.tree.max_upstream(-own)
     feet = instance.outlets.within(layout.point[nodes], limit[nodes] * (1 - 3 * MARGIN))
     if instance.junction_cost == np.inf:
         feet = instance.outlets.nearest_sink(layout.point[nodes])
     return layout.rooted(nodes, feet.point).straightened()
 
 
-def _lowest_ties(layout: Layout, instance: np.ndarray) -> np.ndarray:
+def _lowest_ties(layout: Layout, marked: np.ndarray) -> np.ndarray:
     """What must move to reroute the marked terminals: their sites, where lines are counted."""
-    nodes = np.flatnonzero(instance)
+    nodes = np.flatnonzero(marked)
     if layout.instance.counts_lines:
-        nodes = np.unique(
-            np.where(layout.tree.is_root[layout.site[nodes]], nodes, layout.site[nodes])
-        )
+        site = layout.site[nodes]
+        nodes = np.unique(np.where(layout.tree.is_root[site], nodes, site))
     return nodes
 
 
 def repaired(layout: Layout) -> Layout:
-    """Feasible at any price: a terminal over its limit skips ever more of the junctions below it."""
+    """Feasible at any price: a terminal over its limit skips ever more junctions below it."""
     layout = _in_order(layout)
     skip = layout.tree.next
     while (over := too_long(layout)).any():

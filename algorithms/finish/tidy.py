@@ -6,13 +6,27 @@ import numpy as np
 
 from ..model.layout import Layout
 from ..support.trees import way_down
-from .merging import merged
 from .repair import is_tight, too_long
 
 
 def tidy(layout: Layout) -> Layout:
     """Merge junctions that all but coincide, and keep rounding off the straight paths."""
     return _rounded_down(merged(layout))
+
+
+def merged(layout: Layout) -> Layout:
+    """Tie together the nodes that all but coincide, unless that uses up a path's last margin."""
+    tree, is_fixed = layout.tree, ~layout.is_free & ~layout.is_loose
+    most = np.maximum(layout.allowance * (1 - 2e-10), layout.used * (1 + 1e-14))
+    for share in (1e-8, 1e-6):
+        group = tree.first_downstream(layout.length > share * layout.instance.reach)
+        place = layout.point.copy()
+        place[group[is_fixed]] = layout.point[is_fixed]
+        point = np.where(is_fixed, layout.point, place[group])
+        while (over := (layout.moved(point).used > most).any(axis=0)).any():
+            point = np.where(np.isin(group, group[layout.downstream_of(over)]), layout.point, point)
+        layout = layout.moved(point)
+    return layout
 
 
 def _rounded_down(layout: Layout) -> Layout:

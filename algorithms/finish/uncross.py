@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import permutations
 from typing import Callable
 
 import numpy as np
 
 from ..model.layout import Layout
-from ..support.geometry import SAME_SPOT, SegmentIndex, cross, crossing_pairs, norm, same_spots
+from ..support.geometry import SAME_SPOT, SegmentIndex, crossing_pairs, norm, same_spots
 from ..support.monitor import Monitor
-from .joining import Joiner
+from ..support.trees import way_down
+from .sizing import sized
 
 MOST_PASSES = 4
+MOST_NODES_TRIED = 1_000_000  # in all the layouts of one pass
 HAIR = 1e-4  # metres
 
 # The layout with a node on each line at each meeting, and which nodes may be joined.
@@ -20,9 +24,7 @@ Meetings = Callable[[Layout], tuple[Layout, np.ndarray]]
 
 def crossings(layout: Layout) -> tuple[Layout, np.ndarray]:
     start, end = layout.point, layout.point[layout.tree.next]
-    one, two = crossing_pairs(start, end)
-    along, other = (end - start)[one], (end - start)[two]
-    meeting = start[one] + along * cross(start[two] - start[one], other) / cross(along, other)
+    one, two, meeting = crossing_pairs(start, end)
     noded = through(layout, np.append(one, two), np.tile(meeting, 2))
     return noded, np.arange(len(start), len(noded.point))
 
@@ -57,19 +59,29 @@ def uncross(layout: Layout, monitor: Monitor, meetings: Meetings = crossings) ->
 
 
 def _one_pass(layout: Layout, meetings: Meetings, monitor: Monitor) -> Layout:
-    noded, nodes = meetings(layout)
-    pairs = _pairs(noded, nodes)
-    # The joiner's sums leave out some rare effects, so the layout itself has the last word.
-    while pairs and np.isfinite(noded.cost):
-        joiner = Joiner(noded)
-        made = [pair for pair in pairs if not monitor.expired() and joiner.join(*pair)]
-        if not made:
+    """Each pair is joined both ways round, and the layouts themselves say what that is worth."""
+    (noded, nodes), count, refused = meetings(layout), len(layout.point), set()
+    for one, two in _pairs(noded, nodes)[: MOST_NODES_TRIED // len(noded.point)]:
+        if monitor.expired():
             break
-        joined = _without_idle(joiner.layout(), len(layout.point))
-        if not (joined.over & ~layout.over).any() and is_no_worse(joined, layout):
-            return joined
-        pairs = made[: len(made) // 2]
+        # Lines that stay apart at the start of a stretch that they share stay so all along it.
+        trials = [] if (one, two) in refused else list(_joins(noded, one, two))
+        refused |= set(permutations(noded.parent[[one, two]].tolist()))
+        for trial in trials:
+            joined = _without_idle(trial, count)
+            new = sized(joined, monitor) if layout.pipes else joined
+            if new and not (new.over & ~layout.over).any() and is_no_worse(new, layout):
+                noded, layout = trial, new
     return layout
+
+
+def _joins(layout: Layout, one: int, two: int) -> Iterator[Layout]:
+    """All that drains through one of two nodes goes on by the other's way instead."""
+    for follower, leader in permutations((one, two)) if layout.flow[[one, two]].all() else ():
+        if layout.parent[follower] >= 0 and follower not in way_down(layout.parent, leader):
+            parent = layout.parent.copy()
+            parent[follower] = leader
+            yield Layout(layout.instance, layout.point, parent)
 
 
 def _pairs(layout: Layout, nodes: np.ndarray) -> list[tuple[int, int]]:
@@ -103,8 +115,7 @@ def parted(layout: Layout) -> Layout:
     Two pipes of different sizes round the same corner can be cheaper than one line for both.
     """
     spot = same_spots(layout.point)
-    is_bend = layout.is_free & (layout.tree.child_count == 1)
-    shared = is_bend & (np.bincount(spot)[spot] > 1)
+    shared = layout.is_bend & (np.bincount(spot)[spot] > 1)
     rng = np.random.default_rng(0)
     for _ in range(20 if shared.any() else 0):
         aside = shared * HAIR * np.exp(2j * np.pi * rng.random(len(spot)))

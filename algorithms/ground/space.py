@@ -43,9 +43,8 @@ class Rates(NamedTuple):
     def as_low_as(self, other: Rates, which: np.ndarray) -> Rates:
         if is_zero(other.per_climb):
             return self
-        return self._replace(
-            ceiling=pick(other.ceiling, which), per_climb=pick(other.per_climb, which)
-        )
+        ceiling, per_climb = pick(other.ceiling, which), pick(other.per_climb, which)
+        return self._replace(ceiling=ceiling, per_climb=per_climb)
 
     @property
     def weight(self) -> np.ndarray:
@@ -117,7 +116,7 @@ class Space(Protocol):
         """The shortest possible path to a given sink; huge or infinite if there is none."""
 
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
-        """A new array of places, with better ones for the junctions. `last` marks the final step of a series."""
+        """New places, better for the junctions. `last` marks the final step of a series."""
 
     def seam_cost(
         self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray

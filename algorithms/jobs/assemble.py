@@ -87,13 +87,8 @@ class _FullTree:
         tree, nodes = Tree(parent), np.arange(len(parent))
         is_end = tree.is_root | (self.kind == TIE_IN)
         lowest = tree.first_downstream(is_end | (length > SAME_SPOT))
-        keeper = np.full(len(nodes), len(nodes))
-        np.minimum.at(keeper, lowest, nodes)
-        keeper = np.where(is_end[lowest], lowest, keeper[lowest])
-        onward = np.where(tree.is_root[lowest], -1, keeper[tree.next[lowest]])
-        is_keeper = keeper == nodes
+        parent, is_keeper = tree.contracted(lowest, is_end)
         stays = is_keeper | (nodes < self.given)
-        parent = np.where(is_keeper, onward, keeper)
         self.tree = Tree(np.where(parent < 0, -1, (np.cumsum(stays) - 1)[parent])[stays])
         self._step = np.where(is_keeper & ~is_end[lowest], lowest - self.given, -1)[stays]
         self.point, self.kind, self.base = self.point[stays], self.kind[stays], self.base[stays]

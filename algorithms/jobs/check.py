@@ -18,7 +18,7 @@ SUMMING = 1e-9
 
 def check_design(problem: Problem, instance: Instance, network: Network) -> None:
     """A tree that serves whom it must, within every limit and capacity, at the cost stated."""
-    order, lines = _roots_first(network), _Steps(instance, network)
+    order, lines = _roots_first(network), _Segments(instance, network)
     flow = _flows(problem, network, order)
     _check_paths(problem, network, order, lines.length)
     _check_choice(problem, instance, network, flow)
@@ -34,7 +34,7 @@ def check_design(problem: Problem, instance: Instance, network: Network) -> None
     require(close and np.isfinite(cost), "its cost is misstated")
 
 
-class _Steps:
+class _Segments:
     """Each node's step toward the sink, and the ground's charges for what is built for it."""
 
     def __init__(self, instance: Instance, network: Network) -> None:
@@ -54,9 +54,7 @@ class _Steps:
         built = (network.length > 0)[owner] | (np.abs(end - start) > 10 * SAME_SPOT)
         weighted = instance.surface.weigh(start[built], end[built])
         self.weighted = np.bincount(np.array(owner)[built], weighted, count)
-        self.crossings, self.toll = (
-            column.sum() for column in instance.surface.tolls(start, ahead)
-        )
+        self.crossings, self.toll = map(np.sum, instance.surface.tolls(start, ahead))
 
 
 def _roots_first(network: Network) -> list[int]:

@@ -31,9 +31,8 @@ def connection_costs(instance: Instance, network: Network) -> np.ndarray:
     spur = instance.surface.weigh(point.repeat(near.shape[1]), foot.ravel()).reshape(foot.shape)
     # Where every straight spur is blocked, its length must stand in for the way round.
     spur = np.where(np.isinf(spur).all(axis=1, keepdims=True), np.abs(foot - point), spur)
-    cost[unserved] = (instance.unit_price(flow) * spur + flow * marginal[near] + fee[near]).min(
-        axis=1
-    )
+    options = instance.unit_price(flow) * spur + flow * marginal[near] + fee[near]
+    cost[unserved] = options.min(axis=1)
     return cost
 
 
@@ -45,11 +44,10 @@ def _places_to_join(instance: Instance, network: Network, flow: float) -> tuple[
     routes = [as_points(network.route(node)) for node in lines.tolist()]
     owner = np.repeat(lines, [len(route) - 1 for route in routes])
     sinks = np.flatnonzero((network.kind == SINK) & (network.flow > 0))
-    ends = [
-        np.concatenate([as_points(network.xy[sinks]), outlets.start, *(r[:-1] for r in routes)])
-    ]
-    ends += [np.concatenate([as_points(network.xy[sinks]), outlets.end, *(r[1:] for r in routes)])]
+    at_sinks = as_points(network.xy[sinks])
+    start = np.concatenate([at_sinks, outlets.start, *(route[:-1] for route in routes)])
+    end = np.concatenate([at_sinks, outlets.end, *(route[1:] for route in routes)])
     tee = instance.junction_cost if np.isfinite(instance.junction_cost) else 0.0
     fees = np.zeros(len(sinks)), outlets.cost + tee * (outlets.length > 0), np.full(len(owner), tee)
     free = np.zeros(len(sinks) + len(outlets.start))
-    return (*ends, np.append(free, marginal[owner]), np.concatenate(fees))
+    return start, end, np.append(free, marginal[owner]), np.concatenate(fees)

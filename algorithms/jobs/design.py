@@ -70,9 +70,8 @@ class Planner:
     def _candidates(self, problem: Problem, monitor: Monitor) -> Instance:
         """The terminals that could be served."""
         instance = self._ground.instance.limited(problem.limits)
-        instance = instance.only(
-            ~(self._hopeless | too_far(problem, instance, self._shortest, monitor))
-        )
+        far = too_far(problem, instance, self._shortest, monitor)
+        instance = instance.only(~(self._hopeless | far))
         check_target(instance)
         return instance
 
@@ -103,20 +102,17 @@ class Planner:
         try:
             return design(self._ground, instance, settings, monitor)
         except NoFitError as error:
-            raise NoFitError(
-                " ".join([str(error), *self._faults_alone(instance, monitor)])
-            ) from None
+            faults = self._faults_alone(instance, monitor)
+            raise NoFitError(" ".join([str(error), *faults])) from None
 
     def _faults_alone(self, instance: Instance, monitor: Monitor) -> list[str]:
         """What goes wrong even on a line of its own for each source, as over a hilltop."""
-        instance = instance.only(
-            ~instance.is_optional & np.isfinite(self._ground.shortest[instance.number])
-        )
+        has_way = np.isfinite(self._ground.shortest[instance.number])
+        instance = instance.only(~instance.is_optional & has_way)
         if not instance.has_pressure or not len(instance):
             return []
-        faults = pressure_faults(
-            self.problem, _network(self.problem, self._ground.direct(instance), monitor)
-        )
+        network = _network(self.problem, self._ground.direct(instance), monitor)
+        faults = pressure_faults(self.problem, network)
         return ["On direct lines of the widest pipe:", *faults] if faults else []
 
     def _solve(

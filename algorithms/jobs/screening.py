@@ -14,7 +14,7 @@ from ..support.monitor import Monitor
 def too_far(
     problem: Problem, instance: Instance, shortest: np.ndarray, monitor: Monitor
 ) -> np.ndarray:
-    """The optional terminals whose shortest route is over their limit. Compulsory ones are refused."""
+    """The optional terminals whose shortest route is over their limit. Others are refused."""
     need, limits = instance.per_source(shortest), problem.limits
     over = np.flatnonzero(need > limits * (1 + ROUNDING))
     over = over[np.argsort(-need[over], kind="stable")]
@@ -42,7 +42,7 @@ def too_far(
 
 
 def too_large(instance: Instance, monitor: Monitor) -> np.ndarray:
-    """The optional terminals that no sink could take. Compulsory flow that cannot fit is refused."""
+    """The optional terminals that no sink could take. Other flow that cannot fit is refused."""
     capacity, compulsory = instance.sink_capacities, ~instance.is_optional
     if (flow := instance.flow[compulsory].sum()) > capacity.sum() * (1 + SUMMING):
         raise InputError(

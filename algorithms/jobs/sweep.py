@@ -73,9 +73,8 @@ def _per_source(planner: Planner, limit: float) -> np.ndarray:
 
 
 def _default_limits(planner: Planner, free: Network) -> list[float]:
-    swept = np.flatnonzero(
-        np.isinf(planner.problem.limits) & (free.path_length[: len(free.limit)] > 0)
-    )
+    has_path = free.path_length[: len(free.limit)] > 0
+    swept = np.flatnonzero(np.isinf(planner.problem.limits) & has_path)
     if not len(swept):
         return []
     longest = free.path_length[swept].max()

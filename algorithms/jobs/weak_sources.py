@@ -73,9 +73,8 @@ def _why(problem: Problem, needs: Needs, speed: np.ndarray, sources: np.ndarray)
 
 
 def _widest(instance: Instance) -> float:
-    return float(
-        np.fmax.reduce(instance.outlets.diameter_mm, initial=instance.hydraulics.diameters_mm[-1])
-    )
+    widest = instance.hydraulics.diameters_mm[-1]
+    return float(np.fmax.reduce(instance.outlets.diameter_mm, initial=widest))
 
 
 def _speeds(instance: Instance) -> np.ndarray:
@@ -110,7 +109,7 @@ def _needs(
 
 
 def _to_given_sinks(hydraulics: Hydraulics, instance: Instance, shortest: np.ndarray) -> np.ndarray:
-    """The rows of each spot's needs, for the sink that asks the least of it."""
+    """The rows of each terminal's needs, for the sink that asks the least of it."""
     sinks, relief = instance.outlets.sinks, instance.surface.relief
     pressure = hydraulics.fluid.pressure
     points = np.append(instance.point, sinks)

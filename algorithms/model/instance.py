@@ -1,4 +1,4 @@
-"""The problem as solvers see it: the terminals to connect, and the outlets that they may drain to."""
+"""The problem as solvers see it: the terminals to connect, and the outlets they may drain to."""
 
 from __future__ import annotations
 
@@ -98,7 +98,7 @@ class Instance:
         return least[:-2]
 
     def limited(self, limits: np.ndarray) -> Instance:
-        """The same spots, each under the tightest limit of its sources."""
+        """The same terminals, each under the tightest limit of its sources."""
         return replace(self, limit=self._least(limits))
 
     def per_source(self, values: np.ndarray) -> np.ndarray:
@@ -148,9 +148,8 @@ class Instance:
     def sink_capacities(self) -> np.ndarray:
         """Of the given sinks, and of all the new ones allowed."""
         new = np.full(self.choice.new_sinks, self.choice.new_sink_capacity, float)
-        return np.append(
-            self.outlets.capacity[: self.outlets.sink_count - self.outlets.movable.sum()], new
-        )
+        given = self.outlets.sink_count - self.outlets.movable.sum()
+        return np.append(self.outlets.capacity[:given], new)
 
     @property
     def is_optional(self) -> np.ndarray:

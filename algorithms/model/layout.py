@@ -10,7 +10,7 @@ import numpy as np
 
 from ..support.arrays import Figure, Ragged
 from ..support.geometry import SAME_SPOT, TINY, subdivide
-from ..support.trees import Tree
+from ..support.trees import Tree, threaded
 from .instance import ROUNDING, Instance, Term
 from .outlets import Foot
 from .rules import PathRule, Pipes
@@ -92,9 +92,8 @@ class Layout:
         loose, outlets = np.zeros(len(self.point), bool), self.instance.outlets
         if outlets.movable.any():
             segment = self.feet.segment
-            loose[self.tree.is_root] = (outlets.movable[segment]) & (
-                np.bincount(segment)[segment] < 2
-            )
+            is_alone = np.bincount(segment)[segment] < 2
+            loose[self.tree.is_root] = outlets.movable[segment] & is_alone
         return loose
 
     @cached_property
@@ -211,11 +210,9 @@ class Layout:
 
     def bent(self, bends: Mapping[int, np.ndarray]) -> Layout:
         """Lead the lines from the given nodes through more points."""
-        nodes = np.array([node for node, points in bends.items() if len(points)], np.intp)
-        rows = Ragged(np.array([len(bends[node]) for node in nodes], np.intp))
-        first, last = len(self.point) + rows.starts, len(self.point) + np.cumsum(rows.counts) - 1
-        parent = np.append(self.parent, len(self.point) + 1 + np.arange(rows.total))
-        parent[last], parent[nodes] = self.parent[nodes], first
+        nodes = np.array(list(bends), np.intp)
+        rows = Ragged(np.array([len(points) for points in bends.values()], np.intp))
+        parent = threaded(self.parent, nodes, rows)
         like = np.append(np.arange(len(self.point)), rows.spread(nodes))
         return self._rebuilt(np.concatenate([self.point, *bends.values()]), parent, like)
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..support.arrays import Ragged, batches, least_per_group
+from ..support.arrays import Figure, Ragged, batches, least_per_group
 from ..support.errors import CheckError
 from ..support.geometry import SAME_SPOT, SegmentIndex, as_xy, cross, dot, norm, same_spots, unit
 from ..support.trees import Tree
@@ -36,24 +36,20 @@ class Outlets:
     end: np.ndarray
     base: np.ndarray  # the path that remains from the start
     sink: np.ndarray
-    onward: Any = None  # the next segment downstream; -1 for a sink
-    capacity: Any = np.inf
-    cost: Any = 0.0  # of a sink that takes anything
-    diameter_mm: Any = np.nan
-    pressure: Any = np.nan  # that the segment's sink needs, in gauge bar
-    movable: Any = False  # the new sinks, which follow the given ones
-
-    def __post_init__(self) -> None:
-        count = len(self.start)
-        if self.onward is None:
-            onward = np.where(self.sink == np.arange(count), -1, self.sink)
-            object.__setattr__(self, "onward", onward)
-        for name in ("capacity", "cost", "diameter_mm", "pressure", "movable"):
-            object.__setattr__(self, name, np.broadcast_to(getattr(self, name), count))
+    onward: np.ndarray  # the next segment downstream; -1 for a sink
+    capacity: np.ndarray
+    cost: np.ndarray  # of a sink that takes anything
+    diameter_mm: np.ndarray
+    pressure: np.ndarray  # that the segment's sink needs, in gauge bar
+    movable: np.ndarray  # the new sinks, which follow the given ones
 
     @classmethod
-    def at_sinks(cls, sinks: np.ndarray, **terms: Any) -> Outlets:
-        return cls(sinks, sinks, np.zeros(len(sinks)), np.arange(len(sinks)), **terms)
+    def at_sinks(
+        cls, at: np.ndarray, capacity: Figure = np.inf, cost: Figure = 0, pressure: Figure = np.nan
+    ) -> Outlets:
+        zero, own = np.zeros(len(at)), np.arange(len(at))
+        figures = zero + capacity, zero + cost, zero + np.nan, zero + pressure
+        return cls(at, at, zero, own, np.full(len(at), -1), *figures, zero > 0)
 
     def with_new_sinks(
         self, points: np.ndarray, capacity: float, cost: float, pressure: float

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, Callable, NamedTuple, Union
+from typing import Callable, NamedTuple, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,9 +47,6 @@ class CostModel:
         price = flow**self.exponent
         return price if (self.fixed, self.rate) == (0, 1) else self.fixed + self.rate * price
 
-    def up_to(self, flow: float) -> CostModel:
-        return self
-
     @property
     def proportional(self) -> bool:
         """Whether sharing a line saves nothing."""
@@ -69,8 +66,6 @@ class PipeSize(NamedTuple):
 
 class Catalogue:
     """Pipe sizes. A line takes the size with the lowest ceil(flow / capacity) × price."""
-
-    proportional = False
 
     def __init__(self, sizes: Iterable[tuple[str, float, float]]) -> None:
         rows = [PipeSize(str(name), capacity, price) for name, capacity, price in sizes]
@@ -141,11 +136,11 @@ class Steps:
     tops: np.ndarray
     prices: np.ndarray
     slope: float = 0.0
-    ramps: Any = None  # at a flow of 0, the lowest of the ramps that lead up to each price
+    ramps: np.ndarray | None = None  # at a flow of 0, the lowest ramp up to each price
 
     def __call__(self, flow: np.ndarray) -> np.ndarray:
         step = self.tops[:-1].searchsorted(flow)
-        if not self.slope:
+        if self.ramps is None:
             return self.prices[step]
         return np.minimum(self.prices[step], self.ramps[step] + self.slope * flow)
 

@@ -30,7 +30,7 @@ class Topography(Protocol):
 
 
 class CostSurface:
-    """The uniform plane, with heights unless it is level. Terrain overrides what its layers change."""
+    """The uniform plane, with heights unless it is level. Terrain's layers override it."""
 
     def __init__(self, relief: Topography | None = None) -> None:
         self.relief = relief

@@ -12,9 +12,8 @@ ROUGHEST = 0.5
 
 def friction_factor(reynolds: np.ndarray, relative_roughness: np.ndarray) -> np.ndarray:
     """64/Re, then Colebrook–White, with a straight line in Re between the two."""
-    turbulent = _colebrook(
-        np.maximum(reynolds, TURBULENT_FROM), np.minimum(relative_roughness, ROUGHEST)
-    )
+    roughness = np.minimum(relative_roughness, ROUGHEST)
+    turbulent = _colebrook(np.maximum(reynolds, TURBULENT_FROM), roughness)
     laminar = 64 / np.clip(reynolds, 1e-30, LAMINAR_UP_TO)
     share = np.clip((reynolds - LAMINAR_UP_TO) / (TURBULENT_FROM - LAMINAR_UP_TO), 0, 1)
     return laminar + share * (turbulent - laminar)

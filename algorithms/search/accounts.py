@@ -44,9 +44,8 @@ class Balances:
                 built = entries._replace(amount=amount * ~is_idle[move])
                 before += _earlier(built, at[0] * load.shape[1] + column)
             change = charges(before + amount) - charges(before)
-            change = np.bincount(
-                move, np.where(is_idle[move], charges.marginal * amount, change), count
-            )
+            change = np.where(is_idle[move], charges.marginal * amount, change)
+            change = np.bincount(move, change, count)
             if account.is_money:
                 moves = moves._replace(change=moves.change + change)
             else:

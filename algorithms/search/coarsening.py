@@ -57,9 +57,8 @@ def _closest_pairs(level: Level, price: np.ndarray, among: np.ndarray) -> np.nda
 def _merged(fine: Level, price: np.ndarray, a: np.ndarray, b: np.ndarray) -> Level:
     alone = np.setdiff1d(np.arange(len(fine)), np.append(a, b))
     place = fine.space.between(fine.place[a], fine.place[b], price[b] / (price[a] + price[b]))
-    level = replace(
-        fine, place=np.append(place, fine.place[alone]), kept=np.append(a, alone), merged=b
-    )
+    place, kept = np.append(place, fine.place[alone]), np.append(a, alone)
+    level = replace(fine, place=place, kept=kept, merged=b)
     return replace(level, load=level.combined(np.add, fine.load))
 
 

@@ -78,9 +78,8 @@ class ConstraintState:
 
     def charge(self) -> np.ndarray:
         """What each terminal adds to the score."""
-        charge = self.multiplier * self.excess + self.penalty(
-            self.multiplier, np.s_[:], self.excess
-        )
+        charge = self.penalty(self.multiplier, np.s_[:], self.excess)
+        charge += self.multiplier * self.excess
         return charge + self.breach * (self.excess > 0) + self.surcharge
 
     def penalty_change(self, node: np.ndarray, excess: np.ndarray) -> np.ndarray:

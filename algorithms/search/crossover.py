@@ -18,9 +18,8 @@ def crossover(one: Population, two: Population, rng: np.random.Generator) -> Pop
     seam_cost = one.level.space.seam_cost(one, two, a, b)
     a, b, seam_cost = (column[~np.isnan(seam_cost)] for column in (a, b, seam_cost))
     for mine, theirs in zip(one.constraints, two.constraints):
-        seam_cost += (
-            (mine.shadow_price[a] + theirs.shadow_price[b]) / 2 * (theirs.path[b] - mine.path[a])
-        )
+        shadow_price = (mine.shadow_price[a] + theirs.shadow_price[b]) / 2
+        seam_cost += shadow_price * (theirs.path[b] - mine.path[a])
     seam_cost *= one.is_built[a]
     count = one.tree.count
     twin = np.full(count, -1)
@@ -47,7 +46,7 @@ def crossover(one: Population, two: Population, rng: np.random.Generator) -> Pop
 def _twins(
     one: Population, two: Population, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of nodes that gather the same terminals, found by exact sums of random whole numbers."""
+    """Pairs of nodes that gather the same terminals, found by sums of random whole numbers."""
     key = rng.integers(1, 2**53 // one.width, one.tree.count) * one.is_terminal
     nodes = [np.flatnonzero(~trees.tree.is_root) for trees in (one, two)]
     # Among many nodes, random sums alone now and then agree by chance. So sum the numbers too.
@@ -65,7 +64,7 @@ def _twins(
 def _redirected(
     one: Population, two: Population, region: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """The regions that would send terminals to other outlets, in the half of the trees that shun that.
+    """The regions that change terminals' outlets, in the half of the trees that shun that.
 
     A region's gain knows nothing of the accounts' bounds, and one breach spoils a whole tree.
     """

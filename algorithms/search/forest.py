@@ -67,15 +67,13 @@ class Forest:
     def mix(self: Self, other: Forest, trees: np.ndarray) -> Self:
         """The given trees, where those of the other are numbered after these."""
         shifted = np.where(other.tree.is_root, -1, other.tree.parent + self.tree.count)
-        return self._picked(
-            np.append(self.tree.parent, shifted), self.nodes.then(other.nodes), trees
-        )
+        nodes = self.nodes.then(other.nodes)
+        return self._picked(np.append(self.tree.parent, shifted), nodes, trees)
 
     def _picked(self: Self, parent: np.ndarray, nodes: NodeState, trees: np.ndarray) -> Self:
         old = (trees[:, None] * self.width + np.arange(self.width)).ravel()
-        return self.rewired(
-            np.where(parent[old] < 0, -1, parent[old] + np.arange(len(old)) - old), nodes.take(old)
-        )
+        parent = np.where(parent[old] < 0, -1, parent[old] + np.arange(len(old)) - old)
+        return self.rewired(parent, nodes.take(old))
 
     def rewired(self: Self, parent: np.ndarray, nodes: NodeState) -> Self:
         return replace(self, tree=BinaryTree(parent), nodes=nodes)

@@ -19,6 +19,9 @@ def _none() -> np.ndarray:
     return np.zeros(0, np.intp)
 
 
+FLOW = 0  # the row of a load
+
+
 @dataclass(frozen=True, eq=False)
 class Level:
     """Terminal i stands for the finer level's `kept[i]`, and the first few also for `merged[i]`."""
@@ -27,7 +30,7 @@ class Level:
     space: Space
     pieces: OutletPieces
     place: np.ndarray
-    load: np.ndarray  # a row for each quantity that adds up along a tree; the first is the flow
+    load: np.ndarray  # a row for each quantity that adds up along a tree
     cost_scale: float  # about what a whole network costs
     kept: np.ndarray = field(default_factory=_none)
     merged: np.ndarray = field(default_factory=_none)

@@ -217,9 +217,8 @@ class _Batch:
         rest = state.path[self.downstream] + state.use(self.bend.lower, target)
         rest -= self.shortcut.extra(state, self.left) * (self.onto_left & (target != self.left))
         rest[ending] = beyond[ending]
-        penalty = state.penalty_change(
-            cut, self._reach(state) + state.use(self.link_length, cut) + rest
-        )
+        excess = self._reach(state) + state.use(self.link_length, cut) + rest
+        penalty = state.penalty_change(cut, excess)
         is_bent = ~self.to_end & ~self.tree.contains(cut, state.critical[target])
         bend = self.bend.extra(state, target) * is_bent
         penalty += state.penalty_change(target, state.worst[target] + bend)

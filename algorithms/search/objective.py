@@ -59,7 +59,7 @@ class SearchTerm(Term):
         """The terminals that coarsening must not merge."""
         return False
 
-    def rates(self, rates: Rates, flow: np.ndarray, shadow_price: Figure) -> Rates:
+    def rates(self, rates: Rates, load: np.ndarray, shadow_price: Figure) -> Rates:
         """With what it asks of lines under these loads. Only a resource has a shadow price."""
         return rates
 
@@ -130,7 +130,7 @@ class Account(SearchTerm):
     def charges(
         self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
     ) -> Charges:
-        """Under each tree's weight of bounds, as a column. With `rng`, each tree's are perturbed."""
+        """Under a column of weights of bounds. With `rng`, each tree's are perturbed."""
         raise NotImplementedError
 
     def cost_weight(self, forest: Forest, spent: np.ndarray, weight: np.ndarray) -> np.ndarray:
@@ -189,7 +189,7 @@ class Objective:
     def rates(self, load: np.ndarray) -> Rates:
         rates = Rates(per_line=self.line_fee)
         for term, row in self._rows:
-            rates = term.rates(rates, load[0], load[row] if row else 0.0)
+            rates = term.rates(rates, load, load[row] if row else 0.0)
         return rates
 
     def unpriced(self, load: np.ndarray) -> Rates:

@@ -36,9 +36,8 @@ class Population(Forest):
             foot = level.space.outlet(level.place, objective.unpriced(level.load))
             end, base, piece = foot.point, foot.base, level.pieces.of(foot)
         multiplier = np.zeros((len(objective.priced_resources), 2 * count))
-        nodes = NodeState(
-            np.append(level.place, end), np.append(zero, base), np.tile(piece, 2), multiplier
-        )
+        place = np.append(level.place, end)
+        nodes = NodeState(place, np.append(zero, base), np.tile(piece, 2), multiplier)
         parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
         return cls(level, BinaryTree(parent), nodes, objective)
 

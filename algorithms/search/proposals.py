@@ -17,7 +17,7 @@ RELATIVES_PER_EDGE = 0.5
 LONG_SHOTS_PER_EDGE = 0.2
 OUTLETS_PER_EDGE = 0.05
 FEET_PER_EDGE = 0.2
-# Where outlets matter, this share of the moves between branches cuts anywhere, however dear the edge.
+# Where outlets matter, this share of the moves between branches cuts anywhere, at any cost.
 BOLD_SHARE = 0.3
 
 Pairs = tuple[np.ndarray, np.ndarray]
@@ -156,9 +156,8 @@ class _Nearby:
         swerve = np.exp(0.6j * self.rng.standard_normal(count))
         reach = (self.point[self.tree.root[edge]] - start) * self.rng.random(count) ** 2
         at = self.key.searchsorted(self._keys(edge, start + reach * swerve))
-        return self._valid(
-            edge, self.edge[(at - self.rng.integers(2, size=count)) % len(self.edge)]
-        )
+        at = at - self.rng.integers(2, size=count)
+        return self._valid(edge, self.edge[at % len(self.edge)])
 
 
 def _relatives(trees: Population, rng: np.random.Generator) -> Pairs:

@@ -43,7 +43,7 @@ def annealing(parameters: Parameters, left: float, noise: int) -> Step:
 def perturbation(
     parameters: Parameters, trees: int, has_ramps: bool, rng: np.random.Generator
 ) -> list[Step]:
-    """Hot steps, under a temperature and a weight of bounds drawn for each tree, and then a descent."""
+    """Hot steps, under a temperature and a weight of bounds drawn for each tree, then a descent."""
     temperature = parameters.temperature * 0.15 ** rng.random(trees)
     bound_weight = _between(parameters.hot_bound_weights, rng.random(trees))
     hot = Step(temperature, 1.0, bound_weight, int(rng.integers(2**31)))

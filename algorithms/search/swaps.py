@@ -42,7 +42,6 @@ def _replaced(
         for node, span in zip((new, other), spans):
             longer = rest + state.use(span.length, node) - state.path[node]
             change += weight * state.penalty_change(node, state.worst[node] + longer)
-        change += state.shadow_price[new] * (
-            state.path[tree.root[old]] - state.path[tree.root[new]]
-        )
+        gain = state.path[tree.root[old]] - state.path[tree.root[new]]
+        change += state.shadow_price[new] * gain
     return place, change

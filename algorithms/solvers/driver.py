@@ -37,7 +37,7 @@ class _Start(NamedTuple):
     multipliers: Multipliers
 
 
-class _Design(NamedTuple):
+class _Finished(NamedTuple):
     stages: Stages  # before the last
     best: Layout | None
     favourite: Layout | None = None  # the search's own, finished
@@ -57,11 +57,11 @@ def design(ground: Ground, instance: Instance, settings: Settings, monitor: Moni
 
 def _within_budget(
     ground: Ground, instance: Instance, settings: Settings, monitor: Monitor
-) -> _Design:
+) -> _Finished:
     budget, parameters = instance.choice.budget, settings.parameters
     if not budget or not instance.is_optional.any():
         return _on_ground(ground, instance, settings, monitor)
-    designs, aim = list[_Design](), 1.0
+    designs, aim = list[_Finished](), 1.0
     for attempt in range(parameters.budget_attempts):
         terms = tuple(Budget(aim) if isinstance(term, Budget) else term for term in instance.terms)
         part = monitor.part(1 - 0.4**attempt, 1 - 0.4 ** (attempt + 1), time_share=0.6)
@@ -80,7 +80,9 @@ def _within_budget(
     return next(found for found in designs if found.best is best)
 
 
-def _on_ground(ground: Ground, instance: Instance, settings: Settings, monitor: Monitor) -> _Design:
+def _on_ground(
+    ground: Ground, instance: Instance, settings: Settings, monitor: Monitor
+) -> _Finished:
     if not isinstance(ground, SurveyedGround):
         return _solved(PlaneSolver(instance, settings), monitor)
     solver, surface = TerrainSolver(ground, instance, settings), ground.survey.surface
@@ -99,7 +101,7 @@ def _on_ground(ground: Ground, instance: Instance, settings: Settings, monitor: 
     return found._replace(stages=[*stages, *found.stages], best=best_of(found.best, straight))
 
 
-def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = None) -> _Design:
+def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = None) -> _Finished:
     instance, share = solver.instance, 0.6 if solver.is_routed else 0.85
     stages, starts, estimate = _searched(solver, monitor.part(0, share, time_share=0.75))
     if rerouted and not (starts and _is_hopeless(solver, rerouted, starts[0].layout, monitor)):
@@ -110,7 +112,7 @@ def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = Non
         layouts.append(solver.direct(instance.only(~instance.is_optional)))
     best = best_of(*(_delivered(solver, layout, monitor) for layout in layouts))
     favourite = finished[0] if estimate and instance.choice.budget else None
-    return _Design(stages, best, _delivered(solver, favourite, monitor), estimate)
+    return _Finished(stages, best, _delivered(solver, favourite, monitor), estimate)
 
 
 def _searched(solver: PlaneSolver, monitor: Monitor) -> tuple[Stages, list[_Start], float]:

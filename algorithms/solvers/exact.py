@@ -44,8 +44,8 @@ def solve_exactly(instance: Instance, settings: Settings, monitor: Monitor) -> t
     """The stages, and whether the last is proved optimal."""
     if len(instance) > MAX_SOURCES:
         raise InputError(
-            f"There are {len(instance):,} distinct sources, and the exact method can finish no more "
-            f"than {MAX_SOURCES}. Use the search method."
+            f"There are {len(instance):,} distinct sources, and the exact method can finish no "
+            f"more than {MAX_SOURCES}. Use the search method."
         )
     first = design(
         Ground(instance), instance, replace(settings, effort="normal"), monitor.part(0, 0.1)

@@ -83,9 +83,8 @@ class _LooseEnds:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.count = instance, len(instance)
         sink = instance.outlets.nearest_sink(instance.point).point
-        self.point, self.sink, self.flow = (
-            np.tile(x, 2) for x in (instance.point, sink, instance.flow)
-        )
+        self.point, self.sink = np.tile([instance.point, sink], 2)
+        self.flow = np.tile(instance.flow, 2)
         self.loose = np.arange(2 * self.count) < self.count
         self.parent, self.partner = np.full((2, 2 * self.count), -1)
         self.saving = np.zeros(2 * self.count)
@@ -146,14 +145,8 @@ def _step(
     """Solve the three-point problems, with the penalty's slope added to each edge's price."""
     loaded = layout.price + layout.tree.sum_upstream(layout.per_node(2 * weight * _excess(layout)))
     (one, two), point = feeders, layout.point
-    target = fermat_point(
-        point[one],
-        point[two],
-        point[layout.parent[nodes]],
-        loaded[one],
-        loaded[two],
-        loaded[nodes],
-    )
+    ends = point[one], point[two], point[layout.parent[nodes]]
+    target = fermat_point(*ends, loaded[one], loaded[two], loaded[nodes])
     for share in 0.25 ** np.arange(6 if len(nodes) else 0):
         moved = point.copy()
         moved[nodes] = target + (1 - share) * (point[nodes] - target)

@@ -84,9 +84,8 @@ class TerrainSolver(PlaneSolver):
         if not len(tree.instance):
             return tree
         best = sites.best_metrics(place, place[tree.tree.next], candidate.rates)
-        return routed(
-            self._survey.roadmap, tree, [table.metric for table in sites.tables], best, monitor
-        )
+        kinds = [table.metric for table in sites.tables]
+        return routed(self._survey.roadmap, tree, kinds, best, monitor)
 
     def alternatives(self, candidate: Candidate, monitor: Monitor) -> list[Layout]:
         """Where one route is much of the cost, no shadow price may favour the best kind of route.

@@ -42,9 +42,8 @@ class BinaryTree(Tree):
     def _run_length(self) -> np.ndarray:
         """By rank: how many nodes from each one downstream have consecutive ranks."""
         ranks = np.arange(self.count)
-        return (
-            ranks + 1 - np.maximum.accumulate(ranks * (self._is_light | self.is_root)[self.order])
-        )
+        starts_run = (self._is_light | self.is_root)[self.order]
+        return ranks + 1 - np.maximum.accumulate(ranks * starts_run)
 
     @cached_property
     def _after_run(self) -> np.ndarray:
@@ -65,9 +64,8 @@ class BinaryTree(Tree):
         meet = np.full(len(a), -1)
         same = np.flatnonzero(self.root[a] == self.root[b])
         one, two = self.rank[a[same]] + 1, self.rank[b[same]] + 1
-        meet[same] = self.order[
-            self._lowest_parent_rank(np.minimum(one, two), np.maximum(one, two))
-        ]
+        lowest = self._lowest_parent_rank(np.minimum(one, two), np.maximum(one, two))
+        meet[same] = self.order[lowest]
         return meet
 
     def paths(self, start: np.ndarray, count: np.ndarray) -> tuple[Ragged, np.ndarray]:

@@ -104,9 +104,8 @@ class _NormalMatrix:
     def __init__(self, program: ConeProgram) -> None:
         self._g, index, count = program.G, program.index.astype(np.int64), len(program.c)
         self._pairs = np.flatnonzero((index[:, None] >= 0) & (index >= 0))
-        keys, self._slot = np.unique(
-            (index[:, None] * count + index).ravel()[self._pairs], return_inverse=True
-        )
+        places = (index[:, None] * count + index).ravel()[self._pairs]
+        keys, self._slot = np.unique(places, return_inverse=True)
         column, row = np.divmod(keys, count)
         starts = np.searchsorted(column, np.arange(count + 1))
         self._matrix = csc_matrix((np.ones(len(keys)), row, starts), (count, count))
@@ -124,9 +123,8 @@ class _Solver:
         self.program, self.normal = program, _NormalMatrix(program)
         part, slot, cone = np.nonzero((program.G != 0) & (program.index >= 0))
         at = part * len(program.cone_program) + cone, program.index[slot, cone]
-        self.matrix = csr_matrix(
-            (program.G[part, slot, cone], at), (program.h.size, len(program.c))
-        )
+        shape = program.h.size, len(program.c)
+        self.matrix = csr_matrix((program.G[part, slot, cone], at), shape)
         self.transposed = self.matrix.T
         self.group = program.cone_program
         self.by_group = np.argsort(self.group, kind="stable")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import Figure, Ragged, components, unique_pairs
+from .arrays import Figure, Ragged, components, least_per_group, unique_pairs
 
 TINY = 1e-300
 # Points closer than this many metres are one point. It covers the rounding of a projection.
@@ -124,6 +124,16 @@ class SegmentIndex:
         ranks = range(1, min(count, len(self._segment)) + 1)
         return self._segment[self._pieces.query(as_xy(points), list(ranks))[1]]
 
+    def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each point's nearest segment, and its closest point there."""
+        xy = as_xy(points)
+        near = self._pieces.query_ball_point(xy, self._pieces.query(xy)[0] + self._piece)
+        point = Ragged(np.array([len(some) for some in near])).rows()
+        segment = self._segment[np.concatenate(near)]
+        foot = closest_on_segment(points[point], self.start[segment], self.end[segment])
+        best = least_per_group(point, norm(foot - points[point]))
+        return segment[best], foot[best]
+
     def within(self, points: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Every point and segment no more than `reach` apart, with the segment's closest point."""
         near = cKDTree(as_xy(points)).sparse_distance_matrix(
@@ -135,11 +145,11 @@ class SegmentIndex:
         return point[close], segment[close], foot[close]
 
 
-def crossing_pairs(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of segments that pass through each other's interior."""
+def crossing_pairs(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The pairs of segments that pass through each other's interior, and where they do."""
     length = norm(end - start)
     if not length.any():
-        return np.zeros(0, np.intp), np.zeros(0, np.intp)
+        return np.zeros(0, np.intp), np.zeros(0, np.intp), start[:0]
     piece = length.mean() / 2
     rows, first, last = subdivide(start, end, piece)
     near = cKDTree(as_xy((first + last) / 2)).query_pairs(piece, output_type="ndarray")
@@ -150,5 +160,6 @@ def crossing_pairs(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.n
         one, two = cross(along, start[other] - start[line]), cross(along, end[other] - start[line])
         return (one * two < 0) & (np.minimum(abs(one), abs(two)) > 1e-7 * piece)
 
-    crosses = straddles(i, j) & straddles(j, i)
-    return i[crosses], j[crosses]
+    i, j = np.sort([i, j], axis=0)[:, straddles(i, j) & straddles(j, i)]
+    along, other = (end - start)[i], (end - start)[j]
+    return i, j, start[i] + along * cross(start[j] - start[i], other) / cross(along, other)

@@ -10,18 +10,18 @@ from scipy.sparse.csgraph import dijkstra
 TOUCH = 1e-9
 
 
-def ways_home(
-    count: int, a: np.ndarray, b: np.ndarray, length: np.ndarray, ends: np.ndarray, base: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's least length + base to any of the ends, and its next node on that way.
-
-    Links run both ways, and none is repeated. The next node is -1 at an end, or with no way.
-    """
+def nearest_ends(graph: csr_matrix, ends: np.ndarray, base: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each node's least length + base to any end, and its next node: -1 there, or with no way."""
     # One more node stands for all ends.
-    tail, head = np.concatenate([a, b, np.full(len(ends), count)]), np.concatenate([b, a, ends])
-    length = np.maximum(length, TOUCH)
-    weight = np.concatenate([length, length, base + 1])
-    links = csr_matrix((weight, (tail, head)), shape=(count + 1, count + 1))
-    distance, onward = dijkstra(links, indices=count, return_predecessors=True)
-    onward = np.where((onward < 0) | (onward == count), -1, onward).astype(np.intp)
-    return distance[:count] - 1, onward[:count]
+    count, data = graph.shape[0], np.append(graph.data, base + 1)
+    heads = np.append(graph.indices, ends.astype(graph.indices.dtype))
+    whole = csr_matrix((data, heads, np.append(graph.indptr, len(data))), (count + 1,) * 2)
+    distance, onward = dijkstra(whole, indices=count, return_predecessors=True)
+    onward = onward[:-1].astype(np.intp)
+    return distance[:-1] - 1, np.where((onward < 0) | (onward == count), -1, onward)
+
+
+def two_way(count: int, a: np.ndarray, b: np.ndarray, length: np.ndarray) -> csr_matrix:
+    """The graph of links that run both ways. None may be repeated."""
+    ends = np.append(a, b), np.append(b, a)
+    return csr_matrix((np.tile(np.maximum(length, TOUCH), 2), ends), (count, count))

@@ -35,9 +35,8 @@ def best_choice(tree: Tree, cost: np.ndarray) -> np.ndarray:
     choice = (cost[:, :, 0] + upstream).argmin(axis=1)
     for nodes, above, below, reply in reversed(folded):
         rows = np.arange(len(nodes))
-        choice[nodes] = (reply if above is None else reply[rows, choice[above]])[
-            rows, choice[below]
-        ]
+        replies = reply if above is None else reply[rows, choice[above]]
+        choice[nodes] = replies[rows, choice[below]]
     return choice
 
 

@@ -62,6 +62,17 @@ class Tree:
             found = found[found]
         return found
 
+    def contracted(self, lowest: np.ndarray, is_end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Parents once each group with one `lowest` node drains through its keeper; and which keep.
+
+        The keeper is the group's first node, unless its lowest is an end.
+        """
+        nodes, first = np.arange(self.count), np.arange(self.count)
+        np.minimum.at(first, lowest, nodes)
+        keeper = np.where(is_end[lowest], lowest, first[lowest])
+        onward = np.where(self.is_root[lowest], -1, keeper[self.next[lowest]])
+        return np.where(keeper == nodes, onward, keeper), keeper == nodes
+
     def parent_among(self, kept: np.ndarray) -> np.ndarray:
         """The parent array of the kept nodes alone: each drains to the next that is kept."""
         onward = self.first_downstream(kept)[self.next]
@@ -83,6 +94,15 @@ class Tree:
         """The nodes grouped by depth, roots first."""
         order = np.argsort(self.depth, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.depth))[:-1])
+
+
+def threaded(parent: np.ndarray, nodes: np.ndarray, rows: Ragged) -> np.ndarray:
+    """The parent array with a row of new nodes in the line from each of the given nodes."""
+    first, filled = len(parent) + rows.starts, rows.counts > 0
+    new = np.append(parent, len(parent) + 1 + np.arange(rows.total))
+    new[(first + rows.counts - 1)[filled]] = parent[nodes[filled]]
+    new[nodes[filled]] = first[filled]
+    return new
 
 
 def way_down(parent: np.ndarray, node: int) -> np.ndarray:

@@ -44,12 +44,10 @@ class OutletPotentials:
             np.maximum.at(self._floor, pieces.of(feet), self._potential(-np.inf, feet.point))
 
     def _potential(self, pressure: Figure, points: np.ndarray) -> np.ndarray:
-        height = (
-            self._relief.heights(points) - self.datum if self._relief else np.zeros(len(points))
-        )
-        return self._hydraulics.potential(
-            np.maximum(pressure, self._hydraulics.min_pressure), height
-        )
+        relief = self._relief
+        height = relief.heights(points) - self.datum if relief else np.zeros(len(points))
+        pressure = np.maximum(pressure, self._hydraulics.min_pressure)
+        return self._hydraulics.potential(pressure, height)
 
     def at(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> np.ndarray:
         """What such roots in the given trees need."""

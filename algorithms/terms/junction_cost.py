@@ -35,12 +35,9 @@ class JunctionCost(LayoutTerm, SearchTerm):
         """The lowest of the nodes that are tied together pays, unless one is a terminal or sink."""
         tree, outlets = layout.tree, layout.instance.outlets
         tied = Tree(np.where(layout.length <= SAME_SPOT, layout.parent, -1))
-        terminal = np.where(tied.sum_upstream(layout.is_terminal) > 0, layout.point, np.nan)[
-            :, None
-        ]
-        is_free = (norm(places - terminal) <= SAME_SPOT) | (
-            norm(places - terminal[child]) <= SAME_SPOT
-        )
+        has_terminal = tied.sum_upstream(layout.is_terminal) > 0
+        terminal = np.where(has_terminal, layout.point, np.nan)[:, None]
+        is_free = np.fmin(norm(places - terminal), norm(places - terminal[child])) <= SAME_SPOT
         at_root = ~np.isnan(places) & tree.is_root[:, None]
         is_free[at_root] |= outlets.sink_distance(places[at_root]) <= SAME_SPOT
         is_free[layout.is_bend | layout.is_terminal | layout.is_loose] = True

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..ground.space import Rates
 from ..model.price import Catalogue, Steps
-from ..search.level import Level
+from ..search.level import FLOW, Level
 from ..search.objective import SearchTerm
 from ..search.steps import Step
 from ..support.arrays import Figure
@@ -26,8 +26,8 @@ class _SmoothPrice(SearchTerm):
     def __init__(self, price: Callable[[np.ndarray], np.ndarray]) -> None:
         self.price = price
 
-    def rates(self, rates: Rates, flow: np.ndarray, shadow_price: Figure) -> Rates:
-        return rates._replace(price=self.price(flow))
+    def rates(self, rates: Rates, load: np.ndarray, shadow_price: Figure) -> Rates:
+        return rates._replace(price=self.price(load[FLOW]))
 
 
 class _SteppedPrice(_SmoothPrice):

@@ -22,7 +22,9 @@ class NewSinks(Account):
     def prepared(self, level: Level) -> list[SearchTerm]:
         choice = level.instance.choice
         is_new = np.arange(len(level.pieces)) == level.pieces.new_sink
-        capacity = [_Capacity()] if choice.new_sink_capacity < level.instance.flow.sum() else []
+        capacity = (
+            [_NewSinkCapacity()] if choice.new_sink_capacity < level.instance.flow.sum() else []
+        )
         return [self, OutletFees(choice.new_sink_cost * is_new), *capacity]
 
     def ends(self, forest: Forest, stake: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
@@ -48,7 +50,7 @@ def _is_new_sink(forest: Forest) -> np.ndarray:
     return forest.tree.is_root & (forest.piece == forest.level.pieces.new_sink)
 
 
-class _Capacity(Account):
+class _NewSinkCapacity(Account):
     """A column for each node, as any may become a new sink."""
 
     wants_swaps = True
@@ -58,9 +60,8 @@ class _Capacity(Account):
 
     def entries(self, forest: Forest, moves: Moves) -> Entries:
         tree, flow = forest.tree, moves.shifted(forest.flow)
-        onto = np.where(
-            moves.target < 0, tree.parent[moves.cut], tree.root[np.maximum(moves.target, 0)]
-        )
+        root = tree.root[np.maximum(moves.target, 0)]
+        onto = np.where(moves.target < 0, tree.parent[moves.cut], root)
         roots = np.array([tree.root[moves.cut], onto])
         is_new = np.array([forest.piece[moves.cut], moves.piece]) == forest.level.pieces.new_sink
         side, move = np.nonzero(is_new & ~((roots[0] == roots[1]) & is_new.all(axis=0)))

@@ -98,6 +98,5 @@ class Target(LayoutTerm, Account):
         charges = Charges.bounded(forest, spared, total, weight, rng, spread=total)
         price = forest.level.cost_scale / total
         price = price if rng is None else price * 10 ** rng.uniform(-0.3, 1, weight.shape)
-        return charges._replace(
-            below=price / (1 + weight), above=price * (1 + weight), marginal=price
-        )
+        below, above = price / (1 + weight), price * (1 + weight)
+        return charges._replace(below=below, above=above, marginal=price)

@@ -56,7 +56,7 @@ class _Length(Resource):
     def coarsened(self, level: Level) -> SearchTerm:
         return _Length(level, level.combined(np.minimum, self.room))
 
-    def rates(self, rates: Rates, flow: np.ndarray, shadow_price: Figure) -> Rates:
+    def rates(self, rates: Rates, load: np.ndarray, shadow_price: Figure) -> Rates:
         return rates._replace(per_metre=rates.per_metre + shadow_price)
 
     def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:
@@ -96,9 +96,8 @@ class _Length(Resource):
         excess = np.minimum(direct + forest.nodes.base[root] - limit[over], state.excess[over])
         stranded[over] = np.clip(excess / (STRANDED * limit[over]), 0, 1)
         stranded *= edges.penalty_scale * (fee + edges.typical)
-        return replace(
-            state, least_stiffness=2 * fee / (WORTH_A_SINK * limit) ** 2, surcharge=stranded
-        )
+        stiffness = 2 * fee / (WORTH_A_SINK * limit) ** 2
+        return replace(state, least_stiffness=stiffness, surcharge=stranded)
 
 
 def _rigid(forest: Forest, edges: Edges, state: ConstraintState) -> ConstraintState:

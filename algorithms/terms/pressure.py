@@ -17,7 +17,7 @@ from ..model.rules import PathRule
 from ..physics.march import bearable, needed
 from ..search.constraints import ConstraintState
 from ..search.forest import Forest, NodeState
-from ..search.level import Level
+from ..search.level import FLOW, Level
 from ..search.moves import Moves
 from ..search.objective import Edges, Resource, SearchTerm
 from ..support.arrays import Figure, pick
@@ -104,8 +104,8 @@ class _SizedPipes(Resource):
         coarse.allowance = level.combined(np.minimum, self.allowance)
         return coarse
 
-    def rates(self, rates: Rates, flow: np.ndarray, shadow_price: Figure) -> Rates:
-        price, drop = self.prices.price_and_drop(flow, shadow_price)
+    def rates(self, rates: Rates, load: np.ndarray, shadow_price: Figure) -> Rates:
+        price, drop = self.prices.price_and_drop(load[FLOW], shadow_price)
         return rates._replace(price=price, per_metre=rates.per_metre + shadow_price * drop)
 
     def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:

@@ -22,9 +22,8 @@ def bore_unit(table: Table, column: int) -> Unit | None:
     stated = lengths(words(heading))
     # A shapefile cuts diameter_mm short, and diam_in beside diam_out is no unit.
     is_cut = heading.lower() == "diameter_m"
-    is_inner = re.sub(r"in$", "out", heading.lower()) in (
-        other.lower() for other in table.headings if other != heading
-    )
+    others = [other.lower() for other in table.headings if other != heading]
+    is_inner = re.sub(r"in$", "out", heading.lower()) in others
     if len(stated) > 1:
         raise _unclear(table, heading, "Inner diameter (mm)")
     if is_cut and not any(re.match(r"[0-4]?[.,]", clean(cell)) for cell in table.cells(column)):

@@ -15,7 +15,7 @@ from ..compat import tr
 from ..job import Job
 from .crs import Frame
 from .pictures import check_is_no_picture
-from .raster import Grid, read_grid
+from .raster import RasterCells, read_grid
 from .units import FOOT, METRE, Unit, holds, lengths, words
 
 CHOICES = (None, METRE, FOOT)  # as in ELEVATION_UNIT
@@ -84,7 +84,7 @@ def _alike(first: Unit, second: Unit) -> bool:
     return math.isclose(first.size, second.size, rel_tol=1e-4)
 
 
-def _stated(job: Job, grid: Grid, vertical: osr.SpatialReference | None) -> Unit | None:
+def _stated(job: Job, grid: RasterCells, vertical: osr.SpatialReference | None) -> Unit | None:
     (spelt, of_band), of_crs = _band_unit(grid.values.dataset), _crs_unit(vertical)
     title = job.title("ELEVATION_UNIT")
     if spelt and not of_band and not (of_crs and spelt == of_crs.name):
@@ -104,7 +104,9 @@ def _stated(job: Job, grid: Grid, vertical: osr.SpatialReference | None) -> Unit
     return of_band
 
 
-def _overriding(job: Job, grid: Grid, vertical: osr.SpatialReference | None, chosen: Unit) -> Unit:
+def _overriding(
+    job: Job, grid: RasterCells, vertical: osr.SpatialReference | None, chosen: Unit
+) -> Unit:
     stated = _band_unit(grid.values.dataset)[1] or _crs_unit(vertical)
     if stated and _alike(stated, chosen):
         return stated
@@ -114,7 +116,7 @@ def _overriding(job: Job, grid: Grid, vertical: osr.SpatialReference | None, cho
     return chosen
 
 
-def _warn_of_feet(job: Job, grid: Grid, crs: osr.SpatialReference) -> None:
+def _warn_of_feet(job: Job, grid: RasterCells, crs: osr.SpatialReference) -> None:
     if crs.IsProjected() and _alike(Unit("", crs.GetLinearUnits()), FOOT):
         message = tr(
             "The CRS of {} is in feet, but it gives no unit for its heights, so they are read as "

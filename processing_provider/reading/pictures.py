@@ -11,14 +11,14 @@ from osgeo import gdal
 from ...algorithms.support.errors import InputError
 from ..compat import tr
 from ..job import Job
-from .raster import Grid
+from .raster import RasterCells
 
 SAMPLE = 256  # cells across
 # Lit from 45° up, level ground has the shade 181, and hills lie about that.
 USUAL_SHADES = 130, 200
 
 
-def check_is_no_picture(job: Job, grid: Grid, name: str, is_vouched_for: bool) -> None:
+def check_is_no_picture(job: Job, grid: RasterCells, name: str, is_vouched_for: bool) -> None:
     """Eight bits may also be honest whole metres, for which the user vouches by giving a unit."""
     dataset = grid.values.dataset
     if dataset is None:

@@ -94,9 +94,8 @@ def _clicked_sink(job: Job) -> Points:
     xy, crs = job.point("SINK_POINT")
     if not crs.isValid():
         crs = Layer(job, "SOURCES").crs
-        job.feedback.pushInfo(
-            tr("The sink has no CRS, so that of the sources is used: {}.").format(crs_name(crs))
-        )
+        message = tr("The sink has no CRS, so that of the sources is used: {}.")
+        job.feedback.pushInfo(message.format(crs_name(crs)))
     sink = Site(None, tr("sink"), tr("the sink"), xy)
     return Points([sink], [], crs, tr("the sink on the map (SINK_POINT)"))
 
@@ -171,9 +170,8 @@ def _usable(job: Job, layer: Layer, sites: list[Site]) -> Points:
     placeless = [site for site in sites if site.xy is None]
     dry = [site for site in sites if site.xy is not None and not site.flow > 0]
     _warn(job, placeless, layer, tr("In {}, these sources have no geometry and are left out: {}."))
-    _warn(
-        job, dry, layer, tr("In {}, these sources have a blank or zero flow and are left out: {}.")
-    )
+    message = tr("In {}, these sources have a blank or zero flow and are left out: {}.")
+    _warn(job, dry, layer, message)
     if sites and len(placeless) == len(sites):
         message = tr("No feature of {} has a geometry. Check the fields that hold its coordinates.")
         raise InputError(message.format(layer.label))

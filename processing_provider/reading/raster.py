@@ -29,7 +29,7 @@ WIDE_INTEGER_ENDS = (2**31 - 1, 2**31, 2**32 - 1)
 CALCULATED_NODATA = float(np.finfo(np.float32).min)
 
 
-class _Band:
+class _RasterBand:
     """Slices like an array."""
 
     shape: tuple[int, int]
@@ -67,7 +67,7 @@ class _Band:
         return InputError(message.format(self.number, self.label))
 
 
-class _FileBand(_Band):
+class _FileBand(_RasterBand):
     """Straight from GDAL, as QGIS resamples a rotated grid and loses scaled NoData and Int64."""
 
     def __init__(self, provider: Any, number: int, label: str, dataset: Any) -> None:
@@ -110,7 +110,7 @@ class _FileBand(_Band):
         self.dataset.FlushCache()
 
 
-class _ProvidedBand(_Band):
+class _ProvidedBand(_RasterBand):
     """A raster that only QGIS can read, such as a virtual one from its raster calculator."""
 
     def __init__(self, provider: Any, number: int, label: str) -> None:
@@ -158,7 +158,7 @@ def _within(values: np.ndarray, low: float, high: float) -> np.ndarray:
     return ~(values < low - low_slack) & ~(values > high + high_slack)
 
 
-class Grid(NamedTuple):
+class RasterCells(NamedTuple):
     """What a CostRaster or an Elevation is made of."""
 
     values: Any
@@ -167,7 +167,7 @@ class Grid(NamedTuple):
     to_crs: Transform
 
 
-def read_grid(job: Job, frame: Frame, parameter: str, number: int = 1) -> Grid:
+def read_grid(job: Job, frame: Frame, parameter: str, number: int = 1) -> RasterCells:
     provider, name, crs, hidden = job.prepared.rasters[parameter]
     label = tr("raster '{}' ({})").format(name, parameter)
     dataset = _dataset(provider)
@@ -187,7 +187,7 @@ def read_grid(job: Job, frame: Frame, parameter: str, number: int = 1) -> Grid:
         job.warn(message.format(label, listing(spelt)))
     middle = provider.extent().center()
     checked_lonlat(job, crs, np.array([[middle.x(), middle.y()]]), [tr("its centre")], label)
-    return Grid(band, band.geotransform, label, frame.outward(crs, middle.x()))
+    return RasterCells(band, band.geotransform, label, frame.outward(crs, middle.x()))
 
 
 def _dataset(provider: Any) -> Any:

@@ -43,9 +43,8 @@ class Shapes:
         self.layer.require_geometry()
         self.label, self.inward = self.layer.label, frame.inward(self.layer.crs)
         unit = QgsUnitTypes.DistanceUnit.DistanceMeters
-        self._stray = CHORD_STRAY * QgsUnitTypes.fromUnitToUnitFactor(
-            unit, self.layer.crs.mapUnits()
-        )
+        factor = QgsUnitTypes.fromUnitToUnitFactor(unit, self.layer.crs.mapUnits())
+        self._stray = CHORD_STRAY * factor
         self._features: list[QgsFeature] = []
         self._parts: list[_Part] = []
         self._read()

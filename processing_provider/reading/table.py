@@ -23,7 +23,7 @@ DEEPEST_HEADER = 50
 ROUNDING = 0.02  # between one figure in two units
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     label: str
     cells: Sequence[Any]
 
@@ -43,9 +43,9 @@ class Table(NamedTuple):
     label: str
     headings: list[str]
     columns: list[int]  # the wanted ones, of which the first holds names and the others numbers
-    rows: list[Row]
-    units: Row  # the row under the header, if it holds no numbers
-    remarks: list[Row]  # titles and notes
+    rows: list[TableRow]
+    units: TableRow  # the row under the header, if it holds no numbers
+    remarks: list[TableRow]  # titles and notes
 
     def cells(self, column: int) -> list[Any]:
         return [row.cell(column) for row in self.rows]
@@ -57,7 +57,7 @@ class Table(NamedTuple):
 
 def read_table(job: Job, parameter: str, path: str, wanted: Sequence[Wanted]) -> Table:
     """`path` is the text file or workbook behind the layer, if there is one."""
-    best: tuple[tuple[int, int], str, Row, list[list[int]]] | None = None
+    best: tuple[tuple[int, int], str, TableRow, list[list[int]]] | None = None
     for label, rows in _readings(job, parameter, path):
         for depth, row in enumerate(rows[:DEEPEST_HEADER]):
             found = _candidates(job, row, rows[depth + 1 : depth + DEEPEST_HEADER], wanted)
@@ -72,7 +72,7 @@ def read_table(job: Job, parameter: str, path: str, wanted: Sequence[Wanted]) ->
     raise _no_such_column(job, wanted, *best[1:])
 
 
-def _readings(job: Job, parameter: str, path: str) -> Iterator[tuple[str, list[Row]]]:
+def _readings(job: Job, parameter: str, path: str) -> Iterator[tuple[str, list[TableRow]]]:
     """The ways to split the table into cells. The right one is that which shows the header."""
     is_workbook = path.lower().endswith(WORKBOOKS)
     layer = Layer(job, parameter) if parameter in job.prepared.stored_crs else None
@@ -82,35 +82,36 @@ def _readings(job: Job, parameter: str, path: str) -> Iterator[tuple[str, list[R
         typed = layer.typed_numbers() if layer else set()
         for lines in splits(text):
             cells = ((n, [as_typed(cell, typed) for cell in line]) for n, line in lines)
-            yield label, [Row(tr("row {}").format(number), line) for number, line in cells]
+            yield label, [TableRow(tr("row {}").format(number), line) for number, line in cells]
     if layer:
         features = layer.features()
         values = zip(*(layer.values(features, name) for name in layer.field_names))
-        rows = [Row(feature_label(one.id()), row) for one, row in zip(features, values)]
-        yield layer.label, [Row("", layer.field_names), *rows]
+        rows = [TableRow(feature_label(one.id()), row) for one, row in zip(features, values)]
+        yield layer.label, [TableRow("", layer.field_names), *rows]
     if is_workbook:
         yield from _later_sheets(path, parameter)
 
 
-def _later_sheets(path: str, parameter: str) -> list[tuple[str, list[Row]]]:
+def _later_sheets(path: str, parameter: str) -> list[tuple[str, list[TableRow]]]:
     """All at once, so that the file is closed again."""
     book, sheets = opened(path), []
     for sheet in map(book.GetLayer, range(1, book.GetLayerCount())) if book else ():
         names = [column.GetName() for column in sheet.schema]
         rows = [
-            Row(feature_label(one.GetFID()), [one[i] for i in range(len(names))]) for one in sheet
+            TableRow(feature_label(one.GetFID()), [one[i] for i in range(len(names))])
+            for one in sheet
         ]
         label = tr("sheet '{}' ({})").format(sheet.GetName(), parameter)
-        sheets.append((label, [Row("", names), *rows]))
+        sheets.append((label, [TableRow("", names), *rows]))
     return sheets
 
 
-def _headings(row: Row) -> Headings:
+def _headings(row: TableRow) -> Headings:
     return {column: words(cell) for column, cell in enumerate(row.cells) if clean(cell)}
 
 
 def _candidates(
-    job: Job, header: Row, below: list[Row], wanted: Sequence[Wanted]
+    job: Job, header: TableRow, below: list[TableRow], wanted: Sequence[Wanted]
 ) -> list[list[int]]:
     """The figures come first, so that "Pipe price" is not taken for the names."""
     headings = _headings(header)
@@ -127,11 +128,11 @@ def _candidates(
     return [names.find(rest)[:1] or next(iter(alone), []), *found]
 
 
-def _first_number(rows: list[Row], column: int) -> float | None:
+def _first_number(rows: list[TableRow], column: int) -> float | None:
     return next((number for row in rows for number in typed_readings(row.cell(column))), None)
 
 
-def _chosen(job: Job, wanted: Wanted, header: Row) -> list[int]:
+def _chosen(job: Job, wanted: Wanted, header: TableRow) -> list[int]:
     name = job.text(wanted.parameter)
     exact = [column for column, cell in enumerate(header.cells) if cell == name]
     return exact[:1] or [k for k, text in _headings(header).items() if text == words(name)]
@@ -152,11 +153,11 @@ def _figures(wanted: Wanted, headings: Headings, numeric: dict[int, float]) -> l
     return [next((k for k, unit in zip(filled, units) if unit in (METRE, MILLIMETRE)), filled[0])]
 
 
-def _table(job: Job, label: str, rows: list[Row], depth: int, columns: list[int]) -> Table:
+def _table(job: Job, label: str, rows: list[TableRow], depth: int, columns: list[int]) -> Table:
     headings = [clean(cell) for cell in rows[depth].cells]
-    kept: list[Row] = []
-    notes: list[Row] = []
-    units = Row("", [])
+    kept: list[TableRow] = []
+    notes: list[TableRow] = []
+    units = TableRow("", [])
     for row in rows[depth + 1 :]:
         cells = [clean(row.cell(column)) for column in columns]
         if not any(cells) or cells == [headings[column] for column in columns]:
@@ -171,7 +172,7 @@ def _table(job: Job, label: str, rows: list[Row], depth: int, columns: list[int]
             )
             raise InputError(message.format(label, row.label, cells[0]))
         else:
-            kept.append(Row(f"{row.label} '{cells[0]}'", row.cells))
+            kept.append(TableRow(f"{row.label} '{cells[0]}'", row.cells))
     if notes:
         named = (f"{row.label} ('{text_of(row)[:40]}')" for row in notes)
         message = tr("In {}, these rows hold no size and are left out: {}.")
@@ -180,7 +181,7 @@ def _table(job: Job, label: str, rows: list[Row], depth: int, columns: list[int]
     return Table(label, headings, columns, kept, units, remarks)
 
 
-def text_of(row: Row) -> str:
+def text_of(row: TableRow) -> str:
     return " ".join(filter(None, map(clean, row.cells)))
 
 
@@ -195,7 +196,7 @@ def _is_note(cells: list[str], is_first: bool) -> bool:
 
 
 def _no_such_column(
-    job: Job, wanted: Sequence[Wanted], label: str, header: Row, found: list[list[int]]
+    job: Job, wanted: Sequence[Wanted], label: str, header: TableRow, found: list[list[int]]
 ) -> InputError:
     lacking = [pair for pair in zip(wanted, found) if len(pair[1]) != 1 or found.count(pair[1]) > 1]
     # The names are often found once the figures are.

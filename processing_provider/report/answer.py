@@ -53,9 +53,8 @@ def _headline(standing: Standing) -> str:
         sources = tr("{:,} of {:,} sources").format(served, count)
     used = standing.sinks[network.sink_load > 0]
     sinks = standing.names[used[0]] if len(used) == 1 else tr("{:,} sinks").format(len(used))
-    return tr("The network connects {} to {} with {} of line, at a cost of {}.").format(
-        sources, sinks, distance(network.total_length), number(network.cost)
-    )
+    message = tr("The network connects {} to {} with {} of line, at a cost of {}.")
+    return message.format(sources, sinks, distance(network.total_length), number(network.cost))
 
 
 def _why_empty(standing: Standing) -> str:
@@ -90,9 +89,8 @@ def _faults(standing: Standing) -> Iterator[str]:
     if (most := hydraulics.max_velocity) is not None and fastest > most * (1 + ROUNDING):
         message = tr("The velocity reaches {}, above the maximum of {}.")
         yield message.format(figure(fastest, "m/s"), figure(most, "m/s"))
-    if (most := hydraulics.max_pressure) is not None and highest > most + ROUNDING * (
-        1 + abs(most)
-    ):
+    most = hydraulics.max_pressure
+    if most is not None and highest > most + ROUNDING * (1 + abs(most)):
         message = tr("The pressure reaches {}, above the maximum of {}.")
         yield message.format(spell(highest), spell(most))
 
@@ -123,9 +121,8 @@ def _rules_met(standing: Standing) -> Iterator[str]:
         return
     if (source := standing.tightest()) is not None:
         message = tr("Every connected source has the pressure it needs; {} has least to spare, {}.")
-        yield message.format(
-            standing.names[source], standing.units.pressure(standing.margin[source])
-        )
+        margin = standing.units.pressure(standing.margin[source])
+        yield message.format(standing.names[source], margin)
     if np.isfinite(slack := standing.network.slack).any():
         source = int(np.nanargmin(slack))
         message = tr("Every path is within its limit; {} has least to spare, {}.")

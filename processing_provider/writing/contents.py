@@ -20,7 +20,7 @@ _HOUSEKEEPING = re.compile(
 )
 
 
-class Found(NamedTuple):
+class Contents(NamedTuple):
     """One table."""
 
     fields: list[str]
@@ -71,7 +71,7 @@ def tables_named(path: str, table: str, subset: str) -> list[str]:
     return named
 
 
-def read_table(path: str, name: str | None) -> Found | None:
+def read_table(path: str, name: str | None) -> Contents | None:
     """The first, if it has no name. None if it does not open."""
     if (dataset := opened(path)) is None:
         return None
@@ -86,4 +86,4 @@ def read_table(path: str, name: str | None) -> Found | None:
     reference = table.GetSpatialRef()
     wkt = reference.ExportToWkt(["FORMAT=WKT2_2018"]) if reference else ""
     fields = [column.GetName() for column in table.schema]
-    return Found(fields, count, starts, QgsCoordinateReferenceSystem.fromWkt(wkt))
+    return Contents(fields, count, starts, QgsCoordinateReferenceSystem.fromWkt(wkt))

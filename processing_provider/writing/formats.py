@@ -25,7 +25,7 @@ from ..arguments import Arguments
 from ..compat import field, tr
 from ..parameters.kinds import LINE, POINT
 from ..reading.datasets import opened
-from .contents import ALL_TABLES, Found, first_tables, read_table, tables_in
+from .contents import ALL_TABLES, Contents, first_tables, read_table, tables_in
 from .spelling import Destination
 
 # With QGIS's own options, SQLite loses the CRS, and FlatGeobuf the rows that have no shape.
@@ -114,7 +114,7 @@ def _landed(source: str, destination: Destination) -> str:
     return path + bar + table
 
 
-def read_back(source: str, destination: Destination) -> Found | None:
+def read_back(source: str, destination: Destination) -> Contents | None:
     """A file's new layer."""
     if destination.provider != "ogr":
         return read_table(destination.path, destination.uri.table())

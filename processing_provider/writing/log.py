@@ -50,18 +50,16 @@ def _choices(problem: Problem, network: Network) -> Iterator[str]:
         np.count_nonzero(network.sink_load),
     )
     if problem.choice.revenue is not None:
-        yield tr("Revenue: {}. Profit: {}.").format(
-            number(network.revenue), number(network.revenue - network.cost)
-        )
+        profit = network.revenue - network.cost
+        yield tr("Revenue: {}. Profit: {}.").format(number(network.revenue), number(profit))
 
 
 def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
     if problem.hydraulics is None or network.pressures is None:
         return
     hydraulics, margin = problem.hydraulics, network.pressures.margin
-    yield tr("Fluid: {}. Flows are in {}, and pressures in {} gauge.").format(
-        hydraulics.fluid, hydraulics.flow_unit, hydraulics.pressure_unit
-    )
+    message = tr("Fluid: {}. Flows are in {}, and pressures in {} gauge.")
+    yield message.format(hydraulics.fluid, hydraulics.flow_unit, hydraulics.pressure_unit)
     if not job.given("CATALOGUE"):
         yield tr("The prices of the built-in steel sizes are illustrative. Give a pipe catalogue.")
     if np.isfinite(margin).any():

@@ -50,7 +50,7 @@ _SRID = "SELECT upper(auth_name) || ':' || auth_srid AS code FROM spatial_ref_sy
 _AS_JSON = "{} SELECT row_to_json(answer)::text FROM ({}) answer"
 
 
-class Table(NamedTuple):
+class DatabaseTable(NamedTuple):
     """Equal whatever the host, service, role or search path by which it is reached."""
 
     database: str
@@ -60,16 +60,16 @@ class Table(NamedTuple):
     table_id: str | None  # None if it is yet to be made
 
 
-class Target(NamedTuple):
-    table: Table
+class TargetTable(NamedTuple):
+    table: DatabaseTable
     fields: list[str]
     hindrance: str  # why it cannot be made or replaced, if so
 
 
-def target(uri: QgsDataSourceUri) -> Target:
+def target(uri: QgsDataSourceUri) -> TargetTable:
     """The table that QGIS would write."""
     (facts,) = _ask(uri, _TARGET.format(_literal(uri.schema()), _literal(uri.table())))
-    return Target(_table(facts), facts["fields"], _hindrance(facts))
+    return TargetTable(_table(facts), facts["fields"], _hindrance(facts))
 
 
 def _hindrance(facts: dict[str, Any]) -> str:
@@ -87,7 +87,7 @@ def _hindrance(facts: dict[str, Any]) -> str:
     return next((cause for holds, cause in causes if holds), "")
 
 
-def tables_read(uri: QgsDataSourceUri) -> list[Table]:
+def tables_read(uri: QgsDataSourceUri) -> list[DatabaseTable]:
     """All that a layer's table, view or query and its filter read."""
     is_query = uri.table().startswith("(") and uri.table().endswith(")")
     rows = f"{uri.table()} AS query" if is_query else uri.quotedTablename()
@@ -99,8 +99,8 @@ def knows(uri: QgsDataSourceUri, crs: QgsCoordinateReferenceSystem) -> bool:
     return _ask(uri, _SRID.format(crs.postgisSrid())) == [{"code": crs.authid().upper()}]
 
 
-def _table(facts: dict[str, Any]) -> Table:
-    return Table(*(facts[name] for name in Table._fields))
+def _table(facts: dict[str, Any]) -> DatabaseTable:
+    return DatabaseTable(*(facts[name] for name in DatabaseTable._fields))
 
 
 def _literal(text: str) -> str:
@@ -111,9 +111,8 @@ def _ask(uri: QgsDataSourceUri, query: str, first: str = "") -> list[dict[str, A
     """`first` runs in the same transaction."""
     provider = QgsProviderRegistry.instance().providerMetadata("postgres")
     try:
-        rows = provider.createConnection(uri.uri(False), {}).executeSql(
-            _AS_JSON.format(first, query)
-        )
+        connection = provider.createConnection(uri.uri(False), {})
+        rows = connection.executeSql(_AS_JSON.format(first, query))
     except (QgsException, QgsProviderConnectionException) as error:
         cause = without_password(" ".join(str(error).split()))
     else:

@@ -26,7 +26,7 @@ from ..compat import field, tr
 from ..job import Job
 from ..reading.crs import crs_name
 from . import postgres, texts
-from .contents import Found
+from .contents import Contents
 from .destinations import destination_of
 from .formats import WRITE_ONLY, read_back, write_layer
 from .tables import Column, Row
@@ -87,7 +87,7 @@ class Output:
 
     def _write(
         self, features: list[QgsFeature], crs: QgsCoordinateReferenceSystem
-    ) -> tuple[str, Found | None]:
+    ) -> tuple[str, Contents | None]:
         """The source, and what it holds if it is a file that can be read."""
         destination, layout = self.destination, (self.fields, self.shape, crs)
         try:
@@ -110,7 +110,7 @@ class Output:
         return bool(crs.postgisSrid()) or not is_numbered
 
     def _is_in_place(
-        self, found: Found, features: list[QgsFeature], crs: QgsCoordinateReferenceSystem
+        self, found: Contents, features: list[QgsFeature], crs: QgsCoordinateReferenceSystem
     ) -> bool:
         if not found.starts or found.crs == crs:
             return True
@@ -124,7 +124,7 @@ class Output:
 
     def _write_in_degrees(
         self, features: list[QgsFeature], crs: QgsCoordinateReferenceSystem
-    ) -> tuple[str, Found | None]:
+    ) -> tuple[str, Contents | None]:
         message = tr(
             "{} is written in WGS 84 (EPSG:4326), since {} cannot record the sources' CRS, {}. A "
             "GeoPackage keeps any CRS."
@@ -141,7 +141,7 @@ class Output:
         degrees = QgsCoordinateReferenceSystem("EPSG:4326")
         return QgsCoordinateTransform(crs, degrees, self.job.context.transformContext())
 
-    def _check(self, found: Found, features: list[QgsFeature]) -> None:
+    def _check(self, found: Contents, features: list[QgsFeature]) -> None:
         """Some formats report no error when they drop something, or when the disk is full."""
         title, placed = self.job.title(self.name), sum(one.hasGeometry() for one in features)
         if placed and not found.starts:
@@ -160,9 +160,8 @@ class Output:
 
     def _failure(self, cause: str) -> InputError:
         message = tr("{} could not be written to {}: {}. Check the disk, or choose a GeoPackage.")
-        return InputError(
-            message.format(self.job.title(self.name), self._place, postgres.without_password(cause))
-        )
+        cause = postgres.without_password(cause)
+        return InputError(message.format(self.job.title(self.name), self._place, cause))
 
 
 def _plain(column: Column, value: Any) -> Any:

@@ -48,7 +48,7 @@ class Store(NamedTuple):
         return cls(place, uri.table(), (place.lower(), uri.table().lower()))
 
     @classmethod
-    def in_postgres(cls, table: postgres.Table) -> Store:
+    def in_postgres(cls, table: postgres.DatabaseTable) -> Store:
         return cls(table.database, f"{table.schema}.{table.name}", table)
 
     @property

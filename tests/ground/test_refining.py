@@ -28,6 +28,12 @@ FAR_OBSTACLE = {"obstacles": [box(2000, 2000, 2100, 2100)]}
 ONES = {"cost_raster": CostRaster(np.ones((80, 80)), (-1500, 50, 0, 2500, 0, -50))}
 
 
+def new_sink(point):
+    return Outlets.at_sinks(np.zeros(0, complex)).with_new_sinks(
+        np.array([point]), np.inf, 0, np.nan
+    )
+
+
 def drawn(points, parents, sources, layers, price=BY_LENGTH, limit=np.inf, outlets=None, **terms):
     """The first points are the sources, each with a flow of 1. The roots are the sinks."""
     point, parent = np.array(points, complex), np.array(parents)
@@ -161,7 +167,7 @@ def test_a_junction_stands_apart_only_where_it_pays(junction, junction_cost):
 def test_a_new_sink_settles_on_the_shore_of_a_lake():
     """On open ground it would stand at the Fermat point, which is 100 m south of the origin."""
     lake, sources = Polygon([(-30, 400), (30, 400), (0, -150)]), [-173.2, 173.2, -600j]
-    outlets, price = Outlets.at_sinks(np.array([60 - 200j]), movable=True), CostModel(0, 1, 1)
+    outlets, price = new_sink(60 - 200j), CostModel(0, 1, 1)
     points, layers = [*sources, -300j, 60 - 200j], {"obstacles": [lake]}
     best = refined(drawn(points, [3, 4, 4, 4, -1], 3, layers, price, outlets=outlets))
     (sink,) = best.instance.outlets.sinks
@@ -170,7 +176,7 @@ def test_a_new_sink_settles_on_the_shore_of_a_lake():
 
 
 def test_a_new_sink_moves_to_where_every_path_is_within_its_limit():
-    sources, outlets = [0, 100j, -100j, 1000], Outlets.at_sinks(np.array([50 + 0j]), movable=True)
+    sources, outlets = [0, 100j, -100j, 1000], new_sink(50 + 0j)
     price = CostModel(0, 1, 1)
     best = refined(drawn([*sources, 50], [4, 4, 4, 4, -1], 4, FAR_OBSTACLE, price, 600, outlets))
     assert best.instance.outlets.sinks[0] == pytest.approx(400, abs=0.1)
@@ -179,8 +185,9 @@ def test_a_new_sink_moves_to_where_every_path_is_within_its_limit():
 def test_a_tie_in_slides_no_farther_than_the_existing_line_has_room():
     def tie_in(capacity):
         start, end, base = np.array([[0, 0, 500], [0, 500, 1000], [0, 0, 500]]) + 0j
-        terms = {"onward": np.array([-1, 0, 1]), "capacity": np.array([9, 9, capacity])}
-        outlets = Outlets(start, end, base.real, np.zeros(3, int), **terms)
+        onto = {"sink": np.zeros(3, int), "onward": np.array([-1, 0, 1])}
+        outlets = Outlets.at_sinks(start, capacity=np.array([9, 9, capacity]))
+        outlets = replace(outlets, end=end, base=base.real, **onto)
         best = refined(drawn([700 + 300j, 400], [1, -1], 1, FAR_OBSTACLE, outlets=outlets))
         assert (best.loads <= outlets.capacity).all()
         return best.point[best.tree.is_root][0]
@@ -264,7 +271,10 @@ def test_a_source_that_cannot_meet_its_limit_through_another_gets_a_new_line(jun
     streets = Corridors(lines([0, 600, 600 + 400j, 400j, 0]), only=True)
     points, terms = [400j, 600 + 400j, 600, 0], {"junction_cost": junction_cost}
     layout = drawn(points, [1, 2, 3, -1], 2, {"corridors": streets}, limit=1000, **terms)
-    best = refined(layout)
+    direct = Layout(
+        layout.instance, np.array([400j, 600 + 400j, 0, 600, 0]), np.array([2, 3, -1, 4, -1])
+    )
+    best = refined(layout, direct)
     assert best.cost <= 1400 + 1e-6
     assert best.path[0] == pytest.approx(400)
     assert not any(best.violations)

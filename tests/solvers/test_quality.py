@@ -13,7 +13,7 @@ from gathernet.algorithms.search.annealing import Annealing
 MOST_GAP = {
     "small9-12": 0.01,
     "paper50-1-21000": 0.05,
-    "free100-3": 0.1,
+    "free100-3": 0.01,
     "uniform200": 0.3,
     "gas50": -0.3,
     "oil50": 0.0,

@@ -19,7 +19,7 @@ from gathernet.algorithms.terms import with_terms
 
 
 class HopLimit(LayoutTerm, Resource):
-    name, counts_lines, is_smooth, is_priced = "hops", True, False, False
+    name, counts_lines, is_smooth = "hops", True, False
 
     def __init__(self, most):
         self.most = most
@@ -30,13 +30,15 @@ class HopLimit(LayoutTerm, Resource):
         allowance = np.full(len(layout.instance), float(self.most))
         return PathRule(self.name, np.zeros(len(hops)), allowance, hops)
 
+    def rates(self, rates, load, shadow_price):
+        return rates._replace(per_line=rates.per_line + shadow_price)
+
     def state(self, forest, edges, multiplier, shadow_price):
         path = forest.tree.sum_downstream(edges.span.is_line * 1.0)
         excess = (path - self.most) * forest.is_terminal
         prices = {"least_stiffness": edges.typical, "penalty_scale": edges.penalty_scale}
-        return ConstraintState(
-            forest.tree, multiplier, shadow_price, path, excess, per_line=1, **prices
-        )
+        use = {"per_line": 1, "compliance": edges.span.is_line / edges.typical}
+        return ConstraintState(forest.tree, multiplier, shadow_price, path, excess, **use, **prices)
 
 
 @pytest.fixture
@@ -66,7 +68,7 @@ def cheapest_in_two_hops(sources):
     return min(costs)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_hop_limit_matches_brute_force(limit_hops, seed):
     sources = field(10, seed)[0]
     limit_hops(2)
@@ -77,7 +79,7 @@ def test_a_hop_limit_matches_brute_force(limit_hops, seed):
 
 def test_it_works_with_free_junctions_and_other_terms(limit_hops):
     sources, flows = field(20, 1)
-    options = {"junction_cost": 300, "max_path": 16_000, "revenue": 200 * flows}
+    options = {"junction_cost": 300, "max_path": 16_000, "revenue": 600 * flows}
     free = design_network(sources, [(0, 0)], flows, **options)
     limit_hops(3)
     net = design_network(sources, [(0, 0)], flows, **options)

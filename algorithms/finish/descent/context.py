@@ -39,9 +39,8 @@ class DescentContext:
         return Tautener(self.guides, self.is_graph, self.line_values)
 
     def line_values(self, layout: Layout, shadow_price: np.ndarray) -> LineValues:
-        return LineValues(
-            self.surface, self.guides, layout, shadow_price, self._height_limit(layout)
-        )
+        height_limit = self._height_limit(layout)
+        return LineValues(self.surface, self.guides, layout, shadow_price, height_limit)
 
     def _height_limit(self, layout: Layout) -> HeightLimit | None:
         """None if the lines could climb every hill."""

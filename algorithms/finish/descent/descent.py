@@ -17,7 +17,7 @@ from .context import DescentContext
 from .forks import reforked
 from .height_limit import clears_hills
 from .multipliers import MultiplierControl
-from .reconnect import Reconnector
+from .reconnect import reconnected
 from .schedule import COARSE, LARGE, MOST_VERTICES, Phase, fewer, radii
 from .settle import Settler
 from .step import stepped
@@ -28,27 +28,28 @@ MOST_WAITS = 3
 
 
 class Descent:
-    """`best` is the best layout met that meets its rules, if any."""
+    """`direct` has the terminals' shortest routes. `best` is the best layout within its rules."""
 
     def __init__(
         self,
         context: DescentContext,
         parameters: Parameters,
         limits: MultiplierControl,
-        reconnect: Reconnector,
+        direct: Layout | None,
         rng: np.random.Generator,
     ) -> None:
         self._context, self._parameters, self._limits, self._rng = context, parameters, limits, rng
-        self._reconnect = reconnect
+        self._direct = direct
         self.best: Layout | None = None
 
     def run(self, layout: Layout, monitor: Monitor) -> None:
         # The start needs no check of its hills: it was sized on the true profile.
         self.best, phases = None if layout.over.any() else layout, self._context.phases(layout)
         last = self._through(layout, phases, monitor.part(0, 0.9, time_share=0.8))
-        # Pipes would not survive reconnecting, and a layout without them has no cost to compare.
+        # Pipes would not survive new routes, and a layout without them has no cost to compare.
         may_gain = not self.best or (self.best.cost > last.cost and not last.pipes)
-        saved = self._reconnect(last, monitor) if may_gain and _is_too_long(last).any() else None
+        direct, is_graph = self._direct, self._context.is_graph
+        saved = reconnected(last, direct, is_graph) if may_gain and direct else None
         if saved and (self._met(saved).cost > last.cost * (1 + ROUGHLY) or last.pipes):
             self._limits.restart(saved)
             self._through(saved, phases[-2:], monitor.part(0.9, 1))
@@ -59,10 +60,9 @@ class Descent:
         """Keep it if it is the best so far. The later one wins a tie."""
         is_better = np.isfinite(layout.cost) and (not self.best or is_no_worse(layout, self.best))
         piece = max(self._context.spacing / 8, layout.length.sum() / (4 * MOST_VERTICES))
-        if is_better and not layout.over.any():
-            self.best = (
-                layout if clears_hills(self._context.surface.relief, layout, piece) else self.best
-            )
+        relief = self._context.surface.relief
+        if is_better and not layout.over.any() and clears_hills(relief, layout, piece):
+            self.best = layout
         return layout
 
     def _through(self, layout: Layout, phases: list[Phase], monitor: Monitor) -> Layout:
@@ -96,7 +96,7 @@ class Descent:
         context, limits = self._context, self._limits
         layout = self._taut(uncross(layout, monitor, context.meetings))
         layout = reforked(layout, limits.shadow_price(layout))
-        layout = bends.for_phase(context, layout, phase)
+        layout = bends.for_phase(context, layout, limits.shadow_price(layout), phase)
         limits.begin_pass()
         for radius in radii(phase, self._parameters, layout):
             # The radius waits for a path that smaller steps could not bring to its limit.
@@ -123,7 +123,3 @@ class Descent:
         for settled in settler.rounds(layout, radius, fewer(most, layout), most, monitor):
             layout = self._met(settled)
         return layout
-
-
-def _is_too_long(layout: Layout) -> np.ndarray:
-    return layout.over & (layout.excess_length > 0)

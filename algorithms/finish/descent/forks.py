@@ -46,16 +46,12 @@ def reforked(layout: Layout, shadow_price: np.ndarray) -> Layout:
     # A child parts either with the one beside it, or with the line onward.
     price, flow = layout.instance.unit_price, layout.flow
     cheaper = np.minimum(factor[child], factor[beside])
-    paired = (
-        price(flow[child] + flow[beside]) * cheaper + shadow_price[child] + shadow_price[beside]
-    )
+    paired = price(flow[child] + flow[beside]) * cheaper
+    paired += shadow_price[child] + shadow_price[beside]
     paired = np.where(child == beside, -np.inf, norm(force[child] + force[beside]) - paired)
     cheaper = np.minimum(factor[child], factor[node])
-    onward = (
-        price(np.maximum(flow[node] - flow[child], TINY)) * cheaper
-        + shadow_price[node]
-        - shadow_price[child]
-    )
+    onward = price(np.maximum(flow[node] - flow[child], TINY)) * cheaper
+    onward += shadow_price[node] - shadow_price[child]
     onward = np.where(tree.is_root[node], -np.inf, norm(force[child] - force[node]) - onward)
     best = least_per_group(node, -np.maximum(paired, onward))
     best = best[np.maximum(paired, onward)[best] > -np.inf]
@@ -64,13 +60,9 @@ def reforked(layout: Layout, shadow_price: np.ndarray) -> Layout:
 
 
 def _contracted(layout: Layout) -> tuple[Layout, np.ndarray]:
-    """Each tied group as a terminal or root of it, if it has one. Also the old line of each node."""
+    """Each tied group as one node, a terminal or root if it has one; and each node's old line."""
     tree, site, nodes = layout.tree, layout.site, np.arange(len(layout.point))
-    keeper = nodes.copy()
-    np.minimum.at(keeper, site, nodes)
-    keeper = np.where(tree.is_root[site], site, keeper[site])
-    is_keeper = keeper == nodes
-    parent = np.where(is_keeper, np.where(tree.is_root, -1, keeper[tree.next[site]]), keeper)
+    parent, is_keeper = tree.contracted(site, tree.is_root)
     kept = is_keeper | layout.is_terminal
     return replace(layout, parent=parent).only(kept), np.where(is_keeper, site, nodes)[kept]
 

@@ -27,9 +27,8 @@ def freedom(
     lay(node, guides.start[guide], guides.end[guide])
     on_path = layout.downstream_of(held)
     heading, turns = _course(layout, on_path)
-    pinned = (
-        pinned | layout.is_terminal | guides.is_corner(point) | (on_path & (turns | (rail != 0)))
-    )
+    is_held = guides.is_corner(point) | (on_path & (turns | (rail != 0)))
+    pinned = pinned | layout.is_terminal | is_held
     rail[on_path] = heading[on_path]
     outlets, roots = layout.instance.outlets, np.flatnonzero(layout.tree.is_root)
     segment, roots = layout.feet.segment[~layout.is_loose[roots]], roots[~layout.is_loose[roots]]
@@ -38,9 +37,8 @@ def freedom(
     # Where lines are counted, nodes that are tied together stay so.
     leader = layout.site if layout.instance.counts_lines else np.arange(count)
     moves = (leader == np.arange(count)) & (np.bincount(leader, pinned, count) == 0)
-    return Freedom(
-        leader, moves & (rail == 0), rail * moves, np.minimum(low, 0), np.maximum(high, 0)
-    )
+    low, high = np.minimum(low, 0), np.maximum(high, 0)
+    return Freedom(leader, moves & (rail == 0), rail * moves, low, high)
 
 
 def _course(layout: Layout, on_path: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -48,6 +48,5 @@ def clears_hills(relief: Relief | None, layout: Layout, piece: float) -> bool:
         return True
     lines = np.flatnonzero(layout.length > 0)
     height_limit = HeightLimit(relief, layout, layout.pipes, 1.0)
-    return not height_limit.lack(
-        lines, layout.point[lines], layout.point[layout.parent[lines]]
-    ).any()
+    start, end = layout.point[lines], layout.point[layout.parent[lines]]
+    return not height_limit.lack(lines, start, end).any()

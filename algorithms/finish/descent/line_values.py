@@ -12,7 +12,7 @@ from .height_limit import HeightLimit
 
 
 class LineValues:
-    """Prices a straight line in place of a node's own. `shadow_price` is the rules' price of its metres."""
+    """Prices a straight line in place of a node's own. The rules ask `shadow_price` a metre."""
 
     def __init__(
         self,

@@ -23,14 +23,12 @@ class MultiplierControl:
         self.restart(layout)
 
     def restart(self, layout: Layout) -> None:
-        self._value = np.array(
-            [self._given.get(rule.name, 0.0 * self.tight) for rule in layout.rules]
-        )
+        nothing = np.zeros(len(self.tight))
+        self._value = np.array([self._given.get(rule.name, nothing) for rule in layout.rules])
         self._is_length = np.array([rule.name == LENGTH for rule in layout.rules])[:, None]
         factor = layout.weighted_length.sum() / (layout.length.sum() + 1e-9)
-        self._least = (
-            0.03 * (factor if 0 < factor < np.inf else 1) * layout.price[layout.is_terminal]
-        )
+        factor = factor if 0 < factor < np.inf else 1
+        self._least = 0.03 * factor * layout.price[layout.is_terminal]
         self._gain = np.full(self._value.shape, 0.3)
         self._side, self._excess = np.zeros((2, *self._value.shape))
         self.begin_pass()

@@ -31,7 +31,7 @@ class Places:
         self.child, self._other = np.arange(tree.count), np.arange(tree.count)
         self.child[tree.next[shuffled]] = shuffled
         self._other[tree.next[shuffled[::-1]]] = shuffled[::-1]
-        self._is_bend = layout.is_free & (tree.child_count == 1)
+        self._is_bend = layout.is_bend
         self.at_corner = context.guides.is_corner(point) | context.is_graph
         columns = self._on_graph() if context.is_graph else self._anywhere(weight)
         self.table = np.column_stack([point, *columns])

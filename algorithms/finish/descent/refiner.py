@@ -14,7 +14,6 @@ from .context import DescentContext
 from .descent import Descent
 from .forks import gathered
 from .multipliers import MultiplierControl
-from .reconnect import Reconnector
 from .schedule import radii
 from .settle import Settler
 from .step import stepped
@@ -38,7 +37,7 @@ class Refiner:
         for phase in context.phases(layout) if bends_pay else ():
             if monitor.expired():
                 break
-            layout = bends.for_phase(context, layout, phase)
+            layout = bends.for_phase(context, layout, 0 * layout.price, phase)
             for radius in radii(phase, self._parameters, layout):
                 layout = stepped(
                     context, layout, 0 * layout.price, radius, self._rng, only_bends=True
@@ -62,18 +61,15 @@ class Refiner:
         direct: Layout | None,
         monitor: Monitor,
     ) -> Layout | None:
-        """None if the rules cannot be met. Where terminals had to be reconnected, it has no pipes.
+        """None if the rules cannot be met. Where terminals had to be sent direct, it has no pipes.
 
-        The multipliers are the search's. `direct` has the same spots, each on
-        its shortest route.
+        The multipliers are the search's. `direct` has the same terminals on their shortest routes.
         """
         layout = gathered(layout.pruned())
         if not np.isfinite(layout.cost):
             return None
         limits = MultiplierControl(layout, multipliers, _tight(layout, direct))
-        descent = Descent(
-            self._context, self._parameters, limits, Reconnector(self._context, direct), self._rng
-        )
+        descent = Descent(self._context, self._parameters, limits, direct, self._rng)
         descent.run(layout, monitor)
         return descent.best and parted(descent.best)
 

@@ -12,8 +12,8 @@ import numpy as np
 from ...model.layout import Layout
 from ...support.geometry import SAME_SPOT, TINY, norm
 from ...support.monitor import Monitor
-from ..merging import merged
 from ..placement import Freedom, Limit, Prices, placed
+from ..tidy import merged
 from . import bends
 from .context import DescentContext
 from .freedom import freedom
@@ -60,7 +60,7 @@ class Settler:
     def _round(self, layout: Layout, radius: float, monitor: Monitor) -> Layout:
         context, layout = self._context, bends.at_borders(self._context, layout)
         pinned, held = np.isin(layout.point, self._pinned), self._multipliers.held(layout)
-        prices = self._prices(layout, radius)
+        prices = self._prices(layout)
         free = freedom(context, layout, pinned, held)
         if not (free.is_free.any() or free.rail.any()):
             return layout
@@ -74,28 +74,11 @@ class Settler:
         taut = context.tauten(moved, self._multipliers.shadow_price(moved))
         return moved if (taut.over & ~moved.over).any() else taut
 
-    def _prices(self, layout: Layout, radius: float) -> Prices:
-        """On a raster, a line's factor changes as it moves, so the model probes each way."""
-        surface, tree, point = self._context.surface, layout.tree, layout.point
-        factor = layout.weighted_length / (layout.length + TINY)
-        tied = layout.length <= SAME_SPOT
-        factor[tied] = np.nan_to_num(surface.factor(point[tied]), posinf=1)
-        metre = layout.price * factor * ~tree.is_root
-        if not surface.coarse_raster:
-            return Prices(metre, penalty=PENALTY)
-
-        def surprise(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-            extra = layout.price * surface.weigh(start, end) - metre * norm(end - start)
-            return np.where(np.isfinite(extra) & ~tree.is_root, extra, 0) / radius
-
-        onward = point[tree.next]
-        east, west, north, south = (
-            surprise(point + step, onward)
-            + np.bincount(tree.next, surprise(point, onward + step), tree.count)
-            for step in radius * np.array([1, -1, 1j, -1j])
-        )
-        drag = np.maximum(np.maximum(east + west, north + south) / 2, 0)
-        return Prices(metre, (east - west + 1j * (north - south)) / 2, drag, PENALTY)
+    def _prices(self, layout: Layout) -> Prices:
+        """Each line is taken to keep its mean factor as it moves."""
+        factor, tied = layout.weighted_length / (layout.length + TINY), layout.length <= SAME_SPOT
+        factor[tied] = np.nan_to_num(self._context.surface.factor(layout.point[tied]), posinf=1)
+        return Prices(layout.price * factor * ~layout.tree.is_root, PENALTY)
 
     def _as_far_as_pays(self, layout: Layout, goal: np.ndarray, prices: Prices) -> Layout:
         """The ends of a line that would meet something dear stay, and are pinned from now on."""
@@ -108,9 +91,8 @@ class Settler:
             goal = np.where(back, point, goal)
             start, end, move = goal[lines], goal[onward[lines]], norm(goal - point)
             extra = value_of(lines, start, end) - prices.metre[lines] * norm(end - start)
-            allowed = (move[lines] + move[onward[lines]]) * (
-                5 if surface.coarse_raster else 0.3
-            ) + SAME_SPOT
+            doubt = 5 if surface.coarse_raster else 0.3
+            allowed = (move[lines] + move[onward[lines]]) * doubt + SAME_SPOT
             spoilt = lines[extra - lumps[lines] > allowed * prices.metre[lines]]
             self._pinned = np.union1d(self._pinned, point[back])
             back = np.zeros(len(point), bool)
@@ -130,7 +112,5 @@ def _limits(layout: Layout, free: Freedom, radius: float) -> list[Limit]:
     # A path that already keeps within the margin is left to it.
     room = layout.allowance - used
     room = np.where(layout.over | (room > 2 * MARGIN * used), room - MARGIN * used, 0)
-    rooms = np.where(is_watched, room, np.inf)
-    return [
-        Limit(rule.rate, layout.per_node(row, np.inf)) for rule, row in zip(layout.rules, rooms)
-    ]
+    rooms = [layout.per_node(row, np.inf) for row in np.where(is_watched, room, np.inf)]
+    return [Limit(rule.rate, row) for rule, row in zip(layout.rules, rooms)]

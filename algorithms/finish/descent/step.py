@@ -24,7 +24,7 @@ def stepped(
 ) -> Layout:
     places = Places(context, layout, layout.price + shadow_price, radius, rng)
     table = places.compact(only_bends)
-    lines = _Lines(layout, table, context.line_values(layout, shadow_price), places.at_corner)
+    lines = _LineCosts(layout, table, context.line_values(layout, shadow_price), places.at_corner)
     cost = lines.cost + _own_costs(context, layout, table, shadow_price, radius)[:, :, None]
     for term in layout.terms:
         cost += term.place_costs(layout, table, places.child)
@@ -37,7 +37,7 @@ def stepped(
     return layout
 
 
-class _Lines:
+class _LineCosts:
     """The cost of each node's line between each pair of places.
 
     A node that leaves a corner may leave a bend there. That is how a junction gets round an

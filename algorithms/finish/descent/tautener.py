@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
@@ -31,7 +32,7 @@ class Tautener:
 
     def __call__(self, layout: Layout, shadow_price: np.ndarray) -> Layout:
         """`shadow_price` is the rules' price of a metre of each line."""
-        unsettled = layout.is_free & (layout.tree.child_count == 1)
+        unsettled = layout.is_bend
         for step in range(MOST_PASSES):
             if not unsettled.any():
                 break
@@ -94,27 +95,23 @@ def _rerouted(
     shadow_price: np.ndarray,
     unsettled: np.ndarray,
 ) -> tuple[Layout, np.ndarray, np.ndarray]:
-    """Without the bend after each upper node. The pull and the unsettled bends are renumbered."""
+    """Without the bend after each upper node. The two arrays by node are renumbered."""
     tree, bend = layout.tree, layout.tree.next[upper]
     kept, like = np.ones(tree.count, bool), np.arange(tree.count)
     kept[bend], like[upper] = False, np.where(layout.length[upper] > SAME_SPOT, upper, bend)
     unsettled[upper] = unsettled[tree.next[bend]] = True
     number, shadow_price = np.cumsum(kept) - 1, shadow_price[like]
-    layout = Layout(
-        layout.instance, layout.point, layout.parent, layout.pipes and layout.pipes.take(like)
-    )
+    layout = replace(layout, pipes=layout.pipes and layout.pipes.take(like))
     layout = layout.only(kept).bent({number[node]: way for node, way in corners.items()})
     added = np.repeat(shadow_price[list(corners)], [len(way) for way in corners.values()])
     unsettled = np.append(unsettled[kept], np.ones(len(added), bool))
-    is_bend = layout.is_free & (layout.tree.child_count == 1)
-    return layout, np.append(shadow_price[kept], added), unsettled & is_bend
+    return layout, np.append(shadow_price[kept], added), unsettled & layout.is_bend
 
 
 def _value(value_of: LineValues, line: np.ndarray, ways: list[list[complex]]) -> np.ndarray:
     rows = Ragged(np.array([len(way) - 1 for way in ways], np.intp))
-    start, end = (
-        np.array([p for way in ways for p in way[part]], complex) for part in np.s_[:-1, 1:]
-    )
+    start = np.array([p for way in ways for p in way[:-1]], complex)
+    end = np.array([p for way in ways for p in way[1:]], complex)
     return rows.sum(value_of(rows.spread(line), start, end))
 
 

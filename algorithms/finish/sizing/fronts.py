@@ -65,16 +65,13 @@ class _Knapsack:
         if not self.is_possible:
             return
         # The potential at each line's ends lies between these, whatever the sizes.
-        self.least = (
-            pipe_tree.below(needed(pipe_tree.tree, least_floor, least_drop)) - self.rounding
-        )
+        least = needed(pipe_tree.tree, least_floor, least_drop)
+        self.least = pipe_tree.below(least) - self.rounding
         self.most = bearable(pipe_tree.tree, has, least_drop)
         need = np.maximum(self.least[:, None] + drop, floor - self.rounding)
         self.usable = usable & (need <= self.most[:, None]) & (self.least[:, None] <= cap)
         self.is_possible = bool(self.usable.any(axis=1).all())
-        most_drop, most_floor = (
-            np.where(self.usable, v, -np.inf).max(axis=1) for v in (drop, floor)
-        )
+        most_drop, most_floor = np.where(self.usable, [drop, floor], -np.inf).max(axis=2)
         self.most = np.minimum(self.most, needed(pipe_tree.tree, most_floor, most_drop))
 
     def _upstream(self, values: np.ndarray) -> np.ndarray:

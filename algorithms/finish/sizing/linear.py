@@ -41,9 +41,8 @@ def _held_back(sizer: Sizer, solution: PressureSolution, used: np.ndarray) -> np
     pipe_tree = sizer.pipe_tree
     if pipe_tree.relief is None:
         return HAIR * used
-    sloping = (
-        solution.rate * (pipe_tree.rows.sum(pipe_tree.slope) - pipe_tree.length) * ~pipe_tree.is_old
-    )
+    added = pipe_tree.rows.sum(pipe_tree.slope) - pipe_tree.length
+    sloping = solution.rate * added * ~pipe_tree.is_old
     on_path = pipe_tree.tree.sum_downstream(sloping)[sizer.terminal_line]
     return HAIR_ON_HILLS * used + SLOPE_CAUTION * on_path
 
@@ -61,9 +60,8 @@ def _likely_sizes(sizer: Sizer, size: np.ndarray, solution: PressureSolution) ->
 def _beyond_roots(sizer: Sizer, rate: np.ndarray) -> np.ndarray:
     """A root at a vertex, or on another root, has the rate of the existing line beyond."""
     pipe_tree = sizer.pipe_tree
-    for line in np.flatnonzero(
-        pipe_tree.is_old & (pipe_tree.length == 0) & (pipe_tree.parent >= 0)
-    ):
+    is_empty = pipe_tree.is_old & (pipe_tree.length == 0)
+    for line in np.flatnonzero(is_empty & (pipe_tree.parent >= 0)):
         rate[line] = rate[pipe_tree.parent[line]]
     return rate
 

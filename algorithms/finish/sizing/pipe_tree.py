@@ -91,9 +91,8 @@ class PipeTree:
         diameter_mm = np.broadcast_to(diameter_mm, layout.point.shape)
         inflow = layout.per_node(instance.flow)
         nodes = Nodes(layout.point, layout.parent, inflow, diameter_mm, layout.is_terminal)
-        return cls(
-            instance.hydraulics, nodes, instance.outlets, layout.feet, instance.surface.relief
-        )
+        relief = instance.surface.relief
+        return cls(instance.hydraulics, nodes, instance.outlets, layout.feet, relief)
 
     def _sample(self) -> None:
         lines = self.start, self.end

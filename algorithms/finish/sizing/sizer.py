@@ -41,9 +41,8 @@ class Sizer:
             self.true_cap = hydraulics.potential(hydraulics.max_pressure, pipe_tree.height)
         self.has = self.true_has.copy()
         self.has[line] = _stretched(self.has[line], pipe_tree.at_sink[line], leeway)
-        self.cap = _stretched(
-            self.true_cap, pipe_tree.rows.spread(pipe_tree.at_sink), np.mean(leeway)
-        )
+        at_sink = pipe_tree.rows.spread(pipe_tree.at_sink)
+        self.cap = _stretched(self.true_cap, at_sink, np.mean(leeway))
         self.most_velocity = np.full(pipe_tree.count, hydraulics.max_velocity or np.inf)
         given = np.where(pipe_tree.length > 0, pipe_tree.diameter_mm, 1000.0)[:, None]
         self.bores = np.where(self.is_open[:, None], hydraulics.diameters_mm, given)
@@ -124,9 +123,8 @@ class Sizer:
         if self.hydraulics.max_pressure is not None:
             for column, rate in enumerate(rates.T):
                 used = pipe_tree.rows.spread(rate) * reach
-                cap[:, column] = (
-                    pipe_tree.rows.reduce(np.minimum, self.cap + used) - drop[:, column]
-                )
+                at_top = pipe_tree.rows.reduce(np.minimum, self.cap + used)
+                cap[:, column] = at_top - drop[:, column]
                 if len(hill):
                     bursts = pipe_tree.highest_below(pipe_tree.floor + used) - used > self.cap
                     cost[pipe_tree.rows.reduce(np.logical_or, bursts), column] = np.inf

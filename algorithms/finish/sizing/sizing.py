@@ -31,9 +31,8 @@ def sized(layout: Layout, monitor: Monitor, leeway: Figure = 0.0) -> Layout | No
 def verified(layout: Layout, monitor: Monitor) -> Layout | None:
     """With the pipes that it has, if those truly work, or else sized afresh."""
     sizer = Sizer(layout)
-    if (size := _sizes_of(layout, sizer)) is not None and sizer.works(
-        solution := sizer.solution(size)
-    ):
+    size = _sizes_of(layout, sizer)
+    if size is not None and sizer.works(solution := sizer.solution(size)):
         return replace(layout, pipes=linearised(layout, sizer, size, solution))
     return sized(layout, monitor)
 

@@ -38,9 +38,8 @@ class PressureSolution:
         self.drop = self.rate * self.reach[pipe_tree.last]
         used = rows.spread(self.rate) * self.reach
         for_hills = pipe_tree.highest_below(pipe_tree.floor + used)
-        self.need = needed(
-            pipe_tree.tree, np.maximum(for_hills[rows.starts], pipe_tree.at_sink), self.drop
-        )
+        floor = np.maximum(for_hills[rows.starts], pipe_tree.at_sink)
+        self.need = needed(pipe_tree.tree, floor, self.drop)
         for_sink = rows.spread(pipe_tree.below(self.need) + self.drop)
         self.potential = np.maximum(for_sink, for_hills) - used
         self._for_sink = for_sink - used

@@ -1,7 +1,7 @@
-"""Sources and sinks that routes cannot start from, and the access lines that lead to where they can.
+"""Access lines, from the sources and sinks that routes cannot start from to where they can.
 
-An access line leaves an obstacle, enters the boundary, or is the spur to a corridor. Routing sees only the
-open ends. The access lines are put back when a layout is done.
+An access line leaves an obstacle, enters the boundary, or is the spur to a corridor. Routing sees
+only the open ends. The access lines are put back when a layout is done.
 """
 
 from __future__ import annotations
@@ -21,12 +21,12 @@ from ..surface.routing import RoutingSurface
 from .finder import AccessFinder
 from .forks import side_by_side, sparing_junctions
 
-# A sink's access line longer than this many metres is one shared line; a shorter one is a mere bend.
+# A sink's access line longer than this many metres is shared; a shorter one is a mere bend.
 SHARED_LINE = 0.1
 
 
 class AccessLines(CostSurface):
-    """As a cost surface, it prices what is delivered: at the raster's full resolution, with the access lines.
+    """As a cost surface, it prices what is delivered: on the full raster, with the access lines.
 
     `stuck` marks the optional terminals that have no open end. They are among the `warnings`.
     """
@@ -37,10 +37,10 @@ class AccessLines(CostSurface):
         self.surface, self.relief, self._number = surface, surface.relief, instance.number
         found = AccessFinder(instance, sink_names, surface)
         self.warnings, self.stuck = found.warnings, found.stuck
-        self._instance, self._sinks = found.of_terminals, found.of_sinks
+        self._terminals, self._sinks = found.of_terminals, found.of_sinks
         if surface.crossings:
-            surface.crossings.moor(self._instance.end, self._sinks.end)
-        closed = np.concatenate([s.point[s.parent >= 0] for s in (self._instance, self._sinks)])
+            surface.crossings.moor(self._terminals.end, self._sinks.end)
+        closed = np.concatenate([s.point[s.parent >= 0] for s in (self._terminals, self._sinks)])
         self._closed = cKDTree(as_xy(closed)) if len(closed) else None
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
@@ -64,18 +64,17 @@ class AccessLines(CostSurface):
         return self.surface.surcharges(start, end)
 
     def _line_costs(self, instance: Instance) -> np.ndarray:
-        """About what each terminal's access line costs. Those on a pad share what they have in common."""
-        forest, own = self._instance, np.searchsorted(self._number, instance.number)
+        """About what each terminal's access line costs. Those on a pad share common parts."""
+        forest, own = self._terminals, np.searchsorted(self._number, instance.number)
         flow = forest.tree.sum_upstream(np.bincount(own, instance.flow, len(forest.point)))
         lines = np.flatnonzero((forest.parent >= 0) & (flow > 0))
         start, end = (ends[lines] for ends in forest.lines)
-        cost = instance.unit_price(flow[lines]) * self.weigh(start, end) + self.surface.toll(
-            start, end
-        )
+        cost = instance.unit_price(flow[lines]) * self.weigh(start, end)
+        cost += self.surface.toll(start, end)
         return forest.summed(np.bincount(lines, cost / flow[lines], len(flow)))[own] * instance.flow
 
     def inner(self, instance: Instance) -> Instance:
-        """The terminals at their open ends, with what the access lines cost and leave of the limit."""
+        """The terminals at their open ends, with the cost and the limit that access leaves."""
         own, old = np.searchsorted(self._number, instance.number), instance.outlets
         ends = self._sinks.end
         rest = slice(len(ends), None)
@@ -86,15 +85,9 @@ class AccessLines(CostSurface):
             base=np.append(self._sinks.length, old.base[rest]),
         )
         cost = self._line_costs(instance) if instance.is_optional.any() else 0 * instance.flow
-        point, limit = self._instance.end[own], instance.limit - self._instance.length[own]
-        return replace(
-            instance,
-            point=point,
-            limit=limit,
-            access_cost=cost,
-            outlets=outlets,
-            surface=self.surface,
-        )
+        point, limit = self._terminals.end[own], instance.limit - self._terminals.length[own]
+        inner = replace(instance, point=point, limit=limit, access_cost=cost)
+        return replace(inner, outlets=outlets, surface=self.surface)
 
     def outer(self, inner: Layout, instance: Instance) -> Layout:
         """A layout of the inner terminals, or of some of them, with the access lines put back."""
@@ -105,10 +98,8 @@ class AccessLines(CostSurface):
             return replace(inner, instance=instance)
         count, site = len(instance), inner.site
         point = [*instance.point, *inner.point]
-        parent = [
-            *site[:count] + count,
-            *np.where(inner.tree.is_root, -1, site[inner.parent] + count),
-        ]
+        onward = np.where(inner.tree.is_root, -1, site[inner.parent] + count)
+        parent = [*site[:count] + count, *onward]
         self._add_terminals_lines(instance, point, parent)
         slight = self._add_sinks_lines(inner, point, parent)
         whole = Layout(instance, np.array(point, complex), np.array(parent, np.intp))
@@ -117,15 +108,14 @@ class AccessLines(CostSurface):
             return whole
         # Routing took the open ends for sources and sinks, where lines meet for nothing.
         barriers, nowhere = self.surface.barriers, np.zeros(len(whole.point), bool)
-        return sparing_junctions(
-            whole, barriers.covers_deeply(whole.point) if barriers else nowhere
-        )
+        is_barred = barriers.covers_deeply(whole.point) if barriers else nowhere
+        return sparing_junctions(whole, is_barred)
 
     def _add_terminals_lines(
         self, instance: Instance, point: list[complex], parent: list[int]
     ) -> None:
-        """Spots share the lines that their access lines have in common, if they go on together."""
-        forest, own = self._instance, np.searchsorted(self._number, instance.number).tolist()
+        """Terminals share what their access lines have in common, if they go on together."""
+        forest, own = self._terminals, np.searchsorted(self._number, instance.number).tolist()
         made = {(parent[terminal], node): terminal for terminal, node in enumerate(own)}
         for terminal, (site, node) in enumerate(list(made)):
             above = terminal

@@ -67,9 +67,8 @@ def _ways(places: np.ndarray, partners: np.ndarray, surface: RoutingSurface) -> 
     clear = np.isfinite(length)
     links = csr_matrix((length[clear], (a[clear], b[clear])), (len(point),) * 2)
     way = dijkstra(links, directed=False, indices=np.arange(len(partners)))[:, -len(places) :]
-    return np.where(
-        np.isfinite(way), way, 1e3 * surface.region.diagonal + norm(places - partners[:, None])
-    )
+    absurd = 1e3 * surface.region.diagonal + norm(places - partners[:, None])
+    return np.where(np.isfinite(way), way, absurd)
 
 
 def shared_exits(
@@ -85,9 +84,8 @@ def shared_exits(
     """
     forests = []
     for discount in (1, STEINER_RATIO):
-        forest = _Forest(
-            points, exits, _spanning(points, norm(exits - points), discount, monitor), rims
-        )
+        parent = _spanning(points, norm(exits - points), discount, monitor)
+        forest = _SteinerForest(points, exits, parent, rims)
         for _ in range(FORKING_ROUNDS):
             monitor.check()
             if not forest.fork(max(least_gain, 0.01)):
@@ -117,7 +115,7 @@ def _spanning(
     return parent
 
 
-class _Forest:
+class _SteinerForest:
     """The given points, then the exits, then the forks."""
 
     def __init__(
@@ -163,9 +161,7 @@ class _Forest:
         lowest = forks[tree.is_root[tree.next[forks]]]
         exits = tree.next[lowest]
         rims = [self._rims[node - self._given] for node in exits]
-        edges = Segments(
-            *np.reshape([_edge(*pair) for pair in zip(point[lowest], rims)], (-1, 2)).T
-        )
+        edges = np.reshape([_edge(*pair) for pair in zip(point[lowest], rims)], (-1, 2)).T
         for step in range(SETTLING_STEPS):
             turn = tree.depth[forks] % 2 == step % 2
             ends = point[one[turn]], point[two[turn]], point[tree.next[forks[turn]]]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...model.instance import Instance
+from ...support.arrays import Figure
 from ...support.errors import UnreachableError, listing
 from ...support.geometry import as_xy, closest_on_segment, norm, subdivide
 from ...support.monitor import Monitor
@@ -27,7 +27,7 @@ DETOUR, LONGER = 1.1, 0.01
 
 
 class AccessFinder:
-    """The access lines `of_terminals` and `of_sinks`, the optional terminals that are `stuck`, and `warnings`."""
+    """Finds the lines `of_terminals` and `of_sinks`, and optional terminals that are `stuck`."""
 
     def __init__(
         self, instance: Instance, sink_names: Sequence[str], surface: RoutingSurface
@@ -35,23 +35,21 @@ class AccessFinder:
         outlets, new_sinks = instance.outlets, instance.choice.new_sinks
         while _is_cramped(surface, np.append(instance.point, outlets.sinks)):
             surface.widen()
-        sources = _Points("sources", instance.point, instance.names, instance.is_optional, surface)
-        sinks = _Points(
+        sources = _Ends("sources", instance.point, instance.names, instance.is_optional, surface)
+        sinks = _Ends(
             "sinks", outlets.sinks, sink_names, np.zeros(outlets.sink_count, bool), surface
         )
         sinks.leave_barriers(instance.point)
         lines = slice(outlets.sink_count, None)
-        tie_ins = subdivide(
-            outlets.start[lines], outlets.end[lines], surface.region.diagonal / 200
-        )[2]
+        apart = surface.region.diagonal / 200
+        tie_ins = subdivide(outlets.start[lines], outlets.end[lines], apart)[2]
         drains = np.concatenate([sinks.forest.end, tie_ins, instance.point if new_sinks else []])
         price = float(instance.unit_price(np.median(instance.flow)))
         sources.leave_barriers(drains, instance.junction_cost / max(price, 1e-100), instance.limit)
         if surface.corridors and surface.only:
             ends = sources.forest.end[~sources.stuck], sinks.forest.end
-            for points, spurs in zip(
-                (sources, sinks), find_spurs(surface.corridors, surface, *ends, new_sinks)
-            ):
+            found = find_spurs(surface.corridors, surface, *ends, new_sinks)
+            for points, spurs in zip((sources, sinks), found):
                 points.add_spurs(spurs)
         self.of_terminals, self.stuck = sources.forest, sources.stuck
         self.of_sinks = sinks.forest.parted(surface.region.near / 3)
@@ -92,13 +90,12 @@ def _is_cramped(surface: RoutingSurface, points: np.ndarray) -> bool:
         return False
     covered = points[surface.barriers.covers(points)]
     rims = surface.barriers.rims(covered, points)
-    depths = [
-        norm(closest_on_segment(point, *rim) - point).min() for point, rim in zip(covered, rims)
-    ]
+    feet = (closest_on_segment(point, *rim) - point for point, rim in zip(covered, rims))
+    depths = [norm(steps).min() for steps in feet]
     return bool((depths >= surface.region.depth(covered)).any())
 
 
-class _Points:
+class _Ends:
     """The sources or the sinks, while their access lines grow."""
 
     def __init__(
@@ -114,7 +111,7 @@ class _Points:
         self.forest, self.warnings = AccessForest.none(points), list[str]()
 
     def leave_barriers(
-        self, partners: np.ndarray, least_gain: float | None = None, limit: Any = np.inf
+        self, partners: np.ndarray, least_gain: float | None = None, limit: Figure = np.inf
     ) -> None:
         """With the `least_gain` in metres that pays for a junction, points share their ways."""
         surface, barriers = self._surface, self._surface.barriers
@@ -144,11 +141,9 @@ class _Points:
         footing, known = points.copy(), self._surface.region.depth(points) >= 0
         footing[known] = coarse_raster.footing(points[known], self._is_unbarred)
         coarse = " (or too near it for the coarsened raster)" * (coarse_raster.coarsening > 1)
-        self._give_up(
-            np.isnan(footing),
-            f"{how} NoData{coarse} or outside {coarse_raster.raster.source.label}, which is impassable",
-            "Fill or extend the raster, check its CRS",
-        )
+        where = f"NoData{coarse} or outside {coarse_raster.raster.source.label}"
+        remedy = "Fill or extend the raster, check its CRS"
+        self._give_up(np.isnan(footing), f"{how} {where}, which is impassable", remedy)
         return footing
 
     def _is_unbarred(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:

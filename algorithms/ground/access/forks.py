@@ -1,7 +1,7 @@
 """Where an access line meets a passing line, that is a junction, which may cost money or be banned.
 
-Lines meet at a source for nothing. So the passing line can go up the access line and come back, or the
-two can run on side by side to the next source or sink.
+Lines meet at a source for nothing. So the passing line can go up the access line and come back,
+or the two can run on side by side to the next source or sink.
 
       source            source            source
         |                 ||                |
@@ -71,15 +71,13 @@ class _Forks:
                 access_line.append(node := self._children[node][0])
             if self._is_stop[node] and self._is_barred[node] <= self._is_barred[fork]:
                 forest.append(access_line)
-        return min(
-            forest, key=lambda access_line: self._layout.length[access_line].sum(), default=[]
-        )
+        return min(forest, key=lambda nodes: self._layout.length[nodes].sum(), default=[])
 
     def _others(self, fork: int, access_line: list[int]) -> list[int]:
         return [child for child in self._children[fork] if child != access_line[0]]
 
     def _detour(self, fork: int, access_line: list[int]) -> float:
-        """What the other lines pay to go up the access line, and to come down it in a wider pipe."""
+        """What the other lines pay to go up the access line, and come down in a wider pipe."""
         layout = self._layout
         if not access_line:
             return np.inf

@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ...support.arrays import Ragged, components, least_per_group
-from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, norm, subdivide
-from ...support.graphs import ways_home
+from ...support.arrays import components
+from ...support.geometry import SegmentIndex, closest_on_segment, norm
+from ...support.graphs import nearest_ends, two_way
 from ...support.trees import way_down
 from ..region import Segments
 from ..surface.corridors import CorridorGraph
@@ -49,9 +48,7 @@ def find_spurs(
     pieces = _Pieces(graph, surface, sources)
     homes = pieces.homes(sinks, new_sinks)
     of_sources = pieces.ways(sources, homes)
-    of_sinks = [
-        pieces.ways(sinks[[index]], [home]) for index, home in enumerate(homes[: len(sinks)])
-    ]
+    of_sinks = [pieces.ways(sink, [home]) for sink, home in zip(sinks[:, None], homes)]
     for index in np.flatnonzero([new_sinks and not len(way) for way in of_sources]):
         of_sources[index] = pieces.ways(sources[[index]])[0]
     return pieces.spurs(sources, of_sources), pieces.spurs(sinks, [way for (way,) in of_sinks])
@@ -132,8 +129,8 @@ class _Pieces:
         ends = np.flatnonzero(np.isfinite(weigh(node, feet)))
         a, b = np.triu_indices(len(node), 1)
         a, b = np.array([a, b])[:, np.isfinite(weigh(node[a], node[b]))]
-        links = a, b, norm(node[a] - node[b])
-        length, onward = ways_home(len(node), *links, ends, norm(feet - node)[ends])
+        links = two_way(len(node), a, b, norm(node[a] - node[b]))
+        length, onward = nearest_ends(links, ends, norm(feet - node)[ends])
         way = way_down(onward, 0)
         return np.append(node[way[1:]], feet[way[-1]]) if np.isfinite(length[0]) else node[:0]
 
@@ -146,14 +143,4 @@ class _Pieces:
 
 def _nearest(points: np.ndarray, edges: Segments) -> tuple[np.ndarray, np.ndarray]:
     """Each point's nearest edge, and its foot there."""
-    if not len(points):
-        return np.zeros(0, np.intp), points
-    longest = norm(edges.end - edges.start).sum() / (len(edges.start) + 200) + SAME_SPOT
-    rows, first, last = subdivide(*edges, longest)
-    middles = cKDTree(as_xy((first + last) / 2))
-    near = middles.query_ball_point(as_xy(points), middles.query(as_xy(points))[0] + longest)
-    point = Ragged(np.array([len(some) for some in near])).rows()
-    edge = rows.rows()[np.concatenate(near)]
-    foot = closest_on_segment(points[point], *edges.take(edge))
-    best = least_per_group(point, norm(foot - points[point]))
-    return edge[best], foot[best]
+    return SegmentIndex(*edges).nearest(points) if len(points) else (np.zeros(0, np.intp), points)

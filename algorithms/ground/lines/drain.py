@@ -11,7 +11,7 @@ from ...model.outlets import Outlets
 from ...support.arrays import least_per_group
 from ...support.errors import listing
 from ...support.geometry import SAME_SPOT, SegmentIndex, closest_on_segment, norm
-from ...support.graphs import ways_home
+from ...support.graphs import nearest_ends, two_way
 from ...support.monitor import Monitor
 from .graph import OUTLET, LineGraph
 from .overlaps import overlaps
@@ -35,7 +35,7 @@ def drain(lines: Lines, outlets: Outlets, taps: np.ndarray, monitor: Monitor) ->
     a, b, part = graph.a[drawn], graph.b[drawn], graph.part[drawn]
     count, roots = len(graph.point), graph.on_outlet
     base = outlets.under(graph.point[roots]).base
-    path, parent = ways_home(count, a, b, graph.length[drawn], roots, base)
+    path, parent = nearest_ends(two_way(count, a, b, graph.length[drawn]), roots, base)
     leading = np.full(count, OUTLET)
     leading[a[parent[a] == b]] = part[parent[a] == b]
     leading[b[parent[b] == a]] = part[parent[b] == a]

@@ -11,8 +11,8 @@ from ...model.lines import Lines
 from ...model.outlets import Outlets
 from ...support.arrays import Ragged, components, least_per_group
 from ...support.geometry import SAME_SPOT, SegmentIndex, as_points, as_xy, norm, same_spots
-from ...support.graphs import ways_home
-from ...support.trees import Tree
+from ...support.graphs import nearest_ends, two_way
+from ...support.trees import Tree, threaded
 from .drain import Drainage
 from .graph import OUTLET
 from .overlaps import segments
@@ -53,14 +53,14 @@ class LineEnds:
     def leads_away(self) -> np.ndarray:
         """Which lines are drawn away from the outlets, counting in lines."""
         roots, links = np.flatnonzero(self.on_outlet), np.ones(len(self.first))
-        steps, _ = ways_home(self.count, self.first, self.last, links, roots, 0.0 * roots)
+        graph = two_way(self.count, self.first, self.last, links)
+        steps, _ = nearest_ends(graph, roots, 0.0 * roots)
         return steps[self.first] < steps[self.last]
 
     def with_own_starts(self) -> LineEnds:
         """Where several lines leave one place, all but the first get a copy of it."""
-        later = np.setdiff1d(
-            np.arange(len(self.first)), np.unique(self.first, return_index=True)[1]
-        )
+        earliest = np.unique(self.first, return_index=True)[1]
+        later = np.setdiff1d(np.arange(len(self.first)), earliest)
         apart, like = copy.copy(self), np.append(np.arange(self.count), self.first[later])
         apart.point, apart.foot = self.point[like], self.foot[like]
         apart.on_outlet = self.on_outlet[like]
@@ -93,15 +93,12 @@ class LineEnds:
 
     def drainage(self, is_flipped: np.ndarray) -> Drainage:
         upper, lower = self._ways(is_flipped)
-        inner = [
-            part[-2:0:-1] if flip else part[1:-1]
-            for part, flip in zip(self.lines.parts, is_flipped)
-        ]
+        parts = zip(self.lines.parts, is_flipped)
+        inner = [part[-2:0:-1] if flip else part[1:-1] for part, flip in parts]
         rows = Ragged(np.array([len(vertices) for vertices in inner], np.intp))
-        parent = np.append(np.full(self.count, -1), self.count + 1 + np.arange(rows.total))
-        is_bent = rows.counts > 0
-        parent[upper] = np.where(is_bent, self.count + rows.starts, lower)
-        parent[(self.count + rows.starts + rows.counts - 1)[is_bent]] = lower[is_bent]
+        parent = np.full(self.count, -1)
+        parent[upper] = lower
+        parent = threaded(parent, upper, rows)
         part = np.append(np.full(self.count, OUTLET), rows.rows())
         part[upper] = np.arange(len(upper))
         roots = np.flatnonzero(self.on_outlet & (parent[: self.count] < 0))

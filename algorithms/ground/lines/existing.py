@@ -64,5 +64,6 @@ def _with_lines(sinks: Outlets, lines: Lines, monitor: Monitor) -> tuple[Outlets
         cost=np.append(sinks.cost, np.zeros(len(upper))),
         diameter_mm=np.append(sinks.diameter_mm, lines.diameters_mm[part]),
         pressure=np.append(sinks.pressure, sinks.pressure[sink]),
+        movable=np.zeros(sinks.sink_count + len(upper), bool),
     )
     return outlets, part

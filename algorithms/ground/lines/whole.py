@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 
@@ -24,7 +24,7 @@ JUDGED_LINES, FEWEST_READINGS = 10_000, 8
 MOST_SHARINGS = 4096
 
 # Of two readings, that with the lesser figure is the likelier.
-Judge = Callable[[Drainage], Any]
+Judge = Callable[[Drainage], tuple[float, ...]]
 
 
 def drain_whole(

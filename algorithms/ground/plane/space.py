@@ -9,6 +9,7 @@ from ...model.outlets import Foot
 from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
 from ..relief import CoarseRelief
 from ..space import PlacedTrees, Rates, Span
+from .manifolds import form_manifolds
 from .springs import balance, springs
 
 FEET_ALONG_LINES = 300
@@ -19,6 +20,7 @@ class PlaneSpace:
 
     def __init__(self, instance: Instance, relief: CoarseRelief | None) -> None:
         self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
+        self._has_manifolds = instance.counts_lines and instance.junction_cost < np.inf
         self._relief = relief
         self.places = _apart(instance.point) if self._counts_lines else instance.point
         self.feet = self.outlets.along(FEET_ALONG_LINES)
@@ -48,6 +50,8 @@ class PlaneSpace:
         place = balance(trees, springs(trees), self._counts_lines)
         if last:
             self._snap(trees, place)
+            if self._has_manifolds:
+                form_manifolds(trees, place)
         return place
 
     def _snap(self, trees: PlacedTrees, place: np.ndarray) -> None:
@@ -60,9 +64,8 @@ class PlaneSpace:
             first, loose = tree.first_child[node], trees.is_loose[node]
             second, onward = tree.sibling[first], tree.parent[node]
             if loose.any():
-                onward = np.where(
-                    loose, np.where(weight[first] > weight[second], first, second), onward
-                )
+                heavier = np.where(weight[first] > weight[second], first, second)
+                onward = np.where(loose, heavier, onward)
             ends = tuple(place[end] for end in (first, second, onward))
             rates = tuple(trees.rates.take(edge) for edge in (first, second, node))
             place[node] = self.meet(ends, rates)

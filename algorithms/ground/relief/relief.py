@@ -62,9 +62,8 @@ class Relief:
         crest = np.zeros(len(start))
         for part in batches(cuts + 1, LINES_PER_BATCH):
             rows, first, last = self._pieces(start[part], end[part])
-            crest[part] = rows.reduce(
-                np.maximum, self._window.heights.highest(first, last, is_exact)
-            )
+            highest = self._window.heights.highest(first, last, is_exact)
+            crest[part] = rows.reduce(np.maximum, highest)
         return crest
 
     def profile(self, start: np.ndarray, end: np.ndarray) -> Profile:

@@ -72,9 +72,8 @@ class Window:
     def meets(self, places: np.ndarray) -> bool:
         """Whether the raster reaches into the box about the places."""
         low, high = as_xy(np.array(self._edges))
-        return bool(
-            ((as_xy(places).max(axis=0) >= low) & (as_xy(places).min(axis=0) <= high)).all()
-        )
+        xy = as_xy(places)
+        return bool(((xy.max(axis=0) >= low) & (xy.min(axis=0) <= high)).all())
 
     def cells(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nearest row and column."""

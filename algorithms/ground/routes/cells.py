@@ -6,7 +6,6 @@ A straight link would clip the verges of a thin road, and make it look dear.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -26,12 +25,8 @@ THINNING = 3
 WORTH_WINDING = 0.995
 # In rows and columns. The first half and their opposites are all.
 STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, -1), (-1, 0), (-1, -1), (-1, 1))
-LEAPS = ((1, 2), (2, 1), (2, -1), (1, -2), (-1, -2), (-2, -1), (-2, 1), (-1, 2))
-MOST_CELLS_FOR_LEAPS = 1_100_000
 # A road costs less than this share of the ground that lies this many cells away.
 ROAD_SHARE, ROAD_WIDTH = 0.7, 4
-
-Steps = Sequence[tuple[int, int]]
 
 
 class Cells:
@@ -40,6 +35,7 @@ class Cells:
     def __init__(self, coarse_raster: CoarseRaster) -> None:
         self.coarse_raster, self.factor = coarse_raster, coarse_raster.values
         self.width = self.factor.shape[1]
+        self._offsets = np.array([down * self.width + across for down, across in STEPS], np.int32)
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
         distinct, which = np.unique(cells, return_inverse=True)
@@ -63,9 +59,9 @@ class Cells:
 
     def ways(self, seeds: np.ndarray, monitor: Monitor) -> Ways:
         """The cheapest paths between neighbouring seeds, where they beat a straight line."""
-        cost = self._step_costs(STEPS)
+        cost = self._step_costs()
         monitor.check()
-        catchments = Catchments(self._graph(cost, STEPS), seeds)
+        catchments = Catchments(self._graph(cost), seeds)
         monitor.check()
         a, b, total = self._gates(catchments, cost)
         count, cells = catchments.paths(a, b)
@@ -79,41 +75,24 @@ class Cells:
 
     def on_roads(self, cells: np.ndarray) -> np.ndarray:
         """Which of these cells are much cheaper than the ground round them."""
-        factor, offsets = self.factor.ravel(), ROAD_WIDTH * self._offsets(STEPS)
+        factor, offsets = self.factor.ravel(), ROAD_WIDTH * self._offsets
         around = np.median(factor.take(cells[:, None] + offsets, mode="clip"), axis=1)
         return factor[cells] < ROAD_SHARE * around
 
-    def lone_way(self, start: complex, ends: np.ndarray) -> Ways:
-        """The very best path on the grid to any of the ends, unless the grid is too large."""
-        if self.factor.size > MOST_CELLS_FOR_LEAPS or not len(ends):
-            return Ways.joined([])
-        at = as_xy(self.coarse_raster.cells(np.append(ends, start))).astype(np.intp)
-        cells, steps = np.clip(at @ [1, self.width], 0, self.factor.size - 1), (*STEPS, *LEAPS)
-        graph = self._graph(self._step_costs(steps), steps)
-        path = Catchments(graph, np.unique(cells[:-1])).path(cells[-1])
-        point = np.concatenate([[start], self.centres(path), ends[cells[:-1] == path[-1]][:1]])
-        return Ways(np.array([len(point)], np.intp), point).without_straights()
-
-    def _offsets(self, steps: Steps) -> np.ndarray:
-        return np.array([down * self.width + across for down, across in steps], np.int32)
-
-    def _step_costs(self, steps: Steps) -> np.ndarray:
+    def _step_costs(self) -> np.ndarray:
         """For each cell and step. No step may touch impassable ground, even at a corner."""
         factor = self.factor.astype(np.float32).ravel()
-        cost = np.empty((len(factor), len(steps)), np.float32)
-        for step, (down, across) in enumerate(steps):
-            passed = [(round(down * share), round(across * share)) for share in (0.4, 0.6, 1)]
-            total = factor + sum(np.roll(factor, -offset) for offset in self._offsets(passed))
-            for offset in (
-                self._offsets([(down, 0), (0, across)]) if abs(down * across) == 1 else ()
-            ):
+        cost = np.empty((len(factor), len(STEPS)), np.float32)
+        for step, (down, across) in enumerate(STEPS):
+            total = factor + np.roll(factor, -self._offsets[step])
+            for offset in (down * self.width, across):
                 total[np.isinf(np.roll(factor, -offset))] = np.inf
-            cost[:, step] = total * (math.hypot(down, across) / 4)
+            cost[:, step] = total * (math.hypot(down, across) / 2)
         return cost
 
-    def _graph(self, cost: np.ndarray, steps: Steps) -> csr_matrix:
+    def _graph(self, cost: np.ndarray) -> csr_matrix:
         is_step, count = np.isfinite(cost), len(cost)
-        head = (np.arange(count, dtype=np.int32)[:, None] + self._offsets(steps))[is_step]
+        head = (np.arange(count, dtype=np.int32)[:, None] + self._offsets)[is_step]
         starts = np.append(0, np.cumsum(is_step.sum(axis=1)))
         return csr_matrix((cost[is_step] + np.float32(TOUCH), head, starts), (count, count))
 

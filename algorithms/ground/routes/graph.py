@@ -25,9 +25,8 @@ class RouteGraph:
         """`link` holds, for each two nodes that have one, its index plus 1."""
         self.point, self.links, self._weight, self._link = point, links, weight, link
         link.sort_indices()
-        self._matrix = csr_matrix(
-            (weight[link.data - 1] + TOUCH, link.indices, link.indptr), link.shape
-        )
+        entries = weight[link.data - 1] + TOUCH
+        self._matrix = csr_matrix((entries, link.indices, link.indptr), link.shape)
 
     @classmethod
     def of(

@@ -86,9 +86,8 @@ class Links(NamedTuple):
             some = some.take(built)
             rows, start, end = _steps(some)
             length, toll = rows.sum(norm(end - start)), rows.sum(surface.toll(start, end))
-            crest = rows.reduce(
-                np.maximum, hills.rough_crest(start, end) if hills else 0 * start.real
-            )
+            highest = hills.rough_crest(start, end) if hills else 0 * start.real
+            crest = rows.reduce(np.maximum, highest)
             groups.append(cls(some, weighted[built], length, toll, crest))
         return cls.joined(groups)
 

@@ -31,10 +31,8 @@ def metrics(roadmap: Roadmap, instance: Instance, variety: Variety) -> list[Rout
     toll_weight = kinds[-1].toll_weight
     is_pressed = instance.has_pressure or np.isfinite(instance.limit).any()
     if is_pressed and (toll_weight or not roadmap.surface.is_uniform):
-        kinds += [
-            RouteMetric(roadmap.typical_factor * length_weight, toll_weight)
-            for length_weight in variety.length_weights
-        ]
+        weights = roadmap.typical_factor * np.array(variety.length_weights)
+        kinds += [RouteMetric(weight, toll_weight) for weight in weights.tolist()]
     if roadmap.is_hilly:
         ceilings = _ceilings(roadmap, instance, variety.ceilings)
         kinds += [RouteMetric(0.0, toll_weight, ceiling) for ceiling in ceilings]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from ...support.trees import Tree, paths_down, way_down
+from ...support.graphs import nearest_ends
+from ...support.trees import Tree, paths_down
 
 
 class Catchments:
@@ -17,22 +17,11 @@ class Catchments:
     """
 
     def __init__(self, graph: csr_matrix, seeds: np.ndarray) -> None:
-        # One more node stands for all seeds.
-        count = graph.shape[0]
-        data = np.append(graph.data, np.ones(len(seeds)))
-        heads = np.append(graph.indices, seeds.astype(graph.indices.dtype))
-        whole = csr_matrix((data, heads, np.append(graph.indptr, len(data))), (count + 1,) * 2)
-        distance, onward = dijkstra(whole, indices=count, return_predecessors=True)
-        self.distance = distance[:-1] - 1
-        self._onward = np.where((onward < 0) | (onward == count), -1, onward)[:-1]
+        self.distance, self._onward = nearest_ends(graph, seeds, np.zeros(len(seeds)))
         self.seed = Tree(self._onward).root
 
     def are_parted(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return (self.seed[a] != self.seed[b]) & np.isfinite(self.distance[a] + self.distance[b])
-
-    def path(self, node: int) -> np.ndarray:
-        """From a node to its seed."""
-        return way_down(self._onward, node)
 
     def paths(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Through each edge, from seed to seed: how many nodes, and then all of them."""

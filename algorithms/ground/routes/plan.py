@@ -47,7 +47,7 @@ class Plan(NamedTuple):
 
 
 def plan(instance: Instance, surface: RoutingSurface, monitor: Monitor) -> Plan:
-    planner, streets = _Planner(instance, surface, monitor), surface.corridors
+    planner, streets = _RoadmapPlanner(instance, surface, monitor), surface.corridors
     return planner.on_streets(streets) if surface.only and streets else planner.overland()
 
 
@@ -58,7 +58,7 @@ def straight_ways(pairs: np.ndarray) -> Ways:
     return Ways.straight(point[a[a != b]], point[b[a != b]])
 
 
-class _Planner:
+class _RoadmapPlanner:
     def __init__(self, instance: Instance, surface: RoutingSurface, monitor: Monitor) -> None:
         self.instance, self.surface, self.monitor = instance, surface, monitor
         self.places = np.unique(instance.point)
@@ -100,26 +100,23 @@ class _Planner:
         surface, tie_ins = self.surface, self._tie_ins()
         ends, corners = np.append(self.given, tie_ins), surface.corners.at_most(MOST_CORNERS)
         cells, roads, winding = self._on_cells()
-        streets = surface.corridors and Streets.of(
-            surface.corridors, ends, self._apart(surface.corridors.edges), surface.region.near
-        )
+        graph, near = surface.corridors, surface.region.near
+        streets = graph and Streets.of(graph, ends, self._apart(graph.edges), near)
         vertices, beside = self._on_lines()
         beside = np.append(beside, streets.stops if streets else [])
         lattice, turns = self._lattice(), np.append(vertices, corners.point)
-        sites = (
-            self._sites(lattice, turns, np.append(beside, roads), streets)
-            if self.branches
-            else ends[:0]
-        )
+        sites = ends[:0]
+        if self.branches:
+            sites = self._sites(lattice, turns, np.append(beside, roads), streets)
         main = np.unique(np.concatenate([ends, lattice, sites]))
         plain = np.unique(np.concatenate([main, cells, beside, vertices]))
-        landmarks = np.append(self.given, thinned(turns, FEW_VERTICES // 5))
+        salient = np.append(self.given, thinned(turns, FEW_VERTICES // 5))
         pairs = [
             nearest(main, main, self._site_links(len(main))),
             nearest(plain, plain, 20),
             nearest(np.concatenate([ends, beside, vertices]), lattice, 3),
             nearest(main, beside, 8),
-            nearest(landmarks, landmarks, 30 if len(landmarks) < FEW_VERTICES else 10),
+            nearest(salient, salient, 30 if len(salient) < FEW_VERTICES else 10),
             nearest(self.given, self.instance.outlets.sinks, 8),
             nearest(main, corners.point, 6),
             nearest(corners.point, plain, 3),
@@ -169,13 +166,11 @@ class _Planner:
             return self.places[:0], self.places[:0], Ways.joined([])
         cells = Cells(self.surface.coarse_raster)
         seeds = cells.cheapest(self.core, self._count(*RASTER_NODES))
-        points, ways = cells.centres(seeds), [cells.ways(seeds, self.monitor)]
+        points, ways = cells.centres(seeds), cells.ways(seeds, self.monitor)
         roads = self._open(points[cells.on_roads(seeds)])
         if len(seeds) < FEWEST_RASTER_NODES:
             points = np.append(points, self.core.lattice(self.core.spacing(FEWEST_RASTER_NODES)))
-        if not self.branches:
-            ways.append(cells.lone_way(self.places[0], self.instance.outlets.sinks))
-        return self._open(points), roads, Ways.joined(ways)
+        return self._open(points), roads, ways
 
     def _apart(self, lines: Segments) -> float:
         """How far apart nodes stand along these lines: closer if they are finely drawn."""

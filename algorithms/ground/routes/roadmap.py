@@ -10,13 +10,12 @@ import numpy as np
 from ...model.instance import Instance
 from ...model.outlets import Foot, Outlets
 from ...support.arrays import Ragged, components
-from ...support.graphs import ways_home
+from ...support.graphs import nearest_ends, two_way
 from ...support.monitor import Monitor
-from ...support.trees import Tree
 from ..relief import CoarseRelief
 from ..surface.routing import RoutingSurface
 from .graph import RouteGraph
-from .links import Links, Ways
+from .links import Links
 from .plan import plan
 
 # Ground above a metric's ceiling costs this many times as much, and more the higher it is.
@@ -66,13 +65,9 @@ class Roadmap:
     ) -> Roadmap:
         hills = surface.relief if coarse_relief and coarse_relief.may_bind else None
         ends, sites, ways, spacing = plan(instance, surface, monitor.part(0, 0.3))
-        links = Links.along(ways, surface, hills, monitor.part(0.3, 0.9))
+        links = Links.along(ways, surface, hills, monitor.part(0.3, 1))
         feet, sites = _feet(instance.outlets, ends), np.append(instance.point, sites)
-        roadmap = cls(surface, coarse_relief, links, feet, sites, spacing)
-        if surface.only or not len(ends):
-            return roadmap
-        shortcuts = Links.along(roadmap._shortcuts(monitor), surface, hills, monitor.part(0.9, 1))
-        return cls(surface, coarse_relief, Links.joined([links, shortcuts]), feet, sites, spacing)
+        return cls(surface, coarse_relief, links, feet, sites, spacing)
 
     def node(self, points: np.ndarray) -> np.ndarray:
         """The nodes that stand exactly on these points."""
@@ -90,14 +85,12 @@ class Roadmap:
 
     def graph(self, metric: RouteMetric) -> RouteGraph:
         links = self.links
-        weight = (
-            links.weighted + metric.length_weight * links.length + metric.toll_weight * links.toll
-        )
+        weight = links.weighted + metric.length_weight * links.length
+        weight += metric.toll_weight * links.toll
         if (above := np.maximum(links.crest - metric.ceiling, 0)).any():
             climb = np.sign(above) + 10 * above / above.max()
-            weight += (
-                ABOVE_CEILING * (self.typical_factor + metric.length_weight) * climb * links.length
-            )
+            metre = self.typical_factor + metric.length_weight
+            weight += ABOVE_CEILING * metre * climb * links.length
         return self._graph(weight)
 
     def _graph(self, weight: np.ndarray) -> RouteGraph:
@@ -109,31 +102,13 @@ class Roadmap:
         return self._graph(self.links.length)
 
     @cached_property
-    def home(self) -> tuple[np.ndarray, np.ndarray]:
+    def home(self) -> tuple[np.ndarray, ...]:
         """Each node's shortest path to a sink, and the next node on it."""
         first = self._parallel.starts
         length = self._parallel.reduce(np.minimum, self.links.length)
         ends, own = np.unique(self.node(self.feet.point), return_index=True)
-        links = self._a[first], self._b[first], length
-        return ways_home(len(self.point), *links, ends, self.feet.base[own])
-
-    def _shortcuts(self, monitor: Monitor) -> Ways:
-        """From sites straight to as far down their ways home as they can see.
-
-        Under a tight limit, no path has room for the slight zigzag of the other links.
-        """
-        onward = self.home[1]
-        is_site = np.bincount(self.sites, minlength=len(onward)) > 0
-        nodes = np.flatnonzero((Tree(onward).sum_upstream(is_site) > 0) & (onward >= 0))
-        seen, tried = onward.copy(), np.full(len(onward), -1)
-        while len(going := nodes[(seen[seen[nodes]] >= 0) & (seen[seen[nodes]] != tried[nodes])]):
-            monitor.check()
-            tried[going] = seen[seen[going]]
-            ends = self.point[going], self.point[tried[going]]
-            clear = going[np.isfinite(self.surface.weigh(*ends))]
-            seen[clear] = tried[clear]
-        nodes = nodes[seen[nodes] != onward[nodes]]
-        return Ways.straight(self.point[nodes], self.point[seen[nodes]])
+        links = two_way(len(self.point), self._a[first], self._b[first], length)
+        return nearest_ends(links, ends, self.feet.base[own])
 
 
 def _feet(outlets: Outlets, points: np.ndarray) -> Foot:

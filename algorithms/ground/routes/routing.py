@@ -52,7 +52,7 @@ def routed(
 def rerouted(
     roadmap: Roadmap, instance: Instance, planar: Layout, monitor: Monitor
 ) -> Layout | None:
-    """A layout of straight lines, each taken the cheapest way. Junctions go to the nearest nodes."""
+    """A layout of straight lines, each taken the cheapest way. Junctions snap to the roadmap."""
     is_root, outlets = planar.tree.is_root, planar.instance.outlets
     is_foot = is_root.copy()
     is_foot[is_root] = ~outlets.movable[planar.feet.segment]
@@ -71,9 +71,8 @@ def rerouted(
     point[is_root & ~is_foot] = _snapped(planar.point[is_root & ~is_foot], usable)
     tree = Layout(instance, point, planar.parent)
     kinds = toll_metrics(roadmap, instance, USUAL)
-    kind = np.abs(np.array([kind.toll_weight for kind in kinds]) * tree.price[:, None] - 1).argmin(
-        axis=1
-    )
+    toll_weights = np.array([kind.toll_weight for kind in kinds])
+    kind = np.abs(toll_weights * tree.price[:, None] - 1).argmin(axis=1)
     return routed(roadmap, tree, kinds, kind, monitor)
 
 

@@ -40,7 +40,6 @@ def _shortest(pairs: np.ndarray, surface: RoutingSurface) -> np.ndarray:
     length = norm(pairs[0] - pairs[1])
     order = np.argsort(length, kind="stable")[:MOST_SIGHTLINES]
     if surface.coarse_raster:
-        order = order[
-            np.cumsum(length[order]) < MOST_SIGHTED_CELLS * surface.coarse_raster.cell_size
-        ]
+        most = MOST_SIGHTED_CELLS * surface.coarse_raster.cell_size
+        order = order[np.cumsum(length[order]) < most]
     return pairs[:, order]

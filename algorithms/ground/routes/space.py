@@ -190,9 +190,8 @@ class SiteSpace:
         child = tree.sibling[child] if self._rng.random() < 0.5 else child
         strides = self._rng.integers([1, 3], [3, len(STRIDES)])
         others = place[tree.next], place[child], self._near[place[:, None], strides]
-        return np.where(
-            tree.is_junction[:, None], np.column_stack([place, *others]), place[:, None]
-        )
+        options = np.column_stack([place, *others])
+        return np.where(tree.is_junction[:, None], options, place[:, None])
 
     def seam_cost(
         self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray

@@ -5,20 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
 from ...model.outlets import Outlets
 from ...support.arrays import Ragged, components, unique_pairs
-from ...support.geometry import (
-    SegmentIndex,
-    as_xy,
-    cross,
-    crossing_pairs,
-    norm,
-    subdivide,
-)
-from ...support.graphs import TOUCH
+from ...support.geometry import SegmentIndex, as_xy, crossing_pairs, norm, subdivide
+from ...support.graphs import two_way
 from ..surface.corridors import CorridorGraph
 from .links import Ways
 from .paths import Catchments
@@ -48,8 +40,7 @@ class Streets(NamedTuple):
             inside = ~is_stop[a] & ~is_stop[b]
             chain = components(len(point), a[inside], b[inside])
             is_stop[one_per_square(point, apart, chain)] = True
-        length, ends = norm(point[a] - point[b]) + TOUCH, (np.append(a, b), np.append(b, a))
-        matrix = csr_matrix((np.tile(length, 2), ends), (len(point),) * 2)
+        matrix = two_way(len(point), a, b, norm(point[a] - point[b]))
         catchments = Catchments(matrix, np.flatnonzero(is_stop))
         parted = catchments.are_parted(a, b)
         count, nodes = catchments.paths(a[parted], b[parted])
@@ -72,9 +63,8 @@ def _split(
     which, under, foot = SegmentIndex(start, end).within(given, near)
     on_graph, which = np.unique(which, return_inverse=True)
     own = _kept_apart(np.append(graph.point, first[is_cut]), near / 100)
-    node = np.concatenate(
-        [graph.a, np.arange(len(graph.point), len(own)), len(own) + which, graph.b]
-    )
+    cuts = np.arange(len(graph.point), len(own))
+    node = np.concatenate([graph.a, cuts, len(own) + which, graph.b])
     edge = np.concatenate([edges, rows.rows()[is_cut], under, edges])
     along = norm(np.concatenate([start, first[is_cut], foot, 2 * end - start]) - start[edge])
     order = np.lexsort((along, edge))
@@ -97,12 +87,8 @@ def tie_ins(graph: CorridorGraph, outlets: Outlets, wanted: np.ndarray, near: fl
         return graph.point
     start = np.append(graph.edges.start, outlets.start[lines])
     end = np.append(graph.edges.end, outlets.end[lines])
-    street, line = np.sort(crossing_pairs(start, end), axis=0)
-    street, line = (column[(street < count) & (line >= count)] for column in (street, line))
-    along, other = (end - start)[line], (end - start)[street]
-    crossings = start[line] + along * cross(start[street] - start[line], other) / cross(
-        along, other
-    )
+    street, line, crossings = crossing_pairs(start, end)
+    crossings = crossings[(street < count) & (line >= count)]
     nearest = outlets.best(np.append(graph.point, wanted)).point
     options = np.unique(np.concatenate([crossings, start[count:], end[count:], nearest]))
     return options[np.unique(SegmentIndex(*graph.edges).within(options, near / 2)[0])]

@@ -26,7 +26,7 @@ LEAST_DIAGONAL = 1.0
 
 
 class Survey:
-    """`shortest` is each terminal's path to a given sink on the roadmap, without its access line."""
+    """`shortest` is each terminal's path to a given sink on the roadmap, less its access line."""
 
     def __init__(
         self,
@@ -121,10 +121,10 @@ class Survey:
     def report(self, monitor: Monitor) -> None:
         for warning in self.access.warnings:
             monitor.warn(warning)
-        if (coarse_raster := self.surface.coarse_raster) and (step := coarse_raster.coarsening) > 1:
+        if (coarse := self.surface.coarse_raster) and (step := coarse.coarsening) > 1:
             monitor.warn(
-                f"The search uses {coarse_raster.raster.source.label} coarsened {step} times, to cells "
-                f"of about {coarse_raster.cell_size:.3g} m. Barriers stay closed, but narrower passages "
+                f"The search uses {coarse.raster.source.label} coarsened {step} times, to cells "
+                f"of about {coarse.cell_size:.3g} m. Barriers stay closed, but narrower passages "
                 "may close too. The cost is still taken from the full raster."
             )
 

@@ -32,9 +32,8 @@ class Barriers:
         self.region, self.monitor = region, monitor
         self.buffer = obstacles.buffer if obstacles else 0.0
         # A change of CRS bends an edge by its own length, however small the field beside it.
-        sizes = [
-            norm(np.diff(layer.bounds)).max(initial=0) for layer in (obstacles, boundary) if layer
-        ]
+        layers = filter(None, (obstacles, boundary))
+        sizes = [norm(np.diff(layer.bounds)).max(initial=0) for layer in layers]
         self.skin = min(SKIN, 1e-6 * max(region.diagonal, *sizes, 0) + 1e-5)
         frame = region.grown(self.buffer + 0.01 * region.diagonal)
         self._shapes = [part for _, part in clipped(obstacles, frame, monitor)] if obstacles else []

@@ -113,9 +113,8 @@ class CoarseRaster:
             options = as_points(np.clip(here, near + STAND_OFF, near + 1 - STAND_OFF))
             options = self.points(options[np.isfinite(self._at(options))])
             start = np.full(len(options), points[index])
-            options = options[
-                np.isfinite(self.raster.weigh(start, options)) & may_go(start, options)
-            ]
+            is_clear = np.isfinite(self.raster.weigh(start, options))
+            options = options[is_clear & may_go(start, options)]
             footing[index] = min(options, key=lambda p: abs(p - points[index]), default=np.nan)
         return footing
 

@@ -73,6 +73,5 @@ class CorridorGraph(NamedTuple):
         a = np.where(low == 0, self.a[edge], fresh)
         b = np.where(high == 1, self.b[edge], fresh + len(edge))
         used, node = np.unique(np.append(a, b), return_inverse=True)
-        return CorridorGraph(
-            point[used], node[: len(a)], node[len(a) :], self.factor[edge], self.only
-        )
+        a, b = node.reshape(2, -1)
+        return CorridorGraph(point[used], a, b, self.factor[edge], self.only)

@@ -31,9 +31,8 @@ def surface_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -
         return CostSurface()
     for warning in far_layers(terrain, Region.around(points)):
         monitor.warn(warning)
-    return LayeredSurface(
-        terrain, _about(points), monitor, relief_for(terrain, points, monitor), LOOSENESS
-    )
+    relief = relief_for(terrain, points, monitor)
+    return LayeredSurface(terrain, _about(points), monitor, relief, LOOSENESS)
 
 
 def warn_of_trespass(

@@ -25,7 +25,7 @@ class Stretches(NamedTuple):
 
 
 class CostFactors:
-    """A line within `leeway` × `near` metres of a border or a corridor is on it."""
+    """A line within `looseness` × `near` metres of a border or a corridor is on it."""
 
     def __init__(
         self, zones: ZoneMap, corridors: CorridorGraph | None, near: float, looseness: float = 1

@@ -25,7 +25,7 @@ LAYERS = "raster", "zones", "corridors"
 class LayeredSurface(CostSurface):
     """Exact within a region. Obstacles and the boundary are not its concern.
 
-    `leeway` widens what counts as on a corridor, a border or a river.
+    `looseness` widens what counts as on a corridor, a border or a river.
     """
 
     relief: Relief | None

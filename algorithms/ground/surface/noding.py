@@ -66,9 +66,8 @@ def _joined(
     if not len(end):
         return lines
     point = np.append(lines.point, foot)
-    alike = np.concatenate(
-        [end, lines.a[edge], lines.b[edge], len(lines.point) + np.arange(len(end))]
-    )
+    feet = len(lines.point) + np.arange(len(end))
+    alike = np.concatenate([end, lines.a[edge], lines.b[edge], feet])
     cut = alike[same_spots(point[alike])][-len(end) :]
     owner = np.concatenate([np.arange(len(lines.a)), edge, np.arange(len(lines.a))])
     node = np.concatenate([lines.a, cut, lines.b])

@@ -40,9 +40,8 @@ class Raster:
         left, right = max(columns.start, 0), min(columns.stop, self.width)
         if top < bottom and left < right:
             values = self.source.checked(slice(top, bottom), slice(left, right))
-            window[top - rows.start :, left - columns.start :][: bottom - top, : right - left] = (
-                values
-            )
+            corner = window[top - rows.start :, left - columns.start :]
+            corner[: bottom - top, : right - left] = values
         return window
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -59,9 +59,8 @@ class Rivers:
             index = np.searchsorted(self._wet_sources, ends) % len(self._wet_sources)
             ends = np.where(self._wet_sources[index] == ends, self._moorings[index], ends)
         if len(self._wet_sinks):
-            ashore = ends + (far_ends - ends) / np.maximum(
-                norm(far_ends - ends) / SHORE / self.near, 2
-            )
+            inland = far_ends - ends
+            ashore = ends + inland / np.maximum(norm(inland) / SHORE / self.near, 2)
             ends = np.where(np.isin(ends, self._wet_sinks), ashore, ends)
         return ends
 
@@ -119,9 +118,8 @@ class Rivers:
         line = np.concatenate([wet, line[between], wet[is_last]])
         along = norm(stop - point[line])
         order = np.lexsort((along, line))
-        order = order[
-            (np.diff(line[order], prepend=-1) > 0) | (np.diff(along[order], prepend=0) > SAME_SPOT)
-        ]
+        is_first = np.diff(line[order], prepend=-1) > 0
+        order = order[is_first | (np.diff(along[order], prepend=0) > SAME_SPOT)]
         line, stop = line[order], stop[order]
         parent, last = np.arange(1, len(line) + 1), np.flatnonzero(np.diff(line, append=-1))
         parent[last] = np.where(is_last, -1, np.searchsorted(line, below[wet]))
@@ -168,7 +166,6 @@ class Rivers:
         half = np.sqrt(np.maximum(radius**2 - aside**2, 0))
         leaves = np.append(dot(heading, start) < -half, dot(heading, end) > half)
         angle = np.angle(np.tile(heading, 2) * (np.append(-half, half) + 1j * np.tile(aside, 2)))
-        node, step = unique_pairs(
-            np.tile(node, 2)[leaves], ((angle[leaves] + 4) * 1e6).astype(np.intp)
-        )
+        heading = ((angle[leaves] + 4) * 1e6).astype(np.intp)
+        node, step = unique_pairs(np.tile(node, 2)[leaves], heading)
         return node, step / 1e6 - 4

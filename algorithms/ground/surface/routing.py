@@ -33,9 +33,8 @@ class RoutingSurface(LayeredSurface):
         self._cover(terrain, region, monitor, relief)
 
     def widen(self) -> None:
-        self._cover(
-            self.terrain, self.region.grown(self.region.diagonal / 2), self.monitor, self.relief
-        )
+        wider = self.region.grown(self.region.diagonal / 2)
+        self._cover(self.terrain, wider, self.monitor, self.relief)
 
     def _cover(
         self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None

@@ -43,9 +43,8 @@ def map_zones(zones: Zones | None, frame: Region, monitor: Monitor) -> ZoneMap:
     rings = [rings_of([face]) for face in faces]
     edges = Segments.along([ring for some in rings for ring in some])
     rise = np.repeat(level, [sum(len(ring) - 1 for ring in some) for some in rings])
-    return ZoneMap(
-        *_cut_abreast(*_merged(edges, rise), SLIVER * frame.near), np.append(1.0, others)
-    )
+    borders = _cut_abreast(*_merged(edges, rise), SLIVER * frame.near)
+    return ZoneMap(*borders, np.append(1.0, others))
 
 
 def _highest(

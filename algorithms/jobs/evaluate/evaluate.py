@@ -76,9 +76,8 @@ class _Evaluator:
         problem = self._problem
         if self._surface is None:
             ends = as_points(np.vstack([problem.sources, problem.sinks]))
-            self._surface = surface_for(
-                problem.terrain, np.append(layout.point, ends), self._monitor
-            )
+            points = np.append(layout.point, ends)
+            self._surface = surface_for(problem.terrain, points, self._monitor)
         warn_of_trespass(self._surface, layout.point, layout.point[layout.tree.next], monitor)
         return replace(layout, instance=replace(layout.instance, surface=self._surface))
 
@@ -103,9 +102,8 @@ def _layout(
         pressure=hydraulics.source_pressure[connected] if hydraulics else np.zeros(0),
     )
     parent = np.where(drainage.parent < 0, -1, drainage.parent + len(taps))
-    return Layout(
-        instance, np.append(instance.point, drainage.point), np.append(taps + len(taps), parent)
-    )
+    point = np.append(instance.point, drainage.point)
+    return Layout(instance, point, np.append(taps + len(taps), parent))
 
 
 def _refuse_impassable(problem: Problem, lines: Lines, layout: Layout, part: np.ndarray) -> None:

@@ -43,9 +43,8 @@ def assemble_with_pipes(
     bore, price = np.array([pipe[1:] for pipe in known], float)[size].T
     pipes = nearest_pipes(layout, monitor, bore)
     is_drawn = size != -1
-    pipes = pipes._replace(
-        size=np.where(is_drawn, size, pipes.size), price=np.where(is_drawn, price, pipes.price)
-    )
+    size, price = np.where(is_drawn, size, pipes.size), np.where(is_drawn, price, pipes.price)
+    pipes = pipes._replace(size=size, price=price)
     network = assemble(problem, replace(layout, pipes=pipes), covered)
     pressures = measure(problem, layout.instance, network, others)
     network = replace(network, pressures=pressures, size=np.maximum(network.size, -1))

@@ -18,6 +18,7 @@ from ...model.outlets import Foot, Outlets
 from ...model.problem import Problem
 from ...support.arrays import Ragged
 from ...support.geometry import as_points, as_xy
+from ...support.trees import threaded
 
 # Worked out in another order, or read back from a file, a figure may pass its limit by this much.
 ROUNDING = 1e-6
@@ -67,12 +68,10 @@ def _nodes(
 ) -> tuple[Nodes, Foot]:
     """The nodes and then the bends. A source that is left out is a root that gives nothing."""
     count, sources = len(network.parent), len(problem.flows)
-    bent = np.array([node for node, bends in network.bends.items() if len(bends)], np.intp)
-    rows = Ragged(np.array([len(network.bends[node]) for node in bent.tolist()], np.intp))
-    point = as_points(np.vstack([network.xy, *(network.bends[node] for node in bent.tolist())]))
-    parent = np.where(network.kind == TIE_IN, -1, network.parent)
-    parent = np.append(parent, count + 1 + np.arange(rows.total))
-    parent[count + rows.starts + rows.counts - 1], parent[bent] = parent[bent], count + rows.starts
+    bent = np.array(list(network.bends), np.intp)
+    rows = Ragged(np.array([len(bends) for bends in network.bends.values()], np.intp))
+    point = as_points(np.vstack([network.xy, *network.bends.values()]))
+    parent = threaded(np.where(network.kind == TIE_IN, -1, network.parent), bent, rows)
     inflow = np.append(problem.flows * network.served, np.zeros(len(point) - sources))
     diameter = np.append(diameter, rows.spread(diameter[bent]))
     roots = np.flatnonzero(parent < 0)
@@ -105,6 +104,7 @@ def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> 
     first[dry] = pipe_tree.rows.total + np.arange(len(dry))
     sample, zero, relief = rows.steps(first), np.zeros(len(dry)), pipe_tree.relief
     needed = np.maximum(outlets.pressure[network.sink[dry]], pipe_tree.hydraulics.min_pressure)
+    needed[network.sink[dry] < 0] = np.nan
     heights = relief.heights(as_points(xy[dry])) if relief else zero
     return Circuit(
         xy=xy,
@@ -118,9 +118,7 @@ def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> 
         along=np.append(pipe_tree.summed(pipe_tree.run), zero)[sample],
         slope=np.append(pipe_tree.summed(pipe_tree.slope), zero)[sample],
         height=np.append(pipe_tree.height + pipe_tree.datum, heights)[sample],
-        pressure=np.append(solution.pressure, np.where(network.sink[dry] < 0, np.nan, needed))[
-            sample
-        ],
+        pressure=np.append(solution.pressure, needed)[sample],
     )
 
 

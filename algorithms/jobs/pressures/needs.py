@@ -68,9 +68,8 @@ class Needs:
     def _sum(self, i: int) -> str:
         fluid, base, rise = self.hydraulics.fluid, self.base[i], self.rise[i]
         climb = float(fluid.pressure(fluid.potential(base, rise), 0)) - base
-        own, slope, friction = (
-            self.hydraulics.rounded(p) for p in (base, abs(climb), self.total[i] - base - climb)
-        )
+        parts = base, abs(climb), self.total[i] - base - climb
+        own, slope, friction = map(self.hydraulics.rounded, parts)
         what = "the sink's own pressure" if self._by_sink[i] else "the minimum pressure"
         what += " on a hilltop" if self.by_hilltop[i] and rise >= 0.05 else ""
         height = f" ({abs(rise):,.1f} m)" if abs(rise) >= 0.05 else ""

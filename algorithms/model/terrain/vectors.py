@@ -106,9 +106,8 @@ class Corridors(Features):
         if self.parts:
             (before, owner), (after, new_owner) = self.vertices(), layer.vertices()
             drawn = set(zip(owner.tolist(), as_points(inward(as_xy(before))).tolist()))
-            layer.is_drawn = np.array(
-                [key in drawn for key in zip(new_owner.tolist(), after.tolist())]
-            )
+            keys = zip(new_owner.tolist(), after.tolist())
+            layer.is_drawn = np.array([key in drawn for key in keys])
         return layer
 
 

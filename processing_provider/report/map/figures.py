@@ -15,7 +15,7 @@ from ..standing import Standing
 from ..units import figure
 
 
-class Column(NamedTuple):
+class FigureColumn(NamedTuple):
     """A cell for each node, which is empty where the figure does not apply."""
 
     label: str
@@ -44,7 +44,7 @@ def figures(standing: Standing, most: int) -> dict[str, Any]:
     }
 
 
-def _table(titles: dict[int, str], columns: Iterable[Column]) -> dict[str, Any]:
+def _table(titles: dict[int, str], columns: Iterable[FigureColumn]) -> dict[str, Any]:
     used = [column for column in columns if any(column.cells)]
     rows = {
         node: [title, *(column.cells[node] for column in used)] for node, title in titles.items()
@@ -56,32 +56,32 @@ def _cells(values: np.ndarray, where: Any = True) -> list[str]:
     return [figure(value) for value in np.where(where, values, np.nan).tolist()]
 
 
-def _lines(standing: Standing) -> Iterator[Column]:
+def _lines(standing: Standing) -> Iterator[FigureColumn]:
     network, units, pressures = standing.network, standing.units, standing.network.pressures
     if not isinstance(standing.problem.price, CostModel):
         sizes = [""] * len(network.xy)
         for node, pipes in zip(network.lines.tolist(), line_pipes(standing.problem, network)):
             sizes[node] = f"{pipes.parallel} × {pipes.name}" if pipes.parallel > 1 else pipes.name
-        yield Column(tr("Pipe"), "", sizes)
+        yield FigureColumn(tr("Pipe"), "", sizes)
     if pressures is not None:
-        yield Column(tr("Inner diameter"), "mm", _cells(pressures.diameter_mm))
-    yield Column(tr("Flow"), units.of_flow, _cells(network.flow))
-    yield Column(tr("Sources served"), "", _cells(network.source_count))
-    yield Column(tr("Length"), "m", _cells(network.length))
+        yield FigureColumn(tr("Inner diameter"), "mm", _cells(pressures.diameter_mm))
+    yield FigureColumn(tr("Flow"), units.of_flow, _cells(network.flow))
+    yield FigureColumn(tr("Sources served"), "", _cells(network.source_count))
+    yield FigureColumn(tr("Length"), "m", _cells(network.length))
     if pressures is not None:
         yield _pressures(standing, tr("Pressure in"), pressures.pressure)
         yield _pressures(standing, tr("Pressure out"), pressures.outlet_pressure)
-        yield Column(tr("Velocity"), "m/s", _cells(pressures.velocity))
-    yield Column(tr("Crossings"), "", _cells(network.crossings, network.crossings > 0))
-    yield Column(tr("Cost"), "", _cells(network.line_cost))
+        yield FigureColumn(tr("Velocity"), "m/s", _cells(pressures.velocity))
+    yield FigureColumn(tr("Crossings"), "", _cells(network.crossings, network.crossings > 0))
+    yield FigureColumn(tr("Cost"), "", _cells(network.line_cost))
 
 
-def _pressures(standing: Standing, label: str, bar: np.ndarray) -> Column:
+def _pressures(standing: Standing, label: str, bar: np.ndarray) -> FigureColumn:
     units = standing.units
-    return Column(label, units.of_pressure, [units.pressure_digits(p) for p in bar.tolist()])
+    return FigureColumn(label, units.of_pressure, [units.pressure_digits(p) for p in bar.tolist()])
 
 
-def _nodes(standing: Standing) -> Iterator[Column]:
+def _nodes(standing: Standing) -> Iterator[FigureColumn]:
     network, problem, units = standing.network, standing.problem, standing.units
 
     def padded(values: np.ndarray, start: int = 0) -> np.ndarray:
@@ -90,19 +90,21 @@ def _nodes(standing: Standing) -> Iterator[Column]:
         return column
 
     count, is_sink = len(problem.sources), network.kind == SINK
-    yield Column(tr("Kind"), "", _kinds(standing))
-    yield Column(tr("Flow"), units.of_flow, _cells(np.append(problem.flows, network.flow[count:])))
-    yield Column(tr("Capacity"), units.of_flow, _cells(padded(network.sink_capacity, count)))
-    yield Column(tr("Path to sink"), "m", _cells(network.path_length, ~is_sink))
-    yield Column(tr("Path limit"), "m", _cells(padded(network.limit)))
+    yield FigureColumn(tr("Kind"), "", _kinds(standing))
+    yield FigureColumn(
+        tr("Flow"), units.of_flow, _cells(np.append(problem.flows, network.flow[count:]))
+    )
+    yield FigureColumn(tr("Capacity"), units.of_flow, _cells(padded(network.sink_capacity, count)))
+    yield FigureColumn(tr("Path to sink"), "m", _cells(network.path_length, ~is_sink))
+    yield FigureColumn(tr("Path limit"), "m", _cells(padded(network.limit)))
     if (pressures := network.pressures) is not None:
         yield _pressures(standing, tr("Pressure available"), padded(standing.available))
         yield _pressures(standing, tr("Pressure needed"), pressures.pressure)
         yield _pressures(standing, tr("To spare"), pressures.margin)
         if problem.terrain and problem.terrain.elevation:
-            yield Column(tr("Ground height"), "m", _cells(pressures.elevation.round(1)))
-    yield Column(tr("Revenue"), "", _cells(padded(network.source_revenue)))
-    yield Column(tr("Cost"), "", _cells(network.node_cost, network.node_cost > 0))
+            yield FigureColumn(tr("Ground height"), "m", _cells(pressures.elevation.round(1)))
+    yield FigureColumn(tr("Revenue"), "", _cells(padded(network.source_revenue)))
+    yield FigureColumn(tr("Cost"), "", _cells(network.node_cost, network.node_cost > 0))
 
 
 def _kinds(standing: Standing) -> list[str]:

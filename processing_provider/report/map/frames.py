@@ -14,9 +14,9 @@ from ..page import Markup, data_block, joined, lone_tag, note, tag
 from ..standing import Standing
 from .backdrop import backdrop
 from .figures import figures
-from .ground import Ground
+from .ground import GroundPicture
 from .legend import Legend
-from .network import Drawing
+from .network import NetworkPicture
 from .view import View
 
 WIDE, NARROW = 900, 440
@@ -28,11 +28,11 @@ def maps(standings: Sequence[Standing], monitor: Monitor, captions: Sequence[str
     """Networks of one problem. They share the view, and one drawing of the ground."""
     problem, legend, count = standings[0].problem, Legend(), len(standings)
     view = View(_extent(standings), WIDE if count == 1 else NARROW)
-    drawing, networks = Drawing(view, legend, standings, MOST_BENDS // count), []
+    drawing, networks = NetworkPicture(view, legend, standings, MOST_BENDS // count), []
     for standing in standings:
         monitor.check()
         networks.append(joined(drawing.draw(standing)))
-    ground = Ground(view, legend, drawing.thinning)
+    ground = GroundPicture(view, legend, drawing.thinning)
     layers = backdrop(view, problem.terrain or Terrain(), legend, monitor), *ground.layers(problem)
     frames = []
     for index, (standing, network) in enumerate(zip(standings, networks)):
@@ -92,7 +92,7 @@ def _hint() -> Markup:
     return tag("p", text, class_="note hint", hidden="")
 
 
-def _notes(standings: Sequence[Standing], ground: Ground) -> Iterator[str]:
+def _notes(standings: Sequence[Standing], ground: GroundPicture) -> Iterator[str]:
     if standings[0].network.pressures is not None:
         yield tr("A line's colour is the gauge pressure at its upper end.")
     largest = max(len(one.network.xy) + len(one.network.lines) for one in standings)

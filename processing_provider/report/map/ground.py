@@ -25,7 +25,7 @@ ZONE_OPACITY = 0.5
 MOST_BENDS, MOST_PARTS = 40_000, 15_000
 
 
-class Ground:
+class GroundPicture:
     def __init__(self, view: View, legend: Legend, thinning: float) -> None:
         """Where the network's symbols are thinned, the ground's lines must not outweigh them."""
         self.view, self.legend, self.thinning = view, legend, thinning**0.6

@@ -35,7 +35,7 @@ class Symbol(NamedTuple):
     thins: float = 1  # how readily, on a crowded map
 
 
-class Drawing:
+class NetworkPicture:
     def __init__(
         self, view: View, legend: Legend, standings: Sequence[Standing], most_bends: int
     ) -> None:
@@ -154,9 +154,8 @@ class Drawing:
             (x, y), width = places[node] / FINE, (0.6 * len(name) + 1) * LABEL_SIZE
             fits = x + width < self.view.width
             left = x if fits else x - width
-            if any(
-                abs(y - row) < LABEL_SIZE and a < left + width and left < b for a, b, row in taken
-            ):
+            in_row = [(a, b) for a, b, row in taken if abs(y - row) < LABEL_SIZE]
+            if any(a < left + width and left < b for a, b in in_row):
                 continue
             taken.append((left, left + width, y))
             look = {"dx": ".7em"} if fits else {"dx": "-.7em", "text_anchor": "end"}
