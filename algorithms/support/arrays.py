@@ -87,9 +87,11 @@ def least_per_group(group: np.ndarray, value: np.ndarray) -> np.ndarray:
 
 
 def unique_pairs(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct pairs of indices, in order. Their keys have 64 bits on every system."""
+    """The distinct pairs of indices, in order. Keys sort far faster if they fit in 32 bits."""
     count = int(b.max(initial=0)) + 1
-    a, b = np.divmod(np.unique(a.astype(np.int64) * count + b), count)
+    is_small = (int(a.max(initial=0)) + 1) * count < 2**31
+    keys = a.astype(np.int64) * count + b
+    a, b = np.divmod(np.unique(keys.astype(np.int32) if is_small else keys), count)
     return a.astype(np.intp, copy=False), b.astype(np.intp, copy=False)
 
 
