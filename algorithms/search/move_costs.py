@@ -54,7 +54,7 @@ class _Detour(NamedTuple):
     lower: np.ndarray
     direct: np.ndarray
 
-    def extra(self, state: ConstraintState, edge: np.ndarray) -> np.ndarray:
+    def added(self, state: ConstraintState, edge: np.ndarray) -> np.ndarray:
         upper, lower, direct = (state.use(length, edge) for length in self)
         return upper + lower - direct
 
@@ -202,7 +202,7 @@ class _Batch:
     def _leaving_paths(self, state: ConstraintState, weight: np.ndarray) -> np.ndarray:
         """The old root is no longer used, and the terminals left behind get a shortcut."""
         left, cut = self.left, self.cut
-        shortcut = self.shortcut.extra(state, left) * (left != cut)
+        shortcut = self.shortcut.added(state, left) * (left != cut)
         penalty = state.penalty_change(left, state.worst[left] - shortcut)
         return weight * penalty - state.shadow_price[cut] * state.path[self.tree.root[cut]]
 
@@ -215,12 +215,12 @@ class _Batch:
         beyond = state.path[self.tree.root[target]]
         beyond[ending] = resource.beyond(self.trees, cut[ending] // self.trees.width, roots)
         rest = state.path[self.downstream] + state.use(self.bend.lower, target)
-        rest -= self.shortcut.extra(state, self.left) * (self.onto_left & (target != self.left))
+        rest -= self.shortcut.added(state, self.left) * (self.onto_left & (target != self.left))
         rest[ending] = beyond[ending]
         excess = self._reach(state) + state.use(self.link_length, cut) + rest
         penalty = state.penalty_change(cut, excess)
         is_bent = ~self.to_end & ~self.tree.contains(cut, state.critical[target])
-        bend = self.bend.extra(state, target) * is_bent
+        bend = self.bend.added(state, target) * is_bent
         penalty += state.penalty_change(target, state.worst[target] + bend)
         return weight * penalty + state.shadow_price[cut] * beyond
 
