@@ -65,14 +65,24 @@ def _one_pass(layout: Layout, meetings: Meetings, monitor: Monitor) -> Layout:
         if monitor.expired():
             break
         # Lines that stay apart at the start of a stretch that they share stay so all along it.
-        trials = [] if (one, two) in refused else list(_joins(noded, one, two))
+        is_refused = (one, two) in refused
         refused |= set(permutations(noded.parent[[one, two]].tolist()))
-        for trial in trials:
-            joined = _without_idle(trial, count)
-            new = sized(joined, monitor) if layout.pipes else joined
-            if new and not (new.over & ~layout.over).any() and is_no_worse(new, layout):
-                noded, layout = trial, new
+        if not is_refused and (best := _best_join(layout, noded, (one, two), count, monitor)):
+            noded, layout = best
     return layout
+
+
+def _best_join(
+    layout: Layout, noded: Layout, pair: tuple[int, int], first_added: int, monitor: Monitor
+) -> tuple[Layout, Layout] | None:
+    """The better way round to join two nodes, with and without the idle ones; None if both lose."""
+    joins = []
+    for trial in _joins(noded, *pair):
+        joined = _without_idle(trial, first_added)
+        new = sized(joined, monitor) if layout.pipes else joined
+        if new and not (new.over & ~layout.over).any() and is_no_worse(new, layout):
+            joins.append((trial, new))
+    return min(reversed(joins), key=lambda join: join[1].rank, default=None)
 
 
 def _joins(layout: Layout, one: int, two: int) -> Iterator[Layout]:

@@ -221,9 +221,11 @@ class Layout:
         lines = np.flatnonzero(self.length > longest)
         rows, first, _ = subdivide(self.point[lines], self.point[self.parent[lines]], longest)
         parts = np.split(first, rows.starts[1:])
-        divided = self.bent({line: part[1:] for line, part in zip(lines.tolist(), parts)})
-        # A line that only just clears impassable ground may not clear it in pieces.
-        return divided if np.isfinite(divided.cost) else self
+        return self.if_passable(self.bent(dict(zip(lines.tolist(), (part[1:] for part in parts)))))
+
+    def if_passable(self, bent: Layout) -> Layout:
+        """The bent layout, or else this. A line that only just clears ground may not in pieces."""
+        return bent if bent is self or np.isfinite(bent.weighted_length).all() else self
 
     def only(self, kept: np.ndarray) -> Layout:
         """Drop nodes; what drained through one goes straight to the next that is kept."""

@@ -123,12 +123,14 @@ def _searched(solver: PlaneSolver, monitor: Monitor) -> tuple[Stages, list[_Star
     count = parameters.finalist_count(len(instance), instance.has_pressure, solver.is_routed)
     rng, part = solver.settings.generator(), monitor.part(share, 1, 0.9 if share else 1)
     stages, finalists = search(instance, space, parameters, count, rng, part)
-    first, laid_out = finalists[0], partial(solver.laid_out, monitor=monitor)
-    starts = [_Start(layout, one.multipliers) for one in finalists if (layout := laid_out(one))]
+    first, layouts = finalists[0], [solver.laid_out(one, monitor) for one in finalists]
+    starts = [_Start(layout, one.multipliers) for one, layout in zip(finalists, layouts) if layout]
     starts += [_Start(layout, first.multipliers) for layout in solver.alternatives(first, monitor)]
-    stages = [("search on terrain", first)] if solver.is_routed else stages
-    shown = [(name, solver.delivered(layout)) for name, one in stages if (layout := laid_out(one))]
-    return shown, starts, first.estimate
+    if solver.is_routed:
+        shown = [("search on terrain", layouts[0])]
+    else:
+        shown = [(name, solver.laid_out(one, monitor)) for name, one in stages]
+    return [(name, solver.delivered(one)) for name, one in shown if one], starts, first.estimate
 
 
 def _is_hopeless(solver: PlaneSolver, layout: Layout, best: Layout, monitor: Monitor) -> bool:

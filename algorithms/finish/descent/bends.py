@@ -28,7 +28,7 @@ def at_borders(context: DescentContext, layout: Layout) -> Layout:
     """So that each line has one zone's factor."""
     line, guide, point = context.guides.crossed(layout.point, layout.point[layout.tree.next])
     is_border = context.guides.kind[guide] == BORDER
-    return _buildable(through(layout, line[is_border], point[is_border]), layout)
+    return layout.if_passable(through(layout, line[is_border], point[is_border]))
 
 
 def _at_guides(context: DescentContext, layout: Layout) -> Layout:
@@ -38,7 +38,7 @@ def _at_guides(context: DescentContext, layout: Layout) -> Layout:
     enters = cross((guides.end - guides.start)[guide], (end - start)[line]) > 0
     kind = guides.kind[guide]
     count = np.select([kind == CORRIDOR, kind == BANK], [2, enters], 1)
-    return _buildable(through(layout, np.repeat(line, count), np.repeat(point, count)), layout)
+    return layout.if_passable(through(layout, np.repeat(line, count), np.repeat(point, count)))
 
 
 def _chamfered(
@@ -58,9 +58,4 @@ def _chamfered(
     pays = value_of(bend, a, c) < before * (1 - np.where(at_corner[bend], 1e-6, SHARP))
     moved = point.copy()
     moved[bend[pays]] = c[pays]
-    return _buildable(through(layout.moved(moved), upper[pays], a[pays]), layout)
-
-
-def _buildable(bent: Layout, layout: Layout) -> Layout:
-    """A line that only just clears impassable ground may not clear it in pieces."""
-    return bent if bent is layout or np.isfinite(bent.weighted_length).all() else layout
+    return layout.if_passable(through(layout.moved(moved), upper[pays], a[pays]))

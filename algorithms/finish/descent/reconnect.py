@@ -14,16 +14,18 @@ MOST_CARRIED = 12
 def reconnected(layout: Layout, direct: Layout, is_graph: bool) -> Layout | None:
     """Without pipes. None if no path is too long, or if the new routes break another rule."""
     new = Layout(layout.instance, layout.point, layout.parent)
-    is_needed, done = new.over.any(), np.zeros(len(layout.instance), bool)
+    if not new.over.any():
+        return None
+    best, done = _sent_direct(new, direct), np.zeros(len(layout.instance), bool)
     for _ in range(0 if is_graph else MOST_CARRIED):
         if not (late := np.flatnonzero(new.over & ~done)).size:
             break
         terminal = late[new.excess_length[late].argmax()]
         trial = _carried(new, terminal, direct.point[way_down(direct.parent, terminal)])
         done[terminal] = True
-        new = min(new, trial, key=lambda option: _sent_direct(option, direct).rank)
-    new = _sent_direct(new, direct)
-    return new if is_needed and new.violations <= layout.violations else None
+        if (mended := _sent_direct(trial, direct)).rank < best.rank:
+            new, best = trial, mended
+    return best if best.violations <= layout.violations else None
 
 
 def _carried(layout: Layout, terminal: int, route: np.ndarray) -> Layout:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from ...support.arrays import least_per_group
-from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, fermat_point, norm
+from ...support.geometry import as_xy, closest_on_segment, fermat_point, norm
+from ...support.graphs import two_way
 from ...support.monitor import Monitor
 from ...support.trees import Tree
 from ..region import Segments
@@ -63,10 +63,10 @@ def _ways(places: np.ndarray, partners: np.ndarray, surface: RoutingSurface) -> 
     corners = corners[np.argsort(cKDTree(as_xy(places)).query(as_xy(corners))[0])[:MOST_CORNERS]]
     point = np.concatenate([partners, corners, places])
     a, b = np.triu_indices(len(point) - len(places), 1, len(point))
-    length = surface.weigh_anywhere(point[a], point[b]) + SAME_SPOT
+    length = surface.weigh_anywhere(point[a], point[b])
     clear = np.isfinite(length)
-    links = csr_matrix((length[clear], (a[clear], b[clear])), (len(point),) * 2)
-    way = dijkstra(links, directed=False, indices=np.arange(len(partners)))[:, -len(places) :]
+    links = two_way(len(point), a[clear], b[clear], length[clear])
+    way = dijkstra(links, indices=np.arange(len(partners)))[:, -len(places) :]
     absurd = 1e3 * surface.region.diagonal + norm(places - partners[:, None])
     return np.where(np.isfinite(way), way, absurd)
 
