@@ -40,14 +40,16 @@ def completed(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | No
     return as_it_stands(layout if is_spoilt else improved, monitor)
 
 
-def resized(layout: Layout, leeway: Figure, improve: Improve, monitor: Monitor) -> Layout | None:
+def resized(
+    layout: Layout, leeway: Figure, most: float, improve: Improve, monitor: Monitor
+) -> Layout | None:
     """Sized as if each terminal had the share `leeway` more pressure, and then improved.
 
     Whole sizes leave pressure unused, which junctions can spend. With leeway they must win some
-    back, and that may cost less than the narrower pipes save.
+    back, and that may cost less than the narrower pipes save. None if those cost `most` or more.
     """
     start = sized(layout, monitor, leeway)
-    improved = start and improve(start)
+    improved = improve(start) if start and start.cost < most else None
     improved = improved and verified(improved, monitor)
     return None if improved is None or improved.over.any() else improved
 

@@ -61,7 +61,7 @@ class Parameters:
     # has the share `sized_difference` of its cost in lines of its own.
     doubt: float = 0.03
     finalists: tuple[tuple[int, int], ...] = ((700, 6), (300, 3))
-    sized_finalists: tuple[tuple[int, int], ...] = ((1_400, 24), (300, 4))
+    sized_finalists: tuple[tuple[int, int], ...] = ((500, 12), (300, 4))
     sized_difference: float = 0.03
     # Terrain. Hilltops hinder the plane's design if they add this share to its cost, and rerouted,
     # it is finished only if it costs less than `hopeless` times the search's best.
@@ -70,16 +70,20 @@ class Parameters:
     few_terminals: int = 4  # up to which every kind of route is tried for the best tree
     many_terminals: int = 1_000  # beyond which the search gets only a few kinds, to bound memory
     site_share: float = 1.0  # of the roadmap's optional sites
-    # Under pressure the finalists get more turns of sizing and placing: terminals in all, and half
-    # as many on terrain. Each sizes as if there were about the share `leeway` more pressure.
-    resized_terminals: int = 5_200
-    most_resizings: int = 76
-    leeway: float = 0.03
-    # Under a budget: the most searches; the share by which the second aims short, which then grows;
-    # and the share by which the search must have overrated its cost, for another to be worth it.
-    budget_attempts: int = 4
+    # Under pressure the finalists get more turns of sizing and placing: terminals in all. Each
+    # sizes as if there were about the share `leeway` more pressure. On the plane, a share of the
+    # turns pair two lines afresh, and placing goes ahead unless the sizes add the share `promise`.
+    resized_terminals: int = 2_600
+    most_resizings: int = 40
+    leeway: float = 0.024
+    interchanges: float = 0.25
+    promise: float = 0.005
+    # Under a budget the search runs in laps, after each of which its best trees are finished, with
+    # this share of the usual finalists and turns. A lap whose design is too dear makes the next aim
+    # short by a margin, which then grows. One that fits makes it dare a share of the bias more.
+    lap_share: float = 0.4
     budget_margin: float = 0.001
-    budget_bias: float = 0.005
+    budget_daring: float = 0.3
     # The descent on terrain: steps in a pass, passes in a phase, and rounds of exact placing.
     descent_steps: int = 6
     descent_passes: int = 3
@@ -94,12 +98,16 @@ class Parameters:
         factor = self.work_factors[difficulty] * min(1, (100 / count) ** 0.4)
         return max(work, least) * max(factor, 1.2)
 
+    def budget_laps(self, count: int) -> list[int]:
+        """The stages in each lap."""
+        return [1] * self.stages if count <= 150 else [1, self.stages - 1]
+
     def finalist_count(self, count: int, has_pressure: bool, is_routed: bool) -> int:
         in_all, most = (self.sized_finalists if has_pressure else self.finalists)[is_routed]
         return int(np.clip(in_all / count, 1, most))
 
-    def resizings(self, count: int, is_routed: bool) -> int:
-        return min(self.resized_terminals // (count + 20), self.most_resizings) // (1 + is_routed)
+    def resizings(self, count: int) -> int:
+        return min(self.resized_terminals // (count + 20), self.most_resizings)
 
     def _usual_work(self, count: int) -> float:
         work = self.work_per_terminal * count**self.work_growth * min(count / 6, 1) ** 2
@@ -111,10 +119,10 @@ EFFORTS = {
         effort=0.1,
         patience=1.0,
         finalists=((220, 6), (30, 3)),
-        sized_finalists=((440, 24), (30, 4)),
+        sized_finalists=((220, 12), (30, 4)),
         many_terminals=0,
         site_share=0.4,
-        resized_terminals=300,
+        resized_terminals=250,
         descent_steps=4,
         descent_passes=1,
         descent_rounds=4,
@@ -124,8 +132,8 @@ EFFORTS = {
         effort=10,
         finalists=((2_200, 6), (3_000, 3)),
         sized_finalists=((4_400, 48), (3_000, 8)),
-        resized_terminals=30_000,
-        most_resizings=400,
+        resized_terminals=15_000,
+        most_resizings=200,
         descent_steps=16,
         descent_passes=5,
         descent_rounds=16,

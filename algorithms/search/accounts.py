@@ -14,22 +14,29 @@ UNBUILT_WEIGHT = 0.1
 
 
 class Balances:
-    """Values are in money: charges are divided by the weight that money has beside them."""
+    """Values are in money. Where that counts only through an account, as under a budget, charges
+    are divided by the price that the account puts on it."""
 
     def __init__(self, forest: Forest, accounts: list[Account], spent: np.ndarray, step: Step):
         self._forest, self._columns = forest, []
         weight = (step.bound_weight * np.ones(len(forest)))[:, None]
         rng = None if step.noise is None else np.random.default_rng(step.noise)
-        self._per_charge, charged = np.ones(len(forest)), np.zeros(len(forest))
+        self._per_money, self._per_charge, charged = (
+            1.0,
+            np.ones(len(forest)),
+            np.zeros(len(forest)),
+        )
         for account in accounts:
             charges, load = account.charges(forest, weight, rng), account.load(forest, spent)
-            self._per_charge /= account.cost_weight(forest, spent, weight[:, 0])
+            if account.counts_money:
+                self._per_money = 0.0
+                self._per_charge /= np.ravel(charges.price(load))
             self._columns.append((account, charges, load))
             if account.is_money:
                 spent = spent + charges(load).sum(axis=1)
             else:
                 charged += charges(load).sum(axis=1)
-        self.spent, self.score = spent, spent + charged * self._per_charge
+        self.spent, self.score = spent, spent * self._per_money + charged * self._per_charge
 
     def changes(self, moves: Moves, in_turn: bool = False) -> np.ndarray:
         """What each move would add to the score: alone, or `in_turn` after all before it."""
@@ -50,7 +57,7 @@ class Balances:
                 moves = moves._replace(change=moves.change + change)
             else:
                 charged += change
-        real = moves.change + charged * self._per_charge[tree]
+        real = moves.change * self._per_money + charged * self._per_charge[tree]
         return np.where(is_idle, UNBUILT_WEIGHT * (moves.change + charged), real)
 
 

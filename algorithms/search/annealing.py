@@ -3,80 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.space import Space
-from ..model.instance import Instance
 from ..model.parameters import Parameters
 from ..support.monitor import Monitor
-from .candidate import Candidate
 from .coarsening import coarsen, refined
 from .crossover import crossover
 from .level import Level
-from .objective import Objective, SearchTerm
+from .objective import Objective
 from .population import Population
 from .rounds import moved
 from .steps import Step, annealing, cooling, perturbation
 
 
-class Found(NamedTuple):
-    stages: list[tuple[str, Candidate]]
-    finalists: list[Candidate]  # the best first
-
-
-def search(
-    instance: Instance,
-    space: Space,
-    parameters: Parameters,
-    count: int,
-    rng: np.random.Generator,
-    monitor: Monitor,
-) -> Found:
-    """With up to `count` finalists."""
-    run = Annealing(*prepared(instance, space), parameters, rng, monitor)
-    trees = run.first_trees()
-    stages = [("layout", Candidate.of(trees.best(1)))]
-    # Scores err most for trees that are far over a rule, so early favourites stay in the running.
-    least = parameters.sized_difference * instance.has_pressure
-    finalists = _distinct(trees, count, least, rng)
-    for stage, end in enumerate(np.linspace(run.first_share, 1, parameters.stages + 1)[1:], 1):
-        if run.progress() < 1 and not run.is_stagnant:
-            trees = run.improve(trees, end)
-            stages.append((f"improvement {stage}", Candidate.of(trees.best(1))))
-            both = trees.mix(finalists, np.arange(len(trees) + len(finalists)))
-            finalists = _distinct(both, count, least, rng)
-    doubt = parameters.doubt * _cost(finalists)
-    close = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
-    return Found(stages, [Candidate.of(finalists.select(np.array([tree]))) for tree in close])
-
-
-def prepared(instance: Instance, space: Space) -> tuple[Level, Objective]:
-    """The finest level, and the instance's terms set up on it."""
-    terms = [term for term in instance.terms if isinstance(term, SearchTerm)]
-    level = Level.of(instance, space, max(term.outlet_pieces for term in terms))
-    return level, Objective(tuple(part for term in terms for part in term.prepared(level)))
-
-
-def _cost(trees: Population) -> float:
+def usual_cost(trees: Population) -> float:
     """About what each costs."""
     return trees.edges.typical * len(trees.level)
-
-
-def _distinct(trees: Population, count: int, least: float, rng: np.random.Generator) -> Population:
-    """The best trees, in order. Of each one's cost, more than the share `least` lies in lines that
-    no better one has, which is to say lines that carry other terminals or end elsewhere."""
-    key = trees.per_node(rng.integers(2**30, size=len(trees.level)))
-    is_line = trees.span.length > 1e-3 * trees.span.length.mean()
-    line = np.where(is_line & trees.is_built, trees.tree.sum_upstream(key) + trees.piece, 0)
-    line, cost = (column.reshape(len(trees), -1) for column in (line, trees.pipe_cost * (line > 0)))
-    left, chosen = np.argsort(trees.score, kind="stable"), list[int]()
-    while len(left) and len(chosen) < count:
-        chosen.append(left[0])
-        differing = (cost[left] * ~np.isin(line[left], line[left[0]])).sum(axis=1)
-        left = left[differing > least * cost[left].sum(axis=1)]
-    return trees.select(np.array(chosen))
 
 
 class Annealing:
@@ -86,15 +29,14 @@ class Annealing:
         objective: Objective,
         parameters: Parameters,
         rng: np.random.Generator,
-        monitor: Monitor,
     ) -> None:
         self.level, self.objective, self.parameters = level, objective, parameters
-        self.rng, self.monitor = rng, monitor
+        self.rng, self.monitor, self._lap = rng, Monitor(), (0.0, 0.0)
         self.has_ramps = any(term.has_ramps for term in objective.terms)
         is_lumpy = not all(term.is_smooth for term in objective.terms)
         difficulty = is_lumpy + self.has_ramps * (1 + level.instance.counts_lines)
         self.work, self.done = parameters.work(len(level), difficulty), 0.0
-        self.fruitless = 0.0  # the work done since the best tree last got better
+        self.record, self.fruitless = np.inf, 0.0  # the best score, and the work done since
         affordable = self.work / (parameters.work_per_tree * len(level))
         self.size = int(np.clip(affordable, 1, parameters.most_trees))
         self.first_share = self._by_size(parameters.annealing_shares)
@@ -102,10 +44,16 @@ class Annealing:
     def _by_size(self, ends: tuple[float, float]) -> float:
         return float(np.interp(self.size, (1, self.parameters.most_trees), ends))
 
+    def work_until(self, end: float, monitor: Monitor) -> None:
+        """The monitor's bar and time limit are for the work from the last such share to this."""
+        self.monitor, self._lap = monitor, (self._lap[1], end)
+
     def progress(self) -> float:
         """The share of the work done, or of the time if that runs out sooner."""
         # The clock has no say at first, so that an ample time limit changes nothing.
-        return max(self.done / self.work, (self.monitor.time_used() - 0.1) / 0.9)
+        start, end = self._lap
+        timed = start + (end - start) * (self.monitor.time_used() - 0.1) / 0.9
+        return max(self.done / self.work, timed)
 
     @property
     def is_stagnant(self) -> bool:
@@ -160,15 +108,17 @@ class Annealing:
     def improve(self, trees: Population, end: float) -> Population:
         """In each generation, perturb every tree and keep the regions that got better. Then let
         each take better regions from another, and drop the worst."""
-        parameters = self.parameters
+        parameters, trees = self.parameters, trees.under(self.objective)
         while self.progress() < end and not self.is_stagnant:
             start, scale = self.done, parameters.final_penalty_scale ** self.progress()
             self.objective = replace(self.objective, penalty_scale=scale)
-            trees = trees.under(self.objective)
-            before, trees = trees.score.min(), self._better(trees, self._perturbed(trees))
+            was, trees = trees.score.min(), trees.under(self.objective)
+            # Scores waver as junctions settle, so only a new record is a gain.
+            self.record = min(self.record, was) + (trees.score.min() - was)
+            trees = self._better(trees, self._perturbed(trees))
             if len(trees) > 1:
                 trees = self._crossed(trees).best(self._survivors())
-            has_gained = trees.score.min() < before - parameters.least_gain * _cost(trees)
+            has_gained = trees.score.min() < self.record - parameters.least_gain * usual_cost(trees)
             self.fruitless = 0.0 if has_gained else self.fruitless + self.done - start
         return trees
 
@@ -215,5 +165,6 @@ class Annealing:
 
     def _moved(self, trees: Population, step: Step) -> Population:
         self.done += trees.tree.count + self.parameters.round_overhead
-        self.monitor.report(self.progress())
+        start, end = self._lap
+        self.monitor.report(max(self.progress() - start, 0) / (end - start))
         return trees if self.monitor.expired() else moved(trees, step, self.rng, self.monitor)

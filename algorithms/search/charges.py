@@ -1,4 +1,4 @@
-"""What an account is charged for its load: an exact penalty, which bends at the bound."""
+"""What an account is charged for its load: a penalty that bends at the bound."""
 
 from __future__ import annotations
 
@@ -7,8 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.layout import SUMMING
-from ..support.arrays import Figure
+from ..support.arrays import Figure, is_zero
 from .forest import Forest
+from .steps import STRICT
+
+# A softened bound is this share of the whole wide at a weight of 1, and its price stops rising so
+# many widths beyond it.
+SOFTNESS, STEEPEST = 0.1, 3.0
 
 
 class Charges(NamedTuple):
@@ -17,6 +22,8 @@ class Charges(NamedTuple):
     charge = below × (load − bound)            up to the bound,
              above × (load − bound) + breach   beyond it,
              + opening                         for any load at all.
+
+    A `width` rounds the bend, so that a unit costs below + above × exp((load − bound) / width).
     """
 
     bound: Figure = 0.0
@@ -26,6 +33,7 @@ class Charges(NamedTuple):
     opening: Figure = 0.0
     rounding: Figure = 0.0  # a load or an overload up to this is none
     marginal: Figure = 0.0  # about what a unit more of load costs at the optimum
+    width: Figure = 0.0
 
     @classmethod
     def bounded(
@@ -49,10 +57,33 @@ class Charges(NamedTuple):
         breach = np.maximum(weight - 1, 0) * money / forest.width
         return cls(bound, 0.0, weight * money / whole, breach, rounding=rounding)
 
+    def softened(self, price: Figure, whole: float, weight: np.ndarray) -> Charges:
+        """With this price at the bound, unless the bound is strict.
+
+        That is the exponential multiplier method. The load settles where its price is the marginal
+        one, so the least efficient terminals go and the most efficient come, from either side. A
+        sharp bend would admit any terminal that fits.
+        """
+        if weight.min() >= STRICT:
+            return self
+        width = SOFTNESS * whole / weight
+        return Charges(self.bound, 1e-10 * price, price, marginal=self.marginal, width=width)
+
+    def price(self, load: np.ndarray) -> Figure:
+        """Of a unit more, leaving a sharp bend aside."""
+        if is_zero(self.width):
+            return self.below
+        return self.below + self.above * np.exp(
+            np.minimum((load - self.bound) / self.width, STEEPEST)
+        )
+
     def take(self, shape: tuple[int, ...], at: tuple[np.ndarray, np.ndarray]) -> Charges:
         return Charges(*(np.broadcast_to(one, shape)[at] if np.ndim(one) else one for one in self))
 
     def __call__(self, load: np.ndarray) -> np.ndarray:
         over = load - self.bound
+        if not is_zero(self.width):
+            held = np.minimum(over / self.width, STEEPEST)
+            return self.below * over + self.above * np.exp(held) * (over + self.width * (1 - held))
         charge = np.where(over > self.rounding, self.above * over + self.breach, self.below * over)
         return charge + self.opening * (load > self.rounding)

@@ -34,7 +34,6 @@ class ConstraintState:
     per_line: float = 0.0  # and what it uses besides, if it has any length
     compliance: Figure = 0.0  # −∂use/∂Λ of the edge; 0 if only another tree would use less
     flex: Figure = 1.0  # the share of its edges' compliance that a terminal can count on
-    damping: float = 1.0  # the share of a Newton step that multipliers take
     most_step: Figure = np.inf
     penalty_scale: float = 1.0  # how many times its likely cost an excess is charged
     least_stiffness: Figure = 0.0
@@ -105,5 +104,9 @@ class ConstraintState:
         # Terminals that share an edge all raise its shadow price, so each takes its share.
         sharing = np.maximum(self.tree.sum_upstream(active), 1)
         compliance = self.flex * self.tree.sum_downstream(self.compliance * sharing)
-        step = np.minimum(self.damping * self.excess / (compliance + 1e-100), self.most_step)
+        step = np.minimum(self._aim() / (compliance + 1e-100), self.most_step)
         return np.maximum(self.multiplier + step, 0)
+
+    def _aim(self) -> np.ndarray:
+        """The g of that step, which need not be the excess where the compliance is not constant."""
+        return self.excess

@@ -217,12 +217,13 @@ class _Batch:
         rest = state.path[self.downstream] + state.use(self.bend.lower, target)
         rest -= self.shortcut.added(state, self.left) * (self.onto_left & (target != self.left))
         rest[ending] = beyond[ending]
-        excess = self._reach(state) + state.use(self.link_length, cut) + rest
+        rise = resource.beyond_rise(self.trees, cut, self.piece)
+        excess = self._reach(state) + state.use(self.link_length, cut) + rest + rise
         penalty = state.penalty_change(cut, excess)
         is_bent = ~self.to_end & ~self.tree.contains(cut, state.critical[target])
         bend = self.bend.added(state, target) * is_bent
         penalty += state.penalty_change(target, state.worst[target] + bend)
-        return weight * penalty + state.shadow_price[cut] * beyond
+        return weight * penalty + state.shadow_price[cut] * (beyond + rise)
 
     def _reach(self, state: ConstraintState) -> np.ndarray:
         """The moved subtree's worst excess, counting paths only as far as the fork."""

@@ -86,6 +86,10 @@ class Resource(SearchTerm):
     ) -> ConstraintState:
         raise NotImplementedError
 
+    def correction(self, forest: Forest, edges: Edges, charge: np.ndarray) -> Figure:
+        """For each tree, a closer estimate of its cost, less that of its edges and of `charge`."""
+        return 0.0
+
     def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:
         """What is used from such roots in the given trees on to their sinks."""
         return 0.0
@@ -94,7 +98,11 @@ class Resource(SearchTerm):
         """With what it asks of the edges' routes, given where they stand in their trees."""
         return rates
 
-    def beyond_change(self, forest: Forest, shadow_price: np.ndarray, moves: Moves) -> Figure:
+    def beyond_rise(self, forest: Forest, cut: np.ndarray, piece: np.ndarray) -> Figure:
+        """How much more would be used beyond these pieces, if each cut's load drained there."""
+        return 0.0
+
+    def beyond_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
         """What moves cost other branches, by changing what is used beyond their roots."""
         return 0.0
 
@@ -119,6 +127,7 @@ class Account(SearchTerm):
     is_smooth, depends_on_outlet = False, True
     is_money = False  # whether its charge is spent, and so counts against a budget
     is_bounded = True
+    counts_money = False  # whether its load is what is spent
 
     def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
         """A row for each tree, given what each spends."""
@@ -132,10 +141,6 @@ class Account(SearchTerm):
     ) -> Charges:
         """Under a column of weights of bounds. With `rng`, each tree's are perturbed."""
         raise NotImplementedError
-
-    def cost_weight(self, forest: Forest, spent: np.ndarray, weight: np.ndarray) -> np.ndarray:
-        """How much money counts beside the accounts' charges."""
-        return np.ones(weight.shape)
 
     def node_value(self, forest: Forest) -> Figure:
         """As much of its charge as can be put down to single nodes."""

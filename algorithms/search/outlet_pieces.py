@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import depth_first_order
 
 from ..model.outlets import Foot, Outlets
-from ..support.arrays import Ragged
+from ..support.arrays import Ragged, RangeMinimum
 from ..support.trees import paths_down
 
 
@@ -41,6 +44,24 @@ class OutletPieces:
         along = (foot.base - self._run_base[run]) / (self._piece_length[run] + 1e-9)
         step = np.clip(along.astype(np.intp), 0, self._pieces.counts[run] - 1)
         return self._pieces.starts[run] + step
+
+    @cached_property
+    def _preorder(self) -> tuple[np.ndarray, np.ndarray, RangeMinimum]:
+        """The pieces by rank, the ranks, and the least rank of a range's onward pieces.
+
+        All sinks drain to `unbuilt` here, which comes first.
+        """
+        count, onward = len(self), np.where(self.onward < 0, self.unbuilt, self.onward)
+        links = csr_matrix((np.ones(count), (onward, np.arange(count))), (count, count))
+        order = depth_first_order(links, self.unbuilt, return_predecessors=False)
+        rank = np.argsort(order)
+        return order, rank, RangeMinimum(rank[onward[order]], count)
+
+    def confluence(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """The first piece that both pass on their way to a sink; `unbuilt` if there is none."""
+        order, rank, lowest = self._preorder
+        low, high = np.minimum(rank[a], rank[b]), np.maximum(rank[a], rank[b])
+        return np.where(a == b, a, order[lowest(np.minimum(low + 1, high), high + 1)])
 
     def loads(
         self, tree: np.ndarray, piece: np.ndarray, flow: np.ndarray, trees: int

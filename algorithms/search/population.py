@@ -49,7 +49,8 @@ class Population(Forest):
         known, zero = dict(zip(names, self.nodes.multiplier)), np.zeros(self.tree.count)
         rows = [known.get(resource.name, zero) for resource in objective.priced_resources]
         multiplier = np.reshape(rows, (len(rows), len(zero)))
-        return self._with(STRUCTURAL, objective, multiplier=multiplier)
+        kept = ("correction",) * (objective.terms == self.objective.terms)
+        return self._with((*STRUCTURAL, *kept), objective, multiplier=multiplier)
 
     def _with(self, kept: tuple[str, ...], objective: Objective, **nodes: np.ndarray) -> Population:
         """With the cached figures that are `kept`, since these changes leave them true."""
@@ -57,6 +58,20 @@ class Population(Forest):
         known = vars(self)
         vars(changed).update({name: known[name] for name in kept if name in known})
         return changed
+
+    def select(self, trees: np.ndarray) -> Population:
+        return self._corrected_as(super().select(trees), trees, self)
+
+    def mix(self, other: Forest, trees: np.ndarray) -> Population:
+        return self._corrected_as(super().mix(other, trees), trees, self, other)
+
+    @staticmethod
+    def _corrected_as(picked: Population, trees: np.ndarray, *origins: Forest) -> Population:
+        """Corrections are dear to work out, and go with their trees."""
+        known = [vars(origin).get("correction") for origin in origins]
+        if all(one is not None for one in known):
+            vars(picked)["correction"] = np.concatenate(known)[trees]
+        return picked
 
     def best(self, count: int) -> Population:
         return self.select(np.argsort(self.score, kind="stable")[:count])
@@ -123,11 +138,25 @@ class Population(Forest):
         cost = self.edge_cost.copy()
         for term in self.objective.terms:
             cost += term.node_cost(self, self.edges)
-        if self.constraints:
-            most_credit = MOST_CREDIT * self.tree.sum_downstream(self.pipe_cost + 1e-9)
-            for state in self.constraints:
-                cost += np.maximum(state.charge(), -most_credit)
-        return cost
+        return sum(self._charges, cost)
+
+    @cached_property
+    def _charges(self) -> list[np.ndarray]:
+        if not self.constraints:
+            return []
+        most_credit = MOST_CREDIT * self.tree.sum_downstream(self.pipe_cost + 1e-9)
+        return [np.maximum(state.charge(), -most_credit) for state in self.constraints]
+
+    @cached_property
+    def correction(self) -> np.ndarray:
+        pairs = zip(self.objective.resources, self._charges)
+        corrections = (resource.correction(self, self.edges, charge) for resource, charge in pairs)
+        return sum(corrections, np.zeros(len(self)))
+
+    @property
+    def spent(self) -> np.ndarray:
+        """By each tree, before its accounts' charges."""
+        return self.per_tree(self.node_cost * self.is_built) + self.correction
 
     @cached_property
     def node_value(self) -> np.ndarray:
@@ -136,8 +165,7 @@ class Population(Forest):
         return sum(values, self.node_cost * self.is_built)
 
     def balances(self, step: Step) -> Balances:
-        spent = self.per_tree(self.node_cost * self.is_built)
-        return Balances(self, self.objective.accounts, spent, step)
+        return Balances(self, self.objective.accounts, self.spent, step)
 
     @cached_property
     def score(self) -> np.ndarray:

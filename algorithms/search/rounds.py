@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..support.monitor import Monitor
+from .accounts import Balances
 from .lines import LinePricer
 from .move_costs import price_moves
 from .moves import Moves, apply_moves, independent
@@ -20,7 +21,9 @@ WEEDINGS = 3
 def moved(trees: Population, step: Step, rng: np.random.Generator, monitor: Monitor) -> Population:
     moves = priced_moves(trees, step, rng, monitor)
     allowed = _thresholds(trees, moves, step, rng)
-    balances = trees.balances(step) if trees.objective.accounts else None
+    accounts = trees.objective.accounts
+    spent = trees.spent if any(one.counts_money for one in accounts) else np.zeros(len(trees))
+    balances = Balances(trees, accounts, spent, step) if accounts else None
     margin = (balances.changes(moves) if balances else moves.change) - allowed
     passed = np.flatnonzero(margin < 0)
     chosen = passed[np.argsort(margin[passed], kind="stable")]
@@ -44,8 +47,8 @@ def priced_moves(
     if any(term.wants_swaps for term in objective.terms):
         parts.append(price_swaps(pricer, proposals, weight))
     moves = parts[0] if len(parts) == 1 else Moves(*map(np.concatenate, zip(*parts)))
-    for resource, shadow_price in zip(objective.resources, trees.shadow_prices):
-        moves.change[:] += resource.beyond_change(trees, shadow_price, moves)
+    for resource, state in zip(objective.resources, trees.constraints):
+        moves.change[:] += resource.beyond_change(trees, state, moves)
     for term in objective.terms:
         moves.change[:] += term.move_cost(trees, trees.edges, moves)
     return moves

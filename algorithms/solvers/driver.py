@@ -6,29 +6,35 @@
 3. Finish each: place its nodes exactly and, under pressure, size its pipes.
 4. Under pressure, let sizing and placing take more turns on the best of those.
 5. Take the best of all, direct lines included.
-6. Under a budget, correct the search's estimate of the cost, and do it all again if that was off.
+
+Under a budget, steps 2 to 4 are one lap of several, and each corrects the aim of the next.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..finish.completion import as_it_stands, best_of, completed, random_leeway, resized
+from ..finish.completion import as_it_stands, best_of, completed
 from ..finish.sizing import sized_anyhow
+from ..ground.space import Space
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
 from ..model.problem import Settings
 from ..model.rules import Multipliers
-from ..search.annealing import search
+from ..search.candidate import Candidate
+from ..search.search import Search
 from ..support.errors import TRY_AGAIN, NoFitError
 from ..support.monitor import Monitor
-from ..terms.budget import Budget
+from .aim import Aim
 from .ground import Ground, SurveyedGround
 from .plane import PlaneSolver
+from .race import raced
 from .terrain import TerrainSolver
 
 
@@ -40,44 +46,17 @@ class _Start(NamedTuple):
 class _Finished(NamedTuple):
     stages: Stages  # before the last
     best: Layout | None
-    favourite: Layout | None = None  # the search's own, finished
-    estimate: float = 0.0  # of the favourite's cost, by the search
 
 
 def design(ground: Ground, instance: Instance, settings: Settings, monitor: Monitor) -> Stages:
     """The last stage may still pass a bound, if all that was found does."""
-    found = _within_budget(ground, instance, settings, monitor)
+    found = _on_ground(ground, instance, settings, monitor)
     if found.best is None:
         raise NoFitError(
             "The search found no network that meets every source's limits, though one may exist. "
             f"{TRY_AGAIN}, loosen the limits, or allow more sinks."
         )
     return [*found.stages, ("final", found.best)]
-
-
-def _within_budget(
-    ground: Ground, instance: Instance, settings: Settings, monitor: Monitor
-) -> _Finished:
-    budget, parameters = instance.choice.budget, settings.parameters
-    if not budget or not instance.is_optional.any():
-        return _on_ground(ground, instance, settings, monitor)
-    designs, aim = list[_Finished](), 1.0
-    for attempt in range(parameters.budget_attempts):
-        terms = tuple(Budget(aim) if isinstance(term, Budget) else term for term in instance.terms)
-        part = monitor.part(1 - 0.4**attempt, 1 - 0.4 ** (attempt + 1), time_share=0.6)
-        designs.append(found := _on_ground(ground, replace(instance, terms=terms), settings, part))
-        if not (favourite := found.favourite) or not favourite.cost:
-            break
-        bias = found.estimate / favourite.cost
-        could_serve_more = len(favourite.instance) < len(instance)
-        if favourite.cost > budget and favourite.instance.is_optional.any():
-            aim = min(aim, bias) * (1 - parameters.budget_margin * 4**attempt)
-        elif not attempt and could_serve_more and bias > 1 + parameters.budget_bias:
-            aim = bias
-        else:
-            break
-    best = best_of(*(found.best for found in designs))
-    return next(found for found in designs if found.best is best)
 
 
 def _on_ground(
@@ -102,35 +81,75 @@ def _on_ground(
 
 
 def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = None) -> _Finished:
-    instance, share = solver.instance, 0.6 if solver.is_routed else 0.85
-    stages, starts, estimate = _searched(solver, monitor.part(0, share, time_share=0.75))
-    if rerouted and not (starts and _is_hopeless(solver, rerouted, starts[0].layout, monitor)):
-        starts.append(_Start(rerouted, {}))
-    finished = _finished(solver, starts, monitor.part(share, 0.9, time_share=0.7))
-    layouts = [_resized(solver, finished, monitor.part(0.9, 1, 0.8)), solver.direct(instance)]
+    instance, share = solver.instance, 0.24 * solver.is_routed
+    laps = _Laps(solver, solver.space(monitor.part(0, share, time_share=0.45)), rerouted)
+    layouts = [*laps.run(monitor.part(share, 1)), solver.direct(instance)]
     if instance.is_optional.any():
         layouts.append(solver.direct(instance.only(~instance.is_optional)))
     best = best_of(*(_delivered(solver, layout, monitor) for layout in layouts))
-    favourite = finished[0] if estimate and instance.choice.budget else None
-    return _Finished(stages, best, _delivered(solver, favourite, monitor), estimate)
+    return _Finished(laps.stages(monitor), best)
 
 
-def _searched(solver: PlaneSolver, monitor: Monitor) -> tuple[Stages, list[_Start], float]:
-    """The stages to show, the starts, and what the search reckons that the first of them costs."""
-    instance, parameters, share = solver.instance, solver.parameters, 0.4 * solver.is_routed
-    if not (space := solver.space(monitor.part(0, share, time_share=0.6))):
-        return [], [], 0.0
-    count = parameters.finalist_count(len(instance), instance.has_pressure, solver.is_routed)
-    rng, part = solver.settings.generator(), monitor.part(share, 1, 0.9 if share else 1)
-    stages, finalists = search(instance, space, parameters, count, rng, part)
-    first, layouts = finalists[0], [solver.laid_out(one, monitor) for one in finalists]
-    starts = [_Start(layout, one.multipliers) for one, layout in zip(finalists, layouts) if layout]
-    starts += [_Start(layout, first.multipliers) for layout in solver.alternatives(first, monitor)]
-    if solver.is_routed:
-        shown = [("search on terrain", layouts[0])]
-    else:
-        shown = [(name, solver.laid_out(one, monitor)) for name, one in stages]
-    return [(name, solver.delivered(one)) for name, one in shown if one], starts, first.estimate
+class _Laps:
+    """With no space to search in, the rerouted layout is the only start."""
+
+    def __init__(self, solver: PlaneSolver, space: Space | None, rerouted: Layout | None) -> None:
+        self._solver, self._parameters, self._rerouted = solver, solver.parameters, rerouted
+        instance, rng = solver.instance, solver.settings.generator()
+        self._search = Search(instance, space, solver.parameters, rng) if space else None
+        self._rng = solver.settings.generator()
+
+    def run(self, monitor: Monitor) -> Iterator[Layout | None]:
+        """The best layout of each lap. Two spare laps follow only on one that is too dear."""
+        instance, parameters, search = self._solver.instance, self._parameters, self._search
+        if not search or not instance.choice.budget or not instance.is_optional.any():
+            yield self._lap(parameters.stages, 1, monitor)[0]
+            return
+        aim, laps = Aim(instance.choice.budget, parameters), parameters.budget_laps(len(instance))
+        for lap, stages in enumerate([*laps, 1, 1]):
+            start, end = (min(k / len(laps), 1) for k in (lap, lap + 1))
+            part = monitor.part(start, end, time_share=0.5)
+            layout, estimate = self._lap(stages, parameters.lap_share, part)
+            yield layout
+            if aim.correct(estimate, _delivered(self._solver, layout, monitor)):
+                search.change_terms(aim.terms(instance))
+            if search.is_stagnant or (lap + 1 >= len(laps) and not aim.has_overshot):
+                return
+
+    def _lap(self, stages: int, effort: float, monitor: Monitor) -> tuple[Layout | None, float]:
+        """Search, finish and resize. With the best comes the search's estimate of its cost."""
+        solver, parameters, instance = self._solver, self._parameters, self._solver.instance
+        share, time_share = (0.5, 0.55) if solver.is_routed else (0.85, 0.75)
+        count = parameters.finalist_count(len(instance), instance.has_pressure, solver.is_routed)
+        part, count = monitor.part(0, share, time_share), math.ceil(effort * count)
+        finalists = self._search.advance(stages, count, part) if self._search else []
+        finished = _finished(
+            solver, self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7)
+        )
+        turns = int(effort * parameters.resizings(len(instance)))
+        if not (best := raced(solver, finished, turns, self._rng, monitor.part(0.9, 1, 0.8))):
+            return None, 0.0
+        alike = (c for c in finalists if np.array_equal(c.instance.number, best.instance.number))
+        return best, next((candidate.estimate for candidate in alike), 0.0)
+
+    def _starts(self, finalists: list[Candidate], monitor: Monitor) -> list[_Start]:
+        solver, rerouted, self._rerouted = self._solver, self._rerouted, None
+        layouts = [(solver.laid_out(one, monitor), one) for one in finalists]
+        for first in finalists[:1]:
+            self._favourite = layouts[0][0]
+            layouts += [(other, first) for other in solver.alternatives(first, monitor)]
+        starts = [_Start(layout, one.multipliers) for layout, one in layouts if layout]
+        if rerouted and not (starts and _is_hopeless(solver, rerouted, starts[0].layout, monitor)):
+            starts.append(_Start(rerouted, {}))
+        return starts
+
+    def stages(self, monitor: Monitor) -> Stages:
+        solver, stages = self._solver, self._search.stages if self._search else []
+        if solver.is_routed:
+            layouts = [("search on terrain", self._favourite) for _ in stages[:1]]
+        else:
+            layouts = [(name, solver.laid_out(one, monitor)) for name, one in stages]
+        return [(name, solver.delivered(layout)) for name, layout in layouts if layout]
 
 
 def _is_hopeless(solver: PlaneSolver, layout: Layout, best: Layout, monitor: Monitor) -> bool:
@@ -149,21 +168,6 @@ def _finished(solver: PlaneSolver, starts: list[_Start], monitor: Monitor) -> li
             improve = partial(solver.improved, multipliers=multipliers, monitor=part)
             finished.append(completed(layout, improve, part))
     return finished
-
-
-def _resized(solver: PlaneSolver, finished: list[Layout | None], monitor: Monitor) -> Layout | None:
-    """The best, after a race: each turn goes to one of the leaders, who get ever fewer."""
-    layouts, rng = list(filter(None, finished)), solver.settings.generator()
-    turns = solver.parameters.resizings(len(solver.instance), solver.is_routed)
-    for turn in range(turns if any(layout.pipes for layout in layouts) else 0):
-        layouts.sort(key=lambda layout: layout.rank)
-        index = rng.integers(round(len(layouts) ** (1 - (turn + 1) / turns)))
-        if (layout := layouts[index]).pipes and not monitor.expired():
-            part = monitor.part(turn / turns, (turn + 1) / turns)
-            leeway = random_leeway(layout, solver.parameters.leeway, rng)
-            tried = resized(layout, leeway, partial(solver.adjusted, monitor=part), part)
-            layouts[index] = best_of(layout, tried) or layout
-    return best_of(*layouts)
 
 
 def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> Layout | None:

@@ -11,9 +11,6 @@ from ..search.moves import Moves
 from ..search.objective import Account, Entries, SearchTerm
 from ..search.steps import STRICT
 
-# With this share of a whole network's cost unspent, money counts for 1/e as much.
-AMPLE = 0.1
-
 
 class Budget(SearchTerm):
     """The search aims at `aim` times the budget, to allow for the bias of its estimates."""
@@ -34,14 +31,10 @@ class Budget(SearchTerm):
 
 
 class _Spending(Account):
+    counts_money = True
+
     def __init__(self, budget: float, strict_share: float) -> None:
         self.budget, self.strict_share = budget, strict_share
-
-    def cost_weight(self, forest: Forest, spent: np.ndarray, weight: np.ndarray) -> np.ndarray:
-        """Money is worth ever less as more of it is left. Scores must all weigh it alike."""
-        left = np.maximum(self.budget - spent, 0) / (AMPLE * forest.level.cost_scale)
-        share = np.where(weight < STRICT, np.maximum(np.exp(-left), 1e-10), self.strict_share)
-        return share / (1 + weight)
 
     def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
         return spent[:, None]
@@ -54,4 +47,5 @@ class _Spending(Account):
     ) -> Charges:
         money = forest.level.cost_scale
         charges = Charges.bounded(forest, self.budget, money, weight, rng, spread=money)
-        return charges._replace(above=1 + weight)
+        strict = charges._replace(below=self.strict_share / STRICT, above=STRICT)
+        return strict.softened(1.0, money, weight)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import copy
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +23,23 @@ ON_LINE = 1.0
 OVERSTATED = 0.03
 
 
+class Shift(NamedTuple):
+    """Flows that moves take from one piece of the outlets to another."""
+
+    tree: np.ndarray
+    old: np.ndarray
+    new: np.ndarray
+    flow: np.ndarray
+
+    @classmethod
+    def of(cls, forest: Forest, moves: Moves) -> tuple[np.ndarray, Shift]:
+        """Which of the moves shift any, and their shifts in columns."""
+        old, flow = forest.piece[moves.cut], moves.shifted(forest.flow)
+        move = np.flatnonzero(old != moves.piece)
+        columns = moves.cut // forest.width, old, moves.piece, flow
+        return move, cls(*(column[move, None] for column in columns))
+
+
 class OutletPotentials:
     """Tables have a row for each tree, and a column for each piece. `given` is each terminal's."""
 
@@ -37,7 +56,8 @@ class OutletPotentials:
         self.at_sink = np.append(fixed, [loose, fixed.min(initial=loose)])
         self._lines = np.flatnonzero(pieces.length > 0)
         self._diameter = outlets.diameter_mm[pieces.segment[self._lines]]
-        self._passes, self._typical_flow = pieces.passes[:, self._lines], instance.flow.mean()
+        self.has_lines, self._typical_flow = bool(len(self._lines)), instance.flow.mean()
+        self._loaded: LoadedLines | None = None
         # What the highest ground on each piece needs.
         self._floor, feet = np.full(len(pieces), -np.inf), outlets.along(8 * len(pieces))
         if self._relief:
@@ -51,8 +71,8 @@ class OutletPotentials:
 
     def at(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> np.ndarray:
         """What such roots in the given trees need."""
-        if len(self._lines):
-            need = self.table(forest.piece_flow)[tree, roots.piece]
+        if self.has_lines:
+            need = self.loaded(forest).need[tree, roots.piece]
         else:
             need = self.at_sink[roots.piece]
         if self._relief and len(new := np.flatnonzero(roots.piece == self.pieces.new_sink)):
@@ -71,30 +91,52 @@ class OutletPotentials:
         floor = np.maximum(self.at_sink, self._floor + drop)
         return needed(Tree(parent.ravel()), floor.ravel(), drop.ravel()).reshape(flow.shape)
 
-    def _slopes(self, forest: Forest) -> tuple[np.ndarray, np.ndarray]:
-        """The drop along each piece grows by about first × flow + second × flow²."""
-        flow = forest.piece_flow[:, self._lines]
+    def loaded(self, forest: Forest) -> LoadedLines:
+        """Many ask about one forest in a row."""
+        if self._loaded is None or self._loaded.flow is not forest.piece_flow:
+            self._loaded = LoadedLines(self, forest.piece_flow)
+        return self._loaded
+
+    def slopes(self, flow: np.ndarray) -> np.ndarray:
+        """The drop along each piece grows by about first × more + second × more², for more flow."""
+        slopes, flow = np.zeros((2, *flow.shape)), flow[:, self._lines]
         second = self._drops(flow + self._typical_flow) / (flow + self._typical_flow) ** 2
-        return np.maximum(2 * second * flow, self._drops(flow) / (flow + 1e-12)), second
+        first = np.maximum(2 * second * flow, self._drops(flow) / (flow + 1e-12))
+        slopes[..., self._lines] = first, second
+        return slopes
 
-    def crowding(self, forest: Forest, shadow_price: np.ndarray, moves: Moves) -> Figure:
-        """What the moved flow costs the others on existing lines, to first order."""
-        if not len(self._lines):
-            return 0.0
-        (first, second) = self._slopes(forest)
-        worth = forest.at_pieces(shadow_price)[:, self._lines]
-        price = (self._passes @ (worth * (first + second * self._typical_flow)).T).T
-        tree, old = moves.cut // forest.width, forest.piece[moves.cut]
-        return moves.shifted(forest.flow) * (price[tree, moves.piece] - price[tree, old])
 
-    def rises(self, forest: Forest, moves: Moves, pieces: np.ndarray) -> np.ndarray:
-        """For each move, about how much more the given pieces would need."""
-        first, second = self._slopes(forest)
-        shift = (self._passes[moves.piece] - self._passes[forest.piece[moves.cut]]).tocoo()
-        at = moves.cut[shift.row] // forest.width, shift.col
-        flow = moves.shifted(forest.flow)[shift.row] * shift.data
-        shift.data = flow * (first[at] + second[at] * flow)
-        return shift @ self._passes[pieces].T.toarray()
+class LoadedLines:
+    """The existing lines under a forest's flows, and how moves would change their pressures."""
+
+    def __init__(self, outlets: OutletPotentials, flow: np.ndarray) -> None:
+        self._outlets, self._pieces, self.flow = outlets, outlets.pieces, flow
+        self.need = outlets.table(flow)
+
+    @cached_property
+    def _slopes(self) -> np.ndarray:
+        return self._outlets.slopes(self.flow)
+
+    def _onward(self, slopes: np.ndarray) -> np.ndarray:
+        """Summed from each piece to its sink."""
+        return np.array([(self._pieces.passes @ one.T).T for one in slopes])
+
+    @cached_property
+    def _path_slopes(self) -> np.ndarray:
+        return self._onward(self._slopes)
+
+    def rise(self, shift: Shift, piece: np.ndarray) -> np.ndarray:
+        """About how much more the given pieces would need. All arrays broadcast."""
+        old, new = (self._pieces.confluence(end, piece) for end in (shift.old, shift.new))
+        first, second = (one[shift.tree, new] - one[shift.tree, old] for one in self._path_slopes)
+        return shift.flow * (first + shift.flow * np.abs(second))
+
+    def crowding(self, shift: Shift, shadow_price: np.ndarray) -> np.ndarray:
+        """What the rises cost, given the shadow price of all that passes through each piece."""
+        (first, second), (tree, old, new, flow) = self._onward(self._slopes * shadow_price), shift
+        shared = second[tree, self._pieces.confluence(old, new)]
+        curve = second[tree, new] + second[tree, old] - 2 * shared
+        return flow * (first[tree, new] - first[tree, old] + flow * curve)
 
 
 class OldWells(Account):
@@ -145,11 +187,11 @@ class OldWells(Account):
         return BARRED * (is_held[moves.cut] | (onto & is_needless))
 
     def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
-        return (self._outlets.table(forest.piece_flow) - self._outlets.at_sink)[:, self._pieces]
+        return (self._outlets.loaded(forest).need - self._outlets.at_sink)[:, self._pieces]
 
     def entries(self, forest: Forest, moves: Moves) -> Entries:
-        shifting = np.flatnonzero(forest.piece[moves.cut] != moves.piece)
-        rises = self._outlets.rises(forest, moves.take(shifting), self._pieces)
+        shifting, shift = Shift.of(forest, moves)
+        rises = self._outlets.loaded(forest).rise(shift, self._pieces)
         move, column = np.nonzero(rises)
         return Entries(shifting[move], column, rises[move, column])
 

@@ -92,11 +92,9 @@ class Target(LayoutTerm, Account):
     def charges(
         self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
     ) -> Charges:
-        """Flow has a price on both sides of the target, which draw apart as the weight rises."""
         instance, total = forest.level.instance, forest.level.instance.flow.sum()
         spared = total - (instance.choice.target_flow or 0)
         charges = Charges.bounded(forest, spared, total, weight, rng, spread=total)
         price = forest.level.cost_scale / total
         price = price if rng is None else price * 10 ** rng.uniform(-0.3, 1, weight.shape)
-        below, above = price / (1 + weight), price * (1 + weight)
-        return charges._replace(below=below, above=above, marginal=price)
+        return charges._replace(marginal=price).softened(price, total, weight)

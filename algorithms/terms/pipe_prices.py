@@ -15,6 +15,7 @@ SHADOW_STEP = 0.1
 BLEND = 0.3
 # A flow that is too fast even for the widest pipe pays this many times its share of such pipes.
 TOO_FAST = 5.0
+NEAREST = 4  # whole sizes that are tried about a blended one
 
 
 class PipePrices:
@@ -24,6 +25,8 @@ class PipePrices:
         flows = np.geomspace(least_flow / 1.01, most_flow * 1.01, FLOW_STEPS)
         drop = hydraulics.drop(flows[:, None], hydraulics.diameters_mm)
         price = self._prices(hydraulics, flows)
+        self._hydraulics, self._log_drop = hydraulics, np.log(drop)
+        self._most_flow = hydraulics.most_flow(hydraulics.diameters_mm)
         # About the Λ at which the next size begins to pay, for each size.
         turning = np.minimum(price, 10 * hydraulics.prices.max()) / drop
         low, high = np.log(turning.min()) - 6, np.log(turning.max()) + 6
@@ -58,6 +61,21 @@ class PipePrices:
         corner, by_row, by_column, by_both = self._corners.take(at, axis=0).T
         both = corner + across * by_column + down * (by_row + across * by_both)
         return both.real, both.imag
+
+    def nearest_sizes(self, flow: np.ndarray, price: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The prices and drops of a few whole sizes about a blended price, in a row for each."""
+        flows = self._log_flows
+        row = np.clip((np.log(flow) - flows[0]) / (flows[1] - flows[0]), 0, len(flows) - 1.001)
+        top, prices = row.astype(np.intp), self._hydraulics.prices
+        middle = np.interp(price, np.maximum.accumulate(prices), np.arange(len(prices)))
+        size = (middle + 1 - NEAREST / 2).astype(np.intp) + np.arange(NEAREST)[:, None]
+        fitting = np.searchsorted(self._most_flow[:-1], flow)
+        size = np.clip(size, fitting, len(prices) - 1)
+        above, below = self._log_drop[top, size], self._log_drop[top + 1, size]
+        is_too_fast = flow > self._most_flow[-1]
+        return np.where(is_too_fast, price, prices[size]), np.exp(
+            above + (row - top) * (below - above)
+        )
 
     def least_drop(self, flow: np.ndarray) -> np.ndarray:
         return np.exp(np.interp(np.log(flow), self._log_flows, self._log_least))

@@ -22,21 +22,27 @@ from ..search.moves import Moves
 from ..search.objective import Edges, Resource, SearchTerm
 from ..support.arrays import Figure, pick
 from ..support.geometry import norm
-from .existing_lines import OldWells, OutletPotentials
+from .existing_lines import OldWells, OutletPotentials, Shift
 from .outlets import Capacity
 from .pipe_prices import PipePrices
+from .whole_sizes import SizeOptions, least_costs
 
 PRESSURE = "pressure"
 # The drop of the cheapest pipe falls as about this power of its shadow price.
 ELASTICITY = 0.83
 LEAST_FRICTION = 1e-3  # of any path, as a share of what is typically available
-# Between two sizes it falls twice as fast, and there whole Newton steps would never settle.
-DAMPING = 0.5
-MOST_GROWTH = 3.0  # of a shadow price in one step
+# Between two sizes it falls twice as fast, and there whole steps would never settle. So a step
+# takes the square root of its factor, or falls short of that factor by this one.
+DAMPED = 1.5
 # A terminal that even the widest pipes fail costs about this many paths.
 RUIN = 3.0
 # A hilltop is charged this many times the pressure that it takes, as whole sizes take more.
 CREST_CAUTION = 1.5
+WATCHED_TIE_INS = 3  # for which each move is checked against the widest pipes
+# Up to so many terminals, trees are scored in whole sizes. With more, what those add averages out.
+MOST_SIZED = 150
+# The share that whole sizes add to a tree that none near its blended ones can serve.
+MOST_GAP = 0.2
 
 
 class Pressure(LayoutTerm, SearchTerm):
@@ -73,6 +79,14 @@ class _PowerLawState(ConstraintState):
         friction = self.tree.sum_downstream(self.friction)
         worth = ELASTICITY * friction / self.tree.sum_downstream(self.compliance)
         return worth, np.maximum(friction - self.excess, pick(self.friction, self.tree.root))
+
+    def _aim(self) -> np.ndarray:
+        """A step to that u. A source that is taken up may need a millionfold shadow price."""
+        available = self._paths[1]
+        friction = np.maximum(available + self.excess, 1e-9 * available)
+        factor = (friction / available) ** (1 / ELASTICITY)
+        root = np.sqrt(factor)
+        return ELASTICITY * friction * (np.clip(root, factor / DAMPED, factor * DAMPED) - 1)
 
     def penalty(
         self, multiplier: np.ndarray, terminal: np.ndarray | slice, excess: np.ndarray
@@ -111,20 +125,51 @@ class _SizedPipes(Resource):
     def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:
         return self.outlets.at(forest, tree, roots)
 
-    def beyond_change(self, forest: Forest, shadow_price: np.ndarray, moves: Moves) -> Figure:
-        return self.outlets.crowding(forest, shadow_price, moves)
+    def beyond_rise(self, forest: Forest, cut: np.ndarray, piece: np.ndarray) -> Figure:
+        if not self.outlets.has_lines:
+            return 0.0
+        shift = Shift(cut // forest.width, forest.piece[cut], piece, forest.flow[cut])
+        return self.outlets.loaded(forest).rise(shift, piece)
+
+    def beyond_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
+        if not self.outlets.has_lines:
+            return 0.0
+        (move, shift), lines = Shift.of(forest, moves), self.outlets.loaded(forest)
+        change = lines.crowding(shift, forest.at_pieces(state.shadow_price))
+        # The moved subtree is no longer among those whom it leaves in peace.
+        change -= state.shadow_price[moves.cut[move], None] * lines.rise(shift, shift.old)
+        return np.bincount(move, change[:, 0], len(moves.cut))
 
     def _floor(self, crest: Figure) -> np.ndarray:
         """The potential at which a crest has the least pressure allowed."""
         return self.hydraulics.potential(self.hydraulics.min_pressure, crest - self.outlets.datum)
 
     def _needs(self, forest: Forest, step: np.ndarray, crest: Figure | None) -> np.ndarray:
-        """At each node, if edges use so much. A crest is taken to lie midway along its edge."""
-        floor, roots = np.full(len(step), -np.inf), forest.roots
+        """At each node, if edges use so much."""
+        return needed(forest.tree, self._floors(forest, step, crest), step)
+
+    def _floors(self, forest: Forest, step: np.ndarray, crest: Figure | None) -> np.ndarray:
+        """What roots need, and edges to clear their crests, which are taken to lie midway."""
+        floor, roots = np.full(step.shape, -np.inf), forest.roots
         if self.has_hills and crest is not None:
             floor = np.where(step > 0, self._floor(crest) + step / 2, floor)
-        floor[roots] = self.beyond(forest, roots // forest.width, forest.nodes.take(roots))
-        return needed(forest.tree, floor, step)
+        floor[..., roots] = self.beyond(forest, roots // forest.width, forest.nodes.take(roots))
+        return floor
+
+    def correction(self, forest: Forest, edges: Edges, charge: np.ndarray) -> Figure:
+        """Whole sizes in place of blended ones."""
+        if len(forest.level.instance) > MOST_SIZED:
+            return 0.0
+        price, drop = self.prices.nearest_sizes(forest.flow, edges.rates.price)
+        step = drop * edges.span.length
+        floor = self._floors(forest, step, edges.span.crest)
+        options = SizeOptions(price * edges.span.weighted, step, floor)
+        has = forest.per_node(self.allowance, np.inf)
+        whole = forest.per_tree(least_costs(forest.tree, options, has, forest.is_built))
+        blended = forest.per_tree(
+            (edges.rates.price * edges.span.weighted + charge) * forest.is_built
+        )
+        return np.minimum(whole - blended, MOST_GAP * blended)
 
     def paths(
         self, forest: Forest, edges: Edges, drop: np.ndarray
@@ -145,8 +190,7 @@ class _SizedPipes(Resource):
             *(forest.tree, multiplier, shadow_price, need, excess),
             per_metre=drop,
             compliance=ELASTICITY * friction / worth,
-            damping=DAMPING,
-            most_step=np.minimum(MOST_GROWTH * worth, self.prices.most_shadow_price - multiplier),
+            most_step=self.prices.most_shadow_price - multiplier,
             friction=friction,
         )
 
@@ -178,6 +222,22 @@ class _WidestPipes(Resource):
 
     def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:
         return self.sized.beyond(forest, tree, roots)
+
+    def beyond_rise(self, forest: Forest, cut: np.ndarray, piece: np.ndarray) -> Figure:
+        return self.sized.beyond_rise(forest, cut, piece)
+
+    def beyond_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
+        """Whether a move would fail, or relieve, the few tie-ins that have the least to spare."""
+        if not self.sized.outlets.has_lines:
+            return 0.0
+        move, shift = Shift.of(forest, moves)
+        is_tie_in = forest.tree.is_root & (forest.level.pieces.onward[forest.piece] >= 0)
+        worst = np.where(is_tie_in, state.worst, -np.inf).reshape(len(forest), -1)
+        root = np.argsort(-worst, axis=1, kind="stable")[:, :WATCHED_TIE_INS]
+        root = root[shift.tree[:, 0]] + shift.tree * forest.width
+        rise = self.sized.outlets.loaded(forest).rise(shift, forest.piece[root])
+        change = state.penalty_change(root, state.worst[root] + rise) * is_tie_in[root]
+        return np.bincount(move, change.sum(axis=1), len(moves.cut))
 
     def state(
         self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray

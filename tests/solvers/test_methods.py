@@ -15,9 +15,9 @@ from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.parameters import Parameters
-from gathernet.algorithms.search.annealing import prepared, search
 from gathernet.algorithms.search.crossover import crossover
 from gathernet.algorithms.search.population import Population
+from gathernet.algorithms.search.search import Search, prepared
 from gathernet.algorithms.solvers.exact import _Proof
 from gathernet.algorithms.support.monitor import Monitor
 from gathernet.algorithms.terms import with_terms
@@ -245,7 +245,7 @@ def test_recombination_survives_random_keys_that_collide():
     columns = sources @ [1, 1j], np.ones(8), np.full(8, np.inf), "abcdefgh", np.arange(8)
     instance = with_terms(Instance(*columns, CostModel(), Outlets.at_sinks(sink)))
     space, rng = PlaneSpace(instance, None), np.random.default_rng(0)
-    found = search(instance, space, Parameters(), 1, rng, Monitor()).finalists[0]
+    found = Search(instance, space, Parameters(), rng).advance(4, 1, Monitor())[0]
     star = Population.star(*prepared(instance, space))
     good = star.rewired(found.parent, star.nodes._replace(place=found.place))
     unlucky = SimpleNamespace(integers=lambda low, high, count: np.ones(count, int))

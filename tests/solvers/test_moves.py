@@ -19,10 +19,10 @@ from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.problem import Settings
 from gathernet.algorithms.search import population
-from gathernet.algorithms.search.annealing import prepared
 from gathernet.algorithms.search.candidate import Candidate
 from gathernet.algorithms.search.moves import BARRED, apply_moves
 from gathernet.algorithms.search.rounds import moved, priced_moves
+from gathernet.algorithms.search.search import prepared
 from gathernet.algorithms.search.steps import Step
 from gathernet.algorithms.solvers.ground import ground_of
 from gathernet.algorithms.solvers.plane import PlaneSolver
@@ -111,15 +111,18 @@ def errors(name, seed):
     ]
     true = (np.array(after) - before.score).sum(axis=1)
     assert len(true) > 10
-    return (before.changes(moves) - true) / (trees.edges.typical + np.abs(true))
+    # A tree that is over a strict budget has so high a score that rounding shows.
+    scale = trees.edges.typical + np.abs(true) + 1e-10 * np.abs(before.score).max()
+    return (before.changes(moves) - true) / scale
 
 
 @pytest.fixture(autouse=True, scope="module")
 def linear_penalties():
-    """The score also caps what slack is credited with, which no move foresees."""
+    """The score also caps what slack is credited with, and rounds sizes. No move foresees that."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(population, "MOST_CREDIT", 1e30)
         patch.setattr(pressure._PowerLawState, "penalty", lambda *arguments: 0 * arguments[-1])
+        patch.setattr(pressure, "MOST_SIZED", 0)
         yield
 
 

@@ -1,0 +1,95 @@
+"""One search, which goes on stage by stage and keeps the best distinct trees that it has seen."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..ground.space import Space
+from ..model.instance import Instance, Term
+from ..model.parameters import Parameters
+from ..support.monitor import Monitor
+from .annealing import Annealing, usual_cost
+from .candidate import Candidate
+from .level import Level
+from .objective import Objective, SearchTerm
+from .population import Population
+
+
+class Search:
+    """`stages` has the best tree after the first annealing, and after each stage since."""
+
+    def __init__(
+        self, instance: Instance, space: Space, parameters: Parameters, rng: np.random.Generator
+    ) -> None:
+        self._run = Annealing(*prepared(instance, space), parameters, rng)
+        self._parameters, self._rng, self._stage = parameters, rng, 0
+        self._difference = parameters.sized_difference * instance.has_pressure
+        self.stages: list[tuple[str, Candidate]] = []
+
+    @property
+    def is_stagnant(self) -> bool:
+        return self._run.is_stagnant
+
+    def advance(self, stages: int, count: int, monitor: Monitor) -> list[Candidate]:
+        """Improve for so many more stages, and give up to `count` finalists, the best first."""
+        run, first = self._run, self._stage + 1
+        self._stage += stages
+        run.work_until(self._end(self._stage), monitor)
+        if not self.stages:
+            self._trees = self._finalists = run.first_trees()
+            self._note("layout", count)
+        for stage in range(first, self._stage + 1):
+            if run.progress() < self._end(self._stage) and not run.is_stagnant:
+                self._trees = run.improve(self._trees, self._end(stage))
+                self._note(f"improvement {stage}", count)
+        finalists = self._finalists
+        doubt = self._parameters.doubt * usual_cost(finalists)
+        close = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
+        return [Candidate.of(finalists.select(np.array([tree]))) for tree in close]
+
+    def change_terms(self, terms: tuple[Term, ...]) -> None:
+        """Go on from the trees that it has, under other terms of the same kinds."""
+        run = self._run
+        run.objective = replace(run.objective, terms=_parts(terms, run.level))
+        run.record, run.fruitless = np.inf, 0.0
+
+    def _end(self, stage: int) -> float:
+        """As a share of the work."""
+        first = self._run.first_share
+        return first + (1 - first) * stage / self._parameters.stages
+
+    def _note(self, name: str, count: int) -> None:
+        """Scores err most for trees far over a rule, so early favourites stay in the running."""
+        trees, known = self._trees, self._finalists
+        self.stages.append((name, Candidate.of(trees.best(1))))
+        both = trees if known is trees else trees.mix(known, np.arange(len(trees) + len(known)))
+        self._finalists = _distinct(both, count, self._difference, self._rng)
+
+
+def prepared(instance: Instance, space: Space) -> tuple[Level, Objective]:
+    """The finest level, and the instance's terms set up on it."""
+    pieces = max(term.outlet_pieces for term in instance.terms if isinstance(term, SearchTerm))
+    level = Level.of(instance, space, pieces)
+    return level, Objective(_parts(instance.terms, level))
+
+
+def _parts(terms: tuple[Term, ...], level: Level) -> tuple[SearchTerm, ...]:
+    asked = (term for term in terms if isinstance(term, SearchTerm))
+    return tuple(part for term in asked for part in term.prepared(level))
+
+
+def _distinct(trees: Population, count: int, least: float, rng: np.random.Generator) -> Population:
+    """The best trees, in order. Of each one's cost, more than the share `least` lies in lines that
+    no better one has, which is to say lines that carry other terminals or end elsewhere."""
+    key = trees.per_node(rng.integers(2**30, size=len(trees.level)))
+    is_line = trees.span.length > 1e-3 * trees.span.length.mean()
+    line = np.where(is_line & trees.is_built, trees.tree.sum_upstream(key) + trees.piece, 0)
+    line, cost = (column.reshape(len(trees), -1) for column in (line, trees.pipe_cost * (line > 0)))
+    left, chosen = np.argsort(trees.score, kind="stable"), list[int]()
+    while len(left) and len(chosen) < count:
+        chosen.append(left[0])
+        differing = (cost[left] * ~np.isin(line[left], line[left[0]])).sum(axis=1)
+        left = left[differing > least * cost[left].sum(axis=1)]
+    return trees.select(np.array(chosen))
