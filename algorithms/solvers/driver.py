@@ -126,7 +126,8 @@ class _Laps:
         finished = _finished(
             solver, self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7)
         )
-        turns = int(effort * parameters.resizings(len(instance)))
+        served = max((len(layout.instance) for layout in finished if layout), default=0)
+        turns = int(effort * parameters.resizings(served))
         if not (best := raced(solver, finished, turns, self._rng, monitor.part(0.9, 1, 0.8))):
             return None, 0.0
         alike = (c for c in finalists if np.array_equal(c.instance.number, best.instance.number))

@@ -21,6 +21,8 @@ LEAST_ROOM = 1e-5
 # A path whose nodes cannot move can only be shortened by rerouting it.
 # Its edges keep this share of their compliance, and any excess costs this share of an edge.
 RIGID_COMPLIANCE, RIGID_BREACH = 0.1, 0.3
+# An existing line is free, so a path gives way far less along it than along a new one.
+EXISTING_COMPLIANCE = 0.05
 # Where a sink costs money, a path that is this share over its limit is likely to cost a sink.
 # So is one whose direct route is over by the second share.
 WORTH_A_SINK, STRANDED = 0.15, 0.01
@@ -74,7 +76,7 @@ class _Length(Resource):
         state = ConstraintState(
             *(tree, multiplier, shadow_price, path, excess),
             per_metre=1.0,
-            compliance=step / weight,
+            compliance=np.where(tree.is_root, EXISTING_COMPLIANCE, 1) * step / weight,
             flex=np.minimum(detour, 0.5),
             most_step=weight[tree.next],
             penalty_scale=edges.penalty_scale,
