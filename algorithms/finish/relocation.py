@@ -25,68 +25,100 @@ STRIDES, SWERVE = (0.03, 0.8), 0.2
 
 
 def relocated(layout: Layout, pipes: Pipes, leeway: np.ndarray, rng: np.random.Generator) -> Layout:
-    """As if each terminal had the share `leeway` more pressure. Its lines must be straight."""
-    program = _Program(layout, pipes, pipes.allowance * (1 + leeway), _places(layout, rng))
-    return layout.moved(program.best_places())
+    """As if each terminal had the share `leeway` more pressure. Bends stay where they are."""
+    kept, point = ~layout.is_bend, layout.point.copy()
+    offers = _Offers(layout, _places(layout, rng))
+    program = _Program(layout.only(kept), pipes.take(np.flatnonzero(kept)), leeway, offers)
+    point[kept] = offers.places[np.arange(len(offers.places)), program.best_places()]
+    return layout.moved(point)
 
 
-def _places(layout: Layout, rng: np.random.Generator) -> list[np.ndarray]:
+def _places(layout: Layout, rng: np.random.Generator) -> np.ndarray:
     """Each node's own, and for a junction some toward the far ends of the lines at its site."""
     site, point, onward = layout.site, layout.point, layout.tree.next
     lines = np.flatnonzero(layout.length > SAME_SPOT)
     at, far = np.append(site[onward[lines]], lines), np.append(point[lines], point[onward[lines]])
-    places = list(point[:, None])
+    places = np.column_stack([point, np.full((len(point), PLACES - 1), np.nan)])
     # Where lines are counted, nodes that share a site would pay for parting.
     is_tied = (np.bincount(site)[site] > 1) & layout.instance.counts_lines
-    for node in np.flatnonzero(layout.is_free & ~is_tied).tolist():
+    for node in np.flatnonzero(layout.is_free & ~layout.is_bend & ~is_tied).tolist():
         if len(ways := far[at == site[node]] - point[node]):
             way = np.resize(rng.permutation(ways), PLACES - 1)
             stride = np.exp(rng.uniform(*np.log(STRIDES), PLACES - 1))
             swerve = 1 + 1j * SWERVE * rng.standard_normal(PLACES - 1)
-            places[node] = point[node] + np.append(0, way * stride * swerve)
+            places[node, 1:] = point[node] + way * stride * swerve
     return places
 
 
+class _Offers:
+    """Each line, bends and all, from each place of its top node to each place of its lower one."""
+
+    def __init__(self, layout: Layout, places: np.ndarray) -> None:
+        tree, kept = layout.tree, ~layout.is_bend
+        start, end = np.broadcast_arrays(places[:, :, None], places[tree.next][:, None])
+        is_step = ~np.isnan(start + end) & ~tree.is_root[:, None, None]
+        steps = np.zeros((3, *start.shape))
+        steps[:, is_step] = _measured(layout, start[is_step], end[is_step])
+        # A bend has one place, so a step from or to one is the same for all places of that end.
+        steps[:, ~kept] = steps[:, ~kept, :1]
+        steps[:, ~kept[tree.next]] = steps[:, ~kept[tree.next], :, :1]
+        lines = np.zeros_like(steps)
+        np.add.at(lines, (np.s_[:], layout.line_top), steps)
+        self.length, self.weighted, self.toll = lines[:, kept]
+        self.places = places[kept]
+
+
+def _measured(layout: Layout, start: np.ndarray, end: np.ndarray) -> list[np.ndarray]:
+    """The lengths, weighted lengths and tolls of lone steps."""
+    surface, count = layout.instance.surface, len(start)
+    parent = np.append(np.arange(count) + count, np.full(count, -1))
+    tolls = surface.tolls(np.append(start, end), parent)[1][:count]
+    return [norm(end - start), surface.weigh(start, end), tolls]
+
+
 class _Program:
-    def __init__(
-        self, layout: Layout, pipes: Pipes, allowance: np.ndarray, places: list[np.ndarray]
-    ) -> None:
-        self.layout, self.places, self.parent = layout, places, layout.parent.tolist()
+    """On a layout without its bends."""
+
+    def __init__(self, layout: Layout, pipes: Pipes, leeway: np.ndarray, offers: _Offers) -> None:
+        self.tree, self.parent, self.offers = layout.tree, layout.parent.tolist(), offers
         hydraulics, flow = layout.instance.hydraulics, layout.flow[:, None]
         size = np.clip(pipes.size[:, None] + [0, -1, 1], 0, len(hydraulics.prices) - 1)
         bore = hydraulics.diameters_mm[size]
         drop = hydraulics.drop(flow, bore)
-        self.drop = (drop / drop[:, :1] * pipes.rate[:, None])[..., None, None, None]
-        is_too_fast = (flow > hydraulics.most_flow(bore)) & (size < size[:, :1])
-        self.price = (hydraulics.prices[size] * np.where(is_too_fast, 1e3, 1))[
-            ..., None, None, None
-        ]
-        self.most = np.maximum(-layout.tree.max_upstream(-layout.per_node(allowance, np.inf)), 1e-9)
-        self.used = pipes.rate * layout.step * layout.tree.is_root
-        self.tables = [np.zeros((len(own), POINTS)) for own in places]
+        # A line's own rate allows for its slopes.
+        drop *= np.where(layout.length > SAME_SPOT, pipes.rate / drop[:, 0], 1)[:, None]
+        self.drop = drop[..., None, None] * offers.length[:, None]
+        self.wall = float(pipes.price @ offers.weighted[:, 0, 0])
+        cost = hydraulics.prices[size][..., None, None] * offers.weighted[:, None]
+        cost[(flow > hydraulics.most_flow(bore)) & (size < size[:, :1])] = np.inf
+        self.cost = np.minimum(cost + offers.toll[:, None], self.wall)
+        allowance = layout.per_node(pipes.allowance * (1 + leeway), np.inf)
+        self.most = np.maximum(-self.tree.max_upstream(-allowance), 1e-9)
+        self.used = pipes.rate * layout.step * self.tree.is_root
+        counts = (~np.isnan(offers.places)).sum(axis=1).tolist()
+        self.tables = [np.zeros((count, POINTS)) for count in counts]
 
-    def _costs(self, node: int, ends: np.ndarray, used: np.ndarray) -> np.ndarray:
+    def _costs(self, node: int, ends: slice, used: np.ndarray) -> np.ndarray:
         """By size, the node's place, the place of its line's end, and what is used there."""
-        table, length = self.tables[node], norm(self.places[node][:, None] - ends)[..., None]
-        at = np.minimum(
-            (used + self.drop[node] * length) * ((POINTS - 1) / self.most[node]), POINTS
-        )
+        table = self.tables[node]
+        drop, cost = (one[node, :, : len(table), ends, None] for one in (self.drop, self.cost))
+        at = np.minimum((used + drop) * ((POINTS - 1) / self.most[node]), POINTS)
         at += (POINTS + 1) * np.arange(len(table))[:, None, None]
-        walled = np.column_stack([table, table[:, -1] + self.layout.cost]).ravel()
-        return np.interp(at, np.arange(len(walled)), walled) + self.price[node] * length
+        walled = np.column_stack([table, table[:, -1] + self.wall]).ravel()
+        return np.interp(at, np.arange(len(walled)), walled) + cost
 
     def best_places(self) -> np.ndarray:
-        tree, point, grid = self.layout.tree, self.layout.point.copy(), np.linspace(0, 1, POINTS)
-        order = np.argsort(tree.depth, kind="stable")
+        """The column of each node's."""
+        tree, grid = self.tree, np.linspace(0, 1, POINTS)
+        order, column = np.argsort(tree.depth, kind="stable"), np.zeros(tree.count, np.intp)
         for node in order[tree.depth[order] > 1][::-1].tolist():
             parent = self.parent[node]
-            costs = self._costs(node, self.places[parent], grid * self.most[parent])
+            costs = self._costs(node, slice(len(self.tables[parent])), grid * self.most[parent])
             self.tables[parent] += costs.min(axis=(0, 1))
         for node in order[tree.depth[order] > 0].tolist():
             parent = self.parent[node]
-            costs = self._costs(node, point[parent, None], self.used[parent])[..., 0, 0]
-            size, place = divmod(int(costs.argmin()), costs.shape[1])
-            point[node] = self.places[node][place]
-            drop = self.drop[node, size].item() * abs(point[node] - point[parent])
-            self.used[node] = self.used[parent] + drop
-        return point
+            end = column[parent]
+            costs = self._costs(node, slice(end, end + 1), self.used[parent])[..., 0, 0]
+            size, column[node] = divmod(int(costs.argmin()), costs.shape[1])
+            self.used[node] = self.used[parent] + self.drop[node, size, column[node], end]
+        return column

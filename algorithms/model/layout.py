@@ -55,6 +55,13 @@ class Layout:
     def is_bend(self) -> np.ndarray:
         return self.is_free & (self.tree.child_count == 1)
 
+    @cached_property
+    def line_top(self) -> np.ndarray:
+        """For a bend, the node at the top of its line. Any other node is its own."""
+        feeder = np.arange(len(self.point))
+        feeder[self.parent[~self.tree.is_root]] = np.flatnonzero(~self.tree.is_root)
+        return Tree(np.where(self.is_bend, feeder, -1)).root
+
     def per_node(self, per_terminal: np.ndarray, elsewhere: float = 0) -> np.ndarray:
         rest = np.full(len(self.point) - len(per_terminal), elsewhere, per_terminal.dtype)
         return np.append(per_terminal, rest)
@@ -207,6 +214,13 @@ class Layout:
         parent[nodes] = len(self.point) + np.arange(len(nodes))
         like = np.append(np.arange(len(self.point)), nodes)
         return self._rebuilt(np.append(self.point, feet), parent, like)
+
+    def joined(self, one: int, two: int, joint: complex) -> Layout:
+        """Both nodes' lines go to a new junction, and on as the second's did, in its pipe."""
+        parent = np.append(self.parent, self.parent[two])
+        parent[[one, two]] = len(self.point)
+        like = np.append(np.arange(len(self.point)), two)
+        return self._rebuilt(np.append(self.point, joint), parent, like)
 
     def bent(self, bends: Mapping[int, np.ndarray]) -> Layout:
         """Lead the lines from the given nodes through more points."""

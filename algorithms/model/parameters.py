@@ -71,9 +71,9 @@ class Parameters:
     many_terminals: int = 1_000  # beyond which the search gets only a few kinds, to bound memory
     site_share: float = 1.0  # of the roadmap's optional sites
     # Under pressure the finalists get more turns of sizing and placing: terminals in all. Each
-    # sizes as if there were about the share `leeway` more pressure. On the plane, a share of the
-    # turns pair two lines afresh, and placing goes ahead unless the sizes add the share `promise`.
-    resized_terminals: int = 2_600
+    # sizes as if there were about the share `leeway` more pressure. A share of the turns begin with an
+    # interchange of two lines, and placing goes ahead unless the sizes add the share `promise`.
+    resized_terminals: int = 2_200
     most_resizings: int = 40
     leeway: float = 0.024
     interchanges: float = 0.25

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..finish.completion import best_of, random_leeway, resized
-from ..finish.interchange import interchanged
+from ..finish.interchange import interchanged, paired
 from ..finish.relocation import relocated
 from ..finish.sizing import sized
 from ..model.layout import Layout
@@ -38,9 +38,7 @@ def _turn(
 ) -> Layout | None:
     parameters, adjust = solver.parameters, partial(solver.adjusted, monitor=monitor)
     leeway = random_leeway(layout, parameters.leeway, rng)
-    if solver.is_routed:
-        return resized(layout, leeway, layout.cost, adjust, monitor)
-    start: Layout | None = layout
+    start: Layout | None = paired(layout, rng)
     if rng.random() < parameters.interchanges and (other := interchanged(layout, rng)):
         start = sized(other, monitor)
     if not start or not start.pipes:
