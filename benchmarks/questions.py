@@ -7,6 +7,7 @@ it meets. A new feature is a function here, a row in FEATURES, and a line in `is
 from __future__ import annotations
 
 import math
+import warnings
 from itertools import combinations
 from typing import NamedTuple
 
@@ -192,7 +193,9 @@ def _spanning_cost(arguments: dict) -> float:
     """A scale of money that does not depend on the search."""
     points = np.vstack([arguments["sources"], arguments["sinks"]])
     ends = np.column_stack(minimum_spanning_tree(cdist(points, points)).nonzero())
-    return gn.evaluate_network(gn.Lines(list(points[ends])), **arguments).cost
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", gn.GatherNetWarning)
+        return gn.evaluate_network(gn.Lines(list(points[ends])), **arguments).cost
 
 
 def is_valid(network: gn.Network, arguments: dict) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Callable, Optional
 
 import numpy as np
@@ -25,6 +26,11 @@ def as_it_stands(layout: Layout | None, monitor: Monitor) -> Layout | None:
 
 def best_of(*layouts: Layout | None) -> Layout | None:
     return min(filter(None, layouts), key=lambda layout: layout.rank, default=None)
+
+
+def ranked(layouts: Iterable[Layout | None]) -> list[Layout]:
+    """The best first."""
+    return sorted(filter(None, layouts), key=lambda layout: layout.rank)
 
 
 def completed(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | None:

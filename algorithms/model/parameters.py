@@ -70,13 +70,13 @@ class Parameters:
     few_terminals: int = 4  # up to which every kind of route is tried for the best tree
     many_terminals: int = 1_000  # beyond which the search gets only a few kinds, to bound memory
     site_share: float = 1.0  # of the roadmap's optional sites
-    # Under pressure the finalists get more turns of sizing and placing: terminals in all. Each
-    # sizes as if there were about the share `leeway` more pressure. A share of the turns begin with an
-    # interchange of two lines, and placing goes ahead unless the sizes add the share `promise`.
-    resized_terminals: int = 2_200
-    most_resizings: int = 40
+    # Under pressure the finalists get more turns of sizing and placing: on the plane and on
+    # terrain, the terminals in all and the most turns. Each sizes as if there were about the share
+    # `leeway` more pressure. A share of the turns begin with an interchange of two lines, and
+    # placing goes ahead unless the sizes add the share `promise`.
+    turns: tuple[tuple[int, int], ...] = ((2_200, 45), (3_200, 70))
     leeway: float = 0.024
-    interchanges: float = 0.25
+    interchanges: float = 0.33
     promise: float = 0.005
     # Under a budget the search runs in laps, after each of which its best trees are finished, with
     # this share of the usual finalists and turns. A lap whose design is too dear makes the next aim
@@ -84,6 +84,7 @@ class Parameters:
     lap_share: float = 0.4
     budget_margin: float = 0.001
     budget_daring: float = 0.3
+    runners_up: int = 70  # terminals in all, under a budget and pressure
     # The descent on terrain: steps in a pass, passes in a phase, and rounds of exact placing.
     descent_steps: int = 6
     descent_passes: int = 3
@@ -106,8 +107,9 @@ class Parameters:
         in_all, most = (self.sized_finalists if has_pressure else self.finalists)[is_routed]
         return int(np.clip(in_all / count, 1, most))
 
-    def resizings(self, count: int) -> int:
-        return min(self.resized_terminals // (count + 20), self.most_resizings)
+    def turn_count(self, count: int, is_routed: bool) -> int:
+        in_all, most = self.turns[is_routed]
+        return min(in_all // (count + 20), most)
 
     def _usual_work(self, count: int) -> float:
         work = self.work_per_terminal * count**self.work_growth * min(count / 6, 1) ** 2
@@ -122,7 +124,7 @@ EFFORTS = {
         sized_finalists=((220, 12), (30, 4)),
         many_terminals=0,
         site_share=0.4,
-        resized_terminals=600,
+        turns=((600, 20), (600, 20)),
         descent_steps=4,
         descent_passes=1,
         descent_rounds=4,
@@ -132,8 +134,7 @@ EFFORTS = {
         effort=10,
         finalists=((2_200, 6), (3_000, 3)),
         sized_finalists=((4_400, 48), (3_000, 8)),
-        resized_terminals=15_000,
-        most_resizings=200,
+        turns=((15_000, 200), (15_000, 200)),
         descent_steps=16,
         descent_passes=5,
         descent_rounds=16,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
@@ -105,9 +106,11 @@ class Annealing:
             rounds += 1
         return trees
 
-    def improve(self, trees: Population, end: float) -> Population:
+    def improve(
+        self, trees: Population, end: float, note: Callable[[Population], object]
+    ) -> Population:
         """In each generation, perturb every tree and keep the regions that got better. Then let
-        each take better regions from another, and drop the worst."""
+        each take better regions from another, and drop the worst. `note` sees all that is tried."""
         parameters, trees = self.parameters, trees.under(self.objective)
         while self.progress() < end and not self.is_stagnant:
             start, scale = self.done, parameters.final_penalty_scale ** self.progress()
@@ -115,7 +118,8 @@ class Annealing:
             was, trees = trees.score.min(), trees.under(self.objective)
             # Scores waver as junctions settle, so only a new record is a gain.
             self.record = min(self.record, was) + (trees.score.min() - was)
-            trees = self._better(trees, self._perturbed(trees))
+            note(perturbed := self._perturbed(trees))
+            trees = self._better(trees, perturbed)
             if len(trees) > 1:
                 trees = self._crossed(trees).best(self._survivors())
             has_gained = trees.score.min() < self.record - parameters.least_gain * usual_cost(trees)

@@ -15,6 +15,7 @@ from .candidate import Candidate
 from .level import Level
 from .objective import Objective, SearchTerm
 from .population import Population
+from .runners_up import RunnersUp
 
 
 class Search:
@@ -26,6 +27,8 @@ class Search:
         self._run = Annealing(*prepared(instance, space), parameters, rng)
         self._parameters, self._rng, self._stage = parameters, rng, 0
         self._difference = parameters.sized_difference * instance.has_pressure
+        is_rough = instance.has_pressure and instance.choice.budget is not None
+        self._runners_up = parameters.runners_up * is_rough
         self.stages: list[tuple[str, Candidate]] = []
 
     @property
@@ -33,8 +36,11 @@ class Search:
         return self._run.is_stagnant
 
     def advance(self, stages: int, count: int, monitor: Monitor) -> list[Candidate]:
-        """Improve for so many more stages, and give up to `count` finalists, the best first."""
-        run, first = self._run, self._stage + 1
+        """Improve for so many more stages, and give up to `count` finalists, the best first.
+
+        Any runners-up follow.
+        """
+        run, first, runners_up = self._run, self._stage + 1, RunnersUp(self._runners_up)
         self._stage += stages
         run.work_until(self._end(self._stage), monitor)
         if not self.stages:
@@ -42,12 +48,13 @@ class Search:
             self._note("layout", count)
         for stage in range(first, self._stage + 1):
             if run.progress() < self._end(self._stage) and not run.is_stagnant:
-                self._trees = run.improve(self._trees, self._end(stage))
+                self._trees = run.improve(self._trees, self._end(stage), runners_up.note)
                 self._note(f"improvement {stage}", count)
         finalists = self._finalists
         doubt = self._parameters.doubt * usual_cost(finalists)
         close = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
-        return [Candidate.of(finalists.select(np.array([tree]))) for tree in close]
+        best = [Candidate.of(finalists.select(np.array([tree]))) for tree in close]
+        return best + runners_up.besides(best[0])
 
     def change_terms(self, terms: tuple[Term, ...]) -> None:
         """Go on from the trees that it has, under other terms of the same kinds."""

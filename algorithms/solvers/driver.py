@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..finish.completion import as_it_stands, best_of, completed
+from ..finish.completion import as_it_stands, best_of, completed, ranked
 from ..finish.sizing import sized_anyhow
 from ..ground.space import Space
 from ..model.instance import Instance
@@ -34,7 +34,7 @@ from ..support.monitor import Monitor
 from .aim import Aim
 from .ground import Ground, SurveyedGround
 from .plane import PlaneSolver
-from .race import raced
+from .race import is_beaten, raced
 from .terrain import TerrainSolver
 
 
@@ -97,41 +97,53 @@ class _Laps:
         self._solver, self._parameters, self._rerouted = solver, solver.parameters, rerouted
         instance, rng = solver.instance, solver.settings.generator()
         self._search = Search(instance, space, solver.parameters, rng) if space else None
-        self._rng = solver.settings.generator()
+        self._rng, self._earlier = solver.settings.generator(), list[Layout]()
 
     def run(self, monitor: Monitor) -> Iterator[Layout | None]:
         """The best layout of each lap. Two spare laps follow only on one that is too dear."""
         instance, parameters, search = self._solver.instance, self._parameters, self._search
         if not search or not instance.choice.budget or not instance.is_optional.any():
-            yield self._lap(parameters.stages, 1, monitor)[0]
+            yield best_of(*self._lap(parameters.stages, 1, monitor)[1])
             return
         aim, laps = Aim(instance.choice.budget, parameters), parameters.budget_laps(len(instance))
         for lap, stages in enumerate([*laps, 1, 1]):
             start, end = (min(k / len(laps), 1) for k in (lap, lap + 1))
             part = monitor.part(start, end, time_share=0.5)
-            layout, estimate = self._lap(stages, parameters.lap_share, part)
-            yield layout
-            if aim.correct(estimate, _delivered(self._solver, layout, monitor)):
+            finalists, layouts = self._lap(stages, parameters.lap_share, part)
+            yield best_of(*layouts)
+            built = ranked(_delivered(self._solver, layout, monitor) for layout in layouts)
+            if aim.correct(finalists, built):
                 search.change_terms(aim.terms(instance))
             if search.is_stagnant or (lap + 1 >= len(laps) and not aim.has_overshot):
                 return
 
-    def _lap(self, stages: int, effort: float, monitor: Monitor) -> tuple[Layout | None, float]:
-        """Search, finish and resize. With the best comes the search's estimate of its cost."""
+    def _lap(
+        self, stages: int, effort: float, monitor: Monitor
+    ) -> tuple[list[Candidate], list[Layout]]:
+        """Search, finish and race: the search's finalists, and the layouts that came of them."""
         solver, parameters, instance = self._solver, self._parameters, self._solver.instance
         share, time_share = (0.5, 0.55) if solver.is_routed else (0.85, 0.75)
         count = parameters.finalist_count(len(instance), instance.has_pressure, solver.is_routed)
         part, count = monitor.part(0, share, time_share), math.ceil(effort * count)
         finalists = self._search.advance(stages, count, part) if self._search else []
-        finished = _finished(
-            solver, self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7)
-        )
-        served = max((len(layout.instance) for layout in finished if layout), default=0)
-        turns = int(effort * parameters.resizings(served))
-        if not (best := raced(solver, finished, turns, self._rng, monitor.part(0.9, 1, 0.8))):
-            return None, 0.0
-        alike = (c for c in finalists if np.array_equal(c.instance.number, best.instance.number))
-        return best, next((candidate.estimate for candidate in alike), 0.0)
+        finished = self._finished(self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7))
+        served = max((len(layout.instance) for layout in finished), default=0)
+        turns = int(effort * parameters.turn_count(served, solver.is_routed))
+        finished = raced(solver, finished, turns, self._rng, monitor.part(0.9, 1, 0.8))
+        by_served = {one.instance.number.tobytes(): one for one in reversed(ranked(finished))}
+        self._earlier = [one for one in by_served.values() if not is_beaten(one, finished)]
+        return finalists, finished
+
+    def _finished(self, starts: list[_Start], monitor: Monitor) -> list[Layout]:
+        """With the layouts of earlier laps that are still in the running."""
+        finished: list[Layout] = []
+        for index, (layout, multipliers) in enumerate(starts):
+            if finished and (monitor.expired() or is_beaten(layout, finished + self._earlier)):
+                continue
+            part = monitor.part(index / len(starts), (index + 1) / len(starts))
+            improve = partial(self._solver.improved, multipliers=multipliers, monitor=part)
+            finished += filter(None, [completed(layout, improve, part)])
+        return finished + self._earlier
 
     def _starts(self, finalists: list[Candidate], monitor: Monitor) -> list[_Start]:
         solver, rerouted, self._rerouted = self._solver, self._rerouted, None
@@ -159,16 +171,6 @@ def _is_hopeless(solver: PlaneSolver, layout: Layout, best: Layout, monitor: Mon
         sized_anyhow(one, monitor).cost + one.instance.forgone for one in (layout, best)
     )
     return ours > solver.parameters.hopeless * theirs
-
-
-def _finished(solver: PlaneSolver, starts: list[_Start], monitor: Monitor) -> list[Layout | None]:
-    finished: list[Layout | None] = []
-    for index, (layout, multipliers) in enumerate(starts):
-        if not any(finished) or not monitor.expired():
-            part = monitor.part(index / len(starts), (index + 1) / len(starts))
-            improve = partial(solver.improved, multipliers=multipliers, monitor=part)
-            finished.append(completed(layout, improve, part))
-    return finished
 
 
 def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> Layout | None:

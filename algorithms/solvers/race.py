@@ -14,23 +14,45 @@ from ..model.layout import Layout
 from ..support.monitor import Monitor
 from .plane import PlaneSolver
 
+# The share of the turns that are kept for the leaders.
+LAST_TURNS = 0.2
+
 
 def raced(
     solver: PlaneSolver,
-    finished: list[Layout | None],
+    finished: list[Layout],
     turns: int,
     rng: np.random.Generator,
     monitor: Monitor,
-) -> Layout | None:
-    """The best in the end. Each turn goes to one of the leaders, who get ever fewer."""
-    layouts = list(filter(None, finished))
+) -> list[Layout]:
+    """Each turn goes to one of the leaders, who get ever fewer, or to one that has hope."""
+    layouts = list(finished)
     for turn in range(turns if any(layout.pipes for layout in layouts) else 0):
+        left = 1 - (turn + 1) / turns
         layouts.sort(key=lambda layout: layout.rank)
-        index = rng.integers(round(len(layouts) ** (1 - (turn + 1) / turns)))
+        hopeful = _hopeful(layouts, solver.parameters.doubt) if left > LAST_TURNS else []
+        index = rng.choice(hopeful) if hopeful else rng.integers(round(len(layouts) ** left))
         if (layout := layouts[index]).pipes and not monitor.expired():
             tried = _turn(solver, layout, rng, monitor.part(turn / turns, (turn + 1) / turns))
             layouts[index] = best_of(layout, tried) or layout
-    return best_of(*layouts)
+    return layouts
+
+
+def is_beaten(layout: Layout, others: list[Layout]) -> bool:
+    """Whether one that serves more is within the budget, so that no saving could help."""
+    budget, best = layout.instance.choice.budget, best_of(*others)
+    if budget is None or best is None or any(best.violations):
+        return False
+    return best.cost <= budget and best.instance.forgone < layout.instance.forgone
+
+
+def _hopeful(layouts: list[Layout], doubt: float) -> list[int]:
+    """Those that serve more than the first, and pass a budget by less than the share `doubt`."""
+    most, least = (
+        (layouts[0].instance.choice.budget or 0) * (1 + doubt),
+        layouts[0].instance.forgone,
+    )
+    return [i for i, one in enumerate(layouts) if one.instance.forgone < least and one.cost < most]
 
 
 def _turn(

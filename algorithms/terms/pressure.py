@@ -43,6 +43,8 @@ WATCHED_TIE_INS = 3  # for which each move is checked against the widest pipes
 MOST_SIZED = 150
 # The share that whole sizes add to a tree that none near its blended ones can serve.
 MOST_GAP = 0.2
+# Of what whole sizes add, about this share is left when the junctions have moved to suit them.
+LASTING = 0.6
 
 
 class Pressure(LayoutTerm, SearchTerm):
@@ -169,7 +171,8 @@ class _SizedPipes(Resource):
         blended = forest.per_tree(
             (edges.rates.price * edges.span.weighted + charge) * forest.is_built
         )
-        return np.minimum(whole - blended, MOST_GAP * blended)
+        share = 1 if forest.level.space.is_graph else LASTING
+        return share * np.minimum(whole - blended, MOST_GAP * blended)
 
     def paths(
         self, forest: Forest, edges: Edges, drop: np.ndarray

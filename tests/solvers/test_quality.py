@@ -40,5 +40,5 @@ def test_a_case_stays_close_to_its_reference(root, name):
 
 
 def test_the_first_annealing_alone_would_not_do(root, monkeypatch):
-    monkeypatch.setattr(Annealing, "improve", lambda self, trees, end: trees)
+    monkeypatch.setattr(Annealing, "improve", lambda self, trees, *_: trees)
     assert gap(root, "uniform200") > MOST_GAP["uniform200"]
