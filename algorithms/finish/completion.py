@@ -38,7 +38,7 @@ def completed(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | No
     if not len(layout.instance):
         return layout
     if layout.instance.has_pressure:
-        start = sized(layout, monitor)
+        start = sized(layout, monitor, roughly=True)
         improved = as_it_stands(start and improve(start), monitor)
         return best_of(improved, None if start is None or start.over.any() else start)
     improved = improve(layout)
@@ -54,7 +54,7 @@ def resized(
     Whole sizes leave pressure unused, which junctions can spend. With leeway they must win some
     back, and that may cost less than the narrower pipes save. None if those cost `most` or more.
     """
-    start = sized(layout, monitor, leeway)
+    start = sized(layout, monitor, leeway, roughly=True)
     improved = improve(start) if start and start.cost < most else None
     improved = improved and verified(improved, monitor)
     return None if improved is None or improved.over.any() else improved

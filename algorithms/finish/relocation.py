@@ -96,29 +96,39 @@ class _Program:
         self.most = np.maximum(-self.tree.max_upstream(-allowance), 1e-9)
         self.used = pipes.rate * layout.step * self.tree.is_root
         counts = (~np.isnan(offers.places)).sum(axis=1).tolist()
-        self.tables = [np.zeros((count, POINTS)) for count in counts]
+        # Where no line may narrow, a node has a table for each size of its line, and else just one.
+        is_ordered = hydraulics.good_practice & ~self.tree.is_root[self.tree.next]
+        self.may_feed = (size[:, :, None] <= size[self.tree.next, None]) | ~is_ordered[
+            :, None, None
+        ]
+        rows = size.shape[1] if hydraulics.good_practice else 1
+        self.tables = [np.zeros((rows, count, POINTS)) for count in counts]
 
     def _costs(self, node: int, ends: slice, used: np.ndarray) -> np.ndarray:
         """By size, the node's place, the place of its line's end, and what is used there."""
-        table = self.tables[node]
-        drop, cost = (one[node, :, : len(table), ends, None] for one in (self.drop, self.cost))
+        rows, count, _ = (table := self.tables[node]).shape
+        drop, cost = (one[node, :, :count, ends, None] for one in (self.drop, self.cost))
         at = np.minimum((used + drop) * ((POINTS - 1) / self.most[node]), POINTS)
-        at += (POINTS + 1) * np.arange(len(table))[:, None, None]
-        walled = np.column_stack([table, table[:, -1] + self.wall]).ravel()
+        at += (POINTS + 1) * np.arange(rows * count).reshape(rows, count, 1, 1)
+        walled = np.concatenate([table, table[..., -1:] + self.wall], axis=2).ravel()
         return np.interp(at, np.arange(len(walled)), walled) + cost
 
     def best_places(self) -> np.ndarray:
         """The column of each node's."""
         tree, grid = self.tree, np.linspace(0, 1, POINTS)
-        order, column = np.argsort(tree.depth, kind="stable"), np.zeros(tree.count, np.intp)
+        order = np.argsort(tree.depth, kind="stable")
+        size, column = np.zeros((2, tree.count), np.intp)
         for node in order[tree.depth[order] > 1][::-1].tolist():
             parent = self.parent[node]
-            costs = self._costs(node, slice(len(self.tables[parent])), grid * self.most[parent])
-            self.tables[parent] += costs.min(axis=(0, 1))
+            rows, count, _ = self.tables[parent].shape
+            costs = self._costs(node, slice(count), grid * self.most[parent]).min(axis=1)
+            barred = self.wall * ~self.may_feed[node, :, :rows, None, None]
+            self.tables[parent] += (costs[:, None] + barred).min(axis=0)
         for node in order[tree.depth[order] > 0].tolist():
             parent = self.parent[node]
             end = column[parent]
             costs = self._costs(node, slice(end, end + 1), self.used[parent])[..., 0, 0]
-            size, column[node] = divmod(int(costs.argmin()), costs.shape[1])
-            self.used[node] = self.used[parent] + self.drop[node, size, column[node], end]
+            costs += self.wall * ~self.may_feed[node, :, size[parent], None]
+            size[node], column[node] = divmod(int(costs.argmin()), costs.shape[1])
+            self.used[node] = self.used[parent] + self.drop[node, size[node], column[node], end]
         return column

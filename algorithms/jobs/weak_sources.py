@@ -54,7 +54,7 @@ def _why(problem: Problem, needs: Needs, speed: np.ndarray, sources: np.ndarray)
 
     def fault(i: int) -> str:
         if not is_weak[i]:
-            return f"{speed[i]:,.2f} m/s, over the maximum velocity"
+            return f"{speed[i]:,.2f} m/s, over {hydraulics.velocity_limit}"
         limit = f"over the maximum of {spell(most)}" if need[i] > most else f"has {spell(has[i])}"
         return f"needs {spell(need[i], up=True)}, {limit}"
 

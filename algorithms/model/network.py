@@ -10,6 +10,7 @@ import numpy as np
 
 from ..support.errors import InputError
 from ..support.frame import Transform, carry_lines
+from ..support.trees import Tree
 from .hydraulics import Pressures
 
 SOURCE, SINK, JUNCTION, TIE_IN = "source", "sink", "junction", "tie-in"
@@ -97,6 +98,17 @@ class Network:
     @property
     def velocity(self) -> np.ndarray | None:
         return self.pressures and self.pressures.velocity
+
+    @property
+    def widest_upstream(self) -> np.ndarray:
+        """The widest bore among each node's new line and those whose flow it carries."""
+        return Tree(self.parent).max_upstream(self.known_pressures.diameter_mm)
+
+    @property
+    def necks(self) -> np.ndarray:
+        """The nodes whose line is narrower than a new line whose flow it carries."""
+        is_narrower = self.known_pressures.diameter_mm < self.widest_upstream
+        return np.flatnonzero(is_narrower & (self.length > 0))
 
     def to_pandapipes(self) -> Any:
         return self.known_pressures.to_pandapipes(self)

@@ -31,8 +31,13 @@ def is_dense_co2(fluid: Fluid) -> bool:
     return isinstance(fluid, Liquid) and fluid.density >= 600 and fluid.viscosity_cp <= 0.13
 
 
+def usual_velocity(fluid: Fluid) -> float:
+    """The usual limit in m/s. A liquid's is the erosional velocity of API RP 14E."""
+    return 18.0 if isinstance(fluid, Gas) else 122 / fluid.density**0.5
+
+
 def fastest_plausible(fluid: Fluid) -> float:
-    """In m/s, about twice the usual limit."""
+    """The highest limit that users are likely to mean, in m/s."""
     return 40.0 if isinstance(fluid, Gas) else 8.0
 
 

@@ -62,7 +62,7 @@ def _turn(
     leeway = random_leeway(layout, parameters.leeway, rng)
     start: Layout | None = paired(layout, rng)
     if rng.random() < parameters.interchanges and (other := interchanged(layout, rng)):
-        start = sized(other, monitor)
+        start = sized(other, monitor, roughly=True)
     if not start or not start.pipes:
         return None
     start = relocated(start, start.pipes, leeway, rng)

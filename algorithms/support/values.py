@@ -33,3 +33,9 @@ def refuse(
     if bad.any():
         named = listing(f"{names[i]} ({values[i]:g})" for i in np.flatnonzero(bad))
         raise InputError(f"These {owners} have an unusable {what}: {named}. {remedy}")
+
+
+def require_flag(name: str, value: object) -> None:
+    """Any text would count as true, even "false"."""
+    if not isinstance(value, (int, np.bool_, np.integer)) or value not in (0, 1):
+        raise InputError(f"`{name}` is {value!r}. Give True or False.")

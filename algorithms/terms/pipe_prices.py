@@ -62,8 +62,8 @@ class PipePrices:
         both = corner + across * by_column + down * (by_row + across * by_both)
         return both.real, both.imag
 
-    def nearest_sizes(self, flow: np.ndarray, price: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The prices and drops of a few whole sizes about a blended price, in a row for each."""
+    def nearest_sizes(self, flow: np.ndarray, price: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Whole sizes about a blended price, with their prices and drops, in a row for each."""
         flows = self._log_flows
         row = np.clip((np.log(flow) - flows[0]) / (flows[1] - flows[0]), 0, len(flows) - 1.001)
         top, prices = row.astype(np.intp), self._hydraulics.prices
@@ -73,9 +73,8 @@ class PipePrices:
         size = np.clip(size, fitting, len(prices) - 1)
         above, below = self._log_drop[top, size], self._log_drop[top + 1, size]
         is_too_fast = flow > self._most_flow[-1]
-        return np.where(is_too_fast, price, prices[size]), np.exp(
-            above + (row - top) * (below - above)
-        )
+        drop = np.exp(above + (row - top) * (below - above))
+        return size, np.where(is_too_fast, price, prices[size]), drop
 
     def least_drop(self, flow: np.ndarray) -> np.ndarray:
         return np.exp(np.interp(np.log(flow), self._log_flows, self._log_least))

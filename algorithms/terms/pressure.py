@@ -44,7 +44,7 @@ MOST_SIZED = 150
 # The share that whole sizes add to a tree that none near its blended ones can serve.
 MOST_GAP = 0.2
 # Of what whole sizes add, about this share is left when the junctions have moved to suit them.
-LASTING = 0.6
+LASTING = 0.75
 
 
 class Pressure(LayoutTerm, SearchTerm):
@@ -162,10 +162,11 @@ class _SizedPipes(Resource):
         """Whole sizes in place of blended ones."""
         if len(forest.level.instance) > MOST_SIZED:
             return 0.0
-        price, drop = self.prices.nearest_sizes(forest.flow, edges.rates.price)
+        size, price, drop = self.prices.nearest_sizes(forest.flow, edges.rates.price)
         step = drop * edges.span.length
         floor = self._floors(forest, step, edges.span.crest)
-        options = SizeOptions(price * edges.span.weighted, step, floor)
+        ordered = size if self.hydraulics.good_practice else None
+        options = SizeOptions(price * edges.span.weighted, step, floor, ordered)
         has = forest.per_node(self.allowance, np.inf)
         whole = forest.per_tree(least_costs(forest.tree, options, has, forest.is_built))
         blended = forest.per_tree(

@@ -7,7 +7,8 @@ tree is best. For the potential p at the lower end of an edge, all from there up
     C(p) = min over sizes of: the edge's cost + Σ its children's C(p + the edge's drop).
 
 Each C is kept at a few potentials, and is linear between them. That blurs its steps by about as
-much pressure as moving the junctions can win back.
+much pressure as moving the junctions can win back. Where no line may narrow, there is a C for each
+size of the edge that follows.
 """
 
 from __future__ import annotations
@@ -28,6 +29,7 @@ class SizeOptions(NamedTuple):
     cost: np.ndarray
     drop: np.ndarray
     floor: np.ndarray  # the least potential at the top. A root has what it needs.
+    size: np.ndarray | None = None  # in the catalogue, where no line may be wider than its next
 
 
 def least_costs(
@@ -65,7 +67,7 @@ class _Grids:
         high: np.ndarray,
     ) -> None:
         onward, spacing = tree.parent[edges], (high - low) / (POINTS - 1)
-        cost, drop, floor = (table[:, edges] for table in options)
+        cost, drop, floor = (table[:, edges] for table in options[:3])
         stride = spacing[onward] * ~tree.is_root[onward] * (1 - 1e-5)
         potentials = drop + low[onward] - low[edges], floor - low[edges], stride
         self.first, self.least, stride = (
@@ -75,27 +77,41 @@ class _Grids:
         self.steps = stride * np.arange(POINTS, dtype=np.float32)
         self.cost, self.wall = cost.astype(np.float32)[..., None], 4 * cost.max()
         self.is_junction = tree.is_junction[edges]
+        self.fitting = None if options.size is None else _fitting(tree, options.size, edges)
         self.ends = np.cumsum(np.bincount(tree.depth[edges])).tolist()
 
     def swept(self) -> np.ndarray:
         """C at the lower end of each edge that enters a root."""
-        costs = np.zeros((0, POINTS), np.float32)
+        rows = 1 if self.fitting is None else len(self.cost)
+        costs = np.zeros((rows, 0, POINTS), np.float32)
         for start, end in reversed(list(zip(self.ends, self.ends[1:]))):
-            upstream = np.zeros((end - start, POINTS + 2), np.float32)
-            upstream[self.is_junction[start:end], :POINTS] = costs[::2] + costs[1::2]
-            upstream[:, POINTS:] = upstream[:, POINTS - 1, None] + self.wall
-            at = np.maximum(
-                self.first[:, start:end] + self.steps[start:end], self.least[:, start:end]
-            )
-            costs = (_interpolated(upstream, at) + self.cost[:, start:end]).min(axis=0)
-        return costs[:, 0]
+            part = np.s_[:, start:end]
+            upstream = np.zeros((rows, end - start, POINTS + 2), np.float32)
+            upstream[:, self.is_junction[start:end], :POINTS] = costs[:, ::2] + costs[:, 1::2]
+            upstream[..., POINTS:] = upstream[..., POINTS - 1, None] + self.wall
+            at = np.maximum(self.first[part] + self.steps[start:end], self.least[part])
+            costs = _interpolated(upstream, at) + self.cost[part]
+            if self.fitting is None:
+                costs = costs.min(axis=0, keepdims=True)
+            else:
+                for narrower, wider in zip(costs, costs[1:]):
+                    np.minimum(narrower, wider, out=wider)
+                costs = costs[self.fitting[part], np.arange(end - start)]
+        return costs[-1, :, 0]
+
+
+def _fitting(tree: BinaryTree, size: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """For each size of the next edge, the row of each edge's widest that is no wider."""
+    onward = tree.parent[edges]
+    count = (size[:, None, edges] <= size[:, onward]).sum(axis=0)
+    return np.where(tree.is_root[onward], len(size), np.maximum(count, 1)) - 1
 
 
 def _interpolated(table: np.ndarray, at: np.ndarray) -> np.ndarray:
     """Each row of the table at some columns that need not be whole. It overwrites those."""
     whole = np.floor(np.minimum(at, POINTS, out=at))
     index, values = whole.astype(np.intp), table.ravel()
-    index += np.arange(0, table.size, table.shape[1])[:, None]
+    index += np.arange(0, table.size, table.shape[-1]).reshape(*table.shape[:-1], 1)
     at -= whole
     at *= (values[1:] - values[:-1]).take(index)
     return np.add(at, values.take(index), out=at)

@@ -10,7 +10,7 @@ import scipy.optimize
 from pressure_truth import PIPES, hills, march, of_network, random_tree
 
 from gathernet.algorithms import Lines, evaluate_network
-from gathernet.algorithms.finish.sizing import fronts, sized
+from gathernet.algorithms.finish.sizing import fronts, knapsack, sized
 from gathernet.algorithms.ground.surface import surface_for
 from gathernet.algorithms.model.hydraulics import Gas, Hydraulics, Liquid
 from gathernet.algorithms.model.instance import Instance
@@ -124,9 +124,9 @@ def test_fronts_that_outgrow_their_room_lose_next_to_nothing(monkeypatch):
     points = np.outer(np.cumsum([0, *rng.uniform(20, 200, 70)]), [1, 0])
     row = [points[[i + 1, i]] for i in range(70)], points[1:], rng.uniform(2000, 20_000, 70)
     hydraulics = Hydraulics(Gas(), source_pressure=20, sink_pressure=4)
-    proven, calls, sampled = drawn(*row, hydraulics), [], fronts._sampled
-    monkeypatch.setattr(fronts, "MOST_WORK", 0)
-    monkeypatch.setattr(fronts, "_sampled", lambda *given: calls.append(1) or sampled(*given))
+    proven, calls, sampled = drawn(*row, hydraulics), [], fronts.Front.sampled
+    monkeypatch.setattr(knapsack, "MOST_WORK", 0)
+    monkeypatch.setattr(fronts.Front, "sampled", lambda *given: calls.append(1) or sampled(*given))
     cramped = drawn(*row, hydraulics)
     assert len(calls) > 40 and cramped.pressures.margin[:70].min() >= 0
     assert cramped.cost == pytest.approx(proven.cost, rel=1e-4)

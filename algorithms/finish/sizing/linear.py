@@ -54,7 +54,11 @@ def _likely_sizes(sizer: Sizer, size: np.ndarray, solution: PressureSolution) ->
     drop = hydraulics.drop(flow[:, None], hydraulics.diameters_mm)
     value = hydraulics.prices + worth * flow[:, None] * drop
     value[:, :-1][flow[:, None] > hydraulics.most_flow(hydraulics.diameters_mm[:-1])] = np.inf
-    return value.argmin(axis=1)
+    if not hydraulics.good_practice:
+        return value.argmin(axis=1)
+    tree = sizer.pipe_tree.tree
+    below = -tree.max_downstream(np.where(sizer.is_open, -size, -np.inf))
+    return np.clip(value.argmin(axis=1), tree.max_upstream(size), below).astype(np.intp)
 
 
 def _beyond_roots(sizer: Sizer, rate: np.ndarray) -> np.ndarray:

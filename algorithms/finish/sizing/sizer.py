@@ -5,15 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.layout import Layout
-from ...support.arrays import Figure
+from ...support.arrays import Figure, Ragged
 from ...support.monitor import Monitor
-from .fronts import Options, cheapest
+from .knapsack import Options, cheapest
 from .pipe_tree import PipeTree
 from .solution import PressureSolution
 
 ROUNDS = 4
 # A velocity may pass its limit by this share.
 ROUNDING = 1e-8
+# Where a higher pressure brings it within the limit, it keeps this share below.
+SLOWING_MARGIN = 1e-6
 
 
 class Sizer:
@@ -49,6 +51,31 @@ class Sizer:
         self.rates = hydraulics.drop(pipe_tree.flow[:, None], self.bores)
         self.rates[pipe_tree.length == 0] = 0
         self.widest = np.where(self.is_open, len(hydraulics.prices) - 1, -1)
+        self.is_ordered = self.is_open & hydraulics.good_practice
+        self.low, self.high = self._bounds()
+
+    def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The sizes that make no neck with lines that have a diameter, or with those upstream."""
+        pipe_tree, bores = self.pipe_tree, self.hydraulics.diameters_mm
+        is_given = ~self.is_open & (pipe_tree.length > 0) & ~pipe_tree.is_old
+        if not (self.hydraulics.good_practice and is_given.any()):
+            return 0 * self.widest, self.widest.copy()
+        above = pipe_tree.tree.max_upstream(np.where(is_given, pipe_tree.diameter_mm, 0))
+        below = -pipe_tree.tree.max_downstream(np.where(is_given, -pipe_tree.diameter_mm, -np.inf))
+        low = np.minimum(bores.searchsorted(above), len(bores) - 1)
+        return low, np.maximum(bores.searchsorted(below, "right") - 1, low)
+
+    def keep_near(self, size: np.ndarray, steps: int) -> None:
+        self.low, self.high = (
+            np.maximum(self.low, size - steps),
+            np.minimum(self.high, size + steps),
+        )
+
+    def is_allowed(self, size: np.ndarray) -> bool:
+        least = self.low
+        if self.is_ordered.any():
+            least = np.maximum(least, self.pipe_tree.tree.max_upstream(size))
+        return bool(((size >= least) & (size <= self.high))[self.is_open].all())
 
     def solution(self, size: np.ndarray) -> PressureSolution:
         return PressureSolution(self.pipe_tree, self.bores[np.arange(len(size)), size])
@@ -76,43 +103,63 @@ class Sizer:
     ) -> tuple[np.ndarray, PressureSolution] | None:
         """The sizes and their pressures. They are never dearer than `known`, if those work.
 
-        A gas's velocity, and its friction on hills, depend on the very pressures that the sizes
-        will set. Each round takes those from the round before, and the best that works is kept.
+        On hills, a gas's friction depends a little on the very pressures that the sizes will set.
+        Each round takes those from the round before, and the best that works is kept.
         """
         assumed = widest = self.solution(self.widest)
         found = [(self.widest, widest)] if self.works(widest) else []
         if known is not None and self.works(assumed := self.solution(known)):
             found.append((known, assumed))
-        lowest, shave, is_informed = widest.lowest, 0.0, known is not None
+        found = [pair for pair in found if self.is_allowed(pair[0])]
+        shave, is_informed = 0.0, known is not None
         for _ in range(ROUNDS):
-            options = self._options(assumed.reach * (1 + shave), lowest)
+            options = self._options(assumed.reach * (1 + shave), widest, shave)
             size = cheapest(self.pipe_tree, options, self.has, tolerance, monitor)
             if size is None:
                 break
             size = np.where(self.is_open, size, -1)
             before, assumed = assumed, self.solution(size)
             if not self.works(assumed):
-                lowest = np.minimum(lowest, assumed.lowest)
                 change = np.abs(assumed.reach - before.reach) / (before.reach + 1)
-                shave = 4 * shave + change.max() / 16
+                shave = 4 * shave + change.max() / 16 + SLOWING_MARGIN
                 continue
             found.append((size, assumed))
-            gains = (self._too_fast(lowest) & ~self._too_fast(assumed.lowest))[self.is_open].any()
-            if not gains and (is_informed or not assumed.is_weighed):
+            if is_informed or not assumed.is_weighed:
                 break
-            lowest, is_informed = assumed.lowest, True
+            is_informed = True
         return min(reversed(found), key=lambda pair: self.cost(pair[0]), default=None)
 
-    def _too_fast(self, lowest: np.ndarray) -> np.ndarray:
-        pipe_tree = self.pipe_tree
-        velocity = self.hydraulics.velocity(pipe_tree.flow[:, None], self.bores, lowest[:, None])
-        return (velocity > self.most_velocity[:, None]) & (pipe_tree.length > 0)[:, None]
+    def _slowing(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> np.ndarray:
+        """The potential at each line's lower end that keeps each size within the velocity limit."""
+        pipe_tree, hydraulics, slowing = (
+            self.pipe_tree,
+            self.hydraulics,
+            np.full_like(self.rates, -np.inf),
+        )
+        if hydraulics.max_velocity is None:
+            return slowing
+        # No sizes give lower pressures than the widest.
+        speed = hydraulics.velocity(pipe_tree.flow[:, None], self.bores, widest.lowest[:, None])
+        ratio = speed / self.most_velocity[:, None] * (pipe_tree.length > 0)[:, None]
+        density = ratio * hydraulics.fluid.density_at(widest.lowest)[:, None]
+        pressure = hydraulics.pressure_at(density * (1 + SLOWING_MARGIN + 4 * shave))
+        slowing[ratio > 1] = np.inf
+        line, column = np.nonzero((ratio > 1) & np.isfinite(pressure))
+        rows = Ragged(pipe_tree.rows.counts[line])
+        sample = rows.steps(pipe_tree.rows.starts[line])
+        need = hydraulics.potential(rows.spread(pressure[line, column]), pipe_tree.height[sample])
+        ahead = rows.spread(reach[pipe_tree.last[line]]) - reach[sample]
+        need -= rows.spread(self.rates[line, column]) * ahead
+        slowing[line, column] = rows.reduce(np.maximum, need)
+        return slowing
 
-    def _options(self, reach: np.ndarray, lowest: np.ndarray) -> Options:
-        pipe_tree, rates = self.pipe_tree, self.rates
+    def _options(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> Options:
+        pipe_tree, rates, size = self.pipe_tree, self.rates, np.arange(self.rates.shape[1])
         cost = np.outer(self.weighted * self.is_open, self.hydraulics.prices)
-        cost[~self.is_open, 1:] = np.inf
-        cost[self._too_fast(lowest)] = np.inf
+        is_within = (size >= self.low[:, None]) & (size <= self.high[:, None])
+        cost[~np.where(self.is_open[:, None], is_within, size == 0)] = np.inf
+        slowing = self._slowing(reach, widest, shave)
+        cost[slowing == np.inf] = np.inf
         drop = rates * reach[pipe_tree.last, None]
         floor = np.repeat(pipe_tree.at_sink[:, None], rates.shape[1], axis=1)
         line, cap = pipe_tree.rows.rows(), np.full(rates.shape, np.inf)
@@ -128,7 +175,7 @@ class Sizer:
                 if len(hill):
                     bursts = pipe_tree.highest_below(pipe_tree.floor + used) - used > self.cap
                     cost[pipe_tree.rows.reduce(np.logical_or, bursts), column] = np.inf
-        return Options(cost, drop, floor, cap)
+        return Options(cost, drop, floor, cap, slowing, self.is_ordered)
 
 
 def _stretched(limit: np.ndarray, at_sink: np.ndarray, leeway: Figure) -> np.ndarray:

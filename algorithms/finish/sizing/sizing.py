@@ -15,16 +15,22 @@ from .sizer import Sizer
 
 # The most that a sizing may cost above the least. It is proven, and the true loss is far smaller.
 TOLERANCE = 4e-4
+# The same for a rough sizing, in which each line stays within so many sizes of its own.
+ROUGH_TOLERANCE, NEARBY = 3e-3, 2
 
 
-def sized(layout: Layout, monitor: Monitor, leeway: Figure = 0.0) -> Layout | None:
+def sized(
+    layout: Layout, monitor: Monitor, leeway: Figure = 0.0, roughly: bool = False
+) -> Layout | None:
     """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
 
     `leeway` pretends that each source has that share more pressure to use, while the allowances
-    stay true.
+    stay true. `roughly` is for a layout that will be sized again.
     """
     sizer = Sizer(layout, leeway=leeway)
-    best = sizer.best(TOLERANCE, monitor, _sizes_of(layout, sizer))
+    if (known := _sizes_of(layout, sizer)) is not None and roughly:
+        sizer.keep_near(known, NEARBY)
+    best = sizer.best(ROUGH_TOLERANCE if roughly else TOLERANCE, monitor, known)
     return None if best is None else replace(layout, pipes=linearised(layout, sizer, *best))
 
 
@@ -32,9 +38,13 @@ def verified(layout: Layout, monitor: Monitor) -> Layout | None:
     """With the pipes that it has, if those truly work, or else sized afresh."""
     sizer = Sizer(layout)
     size = _sizes_of(layout, sizer)
-    if size is not None and sizer.works(solution := sizer.solution(size)):
+    if (
+        size is not None
+        and sizer.is_allowed(size)
+        and sizer.works(solution := sizer.solution(size))
+    ):
         return replace(layout, pipes=linearised(layout, sizer, size, solution))
-    return sized(layout, monitor)
+    return sized(layout, monitor, roughly=True)
 
 
 def _sizes_of(layout: Layout, sizer: Sizer) -> np.ndarray | None:
@@ -57,6 +67,9 @@ def nearest_pipes(
     """
     sizer = Sizer(layout, diameter_mm)
     best = sizer.best(TOLERANCE, monitor)
+    if best is None and (sizer.high < sizer.widest).any():
+        sizer.high = sizer.widest  # A neck is the lesser fault.
+        best = sizer.best(TOLERANCE, monitor)
     if best is None:
         sizer.forgive()
         best = sizer.best(TOLERANCE, monitor) or (sizer.widest, sizer.solution(sizer.widest))

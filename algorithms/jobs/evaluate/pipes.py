@@ -18,7 +18,7 @@ from ...support.errors import listing
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
 from ..assemble import assemble
-from ..pressures import WIDER_PIPE, measure, pressure_faults, warn_of_pressures
+from ..pressures import WIDER_PIPE, measure, of_necks, pressure_faults, warn_of_pressures
 
 # A diameter this close to a catalogue's, relatively, is that one stored with fewer digits.
 SAME_BORE = 1e-6
@@ -59,6 +59,8 @@ def assemble_with_pipes(
     wider = "widen the drawn lines" if (is_drawn & is_built).any() else WIDER_PIPE
     for fault in pressure_faults(problem, network, wider):
         monitor.warn(fault + (AS_WIDE_AS_HELPS if (~is_drawn & is_built).any() else ""))
+    if hydraulics.good_practice and len(network.necks):
+        monitor.warn(of_necks(problem, network))
     warn_of_pressures(problem, layout.instance, network, monitor)
     warn_of_gaps(layout)
     return network

@@ -3,7 +3,7 @@
 from .check import check_pressures
 from .doubts import warn_of_pressures
 from .measuring import measure, with_pressures
-from .messages import pressure_faults
+from .messages import of_necks, pressure_faults
 from .needs import WIDER_PIPE, Needs, advice
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "advice",
     "check_pressures",
     "measure",
+    "of_necks",
     "pressure_faults",
     "warn_of_pressures",
     "with_pressures",

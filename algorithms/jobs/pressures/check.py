@@ -25,6 +25,7 @@ def check_pressures(problem: Problem, instance: Instance, network: Network) -> N
         stated, true = getattr(network.pressures, name), getattr(fresh, name)
         require(np.allclose(stated, true, equal_nan=True), f"a {name} is misstated")
     require((fresh.diameter_mm[network.lines] > 0).all(), "a line has no pipe")
+    require(not (hydraulics.good_practice and len(network.necks)), "a line narrows")
     path = Tree(circuit.parent).sum_downstream(circuit.at_bottom(circuit.along))[:count]
     drains = network.sink >= 0
     is_whole = np.allclose(path[drains], network.path_length[drains], rtol=1e-6, atol=1e-3)

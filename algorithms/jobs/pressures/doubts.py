@@ -12,12 +12,15 @@ from ...model.instance import Instance
 from ...model.network import Network
 from ...model.problem import Problem
 from ...physics.co2 import vapour_bar
-from ...physics.plausibility import fastest_plausible, is_dense_co2
+from ...physics.plausibility import is_dense_co2
 from ...physics.units import ATMOSPHERE, air_bar
+from ...support.errors import listing
 from ...support.monitor import Monitor
 from .measuring import ROUNDING
+from .messages import line_names, worst_first
 
 SLOWEST_PLAUSIBLE = 0.01  # m/s, in the fastest line of all
+ABSURD_SPEED = 10  # times the usual limit
 CO2_GRAVITY = 1.52
 CRITICAL_POINT = "critical point (73.8 bar absolute, 31 °C)"
 # Above this CO2 of no stated temperature is taken to be dense.
@@ -32,11 +35,8 @@ def warn_of_pressures(
 ) -> None:
     hydraulics, circuit = instance.hydraulics, network.known_pressures.circuit
     fastest, unit = circuit.velocity.max(), hydraulics.flow_unit
-    if hydraulics.max_velocity is None and fastest > fastest_plausible(hydraulics.fluid):
-        monitor.warn(
-            f"The velocity reaches {fastest:,.1f} m/s, which no pipeline sees. Check that the "
-            f"flows are in {unit} and the diameters in mm, or give a maximum velocity."
-        )
+    if hydraulics.max_velocity is None and fastest > hydraulics.usual_velocity:
+        monitor.warn(_of_speed(problem, network))
     if 0 < fastest < SLOWEST_PLAUSIBLE:
         monitor.warn(
             f"The velocity is nowhere above {fastest:.2g} m/s. Check that the flows are in {unit}."
@@ -44,6 +44,21 @@ def warn_of_pressures(
     if (circuit.flow > 0).any():
         for message in (*_of_phase(hydraulics, circuit), *_of_thin_air(problem, network)):
             monitor.warn(message)
+
+
+def _of_speed(problem: Problem, network: Network) -> str:
+    hydraulics, speed = network.known_pressures.hydraulics, network.known_pressures.circuit.velocity
+    usual, name = hydraulics.usual_velocity, line_names(problem, network)
+    named = listing(
+        (f"{name(i)} ({speed[i]:,.1f} m/s)" for i in worst_first(speed, usual)), most=10
+    )
+    remedy = "Turn on good practice, or give a maximum velocity."
+    if speed.max() > ABSURD_SPEED * usual:
+        remedy = (
+            f"No pipeline sees such a speed. Check that the flows are in {hydraulics.flow_unit} "
+            "and the diameters in mm, or give a maximum velocity."
+        )
+    return f"The velocity is over the usual limit of {usual:.3g} m/s in {named}. {remedy}"
 
 
 def _of_phase(hydraulics: Hydraulics, circuit: Circuit) -> Iterator[str]:

@@ -24,7 +24,7 @@ def pressure_faults(problem: Problem, network: Network, wider: str = WIDER_PIPE)
 def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:
     pressures, name = network.known_pressures, problem.names.__getitem__
     hydraulics, circuit = pressures.hydraulics, pressures.circuit
-    if len(weak := _worst_first(-pressures.margin, 0)):
+    if len(weak := worst_first(-pressures.margin, 0)):
         spell, needs = hydraulics.spell, Needs.along(network, circuit.rows.starts)
         has = np.resize(hydraulics.source_pressure, len(circuit.parent))
         named = listing(
@@ -43,11 +43,11 @@ def _too_high(problem: Problem, network: Network, wider: str) -> Iterator[str]:
     if (most := hydraulics.max_pressure) is None:
         return
     highest = circuit.rows.reduce(np.maximum, circuit.pressure)
-    over = _worst_first(highest, most + ROUNDING * (1 + abs(most)))
+    over = worst_first(highest, most + ROUNDING * (1 + abs(most)))
     # A node with no line has the pressure of its parent, which is a sink or is named itself.
     lines, spell = over[circuit.diameter_mm[over] > 0], hydraulics.spell
     if len(over):
-        name, lines = _line_names(problem, network), lines if len(lines) else over[:1]
+        name, lines = line_names(problem, network), lines if len(lines) else over[:1]
         needs = Needs.along(network, circuit.rows.starts + circuit.rows.argmax(circuit.pressure))
         named = listing((f"{name(i)} ({spell(highest[i], up=True)})" for i in lines), most=10)
         cures = {**needs.cures(most, wider), "raise the maximum pressure": highest > most}
@@ -60,8 +60,8 @@ def _too_high(problem: Problem, network: Network, wider: str) -> Iterator[str]:
 def _too_fast(problem: Problem, network: Network, wider: str) -> Iterator[str]:
     hydraulics, speed = network.known_pressures.hydraulics, network.known_pressures.circuit.velocity
     most = hydraulics.max_velocity
-    if most is not None and len(over := _worst_first(speed, most * (1 + ROUNDING))):
-        name, is_new = _line_names(problem, network), np.isin(np.arange(len(speed)), network.lines)
+    if most is not None and len(over := worst_first(speed, most * (1 + ROUNDING))):
+        name, is_new = line_names(problem, network), np.isin(np.arange(len(speed)), network.lines)
         named = listing((f"{name(i)} ({speed[i]:,.2f} m/s)" for i in over), most=10)
         cures = {
             wider: is_new,
@@ -69,17 +69,30 @@ def _too_fast(problem: Problem, network: Network, wider: str) -> Iterator[str]:
             "raise the maximum velocity": speed > most,
         }
         yield (
-            f"The velocity is over the maximum of {most:g} m/s in {named}. "
+            f"The velocity is over {hydraulics.velocity_limit} in {named}. "
             f"{advice(cures, over, name)}"
         )
 
 
-def _worst_first(values: np.ndarray, most: float) -> np.ndarray:
+def of_necks(problem: Problem, network: Network) -> str:
+    name, bore, widest = (
+        line_names(problem, network),
+        network.known_pressures.diameter_mm,
+        network.widest_upstream,
+    )
+    necks = (f"{name(i)} ({bore[i]:g} mm after {widest[i]:g} mm)" for i in network.necks)
+    return (
+        f"Against good practice, these lines are narrower than one whose flow they carry: "
+        f"{listing(necks, most=10)}. Widen them, or clear their diameters to have them sized."
+    )
+
+
+def worst_first(values: np.ndarray, most: float) -> np.ndarray:
     over = np.flatnonzero(values > most)
     return over[np.argsort(-values[over], kind="stable")]
 
 
-def _line_names(problem: Problem, network: Network) -> Callable[[int], str]:
+def line_names(problem: Problem, network: Network) -> Callable[[int], str]:
     """Users know no number for a line yet, so each is named by a source whose flow it carries."""
     circuit, sources = network.known_pressures.circuit, len(problem.names)
     number = np.arange(len(circuit.parent))

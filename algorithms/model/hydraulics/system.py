@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Callable
 
 import numpy as np
@@ -12,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from ...physics.fluids import Fluid, Gas, Liquid
 from ...physics.friction import friction_factor
-from ...physics.plausibility import diameter_doubts, fastest_plausible, fluid_doubts
+from ...physics.plausibility import diameter_doubts, fastest_plausible, fluid_doubts, usual_velocity
 from ...physics.units import ATMOSPHERE, FLOW_UNITS, PRESSURE_UNITS, is_number, require_above
 from ...support.errors import InputError, listing
-from ...support.values import as_numbers, one_each
+from ...support.values import as_numbers, one_each, require_flag
 from ..terrain.elevation import Elevation
 from .pipes import STEEL_PIPES, checked_pipes
 
@@ -28,6 +29,10 @@ class Hydraulics:
     `pipes` are rows of a name, an inner diameter in mm and a price per metre. `source_pressure`
     is the most that a source gives, and `sink_pressure` what a sink needs: one number, or one for
     each. The limits hold anywhere along a line. `pressure_unit` only spells messages.
+
+    Under `good_practice` no new line is narrower than one whose flow it carries, and the usual
+    velocity limit holds unless another is given. Pipes and pressures are for `design_factor` times
+    the flows.
     """
 
     proportional = False
@@ -46,6 +51,8 @@ class Hydraulics:
         max_velocity: float | None = None,
         elevation: Elevation | None = None,
         pressure_unit: str = "bar",
+        good_practice: bool = False,
+        design_factor: float = 1.0,
     ) -> None:
         self.fluid, self.pipes, self.elevation = fluid, checked_pipes(pipes), elevation
         self.names = tuple(pipe.name for pipe in self.pipes)
@@ -56,12 +63,19 @@ class Hydraulics:
         self.min_pressure, self.max_pressure = min_pressure, max_pressure
         self.source_pressure = as_numbers("source pressures", source_pressure)
         self.sink_pressure = as_numbers("sink pressures", sink_pressure)
+        self.good_practice, self.design_factor = good_practice, design_factor
         self._check_kinds()
         self._check_limits()
+        self._check_practice()
         if isinstance(fluid, Liquid):
             ends = self.sink_pressure, self.source_pressure
             self.fluid = fluid.between(*map(self._typical, ends))
-        self.kg_per_second = self.fluid.kg_per_second(FLOW_UNITS[flow_unit])
+        self.usual_velocity = usual_velocity(self.fluid)
+        self.has_usual_limit = good_practice and max_velocity is None
+        if self.has_usual_limit:
+            self.max_velocity = self.usual_velocity
+        # What pipes carry for each unit of flow.
+        self.kg_per_second = design_factor * self.fluid.kg_per_second(FLOW_UNITS[flow_unit])
         self.new_sink_pressure = float(np.fmax.reduce(self.sink_pressure.ravel(), initial=np.nan))
 
     def for_problem(
@@ -95,6 +109,15 @@ class Hydraulics:
     def velocity(self, flow: ArrayLike, diameter_mm: ArrayLike, p_bar: ArrayLike) -> np.ndarray:
         return self._mass_flux(flow, diameter_mm) / self.fluid.density_at(p_bar)
 
+    def pressure_at(self, density: np.ndarray) -> np.ndarray:
+        """The least at which the fluid is so dense; infinite if it never is."""
+        return np.interp(density, *self._isotherm, right=np.inf)
+
+    @cached_property
+    def _isotherm(self) -> tuple[np.ndarray, np.ndarray]:
+        pressure = np.geomspace(0.01, HIGHEST_BAR, 4000) - ATMOSPHERE
+        return np.maximum.accumulate(self.fluid.density_at(pressure)), pressure
+
     def most_flow(self, diameter_mm: ArrayLike) -> np.ndarray:
         """What the velocity limit allows, judged at the lowest pressure of any sink."""
         lowest = max(self.sink_pressure.min(initial=self.new_sink_pressure), self.min_pressure)
@@ -111,6 +134,13 @@ class Hydraulics:
         """A pressure in the user's unit, to the hundredth."""
         value = round(p_bar / PRESSURE_UNITS[self.pressure_unit], 2) + 0.0
         return f"{value:,.2f} {self.pressure_unit}"
+
+    @property
+    def velocity_limit(self) -> str:
+        """As messages name it."""
+        if self.has_usual_limit:
+            return f"the {self.usual_velocity:.3g} m/s of good practice"
+        return f"the maximum of {self.max_velocity:g} m/s"
 
     def __str__(self) -> str:
         return f"{len(self.pipes)} pipe sizes for a {self.fluid}"
@@ -155,6 +185,14 @@ class Hydraulics:
                     f"minimum of {self.spell(self.min_pressure)}, or none."
                 )
 
+    def _check_practice(self) -> None:
+        require_flag("good_practice", self.good_practice)
+        if not is_number(self.design_factor) or self.design_factor < 1:
+            raise InputError(
+                f"The design factor is {self.design_factor!r}. Give 1 or more: 1.2 sizes the pipes "
+                "for 20% more flow. It is not the factor on a pipe's wall stress."
+            )
+
     def _each(self, what: str, values: np.ndarray, names: Sequence[str]) -> np.ndarray:
         values = one_each(f"{what} pressures", values, len(names), f"{what}s")
         if len(bad := np.flatnonzero(~((values > -ATMOSPHERE) & (values <= HIGHEST_BAR)))):
@@ -172,6 +210,11 @@ class Hydraulics:
         yield from diameter_doubts(self.diameters_mm, self.names, "the pipe catalogue")
         highest = min(self.source_pressure.max(initial=0), self.max_pressure or math.inf)
         yield from fluid_doubts(self.fluid, self.flow_unit, highest)
+        if self.design_factor > 4:
+            yield (
+                f"The design factor is read as {self.design_factor:g} times the flows. Check that "
+                "it is not a percentage."
+            )
         if self.roughness_mm > 10:
             yield f"The roughness is read as {self.roughness_mm:g} mm. Check that it is not in µm."
         if self.max_velocity and not 0.3 <= self.max_velocity <= fastest_plausible(self.fluid):

@@ -1,0 +1,186 @@
+"""A multiple-choice knapsack on a tree, solved by fronts from the leaves down."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...physics.march import bearable, needed
+from ...support.monitor import Monitor
+from .fronts import Front, on_common_steps
+from .pipe_tree import PipeTree
+
+# Steps of fronts times sizes: a few seconds' work, and about 100 MB.
+MOST_WORK = 25_000_000
+LEAST_ROOM = 1_000
+
+
+class Options(NamedTuple):
+    """A row for each line and a column for each size. The cost of a barred one is infinite."""
+
+    cost: np.ndarray
+    drop: np.ndarray
+    floor: np.ndarray  # the least potential at the top that clears the line's hills
+    cap: np.ndarray  # the most potential at the lower end that the line can bear
+    slowing: np.ndarray  # the potential there above which its flow is slow enough
+    is_ordered: np.ndarray  # for each line: whether it must be as wide as all such lines upstream
+
+
+def cheapest(
+    pipe_tree: PipeTree, options: Options, has: np.ndarray, tolerance: float, monitor: Monitor
+) -> np.ndarray | None:
+    """Each line's column, at a cost within `tolerance` of the least; None if nothing works.
+
+    `has` is the most potential allowed at the top of each line. The tolerance is proven unless a
+    front outgrows its room, which takes hundreds of lines in a row.
+    """
+    knapsack = _Knapsack(pipe_tree, options, has)
+    if not knapsack.is_possible:
+        return None
+    column = knapsack.chosen(knapsack.fronts(tolerance, monitor))
+    if column is None or knapsack.coarsest <= tolerance / 2:
+        return column
+    # With an answer to look about, the same room gives a far finer view.
+    spent = knapsack.spent(column)
+    closer = knapsack.chosen(knapsack.fronts(tolerance, monitor, spent))
+    is_better = closer is not None and knapsack.spent(closer).sum() < spent.sum()
+    return closer if is_better else column
+
+
+class _Knapsack:
+    def __init__(self, pipe_tree: PipeTree, options: Options, has: np.ndarray) -> None:
+        self.pipe_tree, self.options = pipe_tree, options
+        self.coarsest = 0.0  # the widest band of cost, relatively, that a front was sampled in
+        # Going down subtracts what going up adds, which may round another way.
+        self.rounding = 1e-12 * (1 + np.abs(pipe_tree.at_sink).max(initial=0))
+        self.usable, self.most = np.isfinite(options.cost), has
+        for _ in range(2):
+            if self.is_possible:
+                self._narrow_down()
+
+    @property
+    def is_possible(self) -> bool:
+        return bool(self.usable.any(axis=1).all())
+
+    def _narrow_down(self) -> None:
+        """Bound the potential at each line's ends, and bar the sizes that cannot work there."""
+        tree, options, usable = self.pipe_tree.tree, self.options, self.usable
+        drop, floor = options.drop, options.floor
+        least_drop, least_floor = np.where(usable, [drop, floor], np.inf).min(axis=2)
+        most_drop, most_floor = np.where(usable, [drop, floor], -np.inf).max(axis=2)
+        self.least = self.pipe_tree.below(needed(tree, least_floor, least_drop)) - self.rounding
+        bears = bearable(tree, self.most, least_drop)
+        self.most = np.minimum(bears, needed(tree, most_floor, most_drop))
+        lower = np.maximum(self.least[:, None], options.slowing)
+        need = np.maximum(lower + drop, floor - self.rounding)
+        highest = np.minimum(options.cap, self.pipe_tree.below(self.most)[:, None])
+        self.usable = usable & (need <= bears[:, None]) & (lower <= highest)
+        if options.is_ordered.any():
+            self._keep_in_order()
+
+    def _keep_in_order(self) -> None:
+        tree, usable, is_ordered = self.pipe_tree.tree, self.usable, self.options.is_ordered
+        low = tree.max_upstream(usable.argmax(axis=1) * is_ordered)
+        spare = tree.max_downstream(usable[:, ::-1].argmax(axis=1) * is_ordered)
+        column = np.arange(usable.shape[1])
+        usable &= (column >= low[:, None]) & (column[::-1] >= spare[:, None]) | ~is_ordered[:, None]
+
+    @cached_property
+    def _columns(self) -> list[np.ndarray]:
+        return [row.nonzero()[0] for row in self.usable]
+
+    @cached_property
+    def _rows(self) -> list[np.ndarray]:
+        """The sizes that each line's front has rows for: those of the next ordered line."""
+        is_ordered, any_size = self.options.is_ordered, np.array([self.usable.shape[1]])
+        ruling = self.pipe_tree.tree.first_downstream(is_ordered).tolist()
+        return [self._columns[line] if is_ordered[line] else any_size for line in ruling]
+
+    def _upstream(self, values: np.ndarray) -> np.ndarray:
+        return self.pipe_tree.tree.sum_upstream(values)
+
+    def _grain(self, tolerance: float) -> np.ndarray:
+        """What thinning may lose at each line. In all, that is `tolerance` of a lower bound."""
+        least = np.where(self.usable, self.options.cost, np.inf).min(axis=1)
+        # A front is about as long as its cost over its grain, and this makes their sum least.
+        share = np.sqrt(self._upstream(least)) * (self.usable.sum(axis=1) > 1)
+        return tolerance * least.sum() * share / max(share.sum(), 1e-300)
+
+    def _room(self) -> int:
+        """How long a front may be. Only those with many lines upstream ever come near it."""
+        sizes = self.usable.sum(axis=1)
+        work = sizes * (1 + self.options.is_ordered * sizes // 4)
+        return max(LEAST_ROOM, MOST_WORK // (work[self._upstream(sizes > 1) > 30].sum() + 1))
+
+    def spent(self, column: np.ndarray) -> np.ndarray:
+        return self.options.cost[np.arange(len(column)), column]
+
+    def fronts(
+        self, tolerance: float, monitor: Monitor, spent: np.ndarray | None = None
+    ) -> list[Front]:
+        """Those that outgrow their room are kept finest about what an earlier answer `spent`."""
+        focus = np.zeros(len(self.most)) if spent is None else self._upstream(spent)
+        grain, most, room = self._grain(tolerance).tolist(), self.most.tolist(), self._room()
+        fronts = [
+            Front(np.array([top]), np.zeros((len(rows), 1))) for top, rows in zip(most, self._rows)
+        ]
+        for line, parent in reversed(list(enumerate(self.pipe_tree.parent.tolist()))):
+            monitor.check()
+            if parent < 0:
+                continue
+            front = fronts[line]
+            if self.pipe_tree.length[line]:
+                front = self._through(line, front, parent).thinned(grain[line])
+            if len(front.ends) > room:
+                front, height = front.sampled(room, focus[line])
+                self.coarsest = max(self.coarsest, height)
+            fronts[parent] = fronts[parent].joined(front)
+        return fronts
+
+    def _through(self, line: int, front: Front, parent: int) -> Front:
+        """The front at the line's lower end: at each potential, that of its best size."""
+        columns, is_ordered = self._columns[line], self.options.is_ordered[line]
+        if len(columns) < len(front.cost):
+            columns = columns.repeat(len(front.cost))
+        price, drop, floor, cap, slowing = (one[line][columns, None] for one in self.options[:5])
+        ends, cost = np.empty((2, len(columns), len(front.ends) + 1))
+        ends[:, 1:] = np.minimum(front.ends - drop, np.minimum(cap, self.most[parent]))
+        ends[:, 1:][front.ends < floor - self.rounding] = ends[:, 0] = -np.inf
+        cost[:, 0], cost[:, 1:] = np.inf, front.cost + price
+        ends, cost = on_common_steps(np.maximum(ends, slowing), cost, self.least[line])
+        rows = self._rows[parent]
+        if len(rows) == 1 and (not is_ordered or rows[0] >= columns[-1]):
+            return Front(ends, cost.min(axis=0, keepdims=True))
+        if not is_ordered:
+            return Front(ends, cost)
+        for narrower, wider in zip(cost, cost[1:]):
+            np.minimum(narrower, wider, out=wider)
+        cost = cost[columns.searchsorted(rows, "right") - 1]
+        cost[rows < columns[0]] = np.inf
+        return Front(ends, cost)
+
+    def chosen(self, fronts: list[Front]) -> np.ndarray | None:
+        """From the sinks up, the size that is cheapest with all that lies upstream of it."""
+        pipe_tree, options = self.pipe_tree, self.options
+        column, need = np.zeros(pipe_tree.count, np.intp), pipe_tree.at_sink.tolist()
+        row = [0] * pipe_tree.count
+        for line, parent in enumerate(pipe_tree.parent.tolist()):
+            parent = line if parent < 0 else parent
+            below, columns, rows = need[parent], self._columns[line], row[parent]
+            if is_ordered := options.is_ordered[line]:
+                columns = columns[columns <= self._rows[parent][rows]]
+            price, drop, floor, cap, slowing = (one[line][columns] for one in options[:5])
+            top = np.maximum(below + drop, floor)
+            own_rows = np.arange(len(columns)) if is_ordered else rows
+            total = price + fronts[line].at(own_rows, top - 2 * self.rounding)
+            total[(cap < below - 2 * self.rounding) | (slowing >= below)] = np.inf
+            if total[best := int(total.argmin())] == np.inf:
+                return None
+            column[line], need[line], row[line] = (
+                columns[best],
+                top[best],
+                best if is_ordered else rows,
+            )
+        return column
