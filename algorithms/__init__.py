@@ -5,7 +5,7 @@ from .model.hydraulics import STEEL_PIPES, DenseCO2, Gas, Hydraulics, Liquid, Wa
 from .model.lines import Lines
 from .model.network import Network
 from .model.price import Catalogue, CostModel
-from .model.terrain import Corridors, CostRaster, Crossings, Obstacles, Zones
+from .model.terrain import Corridors, CostRaster, Crossings, Obstacles, Slope, Zones
 from .model.terrain.elevation import Elevation
 from .support.errors import GatherNetWarning, InputError, LimitError, NoFitError, UnreachableError
 
@@ -28,6 +28,7 @@ __all__ = [
     "Network",
     "NoFitError",
     "Obstacles",
+    "Slope",
     "UnreachableError",
     "Water",
     "Zones",

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Callable
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter, gaussian_filter1d, map_coordinates
 from scipy.sparse import csr_matrix, vstack
 from scipy.sparse.csgraph import dijkstra
 
@@ -42,6 +42,42 @@ def _links(values: np.ndarray) -> csr_matrix:
         found.append((cost, tail, tail + down * width + across))
     cost, tail, head = (np.concatenate(column) for column in zip(*found))
     return csr_matrix((cost, (tail, head)), (values.size, values.size + 1))
+
+
+def rugged_hills(size: int, seed: int) -> np.ndarray:
+    """Heights for cells of 10 m, with sharp ridges and valleys and a mean slope of 40%."""
+    rng = np.random.default_rng(seed)
+    layers = (gaussian_filter(rng.standard_normal((size, size)), cells) for cells in (30, 10))
+    heights = sum(k * np.abs(layer / layer.std()) for k, layer in zip((4, -1), layers))
+    return 300 + heights * 4 / np.hypot(*np.gradient(heights)).mean()
+
+
+def slope_factor(
+    heights: np.ndarray, cell: float, at: np.ndarray, heading: complex, doubling: Sequence[float]
+) -> np.ndarray:
+    """At places column + i·row, from differences of the bilinear surface. Slopes are percent."""
+
+    def height(places: np.ndarray) -> np.ndarray:
+        return map_coordinates(heights, [places.imag, places.real], order=1, mode="nearest")
+
+    steps = 1e-4 * heading / abs(heading) * np.array([1, 1j])
+    slopes = (100 * (height(at + step) - height(at - step)) / (2e-4 * cell) for step in steps)
+    return np.sqrt(1 + sum(3 * (slope / most) ** 2 for slope, most in zip(slopes, doubling)))
+
+
+def sloping_links(heights: np.ndarray, cell: float, doubling: Sequence[float]) -> csr_matrix:
+    """Between the cells' centres, both ways. Gaps in the heights have none."""
+    number, found = np.arange(heights.size).reshape(heights.shape)[2:-2, 2:-2].ravel(), []
+    row, column = np.divmod(number, heights.shape[1])
+    for down, across in STEPS[: len(STEPS) // 2]:
+        step = complex(across, down)
+        at = column + 1j * row + step * (np.arange(4)[:, None] + 0.5) / 4
+        cost = slope_factor(heights, cell, at, step, doubling).mean(axis=0) * abs(step) * cell
+        tail = number[known := np.isfinite(cost)]
+        found.append((cost[known], tail, tail + down * heights.shape[1] + across))
+    cost, tail, head = (np.concatenate(column) for column in zip(*found))
+    links = csr_matrix((cost, (tail, head)), (heights.size, heights.size))
+    return links.maximum(links.T)
 
 
 def grid_optimum(

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import math
 import warnings
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 from shapely.geometry import LineString, Point
@@ -74,6 +76,11 @@ def pressure(field: Field, cost: float, step: int) -> dict:
     return {"hydraulics": gn.Hydraulics(**fluid)}
 
 
+def good_practice(field: Field, cost: float, step: int) -> dict:
+    unruled = pressure(field, cost, step)["hydraulics"]
+    return {"hydraulics": replace(unruled, good_practice=True, design_factor=1.1)}
+
+
 def catalogue(field: Field, cost: float, step: int) -> dict:
     mean = field.flows.mean()
     rows = [("small", 1.5 * mean, 90), ("medium", 6 * mean, 160), ("large", 25 * mean, 300)]
@@ -126,6 +133,21 @@ def junction_cost(field: Field, cost: float, step: int) -> dict:
     return {"junction_cost": 0.08 * cost / len(field.flows)}
 
 
+def tees(field: Field, cost: float, step: int) -> dict:
+    return {**junction_cost(field, cost, step), "junction_cost_at_sources": True}
+
+
+def slope(field: Field, cost: float, step: int) -> dict:
+    """Hills about as wide as the gaps between sources, with slopes of about 15%."""
+    cell, (x, y) = field.reach / 12, field.sink - 2 * field.reach
+    noise = gaussian_filter(np.random.default_rng(field.seed).standard_normal((48, 48)), 2)
+    heights = 0.15 * cell * noise / np.hypot(*np.gradient(noise)).mean()
+    # Only their slopes count, so the hills are scaled down to heights that exist.
+    scale = min(1, 2000 / np.abs(heights).max())
+    hills = gn.Elevation(2500 + scale * heights, (x, cell, 0, y, 0, cell))
+    return {"slope": gn.Slope(hills, 40 * scale, 25 * scale)}
+
+
 def existing(field: Field, cost: float, step: int) -> dict:
     line, room = np.vstack([field.sink, field.places(2, 3)]), field.flows.sum() / 2
     return {"existing": gn.Lines([line], capacities=room, diameters_mm=300)}
@@ -134,6 +156,7 @@ def existing(field: Field, cost: float, step: int) -> dict:
 # Whether each has a setting to vary, and whether it changes what a given network costs.
 FEATURES = {
     pressure: (True, True),
+    good_practice: (True, True),
     catalogue: (False, True),
     budget: (True, False),
     target: (True, False),
@@ -144,10 +167,13 @@ FEATURES = {
     limit: (True, False),
     obstacle: (True, False),
     junction_cost: (False, True),
+    tees: (False, True),
+    slope: (False, True),
     existing: (False, True),
 }
-EXCLUSIVE = {pressure, catalogue}, {budget, target}
-PAIRS = [pair for pair in combinations(FEATURES, 2) if set(pair) not in EXCLUSIVE]
+PRICES = {pressure, good_practice, catalogue}
+EXCLUSIVE = PRICES, {budget, target}, {junction_cost, tees}
+PAIRS = [two for two in combinations(FEATURES, 2) if not any(set(two) <= one for one in EXCLUSIVE)]
 
 
 class Question(NamedTuple):
@@ -174,9 +200,9 @@ def questions(field: Field, pair: tuple, effort: str = "normal") -> list[Questio
     """The pair as it stands, and with one thing at a time changed."""
     plain = {"sources": field.sources, "sinks": [field.sink], "flows": field.flows}
     plain["cost"] = gn.CostModel(40, 75 / field.flows.mean() ** 0.4, 0.4)
-    if pressure in pair:
+    prices = [feature(field, 0, 0) for feature in pair if feature in PRICES]
+    if prices:
         del plain["cost"]
-    prices = [feature(field, 0, 0) for feature in pair if feature in (pressure, catalogue)]
     cost = _spanning_cost({**plain, **(prices[0] if prices else {})})
     first, second = (feature(field, cost, 0) for feature in pair)
     changes = {"as it stands": {}, "seed 1": {"seed": 1}}

@@ -9,6 +9,7 @@ from .dependencies import library_message
 from .tools.base import ICON
 from .tools.design import DesignNetwork, DesignPipelines
 from .tools.evaluate import EvaluateNetwork, SizePipelines
+from .tools.pads import GroupWells
 from .tools.sweep import SweepLimit
 
 
@@ -31,3 +32,4 @@ class GatherNetProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for tool in (DesignNetwork, DesignPipelines, SweepLimit, EvaluateNetwork, SizePipelines):
             self.addAlgorithm(tool())
+        self.addAlgorithm(GroupWells())

@@ -17,6 +17,7 @@ SHIPPED = (
     "processing_provider/**/*.py",
     "processing_provider/report/**/*.css",
     "processing_provider/report/**/*.js",
+    "processing_provider/tools/*.model3",
     "examples/*.qgs",
     "examples/field/*.geojson",
     "examples/field/*.asc",

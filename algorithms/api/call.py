@@ -40,6 +40,11 @@ class Call:
         self._given = np.vstack([given.sources, given.sinks])
         self._projection = None if crs is None else Projection(crs, given, self.monitor)
         terrain, existing = _terrain(arguments), arguments["existing"]
+        if terrain.slope and given.hydraulics and not terrain.elevation:
+            self.monitor.warn(
+                "The slope has an elevation and the hydraulics have none, so pressures are those "
+                "of level ground. Give `Hydraulics` the elevation too."
+            )
         if self._projection is None:
             _refuse_lone_crs(terrain)
         else:
@@ -100,7 +105,10 @@ def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
         price = price.for_problem(names, sink_names, monitor.warn)
     fee, choice = arguments["junction_cost"] or 0.0, Choice(**_keywords(Choice, arguments))
     return Problem(
-        sources, sinks, flows, limits, price, names, sink_names, junction_cost=fee, choice=choice
+        *(sources, sinks, flows, limits, price, names, sink_names),
+        junction_cost=fee,
+        junction_cost_at_sources=arguments.get("junction_cost_at_sources", False),
+        choice=choice,
     )
 
 
@@ -126,6 +134,6 @@ def _terrain(arguments: Mapping[str, Any]) -> Terrain:
 
 def _refuse_lone_crs(terrain: Terrain) -> None:
     for name, layer in terrain.layers.items():
-        if getattr(layer, "crs", None) is not None:
+        if getattr(getattr(layer, "elevation", layer), "crs", None) is not None:
             what = name.replace("_", " ")
             raise InputError(f"The {what} has a CRS and the sources have none. Give `crs`.")

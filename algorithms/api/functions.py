@@ -15,7 +15,7 @@ from ..model.lines import Lines
 from ..model.network import Network
 from ..model.price import Price
 from ..model.problem import Settings
-from ..model.terrain import Corridors, CostRaster, Crossings, Obstacles, Zones
+from ..model.terrain import Corridors, CostRaster, Crossings, Obstacles, Slope, Zones
 from .call import DEFAULT_COST, Call
 
 
@@ -49,6 +49,8 @@ def design_network(
     new_sinks: int = 0,
     new_sink_capacity: float | None = None,
     new_sink_cost: float = 0.0,
+    junction_cost_at_sources: bool = False,
+    slope: Slope | None = None,
 ) -> Network:
     """Design the cheapest network that takes each source's flow to a sink within the rules.
 
@@ -95,6 +97,8 @@ def sweep_limit(
     new_sinks: int = 0,
     new_sink_capacity: float | None = None,
     new_sink_cost: float = 0.0,
+    junction_cost_at_sources: bool = False,
+    slope: Slope | None = None,
 ) -> list[SweepResult]:
     """Design a network for each of `limits`, by default from the tightest possible to none.
 
@@ -127,6 +131,8 @@ def evaluate_network(
     revenue: ArrayLike | None = None,
     sink_capacity: ArrayLike | None = None,
     sink_cost: ArrayLike | None = None,
+    junction_cost_at_sources: bool = False,
+    slope: Slope | None = None,
 ) -> Network:
     """Put flows, paths, pressures and costs on drawn lines. The rest is as in design_network."""
     call = Call(locals())

@@ -34,6 +34,7 @@ class Rates(NamedTuple):
     price: Figure = 0.0  # for each weighted metre
     per_metre: Figure = 0.0
     per_line: Figure = 0.0  # once, unless the route has no length
+    fee: Figure = 0.0  # the part of that which is money
     ceiling: Figure = 0.0
     per_climb: Figure = 0.0  # for each metre by which the crest is above the ceiling
 

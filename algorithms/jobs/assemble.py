@@ -10,6 +10,8 @@ from ..model.instance import LEFT_OUT, ON_SINK, ROUNDING
 from ..model.layout import Layout
 from ..model.network import JUNCTION, SINK, SOURCE, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
+from ..model.surface import Steepest
+from ..support.arrays import least_per_group
 from ..support.geometry import SAME_SPOT, as_points, as_xy, same_spots
 from ..support.trees import Tree
 
@@ -42,7 +44,8 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
         size=np.where(length > 0, size, -1),
         **flows,
         **_line_costs(layout, full, line, unit_cost),
-        **_ends(problem, kind, flows["flow"], flows["spot"]),
+        steepest=_steepest(layout, full, line, kept),
+        **_ends(problem, kind, flows["flow"], flows["spot"], flows["source_count"]),
     )
 
 
@@ -145,10 +148,28 @@ def _line_costs(
     }
 
 
-def _ends(problem: Problem, kind: np.ndarray, flow: np.ndarray, spot: np.ndarray) -> dict[str, Any]:
+def _steepest(
+    layout: Layout, full: _FullTree, line: np.ndarray, kept: np.ndarray
+) -> Steepest | None:
+    if (slopes := layout.instance.surface.slopes) is None:
+        return None
+    length, tree = full.of_step(layout.length), full.tree
+    steps, path = np.flatnonzero(length > SAME_SPOT), tree.sum_downstream(length)
+    percent, metres = slopes.steepest(full.point[steps], full.point[tree.next[steps]])
+    metres += path[kept][line[steps]] - path[steps]
+    found = np.zeros((2, 2, kept.sum()))
+    for kind in range(2) if len(steps) else ():
+        best = least_per_group(line[steps], -percent[kind])
+        found[:, kind, line[steps[best]]] = percent[kind, best], metres[kind, best]
+    return Steepest(*found)
+
+
+def _ends(
+    problem: Problem, kind: np.ndarray, flow: np.ndarray, spot: np.ndarray, sources: np.ndarray
+) -> dict[str, Any]:
     choice, count, new = problem.choice, len(problem.sources), problem.choice.new_sinks
     is_paid = (kind == JUNCTION) | (kind == TIE_IN)
-    is_paid[spot[:count]] = False
+    is_paid[spot[:count]] = problem.charges_sources & (sources[spot[:count]] > 1)
     cost = np.where(is_paid, problem.junction_cost, 0.0)
     opening = np.append(choice.sink_cost, np.full(new, choice.new_sink_cost))
     cost[kind == SINK] = opening * (flow[kind == SINK] > 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.hydraulics import Hydraulics
 from ..model.instance import ROUNDING, Instance
-from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
+from ..model.network import JUNCTION, SINK, SOURCE, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
 from ..support.errors import require
 from ..support.geometry import SAME_SPOT, as_points
@@ -109,5 +109,15 @@ def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:
     opening = np.append(choice.sink_cost, [choice.new_sink_cost] * choice.new_sinks)
     under_sources = network.parent[sources[network.length[sources] == 0]]
     paid = np.setdiff1d(np.flatnonzero(np.isin(network.kind, [JUNCTION, TIE_IN])), under_sources)
+    if problem.charges_sources:
+        paid = np.union1d(paid, _tees_at_sources(network, sources))
     junctions = len(paid) * problem.junction_cost if len(paid) else 0
     return float(opening[flow[network.kind == SINK] > 0].sum() + junctions)
+
+
+def _tees_at_sources(network: Network, sources: np.ndarray) -> np.ndarray:
+    """The nodes at or under a source that another's flow passes through, but for sinks."""
+    under = np.where(network.length[sources] == 0, network.parent[sources], sources)
+    arrivals = np.bincount(network.parent[network.parent >= 0], minlength=len(network.parent))
+    is_tee = arrivals[under] > (network.kind[under] != SOURCE)
+    return under[is_tee & (network.kind[under] != SINK)]

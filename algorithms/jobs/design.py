@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..finish.sizing import sized, sized_anyhow, warn_of_gaps
+from ..finish.sizing import sized, sized_anyhow
 from ..ground.lines.existing import find_outlets
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
@@ -25,7 +25,8 @@ from ..terms import with_terms
 from .assemble import assemble
 from .check import check_design
 from .connection_costs import connection_costs
-from .pressures import pressure_faults, warn_of_pressures, with_pressures
+from .gaps import warn_of_gaps
+from .pressures import pressure_faults, warn_of_pressures, with_headroom, with_pressures
 from .screening import check_target, refuse_misfit, too_far, too_large
 from .weak_sources import too_weak
 
@@ -57,11 +58,11 @@ class Planner:
         final = layouts[-1][1]
         refuse_misfit(final)
         stages = tuple(Stage(name, _network(problem, layout, monitor)) for name, layout in layouts)
-        network = stages[-1].network
+        network = with_headroom(problem, final.instance, stages[-1].network)
         check_design(problem, final.instance, network)
         if problem.hydraulics:
             warn_of_pressures(problem, final.instance, network, monitor)
-            warn_of_gaps(final)
+        warn_of_gaps(final)
         if not network.served.any():
             monitor.warn(_why_empty(problem))
         monitor.report(1)
@@ -154,7 +155,7 @@ def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:
 def _extras(problem: Problem) -> list[str]:
     """What the problem has beyond the paper's."""
     has = {
-        "obstacles, cost raster or other ground": problem.terrain is not None,
+        "obstacles, cost raster or other ground": problem.terrain and problem.terrain.shapes_routes,
         "existing lines": problem.existing is not None,
         "pressures": problem.hydraulics is not None,
         "choice of sources or sinks": problem.choice.is_open,

@@ -47,6 +47,7 @@ class Instance:
     outlets: Outlets
     surface: CostSurface = field(default_factory=CostSurface)
     junction_cost: float = 0.0
+    charges_sources: bool = False  # as in Problem
     choice: Choice = field(default_factory=Choice)
     terms: tuple[Term, ...] = ()
     # What is lost by leaving each terminal out; NaN if it is compulsory.
@@ -84,6 +85,7 @@ class Instance:
         return replace(
             instance.limited(problem.limits),
             junction_cost=problem.junction_cost,
+            charges_sources=problem.charges_sources,
             choice=choice,
             revenue=choice.worth(problem.flows)[first],
             pressure=instance._least(hydraulics.source_pressure) if hydraulics else _unset(),
@@ -143,6 +145,15 @@ class Instance:
     @cached_property
     def counts_lines(self) -> bool:
         return any(term.counts_lines for term in self.terms)
+
+    @cached_property
+    def source_count(self) -> np.ndarray:
+        return np.bincount(self.terminal[self.terminal >= 0], minlength=len(self))
+
+    @property
+    def is_free_tee(self) -> np.ndarray:
+        """The terminals at which lines meet for no more than is paid there anyway."""
+        return (self.source_count > 1) | (not self.charges_sources)
 
     @property
     def sink_capacities(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from ..support.errors import InputError
 from ..support.frame import Transform, carry_lines
 from ..support.trees import Tree
 from .hydraulics import Pressures
+from .surface import Steepest
 
 SOURCE, SINK, JUNCTION, TIE_IN = "source", "sink", "junction", "tie-in"
 UNSERVED = "unserved"
@@ -49,6 +50,7 @@ class Network:
     sink_capacity: np.ndarray  # of each sink; infinite where there is none
     new_sinks: int  # how many of the last sinks are new. One that takes nothing is not built.
     size: np.ndarray  # the line's place in the hydraulics' catalogue, or -1
+    steepest: Steepest | None = None  # where there is an elevation
     pressures: Pressures | None = None  # where there are hydraulics
     stages: tuple[Stage, ...] = ()
     optimal: bool = False
@@ -74,6 +76,16 @@ class Network:
     @property
     def sink_load(self) -> np.ndarray:
         return self.flow[self.kind == SINK]
+
+    @property
+    def max_grade(self) -> np.ndarray | None:
+        """The steepest slope along each line, in percent. None with no elevation."""
+        return None if self.steepest is None else self.steepest.percent[0]
+
+    @property
+    def max_side(self) -> np.ndarray | None:
+        """The same across each line."""
+        return None if self.steepest is None else self.steepest.percent[1]
 
     # With hydraulics; otherwise None.
 

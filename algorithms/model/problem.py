@@ -9,7 +9,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from ..support.errors import InputError, listing
-from ..support.values import refuse
+from ..support.values import refuse, require_flag
 from .choice import Choice
 from .hydraulics import Hydraulics
 from .lines import Lines
@@ -61,6 +61,7 @@ class Problem:
     existing: Lines | None = None
     junction_cost: float = 0.0
     choice: Choice = field(default_factory=Choice)
+    junction_cost_at_sources: bool = False
 
     def __post_init__(self) -> None:
         check_source_count(len(self.sources))
@@ -69,6 +70,7 @@ class Problem:
             raise InputError("There is no sink. Give at least one, or allow new sinks.")
         if not isinstance(self.junction_cost, Real) or not self.junction_cost >= 0:
             raise InputError(f"The junction cost is {self.junction_cost!r}. Give 0 or more.")
+        require_flag("junction_cost_at_sources", self.junction_cost_at_sources)
         check_coordinates("Sources", self.sources, self.names)
         check_coordinates("Sinks", self.sinks, self.sink_names)
         usable = np.isfinite(self.flows) & (self.flows > 0)
@@ -76,6 +78,11 @@ class Problem:
         refuse(~usable, "sources", self.names, self.flows, "flow", remedy)
         remedy = "Give metres above 0, or none."
         refuse(~(self.limits > 0), "sources", self.names, self.limits, "limit", remedy)
+
+    @property
+    def charges_sources(self) -> bool:
+        """Whether a source that another's flow passes through pays for a junction."""
+        return bool(self.junction_cost_at_sources) and 0 < self.junction_cost < np.inf
 
     @property
     def hydraulics(self) -> Hydraulics | None:

@@ -23,17 +23,31 @@ class Profile(NamedTuple):
         return cls(Ragged(np.full(len(start), 2, np.intp)), along, np.zeros(len(along)))
 
 
+class Steepest(NamedTuple):
+    """A row for the grade and one for the side slope, with a column for each line."""
+
+    percent: np.ndarray
+    along: np.ndarray  # where that is, in metres on the map from the line's start
+
+
 class Topography(Protocol):
     def heights(self, points: np.ndarray) -> np.ndarray: ...
 
     def profile(self, start: np.ndarray, end: np.ndarray) -> Profile: ...
 
 
-class CostSurface:
-    """The uniform plane, with heights unless it is level. Terrain's layers override it."""
+class Sloping(Protocol):
+    def steepest(self, start: np.ndarray, end: np.ndarray) -> Steepest: ...
 
-    def __init__(self, relief: Topography | None = None) -> None:
-        self.relief = relief
+
+class CostSurface:
+    """The uniform plane. Terrain's layers override it.
+
+    Pressures follow the heights of `relief`, and grades are those of `slopes`.
+    """
+
+    def __init__(self, relief: Topography | None = None, slopes: Sloping | None = None) -> None:
+        self.relief, self.slopes = relief, slopes
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """Lengths weighted by the ground's factor; infinite where it is impassable."""

@@ -19,7 +19,7 @@ def _none() -> np.ndarray:
     return np.zeros(0, np.intp)
 
 
-FLOW = 0  # the row of a load
+FLOW, SOURCES = 0, 1  # the rows of a load. Sources are counted only where they pay for junctions.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,8 @@ class Level:
         factor = np.median((span.weighted + 1e-9) / (span.length + 1e-9))
         cost = factor * instance.unit_price(instance.flow.mean() * size) * instance.reach * size / 2
         pieces = OutletPieces(instance.outlets, piece_count)
-        return cls(instance, space, pieces, place, instance.flow[None], float(cost))
+        load = np.array([instance.flow, instance.source_count][: 1 + instance.charges_sources])
+        return cls(instance, space, pieces, place, load, float(cost))
 
     def __len__(self) -> int:
         return len(self.place)

@@ -37,7 +37,6 @@ class Edges(NamedTuple):
 
 class SearchTerm(Term):
     outlet_pieces = 0  # that existing lines must be cut into
-    line_fee = 0.0  # the money that it asks for each line of any length
     is_smooth = True  # or else its costs come in lumps, which take more work
     has_ramps = False  # whether `at` softens steps of the price
     wants_swaps = False  # whether it fills something to the brim, so that subtrees must trade
@@ -171,10 +170,6 @@ class Objective:
         return sorted(accounts, key=lambda account: not account.is_money)
 
     @cached_property
-    def line_fee(self) -> float:
-        return sum(term.line_fee for term in self.terms)
-
-    @cached_property
     def has_bounds(self) -> bool:
         return any(account.is_bounded for account in self.accounts)
 
@@ -192,7 +187,7 @@ class Objective:
         return [(term, rows.get(id(term), 0)) for term in self.terms]
 
     def rates(self, load: np.ndarray) -> Rates:
-        rates = Rates(per_line=self.line_fee)
+        rates = Rates()
         for term, row in self._rows:
             rates = term.rates(rates, load, load[row] if row else 0.0)
         return rates

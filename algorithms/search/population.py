@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..ground.space import Rates, Span
+from ..support.arrays import is_zero
 from ..support.binary_trees import BinaryTree
 from .accounts import Balances
 from .constraints import ConstraintState
@@ -112,9 +113,8 @@ class Population(Forest):
     @cached_property
     def edge_cost(self) -> np.ndarray:
         """The money that each edge costs, which is its value with no shadow prices."""
-        fee = self.objective.line_fee
-        cost = self.pipe_cost + self.span.toll
-        return cost + fee * self.span.is_line if fee else cost
+        fee, cost = self.rates.fee, self.pipe_cost + self.span.toll
+        return cost if is_zero(fee) else cost + fee * self.span.is_line
 
     @cached_property
     def edges(self) -> Edges:

@@ -5,7 +5,7 @@
 2. Search, and take the best few trees as starts.
 3. Finish each: place its nodes exactly and, under pressure, size its pipes.
 4. Under pressure, let sizing and placing take more turns on the best of those.
-5. Take the best of all, direct lines included.
+5. Take the best of all, direct lines included, and drop the bends that save only small change.
 
 Under a budget, steps 2 to 4 are one lap of several, and each corrects the aim of the next.
 """
@@ -67,7 +67,7 @@ def _on_ground(
     solver, surface = TerrainSolver(ground, instance, settings), ground.survey.surface
     if surface.only:
         return _solved(solver, monitor)
-    is_bound = surface.is_never_cheaper
+    is_bound = surface.is_never_cheaper and not surface.slope
     share, effort = (0.4, settings) if is_bound else (0.1, replace(settings, effort="quick"))
     planar = _solved(PlaneSolver(solver.on_plane(), effort), monitor.part(0, share, 1.5 * share))
     straight = _delivered(solver, planar.best and solver.straight(planar.best), monitor)
@@ -86,8 +86,22 @@ def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = Non
     layouts = [*laps.run(monitor.part(share, 1)), solver.direct(instance)]
     if instance.is_optional.any():
         layouts.append(solver.direct(instance.only(~instance.is_optional)))
-    best = best_of(*(_delivered(solver, layout, monitor) for layout in layouts))
-    return _Finished(laps.stages(monitor), best)
+    built = [(done, one) for one in layouts if (done := _delivered(solver, one, monitor)) and one]
+    best = min(built, key=lambda pair: pair[0].rank, default=None)
+    return _Finished(laps.stages(monitor), best and _simplified(solver, *best, monitor))
+
+
+def _simplified(solver: PlaneSolver, built: Layout, layout: Layout, monitor: Monitor) -> Layout:
+    """`built` is the layout as delivered. Pipes may have to change, and then less is tried."""
+    money = solver.parameters.small_change * built.cost
+    money = min(money, (built.instance.choice.budget or np.inf) - built.cost)
+    for share in (0.98, 0.5, 0.1) if money > 0 else ():
+        if (simpler := solver.simplified(layout, share * money)) is layout:
+            break
+        done = _delivered(solver, simpler, monitor)
+        if done and done.violations <= built.violations and done.cost <= built.cost + money:
+            return done
+    return built
 
 
 class _Laps:
@@ -127,8 +141,9 @@ class _Laps:
         part, count = monitor.part(0, share, time_share), math.ceil(effort * count)
         finalists = self._search.advance(stages, count, part) if self._search else []
         finished = self._finished(self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7))
-        served = max((len(layout.instance) for layout in finished), default=0)
-        turns = int(effort * parameters.turn_count(served, solver.is_routed))
+        # A winding tree takes as long as one with a terminal for every three of its nodes.
+        size = max((max(len(one.instance), len(one.point) // 3) for one in finished), default=0)
+        turns = int(effort * parameters.turn_count(size, solver.is_routed))
         finished = raced(solver, finished, turns, self._rng, monitor.part(0.9, 1, 0.8))
         by_served = {one.instance.number.tobytes(): one for one in reversed(ranked(finished))}
         self._earlier = [one for one in by_served.values() if not is_beaten(one, finished)]

@@ -10,7 +10,7 @@ import numpy as np
 from ..finish.descent import DescentContext
 from ..ground.routes.routing import shortest_routes
 from ..ground.routes.survey import Survey, survey
-from ..ground.surface import relief_for
+from ..ground.surface import reliefs_for
 from ..model.instance import Instance
 from ..model.layout import Layout
 from ..model.problem import Problem
@@ -78,14 +78,14 @@ def ground_of(problem: Problem, instance: Instance, monitor: Monitor) -> Ground:
     terrain = problem.terrain
     if terrain is None or not len(instance):
         return Ground(instance)
-    relief = relief_for(terrain, np.append(instance.point, instance.outlets.sinks), monitor)
-    if len(instance) <= MAX_SOURCES:
-        found = survey(instance, problem.sink_names, terrain, relief, monitor)
+    reliefs = reliefs_for(terrain, np.append(instance.point, instance.outlets.sinks), monitor)
+    if len(instance) <= MAX_SOURCES and (terrain.shapes_routes or reliefs.pressure):
+        found = survey(instance, problem.sink_names, terrain, reliefs, monitor)
         return SurveyedGround(instance, found, monitor)
     if terrain.shapes_routes:
         raise InputError(
             f"There are {len(instance):,} distinct sources, and the maximum on terrain is "
             f"{MAX_SOURCES:,}. Split the field, or merge the sources of each pad."
         )
-    # So many sources stand close enough for straight lines to weave between the hills.
-    return Ground(replace(instance, surface=CostSurface(relief)))
+    # Either hills do not matter, or sources stand so close that straight lines weave between them.
+    return Ground(replace(instance, surface=CostSurface(*reliefs)))

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..finish.completion import as_it_stands
-from ..finish.descent import Refiner
+from ..finish.descent import Refiner, smoothed
 from ..finish.sizing import sized
 from ..ground.relief import EvenSlopes
 from ..ground.routes.metrics import NARROW, USUAL, WIDE, metrics
@@ -107,6 +107,11 @@ class TerrainSolver(PlaneSolver):
 
     def adjusted(self, layout: Layout, monitor: Monitor) -> Layout:
         return self.refiner.adjust(layout, monitor)
+
+    def simplified(self, layout: Layout, money: float) -> Layout:
+        if not self._surface.has_cells or self._surface.only:
+            return layout
+        return smoothed(self._ground.context, layout, money)
 
     def direct(self, instance: Instance) -> Layout | None:
         return self._ground.shortest_routes(instance)

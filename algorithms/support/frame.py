@@ -137,7 +137,9 @@ def carry_lines(
     """
 
     def is_bent(local: np.ndarray, mapped: np.ndarray) -> np.ndarray:
-        offset, length = _offset(back(mapped[1]), local)
+        # The ends go back too, as the way back may not be the exact inverse of the way out.
+        returned = back(mapped.reshape(-1, 2)).reshape(mapped.shape)
+        offset, length = _offset(returned[1], returned)
         return (offset > STRAY + (0 if closely else BOW * length)) & (offset < length)
 
     return _densified(lines, transform, is_bent)

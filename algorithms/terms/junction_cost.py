@@ -1,12 +1,13 @@
-"""The cost of each junction and tie-in that stands at neither a source nor a sink."""
+"""The cost of each junction and tie-in. None is paid at a sink, nor by default at a source."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ..ground.space import Rates
 from ..model.layout import Layout, LayoutTerm
 from ..search.forest import Forest
-from ..search.level import Level
+from ..search.level import SOURCES, Level
 from ..search.moves import NEW_SINK, Moves
 from ..search.objective import Edges, SearchTerm
 from ..support.arrays import Figure
@@ -35,7 +36,7 @@ class JunctionCost(LayoutTerm, SearchTerm):
         """The lowest of the nodes that are tied together pays, unless one is a terminal or sink."""
         tree, outlets = layout.tree, layout.instance.outlets
         tied = Tree(np.where(layout.length <= SAME_SPOT, layout.parent, -1))
-        has_terminal = tied.sum_upstream(layout.is_terminal) > 0
+        has_terminal = tied.sum_upstream(layout.per_node(layout.instance.is_free_tee)) > 0
         terminal = np.where(has_terminal, layout.point, np.nan)[:, None]
         is_free = np.fmin(norm(places - terminal), norm(places - terminal[child])) <= SAME_SPOT
         at_root = ~np.isnan(places) & tree.is_root[:, None]
@@ -48,7 +49,7 @@ class JunctionCost(LayoutTerm, SearchTerm):
     def prepared(self, level: Level) -> list[SearchTerm]:
         price, is_tie_in = level.instance.junction_price, level.pieces.length > 0
         tie_ins = [OutletFees(price * np.append(is_tie_in, [0, 0]))] if is_tie_in.any() else []
-        return [_LineFee(price), *tie_ins]
+        return [(_TrunkFee if level.instance.charges_sources else _LineFee)(price), *tie_ins]
 
 
 def _count(layout: Layout) -> int:
@@ -60,27 +61,69 @@ def _count(layout: Layout) -> int:
     tie_ins = np.flatnonzero(tree.is_root)[is_tie_in]
     tie_ins = tie_ins[layout.flow[tie_ins] > 0]
     place = same_spots(layout.point[tie_ins]) if len(tie_ins) else tie_ins
-    return int(forks.sum()) + len(np.setdiff1d(place, place[has_terminal[tie_ins]]))
+    if not layout.instance.charges_sources:
+        return int(forks.sum()) + len(np.setdiff1d(place, place[has_terminal[tie_ins]]))
+    sources = tree.sum_upstream(layout.per_node(layout.instance.source_count))
+    forks |= has_terminal & (sources > 1) & ~tree.is_root
+    # A tie-in is free only under one source alone.
+    shares = np.bincount(place, sources[tie_ins] + ~has_terminal[tie_ins])
+    return int(forks.sum() + (shares > 1).sum())
 
 
-class _LineFee(SearchTerm):
+class _Fee(SearchTerm):
+    is_smooth = False
+
+    def __init__(self, price: float) -> None:
+        self.price = price
+
+    def rates(self, rates: Rates, load: np.ndarray, shadow_price: Figure) -> Rates:
+        fee = self._of_lines(load)
+        return rates._replace(per_line=rates.per_line + fee, fee=fee)
+
+    def _of_lines(self, load: np.ndarray) -> Figure:
+        return self.price
+
+
+class _TrunkFee(_Fee):
+    """Where sources pay too, a tree has one paid junction for each line that carries several."""
+
+    def _of_lines(self, load: np.ndarray) -> Figure:
+        return self.price * (load[SOURCES] > 1.5)
+
+    def _is_alone(self, forest: Forest, edge: np.ndarray, piece: np.ndarray) -> np.ndarray:
+        """Whether these edges carry just one source, and would end on an existing line."""
+        return (forest.carried[SOURCES, edge] < 1.5) & (forest.level.pieces.length[piece] > 0)
+
+    def _on_lines(self, forest: Forest, edges: Edges) -> np.ndarray:
+        """The sources that stand alone on an existing line, and so need no tie-in."""
+        is_alone = self._is_alone(forest, np.arange(forest.tree.count), forest.piece)
+        return is_alone & forest.tree.is_top & ~edges.span.is_line
+
+    def node_cost(self, forest: Forest, edges: Edges) -> Figure:
+        return -self.price * self._on_lines(forest, edges)
+
+    def move_cost(self, forest: Forest, edges: Edges, moves: Moves) -> Figure:
+        if not forest.level.instance.outlets.has_lines:
+            return 0.0
+        was, cut, to_end = self._on_lines(forest, edges), moves.cut, moves.target < 0
+        now = to_end & self._is_alone(forest, cut, moves.piece) & (moves.place == forest.place[cut])
+        joined = was[moves.target * ~to_end] & ~to_end
+        return self.price * (joined * 1.0 + was[cut] * (moves.served == 0) - now)
+
+
+class _LineFee(_Fee):
     """A tree has one line for each terminal and each paid junction.
 
     So every line pays for a junction, and every terminal gets one back, unless a new sink stands on
     it and saves its line.
     """
 
-    is_smooth = False
-
-    def __init__(self, price: float) -> None:
-        self.line_fee = price
-
     def node_cost(self, forest: Forest, edges: Edges) -> Figure:
         has_line, is_new = forest.is_terminal, forest.piece == forest.level.pieces.new_sink
         if is_new.any():
             site = forest.tree.first_downstream(edges.span.length > 0)
             has_line = has_line & ~(is_new & forest.tree.is_root[site])
-        return -self.line_fee * has_line
+        return -self.price * has_line
 
     def move_cost(self, forest: Forest, edges: Edges, moves: Moves) -> Figure:
         if not forest.level.instance.choice.new_sinks:
@@ -89,4 +132,4 @@ class _LineFee(SearchTerm):
         was = forest.is_loose[cut] & forest.is_built[cut] & np.isin(forest.place[cut], terminals)
         now = (moves.target == NEW_SINK) & np.isin(moves.fork, terminals)
         # A subtree that is dropped takes its node costs along.
-        return self.line_fee * (now * 1.0 - was * (moves.served == 0))
+        return self.price * (now * 1.0 - was * (moves.served == 0))

@@ -149,8 +149,8 @@ def elevation() -> list[Any]:
             "ELEVATION",
             tr("Elevation raster"),
             tr(
-                "Heights in its first band, in any CRS. They count along the whole route, so a "
-                "hilltop on the way does too. Without it, the ground is level."
+                "Heights in its first band, in any CRS, for slopes and for pressures along the "
+                "whole route. Without it, the ground is level."
             ),
         ),
         one_of(
@@ -161,5 +161,21 @@ def elevation() -> list[Any]:
                 "unit was used. Outputs are in metres."
             ),
             [tr("As the raster says, else metres"), tr("Metres"), tr("Feet")],
+        ),
+        amount(
+            "SLOPE_GRADE",
+            tr("Grade that doubles the price, in %"),
+            tr(
+                "The slope along a line, up or down, at which a metre costs twice as much, such "
+                "as 40. Empty: grades cost nothing."
+            ),
+        ),
+        amount(
+            "SLOPE_SIDE",
+            tr("Side slope that doubles the price, in %"),
+            tr(
+                "The same for the slope across a line, such as 25. Routes then keep to ridges and "
+                "valleys, and take hills head-on. Empty: side slopes cost nothing."
+            ),
         ),
     ]

@@ -69,8 +69,12 @@ def whole(name: str, label: str, help_text: str, **bounds: int) -> Any:
     return helped(core.QgsProcessingParameterNumber(name, label, INTEGER, 0, **bounds), help_text)
 
 
-def switch(name: str, label: str, help_text: str) -> Any:
-    return helped(core.QgsProcessingParameterBoolean(name, label, False), help_text)
+def switch(name: str, label: str, help_text: str, on_in_dialogs: bool = False) -> Any:
+    """For scripts and saved models it is always off at first."""
+    parameter = core.QgsProcessingParameterBoolean(name, label, False)
+    if on_in_dialogs:
+        parameter.setGuiDefaultValueOverride(True)
+    return helped(parameter, help_text)
 
 
 def one_of(name: str, label: str, help_text: str, options: list[str], default: int = 0) -> Any:

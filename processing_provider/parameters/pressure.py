@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..compat import tr
-from .kinds import amount, field, one_of
+from .kinds import amount, field, one_of, switch
 
 # A vacuum, in the smallest of the units.
 LOWEST_GAUGE = -101.325
@@ -55,6 +55,31 @@ def ends() -> list[Any]:
     ]
 
 
+def practice() -> list[Any]:
+    return [
+        switch(
+            "GOOD_PRACTICE",
+            tr("Keep to good practice"),
+            tr(
+                "No new line is narrower than one whose flow it carries, and the usual velocity "
+                "limit holds unless you give another."
+            ),
+            on_in_dialogs=True,
+        ),
+        amount(
+            "DESIGN_FACTOR",
+            tr("Design factor on the flows"),
+            tr(
+                "At 1.2, pipes and pressures are for 20% more flow. Capacities, the target and "
+                "the flow field keep the flows as given."
+            ),
+            1,
+            least=1,
+            decimals=3,
+        ),
+    ]
+
+
 def limits() -> list[Any]:
     return [
         field(
@@ -86,7 +111,10 @@ def limits() -> list[Any]:
         amount(
             "MAX_VELOCITY",
             tr("Highest velocity, in m/s"),
-            tr("Anywhere along a line. 18 m/s is usual for gas, and 4 for oil. Empty: no limit."),
+            tr(
+                "Anywhere along a line. Empty: under good practice the usual limit, such as 18 m/s "
+                "for gas, and else none."
+            ),
         ),
     ]
 

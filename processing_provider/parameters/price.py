@@ -101,9 +101,18 @@ def junctions() -> list[Any]:
             tr("Cost of each junction"),
             tr(
                 "A lump sum for each junction and tie-in, however many lines meet there. Lines "
-                "meet at a source or a sink for nothing."
+                "meet at a sink for nothing."
             ),
             0,
+        ),
+        switch(
+            "JUNCTION_COST_AT_SOURCES",
+            tr("Charge for tees at sources too"),
+            tr(
+                "A source that another's flow passes through pays the junction cost. Without "
+                "this, lines meet at a source for nothing."
+            ),
+            on_in_dialogs=True,
         ),
         switch(
             "NO_JUNCTIONS",

@@ -23,14 +23,14 @@ def of_sources(*more: list[Any]) -> list[Any]:
 
 
 def of_pressure() -> list[Any]:
-    limits = advanced(tr("Pressure"), pressure.limits())
+    limits = advanced(tr("Pressure"), pressure.practice(), pressure.limits())
     return limits + advanced(tr("Fluid"), pressure.properties())
 
 
 def of_ground(designs: bool, pipes: bool = False) -> list[Any]:
     return advanced(
         tr("Ground"),
-        ground.elevation() if pipes else [],
+        ground.elevation(),
         ground.obstacles() if designs else [],
         ground.priced(),
         lines.existing(),

@@ -11,6 +11,7 @@ from ...algorithms.model.terrain import (
     CostRaster,
     Crossings,
     Obstacles,
+    Slope,
     Terrain,
     Zones,
 )
@@ -24,7 +25,10 @@ from .shapes import Shapes
 def read_ground(job: Job, frame: Frame, elevation: Elevation | None) -> Terrain | None:
     """A layer's parameter has the name of its field of Terrain, in capitals."""
     layers = {name.lower(): read(job, frame) for name, read in _READERS.items() if job.given(name)}
-    return Terrain(**layers, elevation=elevation) or None
+    doubling = job.number("SLOPE_GRADE"), job.number("SLOPE_SIDE")
+    slope = Slope(elevation, *doubling) if elevation else None
+    under_pressure = elevation if job.declares("FLUID") else None
+    return Terrain(**layers, elevation=under_pressure, slope=slope) or None
 
 
 def _carried(shapes: Shapes, kind: Any, *arguments: Any) -> Any:

@@ -20,6 +20,7 @@ from .crs import Frame
 from .ground import read_ground
 from .heights import read_elevation
 from .lines import read_existing
+from .pads import suggest_pads
 from .points import Points, read_sinks, read_sources
 from .pressure import read_hydraulics
 from .price import read_junction_cost, read_price
@@ -87,7 +88,10 @@ def read_problem(job: Job) -> MappedProblem:
         terrain=read_ground(job, frame, elevation),
         existing=read_existing(job, frame),
         junction_cost=read_junction_cost(job),
+        junction_cost_at_sources=job.flag("JUNCTION_COST_AT_SOURCES"),
         choice=read_choice(job, sources, sinks),
     )
+    if not job.declares("NETWORK"):
+        suggest_pads(job, problem.sources)
     readings = {"CATALOGUE": sizes.reading if sizes else "", "ELEVATION": heights_read}
     return MappedProblem(problem, sources, sinks, frame, readings)

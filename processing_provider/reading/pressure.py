@@ -65,6 +65,8 @@ def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | Non
         max_pressure=None if highest is None else highest * bar,
         max_velocity=job.number("MAX_VELOCITY"),
         pressure_unit=unit,
+        good_practice=job.flag("GOOD_PRACTICE"),
+        design_factor=job.amount("DESIGN_FACTOR"),
     )
     # Hydraulics warns of any other temperature, but cannot tell the default from one that is given.
     if (

@@ -87,8 +87,12 @@ def _faults(standing: Standing) -> Iterator[str]:
     highest = np.fmax.reduce(pressures.circuit.pressure, initial=-np.inf)
     spell = standing.units.pressure
     if (most := hydraulics.max_velocity) is not None and fastest > most * (1 + ROUNDING):
-        message = tr("The velocity reaches {}, above the maximum of {}.")
+        usual = tr("The velocity reaches {}, above the {} of good practice.")
+        given = tr("The velocity reaches {}, above the maximum of {}.")
+        message = usual if hydraulics.has_usual_limit else given
         yield message.format(figure(fastest, "m/s"), figure(most, "m/s"))
+    if hydraulics.good_practice and len(necks := standing.network.necks):
+        yield tr("Necks, against good practice: {:,}.").format(len(necks))
     most = hydraulics.max_pressure
     if most is not None and highest > most + ROUNDING * (1 + abs(most)):
         message = tr("The pressure reaches {}, above the maximum of {}.")

@@ -15,6 +15,7 @@ from .map import maps
 from .money import money
 from .page import page, section
 from .profile import profile
+from .review import review
 from .settings import settings, warnings
 from .standing import Standing
 
@@ -33,6 +34,7 @@ def network_report(
     return page(
         _title(network, is_designed=planner is not None),
         answer(standing, baselines, job.warnings),
+        review(standing),
         money(standing),
         section(tr("Map"), drawn, id="map"),
         warnings(job),

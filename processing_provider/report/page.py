@@ -80,6 +80,11 @@ def on_map(name: str, node: int) -> Markup:
     return tag("span", name, data_node=node)
 
 
+def on_line(text: str, node: int, share: float = 0.5) -> Markup:
+    """The same for a place along the line from a node."""
+    return tag("span", text, data_node=node, data_share=f"{share:.4f}")
+
+
 def section(title: str, *children: object, id: str | None = None) -> Markup:
     return tag("section", tag("h2", title), *children, id=id)
 

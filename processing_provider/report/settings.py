@@ -75,13 +75,16 @@ def _price(mapped: MappedProblem) -> Rows:
                     tr("{} {}, gauge").format(spread(bar * units.per_bar), units.of_pressure),
                 )
         yield tr("Maximum velocity"), figure(hydraulics.max_velocity, "m/s")
+        yield tr("Good practice"), tr("on") if hydraulics.good_practice else tr("off")
+        yield tr("Design factor"), number(hydraulics.design_factor)
     else:
         yield tr("Price per metre"), str(problem.price)
     yield tr("Pipe catalogue"), mapped.readings["CATALOGUE"]
     if math.isinf(problem.junction_cost):
         yield tr("Junctions"), tr("none allowed")
     else:
-        yield tr("Junctions"), figure(problem.junction_cost or None, tr("each"))
+        each = tr("each, at sources too") if problem.charges_sources else tr("each")
+        yield tr("Junctions"), figure(problem.junction_cost or None, each)
 
 
 def _choice(job: Job, problem: Problem) -> Rows:
@@ -115,6 +118,9 @@ def _ground(job: Job, mapped: MappedProblem) -> Rows:
     if crossings := terrain.crossings:
         yield tr("Crossings"), tr("{}, {} each").format(crossings.label, spread(crossings.costs))
     yield tr("Elevation"), mapped.readings["ELEVATION"]
+    if slope := terrain.slope:
+        yield tr("Grade that doubles the price"), figure(slope.grade, "%")
+        yield tr("Side slope that doubles it"), figure(slope.side_slope, "%")
 
 
 def _search(job: Job) -> Rows:

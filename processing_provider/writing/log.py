@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...algorithms.jobs.sweep import SweepResult
+from ...algorithms.model.hydraulics.pressures import Headroom
 from ...algorithms.model.network import Network
 from ...algorithms.model.problem import Problem
 from ..compat import tr
@@ -69,6 +71,23 @@ def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
             problem.names[tightest],
             number(np.fmax.reduce(network.pressures.velocity, initial=0)),
         )
+    if headroom := network.pressures.headroom:
+        yield headroom_text(headroom, problem.names)
+
+
+def headroom_text(headroom: Headroom, names: Sequence[str]) -> str:
+    if math.isinf(headroom.factor):
+        return tr("No source fails even with a thousand times the flow.")
+    name, share = names[headroom.source], math.floor(1000 * (headroom.factor - 1)) / 1000
+    if share < 0:
+        message = tr("The flows must fall by {:.1%} before the last source delivers: {}.")
+        return (
+            message.format(-share, name)
+            if headroom.factor
+            else tr("Even with next to no flow, a source fails: {}.").format(name)
+        )
+    message = tr("The network can take {:,.1%} more flow before its first source fails: {}.")
+    return message.format(share, name)
 
 
 def log_sweep(job: Job, problem: Problem, results: list[SweepResult]) -> None:

@@ -99,7 +99,12 @@ def _pipes(problem: Problem, network: Network) -> Iterator[Item]:
 
 
 def _ground(network: Network) -> Iterator[Item]:
-    names = {"raster": tr("Cost raster"), "zones": tr("Zones"), "corridors": tr("Corridors")}
+    names = {
+        "raster": tr("Cost raster"),
+        "zones": tr("Zones"),
+        "corridors": tr("Corridors"),
+        "slope": tr("Slopes"),
+    }
     for layer, cost in network.ground_cost.items():
         yield Item(GROUND, names[layer], float(cost))
 
@@ -110,9 +115,12 @@ def _lump_sums(problem: Problem, network: Network) -> Iterator[Item]:
         yield Item(CROSSING, tr("Crossings"), cost, count, EACH)
     for kind, name in ((JUNCTION, tr("Junctions")), (TIE_IN, tr("Tie-ins"))):
         costs = network.node_cost[network.kind == kind]
-        # Lines meet at a source for nothing, so only those that are paid for count.
+        # One on a source may be free, so only those that are paid for count.
         if count := int(np.count_nonzero(costs)) or len(costs):
             yield Item(kind, name, float(costs.sum()), count, EACH)
+    if (costs := network.node_cost[: len(network.limit)]).any():
+        count = int(np.count_nonzero(costs))
+        yield Item(JUNCTION, tr("Tees at sources"), float(costs.sum()), count, EACH)
 
 
 def _sinks(problem: Problem, network: Network) -> Iterator[Item]:

@@ -68,6 +68,11 @@ def line_columns(problem: Problem) -> list[Column]:
         columns += _pipe_columns(problem.hydraulics.pressure_unit)
     if problem.terrain and problem.terrain.crossings:
         columns.append(Column("crossings", int, tr("Crossings"), lambda net: net.crossings))
+    if problem.terrain and problem.terrain.slope:
+        columns += [
+            Column("max_grade", float, tr("Steepest grade (%)"), lambda net: net.max_grade),
+            Column("max_side", float, tr("Steepest side slope (%)"), lambda net: net.max_side),
+        ]
     return columns
 
 

@@ -9,7 +9,7 @@ from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 from shapely.ops import unary_union
 
 from gathernet.algorithms.ground.region import Region
-from gathernet.algorithms.ground.surface import surface_for
+from gathernet.algorithms.ground.surface import Reliefs, surface_for
 from gathernet.algorithms.ground.surface.routing import RoutingSurface
 from gathernet.algorithms.model.terrain import Corridors, CostRaster, Crossings, Terrain, Zones
 from gathernet.algorithms.support.arrays import components
@@ -20,7 +20,7 @@ RIVER = [(500, -400), (500, 300), (500, 600), (700, 900)]
 
 
 def surface(**layers):
-    return RoutingSurface(Terrain.of(**layers), REGION, Monitor())
+    return RoutingSurface(Terrain.of(**layers), REGION, Monitor(), Reliefs())
 
 
 def points(*xy):
@@ -151,7 +151,7 @@ def test_a_change_of_crs_joins_no_bridge_and_loses_no_corridor():
     inward = transform("EPSG:4326", frame)
     crossed = [[(24.9, 60), (25.1, 60)], [(24.9, 59.95), (25.1, 60.05)]]
     terrain = Terrain(corridors=Corridors(crossed, 0.25, only=True).carried(inward))
-    graph = RoutingSurface(terrain, REGION, Monitor()).corridors
+    graph = RoutingSurface(terrain, REGION, Monitor(), Reliefs()).corridors
     assert len(set(components(len(graph.point), graph.a, graph.b))) == 2
     route = inward(np.linspace((24.913, 60), (25.071, 60), 90)) @ [1, 1j]
     weighted = surface_for(terrain, route, Monitor()).weigh(route[:-1], route[1:])

@@ -11,7 +11,7 @@ from gathernet.algorithms import CostModel, Elevation, Hydraulics, Liquid
 from gathernet.algorithms.finish.descent import DescentContext, Refiner
 from gathernet.algorithms.finish.sizing import sized
 from gathernet.algorithms.ground.region import Region
-from gathernet.algorithms.ground.surface import relief_for
+from gathernet.algorithms.ground.surface import reliefs_for
 from gathernet.algorithms.ground.surface.routing import RoutingSurface
 from gathernet.algorithms.model.choice import Choice
 from gathernet.algorithms.model.instance import Instance
@@ -38,7 +38,7 @@ def drawn(points, parents, sources, layers, price=BY_LENGTH, limit=np.inf, outle
     """The first points are the sources, each with a flow of 1. The roots are the sinks."""
     point, parent = np.array(points, complex), np.array(parents)
     terrain, ones = Terrain.of(**layers), np.ones(sources)
-    surface = RoutingSurface(terrain, REGION, Monitor(), relief_for(terrain, point, Monitor()))
+    surface = RoutingSurface(terrain, REGION, Monitor(), reliefs_for(terrain, point, Monitor()))
     outlets = outlets or Outlets.at_sinks(np.unique(point[parent < 0]))
     names, numbers = list(map(str, range(sources))), np.arange(sources)
     instance = Instance(

@@ -104,7 +104,11 @@ def test_one_line_drawn_twice_with_two_diameters_is_warned_of():
 @pytest.mark.parametrize(
     ("terms", "flows", "words"),
     [
-        ({"source_pressure": 1500}, 2000, "usual limit of 3.86 m/s in the line from source 0 \\(10.7 m/s\\). Turn"),
+        (
+            {"source_pressure": 1500},
+            2000,
+            "usual limit of 3.86 m/s in the line from source 0 \\(10.7 m/s\\). Turn",
+        ),
         ({}, 0.1, "nowhere above"),
         ({"sink_pressure": 75, "source_pressure": 120, "co2": True}, 300, "critical point"),
     ],

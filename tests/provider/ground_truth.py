@@ -39,7 +39,7 @@ def corridor_factor(piece, corridors):
     return min(along, default=None)
 
 
-def weighted_length(xy, zones, corridors, raster_at, raster_lines):
+def weighted_length(xy, zones, corridors, raster_at, raster_lines, steepness):
     """`zones` and `corridors` are pairs of a shape and its factor."""
     total, borders = 0, [zone.boundary for zone, _ in zones]
     for piece in pieces(xy, [*borders, *(line for line, _ in corridors), *raster_lines]):
@@ -49,7 +49,8 @@ def weighted_length(xy, zones, corridors, raster_at, raster_lines):
         zoned = min(max((f for zone, f in zones if zone.contains(p)), default=1) for p in sides)
         ground = raster_at(*(a + b) / 2)
         assert np.isfinite(ground) or piece.length < 0.5, "a line crosses NoData"
-        total += piece.length * (corridor_factor(piece, corridors) or zoned * np.nan_to_num(ground))
+        factor = corridor_factor(piece, corridors) or zoned * np.nan_to_num(ground)
+        total += piece.length * factor * steepness(piece)
     return total
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from gis import ORIGIN, UTM, geotiff, layer, points, reproject
+from grid import slope_factor
 from scipy.ndimage import map_coordinates
 from shapely.geometry import LineString, Point, box
 
@@ -41,6 +42,10 @@ class Mix:
         self.features = {add.__name__[len("add_") :] for add in chosen}
         for add in chosen:
             add()
+        for add, chance in {self.add_practice: 0.5, self.add_slope: 0.2}.items():
+            if self.maybe(chance):
+                self.features.add(add.__name__[len("add_") :])
+                add()
 
     def __repr__(self):
         return f"{sorted(self.features)}, {self.plain}"
@@ -172,6 +177,26 @@ class Mix:
             self.plain["NO_JUNCTIONS"] = True
         else:
             self.plain["JUNCTION_COST"] = float(self.kilometre * self.rng.choice([0.02, 0.2, 1]))
+
+    def add_practice(self):
+        self.plain["JUNCTION_COST_AT_SOURCES"] = True
+        if self.fluid:
+            self.plain.update(GOOD_PRACTICE=True, DESIGN_FACTOR=float(self.rng.choice([1, 1.2])))
+
+    def add_slope(self):
+        if self.heights is None:
+            self.heights = self.rng.integers(100, 150, (CELLS, CELLS))
+        self.plain.update(SLOPE_GRADE=20, SLOPE_SIDE=int(self.rng.choice([10, 20, 60])))
+
+    def steepness(self, piece):
+        """The mean factor of the slopes under a straight piece."""
+        if "slope" not in self.features:
+            return 1
+        a, b = np.array(piece.coords) @ [1, 1j]
+        at = a + (b - a) * (np.arange(2000) + 0.5) / 2000
+        cells = (at.real - GRID[0] + 1j * (GRID[3] - at.imag)) / CELL - (0.5 + 0.5j)
+        doubling = self.plain["SLOPE_GRADE"], self.plain["SLOPE_SIDE"]
+        return slope_factor(self.heights * 1.0, CELL, cells, (b - a).conjugate(), doubling).mean()
 
     def raster_at(self, x, y):
         if self.factors is None:

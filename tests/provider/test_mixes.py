@@ -95,8 +95,16 @@ class Answer:
         at_wells = {well["node_id"] for well in self.wells}
         paid = [n for n in self.of_kind("junction", "tie-in") if n["node_id"] not in at_wells]
         assert not (paid and self.mix.plain.get("NO_JUNCTIONS"))
+        if self.mix.plain.get("JUNCTION_COST_AT_SOURCES"):
+            paid += (at_wells & self.meetings()) - {sink["node_id"] for sink in self.sinks}
         charged = sum(node.get("cost", 0) for node in self.nodes if node["kind"] != "sink")
         assert charged == approx(len(paid) * self.mix.plain.get("JUNCTION_COST", 0))
+
+    def meetings(self):
+        """The nodes that a line enters, or that several sources share."""
+        starts = [well["node_id"] for well in self.of_kind("source")]
+        shared = {node for node in starts if starts.count(node) > 1}
+        return shared | {line["to_node"] for line in self.lines}
 
     def tolls(self, xy):
         """The least and most crossings of a line, and the least and most money for them."""
@@ -108,11 +116,12 @@ class Answer:
         for line in self.lines:
             price = prices[line["pipe"]] if mix.fluid else mix.price(line["flow"])
             assert line["unit_cost"] == approx(price)
-            ground = mix.zones, mix.corridors, mix.raster_at, mix.raster_lines()
+            ground = mix.zones, mix.corridors, mix.raster_at, mix.raster_lines(), mix.steepness
             laid = price * weighted_length(line["xy"], *ground) / UTM_SCALE
             fewest, most, cheapest, dearest = self.tolls(line["xy"])
             assert fewest <= line.get("crossings", 0) <= most
-            rounding = 1e-4 * laid + 3 * price * (0.05 if mix.factors is None else 1)
+            share = 1e-3 if "slope" in mix.features else 1e-4
+            rounding = share * laid + 3 * price * (0.05 if mix.factors is None else 1)
             assert cheapest - rounding <= line["cost"] - laid <= dearest + rounding
         for way in filter(None, self.ways):
             fewest = self.tolls(np.vstack([line["xy"] for line in way]))[0]
@@ -147,6 +156,7 @@ class Answer:
 
     def upstream(self, bar, xy, flow, diameter):
         fluid = self.mix.fluid, self.mix.height_at, self.mix.plain["MIN_PRESSURE"]
+        flow *= self.mix.plain.get("DESIGN_FACTOR", 1)
         return pressure_upstream(bar, xy, flow, diameter, *fluid)
 
     def check_pressures(self):
@@ -169,7 +179,11 @@ class Answer:
             truth = needed[line["from_node"]], bar
             assert (line["p_from"], line["p_to"]) == approx(truth, abs=0.03)
             assert line["p_from"] <= mix.plain.get("MAX_PRESSURE", math.inf) + 1e-6
-            assert line["speed_ms"] <= mix.plain.get("MAX_VELOCITY", math.inf) + 1e-6
+            usual = math.inf
+            if mix.plain.get("GOOD_PRACTICE"):
+                assert self.onward.get(line["to_node"], line)["diam_mm"] >= line["diam_mm"]
+                usual = 122 / math.sqrt(mix.fluid["DENSITY"]) if "DENSITY" in mix.fluid else 18
+            assert line["speed_ms"] <= mix.plain.get("MAX_VELOCITY", usual) + 1e-6
         for well, own in zip(
             self.wells, np.nan_to_num(mix.of_wells["SOURCE_PRESSURE_FIELD"], nan=11)
         ):

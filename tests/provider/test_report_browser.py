@@ -188,6 +188,21 @@ def test_sources_on_one_spot_are_all_named(reader, show):
     assert {title, figures["Also here"]} == {"A", "B"}
 
 
+def test_the_review_leads_to_the_worst_place(reader, show):
+    routes = [(3000, 0), (0, 0)], [(2000, 1000), (2000, -3000), (0, 0)]
+    drawn = shapes("LineString", map(LineString, routes))
+    show("evaluatenetwork", **field([(3000, 0), (2000, 1000)], [(0, 0)], [9, 1]), NETWORK=drawn)
+    reader.one("#review [data-share]").click()
+    reader.settle()
+    assert reader.tip()[0] == "Line 2"
+    from gathernet.processing_provider.palette import SINK
+
+    script = "const b = arguments[0].getBoundingClientRect(); return [b.x, b.y, b.right, b.bottom]"
+    frame = np.reshape(reader.driver.execute_script(script, reader.one(".frame")), (2, 2))
+    crossing = (frame.mean(axis=0) - reader.place(SINK)) * reader.scale()
+    assert crossing == pytest.approx([2000, 0], abs=40)
+
+
 def test_it_reads_without_javascript(reader, show, tmp_path):
     outcome = show()
     reader.command("Emulation.setScriptExecutionDisabled", value=True)

@@ -26,6 +26,7 @@ def answers(asked):
         ("gas", (q.pressure, q.target)),
         ("oil", (q.catalogue, q.capacity)),
         ("gas", (q.limit, q.existing)),
+        ("gas", (q.good_practice, q.tees)),
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(f.__name__ for f in value),
 )

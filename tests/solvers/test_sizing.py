@@ -2,6 +2,7 @@
 
 import itertools
 import warnings
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -30,6 +31,14 @@ CASES = {
     "water at a speed limit": (Liquid(998, 1), 150, {"max_velocity": 0.4}),
     "hilltops": (Liquid(998, 1), 150, {"elevation": hills(22, 3), "min_pressure": 3.5}),
     "valleys": (Liquid(998, 1), 150, {"elevation": hills(22, 4), "max_pressure": 9.5}),
+    "gas with good practice": (Gas(z=0.95), 15_000, {"good_practice": True}),
+    "gas at a speed limit": (Gas(), 12_000, {"max_velocity": 9}),
+    "oil with a margin": (Liquid(900, 60), 50, {"good_practice": True, "design_factor": 1.3}),
+    "hilltops with good practice": (
+        Liquid(998, 1),
+        150,
+        {"elevation": hills(22, 3), "min_pressure": 3.5, "good_practice": True},
+    ),
 }
 
 
@@ -39,9 +48,9 @@ def drawn(lines, sources, flows, hydraulics):
         return evaluate_network(lines, sources, SINK, flows, hydraulics=hydraulics)
 
 
-def case(name, count, seed):
+def case(name, count, seed, **more):
     (fluid, flow, terms), rng = CASES[name], np.random.default_rng(seed)
-    given = {"source_pressure": rng.uniform(8, 12, count), "sink_pressure": 4, **terms}
+    given = {"source_pressure": rng.uniform(8, 12, count), "sink_pressure": 4, **terms, **more}
     return Hydraulics(fluid, PIPES, **given), flow * rng.uniform(0.3, 2, count)
 
 
@@ -56,16 +65,17 @@ def carried(parent, flows):
 
 def least_cost(hydraulics, parent, lines, flows, fixed):
     """Every size for every line, from the sink up, given the pressure below it."""
-    flow = carried(parent, flows)
+    flow = hydraulics.design_factor * carried(parent, flows)
 
     @cache
-    def upstream(node, below):
-        return sum(min(choices(child, below)) for child in np.flatnonzero(parent == node))
+    def upstream(node, below, bore):
+        widest = bore if hydraulics.good_practice else np.inf
+        return sum(min(choices(child, below, widest)) for child in np.flatnonzero(parent == node))
 
-    def choices(node, below):
+    def choices(node, below, widest):
         yield np.inf
         for _, bore, price in PIPES:
-            if fixed[node] in (None, bore):
+            if fixed[node] in (None, bore) and bore <= widest:
                 p, most, speed = march(hydraulics, lines[node], flow[node], bore, below, step=25)
                 limits = hydraulics.max_pressure or np.inf, hydraulics.max_velocity or np.inf
                 if (
@@ -73,9 +83,10 @@ def least_cost(hydraulics, parent, lines, flows, fixed):
                     and most <= limits[0]
                     and speed <= limits[1]
                 ):
-                    yield price * np.linalg.norm(np.diff(lines[node], axis=0)) + upstream(node, p)
+                    length = np.linalg.norm(np.diff(lines[node], axis=0))
+                    yield price * length + upstream(node, p, bore)
 
-    return upstream(len(parent), 4.0)
+    return upstream(len(parent), 4.0, np.inf)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -96,10 +107,11 @@ def test_sizes_are_the_cheapest_that_work(name):
     assert solved >= 2
 
 
-def test_a_large_tree_is_within_the_tolerance_of_a_bound():
+@pytest.mark.parametrize("good_practice", [False, True])
+def test_a_large_tree_is_within_the_tolerance_of_a_bound(good_practice):
     """The bound is an integer program's, or on an old SciPy that of its linear relaxation."""
     sources, parent, lines = random_tree(60, 1)
-    hydraulics, flows = case("laminar oil", 60, 1)
+    hydraulics, flows = case("laminar oil", 60, 1, good_practice=good_practice)
     flows, uses = flows / 8, np.array([carried(parent, one)[:-1] for one in np.eye(60)])
     net, flow = drawn(lines, sources, flows, hydraulics), carried(parent, flows)
     pairs = list(itertools.product(range(60), PIPES))
@@ -107,6 +119,12 @@ def test_a_large_tree_is_within_the_tolerance_of_a_bound():
     cost = [pipe[2] * net.length[i] for i, pipe in pairs]
     paths, one_each = np.repeat(uses, 5, axis=1) * drop, np.repeat(np.eye(60), 5, axis=1)
     spare = hydraulics.source_pressure - 4
+    assert (len(net.necks) == 0) == good_practice
+    if good_practice:
+        # A line may have a size or a wider one only if the next line has.
+        feeders = np.flatnonzero(parent < 60)
+        order = np.kron(np.eye(60)[feeders] - np.eye(60)[parent[feeders]], np.triu(np.ones((5, 5))))
+        paths, spare = np.vstack([paths, order]), np.append(spare, np.zeros(len(order)))
     if hasattr(scipy.optimize, "milp"):
         rows = [(paths, -np.inf, spare), (one_each, 1, 1)]
         best = scipy.optimize.milp(
@@ -140,6 +158,21 @@ def test_a_gas_is_judged_by_its_true_velocity_where_that_saves():
     assert list(net.pipe[:2]) == ["c", "a"]
     assert of_network(hydraulics, net)[2][:2] == pytest.approx(net.velocity[:2], rel=1e-4)
     assert net.velocity.max() <= 18
+
+
+@pytest.mark.parametrize("name", ["gas", "laminar oil", "gas on hills"])
+def test_the_headroom_is_the_flow_at_which_the_first_source_fails(name):
+    sources, _, lines = random_tree(8, 3, 6000)
+    hydraulics, flows = case(name, 8, 3, design_factor=1.15)
+    net = drawn(lines, sources, flows, hydraulics)
+    factor, first = net.pressures.headroom
+
+    def margins(scale):
+        needed = of_network(hydraulics, replace(net, flow=scale * net.flow))[0]
+        return hydraulics.source_pressure - needed[:8]
+
+    assert factor >= 1.15 and net.flow[8] == pytest.approx(flows.sum())
+    assert margins(0.999 * factor).min() > 0 > margins(1.001 * factor)[first]
 
 
 def layout_of(name, count=12, seed=2):

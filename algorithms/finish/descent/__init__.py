@@ -2,5 +2,6 @@
 
 from .context import DescentContext
 from .refiner import Refiner
+from .smoothing import smoothed
 
-__all__ = ["DescentContext", "Refiner"]
+__all__ = ["DescentContext", "Refiner", "smoothed"]

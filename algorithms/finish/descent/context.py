@@ -27,8 +27,7 @@ class DescentContext:
         self.surface, self.spacing, self.is_graph = surface, spacing, surface.only
 
     def phases(self, layout: Layout) -> list[Phase]:
-        coarse_raster = self.surface.coarse_raster
-        return phases(layout, self.spacing, coarse_raster.cell_size if coarse_raster else np.inf)
+        return phases(layout, self.spacing, self.surface.cell_size)
 
     @cached_property
     def guides(self) -> Guides:
@@ -59,7 +58,7 @@ class DescentContext:
 
     def curves(self, layout: Layout) -> bool:
         """Whether a good route may bend anywhere, and not only at guides and corners."""
-        return bool(self.surface.coarse_raster or self._height_limit(layout))
+        return bool(self.surface.has_cells or self._height_limit(layout))
 
     def meetings(self, layout: Layout) -> tuple[Layout, np.ndarray]:
         """Where lines may join. On a graph that is at shared vertices, and never at a bridge."""

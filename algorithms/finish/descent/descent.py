@@ -73,7 +73,7 @@ class Descent:
                 layout = self._settled(layout, phase, ROUGHLY, part)
             layout = self._passes(layout, phase, part)
             is_due = index >= len(phases) - (2 if len(layout.point) < 4 * LARGE else 1)
-            if is_due and (self._binds(layout) or not self._context.surface.coarse_raster):
+            if is_due and (self._binds(layout) or not self._context.surface.has_cells):
                 layout = self._settled(layout, phase, EXACTLY, part)
         return layout
 
@@ -118,7 +118,7 @@ class Descent:
         if context.is_graph:
             return layout
         # The model of a raster holds only nearby.
-        radius = phase.first + (0 if context.surface.coarse_raster else context.spacing)
+        radius = phase.first + (0 if context.surface.has_cells else context.spacing)
         settler = Settler(context, self._limits, gain)
         for settled in settler.rounds(layout, radius, fewer(most, layout), most, monitor):
             layout = self._met(settled)

@@ -91,7 +91,7 @@ class Settler:
             goal = np.where(back, point, goal)
             start, end, move = goal[lines], goal[onward[lines]], norm(goal - point)
             extra = value_of(lines, start, end) - prices.metre[lines] * norm(end - start)
-            doubt = 5 if surface.coarse_raster else 0.3
+            doubt = 5 if surface.has_cells else 0.3
             allowed = (move[lines] + move[onward[lines]]) * doubt + SAME_SPOT
             spoilt = lines[extra - lumps[lines] > allowed * prices.metre[lines]]
             self._pinned = np.union1d(self._pinned, point[back])

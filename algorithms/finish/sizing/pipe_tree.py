@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ground.relief import Relief
 from ...model.hydraulics import Hydraulics
 from ...model.layout import Layout
 from ...model.outlets import Foot, Outlets
@@ -124,13 +123,6 @@ class PipeTree:
     def below(self, at_top: np.ndarray) -> np.ndarray:
         """The value at each line's lower end."""
         return np.where(self.parent < 0, at_top, at_top[self.parent])
-
-
-def warn_of_gaps(layout: Layout) -> None:
-    """Of missing heights under any line that carries flow, new or existing."""
-    if isinstance(relief := layout.instance.surface.relief, Relief) and len(layout.instance):
-        pipe_tree = PipeTree.of(layout)
-        relief.warn_of_gaps(pipe_tree.start, pipe_tree.end)
 
 
 def _lines(nodes: Nodes, tree: Tree, flow: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

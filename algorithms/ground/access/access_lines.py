@@ -34,7 +34,8 @@ class AccessLines(CostSurface):
     def __init__(
         self, instance: Instance, sink_names: Sequence[str], surface: RoutingSurface
     ) -> None:
-        self.surface, self.relief, self._number = surface, surface.relief, instance.number
+        super().__init__(surface.relief, surface.slopes)
+        self.surface, self._number = surface, instance.number
         found = AccessFinder(instance, sink_names, surface)
         self.warnings, self.stuck = found.warnings, found.stuck
         self._terminals, self._sinks = found.of_terminals, found.of_sinks
@@ -45,7 +46,7 @@ class AccessLines(CostSurface):
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         surface, routed = self.surface, ~self._is_closed(start) & ~self._is_closed(end)
-        weighted = surface.weigh_over(surface.raster, start, end, routed & surface.only)
+        weighted = surface.weigh_over(surface.grids, start, end, routed & surface.only)
         if surface.barriers:
             lines = np.flatnonzero(routed)
             weighted[lines[surface.barriers.blocks(start[lines], end[lines])]] = np.inf

@@ -1,7 +1,7 @@
 """Where an access line meets a passing line, that is a junction, which may cost money or be banned.
 
-Lines meet at a source for nothing. So the passing line can go up the access line and come back,
-or the two can run on side by side to the next source or sink.
+If lines meet at a source for nothing, the passing line can go up the access line and come back.
+Or the two can run on side by side to the next source or sink.
 
       source            source            source
         |                 ||                |
@@ -79,7 +79,7 @@ class _Forks:
     def _detour(self, fork: int, access_line: list[int]) -> float:
         """What the other lines pay to go up the access line, and come down in a wider pipe."""
         layout = self._layout
-        if not access_line:
+        if not access_line or layout.instance.charges_sources:
             return np.inf
         others = self._others(fork, access_line)
         if 2 * layout.length[access_line].sum() >= self._slack[others].min():

@@ -40,15 +40,40 @@ class Heights:
         lower = lower + (flat[width + 1 :].take(cell) - lower) * x
         return upper + (lower - upper) * y
 
-    def along(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The line, share of the way and height of every end, kink, top and bottom, in order."""
+    def _kinks(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The line and the share of the way of every end, and every passing of a row or column."""
         lines = np.arange(len(start))
         across = _passed(start.real, end.real, self.last_column)
         down = _passed(start.imag, end.imag, self.last_row)
         line = np.concatenate([lines, across[0], down[0], lines])
         share = np.concatenate([0.0 * lines, across[1], down[1], 0.0 * lines + 1])
         order = np.argsort(2.0 * line + share, kind="stable")
-        line, share = line[order], share[order]
+        return line[order], share[order]
+
+    def patches(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The pieces that each lie among four centres: the line, and from and to which share."""
+        line, share = self._kinks(start, end)
+        pieces = np.flatnonzero(line[:-1] == line[1:])
+        return line[pieces], share[pieces], share[pieces + 1]
+
+    def gradients(self, start: np.ndarray, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rise for a column + i × that for a row at each such piece's start, and its change."""
+        middle = start + step / 2
+        x, y = self._clipped(middle.real, middle.imag)
+        column, row = x.astype(np.intp), y.astype(np.intp)
+        flat, width, cell = self._flat, self._width, row * self._width + column
+        corner, beside, below = (flat[k:].take(cell) for k in (0, 1, width))
+        across, down = beside - corner, below - corner
+        twist = flat[width + 1 :].take(cell) - below - across
+        # Beyond an edge, the height does not change in the direction that leaves the grid.
+        in_x, in_y = x == middle.real, y == middle.imag
+        change = twist * (in_x & in_y) * 1j * step.conj()
+        at_middle = (across + twist * (y - row)) * in_x + 1j * (down + twist * (x - column)) * in_y
+        return at_middle - change / 2, change
+
+    def along(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The line, share of the way and height of every end, kink, top and bottom, in order."""
+        line, share = self._kinks(start, end)
         place = start[line] + (end - start)[line] * share
         height = self.at(place)
         # Between two kinks the height is a parabola, which may turn on the way.

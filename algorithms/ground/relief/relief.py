@@ -6,14 +6,15 @@ import math
 
 import numpy as np
 
-from ...model.surface import Profile
+from ...model.surface import Profile, Steepest
 from ...model.terrain.elevation import Elevation
 from ...support.arrays import Ragged, batches
 from ...support.errors import InputError
 from ...support.frame import EARTH_RADIUS
-from ...support.geometry import extent, norm, subdivide
+from ...support.geometry import extent, norm, subdivide, unit
 from ...support.monitor import Monitor
 from .fills import Fill
+from .slopes import SLIVER, Slopes
 from .window import Window, uncovered
 
 MARGIN = 0.15  # of the field's diagonal
@@ -74,6 +75,28 @@ class Relief:
         along = (rows.steps()[piece] + share) * (norm(end - start) / rows.counts)[line]
         return Profile(Ragged(np.bincount(line, minlength=len(start))), along, height)
 
+    def slopes(self, start: np.ndarray, end: np.ndarray) -> Slopes:
+        rows, first, last = subdivide(start, end, self._straight)
+        places = self._places(np.array([first, last, first + 1j * unit(last - first)]))
+        return Slopes.of(self._window.heights, places, norm(last - first), rows.rows())
+
+    def steepest(self, start: np.ndarray, end: np.ndarray) -> Steepest:
+        found = np.zeros((2, 2, len(start)))
+        for part in batches(norm(end - start) / self.cell_size + 2, 20 * LINES_PER_BATCH):
+            found[..., part] = self.slopes(start[part], end[part]).steepest()
+        return Steepest(*found)
+
+    def gradients(self, points: np.ndarray) -> np.ndarray:
+        """The rise for a metre east + i × that for a metre north."""
+        return self.slopes(points, points + SLIVER).at_starts()
+
+    def has_height(self, points: np.ndarray) -> np.ndarray:
+        return ~self.is_filled(self._places(points))
+
+    def is_filled(self, places: np.ndarray) -> np.ndarray:
+        """Which of the places that it has just given took the height of the nearest cells."""
+        return ~self._window.has_height(places)
+
     def warn_of_gaps(self, start: np.ndarray, end: np.ndarray) -> None:
         """Warn, unless that has been done, if these lines pass where heights were filled in."""
         first = subdivide(start, end, self.cell_size / 2)[1]
@@ -117,7 +140,8 @@ class Relief:
         if not self._window.has_height(places).all():
             self._warn(
                 f"Part of the network has no height in {self._source.label}, and takes that of the "
-                "nearest cells. Pressures there are in doubt: give a raster that covers it all."
+                "nearest cells. Slopes and pressures there are in doubt: give a raster that covers "
+                "it all."
             )
 
     def _fills_under(self, places: np.ndarray) -> list[Fill]:

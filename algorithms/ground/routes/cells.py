@@ -6,6 +6,8 @@ A straight link would clip the verges of a thin road, and make it look dear.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -16,15 +18,19 @@ from ...support.graphs import TOUCH
 from ...support.monitor import Monitor
 from ..region import Region
 from ..surface.coarse_raster import CoarseRaster
+from ..surface.routing import RoutingSurface
 from .links import Ways
 from .paths import Catchments
+from .slope_grid import SlopeGrid
 
 # Beyond the core, nodes are at least this many times as far apart.
 THINNING = 3
 # A winding way is kept if it costs less than this share of the straight one.
 WORTH_WINDING = 0.995
-# In rows and columns. The first half and their opposites are all.
-STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, -1), (-1, 0), (-1, -1), (-1, 1))
+# In rows and columns; each has an opposite too. A slope's price changes sharply with the heading,
+# so its grid also has a knight's moves.
+STEPS = ((0, 1), (1, 0), (1, 1), (1, -1))
+KNIGHT_STEPS = ((1, 2), (2, 1), (1, -2), (2, -1))
 # A road costs less than this share of the ground that lies this many cells away.
 ROAD_SHARE, ROAD_WIDTH = 0.7, 4
 
@@ -32,19 +38,20 @@ ROAD_SHARE, ROAD_WIDTH = 0.7, 4
 class Cells:
     """Cells are numbered row by row. The outermost are impassable."""
 
-    def __init__(self, coarse_raster: CoarseRaster) -> None:
-        self.coarse_raster, self.factor = coarse_raster, coarse_raster.values
+    def __init__(self, grid: CoarseRaster | SlopeGrid, steps: Sequence[tuple[int, int]]) -> None:
+        self.grid, self.factor = grid, grid.values
         self.width = self.factor.shape[1]
-        self._offsets = np.array([down * self.width + across for down, across in STEPS], np.int32)
+        self._steps = np.vstack([steps, np.negative(steps)])
+        self._offsets = (self._steps @ [self.width, 1]).astype(np.int32)
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
         distinct, which = np.unique(cells, return_inverse=True)
         row, column = np.divmod(distinct, self.width)
-        return self.coarse_raster.points(column + 0.5 + 1j * (row + 0.5))[which]
+        return self.grid.points(column + 0.5 + 1j * (row + 0.5))[which]
 
     def cheapest(self, core: Region, count: int) -> np.ndarray:
         """The cheapest cell of each block: about `count` in the core, and fewer round it."""
-        reach = as_xy(self.coarse_raster.cells(core.mesh(5)))
+        reach = as_xy(self.grid.cells(core.mesh(5)))
         low, high = (
             np.clip(bound, 0, self.factor.shape[::-1]).astype(np.intp)
             for bound in (np.fmin.reduce(reach), np.fmax.reduce(reach) + 1)
@@ -57,20 +64,32 @@ class Cells:
         inner, outer = (np.where(part, self.factor, np.inf) for part in (is_core, ~is_core))
         return np.append(_least_of_blocks(inner, fine), _least_of_blocks(outer, coarse))
 
-    def ways(self, seeds: np.ndarray, monitor: Monitor) -> Ways:
-        """The cheapest paths between neighbouring seeds, where they beat a straight line."""
-        cost = self._step_costs()
+    def holding(self, points: np.ndarray) -> np.ndarray:
+        """The cell of each point, or the nearest on the rim."""
+        column, row = (
+            np.clip(as_xy(self.grid.cells(points)), 0, np.subtract(self.factor.shape[::-1], 1))
+            .astype(np.intp)
+            .T
+        )
+        return row * self.width + column
+
+    def ways(self, points: np.ndarray, monitor: Monitor) -> Ways:
+        """The cheapest paths between neighbouring points, where they beat a straight line."""
+        seeds, first = np.unique(self.holding(points), return_index=True)
         monitor.check()
-        catchments = Catchments(self._graph(cost), seeds)
+        catchments = Catchments(self._graph, seeds)
         monitor.check()
-        a, b, total = self._gates(catchments, cost)
+        a, b, total = self._gates(catchments)
         count, cells = catchments.paths(a, b)
-        ways = Ways(count, self.centres(cells))
+        vertices, last = self.centres(cells), np.cumsum(count) - 1
+        for ends in (last - count + 1, last):
+            vertices[ends] = points[first[np.searchsorted(seeds, cells[ends])]]
+        ways = Ways(count, vertices)
         start, end = ways.start, ways.end
         # Cells need not be square, so this only sifts. The cost surface prices what is left.
         span = np.divmod(catchments.seed[a], self.width), np.divmod(catchments.seed[b], self.width)
         metres = total * norm(end - start) / np.hypot(*np.subtract(*span))
-        gains = metres < WORTH_WINDING * self.coarse_raster.weigh(start, end)
+        gains = metres < WORTH_WINDING * self.grid.weigh(start, end)
         return ways.take(np.flatnonzero(gains)).without_straights()
 
     def on_roads(self, cells: np.ndarray) -> np.ndarray:
@@ -79,35 +98,52 @@ class Cells:
         around = np.median(factor.take(cells[:, None] + offsets, mode="clip"), axis=1)
         return factor[cells] < ROAD_SHARE * around
 
+    @cached_property
     def _step_costs(self) -> np.ndarray:
         """For each cell and step. No step may touch impassable ground, even at a corner."""
-        factor = self.factor.astype(np.float32).ravel()
-        cost = np.empty((len(factor), len(STEPS)), np.float32)
-        for step, (down, across) in enumerate(STEPS):
-            total = factor + np.roll(factor, -self._offsets[step])
-            for offset in (down * self.width, across):
-                total[np.isinf(np.roll(factor, -offset))] = np.inf
-            cost[:, step] = total * (math.hypot(down, across) / 2)
+        factor, half = self.factor.astype(np.float32).ravel(), len(self._steps) // 2
+        cost = np.empty((len(factor), 2 * half), np.float32)
+        for step, (down, across) in enumerate(self._steps):
+            own = self.grid.by_step[step % half] if isinstance(self.grid, SlopeGrid) else factor
+            passed, beside = [0, self._offsets[step]], [down * self.width, across]
+            if abs(down * across) == 2:
+                straight = int(down / 2) * self.width + int(across / 2)
+                passed, beside = [*passed, straight, self._offsets[step] - straight], []
+            mean = np.mean([np.roll(own, -offset) for offset in passed], axis=0)
+            for offset in beside:
+                mean[np.isinf(np.roll(factor, -offset))] = np.inf
+            cost[:, step] = mean * math.hypot(down, across)
         return cost
 
-    def _graph(self, cost: np.ndarray) -> csr_matrix:
+    @cached_property
+    def _graph(self) -> csr_matrix:
+        cost = self._step_costs
         is_step, count = np.isfinite(cost), len(cost)
         head = (np.arange(count, dtype=np.int32)[:, None] + self._offsets)[is_step]
         starts = np.append(0, np.cumsum(is_step.sum(axis=1)))
         return csr_matrix((cost[is_step] + np.float32(TOUCH), head, starts), (count, count))
 
-    def _gates(self, catchments: Catchments, cost: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _gates(self, catchments: Catchments) -> tuple[np.ndarray, ...]:
         """For each two catchments that touch, the step between them of the cheapest path."""
         found, seed, distance = [], catchments.seed.astype(np.int64), catchments.distance
-        for step, (down, across) in enumerate(STEPS[: len(STEPS) // 2]):
-            a = np.flatnonzero(np.isfinite(cost[:, step]))
-            a = a[catchments.are_parted(a, a + down * self.width + across)]
-            b = a + down * self.width + across
-            found.append((a, b, distance[a] + cost[a, step] + distance[b]))
+        for offset, cost in zip(self._offsets[: len(self._offsets) // 2], self._step_costs.T):
+            a = np.flatnonzero(np.isfinite(cost))
+            a = a[catchments.are_parted(a, a + offset)]
+            found.append((a, a + offset, distance[a] + cost[a] + distance[a + offset]))
         a, b, total = (np.concatenate(column) for column in zip(*found))
         pair = np.minimum(seed[a], seed[b]) * len(seed) + np.maximum(seed[a], seed[b])
         best = least_per_group(pair, total)
         return a[best], b[best], total[best]
+
+
+def cells_of(surface: RoutingSurface) -> Iterator[Cells]:
+    raster, slope = surface.coarse_raster, surface.rough.slope
+    if raster:
+        yield Cells(raster, STEPS)
+    if slope:
+        steps = STEPS + KNIGHT_STEPS
+        headings = np.array([complex(across, down) for down, across in steps])
+        yield Cells(SlopeGrid(surface, slope, headings), steps)
 
 
 def _least_of_blocks(factor: np.ndarray, size: int) -> np.ndarray:

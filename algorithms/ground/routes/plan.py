@@ -13,7 +13,7 @@ from ...support.monitor import Monitor
 from ..region import Region, Segments
 from ..surface.corridors import CorridorGraph
 from ..surface.routing import RoutingSurface
-from .cells import Cells
+from .cells import Cells, cells_of
 from .links import Ways
 from .scatter import among, nearest, one_per_square, thinned
 from .sightlines import sightlines
@@ -131,7 +131,7 @@ class _RoadmapPlanner:
     def _site_links(self, count: int) -> int:
         """A long straight line is seldom the best way over a raster."""
         total, fewest, most = SITE_LINKS
-        return 18 if self.surface.coarse_raster else int(np.clip(total / count, fewest, most))
+        return 18 if self.surface.has_cells else int(np.clip(total / count, fewest, most))
 
     def _sites(
         self, lattice: np.ndarray, turns: np.ndarray, beside: np.ndarray, streets: Streets | None
@@ -161,12 +161,17 @@ class _RoadmapPlanner:
         return self._open(np.append(inner, outer[self.core.depth(outer) < 0]))
 
     def _on_cells(self) -> tuple[np.ndarray, np.ndarray, Ways]:
-        """Nodes for routes over a raster, those of them on thin roads, and winding ways."""
-        if not self.surface.coarse_raster:
-            return self.places[:0], self.places[:0], Ways.joined([])
-        cells = Cells(self.surface.coarse_raster)
+        """Nodes for routes over rasters and slopes, those on thin roads, and winding ways."""
+        nothing = self.places[:0]
+        found = [(nothing, nothing, Ways.joined([])), *map(self._seeded, cells_of(self.surface))]
+        points, roads, ways = zip(*found)
+        return np.concatenate(points), np.concatenate(roads), Ways.joined(ways)
+
+    def _seeded(self, cells: Cells) -> tuple[np.ndarray, np.ndarray, Ways]:
         seeds = cells.cheapest(self.core, self._count(*RASTER_NODES))
-        points, ways = cells.centres(seeds), cells.ways(seeds, self.monitor)
+        points = cells.centres(seeds)
+        # A way between given points is not forced through the seeds, which may miss the best one.
+        ways = Ways.joined([cells.ways(ends, self.monitor) for ends in (points, self.given)])
         roads = self._open(points[cells.on_roads(seeds)])
         if len(seeds) < FEWEST_RASTER_NODES:
             points = np.append(points, self.core.lattice(self.core.spacing(FEWEST_RASTER_NODES)))

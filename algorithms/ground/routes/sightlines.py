@@ -39,7 +39,7 @@ def sightlines(
 def _shortest(pairs: np.ndarray, surface: RoutingSurface) -> np.ndarray:
     length = norm(pairs[0] - pairs[1])
     order = np.argsort(length, kind="stable")[:MOST_SIGHTLINES]
-    if surface.coarse_raster:
-        most = MOST_SIGHTED_CELLS * surface.coarse_raster.cell_size
+    if surface.has_cells:
+        most = MOST_SIGHTED_CELLS * surface.cell_size
         order = order[np.cumsum(length[order]) < most]
     return pairs[:, order]

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ...model.instance import Instance
 from ...model.outlets import Foot
-from ...support.arrays import batches, is_zero
+from ...support.arrays import batches, is_zero, pick
 from ...support.geometry import SAME_SPOT, as_xy, fermat_point
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
@@ -142,7 +142,7 @@ class SiteSpace:
             return best
         options, cost = np.column_stack([first, best]), np.column_stack([cost, least])
         for place, one in zip(places, rates):
-            cost += one.take(np.s_[:, None]).per_line * (options != place[:, None])
+            cost += pick(one.per_line, np.s_[:, None]) * (options != place[:, None])
         return options[np.arange(len(planar)), cost.argmin(axis=1)]
 
     def _meeting_costs(

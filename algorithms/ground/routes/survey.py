@@ -14,7 +14,8 @@ from ...support.errors import UnreachableError, listing
 from ...support.monitor import Monitor
 from ..access.access_lines import AccessLines
 from ..region import Region
-from ..relief import CoarseRelief, Relief
+from ..relief import CoarseRelief
+from ..surface import Reliefs
 from ..surface.routing import RoutingSurface
 from .roadmap import Roadmap
 from .tables import RouteTables
@@ -133,7 +134,7 @@ def survey(
     instance: Instance,
     sink_names: Sequence[str],
     terrain: Terrain,
-    relief: Relief | None,
+    reliefs: Reliefs,
     monitor: Monitor,
 ) -> Survey:
     """Widen the region while that might help. A wider one is coarser, so it must prove itself."""
@@ -141,7 +142,8 @@ def survey(
     for step, margin in enumerate(MARGINS):
         region = field.grown(margin * max(field.diagonal, LEAST_DIAGONAL))
         part = monitor.part(1 - 0.3**step, 1 - 0.3 ** (step + 1))
-        wider = Survey(instance, sink_names, RoutingSurface(terrain, region, monitor, relief), part)
+        surface = RoutingSurface(terrain, region, monitor, reliefs)
+        wider = Survey(instance, sink_names, surface, part)
         found = found if found and not wider.beats(found[0]) else [wider]
         if wider.is_wide_enough:
             break

@@ -1,5 +1,6 @@
 """Terrain's layers, and what each charges for a straight line."""
 
-from .drawn import relief_for, surface_for, warn_of_trespass
+from .drawn import reliefs_for, surface_for, warn_of_trespass
+from .layered import Reliefs
 
-__all__ = ["relief_for", "surface_for", "warn_of_trespass"]
+__all__ = ["Reliefs", "reliefs_for", "surface_for", "warn_of_trespass"]

@@ -12,7 +12,7 @@ from ..region import Region
 from ..relief import Relief
 from .areas import far_layers
 from .barriers import Barriers
-from .layered import LayeredSurface
+from .layered import LayeredSurface, Reliefs
 
 # A design that was stored in another CRS and read back has strayed by a few millimetres.
 LOOSENESS = 5
@@ -20,9 +20,14 @@ LOOSENESS = 5
 PIECE, MOST_PIECES = 0.25, 200_000
 
 
-def relief_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> Relief | None:
-    heights = None if terrain is None else terrain.elevation
-    return None if heights is None else Relief(heights, points, monitor)
+def reliefs_for(terrain: Terrain, points: np.ndarray, monitor: Monitor) -> Reliefs:
+    heights, slope = terrain.elevation, terrain.slope
+    relief = None if heights is None else Relief(heights, points, monitor)
+    for doubt in slope.doubts() if slope else ():
+        monitor.warn(doubt)
+    if slope is None or slope.elevation is heights:
+        return Reliefs(relief, relief)
+    return Reliefs(relief, Relief(slope.elevation, points, monitor))
 
 
 def surface_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -> CostSurface:
@@ -31,8 +36,8 @@ def surface_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -
         return CostSurface()
     for warning in far_layers(terrain, Region.around(points)):
         monitor.warn(warning)
-    relief = relief_for(terrain, points, monitor)
-    return LayeredSurface(terrain, _about(points), monitor, relief, LOOSENESS)
+    reliefs = reliefs_for(terrain, points, monitor)
+    return LayeredSurface(terrain, _about(points), monitor, reliefs, LOOSENESS)
 
 
 def warn_of_trespass(

@@ -7,11 +7,10 @@ import numpy as np
 from ...model.terrain import Terrain
 from ...support.monitor import Monitor
 from ..region import Corners, Region, Segments
-from ..relief import Relief
 from .areas import reaching
 from .barriers import Barriers
 from .coarse_raster import CoarseRaster
-from .layered import LayeredSurface
+from .layered import Grids, LayeredSurface, Reliefs
 
 
 class RoutingSurface(LayeredSurface):
@@ -22,7 +21,7 @@ class RoutingSurface(LayeredSurface):
     """
 
     def __init__(
-        self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None = None
+        self, terrain: Terrain, region: Region, monitor: Monitor, reliefs: Reliefs
     ) -> None:
         self.only = bool(terrain.corridors and terrain.corridors.only)
         if terrain.corridors and self.only:
@@ -30,19 +29,18 @@ class RoutingSurface(LayeredSurface):
             region = Region.around(np.append(region, streets.grown(0.01 * streets.diagonal)))
         if terrain.boundary:
             region = reaching(terrain.boundary, region)
-        self._cover(terrain, region, monitor, relief)
+        self._cover(terrain, region, monitor, reliefs)
 
     def widen(self) -> None:
         wider = self.region.grown(self.region.diagonal / 2)
-        self._cover(self.terrain, wider, self.monitor, self.relief)
+        self._cover(self.terrain, wider, self.monitor, Reliefs(self.relief, self.slopes))
 
-    def _cover(
-        self, terrain: Terrain, region: Region, monitor: Monitor, relief: Relief | None
-    ) -> None:
-        super().__init__(terrain, region, monitor, relief)
+    def _cover(self, terrain: Terrain, region: Region, monitor: Monitor, reliefs: Reliefs) -> None:
+        super().__init__(terrain, region, monitor, reliefs)
         is_barred = terrain.obstacles or terrain.boundary
         self.barriers = Barriers(terrain, region, monitor) if is_barred else None
         self.coarse_raster = CoarseRaster(self.raster, region) if self.raster else None
+        self.rough = Grids(self.coarse_raster, self.slope and self.slope.shunning_gaps(region))
         parts = [part for part in (self.barriers, self.coarse_raster) if part]
         self.corners = Corners.joined([part.corners() for part in parts])
         self.borders = self.factors.borders.within(region)[0] if self.factors else Segments.along()
@@ -64,11 +62,21 @@ class RoutingSurface(LayeredSurface):
         return not self.coarse_raster and all(room.holds(layer.bounds) for layer in layers if layer)
 
     @property
+    def has_cells(self) -> bool:
+        """Whether the price changes from cell to cell, so that a good route may bend anywhere."""
+        return any(self.rough)
+
+    @property
+    def cell_size(self) -> float:
+        """Of the finest grid; infinite with none."""
+        return min((grid.cell_size for grid in self.rough if grid), default=np.inf)
+
+    @property
     def is_uniform(self) -> bool:
         """Whether all passable ground has a factor of 1."""
         has_roads = self.corridors is not None and (self.only or (self.corridors.factor != 1).any())
         is_zoned = len(self.borders.start) or (self.factor(self.region.mesh(3)) != 1).any()
-        return not (self.coarse_raster or has_roads or is_zoned)
+        return not (self.has_cells or has_roads or is_zoned)
 
     @property
     def is_never_cheaper(self) -> bool:
@@ -90,7 +98,7 @@ class RoutingSurface(LayeredSurface):
         free = np.flatnonzero(inside & (start != end))
         if self.barriers:
             free = free[~self.barriers.blocks(start[free], end[free])]
-        weighted[free] = self.weigh_over(self.coarse_raster, start[free], end[free], only)
+        weighted[free] = self.weigh_over(self.rough, start[free], end[free], only)
         return weighted
 
     def toll(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:

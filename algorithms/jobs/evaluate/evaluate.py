@@ -22,6 +22,8 @@ from ...support.errors import InputError
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
 from ..assemble import assemble
+from ..gaps import warn_of_gaps
+from ..pressures import with_headroom
 from .findings import warn_of_capacities, warn_of_idle_lines, warn_of_sources
 from .pipes import assemble_with_pipes
 
@@ -67,6 +69,8 @@ class _Evaluator:
             network = assemble(problem, layout, covered)
         else:
             network = assemble_with_pipes(problem, layout, covered, lines, part, monitor)
+            network = with_headroom(problem, layout.instance, network)
+        warn_of_gaps(layout)
         network = _with_junctions_priced(problem, _rounded(network), monitor)
         warn_of_sources(problem, network, lines, monitor)
         warn_of_capacities(problem, layout, self._old_part, monitor)

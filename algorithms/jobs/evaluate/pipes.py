@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...finish.sizing import nearest_pipes, warn_of_gaps
+from ...finish.sizing import nearest_pipes
 from ...ground.lines.drain import named
 from ...model.hydraulics import Hydraulics, Pipe
 from ...model.layout import Layout
@@ -62,7 +62,6 @@ def assemble_with_pipes(
     if hydraulics.good_practice and len(network.necks):
         monitor.warn(of_necks(problem, network))
     warn_of_pressures(problem, layout.instance, network, monitor)
-    warn_of_gaps(layout)
     return network
 
 

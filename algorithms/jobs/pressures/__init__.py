@@ -2,6 +2,7 @@
 
 from .check import check_pressures
 from .doubts import warn_of_pressures
+from .headroom import with_headroom
 from .measuring import measure, with_pressures
 from .messages import of_necks, pressure_faults
 from .needs import WIDER_PIPE, Needs, advice
@@ -15,5 +16,6 @@ __all__ = [
     "of_necks",
     "pressure_faults",
     "warn_of_pressures",
+    "with_headroom",
     "with_pressures",
 ]

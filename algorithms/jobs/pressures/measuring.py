@@ -35,9 +35,7 @@ def measure(
     hydraulics, count = instance.hydraulics, len(network.parent)
     pipes = [*hydraulics.pipes, *reversed(others), Pipe("", 0.0, 0.0)]
     diameter = np.array([pipe.diameter_mm for pipe in pipes], float)[network.size]
-    outlets = _outlets(problem, instance, network)
-    nodes, feet = _nodes(problem, outlets, network, diameter)
-    pipe_tree = PipeTree(hydraulics, nodes, outlets, feet, instance.surface.relief)
+    pipe_tree, outlets = piped(problem, instance, network, diameter)
     circuit = _circuit(PressureSolution(pipe_tree, pipe_tree.diameter_mm), outlets, network)
     pressure = circuit.at_top(circuit.pressure)[:count]
     margin = np.full(count, np.nan)
@@ -55,6 +53,14 @@ def measure(
         velocity=circuit.velocity[:count] * (network.length > 0),
         elevation=circuit.at_top(circuit.height)[:count],
     )
+
+
+def piped(
+    problem: Problem, instance: Instance, network: Network, diameter_mm: np.ndarray
+) -> tuple[PipeTree, Outlets]:
+    outlets = _outlets(problem, instance, network)
+    nodes, feet = _nodes(problem, outlets, network, diameter_mm)
+    return PipeTree(instance.hydraulics, nodes, outlets, feet, instance.surface.relief), outlets
 
 
 def _outlets(problem: Problem, instance: Instance, network: Network) -> Outlets:

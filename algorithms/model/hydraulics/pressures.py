@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,13 @@ from .circuit import Circuit, Drawing
 from .epanet import epanet_text
 from .pandapipes import pandapipes_net
 from .system import Hydraulics
+
+
+class Headroom(NamedTuple):
+    """The most by which all the given flows can be multiplied, and the source that then fails."""
+
+    factor: float
+    source: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +39,7 @@ class Pressures:
     diameter_mm: np.ndarray
     velocity: np.ndarray  # the highest along the line, in m/s
     elevation: np.ndarray
+    headroom: Headroom | None = None  # of a final network in which something flows
 
     def profile(self, source: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Metres from a node, the ground's height and the pressure, all the way to its sink."""

@@ -2,6 +2,7 @@
 
 from .raster import CostRaster
 from .shapes import outlines, simple_parts
+from .slope import Slope
 from .terrain import Terrain
 from .vectors import Boundary, Corridors, Crossings, Obstacles, Zones
 
@@ -11,6 +12,7 @@ __all__ = [
     "CostRaster",
     "Crossings",
     "Obstacles",
+    "Slope",
     "Terrain",
     "Zones",
     "outlines",

@@ -11,6 +11,7 @@ from ...support.errors import InputError
 from ...support.frame import Transform
 from .elevation import Elevation
 from .raster import CostRaster, Toward
+from .slope import Slope
 from .vectors import Boundary, Corridors, Crossings, Obstacles, Zones
 
 # The layers that bare shapes are enough for, and how the others must be spelt.
@@ -19,6 +20,7 @@ _SPELT = {
     "cost_raster": (CostRaster, "values, geotransform"),
     "zones": (Zones, "polygons, factors"),
     "crossings": (Crossings, "lines, costs"),
+    "slope": (Slope, "elevation, grade, side_slope"),
 }
 
 
@@ -32,7 +34,8 @@ class Terrain:
     corridors: Corridors | None = None
     crossings: Crossings | None = None
     boundary: Boundary | None = None
-    elevation: Elevation | None = None
+    elevation: Elevation | None = None  # that pressures follow
+    slope: Slope | None = None
 
     @classmethod
     def of(cls, **layers: Any) -> Terrain:
@@ -60,10 +63,14 @@ class Terrain:
     @property
     def shapes_routes(self) -> bool:
         """Whether the cheapest way between two points may be other than straight."""
-        return bool(self.layers.keys() - {"elevation"})
+        is_sloped = bool(self.slope and self.slope.is_priced)
+        return is_sloped or bool(self.layers.keys() - {"elevation", "slope"})
 
     def carried(self, inward: Transform, toward: Toward) -> Terrain:
-        return Terrain(**{name: one.carried(inward, toward) for name, one in self.layers.items()})
+        layers = {name: one.carried(inward, toward) for name, one in self.layers.items()}
+        if self.slope and self.slope.elevation is self.elevation:
+            layers["elevation"] = layers["slope"].elevation
+        return Terrain(**layers)
 
     def factors(self, xy: np.ndarray) -> np.ndarray:
         """The raster's factor near each local point, for a picture; infinite if impassable."""

@@ -28,7 +28,7 @@ CELL, MOST_BLUR = 2, 20  # in pixels, and in such cells
 
 
 def backdrop(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> Markup:
-    if not terrain.cost_raster and not terrain.elevation:
+    if not terrain.cost_raster and not terrain.slope:
         return Markup()
     try:
         picture = _png(_colours(view, terrain, legend, monitor))
@@ -42,9 +42,9 @@ def backdrop(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> 
 
 def _colours(view: View, terrain: Terrain, legend: Legend, monitor: Monitor) -> np.ndarray:
     grid = view.grid(CELL)
-    if not terrain.elevation:
+    if not terrain.slope:
         return _factors(terrain, grid, legend)
-    height, cell_metres = _heights(terrain.elevation, grid, monitor)
+    height, cell_metres = _heights(terrain.slope.elevation, grid, monitor)
     is_gap = np.isnan(height)
     light = _light(height, cell_metres / (CELL * view.metres_per_pixel))[..., None]
     if terrain.cost_raster:

@@ -40,6 +40,15 @@
     return least;
   }
 
+  // The point so far along a line, as a share of its length.
+  function along(xy, share) {
+    const steps = [];
+    for (let i = 2; i < xy.length; i += 2) steps.push(Math.hypot(xy[i] - xy[i - 2], xy[i + 1] - xy[i - 1]));
+    let left = share * steps.reduce((a, b) => a + b), i = 0;
+    while (i < steps.length - 1 && left > steps[i]) left -= steps[i++];
+    return [0, 1].map((k) => xy[2 * i + k] + ((xy[2 * i + 2 + k] - xy[2 * i + k]) * left) / (steps[i] || 1));
+  }
+
   // Of several equally near, the last drawn.
   function nearest(candidates, x, y, reach) {
     let best, least = reach * reach;
@@ -170,6 +179,13 @@
       if (node in this.data.nodes.rows) this.describe("nodes", node, this.view.toPlace(xy));
     }
 
+    goAlong(node, share) {
+      const xy = along(this.shapes.lines.get(node), share);
+      this.view.put(xy, MIDDLE, Math.max(this.view.zoom, Math.sqrt(this.shapes.nodes.size) / 3, 4));
+      if (node in this.data.lines.rows) this.describe("lines", node, this.view.toPlace(xy));
+      this.mark([[...xy, xy[0] + 1, xy[1]]], 30);
+    }
+
     // A whole name if there is one, or else the first that holds the text.
     find(text) {
       const named = Object.entries(this.data.nodes.rows)
@@ -290,7 +306,9 @@
     for (const name of all(document, "[data-node]")) {
       const go = () => {
         map.frame.scrollIntoView({ block: "center" });
-        map.goTo(Number(name.dataset.node));
+        const { node, share } = name.dataset;
+        if (share) map.goAlong(Number(node), Number(share));
+        else map.goTo(Number(node));
       };
       name.setAttribute("role", "button");
       name.tabIndex = 0;

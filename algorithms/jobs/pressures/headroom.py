@@ -1,0 +1,57 @@
+"""How much more flow a network can take, with its pipes as they are."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...finish.sizing.pipe_tree import PipeTree
+from ...finish.sizing.solution import PressureSolution
+from ...model.hydraulics.pressures import Headroom
+from ...model.instance import Instance
+from ...model.network import Network
+from ...model.problem import Problem
+from .measuring import ROUNDING, piped
+
+DOUBLINGS = 10  # of the flows, either way, before the search for a failure ends
+
+
+def with_headroom(problem: Problem, instance: Instance, network: Network) -> Network:
+    if network.pressures is None or not network.pressures.circuit.velocity.any():
+        return network
+    pipe_tree = piped(problem, instance, network, network.pressures.diameter_mm)[0]
+    headroom = _headroom(_Shortfall(pipe_tree, np.flatnonzero(network.served)))
+    return replace(network, pressures=replace(network.pressures, headroom=headroom))
+
+
+class _Shortfall:
+    """What each source lacks, or by how much its path is over the maximum, at other flows."""
+
+    def __init__(self, pipe_tree: PipeTree, sources: np.ndarray) -> None:
+        self._pipe_tree, self._flow, self.sources = pipe_tree, pipe_tree.flow, sources
+        self.design_factor = pipe_tree.hydraulics.design_factor
+
+    def __call__(self, scale: float) -> np.ndarray:
+        pipe_tree, hydraulics = self._pipe_tree, self._pipe_tree.hydraulics
+        pipe_tree.flow, line = scale * self._flow, pipe_tree.line[self.sources]
+        solution = PressureSolution(pipe_tree, pipe_tree.diameter_mm)
+        need = solution.pressure[pipe_tree.rows.starts[line]]
+        lack = need - hydraulics.source_pressure[self.sources]
+        if hydraulics.max_pressure is not None:
+            highest = pipe_tree.tree.max_downstream(solution.highest)[line]
+            lack = np.maximum(lack, highest - hydraulics.max_pressure)
+        return lack - ROUNDING
+
+
+def _headroom(shortfall: _Shortfall) -> Headroom:
+    lack = shortfall(1.0)
+    fails = lack.max() > 0
+    step = 0.5 if fails else 2.0
+    for scale in step ** np.arange(1, DOUBLINGS + 1):
+        if ((lack := shortfall(scale)).max() > 0) != fails:
+            edge = brentq(lambda k: shortfall(k).max(), scale / step, scale, rtol=1e-6)
+            first = shortfall(edge * (1 + 1e-5)).argmax()
+            return Headroom(edge * shortfall.design_factor, int(shortfall.sources[first]))
+    return Headroom(0.0 if fails else np.inf, int(shortfall.sources[lack.argmax()]))

@@ -1,0 +1,153 @@
+"""The design review: what an engineer checks before signing, and the worst place for each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algorithms.jobs.crossings import line_crossings
+from ...algorithms.jobs.pressures.measuring import ROUNDING
+from ...algorithms.model.network import TIE_IN
+from ...algorithms.support.trees import Tree
+from ..compat import tr
+from ..palette import metres, number
+from ..writing.log import headroom_text
+from .page import Markup, note, on_line, on_map, section, tag
+from .standing import Standing
+from .units import figure
+
+# Rules of thumb, beyond which a place deserves a look.
+LITTLE_HEADROOM = 1.1
+STEEP_PERCENT = 30
+SHORT_METRES = 10
+
+GOOD, DOUBTFUL, BAD, UNKNOWN = "good", "doubtful", "bad", "note"
+
+
+class Finding(NamedTuple):
+    check: str
+    verdict: str
+    text: str
+    place: Markup = Markup()
+
+
+def review(standing: Standing) -> Markup:
+    if not len(standing.network.lines):
+        return Markup()
+    words = {GOOD: tr("Fine"), DOUBTFUL: tr("Look"), BAD: tr("Fails"), UNKNOWN: tr("Not known")}
+    header = tr("Check"), tr("Verdict"), tr("Finding"), tr("Worst place")
+    rows = (
+        (check, tag("span", words[verdict], class_=verdict), text, place)
+        for check, verdict, text, place in _Review(standing).findings()
+    )
+    head = tag("thead", tag("tr", *(tag("th", title) for title in header)))
+    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
+    caution = tr(
+        "'Look' marks what passes a rule of thumb, though it breaks no limit that was set."
+    )
+    table = tag("div", tag("table", head, body, class_="review"), class_="scrolls")
+    return section(tr("Design review"), table, note(caution), id="review")
+
+
+class _Review:
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self._network = standing, standing.network
+        self._edge_id = np.cumsum(self._network.length > 0)
+
+    def findings(self) -> Iterator[Finding]:
+        if self._network.pressures is not None:
+            yield from (self._velocity(), self._necks(), self._headroom())
+        yield from (*self._slopes(), self._crossings(), self._short_lines())
+
+    def _line(self, node: int, along: float | None = None) -> Markup:
+        """By its number in the layer of lines."""
+        text = tr("line {}").format(self._edge_id[node])
+        if node < len(self._network.limit):
+            text = tr("{}, from {}").format(text, self._standing.names[node])
+        return on_line(text, node, 0.5 if along is None else along / self._network.length[node])
+
+    def _velocity(self) -> Finding:
+        pressures = self._network.known_pressures
+        hydraulics, speed = pressures.hydraulics, np.nan_to_num(pressures.circuit.velocity)
+        limit, worst = hydraulics.max_velocity or hydraulics.usual_velocity, int(speed.argmax())
+        is_given = hydraulics.max_velocity is not None and not hydraulics.has_usual_limit
+        form = (
+            tr("Up to {}; the maximum is {}.")
+            if is_given
+            else tr("Up to {}; the usual limit is {}.")
+        )
+        text, verdict = form.format(figure(speed[worst], "m/s"), figure(limit, "m/s")), GOOD
+        if count := int(np.sum(speed > limit * (1 + ROUNDING))):
+            text += " " + tr("Lines over it: {:,}.").format(count)
+            verdict = DOUBTFUL if hydraulics.max_velocity is None else BAD
+        place = self._line(worst) if worst in self._network.lines else self._old_line(worst)
+        return Finding(tr("Velocity"), verdict, text, place)
+
+    def _old_line(self, node: int) -> Markup:
+        """By a tie-in whose flow it carries."""
+        tie_ins = np.flatnonzero(self._network.kind == TIE_IN)
+        parent = self._network.known_pressures.circuit.parent
+        above = tie_ins[Tree(parent).sum_downstream(np.arange(len(parent)) == node)[tie_ins] > 0]
+        return on_map(tr("an existing line"), int(above[0])) if len(above) else Markup()
+
+    def _necks(self) -> Finding:
+        network, pressures = self._network, self._network.known_pressures
+        if not len(necks := network.necks):
+            return Finding(tr("Necks"), GOOD, tr("No line is narrower than one that feeds it."))
+        bore, widest = pressures.diameter_mm[necks], network.widest_upstream[necks]
+        worst = int(np.argmin(bore / widest))
+        text = tr(
+            "Lines narrower than one that feeds them: {:,}. The worst has {} after {}."
+        ).format(len(necks), figure(bore[worst], "mm"), figure(widest[worst], "mm"))
+        verdict = BAD if pressures.hydraulics.good_practice else DOUBTFUL
+        return Finding(tr("Necks"), verdict, text, self._line(int(necks[worst])))
+
+    def _headroom(self) -> Finding:
+        check, pressures = tr("Room for more flow"), self._network.known_pressures
+        if (headroom := pressures.headroom) is None:
+            return Finding(check, UNKNOWN, tr("Nothing flows."))
+        factor, names = headroom.factor, self._standing.names
+        text, verdict = headroom_text(headroom, names), GOOD
+        if factor < pressures.hydraulics.design_factor * (1 - ROUNDING):
+            verdict = BAD
+        elif factor < LITTLE_HEADROOM * (1 - ROUNDING):
+            text, verdict = f"{text} {tr('A design factor leaves more.')}", DOUBTFUL
+        place = on_map(names[headroom.source], headroom.source) if factor < np.inf else Markup()
+        return Finding(check, verdict, text, place)
+
+    def _slopes(self) -> Iterator[Finding]:
+        checks, steepest = (tr("Grade"), tr("Side slope")), self._network.steepest
+        if steepest is None:
+            yield from (Finding(one, UNKNOWN, tr("No elevation was given.")) for one in checks)
+            return
+        for check, percent, along in zip(checks, *steepest):
+            worst, count = int(percent.argmax()), int(np.sum(percent > STEEP_PERCENT))
+            text = tr("Up to {}%.").format(number(round(percent[worst], 1)))
+            if count:
+                text += " " + tr("Lines that pass {}%: {:,}.").format(STEEP_PERCENT, count)
+            place = self._line(worst, along[worst]) if percent[worst] else Markup()
+            yield Finding(check, DOUBTFUL if count else GOOD, text, place)
+
+    def _crossings(self) -> Finding:
+        check, existing = tr("Lines that cross"), self._standing.problem.existing
+        node, along, other = line_crossings(self._network, existing.parts if existing else ())
+        if not len(node):
+            return Finding(check, GOOD, tr("No line crosses another."))
+        counts = (
+            (tr("Crossings of two new lines: {:,}."), np.sum(other >= 0)),
+            (tr("Crossings of an existing line: {:,}."), np.sum(other < 0)),
+        )
+        text = " ".join(form.format(count) for form, count in counts if count)
+        worst = self._network.flow[node].argmax()
+        return Finding(check, DOUBTFUL, text, self._line(int(node[worst]), along[worst]))
+
+    def _short_lines(self) -> Finding:
+        check, lines = tr("Very short lines"), self._network.lines
+        length = self._network.length[lines]
+        text = tr("The shortest has {}.").format(figure(length.min(), "m"))
+        if count := int(np.sum(length < SHORT_METRES)):
+            text = tr("Lines under {}: {:,}. {}").format(metres(SHORT_METRES), count, text)
+        place = self._line(int(lines[length.argmin()]))
+        return Finding(check, DOUBTFUL if count else GOOD, text, place)
