@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -77,8 +76,8 @@ def pressure(field: Field, cost: float, step: int) -> dict:
 
 
 def good_practice(field: Field, cost: float, step: int) -> dict:
-    unruled = pressure(field, cost, step)["hydraulics"]
-    return {"hydraulics": replace(unruled, good_practice=True, design_factor=1.1)}
+    ruled = {**field.fluid, "good_practice": True, "design_factor": 1.1}
+    return pressure(field._replace(fluid=ruled), cost, step)
 
 
 def catalogue(field: Field, cost: float, step: int) -> dict:

@@ -13,6 +13,8 @@ from shapely.geometry import LineString
 
 from gathernet.algorithms import Corridors, CostModel, design_network
 
+WORST_GAP = 0.005
+
 
 def _cost(case: dict, streets: list, seed: int) -> float:
     return design_network(
@@ -26,14 +28,16 @@ def _cost(case: dict, streets: list, seed: int) -> float:
     ).cost
 
 
-def cases(folder: Path, seed: int) -> None:
+def cases(folder: Path, seeds: int) -> None:
     streets, gaps = json.loads((folder / "streets.json").read_text()), []
-    print_header("Case", "Sources", "Gap", "CPU seconds")
+    print_header("Case", "Sources", "Worst gap", "CPU seconds")
     for case in json.loads((folder / "cases.json").read_text()):
-        cost, seconds, _ = measure(_cost, case, streets, seed)
-        gaps.append(cost / case["reference_cost"] - 1)
-        print_row([case["case"], len(case["sources"]), f"{gaps[-1]:.3%}", f"{seconds:.1f}"])
-    print(f"\nMean gap {np.mean(gaps):.3%}, worst {max(gaps):.3%}.")
+        costs, seconds, _ = zip(*(measure(_cost, case, streets, seed) for seed in range(seeds)))
+        gaps += [cost / case["reference_cost"] - 1 for cost in costs]
+        figures = f"{max(gaps[-seeds:]):.3%}", f"{max(seconds):.1f}"
+        print_row([case["case"], len(case["sources"]), *figures])
+    verdict = "met" if max(gaps) <= WORST_GAP else "MISSED"
+    print(f"\nMean gap {np.mean(gaps):.3%}, worst {max(gaps):.3%}: {verdict}.")
 
 
 def town_arguments(path: Path, only: bool) -> dict:
@@ -49,15 +53,15 @@ def town_arguments(path: Path, only: bool) -> dict:
     return {"sources": sources, "sinks": sinks, "crs": "EPSG:4326", "corridors": corridors}
 
 
-def _town(path: Path, only: bool, seed: int) -> tuple[int, float]:
+def _town(path: Path, only: bool) -> tuple[int, float]:
     arguments = town_arguments(path, only)
-    return len(arguments["sources"]), design_network(**arguments, seed=seed).cost
+    return len(arguments["sources"]), design_network(**arguments).cost
 
 
-def town(path: Path, seed: int) -> None:
+def town(path: Path) -> None:
     print_header("Lines", "Sources", "Cost", "CPU seconds", "Peak MB")
     for only in (True, False):
-        (count, cost), seconds, megabytes = measure(_town, path, only, seed)
+        (count, cost), seconds, megabytes = measure(_town, path, only)
         figures = (f"{figure:,.0f}" for figure in (count, cost, seconds, megabytes))
         print_row(["on streets only" if only else "anywhere, streets at 0.5", *figures])
 
@@ -66,11 +70,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", help="with cases.json and streets.json")
     parser.add_argument("--town", type=Path, help="WGS 84 layers `streets` and `buildings`")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, default=3, help="for each case")
     options = parser.parse_args()
     if not options.folder and not options.town:
         parser.error("give a folder of cases, or a town")
     if options.folder:
-        cases(options.folder, options.seed)
+        cases(options.folder, options.seeds)
     if options.town:
-        town(options.town, options.seed)
+        town(options.town)

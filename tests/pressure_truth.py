@@ -97,7 +97,8 @@ def of_network(hydraulics, net, step=10.0):
     routes = {node: net.route(node) for node in net.lines}
     needed = np.broadcast_to(hydraulics.sink_pressure, (net.kind == "sink").sum())
     at_root = np.maximum(needed[net.sink], hydraulics.min_pressure)
-    return solve(hydraulics, net.parent, routes, net.flow, net.diameter_mm, at_root, step)
+    flow = hydraulics.design_factor * net.flow
+    return solve(hydraulics, net.parent, routes, flow, net.diameter_mm, at_root, step)
 
 
 def random_tree(count, seed, width=10_000):

@@ -49,6 +49,36 @@ class Walk:
         return self.rows.sum(self.share * (low + in_high * (high - low.astype(float))))
 
 
+def grid_passings(
+    start: np.ndarray, end: np.ndarray, last_column: int, last_row: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The line and the share of the way of every end, and every passing of a row or column."""
+    lines = np.arange(len(start))
+    across = _passed(start.real, end.real, last_column)
+    down = _passed(start.imag, end.imag, last_row)
+    line = np.concatenate([lines, across[0], down[0], lines])
+    share = np.concatenate([0.0 * lines, across[1], down[1], 0.0 * lines + 1])
+    order = np.argsort(2.0 * line + share, kind="stable")
+    return line[order], share[order]
+
+
+def _passed(start: np.ndarray, end: np.ndarray, last: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each whole number from 0 to `last` that a line passes: the line, and the share of its way."""
+    first = np.clip(np.floor(np.minimum(start, end)) + 1, 0, last + 1).astype(np.intp)
+    stop = np.clip(np.ceil(np.maximum(start, end)), 0, last + 1).astype(np.intp)
+    rows = Ragged(np.maximum(stop - first, 0))
+    return rows.rows(), (rows.steps(first) - rows.spread(start)) / rows.spread(end - start)
+
+
+def cut_at_grid(
+    start: np.ndarray, end: np.ndarray, last_column: int, last_row: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pieces between those passings: the line, and from and to which share."""
+    line, share = grid_passings(start, end, last_column, last_row)
+    pieces = np.flatnonzero(line[:-1] == line[1:])
+    return line[pieces], share[pieces], share[pieces + 1]
+
+
 def shares_within(
     start: np.ndarray, end: np.ndarray, low: complex, high: complex
 ) -> tuple[np.ndarray, np.ndarray]:

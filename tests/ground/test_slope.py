@@ -26,12 +26,13 @@ def on_hills(grade, side_slope):
     return gn.Slope(gn.Elevation(HILLS, CELLS), grade, side_slope)
 
 
-def sampled(route, doubling):
+def sampled(route, doubling, raster=lambda at: 1):
     """The route's length, weighed every few centimetres."""
     points, shares = route @ [1, 1j], (np.arange(20_000) + 0.5) / 20_000
+    lines = [(b - a, a + (b - a) * shares) for a, b in zip(points, points[1:])]
     return sum(
-        abs(b - a) * slope_factor(HILLS, 10, (a + (b - a) * shares) / 10, b - a, doubling).mean()
-        for a, b in zip(points, points[1:])
+        abs(way) * np.mean(raster(at) * slope_factor(HILLS, 10, at / 10, way, doubling))
+        for way, at in lines
     )
 
 
@@ -53,6 +54,19 @@ def test_a_drawn_line_pays_for_the_slopes_under_it():
     route = np.random.default_rng(0).uniform(100, 1100, (3, 2))
     net = gn.evaluate_network([route], route[:1], route[-1:], cost=METRES, slope=on_hills(35, 20))
     assert net.cost == approx(sampled(route, (35, 20)), rel=2e-4)
+
+
+def test_slopes_multiply_a_raster_cell_by_cell():
+    rng = np.random.default_rng(0)
+    route, factors = rng.uniform(100, 1100, (3, 2)), rng.lognormal(0, 1, (40, 40))
+    raster = gn.CostRaster(factors, (0, 37, 0, 0, 0, 37))
+    ground = {"slope": on_hills(35, 20), "cost_raster": raster}
+    net = gn.evaluate_network([route], route[:1], route[-1:], cost=METRES, **ground)
+
+    def factor(at):
+        return factors[(at.imag // 37).astype(int), (at.real // 37).astype(int)]
+
+    assert net.cost == approx(sampled(route, (35, 20), factor), rel=3e-4)
 
 
 def test_slopes_multiply_zones_and_corridors():

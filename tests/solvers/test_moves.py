@@ -34,9 +34,8 @@ COUNT = 9
 SINKS = [(0, 0), (4000, 3000)]
 TRUNK = [[(0, 0), (0, 3000), (1500, 4000)]]
 REVENUE = np.append(np.linspace(2e3, 3e4, COUNT - 1), np.nan)
-GAS = gn.Hydraulics(
-    gn.Gas(z=0.9), source_pressure=np.linspace(6, 9, COUNT), sink_pressure=[4, 5], flow_unit="Mcf/d"
-)
+ENDS = {"source_pressure": np.linspace(6, 9, COUNT), "sink_pressure": [4, 5], "flow_unit": "Mcf/d"}
+GAS = gn.Hydraulics(gn.Gas(z=0.9), **ENDS)
 TERMS = {
     "formula": {},
     "steps": {"cost": gn.Catalogue([("thin", 60, 2), ("thick", 200, 4)])},
@@ -52,7 +51,7 @@ TERMS = {
         "new_sinks": 1,
         "new_sink_cost": 3e3,
     },
-    "good practice": {"hydraulics": replace(GAS, good_practice=True, design_factor=1.2)},
+    "good practice": {"hydraulics": gn.Hydraulics(gn.Gas(), good_practice=True, **ENDS)},
     "revenue": {"revenue": REVENUE},
     "target": {"target_flow": 300},
     "budget": {"budget": 3e4, "revenue": REVENUE, "sink_cost": [1e3, 5e3]},

@@ -1,7 +1,6 @@
 """Good practice, the design factor and tees at sources, in designs."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +10,7 @@ from questions import generated_field
 
 import gathernet.algorithms as gn
 
+pytestmark = pytest.mark.filterwarnings("ignore:The velocity is over")
 METRES = gn.CostModel(1, 0, 1)
 TEES = {"cost": METRES, "junction_cost_at_sources": True}
 
@@ -41,14 +41,14 @@ def test_good_practice_leaves_no_neck_and_no_fast_line(kind):
 
 
 def test_without_good_practice_fast_lines_are_named_and_the_units_not_blamed():
-    gas = gn.Hydraulics(gn.Gas(), source_pressure=30, sink_pressure=4)
-    given = [(500, 0)], [(0, 0)], [40_000]
+    def speed(**terms):
+        gas = gn.Hydraulics(gn.Gas(), source_pressure=30, sink_pressure=4, **terms)
+        return gn.design_network([(500, 0)], [(0, 0)], [40_000], hydraulics=gas).velocity[0]
+
     with pytest.warns(gn.GatherNetWarning, match="usual limit of 18 m/s.*source 0") as caught:
-        fast = gn.design_network(*given, hydraulics=gas)
+        fast = speed()
     assert "unit" not in str(caught[0].message)
-    slow = gn.design_network(*given, hydraulics=replace(gas, good_practice=True))
-    own = gn.design_network(*given, hydraulics=replace(gas, good_practice=True, max_velocity=25))
-    assert slow.velocity[0] < 18 < own.velocity[0] < 25 < fast.velocity[0]
+    assert speed(good_practice=True) < 18 < speed(good_practice=True, max_velocity=25) < 25 < fast
 
 
 def test_a_design_factor_sizes_for_more_and_reports_the_flows_as_given():

@@ -111,8 +111,10 @@ def test_sizes_are_the_cheapest_that_work(name):
 def test_a_large_tree_is_within_the_tolerance_of_a_bound(good_practice):
     """The bound is an integer program's, or on an old SciPy that of its linear relaxation."""
     sources, parent, lines = random_tree(60, 1)
+    # Weak wells with large flows need wide lines of their own, which makes necks pay.
     hydraulics, flows = case("laminar oil", 60, 1, good_practice=good_practice)
-    flows, uses = flows / 8, np.array([carried(parent, one)[:-1] for one in np.eye(60)])
+    hydraulics.source_pressure[::6], flows[::6] = 5.5, 6 * flows[::6]
+    flows, uses = flows / 14, np.array([carried(parent, one)[:-1] for one in np.eye(60)])
     net, flow = drawn(lines, sources, flows, hydraulics), carried(parent, flows)
     pairs = list(itertools.product(range(60), PIPES))
     drop = [march(hydraulics, lines[i], flow[i], pipe[1], 0, 1e9)[0] for i, pipe in pairs]
@@ -168,7 +170,7 @@ def test_the_headroom_is_the_flow_at_which_the_first_source_fails(name):
     factor, first = net.pressures.headroom
 
     def margins(scale):
-        needed = of_network(hydraulics, replace(net, flow=scale * net.flow))[0]
+        needed = of_network(hydraulics, replace(net, flow=scale / 1.15 * net.flow))[0]
         return hydraulics.source_pressure - needed[:8]
 
     assert factor >= 1.15 and net.flow[8] == pytest.approx(flows.sum())

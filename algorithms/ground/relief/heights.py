@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...support.arrays import Ragged
+from ...support.grid import cut_at_grid, grid_passings
 
 # A piece of line no longer than this many cells is walked rather than split again.
 SHORT = 6
@@ -40,21 +40,9 @@ class Heights:
         lower = lower + (flat[width + 1 :].take(cell) - lower) * x
         return upper + (lower - upper) * y
 
-    def _kinks(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The line and the share of the way of every end, and every passing of a row or column."""
-        lines = np.arange(len(start))
-        across = _passed(start.real, end.real, self.last_column)
-        down = _passed(start.imag, end.imag, self.last_row)
-        line = np.concatenate([lines, across[0], down[0], lines])
-        share = np.concatenate([0.0 * lines, across[1], down[1], 0.0 * lines + 1])
-        order = np.argsort(2.0 * line + share, kind="stable")
-        return line[order], share[order]
-
     def patches(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
         """The pieces that each lie among four centres: the line, and from and to which share."""
-        line, share = self._kinks(start, end)
-        pieces = np.flatnonzero(line[:-1] == line[1:])
-        return line[pieces], share[pieces], share[pieces + 1]
+        return cut_at_grid(start, end, self.last_column, self.last_row)
 
     def gradients(self, start: np.ndarray, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rise for a column + i × that for a row at each such piece's start, and its change."""
@@ -73,7 +61,7 @@ class Heights:
 
     def along(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
         """The line, share of the way and height of every end, kink, top and bottom, in order."""
-        line, share = self._kinks(start, end)
+        line, share = grid_passings(start, end, self.last_column, self.last_row)
         place = start[line] + (end - start)[line] * share
         height = self.at(place)
         # Between two kinks the height is a parabola, which may turn on the way.
@@ -143,14 +131,6 @@ def _top_of_four(values: np.ndarray) -> np.ndarray:
     values = np.pad(values, ((0, 1), (0, 1)), mode="edge")
     values = np.maximum(values[:-1], values[1:])
     return np.maximum(values[:, :-1], values[:, 1:])
-
-
-def _passed(start: np.ndarray, end: np.ndarray, last: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each whole number from 0 to `last` that a line passes: the line, and the share of its way."""
-    first = np.clip(np.floor(np.minimum(start, end)) + 1, 0, last + 1).astype(np.intp)
-    stop = np.clip(np.ceil(np.maximum(start, end)), 0, last + 1).astype(np.intp)
-    rows = Ragged(np.maximum(stop - first, 0))
-    return rows.rows(), (rows.steps(first) - rows.spread(start)) / rows.spread(end - start)
 
 
 def _raise(best: np.ndarray, line: np.ndarray, height: np.ndarray) -> None:

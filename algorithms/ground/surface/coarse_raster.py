@@ -36,6 +36,7 @@ class CoarseRaster:
         self.cell_size = raster.cell_size * self.coarsening
         factor = self._read(range(low[1], high[1]), range(low[0], high[0]))
         self.values = np.pad(factor, BORDER, constant_values=np.inf)
+        (self.height, self.width), self.straight = self.values.shape, raster.straight
         self._blocked = np.isinf(self.values)
         self._passable_factor = np.where(self._blocked, 0, self.values)
         self._inner = Region(1 + 1j, complex(*self.values.shape[::-1]) - 1 - 1j)
@@ -77,7 +78,7 @@ class CoarseRaster:
         weighted = np.empty(len(start))
         for part in batches(norm(end - start) / self.cell_size + 3, 40_000):
             self.raster.monitor.check()
-            rows, first, last = subdivide(start[part], end[part], self.raster.straight)
+            rows, first, last = subdivide(start[part], end[part], self.straight)
             weighted[part] = rows.sum(self._weigh_short(first, last))
         return weighted
 
@@ -85,7 +86,7 @@ class CoarseRaster:
         first, last = self.cells(start), self.cells(end)
         inside = (self._inner.depth(first) >= 0) & (self._inner.depth(last) >= 0)
         first, last = np.where(inside, first, 1 + 1j), np.where(inside, last, 1 + 1j)
-        walk, blocked = Walk(first, last, self.values.shape[1]), self._blocked.ravel()
+        walk, blocked = Walk(first, last, self.width), self._blocked.ravel()
         (low, high), (lower, higher) = walk.cells(), walk.cells(MARGIN)
         hit = blocked[low] | blocked[high] | blocked[lower] | blocked[higher]
         weighted = walk.mean(self._passable_factor) * norm(end - start)

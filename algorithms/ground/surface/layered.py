@@ -40,7 +40,7 @@ class Grids(NamedTuple):
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         raster, slope = self
         if raster and slope:
-            return slope.times(raster.weigh, raster.cell_size, start, end)
+            return slope.times(raster, start, end)
         return grid.weigh(start, end) if (grid := raster or slope) else norm(end - start)
 
 

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Callable
 
 import numpy as np
 
 from ...support.arrays import batches
 from ...support.geometry import norm, subdivide, unit
+from ...support.grid import cut_at_grid
 from ...support.monitor import Monitor
 from ..region import Region
 from ..relief import Relief
+from .coarse_raster import CoarseRaster
+from .raster import Raster
 
 PIECES_PER_BATCH = 20_000
 # Routes are sought as if a gap in the heights were dearer than this share of the ground.
 GAP_QUANTILE = 0.9
-
-Weigh = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,21 @@ class SlopeFactor:
         return weighted
 
     def times(
-        self, other: Weigh, cell_size: float, start: np.ndarray, end: np.ndarray
+        self, raster: Raster | CoarseRaster, start: np.ndarray, end: np.ndarray
     ) -> np.ndarray:
-        """With another layer's factor, as the product of their means over short pieces."""
-        piece, weighted = max(cell_size, self.relief.cell_size) / 2, np.empty(len(start))
-        for part in batches(norm(end - start) / piece + 1, 5 * PIECES_PER_BATCH):
-            rows, first, last = subdivide(start[part], end[part], piece)
-            mean = np.maximum(self.weigh(first, last) / (norm(last - first) + 1e-100), 1)
-            weighted[part] = rows.sum(mean * other(first, last))
+        """With a raster's factor. What the slopes add is weighed within each of its cells."""
+        weighted = raster.weigh(start, end)
+        lines = np.flatnonzero(np.isfinite(weighted))
+        cells = norm(end - start)[lines] / min(raster.cell_size, self.cell_size)
+        for part in batches(cells + 2, PIECES_PER_BATCH):
+            some = lines[part]
+            rows, first, last = subdivide(start[some], end[some], raster.straight)
+            ends = raster.cells(first), raster.cells(last)
+            line, *shares = cut_at_grid(*ends, raster.width, raster.height)
+            first, last = (first[line] + (last - first)[line] * share for share in shares)
+            length = norm(last - first)
+            factor = raster.weigh(first, last) / (length + 1e-100)
+            # A piece that grazes impassable ground has no factor of its own.
+            added = np.where(np.isfinite(factor), factor, 1) * (self.weigh(first, last) - length)
+            weighted[some] += np.bincount(rows.rows()[line], added)
         return weighted
