@@ -67,6 +67,11 @@ def independent(forest: Forest, moves: Moves) -> np.ndarray:
         blocked = np.zeros(len(chosen), bool)
         blocked[move[owner[node] < 0]] = True
         move, node = move[~blocked[move]], node[~blocked[move]]
+    if (drops := chosen & (moves.served < 0)).any():
+        # What lands in a dropped subtree would go with it, unpriced, even if it is compulsory.
+        landings = np.append(moves.target[chosen], moves.edge[chosen & moves.is_swap])
+        landed = np.bincount(landings[landings >= 0], minlength=forest.tree.count)
+        chosen[drops] = forest.tree.sum_upstream(landed)[moves.cut[drops]] == 0
     return chosen
 
 

@@ -9,6 +9,7 @@ from gathernet.algorithms import Corridors, CostModel, Crossings, Zones
 from gathernet.algorithms.ground.routes.roadmap import RouteMetric
 from gathernet.algorithms.ground.routes.survey import survey
 from gathernet.algorithms.ground.routes.table import RouteTable
+from gathernet.algorithms.ground.surface import Reliefs
 from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.outlets import Outlets
 from gathernet.algorithms.model.terrain import Terrain
@@ -32,7 +33,7 @@ def roadmap():
         ),
         crossings=Crossings([LineString([(550, -100), (500, 500), (560, 800)])], 300),
     )
-    return survey(instance, ["sink"], terrain, None, Monitor()).roadmap
+    return survey(instance, ["sink"], terrain, Reliefs(), Monitor()).roadmap
 
 
 def value(figures):

@@ -116,7 +116,7 @@ def test_a_route_in_a_crs_has_no_more_bends_than_on_the_plane():
     origin = np.array([700_000, 4_200_000])
     cells = (origin[0] - 5, 10, 0, origin[1] - 5, 0, 10)
     slope = gn.Slope(gn.Elevation(HILLS, cells), 30, 30)
-    ends = origin + [(200, 250)], origin + [(1000, 900)]
+    ends = np.add(origin, [(200, 250)]), np.add(origin, [(1000, 900)])
     planar, mapped = (
         gn.design_network(*ends, slope=slope, effort="quick", crs=crs) for crs in (None, 32617)
     )
@@ -126,7 +126,7 @@ def test_a_route_in_a_crs_has_no_more_bends_than_on_the_plane():
 
 @pytest.mark.parametrize("value", [0, -5, "30", math.nan, True])
 def test_a_slope_that_is_no_percentage_is_refused(value):
-    with pytest.raises(gn.InputError, match="side slope that doubles the price is .*above 0"):
+    with pytest.raises(gn.InputError, match=r"side slope that doubles the price is .*above 0"):
         gn.Slope(ramp(0.1), 30, value)
 
 

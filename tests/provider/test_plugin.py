@@ -50,7 +50,8 @@ def test_it_unloads_and_reloads(plugin):
         assert registry.providerById("gathernet") is None
         plugin.initGui()
         plugin.initProcessing()
-        assert {one.name() for one in registry.providerById("gathernet").algorithms()} == set(TOOLS)
+        names = {one.name() for one in registry.providerById("gathernet").algorithms()}
+        assert names == {*TOOLS, "groupwells"}
     assert run()["TOTAL_COST"] > 0
 
 

@@ -22,9 +22,10 @@ def test_it_stands_alone_and_keeps_names_as_text(tmp_path):
     assert not {name for name in names if name in ("src", "href") or name.startswith("on")}
 
 
-def test_it_opens_with_the_answer_and_then_the_money(tmp_path):
+def test_it_opens_with_the_answer_the_review_and_the_money(tmp_path):
     outcome, page = reported(tmp_path, MAX_PATH=4350)
-    assert [heading.text for heading in page.all("h2")][:2] == ["Where the money goes", "Map"]
+    headings = [heading.text for heading in page.all("h2")]
+    assert headings[:3] == ["Design review", "Where the money goes", "Map"]
     cost = f"{outcome['TOTAL_COST']:,.0f}"
     assert page.answer.startswith("The network connects all 5 sources to")
     assert f"at a cost of {cost}." in page.answer

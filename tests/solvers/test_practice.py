@@ -93,7 +93,7 @@ def test_a_charge_at_sources_gathers_a_pad_at_one_tee():
 def test_tees_at_sources_match_brute_force():
     """With a price by length and so high a fee, each group of wells has one junction or none."""
     for seed in range(3):
-        wells = np.random.default_rng(seed).uniform(0, 1000, (6, 2)) + (1500, 0)
+        wells = np.random.default_rng(seed).uniform(0, 1000, (6, 2)) + np.array([1500, 0])
         points, best = np.append(wells @ [1, 1j], 0), np.hypot(*wells.T).sum()
         for chosen in range(1, 64):
             is_in = np.append((chosen >> np.arange(6)) & 1, 1) > 0

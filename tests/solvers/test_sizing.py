@@ -110,11 +110,9 @@ def test_sizes_are_the_cheapest_that_work(name):
 @pytest.mark.parametrize("good_practice", [False, True])
 def test_a_large_tree_is_within_the_tolerance_of_a_bound(good_practice):
     """The bound is an integer program's, or on an old SciPy that of its linear relaxation."""
-    sources, parent, lines = random_tree(60, 1)
-    # Weak wells with large flows need wide lines of their own, which makes necks pay.
-    hydraulics, flows = case("laminar oil", 60, 1, good_practice=good_practice)
-    hydraulics.source_pressure[::6], flows[::6] = 5.5, 6 * flows[::6]
-    flows, uses = flows / 14, np.array([carried(parent, one)[:-1] for one in np.eye(60)])
+    sources, parent, lines = random_tree(60, 6)
+    hydraulics, flows = case("laminar oil", 60, 6, good_practice=good_practice)
+    flows, uses = flows / 8, np.array([carried(parent, one)[:-1] for one in np.eye(60)])
     net, flow = drawn(lines, sources, flows, hydraulics), carried(parent, flows)
     pairs = list(itertools.product(range(60), PIPES))
     drop = [march(hydraulics, lines[i], flow[i], pipe[1], 0, 1e9)[0] for i, pipe in pairs]

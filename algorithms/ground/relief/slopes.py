@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import Ragged
+from ...support.geometry import norm
 from .heights import Heights
 
-# Gauss and Legendre's three points on a piece, and their weights.
-SHARES, WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 # A line that clips a patch for fewer metres than this is not said to be on its slope.
 SLIVER = 0.001
 
@@ -47,8 +46,18 @@ class Slopes(NamedTuple):
 
     def factors(self, along: float, across: float) -> np.ndarray:
         """Each piece's mean of √(1 + along × its grade² + across × its side slope²)."""
-        slope = self.first + self.change * SHARES[:, None]
-        return WEIGHTS @ np.sqrt(1 + along * slope.real**2 + across * slope.imag**2)
+        first, change = (
+            along**0.5 * one.real + 1j * across**0.5 * one.imag for one in (self.first, self.change)
+        )
+        # That is √(h² + x²) for an x that runs evenly over some span. Its integral is
+        # (x·√(h² + x²) + h²·ln(x + √(h² + x²))) / 2.
+        middle, span = first + change / 2, norm(change)
+        x = np.abs(middle.real * change.real + middle.imag * change.imag) / (span + 1e-100)
+        square, span = 1 + middle.real**2 + middle.imag**2 - x**2, np.maximum(span, 1e-4)
+        low, high = x - span / 2, x + span / 2
+        at_low, at_high = np.sqrt(square + low**2), np.sqrt(square + high**2)
+        logarithm = np.log((high + at_high) / (low + at_low))
+        return (high * at_high - low * at_low + square * logarithm) / (2 * span)
 
     def at_starts(self) -> np.ndarray:
         return self.first[self.rows.starts]
