@@ -60,8 +60,8 @@ def slope_factor(
     def height(places: np.ndarray) -> np.ndarray:
         return map_coordinates(heights, [places.imag, places.real], order=1, mode="nearest")
 
-    steps = 1e-4 * heading / abs(heading) * np.array([1, 1j])
-    slopes = (100 * (height(at + step) - height(at - step)) / (2e-4 * cell) for step in steps)
+    steps = 1e-7 * heading / abs(heading) * np.array([1, 1j])
+    slopes = (100 * (height(at + step) - height(at - step)) / (2e-7 * cell) for step in steps)
     return np.sqrt(1 + sum(3 * (slope / most) ** 2 for slope, most in zip(slopes, doubling)))
 
 

@@ -21,7 +21,7 @@ def sparing_junctions(layout: Layout, is_barred: np.ndarray) -> Layout:
 
     No line goes from open ground to a node that `is_barred`, just to spare a junction.
     """
-    if not layout.instance.junction_cost:
+    if not layout.instance.junction_cost or not len(layout.point):
         return layout
     forks = _Forks(layout, is_barred)
     for node in np.argsort(-layout.tree.depth, kind="stable").tolist():
