@@ -90,7 +90,9 @@ class _Program:
         self.drop = drop[..., None, None] * offers.length[:, None]
         self.wall = float(pipes.price @ offers.weighted[:, 0, 0])
         cost = hydraulics.prices[size][..., None, None] * offers.weighted[:, None]
-        cost[(flow > hydraulics.most_flow(bore)) & (size < size[:, :1])] = np.inf
+        below = self.tree.sum_downstream(pipes.rate * layout.step)[self.tree.next]
+        volume = flow / np.interp(below, *hydraulics.compressions())[:, None]
+        cost[(volume > hydraulics.most_flow(bore)) & (size < size[:, :1])] = np.inf
         self.cost = np.minimum(cost + offers.toll[:, None], self.wall)
         allowance = layout.per_node(pipes.allowance * (1 + leeway), np.inf)
         self.most = np.maximum(-self.tree.max_upstream(-allowance), 1e-9)

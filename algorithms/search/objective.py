@@ -85,7 +85,9 @@ class Resource(SearchTerm):
     ) -> ConstraintState:
         raise NotImplementedError
 
-    def correction(self, forest: Forest, edges: Edges, charge: np.ndarray) -> Figure:
+    def correction(
+        self, forest: Forest, edges: Edges, state: ConstraintState, charge: np.ndarray
+    ) -> Figure:
         """For each tree, a closer estimate of its cost, less that of its edges and of `charge`."""
         return 0.0
 

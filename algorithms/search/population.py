@@ -149,8 +149,8 @@ class Population(Forest):
 
     @cached_property
     def correction(self) -> np.ndarray:
-        pairs = zip(self.objective.resources, self._charges)
-        corrections = (resource.correction(self, self.edges, charge) for resource, charge in pairs)
+        each = zip(self.objective.resources, self.constraints, self._charges)
+        corrections = (one.correction(self, self.edges, *figures) for one, *figures in each)
         return sum(corrections, np.zeros(len(self)))
 
     @property

@@ -24,9 +24,10 @@ class PipePrices:
     def __init__(self, hydraulics: Hydraulics, least_flow: float, most_flow: float) -> None:
         flows = np.geomspace(least_flow / 1.01, most_flow * 1.01, FLOW_STEPS)
         drop = hydraulics.drop(flows[:, None], hydraulics.diameters_mm)
-        price = self._prices(hydraulics, flows)
         self._hydraulics, self._log_drop = hydraulics, np.log(drop)
         self._most_flow = hydraulics.most_flow(hydraulics.diameters_mm)
+        self._compressions = hydraulics.compressions()
+        price, drop = self._slow_enough(flows, drop)
         # About the Λ at which the next size begins to pay, for each size.
         turning = np.minimum(price, 10 * hydraulics.prices.max()) / drop
         low, high = np.log(turning.min()) - 6, np.log(turning.max()) + 6
@@ -44,12 +45,18 @@ class PipePrices:
         self._log_least = np.log(drop.min(axis=1))
         self.most_shadow_price = shadow[-1]
 
-    @staticmethod
-    def _prices(hydraulics: Hydraulics, flows: np.ndarray) -> np.ndarray:
-        fill = flows[:, None] / hydraulics.most_flow(hydraulics.diameters_mm)
-        price = np.where(fill <= 1, hydraulics.prices, np.inf)
-        price[:, -1] = hydraulics.prices[-1] * np.where(fill[:, -1] <= 1, 1, TOO_FAST * fill[:, -1])
-        return price
+    def _slow_enough(self, flows: np.ndarray, drop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The price and drop of each flow and size, where a size that is too fast gives way.
+
+        A gas is slower at a higher pressure. A line's is not known here, so this is the mean over
+        those that it may have.
+        """
+        prices, volume = self._hydraulics.prices, flows[:, None] / self._compressions[1][:-1]
+        fitting = np.searchsorted(self._most_flow[:-1], volume)
+        size = np.maximum(np.arange(len(prices)), fitting[..., None])
+        fill = volume[..., None] / self._most_flow[-1]
+        price = prices[size] * np.where(fill <= 1, 1, TOO_FAST * fill)
+        return price.mean(axis=1), np.take_along_axis(drop[:, None], size, axis=2).mean(axis=1)
 
     def price_and_drop(self, flow: np.ndarray, shadow_price: Figure) -> tuple[np.ndarray, ...]:
         flows = self._log_flows
@@ -62,17 +69,22 @@ class PipePrices:
         both = corner + across * by_column + down * (by_row + across * by_both)
         return both.real, both.imag
 
-    def nearest_sizes(self, flow: np.ndarray, price: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Whole sizes about a blended price, with their prices and drops, in a row for each."""
+    def nearest_sizes(
+        self, flow: np.ndarray, price: np.ndarray, used: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        """Whole sizes about a blended price, with their prices and drops, in a row for each.
+
+        `used` is the potential at each line's lower end, above the lowest sink's.
+        """
         flows = self._log_flows
         row = np.clip((np.log(flow) - flows[0]) / (flows[1] - flows[0]), 0, len(flows) - 1.001)
         top, prices = row.astype(np.intp), self._hydraulics.prices
         middle = np.interp(price, np.maximum.accumulate(prices), np.arange(len(prices)))
         size = (middle + 1 - NEAREST / 2).astype(np.intp) + np.arange(NEAREST)[:, None]
-        fitting = np.searchsorted(self._most_flow[:-1], flow)
-        size = np.clip(size, fitting, len(prices) - 1)
+        volume = flow / np.interp(used, *self._compressions)
+        size = np.clip(size, np.searchsorted(self._most_flow[:-1], volume), len(prices) - 1)
         above, below = self._log_drop[top, size], self._log_drop[top + 1, size]
-        is_too_fast = flow > self._most_flow[-1]
+        is_too_fast = volume > self._most_flow[-1]
         drop = np.exp(above + (row - top) * (below - above))
         return size, np.where(is_too_fast, price, prices[size]), drop
 

@@ -107,6 +107,7 @@ class _SizedPipes(Resource):
         instance, self.outlets = level.instance, outlets
         self.hydraulics, self.has_hills = instance.hydraulics, bool(instance.surface.relief)
         self.prices = PipePrices(self.hydraulics, instance.flow.min(), instance.flow.sum())
+        self._lowest = outlets.at_sink.min()
         self.depends_on_outlet = len(level.pieces.segment) > 1
         self._scale = np.abs(outlets.given - outlets.at_sink[-1]).mean() + 1e-9
         # No multiplier could help an old well, so those have an account.
@@ -158,11 +159,14 @@ class _SizedPipes(Resource):
         floor[..., roots] = self.beyond(forest, roots // forest.width, forest.nodes.take(roots))
         return floor
 
-    def correction(self, forest: Forest, edges: Edges, charge: np.ndarray) -> Figure:
+    def correction(
+        self, forest: Forest, edges: Edges, state: ConstraintState, charge: np.ndarray
+    ) -> Figure:
         """Whole sizes in place of blended ones."""
         if len(forest.level.instance) > MOST_SIZED:
             return 0.0
-        size, price, drop = self.prices.nearest_sizes(forest.flow, edges.rates.price)
+        used = state.path[forest.tree.next] - self._lowest
+        size, price, drop = self.prices.nearest_sizes(forest.flow, edges.rates.price, used)
         step = drop * edges.span.length
         floor = self._floors(forest, step, edges.span.crest)
         ordered = size if self.hydraulics.good_practice else None

@@ -118,10 +118,21 @@ class Hydraulics:
         pressure = np.geomspace(0.01, HIGHEST_BAR, 4000) - ATMOSPHERE
         return np.maximum.accumulate(self.fluid.density_at(pressure)), pressure
 
+    @property
+    def _lowest(self) -> float:
+        return max(self.sink_pressure.min(initial=self.new_sink_pressure), self.min_pressure)
+
     def most_flow(self, diameter_mm: ArrayLike) -> np.ndarray:
-        """What the velocity limit allows, judged at the lowest pressure of any sink."""
-        lowest = max(self.sink_pressure.min(initial=self.new_sink_pressure), self.min_pressure)
-        return (self.max_velocity or math.inf) / self.velocity(1.0, diameter_mm, lowest)
+        """What the velocity limit allows at the lowest pressure of any sink."""
+        return (self.max_velocity or math.inf) / self.velocity(1.0, diameter_mm, self._lowest)
+
+    def compressions(self) -> tuple[np.ndarray, np.ndarray]:
+        """At even steps from that pressure to the sources' highest: the potential above the first,
+        and how many times as much flow the limit allows."""
+        highest = min(self.source_pressure.max(), self.max_pressure or math.inf)
+        pressure = np.linspace(self._lowest, max(highest, self._lowest), 12)
+        potential, density = self.potential(pressure), self.fluid.density_at(pressure)
+        return potential - potential[0], density / density[0]
 
     def spell(self, p_bar: float, up: bool = False) -> str:
         """A pressure in the user's unit; rounded `up`, one that really is enough."""
