@@ -86,6 +86,7 @@ class Parameters:
     budget_daring: float = 0.3
     runners_up: int = 70  # terminals in all, under a budget and pressure
     small_change: float = 0.003  # the share of the cost that may go on a simpler design
+    short_line_share: float = 0.001  # and as much of that as may go on removing very short lines
     # The descent on terrain: steps in a pass, passes in a phase, and rounds of exact placing.
     descent_steps: int = 6
     descent_passes: int = 3

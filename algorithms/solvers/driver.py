@@ -6,6 +6,7 @@
 3. Finish each: place its nodes exactly and, under pressure, size its pipes.
 4. Under pressure, let sizing and placing take more turns on the best of those.
 5. Take the best of all, direct lines included, and drop the bends that save only small change.
+   Good practice drops very short lines too.
 
 Under a budget, steps 2 to 4 are one lap of several, and each corrects the aim of the next.
 """
@@ -22,6 +23,7 @@ import numpy as np
 
 from ..finish.completion import as_it_stands, best_of, completed, ranked
 from ..finish.sizing import sized_anyhow
+from ..finish.tidy import without_short_lines
 from ..ground.space import Space
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
@@ -93,13 +95,19 @@ def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = Non
 
 def _simplified(solver: PlaneSolver, built: Layout, layout: Layout, monitor: Monitor) -> Layout:
     """`built` is the layout as delivered. Pipes may have to change, and then less is tried."""
-    money = solver.parameters.small_change * built.cost
-    money = min(money, (built.instance.choice.budget or np.inf) - built.cost)
-    for share in (0.98, 0.5, 0.1) if money > 0 else ():
-        if (simpler := solver.simplified(layout, share * money)) is layout:
-            break
-        done = _delivered(solver, simpler, monitor)
-        if done and done.violations <= built.violations and done.cost <= built.cost + money:
+    parameters, instance, cost = solver.parameters, built.instance, built.cost
+    most = min(cost * (1 + parameters.small_change), instance.choice.budget or np.inf)
+
+    def accepted(simpler: Layout, most: float) -> Layout | None:
+        done = None if simpler is layout else _delivered(solver, simpler, monitor)
+        return done if done and done.violations <= built.violations and done.cost <= most else None
+
+    if instance.has_pressure and instance.hydraulics.good_practice and len(instance):
+        simpler = without_short_lines(layout)
+        if done := accepted(simpler, min(most, cost * (1 + parameters.short_line_share))):
+            built, layout = done, as_it_stands(simpler, monitor) or layout
+    for share in (0.98, 0.5, 0.1) if most > built.cost else ():
+        if done := accepted(solver.simplified(layout, share * (most - built.cost)), most):
             return done
     return built
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...algorithms.finish.tidy import SHORT_METRES
 from ...algorithms.jobs.crossings import line_crossings
 from ...algorithms.jobs.pressures.measuring import ROUNDING
 from ...algorithms.model.network import TIE_IN
@@ -21,7 +22,6 @@ from .units import figure
 # Rules of thumb, beyond which a place deserves a look.
 LITTLE_HEADROOM = 1.1
 STEEP_PERCENT = 30
-SHORT_METRES = 10
 
 GOOD, DOUBTFUL, BAD, UNKNOWN = "good", "doubtful", "bad", "note"
 
@@ -47,6 +47,10 @@ def review(standing: Standing) -> Markup:
     caution = tr(
         "'Look' marks what passes a rule of thumb, though it breaks no limit that was set."
     )
+    pressures = standing.network.pressures
+    if pressures and (factor := pressures.hydraulics.design_factor) != 1:
+        scaled = tr("Velocities and pressures are at {} times the flows given.")
+        caution = f"{caution} {scaled.format(number(factor))}"
     table = tag("div", tag("table", head, body, class_="review"), class_="scrolls")
     return section(tr("Design review"), table, note(caution), id="review")
 

@@ -51,6 +51,20 @@ def test_without_good_practice_fast_lines_are_named_and_the_units_not_blamed():
     assert speed(good_practice=True) < 18 < speed(good_practice=True, max_velocity=25) < 25 < fast
 
 
+def test_good_practice_leaves_no_line_of_a_few_metres():
+    """With one size, the three lines balance at 120°, which is 4 m from the second well."""
+    wells = [(-866, 1500), (3.464, 1002)]
+
+    def designed(**terms):
+        pipes = [("only", 200, 100)]
+        gas = gn.Hydraulics(gn.Gas(), pipes, source_pressure=9, sink_pressure=4, **terms)
+        return gn.design_network(wells, [(0, 0)], [9000, 9000], hydraulics=gas)
+
+    free, ruled = designed(), designed(good_practice=True)
+    assert free.length[1] == pytest.approx(4, abs=0.1)
+    assert ruled.length[ruled.lines].min() > 1000 and ruled.cost < 1.001 * free.cost
+
+
 def test_a_design_factor_sizes_for_more_and_reports_the_flows_as_given():
     field = generated_field("oil", 8, 1)
     net, more = designed(field, design_factor=1.5)[0], designed(field, 1.5)[0]
