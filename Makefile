@@ -15,7 +15,8 @@ API_TESTS = $(wildcard $(addprefix tests/,api jobs solvers ground model support)
 demo: setup zip
 	sh tools/qgis_process.sh run gathernet:designpipelines -- \
 		SOURCES=$(FIELD)/wells.geojson FLOW_FIELD=flow NAME_FIELD=name SINKS=$(FIELD)/plant.geojson \
-		EFFORT=0 FLUID=1 SOURCE_PRESSURE_FIELD=pressure SINK_PRESSURE=3 ELEVATION=$(FIELD)/hills.asc \
+		EFFORT=0 FLUID=1 SOURCE_PRESSURE_FIELD=pressure SINK_PRESSURE=3 GOOD_PRACTICE=true \
+		ELEVATION=$(FIELD)/hills.asc \
 		OBSTACLES=$(FIELD)/lake.geojson BOUNDARY=$(FIELD)/lease.geojson \
 		ZONES=$(FIELD)/marsh.geojson ZONE_FACTOR_FIELD=factor \
 		CORRIDORS=$(FIELD)/roads.geojson CORRIDOR_FACTOR_FIELD=factor \
