@@ -7,6 +7,7 @@ from .model.network import Network
 from .model.price import Catalogue, CostModel
 from .model.terrain import Corridors, CostRaster, Crossings, Obstacles, Slope, Zones
 from .model.terrain.elevation import Elevation
+from .model.topology import Topology
 from .support.errors import GatherNetWarning, InputError, LimitError, NoFitError, UnreachableError
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "NoFitError",
     "Obstacles",
     "Slope",
+    "Topology",
     "UnreachableError",
     "Water",
     "Zones",

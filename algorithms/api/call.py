@@ -17,6 +17,7 @@ from ..model.network import Network, Stage
 from ..model.price import Catalogue, CostModel, Price
 from ..model.problem import Problem
 from ..model.terrain import Terrain
+from ..model.topology import Topology
 from ..support.errors import GatherNetWarning, InputError
 from ..support.monitor import Monitor
 from ..support.values import as_numbers, one_each
@@ -67,7 +68,7 @@ class Call:
     def delivered(self, network: Network) -> Network:
         if self._projection is not None:
             ways = self._projection.outward, self._projection.inward
-            network = self._as_given(network.carried(*ways, self.problem.terrain is not None))
+            network = self._as_given(network.carried(*ways, self.problem.needs_true_courses))
         return replace(network, warnings=tuple(self._warnings))
 
     def _as_given(self, network: Network) -> Network:
@@ -109,7 +110,14 @@ def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
         junction_cost=fee,
         junction_cost_at_sources=arguments.get("junction_cost_at_sources", False),
         choice=choice,
+        shape=_topology(arguments.get("topology")).checked(sink_names),
     )
+
+
+def _topology(given: object) -> Topology:
+    if given is not None and not isinstance(given, Topology):
+        raise InputError(f"`topology` is {given!r}. Give a Topology.")
+    return given or Topology()
 
 
 def _price(cost: object, hydraulics: object) -> Price | Hydraulics:

@@ -16,6 +16,7 @@ from ..model.network import Network
 from ..model.price import Price
 from ..model.problem import Settings
 from ..model.terrain import Corridors, CostRaster, Crossings, Obstacles, Slope, Zones
+from ..model.topology import Topology
 from .call import DEFAULT_COST, Call
 
 
@@ -51,6 +52,7 @@ def design_network(
     new_sink_cost: float = 0.0,
     junction_cost_at_sources: bool = False,
     slope: Slope | None = None,
+    topology: Topology | None = None,
 ) -> Network:
     """Design the cheapest network that takes each source's flow to a sink within the rules.
 
@@ -99,6 +101,7 @@ def sweep_limit(
     new_sink_cost: float = 0.0,
     junction_cost_at_sources: bool = False,
     slope: Slope | None = None,
+    topology: Topology | None = None,
 ) -> list[SweepResult]:
     """Design a network for each of `limits`, by default from the tightest possible to none.
 
@@ -133,6 +136,7 @@ def evaluate_network(
     sink_cost: ArrayLike | None = None,
     junction_cost_at_sources: bool = False,
     slope: Slope | None = None,
+    topology: Topology | None = None,
 ) -> Network:
     """Put flows, paths, pressures and costs on drawn lines. The rest is as in design_network."""
     call = Call(locals())

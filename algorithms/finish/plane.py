@@ -10,6 +10,7 @@ from ..support.geometry import norm, unit
 from ..support.monitor import Monitor
 from .placement import Freedom, Limit, Prices, placed
 from .repair import MARGIN, TIGHT, is_tight, repaired, too_long, within_reach
+from .spacing import kept_apart
 from .tidy import tidy
 from .uncross import uncross
 
@@ -73,6 +74,19 @@ def _placed(layout: Layout, monitor: Monitor, slide: bool, move_sinks: bool = Fa
     layout, freedom = _freedom(layout, tight, loose, slide)
     # On a rail the path can only be too long by doubling back, which a loose limit forbids too.
     margin = np.where(tight, -MARGIN, 20 * TIGHT if move_sinks else MARGIN)
+    best = _best_within(layout, freedom, margin, monitor)
+    if not (apart := kept_apart(layout, best)):
+        return best
+    best, is_held = apart
+    freedom = freedom._replace(
+        is_free=freedom.is_free & ~is_held,
+        rail=freedom.rail * (best.point == layout.point) * ~is_held,
+    )
+    return _best_within(best, freedom, margin, monitor)
+
+
+def _best_within(layout: Layout, freedom: Freedom, margin: np.ndarray, monitor: Monitor) -> Layout:
+    """`margin` is the share of each terminal's limit that is held back."""
     limits = []
     for rule, used in zip(layout.rules, layout.used):
         room = rule.allowance * (1 - (margin if rule.name == LENGTH else ROUGH_MARGIN)) - used

@@ -70,10 +70,8 @@ class _Offers:
 
 def _measured(layout: Layout, start: np.ndarray, end: np.ndarray) -> list[np.ndarray]:
     """The lengths, weighted lengths and tolls of lone steps."""
-    surface, count = layout.instance.surface, len(start)
-    parent = np.append(np.arange(count) + count, np.full(count, -1))
-    tolls = surface.tolls(np.append(start, end), parent)[1][:count]
-    return [norm(end - start), surface.weigh(start, end), tolls]
+    surface = layout.instance.surface
+    return [norm(end - start), surface.weigh(start, end), surface.lone_tolls(start, end)]
 
 
 class _Program:

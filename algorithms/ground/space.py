@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..model.outlets import Foot, Outlets
-from ..support.arrays import Figure, is_zero, pick
+from ..support.arrays import Figure, Ragged, is_zero, pick
 from ..support.binary_trees import BinaryTree
 from ..support.geometry import SAME_SPOT
 
@@ -101,11 +101,17 @@ class Space(Protocol):
     def points(self, places: np.ndarray) -> np.ndarray:
         """Where the places are."""
 
+    def nearest(self, points: np.ndarray) -> np.ndarray:
+        """The places closest to these points."""
+
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
         """A place that stands for both a and b, `share` of the way to b."""
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         """The routes of the least value."""
+
+    def bends(self, a: np.ndarray, b: np.ndarray) -> tuple[Ragged, np.ndarray]:
+        """A row of points for each route that shows roughly how it runs."""
 
     def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
         """A good junction for lines from three places."""

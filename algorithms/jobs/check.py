@@ -11,6 +11,7 @@ from ..model.problem import Problem
 from ..support.errors import require
 from ..support.geometry import SAME_SPOT, as_points
 from .pressures import check_pressures
+from .shape import shape_breaches
 
 # How far a sum of flows or money, taken in another order, may pass its bound.
 SUMMING = 1e-9
@@ -22,6 +23,8 @@ def check_design(problem: Problem, instance: Instance, network: Network) -> None
     flow = _flows(problem, network, order)
     _check_paths(problem, network, order, lines.length)
     _check_choice(problem, instance, network, flow)
+    breaches = shape_breaches(problem, network, SAME_SPOT)
+    require(not breaches, " ".join(breach.text for breach in breaches).rstrip("."))
     require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
     require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
     if isinstance(problem.price, Hydraulics):
@@ -39,21 +42,13 @@ class _Segments:
 
     def __init__(self, instance: Instance, network: Network) -> None:
         is_tie_in, count = network.kind == TIE_IN, len(network.parent)
-        point, owner = as_points(network.xy).tolist(), list(range(count))
-        parent = np.where(is_tie_in, -1, network.parent).tolist()
-        for node, bends in network.bends.items():
-            onward = [*range(len(point), len(point) + len(bends)), parent[node]]
-            parent[node] = onward[0]
-            parent += onward[1:]
-            point += as_points(bends).tolist()
-            owner += [node] * len(bends)
-        start, ahead = np.array(point), np.array(parent)
+        start, ahead, owner = network.vertices()
         end = np.where(ahead < 0, start, start[ahead])
         self.length = np.bincount(owner, np.abs(end - start))
         self.length[is_tie_in] = instance.outlets.under(as_points(network.xy[is_tie_in])).base
         built = (network.length > 0)[owner] | (np.abs(end - start) > 10 * SAME_SPOT)
         weighted = instance.surface.weigh(start[built], end[built])
-        self.weighted = np.bincount(np.array(owner)[built], weighted, count)
+        self.weighted = np.bincount(owner[built], weighted, count)
         self.crossings, self.toll = map(np.sum, instance.surface.tolls(start, ahead))
 
 

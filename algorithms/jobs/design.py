@@ -27,7 +27,7 @@ from .check import check_design
 from .connection_costs import connection_costs
 from .gaps import warn_of_gaps
 from .pressures import pressure_faults, warn_of_pressures, with_headroom, with_pressures
-from .screening import check_target, refuse_misfit, too_far, too_large
+from .screening import check_feeders, check_target, refuse_misfit, too_far, too_large
 from .weak_sources import too_weak
 
 SURVEY_SHARE = 0.3
@@ -41,6 +41,7 @@ class Planner:
         instance = with_terms(Instance.of(problem, find_outlets(problem, monitor)))
         hopeless = too_large(instance, monitor)
         check_target(instance)
+        check_feeders(instance)
         self._ground = ground = ground_of(problem, instance, monitor)
         # A new sink may stand on any terminal.
         self._shortest = np.where(ground.stuck | bool(problem.choice.new_sinks), 0, ground.shortest)
@@ -160,6 +161,8 @@ def _extras(problem: Problem) -> list[str]:
         "pressures": problem.hydraulics is not None,
         "choice of sources or sinks": problem.choice.is_open,
         "junction cost": problem.junction_cost > 0,
+        "rules on the tree's shape or single pipes": problem.limits_lines,
+        "ban on crossings": not problem.shape.may_cross,
     }
     return [what for what, given in has.items() if given]
 

@@ -7,7 +7,9 @@ import numpy as np
 from ..model.instance import ROUNDING, Instance
 from ..model.layout import SUMMING, Layout
 from ..model.problem import Problem
+from ..model.topology import ShapeRules
 from ..support.errors import InputError, LimitError, NoFitError, amount, listing, round_up
+from ..support.geometry import SAME_SPOT, norm, same_spots
 from ..support.monitor import Monitor
 
 
@@ -42,15 +44,20 @@ def too_far(
 
 
 def too_large(instance: Instance, monitor: Monitor) -> np.ndarray:
-    """The optional terminals that no sink could take. Other flow that cannot fit is refused."""
+    """The optional terminals that no sink or line could take. Other such flow is refused."""
     capacity, compulsory = instance.sink_capacities, ~instance.is_optional
     if (flow := instance.flow[compulsory].sum()) > capacity.sum() * (1 + SUMMING):
         raise InputError(
             f"The compulsory sources have a flow of {amount(flow)}, and the sinks can take "
             f"{amount(capacity.sum())}. Raise a capacity, add a sink, or make sources optional."
         )
-    large = instance.flow > capacity.max() * (1 + SUMMING)
-    facts = f"have more flow than the largest sink takes ({amount(capacity.max())})"
+    if instance.line_capacity < capacity.max() and not instance.choice.new_sinks:
+        is_away = norm(instance.outlets.best(instance.point).point - instance.point) > SAME_SPOT
+        large = instance.flow > np.where(is_away, instance.line_capacity, capacity.max())
+        facts = f"have more flow than one line can carry ({amount(instance.line_capacity)})"
+    else:
+        large = instance.flow > capacity.max() * (1 + SUMMING)
+        facts = f"have more flow than the largest sink takes ({amount(capacity.max())})"
 
     def named(which: np.ndarray) -> str:
         return listing(
@@ -79,6 +86,45 @@ def check_target(instance: Instance) -> None:
                 f"The target flow is {amount(target)}, and {what} only {amount(most)}. "
                 "Lower the target."
             )
+
+
+def check_feeders(instance: Instance) -> None:
+    """Refuse what the feeders plainly cannot gather. Tie-ins and new sinks may always help."""
+    outlets, shape, capacity = instance.outlets, instance.shape, instance.line_capacity
+    feeders = shape.feeders(outlets.sink_count).sum()
+    if outlets.has_lines or instance.choice.new_sinks or feeders == np.inf:
+        return
+    is_away = outlets.sink_distance(instance.point) > SAME_SPOT
+    flows = np.sort(instance.flow[is_away & ~instance.is_optional])
+    target = (instance.choice.target_flow or 0) - instance.flow[~is_away].sum()
+    remedy = "Allow more feeders, or give a larger size."
+    if (flow := max(flows.sum(), target)) > feeders * capacity:
+        raise InputError(
+            f"A flow of {amount(flow)} must reach the sinks, and {feeders:,g} feeders of "
+            f"{amount(capacity)} carry only {amount(feeders * capacity)}. {remedy}"
+        )
+    if len(flows) > feeders * (each := int((flows.cumsum() <= capacity).sum())) > 0:
+        raise InputError(
+            f"There are {len(flows):,} sources. A line of {amount(capacity)} carries at most "
+            f"{each:,} of them, so {feeders:,g} feeders gather only {feeders * each:,g}. {remedy}"
+        )
+    points = instance.point[is_away & ~instance.is_optional]
+    spots, most = len(set(same_spots(points))) if len(points) else 0, _reached(shape, len(points))
+    if spots > feeders * most:
+        inlets = f" and {shape.inlets:g} inlets" * (shape.hops > 1)
+        raise InputError(
+            f"There are sources on {spots:,} spots. With {shape.hops:g} hops{inlets} a feeder "
+            f"gathers at most {most:,g}, so {feeders:,g} feeders gather only {feeders * most:,g}. "
+            "Allow more feeders, hops or inlets."
+        )
+
+
+def _reached(shape: ShapeRules, enough: int) -> float:
+    """The most sources on one feeder, 1 + inlets + inlets² + …, or else at least `enough`."""
+    total, level, hop = 0.0, 1.0, 0
+    while hop < shape.hops and total < enough:
+        total, level, hop = total + level, level * shape.inlets, hop + 1
+    return total
 
 
 def refuse_misfit(layout: Layout) -> None:

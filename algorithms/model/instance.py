@@ -17,6 +17,7 @@ from .outlets import Outlets
 from .price import Price
 from .problem import Problem
 from .surface import CostSurface
+from .topology import ShapeRules
 
 # A limit this close to a shortest route, relatively, is that route's length rounded another way.
 ROUNDING = 1e-11
@@ -28,10 +29,19 @@ class Term:
     """One feature of a design. `LayoutTerm` and `SearchTerm` say what it may be asked."""
 
     counts_lines = False  # If so, nodes that share a site stay together, since parting adds a line.
+    holds_sites = False  # If so, only a priced move may tie nodes together or part them.
 
 
 def _unset() -> np.ndarray:
     return np.zeros(0)
+
+
+def _overfill_a_line(problem: Problem) -> bool:
+    """Whether the sources on some spot need more than one line."""
+    if problem.line_capacity >= problem.flows.sum():
+        return False
+    flow = np.bincount(same_spots(as_points(problem.sources)), problem.flows)
+    return bool(flow.max() > problem.line_capacity)
 
 
 @dataclass(frozen=True)
@@ -49,12 +59,16 @@ class Instance:
     junction_cost: float = 0.0
     charges_sources: bool = False  # as in Problem
     choice: Choice = field(default_factory=Choice)
+    shape: ShapeRules = field(default_factory=ShapeRules)
+    line_capacity: float = math.inf
     terms: tuple[Term, ...] = ()
     # What is lost by leaving each terminal out; NaN if it is compulsory.
     revenue: np.ndarray = field(default_factory=_unset)
     pressure: np.ndarray = field(default_factory=_unset)  # the most that each gives, in gauge bar
     number: np.ndarray = field(default_factory=_unset)  # of each among all, once some are left out
     access_cost: np.ndarray = field(default_factory=_unset)  # of the line to where it stands here
+    # 1 where that line takes up an inlet, since no other may follow it to the terminal.
+    access_inlets: np.ndarray = field(default_factory=_unset)
     forgone: float = 0.0  # the revenue of those left out
 
     def __post_init__(self) -> None:
@@ -64,6 +78,7 @@ class Instance:
             "pressure": blank,
             "number": number,
             "access_cost": 0.0 * number,
+            "access_inlets": 0.0 * number,
         }
         for name, default in defaults.items():
             if not len(getattr(self, name)):
@@ -73,7 +88,7 @@ class Instance:
     def of(cls, problem: Problem, outlets: Outlets) -> Instance:
         points, choice = as_points(problem.sources), problem.choice
         first = terminal = np.arange(len(points))
-        if not choice.is_open and not outlets.can_fill:
+        if not (choice.is_open or outlets.can_fill or _overfill_a_line(problem)):
             away = np.flatnonzero(outlets.sink_distance(points) > SAME_SPOT)
             first, which = np.unique(away[same_spots(points[away])], return_inverse=True)
             terminal = np.full(len(points), ON_SINK)
@@ -87,6 +102,8 @@ class Instance:
             junction_cost=problem.junction_cost,
             charges_sources=problem.charges_sources,
             choice=choice,
+            shape=problem.shape,
+            line_capacity=problem.line_capacity,
             revenue=choice.worth(problem.flows)[first],
             pressure=instance._least(hydraulics.source_pressure) if hydraulics else _unset(),
         )
@@ -112,7 +129,8 @@ class Instance:
         if served.all():
             return self
         renumbered = np.where(served, np.cumsum(served) - 1, LEFT_OUT)
-        columns = "point", "flow", "limit", "revenue", "pressure", "number", "access_cost"
+        columns: tuple[str, ...] = "point", "flow", "limit", "revenue", "pressure", "number"
+        columns += "access_cost", "access_inlets"
         return replace(
             self,
             **{name: getattr(self, name)[served] for name in columns},
@@ -145,6 +163,10 @@ class Instance:
     @cached_property
     def counts_lines(self) -> bool:
         return any(term.counts_lines for term in self.terms)
+
+    @cached_property
+    def holds_sites(self) -> bool:
+        return any(term.holds_sites for term in self.terms)
 
     @cached_property
     def source_count(self) -> np.ndarray:

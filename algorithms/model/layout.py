@@ -114,6 +114,12 @@ class Layout:
         return self.tree.first_downstream(self.length > SAME_SPOT)
 
     @cached_property
+    def arrivals(self) -> np.ndarray:
+        """How many lines end at each site, bends included."""
+        lines = (self.length > SAME_SPOT) & (self.flow > 0)
+        return np.bincount(self.site[self.parent[lines]], minlength=len(lines))
+
+    @cached_property
     def terms(self) -> list[LayoutTerm]:
         return [term for term in self.instance.terms if isinstance(term, LayoutTerm)]
 

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..support.arrays import Ragged
 from ..support.errors import InputError
 from ..support.frame import Transform, carry_lines
-from ..support.trees import Tree
+from ..support.geometry import as_points
+from ..support.trees import Tree, threaded
 from .hydraulics import Pressures
 from .surface import Steepest
 
@@ -139,6 +141,18 @@ class Network:
         return np.flatnonzero(self.length > 0)
 
     @property
+    def inlets(self) -> np.ndarray:
+        """How many new lines enter each node, or a source on its spot. At a sink, its feeders."""
+        return np.bincount(self.spot[self.parent[self.lines]], minlength=len(self.parent))
+
+    @property
+    def hops(self) -> np.ndarray:
+        """The new lines on each node's path. A mere change of bore begins no other line."""
+        tree = Tree(self.parent)
+        goes_on = (self.kind == JUNCTION) & (self.inlets == 1)
+        return tree.sum_downstream(((self.length > 0) & ~goes_on[tree.next]) * 1)
+
+    @property
     def slack(self) -> np.ndarray:
         """Each source's limit less its path: negative when over, NaN when not connected."""
         return self.limit - self.path_length[: len(self.limit)]
@@ -147,6 +161,14 @@ class Network:
         """The (k, 2) vertices of the line from a node to its parent."""
         ends = self.xy[[node, self.parent[node]]]
         return np.vstack([ends[0], self.bends[node], ends[1]]) if node in self.bends else ends
+
+    def vertices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The nodes and then the bends: each one's point, next vertex on a new line, and node."""
+        nodes, rows = np.array(list(self.bends), np.intp), list(self.bends.values())
+        bends = Ragged(np.array([len(row) for row in rows], np.intp))
+        onward = threaded(np.where(self.kind == TIE_IN, -1, self.parent), nodes, bends)
+        owner = np.append(np.arange(len(self.parent)), bends.spread(nodes))
+        return as_points(np.vstack([self.xy, *rows])), onward, owner
 
     def carried(self, transform: Transform, back: Transform, closely: bool) -> Network:
         """The same network in other coordinates, where its lines may need more vertices.

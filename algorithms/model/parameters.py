@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,8 +21,8 @@ class Parameters:
     work_growth: float = 0.92
     huge: int = 10_000  # terminals, beyond which the power is `huge_growth`
     huge_growth: float = 0.8
-    # So many times as much goes to smooth costs, lumpy ones, stepped prices, and stepped prices
-    # with no free junctions to ease them. That is at 100 terminals; beyond, they draw together.
+    # So many times as much goes to smooth costs, lumpy ones, stepped prices or held sites, and
+    # stepped prices with no free junctions. That is at 100 terminals; beyond, they draw together.
     work_factors: tuple[float, ...] = (1, 2.5, 4, 8)
     fewest_lumpy: int = 28  # terminals that such a problem counts as, since even few are a puzzle
     round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
@@ -54,6 +54,7 @@ class Parameters:
     hot_steepness: tuple[float, float] = (0.8, 2.2)
     cold_steepness: float = 6.0
     ramped_rounds: int = 8
+    strict_rounds: int = 0  # the most that follow a cooling that leaves every tree over a bound
 
     # Scores are estimates, so several trees are finished, unless they score worse than the best by
     # the share `doubt` of the cost. On the plane and on terrain: the terminals in all, and the most
@@ -100,6 +101,22 @@ class Parameters:
         least = np.sqrt(0.1 * self.effort) * self._usual_work(min(count**2 + 1, self.fewest_lumpy))
         factor = self.work_factors[difficulty] * min(1, (100 / count) ** 0.4)
         return max(work, least) * max(factor, 1.2)
+
+    def holding_sites(self, fills_lines: bool) -> Parameters:
+        """Under rules on the tree's shape, which merged terminals would not feel.
+
+        Few perturbations of such a tree are within its rules, so the first annealing does more.
+        Where lines have a capacity it runs cooler, on steeper ramps.
+        """
+        held = replace(
+            self,
+            coarsest=200,
+            strict_rounds=20,
+            annealing_shares=(0.7, 0.7),
+            patience=max(self.patience, 0.4),
+        )
+        cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
+        return cool if fills_lines else held
 
     def budget_laps(self, count: int) -> list[int]:
         """The stages in each lap."""

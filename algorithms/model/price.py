@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.errors import InputError, listing
+from ..support.values import require_flag
 
 # A sum such as 0.1 + 0.2 must still fit a pipe of capacity 0.3.
 CAPACITY_ROUNDING = 1e-10
@@ -65,9 +66,15 @@ class PipeSize(NamedTuple):
 
 
 class Catalogue:
-    """Pipe sizes. A line takes the size with the lowest ceil(flow / capacity) × price."""
+    """Pipe sizes. A line takes the size with the lowest ceil(flow / capacity) × price.
 
-    def __init__(self, sizes: Iterable[tuple[str, float, float]]) -> None:
+    Without `parallel` pipes it takes the cheapest that carries its flow alone. A flow that none
+    carries breaks a rule, and is priced as several of the largest.
+    """
+
+    def __init__(self, sizes: Iterable[tuple[str, float, float]], parallel: bool = True) -> None:
+        require_flag("parallel", parallel)
+        self.parallel = bool(parallel)
         rows = [PipeSize(str(name), capacity, price) for name, capacity, price in sizes]
         if not rows:
             raise InputError("The pipe catalogue is empty. Give it at least one size.")
@@ -84,8 +91,19 @@ class Catalogue:
         flow = np.asarray(flow, dtype=float)
         best = np.full(flow.shape, np.inf)
         for size in self.sizes:
-            best = np.minimum(best, _pipes_needed(flow, size) * size.price)
+            best = np.minimum(best, self._in_size(flow, size))
         return best
+
+    def _in_size(self, flow: np.ndarray | float, size: PipeSize) -> np.ndarray:
+        count = _pipes_needed(flow, size)
+        if self.parallel or size is self.sizes[0]:
+            return count * size.price
+        return np.where(count > 1, np.inf, count * size.price)
+
+    @property
+    def most_flow(self) -> float:
+        """That one line can carry."""
+        return math.inf if self.parallel else self.sizes[0].capacity * (1 + CAPACITY_ROUNDING)
 
     def up_to(self, flow: float) -> Callable[[np.ndarray], np.ndarray]:
         """The same prices for flows up to this one, as one table if they have few enough steps."""
@@ -100,13 +118,13 @@ class Catalogue:
 
     def choose(self, flow: float) -> tuple[PipeSize, int]:
         """The cheapest size for a flow, and how many pipes of it."""
-        size = min(self.sizes, key=lambda size: float(_pipes_needed(flow, size)) * size.price)
+        size = min(self.sizes, key=lambda size: float(self._in_size(flow, size)))
         return size, int(_pipes_needed(flow, size))
 
     def never_chosen(self) -> list[PipeSize]:
         """The sizes that others beat at every flow, as one with a mistyped capacity is beaten."""
         # A size is at its best when its pipes are full.
-        counts = np.arange(1, MOST_PIPES_TRIED + 1)
+        counts = np.arange(1, (MOST_PIPES_TRIED if self.parallel else 1) + 1)
         return [
             size
             for size in self.sizes
@@ -126,7 +144,9 @@ class Catalogue:
             )
 
     def __str__(self) -> str:
-        return f"catalogue of {len(self.sizes)} pipe sizes"
+        return f"catalogue of {len(self.sizes)} pipe sizes" + ", one to a line" * (
+            not self.parallel
+        )
 
 
 @dataclass(frozen=True, eq=False)

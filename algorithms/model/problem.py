@@ -14,8 +14,9 @@ from .choice import Choice
 from .hydraulics import Hydraulics
 from .lines import Lines
 from .parameters import EFFORTS, Parameters
-from .price import Price
+from .price import Catalogue, Price
 from .terrain import Terrain
+from .topology import ShapeRules
 
 METHODS = ("search", "paper", "exact")
 MAX_SOURCES = 100_000
@@ -62,6 +63,7 @@ class Problem:
     junction_cost: float = 0.0
     choice: Choice = field(default_factory=Choice)
     junction_cost_at_sources: bool = False
+    shape: ShapeRules = field(default_factory=ShapeRules)
 
     def __post_init__(self) -> None:
         check_source_count(len(self.sources))
@@ -83,6 +85,21 @@ class Problem:
     def charges_sources(self) -> bool:
         """Whether a source that another's flow passes through pays for a junction."""
         return bool(self.junction_cost_at_sources) and 0 < self.junction_cost < np.inf
+
+    @property
+    def needs_true_courses(self) -> bool:
+        """Whether it matters what lines pass, so that no CRS may change their course."""
+        return self.terrain is not None or not self.shape.may_cross
+
+    @property
+    def line_capacity(self) -> float:
+        """The most that one line can carry."""
+        return self.price.most_flow if isinstance(self.price, Catalogue) else np.inf
+
+    @property
+    def limits_lines(self) -> bool:
+        """Whether their number is limited anywhere, or what one carries."""
+        return self.shape.limits_arrivals or self.shape.limits_hubs or self.line_capacity < np.inf
 
     @property
     def hydraulics(self) -> Hydraulics | None:

@@ -46,6 +46,8 @@ class CostSurface:
     Pressures follow the heights of `relief`, and grades are those of `slopes`.
     """
 
+    has_corridors = False
+
     def __init__(self, relief: Topography | None = None, slopes: Sloping | None = None) -> None:
         self.relief, self.slopes = relief, slopes
 
@@ -56,6 +58,19 @@ class CostSurface:
     def tolls(self, point: np.ndarray, parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each line of a tree, how many crossings it makes, and what they cost."""
         return np.zeros(len(point), np.intp), np.zeros(len(point))
+
+    def turning_points(self) -> np.ndarray:
+        """The corners of what is impassable."""
+        return np.zeros(0, complex)
+
+    def is_closed(self, points: np.ndarray) -> np.ndarray:
+        """Which points are of an access line, short of its open end. No other line may use them."""
+        return np.zeros(len(points), bool)
+
+    def lone_tolls(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """What each line would pay at crossings by itself."""
+        parent = np.append(np.arange(len(start)) + len(start), np.full(len(start), -1))
+        return self.tolls(np.append(start, end), parent)[1][: len(start)]
 
     def surcharges(self, start: np.ndarray, end: np.ndarray) -> dict[str, np.ndarray]:
         """The weighted metres that each layer adds to each line, or saves."""

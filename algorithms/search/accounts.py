@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..support.arrays import is_zero
 from .forest import Forest
 from .moves import Moves
 from .objective import Account, Entries
@@ -26,17 +27,26 @@ class Balances:
             np.ones(len(forest)),
             np.zeros(len(forest)),
         )
+        self._most_credit = np.zeros(len(forest))
         for account in accounts:
             charges, load = account.charges(forest, weight, rng), account.load(forest, spent)
+            charge = charges(load).sum(axis=1)
+            is_floored = is_zero(charges.below) and not account.counts_money
+            self._most_credit += charge if is_floored else np.inf
             if account.counts_money:
                 self._per_money = 0.0
                 self._per_charge /= np.ravel(charges.price(load))
             self._columns.append((account, charges, load))
             if account.is_money:
-                spent = spent + charges(load).sum(axis=1)
+                spent = spent + charge
             else:
-                charged += charges(load).sum(axis=1)
+                charged += charge
         self.spent, self.score = spent, spent * self._per_money + charged * self._per_charge
+
+    def may_pass(self, moves: Moves, allowed: np.ndarray) -> np.ndarray:
+        """False for moves that would add too much even if they cleared every charge."""
+        least = moves.change - self._most_credit[moves.cut // self._forest.width]
+        return (least < allowed) | ~self._forest.is_built[moves.cut]
 
     def changes(self, moves: Moves, in_turn: bool = False) -> np.ndarray:
         """What each move would add to the score: alone, or `in_turn` after all before it."""

@@ -17,6 +17,8 @@ from .population import Population
 from .rounds import moved
 from .steps import Step, annealing, cooling, perturbation
 
+BREACHED = 20  # A score of so many times the usual cost comes of a strict penalty.
+
 
 def usual_cost(trees: Population) -> float:
     """About what each costs."""
@@ -36,6 +38,7 @@ class Annealing:
         self.has_ramps = any(term.has_ramps for term in objective.terms)
         is_lumpy = not all(term.is_smooth for term in objective.terms)
         difficulty = is_lumpy + self.has_ramps * (1 + level.instance.counts_lines)
+        difficulty = max(difficulty, 2 * level.instance.holds_sites)
         self.work, self.done = parameters.work(len(level), difficulty), 0.0
         self.record, self.fruitless = np.inf, 0.0  # the best score, and the work done since
         affordable = self.work / (parameters.work_per_tree * len(level))
@@ -73,8 +76,17 @@ class Annealing:
             free = self._anneal(self._limited_again(free), split, 3)
         trees = self._coarse_to_fine(self.objective, size - count, self.first_share)
         trees = free.mix(trees, np.arange(size)) if count else trees
-        for step in [*cooling(self.parameters), Step()] * self.objective.has_bounds:
+        is_bounded = self.objective.has_bounds or self.level.instance.holds_sites
+        for step in [*cooling(self.parameters), Step()] * is_bounded:
             trees = self._round(trees, step)
+        return self._within_rules(trees)
+
+    def _within_rules(self, trees: Population) -> Population:
+        """A round mends only some breaches, so more may follow while every tree has any."""
+        for _ in range(self.parameters.strict_rounds):
+            if trees.score.min() < BREACHED * usual_cost(trees):
+                break
+            trees = self._round(trees, Step())
         return trees
 
     def _coarse_to_fine(self, objective: Objective, size: int, until: float) -> Population:
@@ -141,7 +153,7 @@ class Annealing:
             trees = self._limited_again(free)
         for step in perturbation(parameters, len(trees), self.has_ramps, self.rng):
             trees = self._round(trees, step)
-        return trees.relaxed(2)
+        return self._within_rules(trees.relaxed(2))
 
     def _limited_again(self, free: Population) -> Population:
         """Restore the limit, and reconnect far terminals before the trunks can bend to them."""

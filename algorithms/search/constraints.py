@@ -18,7 +18,7 @@ import numpy as np
 
 from ..support.arrays import Figure, is_zero, pick
 from ..support.binary_trees import BinaryTree
-from ..support.geometry import SAME_SPOT
+from .forest import APART
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class ConstraintState:
     def use(self, length: np.ndarray, edge: np.ndarray) -> np.ndarray:
         """What lines of these lengths would use in place of the given edges."""
         use = length * pick(self.per_metre, edge)
-        return use + self.per_line * (length > SAME_SPOT) if self.per_line else use
+        return use + self.per_line * (length > APART) if self.per_line else use
 
     @cached_property
     def stiffness(self) -> np.ndarray:
@@ -91,6 +91,10 @@ class ConstraintState:
         if not is_zero(self.breach):
             change += pick(self.breach, critical) * ((excess > 0) * 1 - (self.worst[node] > 0))
         return change
+
+    def is_affected(self, node: np.ndarray, gone: np.ndarray) -> np.ndarray:
+        """Whether each node's penalty still follows its path, once a subtree has gone elsewhere."""
+        return ~self.tree.contains(gone, self.critical[node])
 
     @cached_property
     def _present(self) -> np.ndarray:

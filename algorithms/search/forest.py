@@ -9,9 +9,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..support.binary_trees import BinaryTree
+from ..support.geometry import norm
 from .level import Level
 
 Self = TypeVar("Self", bound="Forest")
+# In metres: more than the hair that a space puts between terminals on one spot.
+APART = 1e-3
 
 
 class NodeState(NamedTuple):
@@ -104,6 +107,20 @@ class Forest:
     def is_loose(self) -> np.ndarray:
         """The edges that cost nothing, since their root follows wherever they go."""
         return self.tree.is_top & (self.piece >= self.level.pieces.new_sink)
+
+    @cached_property
+    def point(self) -> np.ndarray:
+        return self.level.space.points(self.place)
+
+    @cached_property
+    def is_apart(self) -> np.ndarray:
+        """The edges that will be lines on the map, as those between terminals on a spot are not."""
+        return (norm(self.point - self.point[self.tree.next]) > APART) & ~self.is_loose
+
+    @cached_property
+    def site(self) -> np.ndarray:
+        """For each node, the lowest of those that the other edges tie it to."""
+        return self.tree.first_downstream(self.is_apart)
 
     @cached_property
     def is_built(self) -> np.ndarray:

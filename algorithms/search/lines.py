@@ -10,6 +10,9 @@ import numpy as np
 from ..ground.space import Rates, Span
 from .population import Population
 
+# The share of junctions that are drawn at random, under limits on hops or inlets and under others.
+DRAWN_SHARES = 0.7, 0.05
+
 
 class Line(NamedTuple):
     """Lines that will run into new junctions, by their far ends."""
@@ -22,7 +25,8 @@ class Line(NamedTuple):
 
 
 class LinePricer:
-    def __init__(self, trees: Population) -> None:
+    def __init__(self, trees: Population, rng: np.random.Generator) -> None:
+        self._rng = rng
         self.trees, self.value = trees, trees.rates.value(trees.span)
         self._by_load = trees.rates.by_load(trees.span)
 
@@ -52,7 +56,19 @@ class LinePricer:
         return self.trees.level.space.span(line.place, place, line.rates)
 
     def meet(self, *lines: Line) -> np.ndarray:
-        return self.trees.level.space.meet(*zip(*lines))
+        """Where sites are held, rules may bar the cheapest place. So some are drawn at random."""
+        level = self.trees.level
+        best = level.space.meet(*zip(*lines))
+        if not level.instance.holds_sites:
+            return best
+        options = [line.place for line in lines]
+        if level.instance.junction_cost < np.inf:
+            point, middle = level.space.points(best), sum(map(level.space.points, options)) / 3
+            share = 0.02 ** self._rng.random(len(best))
+            options.append(level.space.nearest(point + share * (middle - point)))
+        drawn = self._rng.integers(len(options), size=len(best))
+        is_drawn = self._rng.random(len(best)) < DRAWN_SHARES[not level.instance.shape.limits_hubs]
+        return np.where(is_drawn, np.choose(drawn, options), best)
 
     @cached_property
     def subtree_value(self) -> np.ndarray:

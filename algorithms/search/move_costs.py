@@ -89,7 +89,12 @@ class _Batch:
             leaving += self._leaving_paths(state, weight)
             arriving += self._arriving_paths(resource, state, weight)
         change, served = self._change(leaving, arriving)
-        change[(self.target == self.left) & (self.turned < 2)] = BARRED  # The same tree again
+        is_same_tree = (self.target == self.left) & (self.turned < 2)
+        if trees.level.instance.holds_sites:
+            is_same_tree &= (self.turned > 0) | (
+                self.place == trees.place[self.tree.next[self.cut]]
+            )
+        change[is_same_tree] = BARRED
         loop = self.edge, self.target, self.cut, self.edge_side, self.target_side
         ends = self.fork, self.place, self.base, self.piece
         return Moves(*loop, *ends, change, served, np.zeros(len(change), bool))
@@ -202,7 +207,7 @@ class _Batch:
     def _leaving_paths(self, state: ConstraintState, weight: np.ndarray) -> np.ndarray:
         """The old root is no longer used, and the terminals left behind get a shortcut."""
         left, cut = self.left, self.cut
-        shortcut = self.shortcut.added(state, left) * (left != cut)
+        shortcut = self.shortcut.added(state, left) * ((left != cut) & (left != self.target))
         penalty = state.penalty_change(left, state.worst[left] - shortcut)
         return weight * penalty - state.shadow_price[cut] * state.path[self.tree.root[cut]]
 
@@ -220,8 +225,9 @@ class _Batch:
         rise = resource.beyond_rise(self.trees, cut, self.piece)
         excess = self._reach(state) + state.use(self.link_length, cut) + rest + rise
         penalty = state.penalty_change(cut, excess)
-        is_bent = ~self.to_end & ~self.tree.contains(cut, state.critical[target])
-        bend = self.bend.added(state, target) * is_bent
+        is_bent = ~self.to_end & state.is_affected(target, cut)
+        bend = self.bend.added(state, target)
+        bend = (bend - self.shortcut.added(state, self.left) * (target == self.left)) * is_bent
         penalty += state.penalty_change(target, state.worst[target] + bend)
         return weight * penalty + state.shadow_price[cut] * (beyond + rise)
 

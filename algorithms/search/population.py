@@ -13,6 +13,7 @@ from ..support.binary_trees import BinaryTree
 from .accounts import Balances
 from .constraints import ConstraintState
 from .forest import Forest, NodeState
+from .hubs import rehubbed
 from .level import Level
 from .objective import Edges, Objective
 from .steps import Step
@@ -177,6 +178,8 @@ class Population(Forest):
         for step in range(steps):
             trees = trees._repriced()._rerooted()
             place, loose = trees.level.space.settle(trees, step == steps - 1), trees.is_loose
+            if trees.level.instance.shape.limits_hubs and step == steps - 1:
+                place = rehubbed(trees, trees.rates, place)
             place[trees.tree.parent[loose]] = place[loose]
             trees = trees._with((*STRUCTURAL, "load", "_load_rates"), trees.objective, place=place)
         return trees

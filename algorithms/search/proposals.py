@@ -73,8 +73,8 @@ def _loops(
     if trees.objective.depends_on_outlet:
         bold = np.flatnonzero((meet < 0) & (last > 0) & (rng.random(len(edge)) < BOLD_SHARE))
         first[bold] = last[bold] = np.minimum(rng.integers(2 * last[bold] + 2), last[bold])
-    # Joining a sibling gives the same tree again.
-    useful = (last >= 0) & (target != tree.sibling[edge])
+    # Joining a sibling gives the same tree again, with only its junction elsewhere.
+    useful = (last >= 0) & ((target != tree.sibling[edge]) | trees.level.instance.holds_sites)
     return Proposals(edge, target, *sides, first, last).take(np.flatnonzero(useful))
 
 

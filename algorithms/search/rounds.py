@@ -24,6 +24,9 @@ def moved(trees: Population, step: Step, rng: np.random.Generator, monitor: Moni
     accounts = trees.objective.accounts
     spent = trees.spent if any(one.counts_money for one in accounts) else np.zeros(len(trees))
     balances = Balances(trees, accounts, spent, step) if accounts else None
+    if balances:
+        hopeful = np.flatnonzero(balances.may_pass(moves, allowed))
+        moves, allowed = moves.take(hopeful), allowed[hopeful]
     margin = (balances.changes(moves) if balances else moves.change) - allowed
     passed = np.flatnonzero(margin < 0)
     chosen = passed[np.argsort(margin[passed], kind="stable")]
@@ -42,7 +45,7 @@ def priced_moves(
 ) -> Moves:
     """A fresh sample, with all that each would change but the accounts' charges."""
     objective, weight = trees.objective, step.penalty_weight * np.ones(len(trees))
-    pricer, proposals = LinePricer(trees), propose(trees, rng)
+    pricer, proposals = LinePricer(trees, rng), propose(trees, rng)
     parts = price_moves(pricer, proposals, cut_appeal(trees, rng), weight, monitor)
     if any(term.wants_swaps for term in objective.terms):
         parts.append(price_swaps(pricer, proposals, weight))

@@ -24,6 +24,8 @@ class Search:
     def __init__(
         self, instance: Instance, space: Space, parameters: Parameters, rng: np.random.Generator
     ) -> None:
+        if instance.holds_sites:
+            parameters = parameters.holding_sites(instance.line_capacity < instance.flow.sum())
         self._run = Annealing(*prepared(instance, space), parameters, rng)
         self._parameters, self._rng, self._stage = parameters, rng, 0
         self._difference = parameters.sized_difference * instance.has_pressure

@@ -5,8 +5,8 @@
 2. Search, and take the best few trees as starts.
 3. Finish each: place its nodes exactly and, under pressure, size its pipes.
 4. Under pressure, let sizing and placing take more turns on the best of those.
-5. Take the best of all, direct lines included, and drop the bends that save only small change.
-   Good practice drops very short lines too.
+5. Lay detours where lines may not cross. Take the best of all, direct lines included, and drop the
+   bends that save only small change. Good practice drops very short lines too.
 
 Under a budget, steps 2 to 4 are one lap of several, and each corrects the aim of the next.
 """
@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..finish.completion import as_it_stands, best_of, completed, ranked
+from ..finish.detours import untangled
 from ..finish.sizing import sized_anyhow
 from ..finish.tidy import without_short_lines
 from ..ground.space import Space
@@ -39,6 +40,8 @@ from .plane import PlaneSolver
 from .race import is_beaten, raced
 from .terrain import TerrainSolver
 
+DEAR_SHAPE = 0.1  # the share of the cost that is worth a warning
+
 
 class _Start(NamedTuple):
     layout: Layout
@@ -54,11 +57,27 @@ def design(ground: Ground, instance: Instance, settings: Settings, monitor: Moni
     """The last stage may still pass a bound, if all that was found does."""
     found = _on_ground(ground, instance, settings, monitor)
     if found.best is None:
+        uncrossed = " without crossings" * (not instance.shape.may_cross)
         raise NoFitError(
-            "The search found no network that meets every source's limits, though one may exist. "
-            f"{TRY_AGAIN}, loosen the limits, or allow more sinks."
+            f"The search found no network that meets every source's limits{uncrossed}, though one "
+            f"may exist. {TRY_AGAIN}, loosen the limits, or allow more sinks."
         )
+    _warn_of_shape(found.stages, found.best, monitor)
     return [*found.stages, ("final", found.best)]
+
+
+def _warn_of_shape(stages: Stages, best: Layout, monitor: Monitor) -> None:
+    """The search's favourite may have needed long detours, or have broken a limit."""
+    if not stages or (best.instance.shape.may_cross and not best.instance.holds_sites):
+        return
+    favourite = stages[-1][1]
+    is_like = len(favourite.instance) == len(best.instance) and not any(best.violations)
+    if is_like and 0 < favourite.cost * (1 + DEAR_SHAPE) < best.cost:
+        monitor.warn(
+            "The search's best tree did not keep to the rules on its shape. The best that does "
+            f"costs {best.cost / favourite.cost - 1:.0%} more, so a cheaper one may well exist. "
+            f"{TRY_AGAIN}."
+        )
 
 
 def _on_ground(
@@ -67,7 +86,8 @@ def _on_ground(
     if not isinstance(ground, SurveyedGround):
         return _solved(PlaneSolver(instance, settings), monitor)
     solver, surface = TerrainSolver(ground, instance, settings), ground.survey.surface
-    if surface.only:
+    # With no junctions to place, the plane's design would only be the same long search again.
+    if surface.only or (instance.holds_sites and instance.junction_cost == math.inf):
         return _solved(solver, monitor)
     is_bound = surface.is_never_cheaper and not surface.slope
     share, effort = (0.4, settings) if is_bound else (0.1, replace(settings, effort="quick"))
@@ -88,9 +108,25 @@ def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = Non
     layouts = [*laps.run(monitor.part(share, 1)), solver.direct(instance)]
     if instance.is_optional.any():
         layouts.append(solver.direct(instance.only(~instance.is_optional)))
-    built = [(done, one) for one in layouts if (done := _delivered(solver, one, monitor)) and one]
-    best = min(built, key=lambda pair: pair[0].rank, default=None)
+    best = _best_delivered(solver, ranked(layouts), monitor)
     return _Finished(laps.stages(monitor), best and _simplified(solver, *best, monitor))
+
+
+def _best_delivered(
+    solver: PlaneSolver, layouts: list[Layout], monitor: Monitor
+) -> tuple[Layout, Layout] | None:
+    """As delivered, and as it was. Detours only add cost, so the hopeless are spared theirs."""
+    best = None
+    for layout in layouts:
+        if best:
+            has_hope = layout.rank < best[0].rank and not monitor.expired()
+        else:
+            has_hope = layout.violations <= layouts[0].violations
+        has_hope |= layout.instance.shape.may_cross
+        done = _delivered(solver, layout, monitor) if has_hope else None
+        if done and (not best or done.rank < best[0].rank):
+            best = done, layout
+    return best
 
 
 def _simplified(solver: PlaneSolver, built: Layout, layout: Layout, monitor: Monitor) -> Layout:
@@ -121,23 +157,27 @@ class _Laps:
         self._search = Search(instance, space, solver.parameters, rng) if space else None
         self._rng, self._earlier = solver.settings.generator(), list[Layout]()
 
-    def run(self, monitor: Monitor) -> Iterator[Layout | None]:
-        """The best layout of each lap. Two spare laps follow only on one that is too dear."""
+    def run(self, monitor: Monitor) -> Iterator[Layout]:
+        """The best layouts of each lap. Two spare laps follow only on one that is too dear."""
         instance, parameters, search = self._solver.instance, self._parameters, self._search
         if not search or not instance.choice.budget or not instance.is_optional.any():
-            yield best_of(*self._lap(parameters.stages, 1, monitor)[1])
+            yield from self._leaders(self._lap(parameters.stages, 1, monitor)[1])
             return
         aim, laps = Aim(instance.choice.budget, parameters), parameters.budget_laps(len(instance))
         for lap, stages in enumerate([*laps, 1, 1]):
             start, end = (min(k / len(laps), 1) for k in (lap, lap + 1))
             part = monitor.part(start, end, time_share=0.5)
             finalists, layouts = self._lap(stages, parameters.lap_share, part)
-            yield best_of(*layouts)
+            yield from self._leaders(layouts)
             built = ranked(_delivered(self._solver, layout, monitor) for layout in layouts)
             if aim.correct(finalists, built):
                 search.change_terms(aim.terms(instance))
             if search.is_stagnant or (lap + 1 >= len(laps) and not aim.has_overshot):
                 return
+
+    def _leaders(self, layouts: list[Layout]) -> list[Layout]:
+        """Detours may change the order, and until they are laid none can be ruled out."""
+        return ranked(layouts)[: 1 if self._solver.instance.shape.may_cross else None]
 
     def _lap(
         self, stages: int, effort: float, monitor: Monitor
@@ -146,6 +186,12 @@ class _Laps:
         solver, parameters, instance = self._solver, self._parameters, self._solver.instance
         share, time_share = (0.5, 0.55) if solver.is_routed else (0.85, 0.75)
         count = parameters.finalist_count(len(instance), instance.has_pressure, solver.is_routed)
+        # Detours are known only once they are laid, so there must be trees to choose from.
+        count += (
+            0
+            if instance.shape.may_cross
+            else parameters.finalist_count(len(instance), False, False)
+        )
         part, count = monitor.part(0, share, time_share), math.ceil(effort * count)
         finalists = self._search.advance(stages, count, part) if self._search else []
         finished = self._finished(self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7))
@@ -197,7 +243,10 @@ def _is_hopeless(solver: PlaneSolver, layout: Layout, best: Layout, monitor: Mon
 
 
 def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> Layout | None:
-    """With pipes that allow for its access lines. None if it cannot be built or breaks a rule."""
+    """With its access lines and detours, and pipes for them. None if it breaks a rule."""
     if layout is None or not np.isfinite(layout.cost):
         return None
-    return as_it_stands(solver.delivered(layout), monitor)
+    built = solver.delivered(layout)
+    return as_it_stands(
+        built if built.instance.shape.may_cross else untangled(built, monitor), monitor
+    )

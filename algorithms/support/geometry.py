@@ -44,11 +44,11 @@ def extent(points: np.ndarray) -> float:
     return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
 
-def same_spots(points: np.ndarray) -> np.ndarray:
+def same_spots(points: np.ndarray, near: float = SAME_SPOT) -> np.ndarray:
     """For each point, the first of the points that stand on the same spot."""
     distinct, which = np.unique(points, return_inverse=True)
-    near = cKDTree(as_xy(distinct)).query_pairs(SAME_SPOT, output_type="ndarray")
-    label = components(len(distinct), near[:, 0], near[:, 1])[which]
+    pairs = cKDTree(as_xy(distinct)).query_pairs(near, output_type="ndarray")
+    label = components(len(distinct), pairs[:, 0], pairs[:, 1])[which]
     return np.unique(label, return_index=True)[1][label]
 
 
@@ -145,8 +145,13 @@ class SegmentIndex:
         return point[close], segment[close], foot[close]
 
 
-def crossing_pairs(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The pairs of segments that pass through each other's interior, and where they do."""
+def crossing_pairs(
+    start: np.ndarray, end: np.ndarray, margin: float | None = None
+) -> tuple[np.ndarray, ...]:
+    """The pairs of segments that pass through each other's interior, and where they do.
+
+    Each end is more than `margin` from the other's line; by default, more than rounding could be.
+    """
     length = norm(end - start)
     if not length.any():
         return np.zeros(0, np.intp), np.zeros(0, np.intp), start[:0]
@@ -158,7 +163,7 @@ def crossing_pairs(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]
     def straddles(line: np.ndarray, other: np.ndarray) -> np.ndarray:
         along = unit(end[line] - start[line])
         one, two = cross(along, start[other] - start[line]), cross(along, end[other] - start[line])
-        return (one * two < 0) & (np.minimum(abs(one), abs(two)) > 1e-7 * piece)
+        return (one * two < 0) & (np.minimum(abs(one), abs(two)) > (margin or 1e-7 * piece))
 
     i, j = np.sort([i, j], axis=0)[:, straddles(i, j) & straddles(j, i)]
     along, other = (end - start)[i], (end - start)[j]

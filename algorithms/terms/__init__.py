@@ -8,9 +8,13 @@ import numpy as np
 
 from ..model.instance import Instance, Term
 from .budget import Budget
+from .hops import Hops
+from .inlets import Inlets
 from .junction_cost import JunctionCost
+from .line_capacity import LineCapacity
 from .line_price import LinePrice
 from .new_sinks import NewSinks
+from .no_crossing import NoCrossing
 from .optional_sources import Revenue, Target
 from .outlets import Capacities, OpeningCosts
 from .path_length import PathLength
@@ -25,6 +29,10 @@ def with_terms(instance: Instance) -> Instance:
         (LinePrice(), not instance.has_pressure),
         (Pressure(), instance.has_pressure),
         (JunctionCost(), instance.junction_cost),
+        (LineCapacity(), instance.line_capacity < instance.flow.sum()),
+        (Hops(), instance.shape.hops < np.inf),
+        (Inlets(), instance.shape.limits_arrivals),
+        (NoCrossing(), not instance.shape.may_cross),
         (Capacities(), outlets.can_fill or np.isfinite(choice.new_sink_capacity or np.inf)),
         (OpeningCosts(), outlets.cost.any() or choice.new_sink_cost),
         (NewSinks(), choice.new_sinks),

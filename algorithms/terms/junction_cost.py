@@ -54,9 +54,8 @@ class JunctionCost(LayoutTerm, SearchTerm):
 
 def _count(layout: Layout) -> int:
     tree, site = layout.tree, layout.site
-    arrivals = site[tree.next[(layout.length > SAME_SPOT) & (layout.flow > 0)]]
     has_terminal = np.bincount(site[layout.is_terminal], minlength=tree.count) > 0
-    forks = (np.bincount(arrivals, minlength=tree.count) > 1) & ~has_terminal & ~tree.is_root
+    forks = (layout.arrivals > 1) & ~has_terminal & ~tree.is_root
     is_tie_in = layout.feet.segment >= layout.instance.outlets.sink_count
     tie_ins = np.flatnonzero(tree.is_root)[is_tie_in]
     tie_ins = tie_ins[layout.flow[tie_ins] > 0]
@@ -78,7 +77,7 @@ class _Fee(SearchTerm):
 
     def rates(self, rates: Rates, load: np.ndarray, shadow_price: Figure) -> Rates:
         fee = self._of_lines(load)
-        return rates._replace(per_line=rates.per_line + fee, fee=fee)
+        return rates._replace(per_line=rates.per_line + fee, fee=rates.fee + fee)
 
     def _of_lines(self, load: np.ndarray) -> Figure:
         return self.price

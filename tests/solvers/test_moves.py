@@ -59,6 +59,7 @@ TERMS = {
     "opening costs": {"sink_cost": [1e3, 5e3]},
     "new sinks": {"new_sinks": 2, "new_sink_cost": 3e3, "new_sink_capacity": 120},
     "zones": {"zones": gn.Zones([box(1000, 500, 2500, 2500)], 3), "junction_cost": 500},
+    "single pipes": {"cost": gn.Catalogue([("thin", 60, 2), ("thick", 200, 4)], parallel=False)},
     "many at once": {
         "hydraulics": GAS,
         "max_path": 6000,
@@ -152,6 +153,14 @@ def test_the_search_counts_all_that_a_layout_costs(name):
         assert 0.5 * layout.cost < candidate.estimate <= layout.cost * (1 + 1e-6)
     else:
         assert candidate.estimate == pytest.approx(layout.cost)
+
+
+@pytest.mark.parametrize("sinks", [{}, {"new_sinks": 2}, {"existing": gn.Lines(TRUNK)}])
+def test_moves_foresee_inlets_and_feeders(sinks, monkeypatch):
+    """One that leaves two sites on a spot is taken to leave one, so some are thought too dear."""
+    monkeypatch.setitem(TERMS, "inlets", {"topology": gn.Topology(None, 2, 1), **sinks})
+    missed = np.concatenate([errors("inlets", seed) for seed in range(4)])
+    assert np.mean(missed < -1e-5) < 0.03 and np.mean(missed > 1e-5) < 0.15
 
 
 def test_a_term_that_misprices_its_moves_would_be_found_out(monkeypatch):

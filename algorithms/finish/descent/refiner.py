@@ -71,7 +71,10 @@ class Refiner:
         limits = MultiplierControl(layout, multipliers, _tight(layout, direct))
         descent = Descent(self._context, self._parameters, limits, direct, self._rng)
         descent.run(layout, monitor)
-        return descent.best and parted(descent.best)
+        # Parted at random, lines that touch would cross. Their detours part them instead.
+        return descent.best and (
+            parted(descent.best) if layout.instance.shape.may_cross else descent.best
+        )
 
 
 def _tight(layout: Layout, direct: Layout | None) -> np.ndarray:

@@ -69,6 +69,8 @@ class Settler:
         if not np.isfinite(goal).all():
             return layout
         moved = self._as_far_as_pays(layout, merged(layout.moved(goal)).point, prices)
+        if layout.instance.holds_sites and moved.violations > layout.violations:
+            return layout
         if not moved.over.any():
             self._multipliers.adopt(multiplier[:, layout.is_terminal] * layout.mean_rate)
         taut = context.tauten(moved, self._multipliers.shadow_price(moved))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.layout import Layout
+from ...support.geometry import SAME_SPOT, norm
 from ...support.tree_choice import best_choice
 from .context import DescentContext
 from .guides import BANK_WIDTH
@@ -28,6 +29,8 @@ def stepped(
     cost = lines.cost + _own_costs(context, layout, table, shadow_price, radius)[:, :, None]
     for term in layout.terms:
         cost += term.place_costs(layout, table, places.child)
+    if layout.instance.holds_sites:
+        cost[_changes_sites(layout, table)] = np.inf
     for _ in range(MOST_RETRIES):
         choice = best_choice(layout.tree, cost)
         moved = layout.moved(table[np.arange(len(choice)), choice])
@@ -102,6 +105,14 @@ def _own_costs(
         base = layout.instance.outlets.under(table[offered]).base
         cost[offered] += shadow_price[np.nonzero(offered)[0]] * base
     return cost
+
+
+def _changes_sites(layout: Layout, table: np.ndarray) -> np.ndarray:
+    """For each pair of places, whether the node's line would come or go."""
+    tree, is_tied = layout.tree, layout.length <= SAME_SPOT
+    would_tie = norm(table[:, :, None] - table[tree.next][:, None]) <= SAME_SPOT
+    is_whole = ~(layout.is_bend | layout.is_bend[tree.next] | tree.is_root)
+    return (would_tie != is_tied[:, None, None]) & is_whole[:, None, None]
 
 
 def _crowding(before: Layout, after: Layout) -> np.ndarray:

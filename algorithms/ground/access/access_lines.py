@@ -36,6 +36,7 @@ class AccessLines(CostSurface):
     ) -> None:
         super().__init__(surface.relief, surface.slopes)
         self.surface, self._number = surface, instance.number
+        self.has_corridors = surface.corridors is not None
         found = AccessFinder(instance, sink_names, surface)
         self.warnings, self.stuck = found.warnings, found.stuck
         self._terminals, self._sinks = found.of_terminals, found.of_sinks
@@ -45,18 +46,20 @@ class AccessLines(CostSurface):
         self._closed = cKDTree(as_xy(closed)) if len(closed) else None
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        surface, routed = self.surface, ~self._is_closed(start) & ~self._is_closed(end)
+        surface, routed = self.surface, ~self.is_closed(start) & ~self.is_closed(end)
         weighted = surface.weigh_over(surface.grids, start, end, routed & surface.only)
         if surface.barriers:
             lines = np.flatnonzero(routed)
             weighted[lines[surface.barriers.blocks(start[lines], end[lines])]] = np.inf
         return weighted
 
-    def _is_closed(self, points: np.ndarray) -> np.ndarray:
-        """Which points are of an access line, short of its open end."""
+    def is_closed(self, points: np.ndarray) -> np.ndarray:
         if self._closed is None or not len(points):
             return np.zeros(len(points), bool)
         return np.isfinite(self._closed.query(as_xy(points), distance_upper_bound=5 * SAME_SPOT)[0])
+
+    def turning_points(self) -> np.ndarray:
+        return self.surface.corners.point
 
     def tolls(self, point: np.ndarray, parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self.surface.tolls(point, parent)
@@ -87,8 +90,12 @@ class AccessLines(CostSurface):
         )
         cost = self._line_costs(instance) if instance.is_optional.any() else 0 * instance.flow
         point, limit = self._terminals.end[own], instance.limit - self._terminals.length[own]
-        inner = replace(instance, point=point, limit=limit, access_cost=cost)
-        return replace(inner, outlets=outlets, surface=self.surface)
+        inner = replace(instance, point=point, limit=limit, outlets=outlets, surface=self.surface)
+        return replace(inner, access_cost=cost, access_inlets=self._is_barred(instance.point) * 1.0)
+
+    def _is_barred(self, points: np.ndarray) -> np.ndarray:
+        barriers = self.surface.barriers
+        return barriers.covers_deeply(points) if barriers else np.zeros(len(points), bool)
 
     def outer(self, inner: Layout, instance: Instance) -> Layout:
         """A layout of the inner terminals, or of some of them, with the access lines put back."""
@@ -105,12 +112,10 @@ class AccessLines(CostSurface):
         slight = self._add_sinks_lines(inner, point, parent)
         whole = Layout(instance, np.array(point, complex), np.array(parent, np.intp))
         whole = side_by_side(whole.pruned(), np.isin(np.arange(len(point)), slight)[whole.flow > 0])
-        if not instance.junction_cost:
+        if not (instance.junction_cost or instance.holds_sites):
             return whole
         # Routing took the open ends for sources and sinks, where lines meet for nothing.
-        barriers, nowhere = self.surface.barriers, np.zeros(len(whole.point), bool)
-        is_barred = barriers.covers_deeply(whole.point) if barriers else nowhere
-        return sparing_junctions(whole, is_barred)
+        return sparing_junctions(whole, self._is_barred(whole.point))
 
     def _add_terminals_lines(
         self, instance: Instance, point: list[complex], parent: list[int]
@@ -130,7 +135,7 @@ class AccessLines(CostSurface):
                 parent.append(site)
 
     def _add_sinks_lines(self, inner: Layout, point: list[complex], parent: list[int]) -> list[int]:
-        """Returns the nodes of those that are too slight to share."""
+        """Returns the nodes of those not to be shared: too slight, or under rules on the shape."""
         forest, slight = self._sinks, []
         roots = np.flatnonzero(inner.tree.is_root) + len(inner.instance)
         for sink in np.flatnonzero(forest.parent[: forest.count] >= 0):
@@ -140,7 +145,7 @@ class AccessLines(CostSurface):
                 parent[root] = arriving[0]
             if arriving:
                 parent[arriving[0]] = len(point)
-                if forest.length[sink] <= SHARED_LINE:
+                if forest.length[sink] <= SHARED_LINE or inner.instance.holds_sites:
                     slight += [*arriving, *range(len(point), len(point) + len(way) - 1)]
                 parent += [*range(len(point) + 1, len(point) + len(way) - 1), -1]
                 point += way[1:].tolist()

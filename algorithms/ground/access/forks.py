@@ -21,14 +21,14 @@ def sparing_junctions(layout: Layout, is_barred: np.ndarray) -> Layout:
 
     No line goes from open ground to a node that `is_barred`, just to spare a junction.
     """
-    if not layout.instance.junction_cost or not len(layout.point):
+    if not len(layout.point):
         return layout
     forks = _Forks(layout, is_barred)
     for node in np.argsort(-layout.tree.depth, kind="stable").tolist():
         forks.decide(node)
     doubled = Layout(layout.instance, np.array(forks.point), np.array(forks.parent))
     spared = side_by_side(doubled, doubled.per_node(forks.is_shared, False))
-    return spared if spared.cost < layout.cost else layout
+    return spared if spared.rank < layout.rank else layout
 
 
 class _Forks:
@@ -44,21 +44,31 @@ class _Forks:
         self._slack = layout.per_node(-layout.excess_length, np.inf)
         self._toll = layout.instance.surface.tolls(layout.point, layout.parent)[1]
         self._run = np.where(self._is_stop[tree.next], -1, layout.parent)
+        self._end, self._spare = _spare_inlets(layout)
 
     def decide(self, node: int) -> None:
         children = self._children[node]
         if len(children) > 1 and not (self._is_stop[node] or self.is_shared[node]):
             run, access_line = way_down(self._run, node), self._shortest_access_line(node)
             alongside, detour = self._alongside(run), self._detour(node, access_line)
-            if detour < min(alongside, self._layout.instance.junction_cost):
+            if detour < min(alongside, price := self._junction_cost(node)):
                 self._double_back(node, access_line)
-            elif alongside < self._layout.instance.junction_cost:
+            elif alongside < price:
                 self.is_shared[run] = True
+                self._spare[self._end[run[-1]]] -= len(children) - 1
         self._slack[node] = self._slack[[node, *children]].min()
+
+    def _junction_cost(self, fork: int) -> float:
+        instance = self._layout.instance
+        return (
+            np.inf if len(self._children[fork]) > instance.shape.inlets else instance.junction_cost
+        )
 
     def _alongside(self, run: np.ndarray) -> float:
         """What more it costs if the lines that meet at its first node keep apart along a run."""
         layout, lines = self._layout, self._children[run[0]]
+        if len(lines) - 1 > self._spare[self._end[run[-1]]]:
+            return np.inf
         extra = (layout.price[lines].sum() - layout.price[run[0]]) * layout.weighted_length[run]
         return float(extra.sum() + (len(lines) - 1) * self._toll[run].sum())
 
@@ -79,7 +89,8 @@ class _Forks:
     def _detour(self, fork: int, access_line: list[int]) -> float:
         """What the other lines pay to go up the access line, and come down in a wider pipe."""
         layout = self._layout
-        if not access_line or layout.instance.charges_sources:
+        is_free = not layout.instance.charges_sources or self._junction_cost(fork) == np.inf
+        if not access_line or not is_free:
             return np.inf
         others = self._others(fork, access_line)
         if 2 * layout.length[access_line].sum() >= self._slack[others].min():
@@ -96,6 +107,23 @@ class _Forks:
             first = self.parent[child] = len(self.point)
             self.parent += [*range(first + 1, first + len(access_line)), access_line[-1]]
             self.point += [self.point[step] for step in (fork, *access_line[:-1])]
+
+
+def _spare_inlets(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    """The node or, after those, the sink that each line enters; and how many more each may take."""
+    shape, sinks, count = (
+        layout.instance.shape,
+        layout.instance.outlets.sink_count,
+        len(layout.point),
+    )
+    owner, segment = np.arange(count), layout.feet.segment
+    owner[layout.tree.is_root] = np.where(
+        segment < sinks, count + segment, owner[layout.tree.is_root]
+    )
+    most = np.append(np.full(count, shape.inlets), shape.feeders(sinks))
+    return owner[layout.site[layout.tree.next]], most - np.bincount(
+        owner, layout.arrivals, len(most)
+    )
 
 
 def _is_stop(layout: Layout) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model.instance import Instance
 from ...model.outlets import Foot
+from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
 from ..relief import CoarseRelief
 from ..space import PlacedTrees, Rates, Span
@@ -21,12 +22,15 @@ class PlaneSpace:
     def __init__(self, instance: Instance, relief: CoarseRelief | None) -> None:
         self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
         self._has_manifolds = instance.counts_lines and instance.junction_cost < np.inf
-        self._relief = relief
+        self._relief, self._holds_sites = relief, instance.holds_sites
         self.places = _apart(instance.point) if self._counts_lines else instance.point
         self.feet = self.outlets.along(FEET_ALONG_LINES)
 
     def points(self, places: np.ndarray) -> np.ndarray:
         return places
+
+    def nearest(self, points: np.ndarray) -> np.ndarray:
+        return points
 
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
         return np.where(share > 0.5, b, a) if self._counts_lines else a + (b - a) * share
@@ -34,6 +38,9 @@ class PlaneSpace:
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         length = norm(a - b)
         return Span(length, length, 0.0, self._relief.crest(a, b) if self._relief else 0.0)
+
+    def bends(self, a: np.ndarray, b: np.ndarray) -> tuple[Ragged, np.ndarray]:
+        return Ragged(np.zeros(len(a), np.intp)), a[:0]
 
     def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
         (a, b, c), (wa, wb, wc) = places, (one.weight for one in rates)
@@ -48,7 +55,7 @@ class PlaneSpace:
 
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         place = balance(trees, springs(trees), self._counts_lines)
-        if last:
+        if last and not self._holds_sites:
             self._snap(trees, place)
             if self._has_manifolds:
                 form_manifolds(trees, place)

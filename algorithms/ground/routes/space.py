@@ -7,11 +7,12 @@ from scipy.spatial import cKDTree
 
 from ...model.instance import Instance
 from ...model.outlets import Foot
-from ...support.arrays import batches, is_zero, pick
+from ...support.arrays import Ragged, batches, is_zero, pick
 from ...support.geometry import SAME_SPOT, as_xy, fermat_point
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..space import PlacedTrees, Rates, Span
+from .courses import Courses
 from .roadmap import RouteMetric
 from .table import RouteTable
 from .tables import RouteTables
@@ -31,8 +32,8 @@ class SiteSpace:
         self, route_tables: RouteTables, tables: list[RouteTable], instance: Instance
     ) -> None:
         roadmap, self.route_tables, self.tables = route_tables.roadmap, route_tables, tables
-        self.is_graph = roadmap.surface.only
-        self._rng = np.random.default_rng(0)
+        self.is_graph, self._has_junctions = roadmap.surface.only, instance.junction_cost < np.inf
+        self._rng, self._holds_sites = np.random.default_rng(0), instance.holds_sites
         self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
         self.feet = roadmap.feet._replace(point=route_tables.places(roadmap.feet.point))
         self.places, self._site = self._named(route_tables.places(instance.point))
@@ -42,6 +43,8 @@ class SiteSpace:
         self._near[:, 0] = np.arange(len(self._site))
         self._shortest = roadmap.home[0][route_tables.sites[self._site]]
         self._feet = self._likely_feet(roadmap.typical_factor, instance)[self._site]
+        lasting = self._site[np.append(self.places, self.feet.point)]
+        self._courses = Courses(route_tables, tables[0], lasting)
 
     def _named(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The terminals' places, and each place's site. Where lines count, each needs one."""
@@ -75,6 +78,9 @@ class SiteSpace:
     def points(self, places: np.ndarray) -> np.ndarray:
         return self.point[places]
 
+    def nearest(self, points: np.ndarray) -> np.ndarray:
+        return self._index.query(as_xy(points))[1]
+
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
         return np.where(share > 0.5, b, a)
 
@@ -87,6 +93,9 @@ class SiteSpace:
         if not self._counts_lines:
             return span
         return span._replace(length=np.maximum(span.length, 3 * SAME_SPOT * (a != b)))
+
+    def bends(self, a: np.ndarray, b: np.ndarray) -> tuple[Ragged, np.ndarray]:
+        return self._courses.bends(*self._sites(a, b))
 
     def _best(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> tuple[Span, np.ndarray]:
         a, b = self._sites(a, b)
@@ -125,13 +134,14 @@ class SiteSpace:
 
     def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
         """Go downhill from a guess or from an end. At an end, there is one line fewer."""
-        weights = tuple(one.weight for one in rates)
-        planar = fermat_point(*(self.point[place] for place in places), *weights)
-        options = np.column_stack([*places, self._index.query(as_xy(planar))[1]])
+        weights, options = tuple(one.weight for one in rates), np.column_stack(places)
+        if self._has_junctions:
+            planar = fermat_point(*(self.point[place] for place in places), *weights)
+            options = np.column_stack([options, self.nearest(planar)])
         first, cost = options, self._meeting_costs(places, weights, options)
-        best, going = options[np.arange(len(planar)), cost.argmin(axis=1)], np.arange(len(planar))
+        best, going = options[np.arange(len(first)), cost.argmin(axis=1)], np.arange(len(first))
         least = cost.min(axis=1)
-        for _ in range(3):
+        for _ in range(3 * self._has_junctions):
             ends, near_weights = (tuple(one[going] for one in three) for three in (places, weights))
             options = self._near[best[going]]
             tried = self._meeting_costs(ends, near_weights, options)
@@ -143,7 +153,7 @@ class SiteSpace:
         options, cost = np.column_stack([first, best]), np.column_stack([cost, least])
         for place, one in zip(places, rates):
             cost += pick(one.per_line, np.s_[:, None]) * (options != place[:, None])
-        return options[np.arange(len(planar)), cost.argmin(axis=1)]
+        return options[np.arange(len(first)), cost.argmin(axis=1)]
 
     def _meeting_costs(
         self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...], options: np.ndarray
@@ -166,10 +176,11 @@ class SiteSpace:
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         """Offer each junction a few places, and take the best combination."""
         tree, place = trees.tree, trees.place.copy()
-        if not last or not tree.is_junction.any():
+        is_fixed = self._holds_sites and not self._has_junctions
+        if not last or is_fixed or not tree.is_junction.any():
             return place
         options, is_source = self._options(trees), tree.first_child < 0
-        rates, count = trees.rates.take(np.s_[:, None, None]), options.shape[1]
+        rates, count = self._settling_rates(trees).take(np.s_[:, None, None]), options.shape[1]
         cost, row = np.zeros(((~is_source).sum(), count, count)), np.cumsum(~is_source) - 1
         lines = np.flatnonzero(tree.is_junction & ~trees.is_loose)
         ends = options[lines, :, None], options[tree.next[lines], None]
@@ -182,6 +193,13 @@ class SiteSpace:
         inner = Tree(np.where(tree.is_root, -1, row[tree.next])[~is_source])
         place[~is_source] = options[~is_source, best_choice(inner, cost)]
         return place
+
+    def _settling_rates(self, trees: PlacedTrees) -> Rates:
+        """Where sites are held, no saving makes up for a line that comes or goes."""
+        if not self._holds_sites:
+            return trees.rates
+        dear = 1e3 * (trees.rates.weight * trees.span.weighted).max()
+        return trees.rates._replace(per_line=np.where(trees.span.is_line, -dear, dear))
 
     def _options(self, trees: PlacedTrees) -> np.ndarray:
         """Its own, a neighbour's in the tree, or one nearby. Those on one site get the same."""

@@ -22,8 +22,10 @@ from ...support.errors import InputError
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
 from ..assemble import assemble
+from ..crossings import OVERSHOOT
 from ..gaps import warn_of_gaps
 from ..pressures import with_headroom
+from ..shape import shape_breaches
 from .findings import warn_of_capacities, warn_of_idle_lines, warn_of_sources
 from .pipes import assemble_with_pipes
 
@@ -74,6 +76,8 @@ class _Evaluator:
         network = _with_junctions_priced(problem, _rounded(network), monitor)
         warn_of_sources(problem, network, lines, monitor)
         warn_of_capacities(problem, layout, self._old_part, monitor)
+        for breach in shape_breaches(problem, network, OVERSHOOT):
+            monitor.warn(breach.text)
         return network
 
     def _on_ground(self, layout: Layout, monitor: Monitor) -> Layout:

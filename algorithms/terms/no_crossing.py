@@ -1,0 +1,71 @@
+"""Where lines may not cross, the search pays for each crossing about what a way round costs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..search.forest import APART, Forest
+from ..search.objective import Edges, SearchTerm
+from ..support.arrays import Figure
+from ..support.geometry import crossing_pairs, extent
+from ..support.tree_crossings import tree_crossings
+from ..support.trees import threaded
+
+# A way round one node may meet more lines, so it is charged this share of a typical edge more.
+SURCHARGE = 0.02
+SAMPLES = 8  # of a subtree's nodes
+
+
+class NoCrossing(SearchTerm):
+    """Moves do not foresee it, so it is the choice among trees and their regions that heeds it.
+
+    The finish lays the ways round.
+    """
+
+    def node_cost(self, forest: Forest, edges: Edges) -> Figure:
+        pairs = _crossed(forest)
+        line, other = pairs.ravel(), pairs[::-1].ravel()
+        either = _detours(forest, edges, line, other).reshape(2, -1)
+        cost = either.min(axis=0) + SURCHARGE * edges.typical
+        return np.bincount(line, np.tile(cost / 2, 2), forest.tree.count)
+
+
+def _detours(forest: Forest, edges: Edges, line: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """What each line would pay to go round all that it cuts off from the other's branch.
+
+    That is the subtree upstream of the other or, if both drain to where the line ends, the path
+    downstream. Where the branch crosses back it is one end of the other, half for each crossing.
+    """
+    tree, place, rates = forest.tree, forest.place, edges.rates.take(line[:, None])
+    steps = (np.linspace(0, 1, SAMPLES) * (tree.size[other, None] - 1)).astype(np.intp)
+    upstream, downstream = tree.order[tree.rank[other, None] + steps], [tree.next[other]]
+    while len(downstream) < SAMPLES:
+        downstream.append(tree.next[forest.site[downstream[-1]]])
+    tips, end = place[np.column_stack([upstream, *downstream])], place[tree.next[line]]
+    ends = np.broadcast_arrays(place[line, None], end[:, None], tips)
+    legs = sum(forest.level.space.span(one, tips, rates).weighted for one in ends[:2])
+    up, down = np.hsplit(rates.price * (legs - edges.span.weighted[line, None]), 2)
+    is_joined = end == place[tree.root[other]]
+    once = np.minimum(up.max(axis=1), np.where(is_joined, down.max(axis=1), np.inf))
+    twice = np.minimum(up[:, 0], np.where(tips[:, SAMPLES] == tips[:, -1], np.inf, down[:, 0])) / 2
+    key = line.astype(np.int64) * tree.count + tree.root[other]
+    _, which, counts = np.unique(key, return_inverse=True, return_counts=True)
+    return np.where(counts[which] % 2, once, twice)
+
+
+def _crossed(forest: Forest) -> np.ndarray:
+    """Two rows of edges. The trees are drawn side by side, so that all are searched at once."""
+    tree, lines = forest.tree, np.flatnonzero(forest.is_apart & forest.is_built)
+    rows, bends = forest.level.space.bends(forest.place[lines], forest.place[tree.next[lines]])
+    parent = threaded(np.where(forest.is_built, tree.parent, -1), lines, rows)
+    point, edge = (
+        np.append(forest.point, bends),
+        np.append(np.arange(tree.count), rows.spread(lines)),
+    )
+    point += edge // forest.width * (2 * extent(point) + 1)
+    # A straight line that crosses at a vertex needs next to no detour, so those are not sought.
+    end = np.where(parent < 0, point, point[parent])
+    found = (
+        tree_crossings(point, parent, APART) if len(bends) else crossing_pairs(point, end, APART)
+    )
+    return edge[np.array(found[:2])]
