@@ -18,6 +18,7 @@ from scipy.spatial.distance import cdist
 from shapely.geometry import LineString, Point
 
 import gathernet.algorithms as gn
+from gathernet.algorithms.jobs.crossings import line_crossings
 
 ROUNDING = 1e-9
 
@@ -152,6 +153,14 @@ def existing(field: Field, cost: float, step: int) -> dict:
     return {"existing": gn.Lines([line], capacities=room, diameters_mm=300)}
 
 
+def manifolds(field: Field, cost: float, step: int) -> dict:
+    return {"topology": gn.Topology(max_hops=3 + (step > 0), max_inlets=5 + step)}
+
+
+def feeders(field: Field, cost: float, step: int) -> dict:
+    return {"topology": gn.Topology(max_feeders=3 + step, may_cross=False)}
+
+
 # Whether each has a setting to vary, and whether it changes what a given network costs.
 FEATURES = {
     pressure: (True, True),
@@ -169,9 +178,11 @@ FEATURES = {
     tees: (False, True),
     slope: (False, True),
     existing: (False, True),
+    manifolds: (True, False),
+    feeders: (True, False),
 }
 PRICES = {pressure, good_practice, catalogue}
-EXCLUSIVE = PRICES, {budget, target}, {junction_cost, tees}
+EXCLUSIVE = PRICES, {budget, target}, {junction_cost, tees}, {manifolds, feeders}
 PAIRS = [two for two in combinations(FEATURES, 2) if not any(set(two) <= one for one in EXCLUSIVE)]
 
 
@@ -240,7 +251,18 @@ def is_valid(network: gn.Network, arguments: dict) -> bool:
             hydraulics
             and (network.pressure[: len(served)][served] > hydraulics.source_pressure * more).any()
         )
+        and _has_shape(network, given("topology", gn.Topology()))
         and not any(route.intersects(lake) for route in routes for lake in lakes)
+    )
+
+
+def _has_shape(network: gn.Network, rules: gn.Topology) -> bool:
+    is_sink, inlets = network.kind == "sink", network.inlets
+    return bool(
+        network.hops.max() <= (rules.max_hops or math.inf)
+        and inlets[~is_sink].max() <= (rules.max_inlets or math.inf)
+        and inlets[is_sink].max() <= (rules.max_feeders or math.inf)
+        and (rules.may_cross or not len(line_crossings(network).node))
     )
 
 

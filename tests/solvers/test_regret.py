@@ -27,6 +27,8 @@ def answers(asked):
         ("oil", (q.catalogue, q.capacity)),
         ("gas", (q.limit, q.existing)),
         ("gas", (q.good_practice, q.tees)),
+        ("oil", (q.junction_cost, q.manifolds)),
+        ("oil", (q.revenue, q.feeders)),
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(f.__name__ for f in value),
 )
