@@ -25,6 +25,7 @@ NEEDS = (
     ("SINK_CAPACITY_FIELD", "SINKS"),
     ("SINK_COST_FIELD", "SINKS"),
     ("SINK_PRESSURE_FIELD", "SINKS"),
+    ("MAX_FEEDERS_FIELD", "SINKS"),
     ("EXISTING", "EXISTING_DIAMETER_FIELD"),
     ("SLOPE_GRADE", "ELEVATION"),
     ("SLOPE_SIDE", "ELEVATION"),
@@ -38,6 +39,7 @@ SERVES = (
     ("CROSSING_COST", "CROSSINGS"),
     ("CROSSING_COST_FIELD", "CROSSINGS"),
     ("EXISTING_CAPACITY_FIELD", "EXISTING"),
+    ("PARALLEL_PIPES", "CATALOGUE"),
     ("NEW_SINK_CAPACITY", "NEW_SINKS"),
     ("NEW_SINK_COST", "NEW_SINKS"),
 )
@@ -47,6 +49,8 @@ ONLY_FOR_THE_SEARCH = (
     "OBSTACLES", "BOUNDARY", "ZONES", "CORRIDORS", "CROSSINGS", "COST_RASTER", "EXISTING",
     "REVENUE_FIELD", "BUDGET", "TARGET_FLOW", "SINK_CAPACITY_FIELD", "SINK_COST_FIELD", "NEW_SINKS",
     "JUNCTION_COST", "NO_JUNCTIONS", "SLOPE_GRADE", "SLOPE_SIDE",
+    "MAX_HOPS", "MAX_INLETS", "MAX_FEEDERS", "MAX_FEEDERS_FIELD", "LINES_MAY_CROSS",
+    "PARALLEL_PIPES",
 )  # fmt: skip
 
 
@@ -84,7 +88,7 @@ def _is_set(given: Arguments, name: str) -> bool:
         return False
     definition = given.tool.parameterDefinition(name)
     if definition.type() == "boolean":
-        return given.flag(name)
+        return given.flag(name) != bool(definition.defaultValue())
     return definition.type() != "number" or given.number(name) != plain(definition.defaultValue())
 
 

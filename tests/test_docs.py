@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-PAGES = "python", "hydraulics", "choice", "ground"
+PAGES = "python", "hydraulics", "choice", "ground", "topology"
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{page}.md" for page in PAGES)])

@@ -69,9 +69,16 @@ def whole(name: str, label: str, help_text: str, **bounds: int) -> Any:
     return helped(core.QgsProcessingParameterNumber(name, label, INTEGER, 0, **bounds), help_text)
 
 
-def switch(name: str, label: str, help_text: str, on_in_dialogs: bool = False) -> Any:
-    """For scripts and saved models it is always off at first."""
-    parameter = core.QgsProcessingParameterBoolean(name, label, False)
+def most(name: str, label: str, help_text: str) -> Any:
+    """A limit on a count, which may be left empty."""
+    return helped(core.QgsProcessingParameterNumber(name, label, INTEGER, None, True, 1), help_text)
+
+
+def switch(
+    name: str, label: str, help_text: str, default: bool = False, on_in_dialogs: bool = False
+) -> Any:
+    """`default` is for scripts and saved models, whatever the dialogs start with."""
+    parameter = core.QgsProcessingParameterBoolean(name, label, default)
     if on_in_dialogs:
         parameter.setGuiDefaultValueOverride(True)
     return helped(parameter, help_text)

@@ -52,7 +52,13 @@ def catalogue_by_capacity() -> list[Any]:
         "A table of pipe sizes, in place of the three numbers above. A line takes the size with "
         "the lowest ceil(flow / capacity) × price."
     )
-    return _catalogue(help_text, capacity)
+    parallel = switch(
+        "PARALLEL_PIPES",
+        tr("Allow parallel pipes"),
+        tr("Without this, a line is one pipe or cable, so the largest capacity is a limit."),
+        default=True,
+    )
+    return [*_catalogue(help_text, capacity), parallel]
 
 
 def catalogue_by_diameter() -> list[Any]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..compat import tr
-from . import choice, ground, lines, points, pressure, price, search
+from . import choice, ground, lines, points, pressure, price, search, shape
 from .kinds import advanced
 
 
@@ -52,6 +52,10 @@ def of_choice(designs: bool) -> list[Any]:
 def of_price(pipes: bool = False) -> list[Any]:
     sizes = price.catalogue_by_diameter() if pipes else price.catalogue_by_capacity()
     return advanced(tr("Price"), [] if pipes else price.formula(), sizes, price.junctions())
+
+
+def of_shape() -> list[Any]:
+    return advanced(tr("Shape"), shape.rules())
 
 
 def of_search() -> list[Any]:

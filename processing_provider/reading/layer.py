@@ -108,6 +108,7 @@ class Layer:
             "REVENUE_FIELD": tr("Give 0 for a source that earns nothing: it then stays optional."),
             "SINK_CAPACITY_FIELD": tr("Give 0 for a sink that is full, or a blank for no limit."),
             "SINK_COST_FIELD": tr("Give 0 for a sink that costs nothing."),
+            "MAX_FEEDERS_FIELD": tr("A sink with a blank takes the common limit."),
             "EXISTING_CAPACITY_FIELD": tr("Give 0 for a full line, or a blank for no limit."),
         }
         return " ".join(

@@ -24,6 +24,7 @@ from .pads import suggest_pads
 from .points import Points, read_sinks, read_sources
 from .pressure import read_hydraulics
 from .price import read_junction_cost, read_price
+from .topology import read_shape
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class MappedProblem:
         """In the sources' CRS. Sources, and sinks in that CRS, keep their own coordinates."""
         crs, given = self.sources.crs, self.sources.xy
         ways = self.frame.outward(crs, given[0, 0]), self.frame.inward(crs)
-        network = replace(network, stages=()).carried(*ways, self.problem.terrain is not None)
+        network = replace(network, stages=()).carried(*ways, self.problem.needs_true_courses)
         given = np.vstack([given, self.sinks.xy]) if self.sinks.crs == crs else given
         # Across the date line, a longitude has gained a whole turn to keep its line short.
         same = np.abs(network.xy[: len(given), :1] - given[:, :1]) < 180
@@ -90,6 +91,7 @@ def read_problem(job: Job) -> MappedProblem:
         junction_cost=read_junction_cost(job),
         junction_cost_at_sources=job.flag("JUNCTION_COST_AT_SOURCES"),
         choice=read_choice(job, sources, sinks),
+        shape=read_shape(job, sinks),
     )
     if not job.declares("NETWORK"):
         suggest_pads(job, problem.sources)

@@ -25,7 +25,7 @@ def read_price(job: Job, sizes: Sizes | None) -> CostModel | Catalogue:
                 "catalogue's prices."
             )
         )
-    catalogue = Catalogue(sizes.rows)
+    catalogue = Catalogue(sizes.rows, job.flag("PARALLEL_PIPES"))
     catalogue.warn_of_idle_sizes(job.warn, sizes.label)
     return catalogue
 

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ...algorithms.jobs.crossings import OVERSHOOT
 from ...algorithms.jobs.pressures.measuring import ROUNDING
+from ...algorithms.jobs.shape import shape_breaches
 from ...algorithms.model.network import JUNCTION
 from ...algorithms.support.errors import listing
 from ..compat import tr
@@ -79,6 +81,8 @@ def _faults(standing: Standing) -> Iterator[str]:
     ):
         if len(culprits):
             yield message.format(listing((standing.names[i] for i in culprits), MOST_NAMED))
+    if shape_breaches(standing.problem, standing.network, OVERSHOOT):
+        yield tr("It breaks a rule on the shape of the tree. The review says where.")
     hydraulics, pressures = standing.problem.hydraulics, standing.network.pressures
     if hydraulics is None or pressures is None:
         return

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...algorithms.jobs.design import Planner
 from ...algorithms.jobs.pressures import pressure_faults
+from ...algorithms.jobs.shape import limit_breaches
 from ...algorithms.model.network import Network
 from ..compat import tr
 from ..palette import metres, number
@@ -35,6 +36,7 @@ def baselines(planner: Planner) -> Iterator[Baseline]:
     ):
         if network is not None and math.isfinite(network.cost):
             works = not Standing(planner.problem, network).failing.any()
+            works = works and not limit_breaches(planner.problem, network)
             if network.pressures is not None:
                 works = works and not pressure_faults(planner.problem, network)
             yield Baseline(name, verdict, network, works)

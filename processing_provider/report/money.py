@@ -89,7 +89,7 @@ def _notes(problem: Problem, items: list[Item]) -> Iterator[str]:
         yield tr("Costs are in the currency of the prices given.")
     if isinstance(problem.price, CostModel):
         yield tr("The price per metre varies with the flow, and its mean is shown.")
-    if isinstance(problem.price, Catalogue):
+    if isinstance(problem.price, Catalogue) and problem.price.parallel:
         yield tr("Parallel pipes are counted one by one.")
     if any(item.category == GROUND for item in items):
         yield tr(

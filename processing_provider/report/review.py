@@ -10,7 +10,8 @@ import numpy as np
 from ...algorithms.finish.tidy import SHORT_METRES
 from ...algorithms.jobs.crossings import line_crossings
 from ...algorithms.jobs.pressures.measuring import ROUNDING
-from ...algorithms.model.network import TIE_IN
+from ...algorithms.jobs.shape import limit_breaches
+from ...algorithms.model.network import SINK, TIE_IN
 from ...algorithms.support.trees import Tree
 from ..compat import tr
 from ..palette import metres, number
@@ -63,6 +64,8 @@ class _Review:
     def findings(self) -> Iterator[Finding]:
         if self._network.pressures is not None:
             yield from (self._velocity(), self._necks(), self._headroom())
+        if self._standing.problem.limits_lines:
+            yield self._shape()
         yield from (*self._slopes(), self._crossings(), self._short_lines())
 
     def _line(self, node: int, along: float | None = None) -> Markup:
@@ -121,6 +124,17 @@ class _Review:
         place = on_map(names[headroom.source], headroom.source) if factor < np.inf else Markup()
         return Finding(check, verdict, text, place)
 
+    def _shape(self) -> Finding:
+        check, network = tr("Shape of the tree"), self._network
+        if breaches := limit_breaches(self._standing.problem, network):
+            node, names = breaches[0].worst, self._standing.names
+            place = on_map(names[node] if node < len(names) else str(network.kind[node]), node)
+            return Finding(check, BAD, " ".join(breach.text for breach in breaches), place)
+        is_sink, inlets = network.kind == SINK, network.inlets
+        text = tr("Most lines on a path: {:,}. Most into a node: {:,}. Most into a sink: {:,}.")
+        most = network.hops.max(), inlets[~is_sink].max(), inlets[is_sink].max()
+        return Finding(check, GOOD, text.format(*most))
+
     def _slopes(self) -> Iterator[Finding]:
         checks, steepest = (tr("Grade"), tr("Side slope")), self._network.steepest
         if steepest is None:
@@ -144,8 +158,14 @@ class _Review:
             (tr("Crossings of an existing line: {:,}."), np.sum(other < 0)),
         )
         text = " ".join(form.format(count) for form, count in counts if count)
-        worst = self._network.flow[node].argmax()
-        return Finding(check, DOUBTFUL, text, self._line(int(node[worst]), along[worst]))
+        is_barred = (other >= 0) & (not self._standing.problem.shape.may_cross)
+        worst = np.lexsort((self._network.flow[node], is_barred))[-1]
+        return Finding(
+            check,
+            BAD if is_barred.any() else DOUBTFUL,
+            text,
+            self._line(int(node[worst]), along[worst]),
+        )
 
     def _short_lines(self) -> Finding:
         check, lines = tr("Very short lines"), self._network.lines

@@ -30,7 +30,7 @@ def warnings(job: Job) -> Markup:
 
 def settings(job: Job, mapped: MappedProblem) -> Markup:
     problem = mapped.problem
-    pairs = [*_ends(job, mapped), *_price(mapped), *_choice(job, problem)]
+    pairs = [*_ends(job, mapped), *_price(mapped), *_choice(job, problem), *_shape(problem)]
     pairs += [*_ground(job, mapped), *_search(job)]
     rows = (tag("tr", tag("td", name), tag("td", value)) for name, value in pairs if value)
     return section(tr("Settings"), tag("table", *rows, class_="words"), id="settings")
@@ -99,6 +99,18 @@ def _choice(job: Job, problem: Problem) -> Rows:
             tr("New sinks"),
             message.format(choice.new_sinks, number(choice.new_sink_cost), capacity),
         )
+
+
+def _shape(problem: Problem) -> Rows:
+    shape = problem.shape
+    for name, most in (
+        (tr("Most lines on a path"), [shape.hops]),
+        (tr("Most lines into a source or junction"), [shape.inlets]),
+        (tr("Most lines into a sink"), shape.given_feeders or [shape.new_feeders]),
+    ):
+        limits = np.array(most)[np.isfinite(most)]
+        yield name, spread(limits) if len(limits) else ""
+    yield tr("Lines that cross"), "" if shape.may_cross else tr("none allowed")
 
 
 def _ground(job: Job, mapped: MappedProblem) -> Rows:

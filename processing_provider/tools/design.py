@@ -45,7 +45,8 @@ class DesignNetwork(Design):
     def initAlgorithm(self, config: dict | None = None) -> None:
         self.declare(points.sources(), points.sinks(), points.clicked_sink(), points.limit())
         self.declare(subjects.of_sources(), subjects.of_ground(designs=True))
-        self.declare(subjects.of_choice(designs=True), subjects.of_price(), subjects.of_search())
+        self.declare(subjects.of_choice(designs=True), subjects.of_price())
+        self.declare(subjects.of_shape(), subjects.of_search())
         self.declare(outputs.network(), outputs.report(), outputs.materials(), outputs.stages())
         self.declare_totals()
 
@@ -73,7 +74,8 @@ class DesignPipelines(Design):
         self.declare(points.clicked_sink(), pressure.ends())
         self.declare(subjects.of_sources(points.limit()), subjects.of_pressure())
         self.declare(subjects.of_ground(designs=True, pipes=True), subjects.of_choice(designs=True))
-        self.declare(subjects.of_price(pipes=True), subjects.of_search())
+        self.declare(subjects.of_price(pipes=True))
+        self.declare(subjects.of_shape(), subjects.of_search())
         self.declare(outputs.network(), outputs.report(), outputs.materials())
         self.declare(outputs.epanet(), outputs.stages())
         self.declare_totals()

@@ -45,7 +45,7 @@ class EvaluateNetwork(Evaluate):
         self.declare(lines.network(), points.sources(), points.sinks())
         self.declare(points.clicked_sink(), points.limit())
         self.declare(subjects.of_sources(), subjects.of_ground(designs=False))
-        self.declare(subjects.of_choice(designs=False), subjects.of_price())
+        self.declare(subjects.of_choice(designs=False), subjects.of_price(), subjects.of_shape())
         self.declare(outputs.network(), outputs.report(), outputs.materials())
         self.declare_totals()
 
@@ -73,5 +73,6 @@ class SizePipelines(Evaluate):
         self.declare(subjects.of_drawn_pipes(), subjects.of_sources(points.limit()))
         self.declare(subjects.of_pressure(), subjects.of_ground(designs=False, pipes=True))
         self.declare(subjects.of_choice(designs=False), subjects.of_price(pipes=True))
+        self.declare(subjects.of_shape())
         self.declare(outputs.network(), outputs.report(), outputs.materials(), outputs.epanet())
         self.declare_totals()

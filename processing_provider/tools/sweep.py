@@ -31,7 +31,8 @@ class SweepLimit(Tool):
     def initAlgorithm(self, config: dict | None = None) -> None:
         self.declare(points.sources(), points.sinks(), points.clicked_sink(), points.limits())
         self.declare(subjects.of_sources(), subjects.of_ground(designs=True))
-        self.declare(subjects.of_choice(designs=True), subjects.of_price(), subjects.of_search())
+        self.declare(subjects.of_choice(designs=True), subjects.of_price())
+        self.declare(subjects.of_shape(), subjects.of_search())
         self.declare(outputs.sweep(), outputs.report())
 
     def run_job(self, job: Job) -> None:

@@ -42,7 +42,8 @@ class Mix:
         self.features = {add.__name__[len("add_") :] for add in chosen}
         for add in chosen:
             add()
-        for add, chance in {self.add_practice: 0.5, self.add_slope: 0.2}.items():
+        later = {self.add_practice: 0.5, self.add_slope: 0.2, self.add_shape: 0.4}
+        for add, chance in later.items():
             if self.maybe(chance):
                 self.features.add(add.__name__[len("add_") :])
                 add()
@@ -187,6 +188,15 @@ class Mix:
         if self.heights is None:
             self.heights = self.rng.integers(100, 150, (CELLS, CELLS))
         self.plain.update(SLOPE_GRADE=20, SLOPE_SIDE=int(self.rng.choice([10, 20, 60])))
+
+    def add_shape(self):
+        """Hops and inlets alone can always be met, by direct lines."""
+        self.plain["LINES_MAY_CROSS"] = self.maybe(0.4)
+        for name in ("MAX_HOPS", "MAX_INLETS"):
+            if self.maybe(0.6):
+                self.plain[name] = int(self.rng.integers(1, 4))
+        if not self.plain.keys() & {"MAX_HOPS", "MAX_PATH"} and self.plain.get("MAX_INLETS") != 1:
+            self.plain["MAX_FEEDERS"] = int(self.rng.integers(1, 3))
 
     def steepness(self, piece):
         """The mean factor of the slopes under a straight piece."""

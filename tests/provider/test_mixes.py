@@ -6,6 +6,7 @@ GATHERNET_MIXES=500 runs more of them, and GATHERNET_MIXES=200:300 those seeds.
 import math
 import os
 import re
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -190,6 +191,16 @@ class Answer:
             if well["kind"] == "source":
                 assert 0 <= well["p_margin"] == approx(own - needed[well["node_id"]], abs=0.03)
 
+    def check_shape(self):
+        most, sinks = self.mix.plain.get, {sink["node_id"] for sink in self.sinks}
+        for node, count in Counter(line["to_node"] for line in self.lines).items():
+            assert count <= most("MAX_FEEDERS" if node in sinks else "MAX_INLETS", math.inf)
+        for line in self.lines:
+            hops = 1
+            while line := self.onward.get(line["to_node"]):
+                hops += 1
+            assert hops <= most("MAX_HOPS", math.inf)
+
     def check_evaluation(self, parameters):
         """With the served sources alone, and the new sinks as given ones."""
         mix, used = self.mix, np.array([sink["flow"] > 0 for sink in self.sinks])
@@ -210,6 +221,7 @@ class Answer:
         }
         again = Run(tool("sizepipelines" if mix.fluid else "evaluatenetwork"), drawn)
         assert again.ok, again.error
+        assert not re.search("lines cross|too many", again.warnings), again.warnings
         # Lines cannot tell apart two sinks on one spot, or two sources there that part ways.
         starts = {well["node_id"] for well in self.of_kind("source")}
         are_together = len(starts) == len(np.unique(mix.wells[self.served], axis=0))
@@ -248,6 +260,7 @@ def test_a_random_mix(seed, tmp_path, record_property):
     answer.check_limits()
     answer.check_choice()
     answer.check_junctions()
+    answer.check_shape()
     answer.check_costs()
     answer.check_barriers()
     if mix.plain.get("CORRIDORS_ONLY"):
