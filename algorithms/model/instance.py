@@ -168,6 +168,11 @@ class Instance:
     def holds_sites(self) -> bool:
         return any(term.holds_sites for term in self.terms)
 
+    @property
+    def places_nodes(self) -> bool:
+        """False if no junction is allowed, and sites are held so that the search tries none."""
+        return self.junction_cost < math.inf or not self.holds_sites
+
     @cached_property
     def source_count(self) -> np.ndarray:
         return np.bincount(self.terminal[self.terminal >= 0], minlength=len(self))

@@ -87,7 +87,7 @@ def _on_ground(
         return _solved(PlaneSolver(instance, settings), monitor)
     solver, surface = TerrainSolver(ground, instance, settings), ground.survey.surface
     # With no junctions to place, the plane's design would only be the same long search again.
-    if surface.only or (instance.holds_sites and instance.junction_cost == math.inf):
+    if surface.only or not instance.places_nodes:
         return _solved(solver, monitor)
     is_bound = surface.is_never_cheaper and not surface.slope
     share, effort = (0.4, settings) if is_bound else (0.1, replace(settings, effort="quick"))

@@ -13,7 +13,7 @@ from ..support.trees import threaded
 
 # A way round one node may meet more lines, so it is charged this share of a typical edge more.
 SURCHARGE = 0.02
-SAMPLES = 8  # of a subtree's nodes
+SAMPLES = 12  # of a subtree's nodes
 
 
 class NoCrossing(SearchTerm):
@@ -33,24 +33,31 @@ class NoCrossing(SearchTerm):
 def _detours(forest: Forest, edges: Edges, line: np.ndarray, other: np.ndarray) -> np.ndarray:
     """What each line would pay to go round all that it cuts off from the other's branch.
 
-    That is the subtree upstream of the other or, if both drain to where the line ends, the path
-    downstream. Where the branch crosses back it is one end of the other, half for each crossing.
+    That is the subtree upstream of the other or, if the line ends at their root, all the rest.
+    Where the branch crosses back it is one end of the other, half for each crossing.
     """
     tree, place, rates = forest.tree, forest.place, edges.rates.take(line[:, None])
-    steps = (np.linspace(0, 1, SAMPLES) * (tree.size[other, None] - 1)).astype(np.intp)
-    upstream, downstream = tree.order[tree.rank[other, None] + steps], [tree.next[other]]
-    while len(downstream) < SAMPLES:
-        downstream.append(tree.next[forest.site[downstream[-1]]])
-    tips, end = place[np.column_stack([upstream, *downstream])], place[tree.next[line]]
+    tips, end = place[_two_parts(forest, other)], place[tree.next[line]]
     ends = np.broadcast_arrays(place[line, None], end[:, None], tips)
     legs = sum(forest.level.space.span(one, tips, rates).weighted for one in ends[:2])
     up, down = np.hsplit(rates.price * (legs - edges.span.weighted[line, None]), 2)
-    is_joined = end == place[tree.root[other]]
-    once = np.minimum(up.max(axis=1), np.where(is_joined, down.max(axis=1), np.inf))
-    twice = np.minimum(up[:, 0], np.where(tips[:, SAMPLES] == tips[:, -1], np.inf, down[:, 0])) / 2
+    root = place[tree.root[other]]
+    once = np.minimum(up.max(axis=1), np.where(end == root, down.max(axis=1), np.inf))
+    twice = np.minimum(up[:, 0], np.where(tips[:, SAMPLES] == root, np.inf, down[:, 0])) / 2
     key = line.astype(np.int64) * tree.count + tree.root[other]
     _, which, counts = np.unique(key, return_inverse=True, return_counts=True)
     return np.where(counts[which] % 2, once, twice)
+
+
+def _two_parts(forest: Forest, edge: np.ndarray) -> np.ndarray:
+    """Some nodes upstream of each edge, and some of the rest of its branch. Its ends lead."""
+    tree, share = forest.tree, np.linspace(0, 1, SAMPLES)
+    first, size, root = tree.rank[edge, None], tree.size[edge, None], tree.root[edge, None]
+    upstream = first + (share * (size - 1)).astype(np.intp)
+    rest = tree.rank[root] + (share * (tree.size[root] - size - 1)).astype(np.intp)
+    rest += size * (rest >= first)
+    rest[:, 0] = tree.rank[tree.next[edge]]
+    return tree.order[np.hstack([upstream, rest])]
 
 
 def _crossed(forest: Forest) -> np.ndarray:

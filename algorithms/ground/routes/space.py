@@ -32,7 +32,7 @@ class SiteSpace:
         self, route_tables: RouteTables, tables: list[RouteTable], instance: Instance
     ) -> None:
         roadmap, self.route_tables, self.tables = route_tables.roadmap, route_tables, tables
-        self.is_graph, self._has_junctions = roadmap.surface.only, instance.junction_cost < np.inf
+        self.is_graph, self._has_junctions = roadmap.surface.only, instance.places_nodes
         self._rng, self._holds_sites = np.random.default_rng(0), instance.holds_sites
         self.outlets, self._counts_lines = instance.outlets, instance.counts_lines
         self.feet = roadmap.feet._replace(point=route_tables.places(roadmap.feet.point))
@@ -176,8 +176,7 @@ class SiteSpace:
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         """Offer each junction a few places, and take the best combination."""
         tree, place = trees.tree, trees.place.copy()
-        is_fixed = self._holds_sites and not self._has_junctions
-        if not last or is_fixed or not tree.is_junction.any():
+        if not last or not self._has_junctions or not tree.is_junction.any():
             return place
         options, is_source = self._options(trees), tree.first_child < 0
         rates, count = self._settling_rates(trees).take(np.s_[:, None, None]), options.shape[1]

@@ -28,7 +28,8 @@ class RouteTables:
         needed = np.union1d(given, feet)
         rest = np.setdiff1d(roadmap.sites, needed)
         rest = rest[np.isin(roadmap.piece[rest], roadmap.piece[needed])]
-        rest = rest[evenly(roadmap.point[rest], round(share * len(rest)))]
+        has_use = instance.places_nodes or instance.choice.new_sinks > 0
+        rest = rest[evenly(roadmap.point[rest], round(share * len(rest)))] if has_use else rest[:0]
         self.sites = np.union1d(needed, rest)
         self._keys = np.searchsorted(self.sites, given)
         work = len(self.sites) * (2 * len(roadmap.links.length) + NODE_WORK * len(roadmap.point))
