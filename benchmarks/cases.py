@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import json
 import math
 from pathlib import Path
 from typing import NamedTuple
@@ -91,21 +90,7 @@ def _case(folder: Path, row: dict[str, str]) -> Case:
     return Case(row["group"], row["case"], arguments, *references)
 
 
-def _cable_cases(path: Path) -> list[Case]:
-    cases = []
-    for farm in json.loads(path.read_text("utf-8")):
-        cables = gn.Catalogue((str(load), load, price) for load, price in farm["cables"])
-        arguments = {"sources": farm["turbines"], "sinks": [farm["substation"]], "cost": cables}
-        name, reference = f"cables-{farm['case']}", farm["reference_cost"]
-        plain = {**arguments, "junction_cost": math.inf}
-        cases.append(Case("cables", name, arguments, reference))
-        cases.append(Case("cables-no-junctions", f"{name}-plain", plain, reference))
-    return cases
-
-
 def read_cases(folder: Path) -> list[Case]:
-    """Those of the folder itself, and of its folders `rich` and `cables` if it has them."""
+    """Those of the folder itself, and of its folder `rich` if it has one."""
     tables = [path for path in (folder / "cases.csv", folder / "rich/cases.csv") if path.exists()]
-    cases = [_case(path.parent, row) for path in tables for row in _rows(path)]
-    farms = folder / "cables/cases.json"
-    return cases + (_cable_cases(farms) if farms.exists() else [])
+    return [_case(path.parent, row) for path in tables for row in _rows(path)]

@@ -58,17 +58,27 @@ class LinePricer:
     def meet(self, *lines: Line) -> np.ndarray:
         """Where sites are held, rules may bar the cheapest place. So some are drawn at random."""
         level = self.trees.level
-        best = level.space.meet(*zip(*lines))
+        is_free = level.instance.places_nodes
+        best = level.space.meet(*zip(*lines)) if is_free else self._best_end(lines)
         if not level.instance.holds_sites:
             return best
         options = [line.place for line in lines]
-        if level.instance.junction_cost < np.inf:
+        if is_free:
             point, middle = level.space.points(best), sum(map(level.space.points, options)) / 3
             share = 0.02 ** self._rng.random(len(best))
             options.append(level.space.nearest(point + share * (middle - point)))
         drawn = self._rng.integers(len(options), size=len(best))
         is_drawn = self._rng.random(len(best)) < DRAWN_SHARES[not level.instance.shape.limits_hubs]
         return np.where(is_drawn, np.choose(drawn, options), best)
+
+    def _best_end(self, lines: tuple[Line, ...]) -> np.ndarray:
+        """Of three lines' far ends, the one that the others reach for least."""
+        values = np.zeros((3, len(lines[0].place)))
+        for one, two in ((0, 1), (0, 2), (1, 2)):
+            span = self.span(lines[one], lines[two].place)
+            values[one] += lines[two].rates.value(span)
+            values[two] += lines[one].rates.value(span)
+        return np.choose(values.argmin(axis=0), [line.place for line in lines])
 
     @cached_property
     def subtree_value(self) -> np.ndarray:

@@ -134,14 +134,13 @@ class SiteSpace:
 
     def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
         """Go downhill from a guess or from an end. At an end, there is one line fewer."""
-        weights, options = tuple(one.weight for one in rates), np.column_stack(places)
-        if self._has_junctions:
-            planar = fermat_point(*(self.point[place] for place in places), *weights)
-            options = np.column_stack([options, self.nearest(planar)])
+        weights = tuple(one.weight for one in rates)
+        planar = fermat_point(*(self.point[place] for place in places), *weights)
+        options = np.column_stack([*places, self.nearest(planar)])
         first, cost = options, self._meeting_costs(places, weights, options)
-        best, going = options[np.arange(len(first)), cost.argmin(axis=1)], np.arange(len(first))
+        best, going = options[np.arange(len(planar)), cost.argmin(axis=1)], np.arange(len(planar))
         least = cost.min(axis=1)
-        for _ in range(3 * self._has_junctions):
+        for _ in range(3):
             ends, near_weights = (tuple(one[going] for one in three) for three in (places, weights))
             options = self._near[best[going]]
             tried = self._meeting_costs(ends, near_weights, options)
@@ -153,7 +152,7 @@ class SiteSpace:
         options, cost = np.column_stack([first, best]), np.column_stack([cost, least])
         for place, one in zip(places, rates):
             cost += pick(one.per_line, np.s_[:, None]) * (options != place[:, None])
-        return options[np.arange(len(first)), cost.argmin(axis=1)]
+        return options[np.arange(len(planar)), cost.argmin(axis=1)]
 
     def _meeting_costs(
         self, places: tuple[np.ndarray, ...], weights: tuple[np.ndarray, ...], options: np.ndarray
