@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +24,6 @@ TARGETS = {
     "choice": (0.3, 1, 15),
     "junctions": (0.2, 0.7, 10),
     "steps": (0.15, 0.6, 10),
-    "cables": (math.inf, 0, 15),
-    "cables-no-junctions": (math.inf, 0.5, 15),
 }
 
 
