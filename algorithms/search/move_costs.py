@@ -72,6 +72,7 @@ class _Batch:
         self.turned = np.clip(self.tree.depth[self.edge] - depth, first, last)
         self.cut = nodes[rows.starts + self.turned]
         self.load, self.left = pricer.load(self.cut), self.tree.sibling[self.cut]
+        self.is_same_tree = (self.target == self.left) & (self.turned < 2)
         self.turning = np.flatnonzero(self.turned > 0)
         self.to_end = self.target < 0
         self.ending = np.flatnonzero(self.to_end)
@@ -89,15 +90,15 @@ class _Batch:
             leaving += self._leaving_paths(state, weight)
             arriving += self._arriving_paths(resource, state, weight)
         change, served = self._change(leaving, arriving)
-        is_same_tree = (self.target == self.left) & (self.turned < 2)
-        if trees.level.instance.holds_sites:
-            is_same_tree &= (self.turned > 0) | (
-                self.place == trees.place[self.tree.next[self.cut]]
-            )
-        change[is_same_tree] = BARRED
+        change[self.is_same_tree & ~self._only_moves_joint()] = BARRED
         loop = self.edge, self.target, self.cut, self.edge_side, self.target_side
         ends = self.fork, self.place, self.base, self.piece
         return Moves(*loop, *ends, change, served, np.zeros(len(change), bool))
+
+    def _only_moves_joint(self) -> np.ndarray:
+        """Where sites are held, nothing but a move can do that."""
+        is_elsewhere = self.place != self.trees.place[self.tree.next[self.cut]]
+        return is_elsewhere & (self.turned == 0) & self.trees.level.instance.holds_sites
 
     def _change(self, leaving: np.ndarray, arriving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A subtree that is dropped only leaves, and one that is taken up only arrives.
@@ -207,7 +208,7 @@ class _Batch:
     def _leaving_paths(self, state: ConstraintState, weight: np.ndarray) -> np.ndarray:
         """The old root is no longer used, and the terminals left behind get a shortcut."""
         left, cut = self.left, self.cut
-        shortcut = self.shortcut.added(state, left) * ((left != cut) & (left != self.target))
+        shortcut = self.shortcut.added(state, left) * ((left != cut) & ~self.is_same_tree)
         penalty = state.penalty_change(left, state.worst[left] - shortcut)
         return weight * penalty - state.shadow_price[cut] * state.path[self.tree.root[cut]]
 
@@ -227,7 +228,7 @@ class _Batch:
         penalty = state.penalty_change(cut, excess)
         is_bent = ~self.to_end & state.is_affected(target, cut)
         bend = self.bend.added(state, target)
-        bend = (bend - self.shortcut.added(state, self.left) * (target == self.left)) * is_bent
+        bend = (bend - self.shortcut.added(state, self.left) * self.is_same_tree) * is_bent
         penalty += state.penalty_change(target, state.worst[target] + bend)
         return weight * penalty + state.shadow_price[cut] * (beyond + rise)
 
