@@ -24,6 +24,7 @@ SUBJECTS = [
     "Ground",
     "Choice",
     "Price",
+    "Shape",
     "Search",
 ]
 
