@@ -73,7 +73,8 @@ def sloping_links(heights: np.ndarray, cell: float, doubling: Sequence[float]) -
         step = complex(across, down)
         at = column + 1j * row + step * (np.arange(4)[:, None] + 0.5) / 4
         cost = slope_factor(heights, cell, at, step, doubling).mean(axis=0) * abs(step) * cell
-        tail = number[known := np.isfinite(cost)]
+        known = np.isfinite(cost)
+        tail = number[known]
         found.append((cost[known], tail, tail + down * heights.shape[1] + across))
     cost, tail, head = (np.concatenate(column) for column in zip(*found))
     links = csr_matrix((cost, (tail, head)), (heights.size, heights.size))

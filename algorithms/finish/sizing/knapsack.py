@@ -176,7 +176,8 @@ class _Knapsack:
             own_rows = np.arange(len(columns)) if is_ordered else rows
             total = price + fronts[line].at(own_rows, top - 2 * self.rounding)
             total[(cap < below - 2 * self.rounding) | (slowing >= below)] = np.inf
-            if total[best := int(total.argmin())] == np.inf:
+            best = int(total.argmin())
+            if total[best] == np.inf:
                 return None
             column[line], need[line], row[line] = (
                 columns[best],
