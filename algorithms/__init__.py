@@ -1,7 +1,16 @@
 """GatherNet's optimiser. The names exported here are the public Python API."""
 
 from .api.functions import design_network, evaluate_network, sweep_limit
-from .model.hydraulics import STEEL_PIPES, DenseCO2, Gas, Hydraulics, Liquid, Water
+from .model.hydraulics import (
+    STEEL_PIPES,
+    DenseCO2,
+    Energy,
+    Gas,
+    Hydraulics,
+    Liquid,
+    Stations,
+    Water,
+)
 from .model.lines import Lines
 from .model.network import Network
 from .model.price import Catalogue, CostModel
@@ -19,6 +28,7 @@ __all__ = [
     "Crossings",
     "DenseCO2",
     "Elevation",
+    "Energy",
     "Gas",
     "GatherNetWarning",
     "Hydraulics",
@@ -30,6 +40,7 @@ __all__ = [
     "NoFitError",
     "Obstacles",
     "Slope",
+    "Stations",
     "Topology",
     "UnreachableError",
     "Water",

@@ -15,6 +15,7 @@ from .reading.numbers import parse_limits
 from .reading.prepared import table_file
 from .reading.pressure import read_fluid
 from .reading.price import read_formula
+from .reading.stations import read_stations
 from .writing.destinations import check_destinations
 
 # The first means nothing without one of the rest, and to run on would give a wrong answer.
@@ -29,6 +30,7 @@ NEEDS = (
     ("EXISTING", "EXISTING_DIAMETER_FIELD"),
     ("SLOPE_GRADE", "ELEVATION"),
     ("SLOPE_SIDE", "ELEVATION"),
+    ("STATION_COST", "MAX_PRESSURE"),
 )
 # The first has no effect without the second.
 SERVES = (
@@ -42,9 +44,17 @@ SERVES = (
     ("PARALLEL_PIPES", "CATALOGUE"),
     ("NEW_SINK_CAPACITY", "NEW_SINKS"),
     ("NEW_SINK_COST", "NEW_SINKS"),
+    ("STATION_COST_PER_KW", "STATION_COST"),
+    ("STATION_EFFICIENCY", "STATION_COST"),
+    ("ENERGY_PRICE", "STATION_COST"),
+    ("ENERGY_YEARS", "ENERGY_PRICE"),
+    ("DISCOUNT_RATE", "ENERGY_PRICE"),
 )
 EXCLUSIVE = (("SINKS", "SINK_POINT"), ("BUDGET", "TARGET_FLOW"))
-ABOVE_ZERO = ("CORRIDOR_FACTOR", "MAX_VELOCITY", "NEW_SINK_CAPACITY", "SLOPE_GRADE", "SLOPE_SIDE")
+ABOVE_ZERO = (
+    "CORRIDOR_FACTOR", "MAX_VELOCITY", "NEW_SINK_CAPACITY", "SLOPE_GRADE", "SLOPE_SIDE",
+    "ENERGY_YEARS",
+)  # fmt: skip
 ONLY_FOR_THE_SEARCH = (
     "OBSTACLES", "BOUNDARY", "ZONES", "CORRIDORS", "CROSSINGS", "COST_RASTER", "EXISTING",
     "REVENUE_FIELD", "BUDGET", "TARGET_FLOW", "SINK_CAPACITY_FIELD", "SINK_COST_FIELD", "NEW_SINKS",
@@ -152,6 +162,7 @@ def _check_pressures(given: Arguments) -> None:
     if isinstance(read_fluid(given), Gas) and given.given("EPANET"):
         message = tr("{} is asked for, but the fluid is a gas. Skip that output.")
         raise InputError(message.format(given.title("EPANET")))
+    read_stations(given)
     highest = given.number("MAX_PRESSURE")
     for name in filter(given.given, ("MIN_PRESSURE", "SINK_PRESSURE")):
         if highest is not None and given.amount(name) > highest:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.instance import LEFT_OUT, ON_SINK, ROUNDING
 from ..model.layout import Layout
-from ..model.network import JUNCTION, SINK, SOURCE, TIE_IN, UNSERVED, Network
+from ..model.network import JUNCTION, SINK, SOURCE, STATION, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
 from ..model.surface import Steepest
 from ..support.arrays import least_per_group
@@ -17,7 +17,10 @@ from ..support.trees import Tree
 
 
 def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = None) -> Network:
-    """`connected` marks the sources that the layout's terminals cover, if not all."""
+    """`connected` marks the sources that the layout's terminals cover, if not all.
+
+    Each station must stand at a node of the layout.
+    """
     full = _FullTree(problem, layout, connected)
     tree, kept = full.tree, full.kept()
     if layout.pipes:
@@ -34,12 +37,16 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
     bends = dict(zip(owners.tolist(), np.split(as_xy(full.point[bent]), starts[1:])))
     lines, kind = Tree(tree.parent_among(kept)), full.kind[kept]
     length = np.bincount(line, full.of_step(layout.length))
+    boost = full.boost[kept]
+    is_apart = (length == 0) | (lines.child_count == 1)
+    kind = np.where((kind == JUNCTION) & (boost > 0) & is_apart, STATION, kind)
     flows = _flows(problem, lines, kind, length, full.base[kept])
     unit_cost = full.of_step(layout.price)[kept] * (length > 0)
     size = full.of_step(layout.pipes.size + 1)[kept] - 1 if layout.pipes else -1
     return Network(
         xy=as_xy(full.point[kept]),
         bends=bends,
+        boost=boost,
         unit_cost=unit_cost,
         size=np.where(length > 0, size, -1),
         **flows,
@@ -71,6 +78,10 @@ class _FullTree:
         self.kind[roots[tie_ins]], self.kind[left_out] = TIE_IN, UNSERVED
         self.base = np.zeros(len(parent))
         self.base[roots] = layout.feet.base
+        self.boost = np.zeros(len(parent))
+        if layout.pipes:
+            node, _, _, added = layout.pipes.boosts
+            self.boost[np.where(node < 0, len(sources) - 1 - node, node + given)] = added
         self._share_tie_ins(parent, roots[tie_ins])
         self._contract(parent, np.append(np.zeros(given), layout.length))
 
@@ -86,19 +97,26 @@ class _FullTree:
         parent[later], self.base[later], self.kind[later] = first[first != nodes], 0, JUNCTION
 
     def _contract(self, parent: np.ndarray, length: np.ndarray) -> None:
-        """Each run of lines of no length keeps one node: a sink, a tie-in or a source if any."""
+        """Each run of lines of no length keeps one node: a sink, a tie-in or a source if any.
+
+        A station ends a run, since it acts only on what has reached it.
+        """
         tree, nodes = Tree(parent), np.arange(len(parent))
         is_end = tree.is_root | (self.kind == TIE_IN)
-        lowest = tree.first_downstream(is_end | (length > SAME_SPOT))
+        lowest = tree.first_downstream(is_end | (length > SAME_SPOT) | (self.boost > 0))
         parent, is_keeper = tree.contracted(lowest, is_end)
         stays = is_keeper | (nodes < self.given)
         self.tree = Tree(np.where(parent < 0, -1, (np.cumsum(stays) - 1)[parent])[stays])
-        self._step = np.where(is_keeper & ~is_end[lowest], lowest - self.given, -1)[stays]
+        is_line = is_keeper & ~is_end[lowest] & (length[lowest] > SAME_SPOT)
+        self._step = np.where(is_line, lowest - self.given, -1)[stays]
+        self.boost = (self.boost[lowest] * is_keeper)[stays]
         self.point, self.kind, self.base = self.point[stays], self.kind[stays], self.base[stays]
 
     def kept(self) -> np.ndarray:
         """All nodes but the mere bends."""
-        return (self.kind != JUNCTION) | (self.tree.child_count > 1)
+        is_kept = (self.kind != JUNCTION) | (self.tree.child_count > 1) | (self.boost > 0)
+        is_kept[self.tree.next[(self.boost > 0) & (self._step < 0)]] = True
+        return is_kept
 
 
 def _all_sinks(problem: Problem, layout: Layout) -> np.ndarray:
@@ -120,7 +138,7 @@ def _flows(
     return {
         "parent": tree.parent,
         "kind": kind,
-        "spot": tree.first_downstream(~is_source | (length > 0)),
+        "spot": tree.first_downstream((kind == TIE_IN) | (length > 0)),
         "sink": np.where(drains, tree.root - count, -1),
         "flow": tree.sum_upstream(np.append(problem.flows, np.zeros(tree.count - count))),
         "source_count": tree.sum_upstream(is_source).astype(np.intp),
@@ -174,7 +192,7 @@ def _ends(
     opening = np.append(choice.sink_cost, np.full(new, choice.new_sink_cost))
     cost[kind == SINK] = opening * (flow[kind == SINK] > 0)
     return {
-        "node_cost": cost,
+        "site_cost": cost,
         "source_revenue": np.full(count, np.nan) if choice.revenue is None else choice.revenue,
         "sink_capacity": np.append(choice.sink_capacity, np.full(new, choice.new_sink_capacity)),
         "new_sinks": new,

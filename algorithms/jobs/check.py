@@ -6,11 +6,11 @@ import numpy as np
 
 from ..model.hydraulics import Hydraulics
 from ..model.instance import ROUNDING, Instance
-from ..model.network import JUNCTION, SINK, SOURCE, TIE_IN, UNSERVED, Network
+from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
 from ..support.errors import require
 from ..support.geometry import SAME_SPOT, as_points
-from .pressures import check_pressures
+from .pressures import check_pressures, station_costs
 from .shape import shape_breaches
 
 # How far a sum of flows or money, taken in another order, may pass its bound.
@@ -30,9 +30,10 @@ def check_design(problem: Problem, instance: Instance, network: Network) -> None
     if isinstance(problem.price, Hydraulics):
         check_pressures(problem, instance, network)
         price = problem.price.prices[network.size]
+        stations = station_costs(problem.price, network, flow)
     else:
-        price = problem.price(flow)
-    cost = price @ lines.weighted + lines.toll + _node_costs(problem, network, flow)
+        price, stations = problem.price(flow), 0.0
+    cost = price @ lines.weighted + lines.toll + stations + _node_costs(problem, network, flow)
     close = np.isclose(cost, network.cost, rtol=1e-6, atol=SAME_SPOT * price.sum())
     require(close and np.isfinite(cost), "its cost is misstated")
 
@@ -102,7 +103,7 @@ def _check_choice(problem: Problem, instance: Instance, network: Network, flow: 
 def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:
     choice, sources = problem.choice, np.flatnonzero(network.served)
     opening = np.append(choice.sink_cost, [choice.new_sink_cost] * choice.new_sinks)
-    under_sources = network.parent[sources[network.length[sources] == 0]]
+    under_sources = network.spot[sources]
     paid = np.setdiff1d(np.flatnonzero(np.isin(network.kind, [JUNCTION, TIE_IN])), under_sources)
     if problem.charges_sources:
         paid = np.union1d(paid, _tees_at_sources(network, sources))
@@ -112,7 +113,6 @@ def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:
 
 def _tees_at_sources(network: Network, sources: np.ndarray) -> np.ndarray:
     """The nodes at or under a source that another's flow passes through, but for sinks."""
-    under = np.where(network.length[sources] == 0, network.parent[sources], sources)
-    arrivals = np.bincount(network.parent[network.parent >= 0], minlength=len(network.parent))
-    is_tee = arrivals[under] > (network.kind[under] != SOURCE)
+    under, inlets = network.spot[sources], network.inlets
+    is_tee = (inlets + np.bincount(under, minlength=len(inlets)))[under] > 1
     return under[is_tee & (network.kind[under] != SINK)]

@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..finish.sizing import sized, sized_anyhow
+from ..finish.sizing import sized, sized_anyhow, with_station_nodes
 from ..ground.lines.existing import find_outlets
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
@@ -105,6 +105,8 @@ class Planner:
             return design(self._ground, instance, settings, monitor)
         except NoFitError as error:
             faults = self._faults_alone(instance, monitor)
+            if instance.has_pressure and not instance.has_stations and not faults:
+                faults = ["If pressure is what lacks, allow pump or compressor stations."]
             raise NoFitError(" ".join([str(error), *faults])) from None
 
     def _faults_alone(self, instance: Instance, monitor: Monitor) -> list[str]:
@@ -149,7 +151,7 @@ def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:
     monitor.check()
     if problem.hydraulics is None:
         return assemble(problem, layout)
-    layout = sized_anyhow(layout, monitor)
+    layout = with_station_nodes(sized_anyhow(layout, monitor), monitor)[0]
     return with_pressures(problem, layout, assemble(problem, layout))
 
 

@@ -101,7 +101,8 @@ def _needs(
     on_sink = instance.terminal == ON_SINK
     under = outlets.nearest_sink(as_points(problem.sources[on_sink])).segment
     rows[:, on_sink] = np.outer([1, 1, 0, 1], outlets.pressure[under])
-    total, base, rise, still = rows
+    # With stations, a source need give only the minimum pressure.
+    total, base, rise, still = np.full_like(rows, -np.inf) if hydraulics.stations else rows
     is_held = total < least
     base, rise = np.where(is_held, least, base), np.where(is_held, 0, rise)
     total, still = np.maximum(total, least), np.maximum(still, least)

@@ -44,6 +44,16 @@ def _overfill_a_line(problem: Problem) -> bool:
     return bool(flow.max() > problem.line_capacity)
 
 
+def _are_boosted_apart(problem: Problem, outlets: Outlets) -> bool:
+    """Whether a source may need a station that others on its spot, or its sink, do not."""
+    if not (problem.hydraulics and problem.hydraulics.stations):
+        return False
+    points, has = as_points(problem.sources), problem.hydraulics.source_pressure
+    on_sink = outlets.sink_distance(points) <= SAME_SPOT
+    is_weak = has < problem.hydraulics.new_sink_pressure
+    return bool((on_sink & is_weak).any() or (has != has[same_spots(points)]).any())
+
+
 @dataclass(frozen=True)
 class Instance:
     """Sources on one spot are one terminal, unless there is a choice to make among them."""
@@ -88,7 +98,8 @@ class Instance:
     def of(cls, problem: Problem, outlets: Outlets) -> Instance:
         points, choice = as_points(problem.sources), problem.choice
         first = terminal = np.arange(len(points))
-        if not (choice.is_open or outlets.can_fill or _overfill_a_line(problem)):
+        has_choice = choice.is_open or outlets.can_fill or _are_boosted_apart(problem, outlets)
+        if not (has_choice or _overfill_a_line(problem)):
             away = np.flatnonzero(outlets.sink_distance(points) > SAME_SPOT)
             first, which = np.unique(away[same_spots(points[away])], return_inverse=True)
             terminal = np.full(len(points), ON_SINK)
@@ -160,6 +171,10 @@ class Instance:
         """Only to be asked where there is pressure."""
         return cast(Hydraulics, self.price)
 
+    @property
+    def has_stations(self) -> bool:
+        return self.has_pressure and self.hydraulics.stations is not None
+
     @cached_property
     def counts_lines(self) -> bool:
         return any(term.counts_lines for term in self.terms)
@@ -206,7 +221,8 @@ class Instance:
         pipes = self.price
         given, needed = pipes.potential([np.median(pipes.source_pressure), pipes.new_sink_pressure])
         drop = pipes.drop(np.asarray(flow)[..., None], pipes.diameters_mm[:-1])
-        return pipes.prices[(drop > max(given - needed, 0) / self.reach).sum(axis=-1)]
+        size = (drop > max(given - needed, 0) / self.reach).sum(axis=-1)
+        return pipes.prices[np.minimum(size, pipes.boosted_size(flow)) if pipes.stations else size]
 
     @cached_property
     def junction_price(self) -> float:

@@ -17,17 +17,17 @@ from .hydraulics import Pressures
 from .surface import Steepest
 
 SOURCE, SINK, JUNCTION, TIE_IN = "source", "sink", "junction", "tie-in"
-UNSERVED = "unserved"
+UNSERVED, STATION = "unserved", "station"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Network:
-    """Nodes are the sources as given, the given sinks, the new ones, then junctions and tie-ins.
+    """Nodes are the sources as given, the given sinks, the new ones, then all others.
 
     Arrays have a row for each node, and describe the line from it to its parent. Some nodes have
-    a parent but no line to build: a tie-in, whose parent is its sink, and a source on the same
-    spot as its parent. A source that is left out, or that drawn lines leave unconnected, has the
-    parent -1, the sink -1 and a path of NaN.
+    a parent but no line to build: a tie-in, whose parent is its sink, and a source or station on
+    the same spot as its parent. A source that is left out, or that drawn lines leave unconnected,
+    has the parent -1, the sink -1 and a path of NaN.
     """
 
     xy: np.ndarray
@@ -46,7 +46,8 @@ class Network:
     bends: Mapping[int, np.ndarray]  # the inner vertices of the lines that have any
     crossings: np.ndarray
     crossing_cost: np.ndarray
-    node_cost: np.ndarray  # of a junction, a tie-in or a sink
+    site_cost: np.ndarray  # of a junction, a tie-in or a sink
+    boost: np.ndarray  # the bar that a station adds to all the flow through the node
     ground_cost: Mapping[str, float]  # what each layer of the ground adds to the lines' cost
     source_revenue: np.ndarray  # of each source; NaN where it has none
     sink_capacity: np.ndarray  # of each sink; infinite where there is none
@@ -61,6 +62,22 @@ class Network:
     @property
     def cost(self) -> float:
         return float(self.line_cost.sum() + self.node_cost.sum())
+
+    @property
+    def node_cost(self) -> np.ndarray:
+        """With any station's, and that of its energy."""
+        if self.pressures is None:
+            return self.site_cost
+        return self.site_cost + self.pressures.capital + self.pressures.energy
+
+    @property
+    def stations(self) -> np.ndarray:
+        """The nodes that have one."""
+        return np.flatnonzero(self.boost)
+
+    @property
+    def power_kw(self) -> np.ndarray:
+        return self.boost if self.pressures is None else self.pressures.power_kw
 
     @property
     def pipe_cost(self) -> np.ndarray:
@@ -147,10 +164,11 @@ class Network:
 
     @property
     def hops(self) -> np.ndarray:
-        """The new lines on each node's path. A mere change of bore begins no other line."""
+        """The new lines on each node's path. A mere change of bore or a station begins no other."""
         tree = Tree(self.parent)
-        goes_on = (self.kind == JUNCTION) & (self.inlets == 1)
-        return tree.sum_downstream(((self.length > 0) & ~goes_on[tree.next]) * 1)
+        has_source = np.isin(np.arange(tree.count), self.spot[: len(self.limit)])
+        goes_on = np.isin(self.kind, [JUNCTION, STATION]) & (self.inlets == 1) & ~has_source
+        return tree.sum_downstream(((self.length > 0) & ~goes_on[self.spot[tree.next]]) * 1)
 
     @property
     def slack(self) -> np.ndarray:

@@ -102,6 +102,10 @@ class Problem:
         return self.shape.limits_arrivals or self.shape.limits_hubs or self.line_capacity < np.inf
 
     @property
+    def has_stations(self) -> bool:
+        return bool(self.hydraulics and self.hydraulics.stations)
+
+    @property
     def hydraulics(self) -> Hydraulics | None:
         return self.price if isinstance(self.price, Hydraulics) else None
 

@@ -25,6 +25,18 @@ class PathRule(NamedTuple):
     fixed: Figure = 0.0  # what each node's line uses whatever its length
 
 
+class Boosts(NamedTuple):
+    """A row for each station. It stands on its node's line, at the node or farther down."""
+
+    node: np.ndarray  # or for a station at a sink, -1 less the sink's number
+    point: np.ndarray
+    inlet: np.ndarray  # in gauge bar
+    added: np.ndarray
+
+
+NO_BOOSTS = Boosts(np.zeros(0, np.intp), np.zeros(0, complex), np.zeros(0), np.zeros(0))
+
+
 class Pipes(NamedTuple):
     """A size for each node's line, with the pressure rule made linear about those sizes."""
 
@@ -33,8 +45,12 @@ class Pipes(NamedTuple):
     rate: np.ndarray
     ceiling: np.ndarray  # the height that the line must stay below
     allowance: np.ndarray  # of each terminal
+    station_cost: float = 0.0
+    boosts: Boosts = NO_BOOSTS  # as of the last sizing
 
     def take(self, nodes: np.ndarray) -> Pipes:
         """For another numbering, in which each node has the pipe of the given one."""
-        size, price, rate, ceiling, allowance = self
-        return Pipes(size[nodes], price[nodes], rate[nodes], ceiling[nodes], allowance)
+        size, price, rate, ceiling, allowance, station_cost, _ = self
+        return Pipes(
+            size[nodes], price[nodes], rate[nodes], ceiling[nodes], allowance, station_cost
+        )

@@ -101,10 +101,11 @@ class Annealing:
         share *= (until - start) / share.sum()
         affordable = share * self.work / (2 * terminals * parameters.level_rounds)
         sizes = np.clip(affordable, size, parameters.most_trees).astype(int)
-        trees = Population.star(*levels[0]).relaxed(8).select(np.zeros(sizes[0], np.intp))
+        trees = Population.star(*levels[0]).restationed().relaxed(8)
+        trees = trees.select(np.zeros(sizes[0], np.intp))
         for index, end in enumerate(start + share.cumsum()):
             if index:
-                trees = refined(trees.best(sizes[index]), *levels[index])
+                trees = refined(trees.best(sizes[index]), *levels[index]).restationed()
             if not self.monitor.expired():
                 trees = self._anneal(trees.relaxed(2), end, 3 if index else 10)
                 trees = self._crossed(trees.relaxed(2)) if len(trees) > size else trees
@@ -183,4 +184,6 @@ class Annealing:
         self.done += trees.tree.count + self.parameters.round_overhead
         start, end = self._lap
         self.monitor.report(max(self.progress() - start, 0) / (end - start))
-        return trees if self.monitor.expired() else moved(trees, step, self.rng, self.monitor)
+        if self.monitor.expired():
+            return trees
+        return moved(trees, step, self.rng, self.monitor).restationed()

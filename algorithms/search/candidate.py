@@ -37,7 +37,7 @@ class Candidate(NamedTuple):
         instance = level.instance.only(built[: len(level)])
         metres, multipliers = one.tree.sum_downstream(one.span.length) + 1e-9, {}
         for resource, state in zip(one.objective.priced_resources, one.constraints):
-            per_metre = (state.path - state.path[one.tree.root]) / metres
+            per_metre = np.maximum(state.path - state.path[one.tree.root], 0) / metres
             multipliers[resource.name] = (state.multiplier * per_metre)[served]
         return cls(
             instance.with_new_sinks(level.space.points(one.place[new])),

@@ -18,6 +18,7 @@ import numpy as np
 
 from ..support.arrays import Figure, is_zero, pick
 from ..support.binary_trees import BinaryTree
+from ..support.trees import Tree
 from .forest import APART
 
 
@@ -40,6 +41,21 @@ class ConstraintState:
     breach: Figure = 0.0  # a lump sum for any excess at all
     surcharge: Figure = 0.0  # charged in the score, but not foreseen in moves
 
+    @property
+    def spans(self) -> Tree:
+        """As in Resource."""
+        return self.tree
+
+    @property
+    def arrival(self) -> np.ndarray:
+        """The `path` that edges meet at each node."""
+        return self.path
+
+    @property
+    def binding(self) -> np.ndarray:
+        """The part of the shadow price that is due to limits."""
+        return self.shadow_price
+
     def use(self, length: np.ndarray, edge: np.ndarray) -> np.ndarray:
         """What lines of these lengths would use in place of the given edges."""
         use = length * pick(self.per_metre, edge)
@@ -50,7 +66,7 @@ class ConstraintState:
         """k = 1 / Σ compliance along the path: how fast λ must rise for each unit taken out."""
         likely = np.full(self.tree.count, 1e-100)
         if not is_zero(self.compliance):
-            likely = 1 / (self.flex * self.tree.sum_downstream(self.compliance) + 1e-100)
+            likely = 1 / (self.flex * self.spans.sum_downstream(self.compliance) + 1e-100)
         return self.penalty_scale * np.maximum(likely, self.least_stiffness)
 
     @cached_property
@@ -87,7 +103,7 @@ class ConstraintState:
         A subtree is taken for its critical terminal, with the multipliers of all.
         """
         critical = self.critical[node]
-        change = self.penalty(self.shadow_price[node], critical, excess) - self._present[node]
+        change = self.penalty(self.binding[node], critical, excess) - self._present[node]
         if not is_zero(self.breach):
             change += pick(self.breach, critical) * ((excess > 0) * 1 - (self.worst[node] > 0))
         return change
@@ -98,7 +114,7 @@ class ConstraintState:
 
     @cached_property
     def _present(self) -> np.ndarray:
-        return self.penalty(self.shadow_price, self.critical, self.worst)
+        return self.penalty(self.binding, self.critical, self.worst)
 
     def stepped(self) -> np.ndarray:
         """The multipliers after a Newton step, λ + g / Σ compliance, toward an excess of 0."""
@@ -106,8 +122,8 @@ class ConstraintState:
         if not active.any():
             return self.multiplier
         # Terminals that share an edge all raise its shadow price, so each takes its share.
-        sharing = np.maximum(self.tree.sum_upstream(active), 1)
-        compliance = self.flex * self.tree.sum_downstream(self.compliance * sharing)
+        sharing = np.maximum(self.spans.sum_upstream(active), 1)
+        compliance = self.flex * self.spans.sum_downstream(self.compliance * sharing)
         step = np.minimum(self._aim() / (compliance + 1e-100), self.most_step)
         return np.maximum(self.multiplier + step, 0)
 

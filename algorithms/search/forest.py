@@ -10,6 +10,7 @@ import numpy as np
 
 from ..support.binary_trees import BinaryTree
 from ..support.geometry import norm
+from ..support.trees import Tree
 from .level import Level
 
 Self = TypeVar("Self", bound="Forest")
@@ -24,6 +25,7 @@ class NodeState(NamedTuple):
     base: np.ndarray  # the path that remains at a root
     piece: np.ndarray  # of the outlets, at a root
     multiplier: np.ndarray  # of a terminal, for each resource that is priced
+    stations: np.ndarray  # how many stand on the node's edge, from its top on
 
     def take(self, nodes: np.ndarray) -> NodeState:
         return NodeState(*(column.take(nodes, axis=-1) for column in self))
@@ -125,6 +127,19 @@ class Forest:
     @cached_property
     def is_built(self) -> np.ndarray:
         return self.piece != self.level.pieces.unbuilt
+
+    @cached_property
+    def zones(self) -> Tree:
+        """The trees cut at their stations, each of which is a sink to one part and a leaf of the
+        next. An edge that enters a station is a root."""
+        if not self.nodes.stations.any():
+            return self.tree
+        return Tree(np.where(self.nodes.stations[self.tree.next] > 0, -1, self.tree.parent))
+
+    @cached_property
+    def next_station(self) -> np.ndarray:
+        """The node whose station each edge drains to; -1 if it reaches its root without one."""
+        return self.tree.parent[self.zones.root]
 
     def at_pieces(self, per_edge: np.ndarray) -> np.ndarray:
         """For each tree and piece of the outlets, the sum that the roots send through it."""

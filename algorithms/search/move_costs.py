@@ -20,12 +20,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..ground.space import Rates
-from ..support.arrays import Ragged, batches
+from ..support.arrays import Figure, Ragged, batches
 from ..support.monitor import Monitor
 from .constraints import ConstraintState
 from .forest import NodeState
 from .lines import Line, LinePricer
-from .moves import BARRED, BEST_OUTLET, FIRST_FOOT, NEW_SINK, UNBUILT, Moves
+from .moves import BARRED, BEST_OUTLET, FIRST_FOOT, NEW_SINK, UNBUILT, Moves, keeps_station
 from .objective import Resource
 from .proposals import Proposals
 
@@ -83,17 +83,28 @@ class _Batch:
 
     def moves(self, weight: np.ndarray) -> Moves:
         trees, weight = self.trees, weight[self.cut // self.trees.width]
+        shares = [self._share(resource) for resource in trees.objective.resources]
+        for row, share in zip(self.load[len(trees.carried) :], shares):
+            row *= share
         arriving, leaving = self._unloading()
         leaving += self._closing_gap()
         arriving += self.pricer.loaded(self.onto, self.target_side, self.load) + self._joining()
-        for resource, state in zip(trees.objective.resources, trees.constraints):
-            leaving += self._leaving_paths(state, weight)
-            arriving += self._arriving_paths(resource, state, weight)
+        for resource, state, share in zip(trees.objective.resources, trees.constraints, shares):
+            leaving += share * self._leaving_paths(state, weight)
+            arriving += share * self._arriving_paths(resource, state, weight)
         change, served = self._change(leaving, arriving)
         change[self.is_same_tree & ~self._only_moves_joint()] = BARRED
         loop = self.edge, self.target, self.cut, self.edge_side, self.target_side
         ends = self.fork, self.place, self.base, self.piece
         return Moves(*loop, *ends, change, served, np.zeros(len(change), bool))
+
+    def _share(self, resource: Resource) -> Figure:
+        """0 where a move leaves its station, beyond which a shadow price means nothing."""
+        return (
+            keeps_station(self.trees, self.edge, self.target, self.cut)
+            if resource.has_stations
+            else 1.0
+        )
 
     def _only_moves_joint(self) -> np.ndarray:
         """Where sites are held, nothing but a move can do that."""
@@ -217,10 +228,12 @@ class _Batch:
     ) -> np.ndarray:
         """The moved terminals get new paths to a new root, and the target's get a detour."""
         target, cut, ending = self.onto, self.cut, self.ending
-        roots = NodeState(self.place[ending], self.base[ending], self.piece[ending], np.zeros(0))
+        roots = NodeState(
+            self.place[ending], self.base[ending], self.piece[ending], *np.zeros((2, 0))
+        )
         beyond = state.path[self.tree.root[target]]
         beyond[ending] = resource.beyond(self.trees, cut[ending] // self.trees.width, roots)
-        rest = state.path[self.downstream] + state.use(self.bend.lower, target)
+        rest = state.arrival[self.downstream] + state.use(self.bend.lower, target)
         rest -= self.shortcut.added(state, self.left) * (self.onto_left & (target != self.left))
         rest[ending] = beyond[ending]
         rise = resource.beyond_rise(self.trees, cut, self.piece)

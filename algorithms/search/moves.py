@@ -50,6 +50,14 @@ class Moves(NamedTuple):
         return per_edge[self.cut] - per_edge[self.target * self.is_swap] * self.is_swap
 
 
+def keeps_station(forest: Forest, *move: np.ndarray) -> np.ndarray:
+    """Whether the edge, the target and the cut of each move all drain to one station, or none."""
+    edge, target, cut = (
+        np.where(one < 0, -1, forest.next_station[one % forest.tree.count]) for one in move
+    )
+    return (edge == cut) & (target == cut)
+
+
 def independent(forest: Forest, moves: Moves) -> np.ndarray:
     """Mark moves that do not disturb each other; the earlier of two wins."""
     move, node = _claims(forest, moves)

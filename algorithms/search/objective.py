@@ -18,6 +18,7 @@ import numpy as np
 from ..ground.space import Rates, Span
 from ..model.instance import Term
 from ..support.arrays import Figure
+from ..support.trees import Tree
 from .charges import Charges
 from .constraints import ConstraintState
 from .forest import Forest, NodeState
@@ -74,11 +75,26 @@ class SearchTerm(Term):
         """Ends for moves, each with the chance that an edge tries it. The mean stake is 1."""
         yield from ()
 
+    def pairs(self, forest: Forest, rng: np.random.Generator) -> Iterator[tuple[np.ndarray, ...]]:
+        """Edges and targets that are worth trying, though they may lie far apart."""
+        yield from ()
+
 
 class Resource(SearchTerm):
     name: str  # of the layout's rule that its multipliers belong to
     is_priced = True  # by multipliers; or else only penalised
     may_be_lifted = False  # now and then, since good trees often lie beyond infeasible ones
+    has_stations = False  # that renew it along the way
+
+    def spans(self, forest: Forest) -> Tree:
+        """The trees along which it is used up, and its shadow price adds up."""
+        return forest.zones if self.has_stations else forest.tree
+
+    def stations(
+        self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The best count for each edge, and multipliers to go on from."""
+        raise NotImplementedError
 
     def state(
         self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
@@ -103,8 +119,8 @@ class Resource(SearchTerm):
         """How much more would be used beyond these pieces, if each cut's load drained there."""
         return 0.0
 
-    def beyond_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
-        """What moves cost other branches, by changing what is used beyond their roots."""
+    def move_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
+        """What its shadow prices miss of moves, as of their load on what lies beyond the roots."""
         return 0.0
 
 

@@ -21,8 +21,9 @@ from .steps import Step
 # A multiplier that has run away must not make slack look like a fortune. So a terminal is credited
 # with at most this share of what its path costs.
 MOST_CREDIT = 0.02
-# The cached figures that follow from the trees and their outlets alone.
-STRUCTURAL = "is_terminal", "roots", "carried", "piece", "is_loose", "is_built", "piece_flow"
+# The cached figures that follow from the trees and their outlets alone, and with their stations.
+BY_SHAPE = "is_terminal", "roots", "carried", "piece", "is_loose", "is_built", "piece_flow"
+STRUCTURAL = *BY_SHAPE, "zones", "next_station"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,8 @@ class Population(Forest):
             end, base, piece = foot.point, foot.base, level.pieces.of(foot)
         multiplier = np.zeros((len(objective.priced_resources), 2 * count))
         place = np.append(level.place, end)
-        nodes = NodeState(place, np.append(zero, base), np.tile(piece, 2), multiplier)
+        stations = np.zeros(2 * count, np.int16)
+        nodes = NodeState(place, np.append(zero, base), np.tile(piece, 2), multiplier, stations)
         parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
         return cls(level, BinaryTree(parent), nodes, objective)
 
@@ -83,7 +85,10 @@ class Population(Forest):
     @cached_property
     def load(self) -> np.ndarray:
         """A column for each edge: what it carries, and then the resources' shadow prices."""
-        rows = (self.tree.sum_upstream(row) if row.any() else row for row in self.nodes.multiplier)
+        rows = (
+            resource.spans(self).sum_upstream(row) if row.any() else row
+            for resource, row in zip(self.objective.priced_resources, self.nodes.multiplier)
+        )
         return np.array([*self.carried, *rows])
 
     @property
@@ -182,6 +187,18 @@ class Population(Forest):
                 place = rehubbed(trees, trees.rates, place)
             place[trees.tree.parent[loose]] = place[loose]
             trees = trees._with((*STRUCTURAL, "load", "_load_rates"), trees.objective, place=place)
+        return trees
+
+    def restationed(self) -> Population:
+        """With the stations that suit these trees, if a resource has any to place."""
+        trees = self
+        for row, resource in enumerate(self.objective.priced_resources):
+            if resource.has_stations:
+                multiplier = self.nodes.multiplier.copy()
+                known = self.edges, multiplier[row], self.shadow_prices[row]
+                stations, multiplier[row] = resource.stations(self, *known)
+                kept = *BY_SHAPE, "span"
+                trees = self._with(kept, self.objective, multiplier=multiplier, stations=stations)
         return trees
 
     def _repriced(self) -> Population:

@@ -49,6 +49,7 @@ def propose(trees: Population, rng: np.random.Generator) -> Proposals:
         nearby.toward_root(_draw(stake, LONG_SHOTS_PER_EDGE, rng)),
         _relatives(trees, rng),
         *_ends(trees, np.sqrt(stake), rng),
+        *(pair for term in trees.objective.terms for pair in term.pairs(trees, rng)),
     ]
     edge, target = (np.concatenate(column) for column in zip(*found))
     # Nothing that is built drains into what is not.

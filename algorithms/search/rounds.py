@@ -51,7 +51,7 @@ def priced_moves(
         parts.append(price_swaps(pricer, proposals, weight))
     moves = parts[0] if len(parts) == 1 else Moves(*map(np.concatenate, zip(*parts)))
     for resource, state in zip(objective.resources, trees.constraints):
-        moves.change[:] += resource.beyond_change(trees, state, moves)
+        moves.change[:] += resource.move_change(trees, state, moves)
     for term in objective.terms:
         moves.change[:] += term.move_cost(trees, trees.edges, moves)
     return moves

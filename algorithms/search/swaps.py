@@ -38,7 +38,7 @@ def _replaced(
     for line, span, was in zip(lines, spans, (old, other, joint)):
         change += line.rates.value(span) - pricer.value[was]
     for state in trees.constraints:
-        rest = state.path[tree.parent[joint]] + state.use(spans[2].length, joint)
+        rest = state.arrival[tree.parent[joint]] + state.use(spans[2].length, joint)
         for node, span in zip((new, other), spans):
             longer = rest + state.use(span.length, node) - state.path[node]
             change += weight * state.penalty_change(node, state.worst[node] + longer)

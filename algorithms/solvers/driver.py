@@ -23,7 +23,7 @@ import numpy as np
 
 from ..finish.completion import as_it_stands, best_of, completed, ranked
 from ..finish.detours import untangled
-from ..finish.sizing import sized_anyhow
+from ..finish.sizing import sized_anyhow, with_station_nodes
 from ..finish.tidy import without_short_lines
 from ..ground.space import Space
 from ..model.instance import Instance
@@ -243,10 +243,10 @@ def _is_hopeless(solver: PlaneSolver, layout: Layout, best: Layout, monitor: Mon
 
 
 def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> Layout | None:
-    """With its access lines and detours, and pipes for them. None if it breaks a rule."""
+    """With its access lines and detours, and pipes and stations. None if it breaks a rule."""
     if layout is None or not np.isfinite(layout.cost):
         return None
     built = solver.delivered(layout)
-    return as_it_stands(
-        built if built.instance.shape.may_cross else untangled(built, monitor), monitor
-    )
+    laid = built if built.instance.shape.may_cross else untangled(built, monitor)
+    done = as_it_stands(laid, monitor)
+    return done and with_station_nodes(done, monitor)[0]

@@ -19,6 +19,7 @@ from .optional_sources import Revenue, Target
 from .outlets import Capacities, OpeningCosts
 from .path_length import PathLength
 from .pressure import Pressure
+from .stations import BoostedPressure
 
 
 def with_terms(instance: Instance) -> Instance:
@@ -27,7 +28,8 @@ def with_terms(instance: Instance) -> Instance:
     terms: list[tuple[Term, object]] = [
         (PathLength(), True),
         (LinePrice(), not instance.has_pressure),
-        (Pressure(), instance.has_pressure),
+        (Pressure(), instance.has_pressure and not instance.has_stations),
+        (BoostedPressure(), instance.has_stations),
         (JunctionCost(), instance.junction_cost),
         (LineCapacity(), instance.line_capacity < instance.flow.sum()),
         (Hops(), instance.shape.hops < np.inf),

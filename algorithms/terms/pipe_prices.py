@@ -76,17 +76,25 @@ class PipePrices:
 
         `used` is the potential at each line's lower end, above the lowest sink's.
         """
-        flows = self._log_flows
-        row = np.clip((np.log(flow) - flows[0]) / (flows[1] - flows[0]), 0, len(flows) - 1.001)
-        top, prices = row.astype(np.intp), self._hydraulics.prices
-        middle = np.interp(price, np.maximum.accumulate(prices), np.arange(len(prices)))
-        size = (middle + 1 - NEAREST / 2).astype(np.intp) + np.arange(NEAREST)[:, None]
+        prices = self._hydraulics.prices
+        size = (self.size_at(price) + 1 - NEAREST / 2).astype(np.intp) + np.arange(NEAREST)[:, None]
         volume = flow / np.interp(used, *self._compressions)
         size = np.clip(size, np.searchsorted(self._most_flow[:-1], volume), len(prices) - 1)
-        above, below = self._log_drop[top, size], self._log_drop[top + 1, size]
         is_too_fast = volume > self._most_flow[-1]
-        drop = np.exp(above + (row - top) * (below - above))
-        return size, np.where(is_too_fast, price, prices[size]), drop
+        return size, np.where(is_too_fast, price, prices[size]), self.drops(flow, size)
+
+    def drops(self, flow: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """Of whole sizes, which may have more rows."""
+        flows = self._log_flows
+        row = np.clip((np.log(flow) - flows[0]) / (flows[1] - flows[0]), 0, len(flows) - 1.001)
+        top = row.astype(np.intp)
+        above, below = self._log_drop[top, size], self._log_drop[top + 1, size]
+        return np.exp(above + (row - top) * (below - above))
+
+    def size_at(self, price: np.ndarray) -> np.ndarray:
+        """Where a blended price lies among the sizes."""
+        prices = self._hydraulics.prices
+        return np.interp(price, np.maximum.accumulate(prices), np.arange(len(prices)))
 
     def least_drop(self, flow: np.ndarray) -> np.ndarray:
         return np.exp(np.interp(np.log(flow), self._log_flows, self._log_least))

@@ -8,6 +8,7 @@ from __future__ import annotations
 import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ..search.forest import Forest, NodeState
 from ..search.level import FLOW, Level
 from ..search.moves import Moves
 from ..search.objective import Edges, Resource, SearchTerm
-from ..support.arrays import Figure, pick
+from ..support.arrays import Figure
 from ..support.geometry import norm
 from .existing_lines import OldWells, OutletPotentials, Shift
 from .outlets import Capacity
@@ -46,6 +47,8 @@ MOST_GAP = 0.2
 # Of what whole sizes add, about this share is left when the junctions have moved to suit them.
 LASTING = 0.75
 
+Self = TypeVar("Self", bound="SizedPipes")
+
 
 class Pressure(LayoutTerm, SearchTerm):
     outlet_pieces = 150  # It matters where along an existing line a tie-in is.
@@ -58,13 +61,18 @@ class Pressure(LayoutTerm, SearchTerm):
         bore = instance.outlets.diameter_mm[level.pieces.segment]
         fastest = np.nan_to_num(instance.hydraulics.most_flow(bore), nan=np.inf)
         old = OldWells.of(level, outlets, fastest)
-        sized = _SizedPipes(level, outlets, sum(wells.pinned() for wells in old) > 0)
-        widest = [_WidestPipes(sized)] if sized.may_fail else []
-        return [sized, *widest, *old, *Capacity.of(level, fastest)]
+        pipes = self._resources(level, outlets, sum(wells.pinned() for wells in old) > 0)
+        return [*pipes, *old, *Capacity.of(level, fastest)]
+
+    def _resources(
+        self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool
+    ) -> list[Resource]:
+        sized = SizedPipes(level, outlets, is_old)
+        return [sized, _WidestPipes(sized)] if sized.may_fail else [sized]
 
 
 @dataclass(frozen=True, eq=False)
-class _PowerLawState(ConstraintState):
+class PowerLawState(ConstraintState):
     """Wider pipes remove any excess, at a cost far from quadratic where flows differ much.
 
     If a terminal raises its path's typical shadow price w by the factor u, its friction F falls to
@@ -74,13 +82,14 @@ class _PowerLawState(ConstraintState):
     """
 
     friction: Figure = 0.0  # of each edge
+    least: Figure = 0.0  # that counts as available
 
     @cached_property
     def _paths(self) -> tuple[np.ndarray, np.ndarray]:
         """The w and the A of each terminal."""
-        friction = self.tree.sum_downstream(self.friction)
-        worth = ELASTICITY * friction / self.tree.sum_downstream(self.compliance)
-        return worth, np.maximum(friction - self.excess, pick(self.friction, self.tree.root))
+        friction = self.spans.sum_downstream(self.friction)
+        worth = ELASTICITY * friction / self.spans.sum_downstream(self.compliance)
+        return worth, np.maximum(friction - self.excess, self.least)
 
     def _aim(self) -> np.ndarray:
         """A step to that u. A source that is taken up may need a millionfold shadow price."""
@@ -100,7 +109,7 @@ class _PowerLawState(ConstraintState):
         return worth * available * gain
 
 
-class _SizedPipes(Resource):
+class SizedPipes(Resource):
     name = PRESSURE
 
     def __init__(self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool) -> None:
@@ -116,7 +125,7 @@ class _SizedPipes(Resource):
         self.is_ample = self.allowance.min() > outlets.at_sink.max() + widest
         self.may_fail = self.has_hills or instance.outlets.has_lines or not self.is_ample
 
-    def coarsened(self, level: Level) -> _SizedPipes:
+    def coarsened(self: Self, level: Level) -> Self:
         coarse = copy.copy(self)
         coarse.allowance = level.combined(np.minimum, self.allowance)
         return coarse
@@ -134,7 +143,7 @@ class _SizedPipes(Resource):
         shift = Shift(cut // forest.width, forest.piece[cut], piece, forest.flow[cut])
         return self.outlets.loaded(forest).rise(shift, piece)
 
-    def beyond_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
+    def move_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
         if not self.outlets.has_lines:
             return 0.0
         (move, shift), lines = Shift.of(forest, moves), self.outlets.loaded(forest)
@@ -194,13 +203,18 @@ class _SizedPipes(Resource):
         worth = shadow_price + self.prices.idle_shadow_price(forest.flow)
         least = LEAST_FRICTION * self._scale
         friction = drop * edges.span.length + least * forest.tree.is_root
-        return _PowerLawState(
+        return PowerLawState(
             *(forest.tree, multiplier, shadow_price, need, excess),
             per_metre=drop,
             compliance=ELASTICITY * friction / worth,
             most_step=self.prices.most_shadow_price - multiplier,
             friction=friction,
+            least=least,
         )
+
+    def _bounds(self, forest: Forest, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What each node needs but for crests, and the most that it can give."""
+        return self._needs(forest, step, None), forest.per_node(self.allowance, np.inf)
 
     def route_rates(self, forest: Forest, rates: Rates, shadow_price: np.ndarray) -> Rates:
         """With the height at which each edge would start to take pressure from its terminals."""
@@ -209,8 +223,9 @@ class _SizedPipes(Resource):
         tree, point = forest.tree, forest.level.space.points(forest.place)
         drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
         step = drop * norm(point - point[tree.next])
-        need, most = self._needs(forest, step, None), forest.per_node(self.allowance, np.inf)
-        level = np.where(shadow_price > 0, need, np.maximum(bearable(tree, most, step), need))
+        need, most = self._bounds(forest, step)
+        most = bearable(self.spans(forest), most, step)
+        level = np.where(shadow_price > 0, need, np.maximum(most, need))
         floor, above = (self._floor(self.outlets.datum + height) for height in (0, 1))
         worth = CREST_CAUTION * (shadow_price + self.prices.idle_shadow_price(forest.flow))
         ceiling = self.outlets.datum + (level - step / 2 - floor) / (above - floor)
@@ -222,7 +237,7 @@ class _WidestPipes(Resource):
 
     is_priced = False
 
-    def __init__(self, sized: _SizedPipes) -> None:
+    def __init__(self, sized: SizedPipes) -> None:
         self.sized, self.is_smooth = sized, sized.is_ample
 
     def coarsened(self, level: Level) -> SearchTerm:
@@ -234,7 +249,7 @@ class _WidestPipes(Resource):
     def beyond_rise(self, forest: Forest, cut: np.ndarray, piece: np.ndarray) -> Figure:
         return self.sized.beyond_rise(forest, cut, piece)
 
-    def beyond_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
+    def move_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
         """Whether a move would fail, or relieve, the few tie-ins that have the least to spare."""
         if not self.sized.outlets.has_lines:
             return 0.0

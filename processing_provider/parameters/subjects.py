@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..compat import tr
-from . import choice, ground, lines, points, pressure, price, search, shape
+from . import choice, ground, lines, points, pressure, price, search, shape, stations
 from .kinds import advanced
 
 
@@ -24,7 +24,8 @@ def of_sources(*more: list[Any]) -> list[Any]:
 
 def of_pressure() -> list[Any]:
     limits = advanced(tr("Pressure"), pressure.practice(), pressure.limits())
-    return limits + advanced(tr("Fluid"), pressure.properties())
+    boosting = advanced(tr("Stations"), stations.prices())
+    return limits + boosting + advanced(tr("Fluid"), pressure.properties())
 
 
 def of_ground(designs: bool, pipes: bool = False) -> list[Any]:

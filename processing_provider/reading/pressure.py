@@ -25,6 +25,7 @@ from ..compat import tr
 from ..job import Job
 from .catalogue import Sizes
 from .points import Points
+from .stations import read_stations, station_doubts
 
 _PROPERTIES = {
     "SPECIFIC_GRAVITY": "specific_gravity",
@@ -54,6 +55,9 @@ def read_fluid(given: Arguments) -> Fluid:
 def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | None) -> Hydraulics:
     unit = list(PRESSURE_UNITS)[job.option("PRESSURE_UNIT")]
     bar, highest = PRESSURE_UNITS[unit], job.number("MAX_PRESSURE")
+    stations, energy = read_stations(job)
+    for doubt in station_doubts(job):
+        job.warn(doubt)
     hydraulics = Hydraulics(
         read_fluid(job),
         sizes.rows if sizes else STEEL_PIPES,
@@ -67,6 +71,8 @@ def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | Non
         pressure_unit=unit,
         good_practice=job.flag("GOOD_PRACTICE"),
         design_factor=job.amount("DESIGN_FACTOR"),
+        stations=stations,
+        energy=energy,
     )
     # Hydraulics warns of any other temperature, but cannot tell the default from one that is given.
     if (

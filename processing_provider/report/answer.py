@@ -158,4 +158,7 @@ def _tiles(standing: Standing) -> Iterator[tuple[str, str]]:
     yield tr("Total length"), distance(network.total_length)
     if not standing.has_revenue:
         yield tr("Longest path"), distance(network.longest_path)
+        if standing.problem.has_stations:
+            yield tr("Stations"), f"{len(network.stations):,}"
+            return
         yield tr("Junctions"), f"{np.sum(network.kind == JUNCTION):,}"

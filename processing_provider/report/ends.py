@@ -16,7 +16,7 @@ SOURCES_LISTED = 10
 def sinks(standing: Standing) -> Markup:
     """Nothing for one plain sink, which the opening has named."""
     network = standing.network
-    has_terms = np.isfinite(network.sink_capacity).any() or network.node_cost[standing.sinks].any()
+    has_terms = np.isfinite(network.sink_capacity).any() or network.site_cost[standing.sinks].any()
     if not standing.is_shown.any() or not (has_terms or len(standing.sinks) > 1):
         return Markup()
     order = np.lexsort((-network.sink_load, ~standing.overfull))
@@ -32,7 +32,7 @@ def _sink_row(standing: Standing, sink: int) -> list[object]:
     row = [
         on_map(standing.names[node], node),
         f"{network.source_count[node]:,}",
-        figure(network.node_cost[node] or None),
+        figure(network.site_cost[node] or None),
         alarming(units.flow(load), is_over) if load else tr("not used"),
     ]
     if np.isinf(capacity):

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...algorithms.model.hydraulics import STEEL_PIPES
-from ...algorithms.model.network import SINK
+from ...algorithms.model.network import SINK, STATION
 from ...algorithms.model.price import Catalogue, CostModel
 from ...algorithms.model.problem import Problem
 from ..compat import tr
 from ..palette import number
-from ..writing.materials import EACH, GROUND, METRES, PIPE, Item, bill
+from ..writing.materials import EACH, ENERGY, GROUND, METRES, PIPE, Item, bill
 from .page import Markup, bar, note, section, table
 from .standing import Standing
 from .units import figure, percent
@@ -22,7 +22,8 @@ def money(standing: Standing) -> Markup:
     problem, network = standing.problem, standing.network
     if not len(network.lines) and not network.cost:
         return Markup()
-    items = [_without_noise(item, network.cost) for item in _few_sinks(bill(problem, network))]
+    items = _stations_summed(_few_sinks(bill(problem, network)))
+    items = [_without_noise(item, network.cost) for item in items]
     dearest = max(abs(item.cost) for item in items) or 1
     rows = [
         [
@@ -58,6 +59,17 @@ def _few_sinks(items: list[Item]) -> list[Item]:
         return items
     others = (item for item in items if item.category != SINK)
     return [*others, Item(SINK, tr("all in use"), sum(costs), len(costs), EACH)]
+
+
+def _stations_summed(items: list[Item]) -> list[Item]:
+    """They have a table of their own."""
+    capital, energy = ([i.cost for i in items if i.category == kind] for kind in (STATION, ENERGY))
+    items = [item for item in items if item.category not in (STATION, ENERGY)]
+    if capital:
+        items.append(Item(STATION, tr("Stations"), sum(capital), len(capital), EACH))
+    if energy:
+        items.append(Item(ENERGY, tr("Energy, at its present value"), sum(energy)))
+    return items
 
 
 def _name(problem: Problem, item: Item) -> str:

@@ -18,6 +18,7 @@ from .profile import profile
 from .review import review
 from .settings import settings, warnings
 from .standing import Standing
+from .stations import stations
 
 
 def network_report(
@@ -39,6 +40,7 @@ def network_report(
         section(tr("Map"), drawn, id="map"),
         warnings(job),
         profile(standing),
+        stations(standing),
         ends.sinks(standing),
         ends.unserved(standing, costs),
         ends.least_room(standing),

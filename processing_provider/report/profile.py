@@ -46,13 +46,20 @@ def profile(standing: Standing) -> Markup:
 def _summary(standing: Standing, source: int) -> str:
     network, spell = standing.network, standing.units.pressure
     sink = standing.sinks[network.sink[source]]
-    return tr("{} has {} and needs {} to reach {}, {} along the lines, at {}.").format(
-        standing.names[source],
-        spell(standing.available[source]),
-        spell(network.known_pressures.pressure[source]),
-        standing.names[sink],
-        distance(network.path_length[source]),
-        spell(network.known_pressures.pressure[sink]),
+    if count := np.count_nonzero(network.boost[way_down(network.parent, source)]):
+        stations = " " + tr("Stations on the way, which show as steps: {}.").format(count)
+    else:
+        stations = ""
+    return (
+        tr("{} has {} and needs {} to reach {}, {} along the lines, at {}.").format(
+            standing.names[source],
+            spell(standing.available[source]),
+            spell(network.known_pressures.pressure[source]),
+            standing.names[sink],
+            distance(network.path_length[source]),
+            spell(network.known_pressures.discharge[sink]),
+        )
+        + stations
     )
 
 

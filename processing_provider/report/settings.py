@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...algorithms.model.hydraulics import Hydraulics
 from ...algorithms.model.problem import Problem
 from ...algorithms.model.terrain import Terrain
 from ..compat import tr
@@ -77,6 +78,7 @@ def _price(mapped: MappedProblem) -> Rows:
         yield tr("Maximum velocity"), figure(hydraulics.max_velocity, "m/s")
         yield tr("Good practice"), tr("on") if hydraulics.good_practice else tr("off")
         yield tr("Design factor"), number(hydraulics.design_factor)
+        yield from _stations(hydraulics)
     else:
         yield tr("Price per metre"), str(problem.price)
     yield tr("Pipe catalogue"), mapped.readings["CATALOGUE"]
@@ -85,6 +87,17 @@ def _price(mapped: MappedProblem) -> Rows:
     else:
         each = tr("each, at sources too") if problem.charges_sources else tr("each")
         yield tr("Junctions"), figure(problem.junction_cost or None, each)
+
+
+def _stations(hydraulics: Hydraulics) -> Rows:
+    if stations := hydraulics.stations:
+        costs = number(stations.fixed_cost), number(stations.cost_per_kw)
+        form = tr("{} each and {} for each kW; {}% efficient")
+        yield tr("Stations"), form.format(*costs, number(100 * stations.efficiency))
+    if energy := hydraulics.energy:
+        figures = energy.price_per_kwh, energy.years, 100 * energy.discount_rate
+        form = tr("{} per kWh, for {} years, discounted by {}% a year")
+        yield tr("Energy"), form.format(*map(number, figures))
 
 
 def _choice(job: Job, problem: Problem) -> Rows:

@@ -66,4 +66,5 @@ class Standing:
         sources = np.flatnonzero(np.isfinite(self.margin) & (path > 0))
         if not len(sources):
             return None
-        return int(sources[np.lexsort((-path[sources], self.margin[sources]))[0]])
+        # Many have nothing to spare where there are stations, and then the farthest tells most.
+        return int(sources[np.lexsort((-path[sources], self.margin[sources].round(6)))[0]])

@@ -65,8 +65,9 @@ class DesignPipelines(Design):
             "A first run needs sources with flows, their unit, a sink and two pressures. It uses "
             "steel sizes with illustrative prices: give your own catalogue before you trust the "
             "cost. That, the elevation, the ground and the limits are advanced parameters.\n"
-            "Flow is steady and of one phase, with no pumps or compressors. Pressures are gauge. "
-            "Hover over a parameter for its help."
+            "Give a station cost there, and pumps or compressors are placed where they pay.\n"
+            "Flow is steady and of one phase. Pressures are gauge. Hover over a parameter for its "
+            "help."
         )
 
     def initAlgorithm(self, config: dict | None = None) -> None:

@@ -60,7 +60,8 @@ class SizePipelines(Evaluate):
     def shortHelpString(self) -> str:
         return tr(
             "Gives lines that you drew the cheapest pipe sizes with which every source delivers, "
-            "and works out their pressures. It changes no route.\n"
+            "and works out their pressures. It changes no route. With a station cost, it adds the "
+            "cheapest pumps or compressors too.\n"
             "To check a network whose sizes are known, choose its diameter field among the "
             "advanced parameters. A network that fails is still written, with negative margins "
             "and a warning that names the sources.\n"

@@ -71,8 +71,25 @@ def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
             problem.names[tightest],
             number(np.fmax.reduce(network.pressures.velocity, initial=0)),
         )
+    if hydraulics.stations:
+        yield from _stations(network)
     if headroom := network.pressures.headroom:
         yield headroom_text(headroom, problem.names)
+
+
+def _stations(network: Network) -> Iterator[str]:
+    pressures = network.known_pressures
+    if not len(network.stations):
+        yield tr("No station is worth its cost.")
+        return
+    figures = (number(one.sum()) for one in (pressures.power_kw, pressures.capital))
+    yield tr("Stations: {}, of {} kW in all, at a cost of {}.").format(
+        len(network.stations), *figures
+    )
+    if pressures.hydraulics.energy:
+        yield tr("Their energy has a present value of {}.").format(number(pressures.energy.sum()))
+    else:
+        yield tr("No energy price is given, so their energy is not counted.")
 
 
 def headroom_text(headroom: Headroom, names: Sequence[str]) -> str:

@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...algorithms.model.network import JUNCTION, SINK, TIE_IN, Network
+from ...algorithms.model.hydraulics import Gas
+from ...algorithms.model.network import JUNCTION, SINK, STATION, TIE_IN, Network
 from ...algorithms.model.price import Catalogue
 from ...algorithms.model.problem import Problem
 from ..compat import tr
+from ..palette import number
 from .tables import Column
 
 # What scripts select by, so these are never translated. Nodes go by their kind.
-PIPE, GROUND, CROSSING = "pipe", "ground", "crossing"
+PIPE, GROUND, CROSSING, ENERGY = "pipe", "ground", "crossing", "energy"
 METRES, EACH = "m", "each"
 
 FIELDS = [
@@ -52,6 +54,7 @@ def bill(problem: Problem, network: Network) -> list[Item]:
         *_ground(network),
         *_lump_sums(problem, network),
         *_sinks(problem, network),
+        *_stations(problem, network),
     ]
 
 
@@ -114,18 +117,42 @@ def _lump_sums(problem: Problem, network: Network) -> Iterator[Item]:
         cost, count = float(network.crossing_cost.sum()), int(network.crossings.sum())
         yield Item(CROSSING, tr("Crossings"), cost, count, EACH)
     for kind, name in ((JUNCTION, tr("Junctions")), (TIE_IN, tr("Tie-ins"))):
-        costs = network.node_cost[network.kind == kind]
+        costs = network.site_cost[network.kind == kind]
         # One on a source may be free, so only those that are paid for count.
         if count := int(np.count_nonzero(costs)) or len(costs):
             yield Item(kind, name, float(costs.sum()), count, EACH)
-    if (costs := network.node_cost[: len(network.limit)]).any():
+    if (costs := network.site_cost[: len(network.limit)]).any():
         count = int(np.count_nonzero(costs))
         yield Item(JUNCTION, tr("Tees at sources"), float(costs.sum()), count, EACH)
 
 
 def _sinks(problem: Problem, network: Network) -> Iterator[Item]:
     """Those that are built or paid for."""
-    costs = network.node_cost[network.kind == SINK].tolist()
+    costs = network.site_cost[network.kind == SINK].tolist()
     for index, (name, cost, load) in enumerate(zip(sink_names(problem), costs, network.sink_load)):
         if cost or (load and index >= len(problem.sinks)):
             yield Item(SINK, name, cost, 1, EACH)
+
+
+def station_names(problem: Problem, network: Network) -> list[str]:
+    """One for each of `network.stations`, by its source or sink, or else by its node's number."""
+    places = [*problem.names, *sink_names(problem)]
+    is_gas = isinstance(network.known_pressures.hydraulics.fluid, Gas)
+    form = tr("Compressor at {}") if is_gas else tr("Pump at {}")
+    return [
+        form.format(places[i] if i < len(places) else tr("node {}").format(network.spot[i] + 1))
+        for i in network.stations.tolist()
+    ]
+
+
+def _stations(problem: Problem, network: Network) -> Iterator[Item]:
+    """Each with its duty, and then its energy."""
+    if (pressures := network.pressures) is None:
+        return
+    spell = pressures.hydraulics.rounded
+    for node, name in zip(network.stations.tolist(), station_names(problem, network)):
+        ends = spell(pressures.pressure[node]), spell(pressures.discharge[node])
+        duty = tr("{}: {} to {}, {} kW").format(name, *ends, number(pressures.power_kw[node]))
+        yield Item(STATION, duty, float(pressures.capital[node]), 1, EACH)
+        if energy := float(pressures.energy[node]):
+            yield Item(ENERGY, tr("{}: energy, at its present value").format(name), energy)

@@ -183,6 +183,11 @@ def by_kind(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
         (label, f"kind = '{kind}' AND {more}" if more else f"kind = '{kind}'", symbol)
         for kind, more, label, symbol in looks
     ]
+    if "boost" in names:
+        # Under the source or sink that it may stand at.
+        rules.insert(
+            0, (tr("Station"), "boost > 0", _marker("diamond", "white", 5.4, palette.STATION, 0.7))
+        )
     return _in_order([rule for rule in rules if list(layer.getFeatures(rule[1]))])
 
 

@@ -99,7 +99,7 @@ def _pipe_columns(unit: str) -> list[Column]:
     return [
         Column("pipe", str, tr("Pipe size"), lambda net: net.pipe),
         Column("diam_mm", float, tr("Inner diameter (mm)"), lambda net: net.diameter_mm),
-        _pressure("p_from", tr("Pressure at the start"), "pressure", unit),
+        _pressure("p_from", tr("Pressure at the start"), "discharge", unit),
         _pressure("p_to", tr("Pressure at the end"), "outlet_pressure", unit),
         Column("speed_ms", float, tr("Highest velocity (m/s)"), lambda net: net.velocity),
     ]
@@ -137,7 +137,7 @@ def node_columns(mapped: MappedProblem) -> list[Column]:
     names, ids = [site.name for site in sites], [site.feature_id for site in sites]
 
     def node_ids(net: Network) -> np.ndarray:
-        return np.append(net.spot[: len(sites)], np.arange(len(sites), len(net.xy))) + 1
+        return net.spot + 1
 
     def flows(net: Network) -> np.ndarray:
         return np.append(problem.flows, net.flow[len(sites) :])
@@ -152,6 +152,7 @@ def node_columns(mapped: MappedProblem) -> list[Column]:
         Column("path_m", float, tr("Path to sink (m)"), lambda net: net.path_length),
         Column("slack_m", float, tr("Limit less path (m)"), lambda net: net.slack),
         *(_node_pressure_columns(mapped.pressure_unit) if problem.hydraulics else []),
+        *(_station_columns(mapped.pressure_unit) if problem.has_stations else []),
         *_node_money_columns(problem),
     ]
 
@@ -166,6 +167,14 @@ def _node_pressure_columns(unit: str) -> list[Column]:
     ]
 
 
+def _station_columns(unit: str) -> list[Column]:
+    alias = f"{tr('Pressure added by a station')} ({unit})"
+    return [
+        Column("boost", float, alias, lambda net: net.boost / PRESSURE_UNITS[unit]),
+        Column("power_kw", float, tr("Station's power (kW)"), lambda net: net.power_kw),
+    ]
+
+
 def _node_money_columns(problem: Problem) -> Iterator[Column]:
     def capacities(net: Network) -> list[Any]:
         return [*[None] * len(net.limit), *net.sink_capacity]
@@ -173,8 +182,10 @@ def _node_money_columns(problem: Problem) -> Iterator[Column]:
     if problem.choice.is_open:
         yield Column("revenue", float, tr("Revenue"), lambda net: net.source_revenue)
         yield Column("capacity", float, _flow(tr("Sink's capacity"), problem), capacities)
-    if problem.choice.is_open or problem.junction_cost:
-        yield Column("cost", float, tr("Cost of the junction or sink"), lambda net: net.node_cost)
+    if problem.choice.is_open or problem.junction_cost or problem.has_stations:
+        yield Column(
+            "cost", float, tr("Cost of the junction, sink or station"), lambda net: net.node_cost
+        )
 
 
 def node_rows(columns: Sequence[Column], mapped: MappedProblem, net: Network) -> Iterator[Row]:

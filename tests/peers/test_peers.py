@@ -8,7 +8,7 @@ import pytest
 import wntr
 from pressure_truth import PIPES, hills, random_tree
 
-from gathernet.algorithms import DenseCO2, Lines, Water, evaluate_network
+from gathernet.algorithms import DenseCO2, Lines, Stations, Water, evaluate_network
 from gathernet.algorithms.model.hydraulics import FLUIDS, Gas, Hydraulics, Liquid
 
 SINKS = [(0, 0), (10_500, 10_500), (-500, -500)]
@@ -153,3 +153,54 @@ def test_epanet_itself_reads_the_file_whatever_the_names(tmp_path):
     engine.ENsolveH()
     assert engine.ENgetnodevalue(engine.ENgetnodeindex("N1"), 10) == pytest.approx(head["N1"])
     engine.ENclose()
+
+
+def boosted_network(fluid, flow, elevation, sink_pressure):
+    """A strong source, a weak one beside it, and a long trunk."""
+    sources = [(9000, 9000), (9000, 8000), (5000, 4000)]
+    lines = [[sources[0], sources[1]], [sources[1], sources[2]], [sources[2], (0, 0)]]
+    hydraulics = Hydraulics(
+        fluid,
+        [("only", 100, 100)],
+        source_pressure=[25, 12, 25],
+        sink_pressure=sink_pressure,
+        min_pressure=10,
+        max_pressure=30,
+        elevation=elevation,
+        stations=Stations(1000, 1000),
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        net = evaluate_network(lines, sources, [(0, 0)], [flow] * 3, hydraulics=hydraulics)
+    assert np.nanmin(net.pressures.margin) >= 0 and "station" in net.kind
+    assert net.boost[3] > 0 or sink_pressure < 30
+    return net
+
+
+HILLS = pytest.mark.parametrize("elevation", [None, hills(15)], ids=["level", "hilly"])
+
+
+@HILLS
+@pytest.mark.parametrize("sink_pressure", [15, 30])
+@pytest.mark.parametrize("fluid, flow", [(Gas(), 60_000), (FLUIDS["water"], 600)])
+def test_pandapipes_gives_our_pressures_with_stations(fluid, flow, sink_pressure, elevation):
+    net = boosted_network(fluid, flow, elevation, sink_pressure)
+    model = net.to_pandapipes()
+    pandapipes.pipeflow(model)
+    machines = model.res_compressor if isinstance(fluid, Gas) else model.res_pump
+    assert machines.deltap_bar[net.stations].to_numpy() == pytest.approx(
+        net.boost[net.stations], abs=0.1
+    )
+    theirs = model.res_junction.p_bar.to_numpy()[: len(net.pressure)]
+    assert np.abs(theirs - net.pressure).max() < 0.004 * net.boost.sum()
+
+
+@HILLS
+@pytest.mark.parametrize("sink_pressure", [15, 30])
+def test_epanet_gives_our_pressures_with_pumps(sink_pressure, elevation, tmp_path):
+    net = boosted_network(FLUIDS["water"], 600, elevation, sink_pressure)
+    model, head = simulated(net, [], tmp_path)
+    assert model.num_pumps == len(net.stations)
+    metres = head[[f"N{node + 1}" for node in range(len(net.xy))]] - net.pressures.elevation
+    error = metres.to_numpy() * 998 * 9.80665 / 1e5 - net.pressure
+    assert np.abs(error).max() < 0.01 * net.boost.sum()

@@ -20,6 +20,7 @@ SUBJECTS = [
     "Sinks",
     "Sources",
     "Pressure",
+    "Stations",
     "Fluid",
     "Ground",
     "Choice",

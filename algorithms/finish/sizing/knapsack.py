@@ -9,12 +9,15 @@ import numpy as np
 
 from ...physics.march import bearable, needed
 from ...support.monitor import Monitor
+from .boosters import Boosters
 from .fronts import Front, on_common_steps
 from .pipe_tree import PipeTree
 
 # Steps of fronts times sizes: a few seconds' work, and about 100 MB.
 MOST_WORK = 25_000_000
 LEAST_ROOM = 1_000
+# Stations fill every front to the brim. Its room is then this, over the root of the tolerance.
+BOOSTED_ROOM = 12
 
 
 class Options(NamedTuple):
@@ -26,27 +29,35 @@ class Options(NamedTuple):
     cap: np.ndarray  # the most potential at the lower end that the line can bear
     slowing: np.ndarray  # the potential there above which its flow is slow enough
     is_ordered: np.ndarray  # for each line: whether it must be as wide as all such lines upstream
+    is_tied: np.ndarray  # whether it must have the next one's size, as only a site lies between
+    boosters: Boosters | None
+
+
+class Chosen(NamedTuple):
+    """For each line."""
+
+    column: np.ndarray
+    inlet: np.ndarray  # the potential before the station at its top; infinite if it has none
+    spent: np.ndarray
 
 
 def cheapest(
     pipe_tree: PipeTree, options: Options, has: np.ndarray, tolerance: float, monitor: Monitor
-) -> np.ndarray | None:
-    """Each line's column, at a cost within `tolerance` of the least; None if nothing works.
+) -> Chosen | None:
+    """Sizes and stations, at a cost within `tolerance` of the least; None if nothing works.
 
-    `has` is the most potential allowed at the top of each line. The tolerance is proven unless a
-    front outgrows its room, which takes hundreds of lines in a row.
+    `has` is the most potential allowed at the top of each line, before any station. The tolerance
+    is proven unless a front outgrows its room, which takes stations or hundreds of lines in a row.
     """
     knapsack = _Knapsack(pipe_tree, options, has)
     if not knapsack.is_possible:
         return None
-    column = knapsack.chosen(knapsack.fronts(tolerance, monitor))
-    if column is None or knapsack.coarsest <= tolerance / 2:
-        return column
+    first = knapsack.chosen(knapsack.fronts(tolerance, monitor))
+    if first is None or knapsack.coarsest <= tolerance / 2:
+        return first
     # With an answer to look about, the same room gives a far finer view.
-    spent = knapsack.spent(column)
-    closer = knapsack.chosen(knapsack.fronts(tolerance, monitor, spent))
-    is_better = closer is not None and knapsack.spent(closer).sum() < spent.sum()
-    return closer if is_better else column
+    closer = knapsack.chosen(knapsack.fronts(tolerance, monitor, first.spent))
+    return closer if closer and closer.spent.sum() < first.spent.sum() else first
 
 
 class _Knapsack:
@@ -56,7 +67,10 @@ class _Knapsack:
         # Going down subtracts what going up adds, which may round another way.
         self.rounding = 1e-12 * (1 + np.abs(pipe_tree.at_sink).max(initial=0))
         self.usable, self.most = np.isfinite(options.cost), has
-        for _ in range(2):
+        self.is_continued = np.isin(np.arange(pipe_tree.count), pipe_tree.parent[options.is_tied])
+        if options.boosters:
+            self._bound_by_limits(options.boosters)
+        for _ in range(0 if options.boosters else 2):
             if self.is_possible:
                 self._narrow_down()
 
@@ -80,6 +94,21 @@ class _Knapsack:
         if options.is_ordered.any():
             self._keep_in_order()
 
+    def _bound_by_limits(self, boosters: Boosters) -> None:
+        """With stations, the potential may be anything between the limits on pressure."""
+        options, tree = self.options, self.pipe_tree.tree
+        self.least = self.pipe_tree.base - self.rounding
+        self.most = np.minimum(self.most, boosters.cap)
+        lower = np.maximum(self.least[:, None], options.slowing)
+        need = np.maximum(lower + options.drop, options.floor - self.rounding)
+        usable = self.usable & (need <= boosters.cap[:, None] + self.rounding)
+        usable &= lower <= options.cap + self.rounding
+        run = tree.first_downstream(~options.is_tied)
+        np.logical_and.at(usable, run, usable.copy())
+        self.usable = usable[run]
+        if self.is_possible and options.is_ordered.any():
+            self._keep_in_order()
+
     def _keep_in_order(self) -> None:
         tree, usable, is_ordered = self.pipe_tree.tree, self.usable, self.options.is_ordered
         low = tree.max_upstream(usable.argmax(axis=1) * is_ordered)
@@ -93,10 +122,15 @@ class _Knapsack:
 
     @cached_property
     def _rows(self) -> list[np.ndarray]:
-        """The sizes that each line's front has rows for: those of the next ordered line."""
+        """The sizes that each line's front has rows for: those of the next ordered line.
+
+        One that continues another has rows for its own.
+        """
         is_ordered, any_size = self.options.is_ordered, np.array([self.usable.shape[1]])
-        ruling = self.pipe_tree.tree.first_downstream(is_ordered).tolist()
-        return [self._columns[line] if is_ordered[line] else any_size for line in ruling]
+        ruling = self.pipe_tree.tree.first_downstream(is_ordered)
+        ruling[self.is_continued] = np.flatnonzero(self.is_continued)
+        has_rows = is_ordered | self.is_continued
+        return [self._columns[line] if has_rows[line] else any_size for line in ruling.tolist()]
 
     def _upstream(self, values: np.ndarray) -> np.ndarray:
         return self.pipe_tree.tree.sum_upstream(values)
@@ -106,23 +140,25 @@ class _Knapsack:
         least = np.where(self.usable, self.options.cost, np.inf).min(axis=1)
         # A front is about as long as its cost over its grain, and this makes their sum least.
         share = np.sqrt(self._upstream(least)) * (self.usable.sum(axis=1) > 1)
+        if self.options.boosters:
+            share = np.sqrt(self._upstream(least) + least.mean())
         return tolerance * least.sum() * share / max(share.sum(), 1e-300)
 
-    def _room(self) -> int:
+    def _room(self, tolerance: float) -> int:
         """How long a front may be. Only those with many lines upstream ever come near it."""
+        if self.options.boosters:
+            return int(BOOSTED_ROOM / np.sqrt(tolerance))
         sizes = self.usable.sum(axis=1)
         work = sizes * (1 + self.options.is_ordered * sizes // 4)
         return max(LEAST_ROOM, MOST_WORK // (work[self._upstream(sizes > 1) > 30].sum() + 1))
-
-    def spent(self, column: np.ndarray) -> np.ndarray:
-        return self.options.cost[np.arange(len(column)), column]
 
     def fronts(
         self, tolerance: float, monitor: Monitor, spent: np.ndarray | None = None
     ) -> list[Front]:
         """Those that outgrow their room are kept finest about what an earlier answer `spent`."""
         focus = np.zeros(len(self.most)) if spent is None else self._upstream(spent)
-        grain, most, room = self._grain(tolerance).tolist(), self.most.tolist(), self._room()
+        grain, most = self._grain(tolerance).tolist(), self.most.tolist()
+        room, boosters = self._room(tolerance), self.options.boosters
         fronts = [
             Front(np.array([top]), np.zeros((len(rows), 1))) for top, rows in zip(most, self._rows)
         ]
@@ -131,6 +167,8 @@ class _Knapsack:
             if parent < 0:
                 continue
             front = fronts[line]
+            if boosters and boosters.is_allowed[line]:
+                front = boosters.extended(line, front, grain[line], room)
             if self.pipe_tree.length[line]:
                 front = self._through(line, front, parent).thinned(grain[line])
             if len(front.ends) > room:
@@ -151,6 +189,8 @@ class _Knapsack:
         cost[:, 0], cost[:, 1:] = np.inf, front.cost + price
         ends, cost = on_common_steps(np.maximum(ends, slowing), cost, self.least[line])
         rows = self._rows[parent]
+        if self.options.is_tied[line]:
+            return Front(ends, cost)
         if len(rows) == 1 and (not is_ordered or rows[0] >= columns[-1]):
             return Front(ends, cost.min(axis=0, keepdims=True))
         if not is_ordered:
@@ -161,27 +201,44 @@ class _Knapsack:
         cost[rows < columns[0]] = np.inf
         return Front(ends, cost)
 
-    def chosen(self, fronts: list[Front]) -> np.ndarray | None:
-        """From the sinks up, the size that is cheapest with all that lies upstream of it."""
+    def chosen(self, fronts: list[Front]) -> Chosen | None:
+        """From the sinks up, the size and station that are cheapest with all that lies upstream."""
         pipe_tree, options = self.pipe_tree, self.options
         column, need = np.zeros(pipe_tree.count, np.intp), pipe_tree.at_sink.tolist()
-        row = [0] * pipe_tree.count
+        row, inlets = [0] * pipe_tree.count, np.full(pipe_tree.count, np.inf)
+        outlets = np.zeros(pipe_tree.count)
         for line, parent in enumerate(pipe_tree.parent.tolist()):
             parent = line if parent < 0 else parent
-            below, columns, rows = need[parent], self._columns[line], row[parent]
-            if is_ordered := options.is_ordered[line]:
-                columns = columns[columns <= self._rows[parent][rows]]
+            below, columns = need[parent], self._columns[line]
+            if options.is_ordered[line]:
+                columns = columns[columns <= self._rows[parent][row[parent]]]
+            rows = np.arange(len(columns))
+            if not (options.is_ordered[line] or self.is_continued[line]):
+                rows = np.full(len(columns), 0 if options.is_tied[line] else row[parent])
             price, drop, floor, cap, slowing = (one[line][columns] for one in options[:5])
             top = np.maximum(below + drop, floor)
-            own_rows = np.arange(len(columns)) if is_ordered else rows
-            total = price + fronts[line].at(own_rows, top - 2 * self.rounding)
+            cost, inlet = self._above(line, fronts[line], rows, top - 2 * self.rounding)
+            total = price + cost
             total[(cap < below - 2 * self.rounding) | (slowing >= below)] = np.inf
+            if options.is_tied[line]:
+                total[columns != column[parent]] = np.inf
             best = int(total.argmin())
             if total[best] == np.inf:
                 return None
-            column[line], need[line], row[line] = (
-                columns[best],
-                top[best],
-                best if is_ordered else rows,
-            )
-        return column
+            column[line], row[line], inlets[line] = columns[best], rows[best], inlet[best]
+            need[line], outlets[line] = min(top[best], inlet[best]), top[best]
+        spent = options.cost[np.arange(len(column)), column]
+        if options.boosters:
+            spent += options.boosters.costs(inlets, outlets)
+        return Chosen(column, inlets, spent)
+
+    def _above(
+        self, line: int, front: Front, rows: np.ndarray, top: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each row and its potential: the cost of all upstream, and any station's inlet."""
+        cost, boosters = front.at(rows, top), self.options.boosters
+        if not (boosters and boosters.is_allowed[line]):
+            return cost, np.full(len(top), np.inf)
+        own = rows, np.arange(len(top))
+        boosted, inlet = (table[own] for table in boosters.best(line, front, top))
+        return np.minimum(cost, boosted), np.where(boosted < cost, inlet, np.inf)

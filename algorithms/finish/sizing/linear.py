@@ -27,14 +27,15 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, solution: Pressur
     idle = hydraulics.drop(pipe_tree.flow, hydraulics.diameters_mm[likely]) * ~pipe_tree.is_old
     rate = np.where(is_built, solution.drop / np.where(is_built, pipe_tree.length, 1), idle)
     rate = _beyond_roots(sizer, rate)
-    size, rate = np.append(size, 0)[pipe_tree.line], np.append(rate, 0)[pipe_tree.line]
+    size, rate = np.append(size, 0)[sizer.line], np.append(rate, 0)[sizer.line]
     used = layout.tree.sum_downstream(rate * layout.step)[layout.is_terminal]
     slack = _slack(sizer, solution)[sizer.terminal_line]
     hair = np.clip(slack, 0, _held_back(sizer, solution, used))
     # What the sizer has let pass as rounding must not count as over the allowance.
     slack[(slack < 0) & (slack >= -sizer.hair)] = 0
     ceiling = _ceilings(sizer, solution, len(layout.point))
-    return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair)
+    stations = (solution.station_cost, sizer.boosts(solution)) if hydraulics.stations else ()
+    return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair, *stations)
 
 
 def _held_back(sizer: Sizer, solution: PressureSolution, used: np.ndarray) -> np.ndarray:
@@ -73,7 +74,7 @@ def _beyond_roots(sizer: Sizer, rate: np.ndarray) -> np.ndarray:
 def _slack(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
     """How much the potential may rise at each line's top, and all the way down from it."""
     pipe_tree = sizer.pipe_tree
-    slack = sizer.true_has - solution.need
+    slack = sizer.true_has - solution.arrival
     if sizer.hydraulics.max_pressure is None:
         return slack
     room = pipe_tree.rows.reduce(np.minimum, sizer.true_cap - solution.potential)
@@ -87,11 +88,16 @@ def _ceilings(sizer: Sizer, solution: PressureSolution, count: int) -> np.ndarra
     if pipe_tree.relief is None:
         return ceiling
     used = pipe_tree.rows.spread(solution.rate) * solution.reach
-    bears = np.minimum(sizer.true_has, pipe_tree.rows.reduce(np.minimum, sizer.true_cap + used))
-    left = pipe_tree.rows.spread(bearable(pipe_tree.tree, bears, solution.drop)) - used
+    is_boosted = solution.arrival < solution.need
+    has = np.where(is_boosted, np.inf, sizer.true_has)
+    bears = np.minimum(has, pipe_tree.rows.reduce(np.minimum, sizer.true_cap + used))
+    drop = np.where(is_boosted[pipe_tree.tree.next], -np.inf, solution.drop)
+    left = pipe_tree.rows.spread(bearable(pipe_tree.tree, bears, drop)) - used
     samples = pipe_tree.step_samples
     clears = hydraulics.fluid.height(samples.reduce(np.minimum, left), hydraulics.min_pressure)
     crest = samples.reduce(np.maximum, pipe_tree.height)
-    given = pipe_tree.steps < count
-    ceiling[pipe_tree.steps[given]] = np.maximum(clears, crest + 1e-6)[given] + pipe_tree.datum
+    given = pipe_tree.steps < len(sizer.sites.like)
+    node = sizer.sites.like[pipe_tree.steps[given]]
+    ceiling[node] = -np.inf
+    np.maximum.at(ceiling, node, np.maximum(clears, crest + 1e-6)[given] + pipe_tree.datum)
     return ceiling

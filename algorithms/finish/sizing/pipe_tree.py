@@ -10,7 +10,7 @@ from ...model.hydraulics import Hydraulics
 from ...model.layout import Layout
 from ...model.outlets import Foot, Outlets
 from ...model.surface import Profile, Topography
-from ...support.arrays import Ragged
+from ...support.arrays import Figure, Ragged
 from ...support.geometry import SAME_SPOT, norm
 from ...support.trees import Tree
 
@@ -83,13 +83,21 @@ class PipeTree:
         sink = line[tree.root[self.head]]
         needed = np.maximum(outlets.pressure[self.head[sink] - given], hydraulics.min_pressure)
         self.at_sink = hydraulics.potential(needed, self.top[sink])
+        # No potential along each line is lower. Before a station it may be below the sink's.
+        self.base = self.at_sink
+        if hydraulics.stations:
+            self.base = np.where(self.parent < 0, self.at_sink, self.floor[self.last])
 
     @classmethod
-    def of(cls, layout: Layout, diameter_mm: np.ndarray | float = np.nan) -> PipeTree:
+    def of(
+        cls, layout: Layout, diameter_mm: Figure = np.nan, is_named: np.ndarray | bool = False
+    ) -> PipeTree:
         instance = layout.instance
         diameter_mm = np.broadcast_to(diameter_mm, layout.point.shape)
         inflow = layout.per_node(instance.flow)
-        nodes = Nodes(layout.point, layout.parent, inflow, diameter_mm, layout.is_terminal)
+        nodes = Nodes(
+            layout.point, layout.parent, inflow, diameter_mm, layout.is_terminal | is_named
+        )
         relief = instance.surface.relief
         return cls(instance.hydraulics, nodes, instance.outlets, layout.feet, relief)
 

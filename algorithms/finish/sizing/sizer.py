@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...model.layout import Layout
+from ...model.rules import Boosts
 from ...support.arrays import Figure, Ragged
 from ...support.monitor import Monitor
+from .boosters import Boosters
 from .knapsack import Options, cheapest
 from .pipe_tree import PipeTree
+from .sites import Sites
 from .solution import PressureSolution
 
 ROUNDS = 4
@@ -18,24 +23,37 @@ ROUNDING = 1e-8
 SLOWING_MARGIN = 1e-6
 
 
+class Sizing(NamedTuple):
+    size: np.ndarray
+    solution: PressureSolution
+
+
 class Sizer:
     """Sizes the lines of a layout that have no diameter. A size of -1 is any other line's.
 
     `leeway` pretends that each terminal has that share more potential to use, above the sinks'.
+    Any stations are chosen with the sizes, among the `sites`.
     """
 
     def __init__(
-        self, layout: Layout, diameter_mm: np.ndarray | float = np.nan, leeway: Figure = 0.0
+        self,
+        layout: Layout,
+        diameter_mm: np.ndarray | float = np.nan,
+        leeway: Figure = 0.0,
+        sites: Sites | None = None,
     ) -> None:
-        self.pipe_tree = pipe_tree = PipeTree.of(layout, diameter_mm)
+        self.sites = sites = sites or Sites.of(layout, diameter_mm)
+        diameter_mm = np.broadcast_to(diameter_mm, layout.point.shape)[sites.like]
+        self.pipe_tree = pipe_tree = PipeTree.of(sites.layout, diameter_mm, sites.is_site)
+        self.line = pipe_tree.line[: len(layout.point)]
         self.hair = 1e-11 * (1 + np.abs(pipe_tree.at_sink).max(initial=0))
         self.hydraulics = hydraulics = pipe_tree.hydraulics
         self.is_open = np.isnan(pipe_tree.diameter_mm) & (pipe_tree.length > 0) & ~pipe_tree.is_old
         weighted = np.where(layout.flow > 0, layout.weighted_length, 0)
         # A solver may try a line that cannot be built. Its cost is infinite whatever its size.
         weighted = np.where(np.isfinite(weighted), weighted, layout.length)
-        self.weighted = np.bincount(pipe_tree.line + 1, weighted, pipe_tree.count + 1)[1:]
-        self.terminal_line = line = pipe_tree.line[layout.is_terminal]
+        self.weighted = np.bincount(self.line + 1, weighted, pipe_tree.count + 1)[1:]
+        self.terminal_line = line = self.line[layout.is_terminal]
         self.true_has = np.full(pipe_tree.count, np.inf)
         self.true_has[line] = hydraulics.potential(layout.instance.pressure, pipe_tree.top[line])
         self.true_cap = np.full(pipe_tree.rows.total, np.inf)
@@ -53,6 +71,14 @@ class Sizer:
         self.widest = np.where(self.is_open, len(hydraulics.prices) - 1, -1)
         self.is_ordered = self.is_open & hydraulics.good_practice
         self.low, self.high = self._bounds()
+        self.may_boost = sites.allowed(pipe_tree) if hydraulics.stations else None
+        self._is_tied = self._tied()
+
+    def _tied(self) -> np.ndarray:
+        """The lines that only a site parts from the next."""
+        pipe_tree, is_site = self.pipe_tree, self.sites.is_site & self.sites.keeps_size
+        at_site = np.isin(pipe_tree.head, np.flatnonzero(is_site)) & self.is_open
+        return self.is_open & at_site[pipe_tree.tree.next]
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """The sizes that make no neck with lines that have a diameter, or with those upstream."""
@@ -77,57 +103,90 @@ class Sizer:
             least = np.maximum(least, self.pipe_tree.tree.max_upstream(size))
         return bool(((size >= least) & (size <= self.high))[self.is_open].all())
 
-    def solution(self, size: np.ndarray) -> PressureSolution:
-        return PressureSolution(self.pipe_tree, self.bores[np.arange(len(size)), size])
+    def solution(self, size: np.ndarray, inlet: np.ndarray | None = None) -> PressureSolution:
+        return PressureSolution(self.pipe_tree, self.bores[np.arange(len(size)), size], inlet)
+
+    def lowest(self) -> PressureSolution:
+        """No pressures are lower than with the widest pipes, and a station at every site."""
+        if self.may_boost is None:
+            return self.solution(self.widest)
+        floor = self.pipe_tree.floor[self.pipe_tree.rows.starts]
+        return self.solution(self.widest, np.where(self.may_boost, floor, np.inf))
+
+    def boosts(self, solution: PressureSolution) -> Boosts:
+        lines, inlet, outlet = solution.stations
+        node, point = self._places(lines)
+        return Boosts(node, point, inlet, outlet - inlet)
+
+    def inlets(self, boosts: Boosts) -> np.ndarray | None:
+        """Of those stations whose sites are still there."""
+        if self.may_boost is None:
+            return None
+        known = dict(zip(zip(boosts.node.tolist(), boosts.point.tolist()), boosts.inlet.tolist()))
+        lines, inlet = np.flatnonzero(self.may_boost), np.full(self.pipe_tree.count, np.inf)
+        p_bar = np.array([known.get(place, np.nan) for place in zip(*self._places(lines))])
+        lines, p_bar = lines[~np.isnan(p_bar)], p_bar[~np.isnan(p_bar)]
+        inlet[lines] = self.hydraulics.potential(p_bar, self.pipe_tree.top[lines])
+        return inlet
+
+    def _places(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The tops of these lines, as Boosts has them."""
+        pipe_tree, like = self.pipe_tree, self.sites.like
+        head = pipe_tree.head[lines]
+        node = np.where(head < len(like), like[head % len(like)], len(like) - 1 - head)
+        return node, pipe_tree.start[pipe_tree.step_rows.starts[lines]]
 
     def cost(self, size: np.ndarray) -> float:
         return float((self.hydraulics.prices[size] * self.is_open) @ self.weighted)
 
     def works(self, solution: PressureSolution) -> bool:
         return bool(
-            (solution.need <= self.has + self.hair).all()
+            (solution.arrival <= self.has + self.hair).all()
             and (solution.potential <= self.cap + self.hair).all()
             and (solution.velocity <= self.most_velocity * (1 + ROUNDING)).all()
         )
 
     def forgive(self) -> None:
         """Ease each limit that even the widest pipes break, to a little over what they give."""
-        widest, at_sink = self.solution(self.widest), self.pipe_tree.at_sink
+        widest, at_sink = self.lowest(), self.pipe_tree.at_sink
         spare = np.abs(self.true_has[self.terminal_line] - at_sink[self.terminal_line]).mean() / 100
-        self.has = np.where(widest.need > self.has, widest.need + spare, self.has)
+        self.has = np.where(widest.arrival > self.has, widest.arrival + spare, self.has)
         self.cap = np.where(widest.potential > self.cap, widest.potential + spare, self.cap)
         self.most_velocity = np.maximum(self.most_velocity, widest.velocity * (1 + ROUNDING))
 
     def best(
-        self, tolerance: float, monitor: Monitor, known: np.ndarray | None = None
-    ) -> tuple[np.ndarray, PressureSolution] | None:
+        self, tolerance: float, monitor: Monitor, known: Sizing | None = None
+    ) -> Sizing | None:
         """The sizes and their pressures. They are never dearer than `known`, if those work.
 
         On hills, a gas's friction depends a little on the very pressures that the sizes will set.
         Each round takes those from the round before, and the best that works is kept.
         """
-        assumed = widest = self.solution(self.widest)
-        found = [(self.widest, widest)] if self.works(widest) else []
-        if known is not None and self.works(assumed := self.solution(known)):
-            found.append((known, assumed))
-        found = [pair for pair in found if self.is_allowed(pair[0])]
+        widest = self.lowest()
+        assumed, found = known.solution if known else widest, [Sizing(self.widest, widest), known]
+        working = [one for one in found if one and self.holds(one)]
         shave, is_informed = 0.0, known is not None
         for _ in range(ROUNDS):
             options = self._options(assumed.reach * (1 + shave), widest, shave)
-            size = cheapest(self.pipe_tree, options, self.has, tolerance, monitor)
-            if size is None:
+            if not (chosen := cheapest(self.pipe_tree, options, self.has, tolerance, monitor)):
                 break
-            size = np.where(self.is_open, size, -1)
-            before, assumed = assumed, self.solution(size)
+            size = np.where(self.is_open, chosen.column, -1)
+            before, assumed = assumed, self.solution(size, chosen.inlet)
             if not self.works(assumed):
                 change = np.abs(assumed.reach - before.reach) / (before.reach + 1)
                 shave = 4 * shave + change.max() / 16 + SLOWING_MARGIN
                 continue
-            found.append((size, assumed))
+            working.append(Sizing(size, assumed))
             if is_informed or not assumed.is_weighed:
                 break
             is_informed = True
-        return min(reversed(found), key=lambda pair: self.cost(pair[0]), default=None)
+        return min(reversed(working), key=self._total, default=None)
+
+    def holds(self, sizing: Sizing) -> bool:
+        return self.works(sizing.solution) and self.is_allowed(sizing.size)
+
+    def _total(self, sizing: Sizing) -> float:
+        return self.cost(sizing.size) + sizing.solution.station_cost
 
     def _slowing(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> np.ndarray:
         """The potential at each line's lower end that keeps each size within the velocity limit."""
@@ -161,9 +220,9 @@ class Sizer:
         slowing = self._slowing(reach, widest, shave)
         cost[slowing == np.inf] = np.inf
         drop = rates * reach[pipe_tree.last, None]
-        floor = np.repeat(pipe_tree.at_sink[:, None], rates.shape[1], axis=1)
+        floor = np.repeat(pipe_tree.base[:, None], rates.shape[1], axis=1)
         line, cap = pipe_tree.rows.rows(), np.full(rates.shape, np.inf)
-        if len(hill := np.flatnonzero(pipe_tree.floor > pipe_tree.at_sink[line])):
+        if len(hill := np.flatnonzero(pipe_tree.floor > pipe_tree.base[line])):
             first = np.flatnonzero(np.diff(line[hill], prepend=-1))
             need = pipe_tree.floor[hill, None] + rates[line[hill]] * reach[hill, None]
             floor[line[hill[first]]] = np.maximum.reduceat(need, first)
@@ -175,7 +234,10 @@ class Sizer:
                 if len(hill):
                     bursts = pipe_tree.highest_below(pipe_tree.floor + used) - used > self.cap
                     cost[pipe_tree.rows.reduce(np.logical_or, bursts), column] = np.inf
-        return Options(cost, drop, floor, cap, slowing, self.is_ordered)
+        boosters = None
+        if self.may_boost is not None:
+            boosters = Boosters(pipe_tree, self.may_boost, self.cap[pipe_tree.rows.starts])
+        return Options(cost, drop, floor, cap, slowing, self.is_ordered, self._is_tied, boosters)
 
 
 def _stretched(limit: np.ndarray, at_sink: np.ndarray, leeway: Figure) -> np.ndarray:

@@ -18,17 +18,28 @@ class PressureSolution:
 
     `reach` is each sample's distance from the top of its line, in the level metres at the datum
     that would use as much potential.
+
+    A station at the top of a line is given by the potential at its `inlet`, or else by the bar that
+    it adds. The line has the `need` after it, and what arrives has the `arrival` before it.
     """
 
-    def __init__(self, pipe_tree: PipeTree, diameter_mm: np.ndarray) -> None:
+    def __init__(
+        self,
+        pipe_tree: PipeTree,
+        diameter_mm: np.ndarray,
+        inlet: np.ndarray | None = None,
+        added: np.ndarray | None = None,
+    ) -> None:
         self.pipe_tree, self.diameter_mm = pipe_tree, diameter_mm
+        self.inlet = np.full(pipe_tree.count, np.inf) if inlet is None else inlet
+        self._added = added
         self.fluid = fluid = pipe_tree.hydraulics.fluid
         self._is_built = pipe_tree.length > 0
         self._bore = np.where(self._is_built, diameter_mm, 1000.0)
         self.rate = pipe_tree.hydraulics.drop(pipe_tree.flow, self._bore) * self._is_built
         self.is_weighed = pipe_tree.relief is not None and fluid.is_reweighed
         self._solve(pipe_tree.rows.spread(pipe_tree.at_sink))
-        for _ in range(REWEIGHINGS * self.is_weighed):
+        for _ in range(REWEIGHINGS * self.is_weighed * (1 + bool(pipe_tree.hydraulics.stations))):
             self._solve(self.potential)
 
     def _solve(self, assumed: np.ndarray) -> None:
@@ -38,11 +49,47 @@ class PressureSolution:
         self.drop = self.rate * self.reach[pipe_tree.last]
         used = rows.spread(self.rate) * self.reach
         for_hills = pipe_tree.highest_below(pipe_tree.floor + used)
-        floor = np.maximum(for_hills[rows.starts], pipe_tree.at_sink)
-        self.need = needed(pipe_tree.tree, floor, self.drop)
-        for_sink = rows.spread(pipe_tree.below(self.need) + self.drop)
+        self._march(np.maximum(for_hills[rows.starts], pipe_tree.base))
+        below = np.where(pipe_tree.parent < 0, self.need, self.arrival[pipe_tree.parent])
+        for_sink = rows.spread(below + self.drop)
         self.potential = np.maximum(for_sink, for_hills) - used
         self._for_sink = for_sink - used
+
+    def _march(self, floor: np.ndarray) -> None:
+        """Each pass gets past one more station on every path."""
+        tree = self.pipe_tree.tree
+        has_station = np.isfinite(self.inlet) if self._added is None else self._added > 0
+        if not has_station.any():
+            self.need = self.arrival = needed(tree, floor, self.drop)
+            return
+        enters = has_station[tree.next] & ~tree.is_root
+        drop, self.arrival = np.where(enters, -np.inf, self.drop), self.inlet
+        for _ in range(1 + int(tree.sum_downstream(has_station * 1).max())):
+            start = np.where(enters, np.maximum(floor, self.arrival[tree.next] + self.drop), floor)
+            self.need = needed(tree, np.where(np.isfinite(start), start, floor), drop)
+            self.arrival = np.where(has_station, self._before_stations(), self.need)
+
+    def _before_stations(self) -> np.ndarray:
+        if self._added is None:
+            return np.minimum(self.inlet, self.need)
+        top, least = self.pipe_tree.top, self.pipe_tree.hydraulics.min_pressure
+        inlet = np.maximum(self.fluid.pressure(self.need, top) - self._added, least)
+        return self.fluid.potential(inlet, top)
+
+    @cached_property
+    def stations(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The lines whose stations add anything, with the gauge bar before and after each."""
+        lines = np.flatnonzero(self.arrival < self.need - 1e-12 * np.abs(self.need))
+        top = self.pipe_tree.top[lines]
+        return lines, *(self.fluid.pressure(one[lines], top) for one in (self.arrival, self.need))
+
+    @cached_property
+    def station_cost(self) -> float:
+        if not self.pipe_tree.hydraulics.stations:
+            return 0.0
+        boosting = self.pipe_tree.hydraulics.boosting
+        lines, inlet, outlet = self.stations
+        return float(boosting.cost(self.pipe_tree.flow[lines], inlet, outlet).sum())
 
     @cached_property
     def pressure(self) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ...model.surface import CostSurface
@@ -37,7 +39,19 @@ def surface_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -
     for warning in far_layers(terrain, Region.around(points)):
         monitor.warn(warning)
     reliefs = reliefs_for(terrain, points, monitor)
-    return LayeredSurface(terrain, _about(points), monitor, reliefs, LOOSENESS)
+    return _DrawnSurface(terrain, _about(points), monitor, reliefs, LOOSENESS)
+
+
+class _DrawnSurface(LayeredSurface):
+    def is_closed(self, points: np.ndarray) -> np.ndarray:
+        """Drawn lines may trespass, but nothing more is built there."""
+        if not (self.terrain.obstacles or self.terrain.boundary):
+            return super().is_closed(points)
+        return self._barriers.covers_deeply(points)
+
+    @cached_property
+    def _barriers(self) -> Barriers:
+        return Barriers(self.terrain, self.region, Monitor())
 
 
 def warn_of_trespass(

@@ -133,7 +133,7 @@ def _rounded(network: Network) -> Network:
 def _with_junctions_priced(problem: Problem, network: Network, monitor: Monitor) -> Network:
     """A mere change of bore is no junction. Those that are not allowed have no price."""
     arriving = np.bincount(network.parent + 1, minlength=len(network.parent) + 1)[1:]
-    cost = np.where((network.kind == JUNCTION) & (arriving < 2), 0, network.node_cost)
+    cost = np.where((network.kind == JUNCTION) & (arriving < 2), 0, network.site_cost)
     if problem.junction_cost == math.inf:
         if banned := int(np.isinf(cost).sum()):
             monitor.warn(
@@ -141,4 +141,4 @@ def _with_junctions_priced(problem: Problem, network: Network, monitor: Monitor)
                 "away from the sources and sinks. Their cost is left out."
             )
         cost = np.where(network.kind == SINK, cost, 0)
-    return replace(network, node_cost=cost)
+    return replace(network, site_cost=cost)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from ...finish.sizing import nearest_pipes
+from ...finish.sizing import nearest_pipes, with_station_nodes
 from ...ground.lines.drain import named
 from ...model.hydraulics import Hydraulics, Pipe
 from ...model.layout import Layout
 from ...model.lines import Lines
 from ...model.network import Network
 from ...model.problem import Problem
+from ...model.rules import Pipes
 from ...physics.plausibility import diameter_doubts
 from ...support.errors import listing
 from ...support.geometry import SAME_SPOT
@@ -41,7 +43,8 @@ def assemble_with_pipes(
     size, others = _sizes(hydraulics, drawn)
     known = [*hydraulics.pipes, *reversed(others), Pipe("", np.nan, np.nan)]
     bore, price = np.array([pipe[1:] for pipe in known], float)[size].T
-    pipes = nearest_pipes(layout, monitor, bore)
+    layout, like = with_station_nodes(nearest_pipes(layout, monitor, bore), monitor, bore)
+    pipes, size, price, part = cast(Pipes, layout.pipes), size[like], price[like], part[like]
     is_drawn = size != -1
     size, price = np.where(is_drawn, size, pipes.size), np.where(is_drawn, price, pipes.price)
     pipes = pipes._replace(size=size, price=price)

@@ -1,6 +1,6 @@
 """Put pressures on a network, check them, and say what is wrong or doubtful about them."""
 
-from .check import check_pressures
+from .check import check_pressures, station_costs
 from .doubts import warn_of_pressures
 from .headroom import with_headroom
 from .measuring import measure, with_pressures
@@ -15,6 +15,7 @@ __all__ = [
     "measure",
     "of_necks",
     "pressure_faults",
+    "station_costs",
     "warn_of_pressures",
     "with_headroom",
     "with_pressures",

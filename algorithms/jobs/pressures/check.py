@@ -7,11 +7,12 @@ import numpy as np
 from ...model.hydraulics import DenseCO2, Hydraulics
 from ...model.hydraulics.circuit import Circuit
 from ...model.instance import Instance
-from ...model.network import SINK, Network
+from ...model.network import SINK, TIE_IN, Network
 from ...model.problem import Problem
 from ...physics.friction import friction_factor
 from ...physics.units import BAR, GRAVITY
 from ...support.errors import require
+from ...support.geometry import as_points
 from ...support.trees import Tree
 from .measuring import ROUNDING, measure
 from .messages import pressure_faults
@@ -21,7 +22,7 @@ def check_pressures(problem: Problem, instance: Instance, network: Network) -> N
     """The stated pressures are those of the vertices and pipes, and meet every limit."""
     hydraulics, fresh = instance.hydraulics, measure(problem, instance, network)
     circuit, count = fresh.circuit, len(network.parent)
-    for name in ("pressure", "velocity", "diameter_mm"):
+    for name in ("pressure", "velocity", "diameter_mm", "power_kw"):
         stated, true = getattr(network.pressures, name), getattr(fresh, name)
         require(np.allclose(stated, true, equal_nan=True), f"a {name} is misstated")
     require((fresh.diameter_mm[network.lines] > 0).all(), "a line has no pipe")
@@ -33,8 +34,30 @@ def check_pressures(problem: Problem, instance: Instance, network: Network) -> N
     require(np.allclose(circuit.flow[network.lines], network.flow[network.lines]), "flow is lost")
     require(_is_continuous(hydraulics, circuit, network), "a pressure jumps at a node")
     require(_obeys_physics(hydraulics, circuit), "a pressure is not what its flow needs")
+    _check_stations(instance, network, circuit)
     faults = pressure_faults(problem, network)
     require(not faults, " ".join(faults).rstrip("."))
+
+
+def _check_stations(instance: Instance, network: Network, circuit: Circuit) -> None:
+    nodes, hydraulics = network.stations, instance.hydraulics
+    is_stated = np.allclose(circuit.boost[: len(network.boost)], network.boost, atol=100 * ROUNDING)
+    require(is_stated, "a station does not add the pressure stated")
+    require(hydraulics.stations or not len(nodes), "it has a station")
+    require((network.kind[nodes] != TIE_IN).all(), "a station is on an existing line")
+    is_closed = instance.surface.is_closed(as_points(network.xy[nodes]))
+    require(not is_closed.any(), "a station is on impassable ground")
+    is_high = circuit.before[nodes] >= hydraulics.min_pressure - ROUNDING
+    require(is_high.all(), "a station draws below the minimum pressure")
+
+
+def station_costs(hydraulics: Hydraulics, network: Network, flow: np.ndarray) -> float:
+    """From the stated pressures, which `check_pressures` vouches for."""
+    if not hydraulics.stations:
+        return 0.0
+    nodes = network.stations
+    inlet = network.known_pressures.pressure[nodes]
+    return float(hydraulics.boosting.cost(flow[nodes], inlet, inlet + network.boost[nodes]).sum())
 
 
 def _is_continuous(hydraulics: Hydraulics, circuit: Circuit, network: Network) -> bool:
@@ -42,7 +65,7 @@ def _is_continuous(hydraulics: Hydraulics, circuit: Circuit, network: Network) -
     needed = np.append(hydraulics.sink_pressure, [hydraulics.new_sink_pressure] * network.new_sinks)
     at_sinks = top[np.flatnonzero(network.kind == SINK)]
     upper = circuit.parent >= 0
-    jump = circuit.at_bottom(circuit.pressure)[upper] - top[circuit.parent[upper]]
+    jump = circuit.at_bottom(circuit.pressure)[upper] - circuit.before[circuit.parent[upper]]
     is_met = np.allclose(at_sinks, np.maximum(needed, hydraulics.min_pressure), atol=ROUNDING)
     return is_met and bool((np.abs(jump) <= 100 * ROUNDING).all())
 

@@ -16,6 +16,7 @@ from ...physics.plausibility import is_dense_co2
 from ...physics.units import ATMOSPHERE, air_bar
 from ...support.errors import listing
 from ...support.monitor import Monitor
+from ...support.trees import Tree
 from .measuring import ROUNDING
 from .messages import line_names, worst_first
 
@@ -109,7 +110,9 @@ def _of_thin_air(problem: Problem, network: Network) -> Iterator[str]:
     gas, spell = hydraulics.fluid, hydraulics.spell
     if not isinstance(gas, Gas) or not len(sources):
         return
-    sinks, height = network.sink[sources] + len(network.limit), network.known_pressures.elevation
+    # Each source is held against the sink or the station that it feeds.
+    tree, height = Tree(network.parent), network.known_pressures.elevation
+    sinks = tree.first_downstream(network.boost > 0)[sources]
     need, at_sink = (network.known_pressures.pressure[nodes] for nodes in (sources, sinks))
     thinner, rise = ATMOSPHERE - air_bar(height), height[sources] - height[sinks]
     friction = gas.potential(need, rise) - gas.potential(at_sink, 0)

@@ -1,4 +1,4 @@
-"""How much more flow a network can take, with its pipes as they are."""
+"""How much more flow a network can take, with its pipes as they are and the same boosts."""
 
 from __future__ import annotations
 
@@ -8,12 +8,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ...finish.sizing.pipe_tree import PipeTree
-from ...finish.sizing.solution import PressureSolution
 from ...model.hydraulics.pressures import Headroom
 from ...model.instance import Instance
 from ...model.network import Network
 from ...model.problem import Problem
-from .measuring import ROUNDING, piped
+from .measuring import ROUNDING, piped, solved
 
 DOUBLINGS = 10  # of the flows, either way, before the search for a failure ends
 
@@ -22,22 +21,23 @@ def with_headroom(problem: Problem, instance: Instance, network: Network) -> Net
     if network.pressures is None or not network.pressures.circuit.velocity.any():
         return network
     pipe_tree = piped(problem, instance, network, network.pressures.diameter_mm)[0]
-    headroom = _headroom(_Shortfall(pipe_tree, np.flatnonzero(network.served)))
+    headroom = _headroom(_Shortfall(pipe_tree, network))
     return replace(network, pressures=replace(network.pressures, headroom=headroom))
 
 
 class _Shortfall:
     """What each source lacks, or by how much its path is over the maximum, at other flows."""
 
-    def __init__(self, pipe_tree: PipeTree, sources: np.ndarray) -> None:
-        self._pipe_tree, self._flow, self.sources = pipe_tree, pipe_tree.flow, sources
+    def __init__(self, pipe_tree: PipeTree, network: Network) -> None:
+        self._pipe_tree, self._flow, self._network = pipe_tree, pipe_tree.flow, network
+        self.sources = np.flatnonzero(network.served)
         self.design_factor = pipe_tree.hydraulics.design_factor
 
     def __call__(self, scale: float) -> np.ndarray:
         pipe_tree, hydraulics = self._pipe_tree, self._pipe_tree.hydraulics
         pipe_tree.flow, line = scale * self._flow, pipe_tree.line[self.sources]
-        solution = PressureSolution(pipe_tree, pipe_tree.diameter_mm)
-        need = solution.pressure[pipe_tree.rows.starts[line]]
+        solution = solved(pipe_tree, self._network)
+        need = hydraulics.fluid.pressure(solution.arrival[line], pipe_tree.top[line])
         lack = need - hydraulics.source_pressure[self.sources]
         if hydraulics.max_pressure is not None:
             highest = pipe_tree.tree.max_downstream(solution.highest)[line]

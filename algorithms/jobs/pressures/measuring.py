@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...finish.sizing.pipe_tree import Nodes, PipeTree
 from ...finish.sizing.solution import PressureSolution
-from ...model.hydraulics import Pipe, Pressures
+from ...model.hydraulics import Hydraulics, Pipe, Pressures
 from ...model.hydraulics.circuit import Circuit
 from ...model.instance import Instance
 from ...model.layout import Layout
@@ -36,8 +37,8 @@ def measure(
     pipes = [*hydraulics.pipes, *reversed(others), Pipe("", 0.0, 0.0)]
     diameter = np.array([pipe.diameter_mm for pipe in pipes], float)[network.size]
     pipe_tree, outlets = piped(problem, instance, network, diameter)
-    circuit = _circuit(PressureSolution(pipe_tree, pipe_tree.diameter_mm), outlets, network)
-    pressure = circuit.at_top(circuit.pressure)[:count]
+    circuit = _circuit(solved(pipe_tree, network), outlets, network)
+    pressure = circuit.before[:count]
     margin = np.full(count, np.nan)
     margin[: len(problem.flows)] = hydraulics.source_pressure
     is_rounded = (pressure > margin) & (pressure < margin + ROUNDING)
@@ -52,7 +53,30 @@ def measure(
         diameter_mm=diameter,
         velocity=circuit.velocity[:count] * (network.length > 0),
         elevation=circuit.at_top(circuit.height)[:count],
+        **_stations(hydraulics, network, pressure),
     )
+
+
+def _stations(hydraulics: Hydraulics, network: Network, inlet: np.ndarray) -> dict[str, Any]:
+    power, capital, energy = np.zeros((3, len(inlet)))
+    if hydraulics.stations:
+        boosting = hydraulics.boosting
+        nodes, outlet = network.stations, inlet + network.boost
+        power[nodes] = boosting.power_kw(network.flow[nodes], inlet[nodes], outlet[nodes])
+        capital[nodes] = boosting.fixed_cost + boosting.stations.cost_per_kw * power[nodes]
+        energy = boosting.energy_per_kw * power
+    return {"power_kw": power, "capital": capital, "energy": energy}
+
+
+def solved(pipe_tree: PipeTree, network: Network) -> PressureSolution:
+    """With the network's stations, each of which adds its stated pressure."""
+    added, nodes = np.zeros(pipe_tree.count), network.stations
+    line = pipe_tree.line[nodes]
+    # A sink's node leads to the line that stands for the sink, which existing lines reach too.
+    added[np.where(network.kind[nodes] == SINK, pipe_tree.parent[line], line)] = network.boost[
+        nodes
+    ]
+    return PressureSolution(pipe_tree, pipe_tree.diameter_mm, added=added)
 
 
 def piped(
@@ -99,6 +123,9 @@ def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> 
         node[nameless] = node[pipe_tree.parent[nameless]]
     xy = np.vstack([network.xy, as_xy(pipe_tree.start[pipe_tree.step_rows.starts[extra]])])
 
+    # Each sink is its own line, after any station there.
+    line[node[sinks]] = sinks
+
     def of_line(values: np.ndarray, dry: float = 0) -> np.ndarray:
         return np.append(values, np.array(dry, values.dtype))[line]
 
@@ -112,6 +139,9 @@ def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> 
     needed = np.maximum(outlets.pressure[network.sink[dry]], pipe_tree.hydraulics.min_pressure)
     needed[network.sink[dry] < 0] = np.nan
     heights = relief.heights(as_points(xy[dry])) if relief else zero
+    pressure = np.append(solution.pressure, needed)[sample]
+    before, (boosted, inlet, _) = pressure[rows.starts], solution.stations
+    before[node[boosted]] = inlet
     return Circuit(
         xy=xy,
         old_bends=_old_bends(pipe_tree, node),
@@ -124,7 +154,8 @@ def _circuit(solution: PressureSolution, outlets: Outlets, network: Network) -> 
         along=np.append(pipe_tree.summed(pipe_tree.run), zero)[sample],
         slope=np.append(pipe_tree.summed(pipe_tree.slope), zero)[sample],
         height=np.append(pipe_tree.height + pipe_tree.datum, heights)[sample],
-        pressure=np.append(solution.pressure, needed)[sample],
+        pressure=pressure,
+        before=before,
     )
 
 

@@ -31,7 +31,7 @@ def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:
             f"{name(i)} (needs {spell(pressures.pressure[i], up=True)}, has {spell(has[i])})"
             for i in weak
         )
-        cures = {**needs.cures(has, wider), "raise the source's pressure": needs.total > has}
+        cures = {**needs.cures(has, wider), "raise the source's pressure": circuit.before > has}
         yield (
             f"These sources cannot deliver: {named}. {needs.explained(weak, name)} "
             f"{advice(cures, weak, name)}"

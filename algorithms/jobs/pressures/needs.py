@@ -16,6 +16,7 @@ from ...support.trees import Tree
 from .measuring import ROUNDING
 
 WIDER_PIPE = "add a wider pipe to the catalogue"
+STATIONS = "allow pump or compressor stations"
 MOST_EXPLAINED = 5
 
 
@@ -31,6 +32,7 @@ class Needs:
     still: np.ndarray  # the need with no friction, which no pipe can lower
     in_old: np.ndarray  # and with the friction of the existing lines alone
     for_sink: np.ndarray  # and with neither friction nor hilltops
+    is_boosted: bool = False  # by stations on the way, which these parts know nothing of
 
     @classmethod
     def along(cls, network: Network, sample: np.ndarray) -> Needs:
@@ -59,10 +61,13 @@ class Needs:
             fluid.pressure(np.maximum(floor, at_sink), 0),
             fluid.pressure(np.maximum(floor, at_sink + in_old), 0),
             fluid.pressure(at_sink, 0),
+            bool(circuit.boost.any()),
         )
 
     def explained(self, places: np.ndarray, name: Callable[[int], str]) -> str:
         """A sentence for each of the first few."""
+        if self.is_boosted:
+            return "The stations cannot make up for that."
         return " ".join(f"For {name(i)}, {self._sum(i)}." for i in places[:MOST_EXPLAINED])
 
     def _sum(self, i: int) -> str:
@@ -88,6 +93,9 @@ class Needs:
         """Each change, and the places whose need it could bring down to the limit by itself."""
         hydraulics, by_sink = self.hydraulics, self._by_sink
         potential, least = hydraulics.fluid.potential, hydraulics.min_pressure
+        everywhere = np.ones(len(self.total), bool)
+        if self.is_boosted:
+            return {wider: everywhere, "lower the minimum pressure": everywhere & (least > 0)}
         friction = potential(self.total, 0) - potential(self.base, self.rise)
 
         def would_do(base: np.ndarray | float, rise: np.ndarray | float) -> np.ndarray:
@@ -107,6 +115,7 @@ class Needs:
             ),
             "put the sink on lower ground": ~self.by_hilltop & is_lower & would_do(self.base, 0),
             "go round the hilltop": by_hilltop & is_lower & would_do(self.base, 0),
+            STATIONS: everywhere & (limit >= least) & (not hydraulics.stations),
         }
 
 

@@ -6,6 +6,7 @@ from ...physics.units import FLOW_UNITS, PRESSURE_UNITS
 from ...physics.water import Water
 from .pipes import STEEL_PIPES, Pipe
 from .pressures import Pressures
+from .stations import Energy, Stations
 from .system import Hydraulics
 
 __all__ = [
@@ -14,11 +15,13 @@ __all__ = [
     "PRESSURE_UNITS",
     "STEEL_PIPES",
     "DenseCO2",
+    "Energy",
     "Fluid",
     "Gas",
     "Hydraulics",
     "Liquid",
     "Pipe",
     "Pressures",
+    "Stations",
     "Water",
 ]

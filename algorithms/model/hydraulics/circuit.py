@@ -37,7 +37,7 @@ class Circuit:
     """The network's nodes, then those where existing lines join or change their bore.
 
     Here a tie-in's parent is the next node along the existing lines. Each node has a row of
-    samples, from itself down to its parent.
+    samples, from itself down to its parent. They begin after any station at the node.
     """
 
     xy: np.ndarray
@@ -52,6 +52,7 @@ class Circuit:
     slope: np.ndarray  # metres of pipe
     height: np.ndarray
     pressure: np.ndarray
+    before: np.ndarray  # the pressure at each node, before any station
 
     def samples(self, node: int) -> slice:
         return slice(self.rows.starts[node], self.rows.starts[node] + self.rows.counts[node])
@@ -61,6 +62,10 @@ class Circuit:
 
     def at_bottom(self, values: np.ndarray) -> np.ndarray:
         return values[self.rows.starts + self.rows.counts - 1]
+
+    @property
+    def boost(self) -> np.ndarray:
+        return np.nan_to_num(self.at_top(self.pressure) - self.before)
 
     def carried(self, transform: Transform) -> Circuit:
         parts = [self.xy, *self.old_bends.values()]

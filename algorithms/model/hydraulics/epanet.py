@@ -21,7 +21,10 @@ LONGEST_NAME = 60
 def epanet_text(
     hydraulics: Hydraulics, circuit: Circuit, network: Drawing, names: Sequence[str]
 ) -> str:
-    """Sources are negative demands, and sinks reservoirs. Node k is N(k+1), and its line P(k+1)."""
+    """Sources are negative demands, and sinks reservoirs. Node k is N(k+1), and its line P(k+1).
+
+    A station there is the pump S(k+1), from the node to its outlet O(k+1).
+    """
     liquid = hydraulics.fluid
     if not isinstance(liquid, Liquid):
         raise InputError("EPANET models only liquids. For a gas, use to_pandapipes() in Python.")
@@ -32,6 +35,7 @@ def epanet_text(
         "JUNCTIONS": writer.junctions(),
         "RESERVOIRS": writer.reservoirs(),
         "PIPES": writer.pipes(),
+        **(writer.stations() if circuit.boost.any() else {}),
         "OPTIONS": writer.options(),
         "TIMES": ["Duration 0"],
         "COORDINATES": writer.coordinates(),
@@ -55,6 +59,16 @@ class _Writer:
         self.height = circuit.at_top(circuit.height)
         self.upper = np.flatnonzero(circuit.parent >= 0)
         self.sinks = np.intersect1d(np.flatnonzero(circuit.parent < 0), circuit.parent)
+        self.boosted = np.flatnonzero(circuit.boost)
+
+    def _outlet(self, node: int) -> str:
+        return f"{'O' if node in self.boosted else 'N'}{node + 1}"
+
+    def _litres(self, flow: np.ndarray) -> np.ndarray:
+        return flow * self.hydraulics.kg_per_second / self.liquid.density * 1000
+
+    def _head(self, p_bar: np.ndarray) -> np.ndarray:
+        return p_bar * BAR / (self.liquid.density * GRAVITY)
 
     def title(self) -> Iterator[str]:
         yield f"GatherNet: {self.liquid}"
@@ -68,25 +82,38 @@ class _Writer:
         circuit, upper = self.circuit, self.upper
         passing = np.bincount(circuit.parent[upper], circuit.flow[upper], len(circuit.flow))
         inflow = (circuit.flow - passing) * (np.arange(len(passing)) < len(self.network.served))
-        demand = 0.0 - inflow * self.hydraulics.kg_per_second / self.liquid.density * 1000
+        demand = 0.0 - self._litres(inflow)
         yield ";ID Elevation Demand"
         for node in upper:
             yield f"N{node + 1} {self.height[node]:.4f} {demand[node]:.10g}{self._name(node)}"
+        for node in self.boosted:
+            # At a sink, the outlet is the reservoir.
+            yield f"{'O' if circuit.parent[node] >= 0 else 'N'}{node + 1} {self.height[node]:.4f} 0"
 
     def reservoirs(self) -> Iterator[str]:
         pressure = self.circuit.at_top(self.circuit.pressure)
-        head = self.height + pressure * BAR / (self.liquid.density * GRAVITY)
+        head = self.height + self._head(pressure)
         yield ";ID Head"
         for node in self.sinks:
-            yield f"N{node + 1} {head[node]:.4f}{self._name(node)}"
+            yield f"{self._outlet(node)} {head[node]:.4f}{self._name(node)}"
 
     def pipes(self) -> Iterator[str]:
         metres, bore = self.circuit.links()
         roughness = max(self.hydraulics.roughness_mm, SMOOTHEST_MM)
         yield ";ID Node1 Node2 Length Diameter Roughness MinorLoss Status"
         for node in self.upper:
-            ends = f"N{node + 1} N{self.circuit.parent[node] + 1}"
+            ends = f"{self._outlet(node)} N{self.circuit.parent[node] + 1}"
             yield f"P{node + 1} {ends} {metres[node]:.4f} {bore[node]:.10g} {roughness:g} 0 Open"
+
+    def stations(self) -> dict[str, list[str]]:
+        """Each pump's curve has one point: its flow, and the head that it adds."""
+        litres, head = self._litres(self.circuit.flow), self._head(self.circuit.boost)
+        numbers = (self.boosted + 1).tolist()
+        return {
+            "PUMPS": [f"S{k} N{k} O{k} HEAD C{k}" for k in numbers],
+            "CURVES": [f"C{k} {litres[k - 1]:.10g} {head[k - 1]:.10g}" for k in numbers],
+            "ENERGY": [f"Global Efficiency {100 * self.hydraulics.boosting.stations.efficiency:g}"],
+        }
 
     def options(self) -> Iterator[str]:
         viscosity = self.liquid.viscosity_cp / 1000 / self.liquid.density / WATER_VISCOSITY
@@ -98,6 +125,8 @@ class _Writer:
         xy = np.vstack([self.network.xy, self.circuit.xy[len(self.network.xy) :]])
         for node in np.union1d(self.upper, self.sinks):
             yield f"N{node + 1} {xy[node, 0]:.12g} {xy[node, 1]:.12g}"
+        for node in self.boosted:
+            yield f"O{node + 1} {xy[node, 0]:.12g} {xy[node, 1]:.12g}"
 
     def vertices(self) -> Iterator[str]:
         for node, bends in {**self.network.bends, **self.circuit.old_bends}.items():

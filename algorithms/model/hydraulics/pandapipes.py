@@ -24,7 +24,8 @@ OLDEST = (0, 14)
 
 
 def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing) -> Any:
-    """Junction k is node k, and pipe k is the first of its line. Others follow them.
+    """Junction k is node k, and pipe k is the first of its line. Others follow them, the
+    stations' outlets last. Pump or compressor k stands at node k.
 
     Heights are from each node's sink. pandapipes lets the air's pressure fall with height, and
     this way it agrees with ours at the sink.
@@ -32,9 +33,15 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing) -
     pandapipes = _library()
     count, kelvin = len(circuit.parent), hydraulics.fluid.temperature_c + ZERO_CELSIUS
     owner, sample = _junctions(hydraulics, circuit)
+    pipes, places = _pipes(circuit, owner, sample), _places(circuit, network, owner, sample)
+    boosted, outlet = np.flatnonzero(circuit.boost), np.arange(len(owner))
+    outlet[boosted] = len(owner) + np.arange(len(boosted))
+    pipes["from_junctions"] = outlet[pipes["from_junctions"]]
+    owner, sample, places = (np.concatenate([one, one[boosted]]) for one in (owner, sample, places))
     sink = Tree(circuit.parent).root[owner]
     is_used = np.isin(sink, circuit.parent)
     pressure = np.nan_to_num(circuit.pressure[sample])
+    pressure[boosted] = circuit.before[boosted]
     net = pandapipes.create_empty_network("GatherNet", _fluid(hydraulics, circuit, pressure.max()))
     pandapipes.create_junctions(
         net,
@@ -43,21 +50,32 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing) -
         kelvin,
         height_m=circuit.height[sample] - circuit.at_top(circuit.height)[sink],
         in_service=is_used,
-        geodata=_places(circuit, network, owner, sample),
+        geodata=places,
     )
     if is_used.any():
-        pipes = _pipes(circuit, owner, sample)
         roughness = max(hydraulics.roughness_mm, SMOOTHEST_MM)
         pandapipes.create_pipes_from_parameters(net, **pipes, k_mm=roughness)
         sources, upper = np.flatnonzero(network.served), circuit.parent >= 0
         inflow = circuit.flow - np.bincount(circuit.parent[upper], circuit.flow[upper], count)
         pandapipes.create_sources(net, sources, inflow[sources] * hydraulics.kg_per_second)
-        sinks = np.unique(sink[is_used])
+        sinks = outlet[np.unique(sink[is_used])]
         pandapipes.create_ext_grids(net, sinks, pressure[sinks], kelvin)
+    for node in boosted.tolist():
+        _add_station(net, hydraulics, (node, outlet[node]), pressure)
     pandapipes.set_user_pf_options(
         net, friction_model="colebrook", max_iter_hyd=100, max_iter_colebrook=100
     )
     return net
+
+
+def _add_station(net: Any, hydraulics: Hydraulics, ends: tuple, pressure: np.ndarray) -> None:
+    (inlet, outlet), node = pressure[list(ends)], ends[0]
+    if isinstance(hydraulics.fluid, Gas):
+        ratio = (outlet + ATMOSPHERE) / (inlet + ATMOSPHERE)
+        _library().create_compressor(net, *ends, ratio, index=node)
+    else:
+        curve = {"poly_coefficents": np.array([0, outlet - inlet]), "index": node}
+        _library().create_pump_from_parameters(net, *ends, f"station {node}", **curve)
 
 
 def _library() -> ModuleType:

@@ -6,7 +6,7 @@ import copy
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Callable
+from typing import Callable, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ from ...support.errors import InputError, listing
 from ...support.values import as_numbers, one_each, require_flag
 from ..terrain.elevation import Elevation
 from .pipes import STEEL_PIPES, checked_pipes
+from .stations import Boosting, Energy, Stations
 
 HIGHEST_BAR = 2000.0
 
@@ -32,7 +33,7 @@ class Hydraulics:
 
     Under `good_practice` no new line is narrower than one whose flow it carries, and the usual
     velocity limit holds unless another is given. Pipes and pressures are for `design_factor` times
-    the flows.
+    the flows. With `stations` the design may add pumps or compressors, whose `energy` it pays for.
     """
 
     proportional = False
@@ -53,6 +54,8 @@ class Hydraulics:
         pressure_unit: str = "bar",
         good_practice: bool = False,
         design_factor: float = 1.0,
+        stations: Stations | None = None,
+        energy: Energy | None = None,
     ) -> None:
         self.fluid, self.pipes, self.elevation = fluid, checked_pipes(pipes), elevation
         self.names = tuple(pipe.name for pipe in self.pipes)
@@ -64,6 +67,7 @@ class Hydraulics:
         self.source_pressure = as_numbers("source pressures", source_pressure)
         self.sink_pressure = as_numbers("sink pressures", sink_pressure)
         self.good_practice, self.design_factor = good_practice, design_factor
+        self.stations, self.energy = stations, energy
         self._check_kinds()
         self._check_limits()
         self._check_practice()
@@ -77,6 +81,23 @@ class Hydraulics:
         # What pipes carry for each unit of flow.
         self.kg_per_second = design_factor * self.fluid.kg_per_second(FLOW_UNITS[flow_unit])
         self.new_sink_pressure = float(np.fmax.reduce(self.sink_pressure.ravel(), initial=np.nan))
+        if stations and self.max_pressure is None:
+            raise InputError(
+                "Stations need a maximum pressure, up to which they may raise the pressure. Give "
+                "max_pressure: the most that the pipes may hold."
+            )
+
+    @cached_property
+    def boosting(self) -> Boosting:
+        """Only to be asked where there are stations."""
+        limits = self.min_pressure, cast(float, self.max_pressure)
+        flows = self.kg_per_second, self.design_factor
+        return Boosting(cast(Stations, self.stations), self.energy, self.fluid, *flows, limits)
+
+    def without_stations(self) -> Hydraulics:
+        plain = copy.copy(self)
+        plain.stations = plain.energy = None
+        return plain
 
     def for_problem(
         self, source_names: Sequence[str], sink_names: Sequence[str], warn: Callable[[str], object]
@@ -108,6 +129,16 @@ class Hydraulics:
 
     def velocity(self, flow: ArrayLike, diameter_mm: ArrayLike, p_bar: ArrayLike) -> np.ndarray:
         return self._mass_flux(flow, diameter_mm) / self.fluid.density_at(p_bar)
+
+    def least_density(self, diameter_mm: ArrayLike) -> np.ndarray:
+        """At which a unit of flow keeps to the velocity limit."""
+        return self._mass_flux(1.0, diameter_mm) / (self.max_velocity or math.inf)
+
+    def boosted_size(self, flow: ArrayLike) -> np.ndarray:
+        """The size that is cheapest on a long line, if pressure is bought from stations."""
+        flow = np.asarray(flow)[..., None]
+        worth = self.boosting.shadow_price(flow)
+        return (self.prices + worth * self.drop(flow, self.diameters_mm)).argmin(axis=-1)
 
     def pressure_at(self, density: np.ndarray) -> np.ndarray:
         """The least at which the fluid is so dense; infinite if it never is."""
@@ -169,9 +200,13 @@ class Hydraulics:
     def _check_kinds(self) -> None:
         if not isinstance(self.fluid, (Gas, Liquid)):
             raise InputError(f"The fluid is {self.fluid!r}. Give a Gas or a Liquid.")
-        if not isinstance(self.elevation, (Elevation, type(None))):
-            kind = type(self.elevation).__name__
-            raise InputError(f"The elevation is a {kind}. Give an Elevation, or None.")
+        for name, wanted, kind in (
+            ("elevation", "an Elevation", Elevation),
+            ("stations", "a Stations", Stations),
+            ("energy", "an Energy", Energy),
+        ):
+            if not isinstance(value := getattr(self, name), (kind, type(None))):
+                raise InputError(f"The {name} is a {type(value).__name__}. Give {wanted}, or None.")
         for what, unit, known in (
             ("flow", self.flow_unit, list(FLOW_UNITS)),
             ("pressure", self.pressure_unit, list(PRESSURE_UNITS)),
@@ -219,8 +254,11 @@ class Hydraulics:
 
     def _doubts(self) -> Iterator[str]:
         yield from diameter_doubts(self.diameters_mm, self.names, "the pipe catalogue")
-        highest = min(self.source_pressure.max(initial=0), self.max_pressure or math.inf)
+        highest = math.inf if self.stations else self.source_pressure.max(initial=0)
+        highest = min(highest, self.max_pressure or math.inf)
         yield from fluid_doubts(self.fluid, self.flow_unit, highest)
+        if self.energy and not self.stations:
+            yield "The energy price is not used, since no stations are allowed."
         if self.design_factor > 4:
             yield (
                 f"The design factor is read as {self.design_factor:g} times the flows. Check that "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....algorithms.model.network import JUNCTION, SINK, SOURCE, TIE_IN, UNSERVED
+from ....algorithms.model.network import JUNCTION, SINK, SOURCE, STATION, TIE_IN, UNSERVED
 from ....algorithms.model.price import CostModel
 from ...compat import tr
 from ...writing.materials import line_pipes
@@ -69,7 +69,7 @@ def _lines(standing: Standing) -> Iterator[FigureColumn]:
     yield FigureColumn(tr("Sources served"), "", _cells(network.source_count))
     yield FigureColumn(tr("Length"), "m", _cells(network.length))
     if pressures is not None:
-        yield _pressures(standing, tr("Pressure in"), pressures.pressure)
+        yield _pressures(standing, tr("Pressure in"), pressures.discharge)
         yield _pressures(standing, tr("Pressure out"), pressures.outlet_pressure)
         yield FigureColumn(tr("Velocity"), "m/s", _cells(pressures.velocity))
     yield FigureColumn(tr("Crossings"), "", _cells(network.crossings, network.crossings > 0))
@@ -101,6 +101,10 @@ def _nodes(standing: Standing) -> Iterator[FigureColumn]:
         yield _pressures(standing, tr("Pressure available"), padded(standing.available))
         yield _pressures(standing, tr("Pressure needed"), pressures.pressure)
         yield _pressures(standing, tr("To spare"), pressures.margin)
+        if len(network.stations):
+            boost = np.where(network.boost > 0, network.boost, np.nan)
+            yield _pressures(standing, tr("Added by its station"), boost)
+            yield FigureColumn(tr("Power"), "kW", _cells(network.power_kw, network.boost > 0))
         if problem.terrain and problem.terrain.elevation:
             yield FigureColumn(tr("Ground height"), "m", _cells(pressures.elevation.round(1)))
     yield FigureColumn(tr("Revenue"), "", _cells(padded(network.source_revenue)))
@@ -109,7 +113,7 @@ def _nodes(standing: Standing) -> Iterator[FigureColumn]:
 
 def _kinds(standing: Standing) -> list[str]:
     words = {SOURCE: tr("source"), UNSERVED: tr("unserved"), SINK: tr("sink")}
-    words.update({JUNCTION: tr("junction"), TIE_IN: tr("tie-in")})
+    words.update({JUNCTION: tr("junction"), TIE_IN: tr("tie-in"), STATION: tr("station")})
     kinds = [words[kind] for kind in standing.network.kind.tolist()]
     for text, nodes in (
         (tr("source, over its limit"), np.flatnonzero(standing.too_far)),

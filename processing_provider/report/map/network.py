@@ -110,7 +110,7 @@ class NetworkPicture:
 
     def _by_pressure(self, standing: Standing) -> np.ndarray:
         network, units = standing.network, standing.units
-        pressure = np.nan_to_num(network.known_pressures.pressure[network.lines]) * units.per_bar
+        pressure = np.nan_to_num(network.known_pressures.discharge[network.lines]) * units.per_bar
         bands = palette.pressure_bands(pressure.min(), pressure.max())
         for band in bands:
             label = palette.band_text(band, units.of_pressure)
@@ -169,6 +169,9 @@ def _symbols(standing: Standing) -> Iterator[tuple[Symbol, np.ndarray]]:
     network, sinks = standing.network, standing.sinks
     ring = ((palette.LINE, 5), ("white", 2.8))
     yield Symbol(tr("Junction"), ring, thins=1.4), np.flatnonzero(network.kind == JUNCTION)
+    # Under the source or sink that it may stand at.
+    station = Symbol(tr("Station"), ((palette.STATION, 15), ("white", 9)), "square", "l1 1", 0.3)
+    yield station, network.stations
     ring = ((palette.UNSERVED, 8), ("white", 4.6))
     yield Symbol(tr("Unserved"), ring), np.flatnonzero(standing.unserved)
     dot = ((palette.SOURCE, 7.5),)

@@ -1,0 +1,77 @@
+"""A station as one more way to extend a front. With it, all upstream of a node costs
+
+    C'(p) = min(C(p), min over the ends e < p of C's steps: C(e) + the station from e to p).
+
+A station's cost is about linear in the least work w = ∫dp/ρ. So the best end below each p is where
+C − slope × w is least so far, which is tried for a few slopes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.hydraulics import Gas
+from .fronts import Front
+from .pipe_tree import PipeTree
+
+# A compressor's marginal work is from 1 to 1.38 times the least.
+GAS_SLOPES = 1.05, 1.3
+FEWEST_STEPS = 12
+
+
+class Boosters:
+    """Each line's station, where one `is_allowed`, works between `floor` and `cap` at its top."""
+
+    def __init__(self, pipe_tree: PipeTree, is_allowed: np.ndarray, cap: np.ndarray) -> None:
+        self.is_allowed, self.cap = is_allowed, cap
+        self.floor = pipe_tree.floor[pipe_tree.rows.starts]
+        self._flow, self._top = pipe_tree.flow, pipe_tree.top
+        self._fluid, self._boosting = pipe_tree.hydraulics.fluid, pipe_tree.hydraulics.boosting
+        self._slopes = np.array(GAS_SLOPES if isinstance(self._fluid, Gas) else [1.0])
+
+    def costs(self, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
+        """For each line, given its potentials. An infinite inlet means no station."""
+        p_bar = self._fluid.pressure(np.array([np.minimum(inlet, outlet), outlet]), self._top)
+        return np.where(np.isfinite(inlet), self._boosting.cost(self._flow, *p_bar), 0)
+
+    def best(self, line: int, front: Front, outlet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of the front and each outlet: the cost with a station, and its inlet."""
+        boosting, flow, count = self._boosting, self._flow[line], len(front.ends)
+        p_bar = self._fluid.pressure(np.append(front.ends, outlet), self._top[line])
+        inlet_bar = np.maximum(p_bar[:count], boosting.limits[0])
+        is_high = front.ends >= self.floor[line] - 1e-12 * (1 + abs(self.floor[line]))
+        upstream = np.where(is_high, front.cost, np.inf)
+        work = flow * boosting.price_of_work * boosting.least_work(inlet_bar)
+        value = upstream - self._slopes[:, None, None] * work
+        is_record = value == np.minimum.accumulate(value, axis=2)
+        below = front.ends.searchsorted(outlet) - 1
+        end = np.maximum.accumulate(is_record * np.arange(count), axis=2)[..., below]
+        cost = upstream[np.arange(len(upstream))[:, None], end]
+        cost += boosting.cost(flow, inlet_bar[end], p_bar[count:])
+        cost[..., below < 0] = np.inf
+        return cost.min(axis=0), front.ends[np.where(cost[0] <= cost[-1], end[0], end[-1])]
+
+    def extended(self, line: int, front: Front, grain: float, most: int) -> Front:
+        """The station's cost rises steadily, and is taken in at most so many steps of the grain."""
+        outlets = self._outlets(line, front, grain, most)
+        if not len(outlets):
+            return front
+        ends = np.union1d(front.ends, outlets)
+        boosted = self.best(line, front, outlets)[0][:, outlets.searchsorted(ends)]
+        alone = np.append(front.cost, np.full((len(front.cost), 1), np.inf), axis=1)
+        return Front(ends, np.minimum(boosted, alone[:, front.ends.searchsorted(ends)]))
+
+    def _outlets(self, line: int, front: Front, grain: float, most: int) -> np.ndarray:
+        """From where pipes alone first cost more than the fixed cost above their least."""
+        boosting, top, cap = self._boosting, self._top[line], self.cap[line]
+        is_dear = front.cost > np.minimum.accumulate(front.cost, axis=1) + boosting.fixed_cost
+        first = np.append(is_dear.any(axis=0), True).argmax()
+        if (start := front.ends[first - 1]) >= cap:
+            return np.zeros(0)
+        low, high = boosting.least_work(self._fluid.pressure(np.array([start, cap]), top))
+        rise = self._flow[line] * boosting.price_of_work * (high - low)
+        count = int(np.clip(rise / (grain + 1e-100), FEWEST_STEPS, most))
+        # Closer together at first, since a small boost is the likeliest.
+        work = low + (high - low) * (np.arange(1, count) / count) ** 1.5
+        inner = self._fluid.potential(boosting.pressure_after(work), top)
+        return np.append(inner[inner < cap], max(cap, front.ends[-1]))

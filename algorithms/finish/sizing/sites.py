@@ -1,0 +1,103 @@
+"""Where on a layout a station may stand.
+
+A station does best as far upstream as the maximum pressure lets it. So the top of a line will do,
+unless the line uses a good part of the range between the limits. Then it gets sites along its way.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...support.arrays import Ragged
+from ...support.geometry import SAME_SPOT
+from .pipe_tree import PipeTree
+
+# The sites lie so close that the range between the limits would last for this many.
+SITES_PER_WINDOW = 24
+MOST_SITES = 150  # on a line
+# A line that uses this share of the range has sites at its bends too, if they are few.
+BENDS_FROM, MOST_BENDS = 0.01, 40
+
+
+class Sites(NamedTuple):
+    """A layout with more nodes, after its own, on the lines of the nodes that they are `like`."""
+
+    layout: Layout
+    like: np.ndarray
+    is_site: np.ndarray  # of the bends and those nodes. Any other node is a site anyway.
+    keeps_size: bool = True  # whether a line has one size on both sides of those
+
+    @classmethod
+    def at_nodes(cls, layout: Layout, bends: np.ndarray | None = None) -> Sites:
+        nodes = np.arange(len(layout.point))
+        return cls(layout, nodes, np.isin(nodes, [] if bends is None else bends), False)
+
+    @classmethod
+    def of(cls, layout: Layout, diameter_mm: np.ndarray | float) -> Sites:
+        if not layout.instance.has_stations:
+            return cls.at_nodes(layout)
+        top, onward = layout.line_top, layout.tree.next
+        is_closed = layout.instance.surface.is_closed(layout.point)
+        used = _shares_used(layout, diameter_mm)
+        in_line, bends = (np.bincount(top, one, len(top))[top] for one in (used, layout.is_bend))
+        per_share = np.minimum(SITES_PER_WINDOW, MOST_SITES / (in_line + 1e-9))
+        # A bend is a site where its line has used up another share, or has just left closed ground.
+        passed = np.floor(layout.tree.sum_downstream(used * per_share))
+        is_site = (in_line > BENDS_FROM) & (bends <= MOST_BENDS)
+        is_site[onward[(passed > passed[onward]) & (in_line * per_share > 1) | is_closed]] = True
+        count = np.floor(used * per_share) * ~(is_closed | is_closed[onward])
+        node, point = _along_steps(layout, count.astype(np.intp))
+        like = np.append(np.arange(len(top)), node)
+        is_site = np.append(is_site & layout.is_bend & ~is_closed, np.ones(len(node), bool))
+        return cls(with_nodes(layout, node, point), like, is_site)
+
+    def allowed(self, pipe_tree: PipeTree) -> np.ndarray:
+        """The lines at whose top a station may stand: a sink, or a new line on passable ground.
+
+        Lines of no length count, so that a weak source can have a station beside a trunk.
+        """
+        first = pipe_tree.start[pipe_tree.step_rows.starts]
+        is_open = ~self.layout.instance.surface.is_closed(first)
+        is_allowed = is_open & (~pipe_tree.is_old | (pipe_tree.parent < 0))
+        lowest = pipe_tree.tree.first_downstream(pipe_tree.length > 0)
+        is_same = (pipe_tree.flow == pipe_tree.flow[lowest]) & (lowest != np.arange(len(lowest)))
+        return is_allowed & ~(is_same & is_allowed[lowest])
+
+
+def with_nodes(layout: Layout, node: np.ndarray, point: np.ndarray) -> Layout:
+    """With these points, in their order, on the lines of these nodes, which rise."""
+    lines, first = np.unique(node, return_index=True)
+    return (
+        layout.bent(dict(zip(lines.tolist(), np.split(point, first[1:])))) if len(node) else layout
+    )
+
+
+def _shares_used(layout: Layout, diameter_mm: np.ndarray | float) -> np.ndarray:
+    """How much of the range each step would use, in a likely pipe and by its ups and downs."""
+    hydraulics, relief = layout.instance.hydraulics, layout.instance.surface.relief
+    steps = np.flatnonzero((layout.length > SAME_SPOT) & (layout.flow > 0))
+    flow, given = layout.flow[steps], np.broadcast_to(diameter_mm, layout.point.shape)[steps]
+    bore = np.where(given > 0, given, hydraulics.diameters_mm[hydraulics.boosted_size(flow)])
+    used = np.zeros(len(layout.point))
+    used[steps] = hydraulics.drop(flow, bore) * layout.length[steps]
+    if relief and len(steps):
+        profile = relief.profile(layout.point[steps], layout.point[layout.parent[steps]])
+        high, low = (profile.rows.reduce(one, profile.height) for one in (np.maximum, np.minimum))
+        most = hydraulics.max_pressure
+        used[steps] += hydraulics.potential(most, high - low) - hydraulics.potential(most)
+    return used / hydraulics.boosting.window
+
+
+def _along_steps(layout: Layout, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """So many points on each step, evenly. A step that only just clears ground gets none."""
+    rows = Ragged(count)
+    node = rows.rows()
+    start, end = layout.point[node], layout.point[layout.tree.next[node]]
+    point = start + (end - start) * (rows.steps() + 1) / (count[node] + 1)
+    surface = layout.instance.surface
+    is_kept = np.isfinite(surface.weigh(start, point) + surface.weigh(point, end))
+    is_kept &= ~surface.is_closed(point)
+    return node[is_kept], point[is_kept]

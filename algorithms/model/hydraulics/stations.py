@@ -1,0 +1,126 @@
+"""Pumps and compressors, and what they and their energy cost."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...physics.fluids import Fluid
+from ...physics.machines import joules_per_kg
+from ...physics.units import ATMOSPHERE, BAR, is_number, require_above
+from ...support.errors import InputError
+
+HOURS_A_YEAR = 8_760
+
+
+def _require_amount(what: str, value: float) -> None:
+    if not is_number(value) or value < 0:
+        raise InputError(f"The {what} is {value!r}. Give 0 or more.")
+
+
+@dataclass(frozen=True)
+class Stations:
+    """What a pump or compressor station costs to build. The default prices are illustrative."""
+
+    fixed_cost: float = 500_000.0
+    cost_per_kw: float = 1_500.0
+    efficiency: float = 0.75
+
+    def __post_init__(self) -> None:
+        _require_amount("stations' fixed cost", self.fixed_cost)
+        _require_amount("stations' cost per kW", self.cost_per_kw)
+        if not (is_number(self.efficiency) and 0.01 <= self.efficiency <= 1):
+            raise InputError(
+                f"The stations' efficiency is {self.efficiency!r}. Give a share from 0.01 to 1, "
+                "such as 0.75 for 75%."
+            )
+
+
+@dataclass(frozen=True)
+class Energy:
+    """What energy costs. It is paid for at the end of each of so many years."""
+
+    price_per_kwh: float = 0.10
+    years: float = 20
+    discount_rate: float = 0.08
+
+    def __post_init__(self) -> None:
+        _require_amount("energy price", self.price_per_kwh)
+        require_above("number of years of energy", self.years, 0)
+        if not (is_number(self.discount_rate) and 0 <= self.discount_rate < 1):
+            raise InputError(
+                f"The discount rate is {self.discount_rate!r}. Give a share from 0 to below 1, "
+                "such as 0.08 for 8%."
+            )
+
+    @property
+    def per_kw(self) -> float:
+        """The present value of a kW that runs all the time."""
+        rate = self.discount_rate
+        annuity = -np.expm1(-self.years * np.log1p(rate)) / rate if rate else self.years
+        return float(self.price_per_kwh * HOURS_A_YEAR * annuity)
+
+
+@dataclass(frozen=True)
+class Boosting:
+    """Stations for one fluid. They are rated for the design flow, and run at the flow as given."""
+
+    stations: Stations
+    energy: Energy | None
+    fluid: Fluid
+    kg_per_second: float  # for each unit of flow, with the design factor
+    design_factor: float
+    limits: tuple[float, float]  # of the pressure
+
+    @property
+    def fixed_cost(self) -> float:
+        return self.stations.fixed_cost
+
+    @property
+    def energy_per_kw(self) -> float:
+        """For each kW that is rated."""
+        return self.energy.per_kw / self.design_factor if self.energy else 0.0
+
+    @cached_property
+    def _kw_per_work(self) -> float:
+        return self.kg_per_second / self.stations.efficiency / 1000
+
+    @cached_property
+    def price_of_work(self) -> float:
+        """What a J/kg costs for each unit of flow, in capital and energy."""
+        return self._kw_per_work * (self.stations.cost_per_kw + self.energy_per_kw)
+
+    def power_kw(self, flow: ArrayLike, inlet: ArrayLike, outlet: ArrayLike) -> np.ndarray:
+        return self._kw_per_work * np.asarray(flow) * joules_per_kg(self.fluid, inlet, outlet)
+
+    def cost(self, flow: ArrayLike, inlet: ArrayLike, outlet: ArrayLike) -> np.ndarray:
+        work = joules_per_kg(self.fluid, inlet, outlet)
+        return self.fixed_cost + self.price_of_work * np.asarray(flow) * work
+
+    def least_work(self, p_bar: ArrayLike) -> np.ndarray:
+        """∫dp/ρ from the minimum pressure. A station's work is about a difference of this."""
+        return np.interp(p_bar, *self._least_works)
+
+    def pressure_after(self, work: ArrayLike) -> np.ndarray:
+        """The inverse of `least_work`."""
+        return np.interp(work, *self._least_works[::-1])
+
+    @cached_property
+    def _least_works(self) -> tuple[np.ndarray, np.ndarray]:
+        p_bar = np.geomspace(*np.add(self.limits, ATMOSPHERE), 400) - ATMOSPHERE
+        steps = np.diff(p_bar) * BAR / self.fluid.density_at((p_bar[1:] + p_bar[:-1]) / 2)
+        return p_bar, np.append(0, steps.cumsum())
+
+    @cached_property
+    def window(self) -> float:
+        """The most potential that one station adds."""
+        return float(np.ptp(self.fluid.potential(self.limits, 0.0)))
+
+    def shadow_price(self, flow: ArrayLike) -> np.ndarray:
+        """What potential costs on a trunk that has a station wherever half the window is used."""
+        top = self.fluid.potential(self.limits[1], 0.0)
+        inlet = self.fluid.pressure(top - self.window / 2, 0.0)
+        return self.cost(flow, inlet, self.limits[1]) / (self.window / 2)

@@ -1,0 +1,68 @@
+"""What stations cost between two potentials, from tables that are smooth and quick to read."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.hydraulics import Hydraulics
+from ...physics.units import BAR
+from ...support.arrays import Figure
+
+ROWS = 300
+
+
+class StationPrices:
+    """Heights change a station's work very little, so it is taken to stand at the datum.
+
+    An outlet above the `cap` stands for stations farther along the line: they add as much in all,
+    in equal parts, and each up to the cap.
+    """
+
+    def __init__(self, hydraulics: Hydraulics, lowest: float, highest: float) -> None:
+        fluid, boosting = hydraulics.fluid, hydraulics.boosting
+        self.fixed, self.window = boosting.fixed_cost, boosting.window
+        self._potential = lowest + (highest - lowest) * np.linspace(0, 1, ROWS) ** 4
+        p_bar = fluid.pressure(self._potential, 0.0)
+        self._density = fluid.density_at(p_bar)
+        steps = np.diff(p_bar) * BAR * 2 / (self._density[1:] + self._density[:-1])
+        # ∫dp/ρ, priced for a unit of flow. A real compressor does more, by a factor.
+        self._work = np.append(0, steps.cumsum()) * (boosting.price_of_work + 1e-30)
+        self._slope = np.gradient(self._work, self._potential)
+        real = boosting.cost(1.0, p_bar[0], p_bar) - self.fixed
+        factor = np.maximum(real[ROWS // 4 :] / self._work[ROWS // 4 :], 1)
+        self._factor = float(np.median(factor))
+
+    def work(self, potential: Figure) -> np.ndarray:
+        """What it costs to bring a unit of flow from the lowest potential to this."""
+        return self._factor * np.interp(potential, self._potential, self._work)
+
+    def potentials(self, count: int) -> np.ndarray:
+        """From the lowest to the highest, at even steps of work."""
+        return np.interp(np.linspace(0, self._work[-1], count), self._work, self._potential)
+
+    def marginal(self, flow: Figure, potential: Figure) -> np.ndarray:
+        """What more potential costs at an outlet, or saves at an inlet."""
+        return flow * self._factor * np.interp(potential, self._potential, self._slope)
+
+    def density(self, potential: Figure) -> np.ndarray:
+        return np.interp(potential, self._potential, self._density)
+
+    def potential_at(self, density: np.ndarray) -> np.ndarray:
+        """The least at which the fluid is so dense."""
+        rising = np.maximum.accumulate(self._density)
+        return np.interp(density, rising, self._potential, left=-np.inf, right=np.inf)
+
+    def count(self, inlet: Figure, outlet: Figure, cap: Figure, floor: Figure) -> np.ndarray:
+        """The fewest stations that add so much."""
+        return np.maximum(np.ceil((outlet - inlet) / (cap - floor) - 1e-9), 1)
+
+    def each(self, inlet: Figure, outlet: Figure, cap: Figure, count: Figure) -> tuple[Figure, ...]:
+        """The inlet and outlet of each station."""
+        top = np.minimum(outlet, cap)
+        return top - np.maximum(outlet - inlet, 0) / count, top
+
+    def cost(
+        self, flow: Figure, inlet: Figure, outlet: Figure, cap: Figure, count: Figure = 1.0
+    ) -> np.ndarray:
+        low, high = self.each(inlet, outlet, cap, count)
+        return count * (self.fixed + flow * (self.work(high) - self.work(low)))

@@ -1,0 +1,210 @@
+"""The term, and the resource that stands for it in the search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from ...model.layout import Layout
+from ...physics.march import needed
+from ...search.constraints import ConstraintState
+from ...search.forest import Forest
+from ...search.level import Level
+from ...search.moves import Moves
+from ...search.objective import Edges, Resource
+from ...support.arrays import Figure
+from ...support.geometry import norm
+from ..existing_lines import OutletPotentials
+from ..pressure import ELASTICITY, LEAST_FRICTION, Pressure, SizedPipes
+from .move_costs import station_changes
+from .placing import Nodes, Pipes, Placing
+from .prices import StationPrices
+from .state import Stations, ZonedState
+
+# The sizes that are tried in placing stations, counted from each edge's present one.
+SIZES = np.array([-2, -1, 0, 1, 3])[:, None]
+# Cells of potential: between the limits, between the sinks and the sources, and above the maximum.
+EVEN_CELLS, FREE_CELLS, HIGH_CELLS = 18, 12, 8
+PARTNERS = 6  # stations and suction lines, of which each station tries to join the nearest
+
+
+class BoostedPressure(Pressure):
+    def cost(self, layout: Layout) -> float:
+        return layout.pipes.station_cost if layout.pipes else 0.0
+
+    def _resources(
+        self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool
+    ) -> list[Resource]:
+        return [_BoostedPipes(level, outlets, is_old)]
+
+
+class _BoostedPipes(SizedPipes):
+    has_stations = True
+
+    def __init__(self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool) -> None:
+        super().__init__(level, outlets, is_old)
+        instance, hydraulics = level.instance, self.hydraulics
+        self._relief = instance.surface.relief
+        floor, cap = self._limits(np.append(instance.point, instance.outlets.sinks))
+        self.station_prices = StationPrices(hydraulics, floor.min(), cap.max())
+        flows = np.geomspace(instance.flow.min(), instance.flow.sum(), 50)
+        self._boosted_sizes = flows, hydraulics.boosted_size(flows)
+        steepest = hydraulics.drop(flows, hydraulics.diameters_mm[self._boosted_sizes[1]]).max()
+        self._cells = self._cells_for(cap, 2 * instance.reach * steepest + np.ptp(cap))
+
+    def _cells_for(self, cap: np.ndarray, longest: float) -> np.ndarray:
+        """`longest` is about the most potential that an edge uses."""
+        at_sink, given = self.outlets.at_sink, self.outlets.given
+        free = np.linspace(at_sink.min(), max(given.max(), at_sink.min()), FREE_CELLS)
+        high = cap.max() + (longest + 1e-3 * self.station_prices.window) * np.geomspace(
+            0.02, 1, HIGH_CELLS
+        )
+        even = self.station_prices.potentials(EVEN_CELLS)
+        return np.unique(np.concatenate([even, free, high, [at_sink.max()]]))
+
+    def _limits(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The least and the most potential at each."""
+        limits = self.hydraulics.boosting.limits
+        if not self._relief:
+            return tuple(np.full(len(points), one) for one in self.hydraulics.potential(limits))
+        height = self._relief.heights(points) - self.outlets.datum
+        return tuple(self.hydraulics.potential(limit, height) for limit in limits)
+
+    def stations(
+        self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        flow, prices = forest.flow, self.station_prices
+        floor, cap = self._limits(forest.point)
+        has = np.where(forest.is_terminal, forest.per_node(self.allowance), cap)
+        nodes = Nodes(flow, has, np.minimum(floor, has), cap, shadow_price)
+        pipes = self._pipes(forest, edges)
+        counts = Placing(forest.tree, pipes, nodes, prices, self._cells).counts()
+        # A terminal that comes to feed a station, or ceases to, starts afresh.
+        after = replace(forest, nodes=forest.nodes._replace(stations=counts))
+        was, now = (
+            np.where(one.nodes.stations > 0, 2, one.next_station >= 0) for one in (forest, after)
+        )
+        is_leaf = forest.is_terminal | (now == 2)
+        fresh = prices.marginal(flow, has) * (now > 0)
+        return counts, np.where(was == now, multiplier, fresh) * is_leaf
+
+    def _pipes(self, forest: Forest, edges: Edges) -> Pipes:
+        flow, hydraulics = forest.flow, self.hydraulics
+        likely = np.interp(flow, *self._boosted_sizes) - 1
+        middle = np.maximum(self.prices.size_at(edges.rates.price), likely).round().astype(np.intp)
+        size = np.clip(np.maximum(middle, 1) + SIZES, 0, len(hydraulics.prices) - 1)
+        step = self.prices.drops(flow, size) * edges.span.length
+        slowing = np.full(size.shape, -np.inf)
+        if hydraulics.max_velocity:
+            slowing = self.station_prices.potential_at(self._least_density(flow, size))
+            slowing[-1], slowing[:, ~forest.is_apart] = -np.inf, -np.inf
+        floor = np.maximum(self._floors(forest, step, edges.span.crest), self._cells[0])
+        return Pipes(hydraulics.prices[size] * edges.span.weighted, step, floor, slowing)
+
+    def _least_density(self, flow: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """That keeps each flow within the limit on velocity."""
+        hydraulics = self.hydraulics
+        return flow * hydraulics.least_density(hydraulics.diameters_mm)[size]
+
+    def _zoned(
+        self, forest: Forest, step: np.ndarray, crest: Figure | None
+    ) -> tuple[np.ndarray, ...]:
+        """Each node's need and allowance, its station's inlet, and its floor and cap."""
+        tree, zones, count = forest.tree, forest.zones, forest.nodes.stations
+        floor, cap = self._limits(forest.point)
+        has, station = forest.per_node(self.allowance, np.inf), forest.next_station
+        inside, friction = np.flatnonzero(station >= 0), zones.sum_downstream(step)
+
+        def inlets(allowance: np.ndarray) -> np.ndarray:
+            inlet = np.minimum(has, cap)
+            np.minimum.at(inlet, station[inside], (allowance - friction)[inside])
+            return np.maximum(inlet, floor)
+
+        most = inlets(np.where(count > 0, np.inf, has)) + count * (cap - floor)
+        allowance = np.where(count > 0, np.minimum(most, cap[tree.next] + step), has)
+        inlet, start = inlets(allowance), self._floors(forest, step, crest)
+        enters = zones.is_root & ~tree.is_root
+        start[enters] = np.maximum(start, inlet[tree.next] + step)[enters]
+        return needed(zones, start, step), allowance, inlet * (count > 0), floor, cap
+
+    def _bounds(self, forest: Forest, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        need, allowance, *_ = self._zoned(forest, step, None)
+        return need, allowance
+
+    def state(
+        self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
+    ) -> ConstraintState:
+        drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
+        step, zones, has_station = drop * edges.span.length, forest.zones, forest.nodes.stations > 0
+        need, allowance, inlet, floor, cap = self._zoned(forest, step, edges.span.crest)
+        stations = self._priced(forest, need, inlet, floor, cap)
+        station, is_leaf = forest.next_station, np.isfinite(allowance)
+        scale = np.where(station < 0, self._scale, (inlet - floor + 0.1 * np.abs(floor))[station])
+        least = LEAST_FRICTION * np.minimum(scale + 1e-6, self._scale)
+        friction = step + least * zones.is_root
+        worth = shadow_price + self.prices.idle_shadow_price(forest.flow)
+        multiplier = np.maximum(multiplier - stations.marginal, 0) * is_leaf
+        return ZonedState(
+            *(forest.tree, multiplier, shadow_price, need, np.where(is_leaf, need - allowance, 0)),
+            per_metre=drop,
+            compliance=ELASTICITY * friction / worth,
+            most_step=self.prices.most_shadow_price - multiplier,
+            surcharge=stations.cost + self._too_fast(forest, edges, need - step),
+            friction=friction,
+            least=least,
+            zones=zones,
+            stations=stations,
+            has_station=has_station,
+        )
+
+    def _priced(self, forest: Forest, need: np.ndarray, *levels: np.ndarray) -> Stations:
+        (inlet, floor, cap), prices = levels, self.station_prices
+        nodes = np.flatnonzero(forest.nodes.stations)
+        flow, figures = forest.flow[nodes], np.zeros((3, len(need)))
+        ends = inlet[nodes], need[nodes], cap[nodes], forest.nodes.stations[nodes]
+        low, high = prices.each(*ends)
+        outlet = np.where(need[nodes] > cap[nodes], low, high)
+        figures[:, nodes] = (
+            prices.cost(flow, *ends),
+            prices.marginal(flow, low),
+            prices.marginal(flow, outlet),
+        )
+        return Stations(inlet, floor, cap, *figures)
+
+    def _too_fast(self, forest: Forest, edges: Edges, lower: np.ndarray) -> Figure:
+        """What wider pipes add where a gas is thinner than the blended prices take it to be."""
+        hydraulics = self.hydraulics
+        if not hydraulics.max_velocity:
+            return 0.0
+        each = hydraulics.least_density(hydraulics.diameters_mm)
+        size = np.interp(
+            np.log(forest.flow / self.station_prices.density(lower)),
+            -np.log(each),
+            hydraulics.prices,
+        )
+        return np.maximum(size - edges.rates.price, 0) * edges.span.weighted
+
+    def correction(
+        self, forest: Forest, edges: Edges, state: ConstraintState, charge: np.ndarray
+    ) -> Figure:
+        """None, since a station takes up what whole sizes leave unused."""
+        return 0.0
+
+    def move_change(self, forest: Forest, state: ConstraintState, moves: Moves) -> Figure:
+        change = station_changes(self, forest, cast(ZonedState, state), moves)
+        return change + super().move_change(forest, state, moves)
+
+    def pairs(self, forest: Forest, rng: np.random.Generator) -> Iterator[tuple[np.ndarray, ...]]:
+        """Weak sources may go far to share a station."""
+        edge = np.flatnonzero(forest.nodes.stations)
+        low = np.flatnonzero((forest.nodes.stations > 0) | (forest.next_station >= 0))
+        first, last = (low.searchsorted((edge // forest.width + k) * forest.width) for k in (0, 1))
+        share = rng.random((PARTNERS, len(edge)))
+        drawn = low[first + (share * (last - first)).astype(np.intp)]
+        is_own = forest.tree.contains(edge, drawn)
+        gap = np.where(is_own, np.inf, norm(forest.point[drawn] - forest.point[edge]))
+        target, has_any = drawn[gap.argmin(axis=0), np.arange(len(edge))], ~is_own.all(axis=0)
+        yield edge[has_any], target[has_any]
