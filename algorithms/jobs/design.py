@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..finish.sizing import sized, sized_anyhow, with_station_nodes
+from ..finish.sizing import sized, sized_anyhow, with_stations_built
 from ..ground.lines.existing import find_outlets
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
@@ -92,6 +92,7 @@ class Planner:
         layout: Layout | None = lay_out(instance)
         if layout and instance.has_pressure and len(instance):
             layout = sized(layout, Monitor())
+            layout = layout and with_stations_built(layout, Monitor(), roughly=True)
         network = layout and _network(self.problem, layout, Monitor())
         return network if network and np.isfinite(network.cost) else None
 
@@ -151,7 +152,7 @@ def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:
     monitor.check()
     if problem.hydraulics is None:
         return assemble(problem, layout)
-    layout = with_station_nodes(sized_anyhow(layout, monitor), monitor)[0]
+    layout = sized_anyhow(layout, monitor)
     return with_pressures(problem, layout, assemble(problem, layout))
 
 

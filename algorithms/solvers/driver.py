@@ -23,7 +23,7 @@ import numpy as np
 
 from ..finish.completion import as_it_stands, best_of, completed, ranked
 from ..finish.detours import untangled
-from ..finish.sizing import sized_anyhow, with_station_nodes
+from ..finish.sizing import sized_anyhow, with_stations_built
 from ..finish.tidy import without_short_lines
 from ..ground.space import Space
 from ..model.instance import Instance
@@ -249,4 +249,4 @@ def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> 
     built = solver.delivered(layout)
     laid = built if built.instance.shape.may_cross else untangled(built, monitor)
     done = as_it_stands(laid, monitor)
-    return done and with_station_nodes(done, monitor)[0]
+    return done and with_stations_built(done, monitor)

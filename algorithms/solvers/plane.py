@@ -25,6 +25,8 @@ class PlaneSolver:
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.instance, self.settings, self.parameters = instance, settings, settings.parameters
+        if instance.has_stations:
+            self.parameters = self.parameters.boosting()
         # Under pressure, a tie-in that slides may push others on its line over. So successive
         # turns try ever shorter slides.
         is_wary = instance.has_pressure and instance.outlets.has_lines
@@ -53,7 +55,8 @@ class PlaneSolver:
 
     def adjusted(self, layout: Layout, monitor: Monitor) -> Layout:
         """The same, for a layout that was improved and then got other pipes."""
-        return finish(layout, monitor, next(self._slides))
+        # With stations, lines at different pressures may well cross, and each trial is dear.
+        return finish(layout, monitor, next(self._slides), not self.instance.has_stations)
 
     def simplified(self, layout: Layout, money: float) -> Layout:
         """Easier to build, for at most so much more. The very same layout if nothing is to do."""

@@ -51,26 +51,28 @@ class Boosters:
         cost[..., below < 0] = np.inf
         return cost.min(axis=0), front.ends[np.where(cost[0] <= cost[-1], end[0], end[-1])]
 
-    def extended(self, line: int, front: Front, grain: float, most: int) -> Front:
-        """The station's cost rises steadily, and is taken in at most so many steps of the grain."""
-        outlets = self._outlets(line, front, grain, most)
+    def extended(self, line: int, front: Front, feeding: Front, grain: float, most: int) -> Front:
+        """The station draws on `feeding`. Its cost is taken in at most so many steps of the grain."""
+        outlets = self._outlets(line, front, feeding, grain, most)
         if not len(outlets):
             return front
         ends = np.union1d(front.ends, outlets)
-        boosted = self.best(line, front, outlets)[0][:, outlets.searchsorted(ends)]
+        boosted = self.best(line, feeding, outlets)[0][:, outlets.searchsorted(ends)]
         alone = np.append(front.cost, np.full((len(front.cost), 1), np.inf), axis=1)
         return Front(ends, np.minimum(boosted, alone[:, front.ends.searchsorted(ends)]))
 
-    def _outlets(self, line: int, front: Front, grain: float, most: int) -> np.ndarray:
+    def _outlets(
+        self, line: int, front: Front, feeding: Front, grain: float, most: int
+    ) -> np.ndarray:
         """From where pipes alone first cost more than the fixed cost above their least."""
         boosting, top, cap = self._boosting, self._top[line], self.cap[line]
-        is_dear = front.cost > np.minimum.accumulate(front.cost, axis=1) + boosting.fixed_cost
+        is_dear = front.cost > np.minimum.accumulate(feeding.cost, axis=1) + boosting.fixed_cost
         first = np.append(is_dear.any(axis=0), True).argmax()
-        if (start := front.ends[first - 1]) >= cap:
+        if (start := front.ends[max(first - 1, 0)]) >= cap:
             return np.zeros(0)
         low, high = boosting.least_work(self._fluid.pressure(np.array([start, cap]), top))
         rise = self._flow[line] * boosting.price_of_work * (high - low)
-        count = int(np.clip(rise / (grain + 1e-100), FEWEST_STEPS, most))
+        count = int(min(max(rise / (grain + 1e-100), FEWEST_STEPS), most))
         # Closer together at first, since a small boost is the likeliest.
         work = low + (high - low) * (np.arange(1, count) / count) ** 1.5
         inner = self._fluid.potential(boosting.pressure_after(work), top)

@@ -17,7 +17,7 @@ from .pipe_tree import PipeTree
 MOST_WORK = 25_000_000
 LEAST_ROOM = 1_000
 # Stations fill every front to the brim. Its room is then this, over the root of the tolerance.
-BOOSTED_ROOM = 12
+BOOSTED_ROOM = 8
 
 
 class Options(NamedTuple):
@@ -30,6 +30,7 @@ class Options(NamedTuple):
     slowing: np.ndarray  # the potential there above which its flow is slow enough
     is_ordered: np.ndarray  # for each line: whether it must be as wide as all such lines upstream
     is_tied: np.ndarray  # whether it must have the next one's size, as only a site lies between
+    may_reduce: bool  # whether a station at that site frees it of that
     boosters: Boosters | None
 
 
@@ -42,18 +43,24 @@ class Chosen(NamedTuple):
 
 
 def cheapest(
-    pipe_tree: PipeTree, options: Options, has: np.ndarray, tolerance: float, monitor: Monitor
+    pipe_tree: PipeTree,
+    options: Options,
+    has: np.ndarray,
+    tolerance: float,
+    monitor: Monitor,
+    likely: np.ndarray | None = None,
 ) -> Chosen | None:
     """Sizes and stations, at a cost within `tolerance` of the least; None if nothing works.
 
     `has` is the most potential allowed at the top of each line, before any station. The tolerance
     is proven unless a front outgrows its room, which takes stations or hundreds of lines in a row.
+    What each line is `likely` to cost then spares a first, coarse look.
     """
     knapsack = _Knapsack(pipe_tree, options, has)
     if not knapsack.is_possible:
         return None
-    first = knapsack.chosen(knapsack.fronts(tolerance, monitor))
-    if first is None or knapsack.coarsest <= tolerance / 2:
+    first = knapsack.chosen(knapsack.fronts(tolerance, monitor, likely))
+    if first is None or likely is not None or knapsack.coarsest <= tolerance / 2:
         return first
     # With an answer to look about, the same room gives a far finer view.
     closer = knapsack.chosen(knapsack.fronts(tolerance, monitor, first.spent))
@@ -168,7 +175,9 @@ class _Knapsack:
                 continue
             front = fronts[line]
             if boosters and boosters.is_allowed[line]:
-                front = boosters.extended(line, front, grain[line], room)
+                front = boosters.extended(
+                    line, front, self._feeding(line, front), grain[line], room
+                )
             if self.pipe_tree.length[line]:
                 front = self._through(line, front, parent).thinned(grain[line])
             if len(front.ends) > room:
@@ -176,6 +185,13 @@ class _Knapsack:
                 self.coarsest = max(self.coarsest, height)
             fronts[parent] = fronts[parent].joined(front)
         return fronts
+
+    def _feeding(self, line: int, front: Front) -> Front:
+        """The front as a station at the line's top has it."""
+        if not (self.is_continued[line] and self.options.may_reduce):
+            return front
+        cost = np.minimum.accumulate(front.cost)
+        return Front(front.ends, cost if self.options.is_ordered[line] else cost[[-1] * len(cost)])
 
     def _through(self, line: int, front: Front, parent: int) -> Front:
         """The front at the line's lower end: at each potential, that of its best size."""
@@ -220,7 +236,7 @@ class _Knapsack:
             cost, inlet = self._above(line, fronts[line], rows, top - 2 * self.rounding)
             total = price + cost
             total[(cap < below - 2 * self.rounding) | (slowing >= below)] = np.inf
-            if options.is_tied[line]:
+            if options.is_tied[line] and not (options.may_reduce and inlets[parent] < np.inf):
                 total[columns != column[parent]] = np.inf
             best = int(total.argmin())
             if total[best] == np.inf:
@@ -240,5 +256,7 @@ class _Knapsack:
         if not (boosters and boosters.is_allowed[line]):
             return cost, np.full(len(top), np.inf)
         own = rows, np.arange(len(top))
-        boosted, inlet = (table[own] for table in boosters.best(line, front, top))
+        boosted, inlet = (
+            table[own] for table in boosters.best(line, self._feeding(line, front), top)
+        )
         return np.minimum(cost, boosted), np.where(boosted < cost, inlet, np.inf)

@@ -15,8 +15,8 @@ from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT
 from .pipe_tree import PipeTree
 
-# The sites lie so close that the range between the limits would last for this many.
-SITES_PER_WINDOW = 24
+# The sites lie so close that the range between the limits would last for this many, or roughly.
+SITES_PER_WINDOW = 32, 8
 MOST_SITES = 150  # on a line
 # A line that uses this share of the range has sites at its bends too, if they are few.
 BENDS_FROM, MOST_BENDS = 0.01, 40
@@ -28,22 +28,23 @@ class Sites(NamedTuple):
     layout: Layout
     like: np.ndarray
     is_site: np.ndarray  # of the bends and those nodes. Any other node is a site anyway.
-    keeps_size: bool = True  # whether a line has one size on both sides of those
+    may_reduce: bool = False  # whether a line may change its size at a station on one of those
 
     @classmethod
-    def at_nodes(cls, layout: Layout, bends: np.ndarray | None = None) -> Sites:
-        nodes = np.arange(len(layout.point))
-        return cls(layout, nodes, np.isin(nodes, [] if bends is None else bends), False)
+    def at(cls, layout: Layout, nodes: np.ndarray) -> Sites:
+        """For a layout that has its own nodes for them."""
+        like = np.arange(len(layout.point))
+        return cls(layout, like, np.isin(like, nodes) & layout.is_bend, may_reduce=True)
 
     @classmethod
-    def of(cls, layout: Layout, diameter_mm: np.ndarray | float) -> Sites:
+    def of(cls, layout: Layout, diameter_mm: np.ndarray | float, roughly: bool = False) -> Sites:
         if not layout.instance.has_stations:
-            return cls.at_nodes(layout)
+            return cls(layout, np.arange(len(layout.point)), np.zeros(len(layout.point), bool))
         top, onward = layout.line_top, layout.tree.next
         is_closed = layout.instance.surface.is_closed(layout.point)
         used = _shares_used(layout, diameter_mm)
         in_line, bends = (np.bincount(top, one, len(top))[top] for one in (used, layout.is_bend))
-        per_share = np.minimum(SITES_PER_WINDOW, MOST_SITES / (in_line + 1e-9))
+        per_share = np.minimum(SITES_PER_WINDOW[roughly], MOST_SITES / (in_line + 1e-9))
         # A bend is a site where its line has used up another share, or has just left closed ground.
         passed = np.floor(layout.tree.sum_downstream(used * per_share))
         is_site = (in_line > BENDS_FROM) & (bends <= MOST_BENDS)
@@ -52,7 +53,7 @@ class Sites(NamedTuple):
         node, point = _along_steps(layout, count.astype(np.intp))
         like = np.append(np.arange(len(top)), node)
         is_site = np.append(is_site & layout.is_bend & ~is_closed, np.ones(len(node), bool))
-        return cls(with_nodes(layout, node, point), like, is_site)
+        return cls(_with_nodes(layout, node, point), like, is_site)
 
     def allowed(self, pipe_tree: PipeTree) -> np.ndarray:
         """The lines at whose top a station may stand: a sink, or a new line on passable ground.
@@ -67,7 +68,7 @@ class Sites(NamedTuple):
         return is_allowed & ~(is_same & is_allowed[lowest])
 
 
-def with_nodes(layout: Layout, node: np.ndarray, point: np.ndarray) -> Layout:
+def _with_nodes(layout: Layout, node: np.ndarray, point: np.ndarray) -> Layout:
     """With these points, in their order, on the lines of these nodes, which rise."""
     lines, first = np.unique(node, return_index=True)
     return (

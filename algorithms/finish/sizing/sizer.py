@@ -9,6 +9,7 @@ import numpy as np
 from ...model.layout import Layout
 from ...model.rules import Boosts
 from ...support.arrays import Figure, Ragged
+from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
 from .boosters import Boosters
 from .knapsack import Options, cheapest
@@ -76,7 +77,7 @@ class Sizer:
 
     def _tied(self) -> np.ndarray:
         """The lines that only a site parts from the next."""
-        pipe_tree, is_site = self.pipe_tree, self.sites.is_site & self.sites.keeps_size
+        pipe_tree, is_site = self.pipe_tree, self.sites.is_site
         at_site = np.isin(pipe_tree.head, np.flatnonzero(is_site)) & self.is_open
         return self.is_open & at_site[pipe_tree.tree.next]
 
@@ -119,14 +120,14 @@ class Sizer:
         return Boosts(node, point, inlet, outlet - inlet)
 
     def inlets(self, boosts: Boosts) -> np.ndarray | None:
-        """Of those stations whose sites are still there."""
-        if self.may_boost is None:
+        """Of these stations, each at the nearest site, since nodes and sites may have moved."""
+        if self.may_boost is None or not self.may_boost.any():
             return None
-        known = dict(zip(zip(boosts.node.tolist(), boosts.point.tolist()), boosts.inlet.tolist()))
-        lines, inlet = np.flatnonzero(self.may_boost), np.full(self.pipe_tree.count, np.inf)
-        p_bar = np.array([known.get(place, np.nan) for place in zip(*self._places(lines))])
-        lines, p_bar = lines[~np.isnan(p_bar)], p_bar[~np.isnan(p_bar)]
-        inlet[lines] = self.hydraulics.potential(p_bar, self.pipe_tree.top[lines])
+        sites, inlet = np.flatnonzero(self.may_boost), np.full(self.pipe_tree.count, np.inf)
+        node, point = self._places(sites)
+        for own, place, p_bar in zip(boosts.node, boosts.point, boosts.inlet):
+            line = sites[(np.abs(point - place) + SAME_SPOT * (node != own)).argmin()]
+            inlet[line] = self.hydraulics.potential(p_bar, self.pipe_tree.top[line])
         return inlet
 
     def _places(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -166,11 +167,15 @@ class Sizer:
         assumed, found = known.solution if known else widest, [Sizing(self.widest, widest), known]
         working = [one for one in found if one and self.holds(one)]
         shave, is_informed = 0.0, known is not None
+        likely = self._spent(known) if known and self.hydraulics.stations else None
         for _ in range(ROUNDS):
             options = self._options(assumed.reach * (1 + shave), widest, shave)
-            if not (chosen := cheapest(self.pipe_tree, options, self.has, tolerance, monitor)):
+            if not (
+                chosen := cheapest(self.pipe_tree, options, self.has, tolerance, monitor, likely)
+            ):
                 break
             size = np.where(self.is_open, chosen.column, -1)
+            likely = chosen.spent if self.hydraulics.stations else None
             before, assumed = assumed, self.solution(size, chosen.inlet)
             if not self.works(assumed):
                 change = np.abs(assumed.reach - before.reach) / (before.reach + 1)
@@ -184,6 +189,13 @@ class Sizer:
 
     def holds(self, sizing: Sizing) -> bool:
         return self.works(sizing.solution) and self.is_allowed(sizing.size)
+
+    def _spent(self, sizing: Sizing) -> np.ndarray:
+        """On each line, with its station."""
+        lines, *ends = sizing.solution.stations
+        spent = self.hydraulics.prices[sizing.size] * self.is_open * self.weighted
+        spent[lines] += self.hydraulics.boosting.cost(self.pipe_tree.flow[lines], *ends)
+        return spent
 
     def _total(self, sizing: Sizing) -> float:
         return self.cost(sizing.size) + sizing.solution.station_cost
@@ -237,7 +249,8 @@ class Sizer:
         boosters = None
         if self.may_boost is not None:
             boosters = Boosters(pipe_tree, self.may_boost, self.cap[pipe_tree.rows.starts])
-        return Options(cost, drop, floor, cap, slowing, self.is_ordered, self._is_tied, boosters)
+        rules = self.is_ordered, self._is_tied, self.sites.may_reduce
+        return Options(cost, drop, floor, cap, slowing, *rules, boosters)
 
 
 def _stretched(limit: np.ndarray, at_sink: np.ndarray, leeway: Figure) -> np.ndarray:

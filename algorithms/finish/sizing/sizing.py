@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from ...model.layout import Layout
+from ...model.rules import Pipes
 from ...support.arrays import Figure
 from ...support.monitor import Monitor
 from .linear import linearised
-from .sites import Sites, with_nodes
+from .sites import Sites
 from .sizer import Sizer, Sizing
 
 # The most that a sizing may cost above the least. It is proven, and the true loss is far smaller.
@@ -25,9 +27,10 @@ def sized(
     """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
 
     `leeway` pretends that each source has that share more pressure to use, while the allowances
-    stay true. `roughly` is for a layout that will be sized again.
+    stay true. `roughly` is for a layout that will be sized again, as one with stations always is.
     """
-    sizer = Sizer(layout, leeway=leeway)
+    roughly |= layout.instance.has_stations
+    sizer = Sizer(layout, leeway=leeway, sites=Sites.of(layout, np.nan, roughly))
     if (known := _known(layout, sizer)) and roughly:
         sizer.keep_near(known.size, NEARBY)
     best = sizer.best(ROUGH_TOLERANCE if roughly else TOLERANCE, monitor, known)
@@ -57,49 +60,57 @@ def _known(layout: Layout, sizer: Sizer) -> Sizing | None:
 def sized_anyhow(layout: Layout, monitor: Monitor) -> Layout:
     """With the nearest pipes, if it needs any and has none."""
     needs_pipes = layout.instance.has_pressure and len(layout.instance) and layout.pipes is None
-    return nearest_pipes(layout, monitor) if needs_pipes else layout
+    return nearest_pipes(layout, monitor, roughly=True)[0] if needs_pipes else layout
+
+
+def with_stations_built(layout: Layout, monitor: Monitor, roughly: bool = False) -> Layout:
+    """A sized layout, with a node for each of its stations."""
+    has_any = layout.pipes and layout.instance.has_stations
+    return nearest_pipes(layout, monitor, roughly=roughly)[0] if has_any else layout
 
 
 def nearest_pipes(
-    layout: Layout, monitor: Monitor, diameter_mm: np.ndarray | float = np.nan
-) -> Layout:
+    layout: Layout, monitor: Monitor, diameter_mm: Figure = np.nan, roughly: bool = False
+) -> tuple[Layout, np.ndarray]:
     """With the cheapest pipes that work, or else that come about as close as the widest would.
 
     Each node's line keeps its diameter, if it has one; the size stated for it means nothing.
+    Stations get nodes, which follow the others. With the layout comes, for each of its nodes, the
+    one whose line it was part of. `roughly` matters only with stations.
     """
-    return _nearest(layout, Sizer(layout, diameter_mm), monitor)
+    own, bores = len(layout.point), np.broadcast_to(diameter_mm, layout.point.shape)
+    if not layout.instance.has_stations:
+        return _nearest(layout, Sizer(layout, bores), TOLERANCE, monitor), np.arange(own)
+    (full, like, is_site, _), tolerance = (
+        Sites.of(layout, bores, roughly),
+        ROUGH_TOLERANCE if roughly else TOLERANCE,
+    )
+    sites = Sites.at(full, np.flatnonzero(is_site))
+    if layout.pipes:
+        full = replace(full, pipes=layout.pipes.take(like)._replace(boosts=layout.pipes.boosts))
+    full = _nearest(full, Sizer(full, bores[like], sites=sites), tolerance, monitor)
+    boosts = cast(Pipes, full.pipes).boosts
+    kept = (np.arange(len(like)) < own) | np.isin(np.arange(len(like)), boosts.node)
+    if kept.all():
+        return full, like
+    node = np.where(boosts.node < 0, boosts.node, (kept.cumsum() - 1)[np.maximum(boosts.node, 0)])
+    built, like = full.only(kept), like[kept]
+    built = replace(
+        built, pipes=cast(Pipes, built.pipes)._replace(boosts=boosts._replace(node=node))
+    )
+    sizer = Sizer(built, bores[like], sites=Sites.at(built, node))
+    # Without the idle sites, the ground is sampled in other places.
+    if (known := _known(built, sizer)) and sizer.holds(known):
+        return replace(built, pipes=linearised(built, sizer, *known)), like
+    return _nearest(built, sizer, tolerance, monitor), like
 
 
-def _nearest(layout: Layout, sizer: Sizer, monitor: Monitor) -> Layout:
-    best = sizer.best(TOLERANCE, monitor, _known(layout, sizer))
+def _nearest(layout: Layout, sizer: Sizer, tolerance: float, monitor: Monitor) -> Layout:
+    best = sizer.best(tolerance, monitor, _known(layout, sizer))
     if best is None and (sizer.high < sizer.widest).any():
         sizer.high = sizer.widest  # A neck is the lesser fault.
-        best = sizer.best(TOLERANCE, monitor)
+        best = sizer.best(tolerance, monitor)
     if best is None:
         sizer.forgive()
-        best = sizer.best(TOLERANCE, monitor) or Sizing(sizer.widest, sizer.lowest())
+        best = sizer.best(tolerance, monitor) or Sizing(sizer.widest, sizer.lowest())
     return replace(layout, pipes=linearised(layout, sizer, *best))
-
-
-def with_station_nodes(
-    layout: Layout, monitor: Monitor, diameter_mm: np.ndarray | float = np.nan
-) -> tuple[Layout, np.ndarray]:
-    """With a node for every station, and for each node the one whose line it was part of.
-
-    It is sized once more, as the ground is now sampled in other places, and as a line may change
-    its size at a station.
-    """
-    like = np.arange(len(layout.point))
-    if not (layout.pipes and layout.instance.has_stations):
-        return layout, like
-    boosts = layout.pipes.boosts
-    distance = np.abs(boosts.point - layout.point[np.maximum(boosts.node, 0)])
-    along = np.flatnonzero((boosts.node >= 0) & (distance > 0))
-    along = along[np.lexsort((distance[along], boosts.node[along]))]
-    node, like = boosts.node.copy(), np.append(like, boosts.node[along])
-    node[along] = len(layout.point) + np.arange(len(along))
-    pipes = layout.pipes.take(like)._replace(boosts=boosts._replace(node=node))
-    layout = replace(with_nodes(layout, boosts.node[along], boosts.point[along]), pipes=pipes)
-    bores = np.broadcast_to(diameter_mm, like.max() + 1)[like]
-    sizer = Sizer(layout, bores, sites=Sites.at_nodes(layout, node))
-    return _nearest(layout, sizer, monitor), like

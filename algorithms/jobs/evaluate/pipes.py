@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from ...finish.sizing import nearest_pipes, with_station_nodes
+from ...finish.sizing import nearest_pipes
 from ...ground.lines.drain import named
 from ...model.hydraulics import Hydraulics, Pipe
 from ...model.layout import Layout
@@ -43,7 +43,7 @@ def assemble_with_pipes(
     size, others = _sizes(hydraulics, drawn)
     known = [*hydraulics.pipes, *reversed(others), Pipe("", np.nan, np.nan)]
     bore, price = np.array([pipe[1:] for pipe in known], float)[size].T
-    layout, like = with_station_nodes(nearest_pipes(layout, monitor, bore), monitor, bore)
+    layout, like = nearest_pipes(layout, monitor, bore)
     pipes, size, price, part = cast(Pipes, layout.pipes), size[like], price[like], part[like]
     is_drawn = size != -1
     size, price = np.where(is_drawn, size, pipes.size), np.where(is_drawn, price, pipes.price)
