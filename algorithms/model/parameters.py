@@ -118,12 +118,6 @@ class Parameters:
         cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
         return cool if fills_lines else held
 
-    def boosting(self) -> Parameters:
-        """With stations each sizing is dear, and whole sizes leave less to gain by trying many."""
-        finalists = tuple((in_all // 2, most // 2) for in_all, most in self.sized_finalists)
-        turns = tuple((in_all // 2, most // 2) for in_all, most in self.turns)
-        return replace(self, sized_finalists=finalists, turns=turns)
-
     def budget_laps(self, count: int) -> list[int]:
         """The stages in each lap."""
         return [1] * self.stages if count <= 150 else [1, self.stages - 1]

@@ -7,6 +7,7 @@
 4. Under pressure, let sizing and placing take more turns on the best of those.
 5. Lay detours where lines may not cross. Take the best of all, direct lines included, and drop the
    bends that save only small change. Good practice drops very short lines too.
+6. Place any stations finely.
 
 Under a budget, steps 2 to 4 are one lap of several, and each corrects the aim of the next.
 """
@@ -63,7 +64,7 @@ def design(ground: Ground, instance: Instance, settings: Settings, monitor: Moni
             f"may exist. {TRY_AGAIN}, loosen the limits, or allow more sinks."
         )
     _warn_of_shape(found.stages, found.best, monitor)
-    return [*found.stages, ("final", found.best)]
+    return [*found.stages, ("final", with_stations_built(found.best, monitor))]
 
 
 def _warn_of_shape(stages: Stages, best: Layout, monitor: Monitor) -> None:
@@ -243,10 +244,9 @@ def _is_hopeless(solver: PlaneSolver, layout: Layout, best: Layout, monitor: Mon
 
 
 def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> Layout | None:
-    """With its access lines and detours, and pipes and stations. None if it breaks a rule."""
+    """With its access lines and detours, and pipes for them. None if it breaks a rule."""
     if layout is None or not np.isfinite(layout.cost):
         return None
     built = solver.delivered(layout)
     laid = built if built.instance.shape.may_cross else untangled(built, monitor)
-    done = as_it_stands(laid, monitor)
-    return done and with_stations_built(done, monitor)
+    return as_it_stands(laid, monitor)

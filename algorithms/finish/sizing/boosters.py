@@ -52,7 +52,7 @@ class Boosters:
         return cost.min(axis=0), front.ends[np.where(cost[0] <= cost[-1], end[0], end[-1])]
 
     def extended(self, line: int, front: Front, feeding: Front, grain: float, most: int) -> Front:
-        """The station draws on `feeding`. Its cost is taken in at most so many steps of the grain."""
+        """The station draws on `feeding`. Its cost rises in so many steps at most."""
         outlets = self._outlets(line, front, feeding, grain, most)
         if not len(outlets):
             return front

@@ -17,7 +17,7 @@ from .pipe_tree import PipeTree
 MOST_WORK = 25_000_000
 LEAST_ROOM = 1_000
 # Stations fill every front to the brim. Its room is then this, over the root of the tolerance.
-BOOSTED_ROOM = 8
+BOOSTED_ROOM = 12
 
 
 class Options(NamedTuple):

@@ -26,16 +26,25 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, solution: Pressur
     size = np.where(sizer.is_open, size, likely)
     idle = hydraulics.drop(pipe_tree.flow, hydraulics.diameters_mm[likely]) * ~pipe_tree.is_old
     rate = np.where(is_built, solution.drop / np.where(is_built, pipe_tree.length, 1), idle)
-    rate = _beyond_roots(sizer, rate)
+    worth = _worth(sizer, solution)
+    rate = _beyond_roots(sizer, rate) * worth
     size, rate = np.append(size, 0)[sizer.line], np.append(rate, 0)[sizer.line]
     used = layout.tree.sum_downstream(rate * layout.step)[layout.is_terminal]
-    slack = _slack(sizer, solution)[sizer.terminal_line]
+    slack = _slack(sizer, solution, worth)[sizer.terminal_line]
     hair = np.clip(slack, 0, _held_back(sizer, solution, used))
     # What the sizer has let pass as rounding must not count as over the allowance.
     slack[(slack < 0) & (slack >= -sizer.hair)] = 0
     ceiling = _ceilings(sizer, solution, len(layout.point))
     stations = (solution.station_cost, sizer.boosts(solution)) if hydraulics.stations else ()
     return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair, *stations)
+
+
+def _worth(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
+    """Of each line's potential, in that at the sink. A station trades them as 1/ρ², in and out."""
+    tree, density = sizer.pipe_tree.tree, sizer.hydraulics.fluid.density_at
+    lines, inlet, outlet = solution.stations
+    growth = np.bincount(lines, 2 * np.log(density(outlet) / density(inlet)), tree.count)
+    return np.exp(tree.sum_downstream(growth) - growth)
 
 
 def _held_back(sizer: Sizer, solution: PressureSolution, used: np.ndarray) -> np.ndarray:
@@ -71,14 +80,14 @@ def _beyond_roots(sizer: Sizer, rate: np.ndarray) -> np.ndarray:
     return rate
 
 
-def _slack(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
+def _slack(sizer: Sizer, solution: PressureSolution, worth: np.ndarray) -> np.ndarray:
     """How much the potential may rise at each line's top, and all the way down from it."""
     pipe_tree = sizer.pipe_tree
-    slack = sizer.true_has - solution.arrival
+    slack = (sizer.true_has - solution.arrival) * worth
     if sizer.hydraulics.max_pressure is None:
         return slack
     room = pipe_tree.rows.reduce(np.minimum, sizer.true_cap - solution.potential)
-    return np.minimum(slack, -pipe_tree.tree.max_downstream(-room))
+    return np.minimum(slack, -pipe_tree.tree.max_downstream(-room * worth))
 
 
 def _ceilings(sizer: Sizer, solution: PressureSolution, count: int) -> np.ndarray:

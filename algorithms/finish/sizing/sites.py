@@ -16,7 +16,7 @@ from ...support.geometry import SAME_SPOT
 from .pipe_tree import PipeTree
 
 # The sites lie so close that the range between the limits would last for this many, or roughly.
-SITES_PER_WINDOW = 32, 8
+SITES_PER_WINDOW = 16, 8
 MOST_SITES = 150  # on a line
 # A line that uses this share of the range has sites at its bends too, if they are few.
 BENDS_FROM, MOST_BENDS = 0.01, 40

@@ -64,9 +64,11 @@ def sized_anyhow(layout: Layout, monitor: Monitor) -> Layout:
 
 
 def with_stations_built(layout: Layout, monitor: Monitor, roughly: bool = False) -> Layout:
-    """A sized layout, with a node for each of its stations."""
-    has_any = layout.pipes and layout.instance.has_stations
-    return nearest_pipes(layout, monitor, roughly=roughly)[0] if has_any else layout
+    """A sized layout, with a node for each of its stations. It costs no more than it did."""
+    if not (layout.pipes and layout.instance.has_stations):
+        return layout
+    built = nearest_pipes(layout, monitor, roughly=roughly)[0]
+    return built if roughly or built.cost <= layout.cost else with_stations_built(layout, monitor, True)
 
 
 def nearest_pipes(
