@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Callable
 
@@ -30,7 +31,7 @@ from .pressures import pressure_faults, warn_of_pressures, with_headroom, with_p
 from .screening import check_feeders, check_target, refuse_misfit, too_far, too_large
 from .weak_sources import too_weak
 
-SURVEY_SHARE = 0.3
+SURVEY_SHARE = PLAIN_SHARE = 0.3
 
 
 class Planner:
@@ -110,6 +111,40 @@ class Planner:
                 faults = ["If pressure is what lacks, allow pump or compressor stations."]
             raise NoFitError(" ".join([str(error), *faults])) from None
 
+    def _search_with_stations(
+        self, instance: Instance, settings: Settings, monitor: Monitor
+    ) -> Stages:
+        """Where stations save little, the design without any may be the better one.
+
+        It scores trees in whole sizes, which the search with stations does not.
+        """
+        plain = self._without_stations(instance, settings, monitor.part(0, PLAIN_SHARE, 0.4))
+        if not plain:
+            return self._search(instance, settings, monitor.part(PLAIN_SHARE, 1))
+        own = with_terms(replace(plain.instance, price=instance.price))
+        rival = with_stations_built(replace(plain, instance=own), monitor)
+        stages = [("without stations", plain), ("final", rival)]
+        with suppress(NoFitError):
+            *found, (_, best) = design(
+                self._ground, instance, settings, monitor.part(PLAIN_SHARE, 1)
+            )
+            stages[1:] = [*found, ("final", best if best.rank < rival.rank else rival)]
+        return stages
+
+    def _without_stations(
+        self, instance: Instance, settings: Settings, monitor: Monitor
+    ) -> Layout | None:
+        hydraulics, quiet = instance.hydraulics.without_stations(), replace(monitor, warn=_ignore)
+        problem, whole = (
+            replace(one, price=hydraulics) for one in (self.problem, self._ground.instance)
+        )
+        with suppress(InputError):
+            is_weak = too_weak(problem, whole, self._shortest, quiet)[instance.number]
+            plain = with_terms(replace(instance, price=hydraulics)).only(~is_weak)
+            check_target(plain)
+            return design(self._ground, plain, settings, quiet)[-1][1] if len(plain) else None
+        return None
+
     def _faults_alone(self, instance: Instance, monitor: Monitor) -> list[str]:
         """What goes wrong even on a line of its own for each source, as over a hilltop."""
         has_way = np.isfinite(self._ground.shortest[instance.number])
@@ -138,7 +173,12 @@ class Planner:
             return follow_paper(instance, monitor), False
         if settings.method == "exact":
             return solve_exactly(instance, settings, monitor)
-        return self._search(instance, settings, monitor), False
+        search = self._search_with_stations if instance.has_stations else self._search
+        return search(instance, settings, monitor), False
+
+
+def _ignore(warning: str) -> None:
+    pass
 
 
 def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Planner, Monitor]:

@@ -68,7 +68,11 @@ def with_stations_built(layout: Layout, monitor: Monitor, roughly: bool = False)
     if not (layout.pipes and layout.instance.has_stations):
         return layout
     built = nearest_pipes(layout, monitor, roughly=roughly)[0]
-    return built if roughly or built.cost <= layout.cost else with_stations_built(layout, monitor, True)
+    return (
+        built
+        if roughly or built.cost <= layout.cost
+        else with_stations_built(layout, monitor, True)
+    )
 
 
 def nearest_pipes(

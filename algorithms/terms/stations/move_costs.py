@@ -75,9 +75,8 @@ class _Arrival:
 
     def own(self) -> np.ndarray:
         stations, cut = self._state.stations, self._cut
-        ends = self._bears, self._need, stations.cap[cut]
-        count = self._prices.count(*ends, stations.floor[cut])
-        return self._prices.cost(self._flow, *ends, count) - self._spent
+        limits = stations.floor[cut], stations.cap[cut]
+        return self._prices.cheapest(self._flow, self._bears, self._need, *limits)[0] - self._spent
 
     def lowering(self) -> np.ndarray:
         stations, station = self._state.stations, self._forest.next_station[self._target]
@@ -94,12 +93,10 @@ class _Arrival:
         upper = norm(forest.point[target] - self._joint)
         ours, wider = self._as_suction(self._cut, self._bears, self._length)
         theirs, also = self._as_suction(target, stations.inlet[target], upper)
-        ends = np.minimum(ours, theirs), self._potential, stations.cap[target]
-        count = self._prices.count(*ends, stations.floor[target])
-        cost = self._prices.cost(self._flow + forest.flow[target], *ends, count) + wider + also
-        is_open = (
-            self._state.has_station[target] & ~self._is_end & (ends[0] >= stations.floor[target])
-        )
+        inlet, flow = np.minimum(ours, theirs), self._flow + forest.flow[target]
+        floor, cap = stations.floor[target], stations.cap[target]
+        cost = self._prices.cheapest(flow, inlet, self._potential, floor, cap)[0] + wider + also
+        is_open = self._state.has_station[target] & ~self._is_end & (inlet >= floor)
         is_open &= ~forest.tree.contains(target, self._cut)
         return np.where(is_open, cost - stations.cost[target] - self._spent, np.inf)
 

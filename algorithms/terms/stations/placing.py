@@ -98,8 +98,8 @@ class Placing:
         least = np.minimum.accumulate(value, axis=1)
         best = np.maximum.accumulate((value == least) * own, axis=1)[:, :-1]
         inlet, outlet = drawn.take(rows + best), cells[1:]
-        count = prices.count(inlet, outlet, cap, floor)
-        boosted = cost.take(rows + best) + prices.cost(flow, inlet, outlet, cap, count)
+        boosted, count = prices.cheapest(flow, inlet, outlet, floor, cap)
+        boosted += cost.take(rows + best)
         boosted[np.isinf(least[:, :-1])] = np.inf
         is_better = boosted < cost[:, 1:] - shadow_price * (drawn[:, 1:] - outlet)
         self._inlet[level, 1:] = np.where(is_better, best, own[1:])

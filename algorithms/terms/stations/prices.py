@@ -15,7 +15,7 @@ class StationPrices:
     """Heights change a station's work very little, so it is taken to stand at the datum.
 
     An outlet above the `cap` stands for stations farther along the line: they add as much in all,
-    in equal parts, and each up to the cap.
+    and each up to the cap.
     """
 
     def __init__(self, hydraulics: Hydraulics, lowest: float, highest: float) -> None:
@@ -52,17 +52,25 @@ class StationPrices:
         rising = np.maximum.accumulate(self._density)
         return np.interp(density, rising, self._potential, left=-np.inf, right=np.inf)
 
-    def count(self, inlet: Figure, outlet: Figure, cap: Figure, floor: Figure) -> np.ndarray:
-        """The fewest stations that add so much."""
-        return np.maximum(np.ceil((outlet - inlet) / (cap - floor) - 1e-9), 1)
-
-    def each(self, inlet: Figure, outlet: Figure, cap: Figure, count: Figure) -> tuple[Figure, ...]:
-        """The inlet and outlet of each station."""
-        top = np.minimum(outlet, cap)
-        return top - np.maximum(outlet - inlet, 0) / count, top
+    def inlets(
+        self, inlet: Figure, outlet: Figure, cap: Figure, count: Figure
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Of the first station, and of each that follows. They are as even as they can be."""
+        top, gain = np.minimum(outlet, cap), np.maximum(outlet - inlet, 0)
+        first = np.minimum(top - gain / count, inlet)
+        return first, top - np.maximum(gain - (top - first), 0) / np.maximum(count - 1, 1)
 
     def cost(
-        self, flow: Figure, inlet: Figure, outlet: Figure, cap: Figure, count: Figure = 1.0
+        self, flow: Figure, inlet: Figure, outlet: Figure, cap: Figure, count: Figure
     ) -> np.ndarray:
-        low, high = self.each(inlet, outlet, cap, count)
-        return count * (self.fixed + flow * (self.work(high) - self.work(low)))
+        first, others = map(self.work, self.inlets(inlet, outlet, cap, count))
+        work = count * self.work(np.minimum(outlet, cap)) - first - (count - 1) * others
+        return count * self.fixed + flow * work
+
+    def cheapest(
+        self, flow: Figure, inlet: Figure, outlet: Figure, floor: Figure, cap: Figure
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The cost and count of the fewest stations that will do, or of one more."""
+        count = np.maximum(np.ceil((outlet - inlet) / (cap - floor) - 1e-9), 1)
+        fewest, more = (self.cost(flow, inlet, outlet, cap, count + k) for k in (0, 1))
+        return np.minimum(fewest, more), count + (more < fewest)

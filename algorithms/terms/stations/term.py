@@ -165,11 +165,12 @@ class _BoostedPipes(SizedPipes):
         nodes = np.flatnonzero(forest.nodes.stations)
         flow, figures = forest.flow[nodes], np.zeros((3, len(need)))
         ends = inlet[nodes], need[nodes], cap[nodes], forest.nodes.stations[nodes]
-        low, high = prices.each(*ends)
-        outlet = np.where(need[nodes] > cap[nodes], low, high)
+        first, others = prices.inlets(*ends)
+        # Above the maximum, more potential comes of a lower inlet farther down the line.
+        outlet = np.where(need[nodes] > cap[nodes], np.where(ends[-1] > 1, others, first), ends[1])
         figures[:, nodes] = (
             prices.cost(flow, *ends),
-            prices.marginal(flow, low),
+            prices.marginal(flow, first),
             prices.marginal(flow, outlet),
         )
         return Stations(inlet, floor, cap, *figures)
