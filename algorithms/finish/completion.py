@@ -17,10 +17,10 @@ Improve = Callable[[Layout], Optional[Layout]]
 SUBTREES = 3
 
 
-def as_it_stands(layout: Layout | None, monitor: Monitor) -> Layout | None:
+def as_it_stands(layout: Layout | None, monitor: Monitor, is_final: bool = False) -> Layout | None:
     """With its cheapest pipes, if it needs any. None if it breaks a rule along a path."""
     if layout and layout.instance.has_pressure and len(layout.instance):
-        layout = sized(layout, monitor)
+        layout = sized(layout, monitor, is_final=is_final)
     return None if layout is None or layout.over.any() else layout
 
 

@@ -38,8 +38,7 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
     lines, kind = Tree(tree.parent_among(kept)), full.kind[kept]
     length = np.bincount(line, full.of_step(layout.length))
     boost = full.boost[kept]
-    is_apart = (length == 0) | (lines.child_count == 1)
-    kind = np.where((kind == JUNCTION) & (boost > 0) & is_apart, STATION, kind)
+    kind = np.where((kind == JUNCTION) & (boost > 0) & (lines.child_count == 1), STATION, kind)
     flows = _flows(problem, lines, kind, length, full.base[kept])
     unit_cost = full.of_step(layout.price)[kept] * (length > 0)
     size = full.of_step(layout.pipes.size + 1)[kept] - 1 if layout.pipes else -1
@@ -114,9 +113,7 @@ class _FullTree:
 
     def kept(self) -> np.ndarray:
         """All nodes but the mere bends."""
-        is_kept = (self.kind != JUNCTION) | (self.tree.child_count > 1) | (self.boost > 0)
-        is_kept[self.tree.next[(self.boost > 0) & (self._step < 0)]] = True
-        return is_kept
+        return (self.kind != JUNCTION) | (self.tree.child_count > 1) | (self.boost > 0)
 
 
 def _all_sinks(problem: Problem, layout: Layout) -> np.ndarray:
@@ -138,7 +135,7 @@ def _flows(
     return {
         "parent": tree.parent,
         "kind": kind,
-        "spot": tree.first_downstream((kind == TIE_IN) | (length > 0)),
+        "spot": tree.first_downstream(~is_source | (length > 0)),
         "sink": np.where(drains, tree.root - count, -1),
         "flow": tree.sum_upstream(np.append(problem.flows, np.zeros(tree.count - count))),
         "source_count": tree.sum_upstream(is_source).astype(np.intp),

@@ -8,6 +8,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..finish.parting import with_stations_parted
 from ..finish.sizing import sized, sized_anyhow, with_stations_built
 from ..ground.lines.existing import find_outlets
 from ..model.instance import Instance
@@ -59,6 +60,7 @@ class Planner:
         layouts, optimal = self._solve(self._candidates(problem, monitor), settings, monitor)
         final = layouts[-1][1]
         refuse_misfit(final)
+        layouts[:-1] = [(name, _for_show(layout, monitor)) for name, layout in layouts[:-1]]
         stages = tuple(Stage(name, _network(problem, layout, monitor)) for name, layout in layouts)
         network = with_headroom(problem, final.instance, stages[-1].network)
         check_design(problem, final.instance, network)
@@ -92,7 +94,7 @@ class Planner:
             return None
         layout: Layout | None = lay_out(instance)
         if layout and instance.has_pressure and len(instance):
-            layout = sized(layout, Monitor())
+            layout = sized(layout, Monitor(), is_final=True)
             layout = layout and with_stations_built(layout, Monitor(), roughly=True)
         network = layout and _network(self.problem, layout, Monitor())
         return network if network and np.isfinite(network.cost) else None
@@ -135,9 +137,8 @@ class Planner:
         self, instance: Instance, settings: Settings, monitor: Monitor
     ) -> Layout | None:
         hydraulics, quiet = instance.hydraulics.without_stations(), replace(monitor, warn=_ignore)
-        problem, whole = (
-            replace(one, price=hydraulics) for one in (self.problem, self._ground.instance)
-        )
+        problem = replace(self.problem, price=hydraulics)
+        whole = replace(self._ground.instance, price=hydraulics)
         with suppress(InputError):
             is_weak = too_weak(problem, whole, self._shortest, quiet)[instance.number]
             plain = with_terms(replace(instance, price=hydraulics)).only(~is_weak)
@@ -186,6 +187,13 @@ def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Pla
     _check_method(problem, settings)
     share = 0 if problem.terrain is None else SURVEY_SHARE
     return Planner(problem, monitor.part(0, share)), monitor.part(share, 1)
+
+
+def _for_show(layout: Layout, monitor: Monitor) -> Layout:
+    """An early stage has no nodes for its stations yet, and gets them when it is sized."""
+    if not layout.instance.has_stations:
+        return layout
+    return replace(with_stations_parted(layout, monitor), pipes=None)
 
 
 def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:

@@ -25,9 +25,9 @@ class Network:
     """Nodes are the sources as given, the given sinks, the new ones, then all others.
 
     Arrays have a row for each node, and describe the line from it to its parent. Some nodes have
-    a parent but no line to build: a tie-in, whose parent is its sink, and a source or station on
-    the same spot as its parent. A source that is left out, or that drawn lines leave unconnected,
-    has the parent -1, the sink -1 and a path of NaN.
+    a parent but no line to build: a tie-in, whose parent is its sink, and a source on the same
+    spot as its parent. A source that is left out, or that drawn lines leave unconnected, has the
+    parent -1, the sink -1 and a path of NaN.
     """
 
     xy: np.ndarray
@@ -166,9 +166,9 @@ class Network:
     def hops(self) -> np.ndarray:
         """The new lines on each node's path. A mere change of bore or a station begins no other."""
         tree = Tree(self.parent)
-        has_source = np.isin(np.arange(tree.count), self.spot[: len(self.limit)])
-        goes_on = np.isin(self.kind, [JUNCTION, STATION]) & (self.inlets == 1) & ~has_source
-        return tree.sum_downstream(((self.length > 0) & ~goes_on[self.spot[tree.next]]) * 1)
+        goes_on = np.isin(self.kind, [JUNCTION, STATION]) & (self.inlets == 1)
+        goes_on[self.spot[: len(self.limit)]] = False
+        return tree.sum_downstream(((self.length > 0) & ~goes_on[tree.next]) * 1)
 
     @property
     def slack(self) -> np.ndarray:

@@ -24,6 +24,7 @@ import numpy as np
 
 from ..finish.completion import as_it_stands, best_of, completed, ranked
 from ..finish.detours import untangled
+from ..finish.parting import with_stations_parted
 from ..finish.sizing import sized_anyhow, with_stations_built
 from ..finish.tidy import without_short_lines
 from ..ground.space import Space
@@ -248,5 +249,10 @@ def _delivered(solver: PlaneSolver, layout: Layout | None, monitor: Monitor) -> 
     if layout is None or not np.isfinite(layout.cost):
         return None
     built = solver.delivered(layout)
-    laid = built if built.instance.shape.may_cross else untangled(built, monitor)
-    return as_it_stands(laid, monitor)
+    parted = with_stations_parted(built, monitor)
+    return _laid(parted, monitor) or (None if parted is built else _laid(built, monitor))
+
+
+def _laid(layout: Layout, monitor: Monitor) -> Layout | None:
+    laid = layout if layout.instance.shape.may_cross else untangled(layout, monitor)
+    return as_it_stands(laid, monitor, is_final=True)

@@ -140,7 +140,7 @@ def station_names(problem: Problem, network: Network) -> list[str]:
     is_gas = isinstance(network.known_pressures.hydraulics.fluid, Gas)
     form = tr("Compressor at {}") if is_gas else tr("Pump at {}")
     return [
-        form.format(places[i] if i < len(places) else tr("node {}").format(network.spot[i] + 1))
+        form.format(places[i] if i < len(places) else tr("node {}").format(i + 1))
         for i in network.stations.tolist()
     ]
 

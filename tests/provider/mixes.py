@@ -43,6 +43,7 @@ class Mix:
         for add in chosen:
             add()
         later = {self.add_practice: 0.5, self.add_slope: 0.2, self.add_shape: 0.4}
+        later.update({self.add_stations: 0.7} if self.fluid else {})
         for add, chance in later.items():
             if self.maybe(chance):
                 self.features.add(add.__name__[len("add_") :])
@@ -197,6 +198,15 @@ class Mix:
                 self.plain[name] = int(self.rng.integers(1, 4))
         if not self.plain.keys() & {"MAX_HOPS", "MAX_PATH"} and self.plain.get("MAX_INLETS") != 1:
             self.plain["MAX_FEEDERS"] = int(self.rng.integers(1, 3))
+
+    def add_stations(self):
+        """Some wells become too weak for the sinks, or all do."""
+        cost = float(self.kilometre * self.rng.choice([0, 0.05, 0.5, 3]))
+        self.plain.update(STATION_COST=cost, STATION_COST_PER_KW=100, ENERGY_PRICE=0.01)
+        self.plain.setdefault("MAX_PRESSURE", int(self.rng.choice([6, 14])))
+        own = self.of_wells["SOURCE_PRESSURE_FIELD"]
+        is_weak = self.rng.random(len(own)) < self.rng.choice([0.3, 1])
+        own[is_weak] = self.rng.uniform(2.2, 3.5, is_weak.sum())
 
     def steepness(self, piece):
         """The mean factor of the slopes under a straight piece."""

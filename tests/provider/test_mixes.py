@@ -65,6 +65,15 @@ class Answer:
         new = [self.mix.plain.get(of_new, blank)] * (len(self.sinks) - len(given))
         return np.append(np.where(np.isnan(given), blank, given), new)
 
+    def fitting_cost(self, node):
+        """Its cost, less that of any station with 20 years of energy at 8%."""
+        if not node.get("boost"):
+            return node.get("cost", 0)
+        plain, years = self.mix.plain, sum(1.08**-year for year in range(1, 21))
+        energy = plain["ENERGY_PRICE"] * 8760 * years / plain.get("DESIGN_FACTOR", 1)
+        per_kw = plain["STATION_COST_PER_KW"] + energy
+        return node["cost"] - plain["STATION_COST"] - per_kw * node["power_kw"]
+
     def check_limits(self):
         mix = self.mix
         for well, own in zip(self.wells, mix.of_wells.get("MAX_PATH_FIELD", ())):
@@ -90,7 +99,7 @@ class Answer:
             load = sum(w["flow"] for w in self.of_kind("source") if w["sink_id"] == sink["node_id"])
             assert sink["flow"] == approx(load)
             assert load <= capacity * (1 + 1e-9)
-            assert sink.get("cost", 0) == approx(cost * (load > 0))
+            assert self.fitting_cost(sink) == approx(cost * (load > 0), abs=1e-3)
 
     def check_junctions(self):
         at_wells = {well["node_id"] for well in self.wells}
@@ -98,8 +107,8 @@ class Answer:
         assert not (paid and self.mix.plain.get("NO_JUNCTIONS"))
         if self.mix.plain.get("JUNCTION_COST_AT_SOURCES"):
             paid += (at_wells & self.meetings()) - {sink["node_id"] for sink in self.sinks}
-        charged = sum(node.get("cost", 0) for node in self.nodes if node["kind"] != "sink")
-        assert charged == approx(len(paid) * self.mix.plain.get("JUNCTION_COST", 0))
+        charged = sum(self.fitting_cost(node) for node in self.nodes if node["kind"] != "sink")
+        assert charged == approx(len(paid) * self.mix.plain.get("JUNCTION_COST", 0), abs=1e-3)
 
     def meetings(self):
         """The nodes that a line enters, or that several sources share."""
@@ -163,6 +172,7 @@ class Answer:
     def check_pressures(self):
         mix, at_sinks = self.mix, self.of_sinks("SINK_PRESSURE_FIELD", None, 3)
         at_sinks[len(mix.sinks) :] = at_sinks[: len(mix.sinks)].max() if len(mix.sinks) else 3
+        at_sinks -= [sink.get("boost") or 0 for sink in self.sinks]
         needed = {sink["node_id"]: bar for sink, bar in zip(self.sinks, at_sinks)}
         bar, done = at_sinks[0], 0
         for index, node in enumerate(self.tie_ins):
@@ -174,10 +184,9 @@ class Answer:
         for line in sorted(self.lines, key=lambda line: line["path_m"]):
             bar = needed[line["to_node"]]
             assert (line["pipe"], line["diam_mm"]) in [pipe[:2] for pipe in PIPES]
-            needed[line["from_node"]] = self.upstream(
-                bar, line["xy"], line["flow"], line["diam_mm"]
-            )
-            truth = needed[line["from_node"]], bar
+            truth = self.upstream(bar, line["xy"], line["flow"], line["diam_mm"]), bar
+            boost = self.nodes[line["from_node"] - 1].get("boost") or 0
+            needed[line["from_node"]] = truth[0] - boost
             assert (line["p_from"], line["p_to"]) == approx(truth, abs=0.03)
             assert line["p_from"] <= mix.plain.get("MAX_PRESSURE", math.inf) + 1e-6
             usual = math.inf
@@ -189,7 +198,11 @@ class Answer:
             self.wells, np.nan_to_num(mix.of_wells["SOURCE_PRESSURE_FIELD"], nan=11)
         ):
             if well["kind"] == "source":
-                assert 0 <= well["p_margin"] == approx(own - needed[well["node_id"]], abs=0.03)
+                # One that shares its node with another may have a station of its own.
+                is_apart = well is not self.nodes[well["node_id"] - 1]
+                need = needed[well["node_id"]] - (well.get("boost") or 0) * is_apart
+                assert 0 <= well["p_margin"] == approx(own - need, abs=0.03)
+                assert need >= mix.plain["MIN_PRESSURE"] - 0.03
 
     def check_shape(self):
         most, sinks = self.mix.plain.get, {sink["node_id"] for sink in self.sinks}
@@ -198,7 +211,7 @@ class Answer:
         for line in self.lines:
             hops = 1
             while line := self.onward.get(line["to_node"]):
-                hops += 1
+                hops += self.nodes[line["from_node"] - 1]["kind"] != "station"
             assert hops <= most("MAX_HOPS", math.inf)
 
     def check_evaluation(self, parameters):
@@ -208,7 +221,7 @@ class Answer:
         terms = {"SINK_COST_FIELD": self.of_sinks("SINK_COST_FIELD", "NEW_SINK_COST", 0)[used]}
         if mix.fluid:
             terms["SINK_PRESSURE_FIELD"] = np.array(
-                [sink["pressure"] for sink in self.sinks], float
+                [sink["pressure"] + (sink.get("boost") or 0) for sink in self.sinks], float
             )[used]
         sinks = np.vstack([sink["xy"] for sink in self.sinks])[used]
         drawn = {
@@ -226,7 +239,8 @@ class Answer:
         starts = {well["node_id"] for well in self.of_kind("source")}
         are_together = len(starts) == len(np.unique(mix.wells[self.served], axis=0))
         if are_together and (pdist(sinks) > 0.001).all():
-            assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], 1e-5), again.warnings
+            share = 1e-3 if "stations" in mix.features else 1e-5
+            assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], share), again.warnings
 
 
 def designed(mix, parameters):

@@ -148,7 +148,7 @@ class _Knapsack:
         # A front is about as long as its cost over its grain, and this makes their sum least.
         share = np.sqrt(self._upstream(least)) * (self.usable.sum(axis=1) > 1)
         if self.options.boosters:
-            share = np.sqrt(self._upstream(least) + least.mean())
+            share = np.sqrt(self._upstream(least) + least.sum() / max(len(least), 1))
         return tolerance * least.sum() * share / max(share.sum(), 1e-300)
 
     def _room(self, tolerance: float) -> int:

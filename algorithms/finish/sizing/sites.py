@@ -15,9 +15,10 @@ from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT
 from .pipe_tree import PipeTree
 
-# The sites lie so close that the range between the limits would last for this many, or roughly.
-SITES_PER_WINDOW = 16, 8
-MOST_SITES = 150  # on a line
+# The sites lie so close that the range between the limits lasts for this many: roughly, and at least
+# and at most finely. Between those two, a tree has about so many in all.
+ROUGH_SITES, FINE_SITES, SITES_IN_ALL = 8, (16, 64), 150
+MOST_SITES = 300  # on a line
 # A line that uses this share of the range has sites at its bends too, if they are few.
 BENDS_FROM, MOST_BENDS = 0.01, 40
 
@@ -29,6 +30,7 @@ class Sites(NamedTuple):
     like: np.ndarray
     is_site: np.ndarray  # of the bends and those nodes. Any other node is a site anyway.
     may_reduce: bool = False  # whether a line may change its size at a station on one of those
+    may_part: bool = False  # whether nodes on one spot count as apart, since they can yet be parted
 
     @classmethod
     def at(cls, layout: Layout, nodes: np.ndarray) -> Sites:
@@ -44,7 +46,8 @@ class Sites(NamedTuple):
         is_closed = layout.instance.surface.is_closed(layout.point)
         used = _shares_used(layout, diameter_mm)
         in_line, bends = (np.bincount(top, one, len(top))[top] for one in (used, layout.is_bend))
-        per_share = np.minimum(SITES_PER_WINDOW[roughly], MOST_SITES / (in_line + 1e-9))
+        wanted = ROUGH_SITES if roughly else np.clip(SITES_IN_ALL / (used.sum() + 1e-9), *FINE_SITES)
+        per_share = np.minimum(wanted, MOST_SITES / (in_line + 1e-9))
         # A bend is a site where its line has used up another share, or has just left closed ground.
         passed = np.floor(layout.tree.sum_downstream(used * per_share))
         is_site = (in_line > BENDS_FROM) & (bends <= MOST_BENDS)
@@ -58,14 +61,18 @@ class Sites(NamedTuple):
     def allowed(self, pipe_tree: PipeTree) -> np.ndarray:
         """The lines at whose top a station may stand: a sink, or a new line on passable ground.
 
-        Lines of no length count, so that a weak source can have a station beside a trunk.
+        It acts on all the flow through its node. Only a source that shares its spot with another,
+        or with an outlet, is a node apart with no line.
         """
-        first = pipe_tree.start[pipe_tree.step_rows.starts]
-        is_open = ~self.layout.instance.surface.is_closed(first)
-        is_allowed = is_open & (~pipe_tree.is_old | (pipe_tree.parent < 0))
+        first, nodes = pipe_tree.start[pipe_tree.step_rows.starts], np.arange(pipe_tree.count)
+        is_allowed = ~pipe_tree.is_old | (pipe_tree.parent < 0)
+        is_allowed &= ~self.layout.instance.surface.is_closed(first)
         lowest = pipe_tree.tree.first_downstream(pipe_tree.length > 0)
-        is_same = (pipe_tree.flow == pipe_tree.flow[lowest]) & (lowest != np.arange(len(lowest)))
-        return is_allowed & ~(is_same & is_allowed[lowest])
+        is_source = pipe_tree.head < len(self.layout.instance)
+        is_apart = pipe_tree.is_old[lowest] | (np.bincount(lowest, is_source)[lowest] > 1)
+        is_needless = (pipe_tree.flow == pipe_tree.flow[lowest]) & is_allowed[lowest]
+        may_stack = (is_source & is_apart) | self.may_part
+        return is_allowed & ((lowest == nodes) | (may_stack & ~is_needless))
 
 
 def _with_nodes(layout: Layout, node: np.ndarray, point: np.ndarray) -> Layout:
@@ -86,9 +93,11 @@ def _shares_used(layout: Layout, diameter_mm: np.ndarray | float) -> np.ndarray:
     used[steps] = hydraulics.drop(flow, bore) * layout.length[steps]
     if relief and len(steps):
         profile = relief.profile(layout.point[steps], layout.point[layout.parent[steps]])
+        rise = np.abs(np.diff(profile.height, prepend=0))
+        rise[profile.rows.starts] = 0
         high, low = (profile.rows.reduce(one, profile.height) for one in (np.maximum, np.minimum))
-        most = hydraulics.max_pressure
-        used[steps] += hydraulics.potential(most, high - low) - hydraulics.potential(most)
+        metres, most = np.minimum(profile.rows.sum(rise), 2 * (high - low)), hydraulics.max_pressure
+        used[steps] += hydraulics.potential(most, metres) - hydraulics.potential(most)
     return used / hydraulics.boosting.window
 
 

@@ -22,15 +22,22 @@ ROUGH_TOLERANCE, NEARBY = 3e-3, 2
 
 
 def sized(
-    layout: Layout, monitor: Monitor, leeway: Figure = 0.0, roughly: bool = False
+    layout: Layout,
+    monitor: Monitor,
+    leeway: Figure = 0.0,
+    roughly: bool = False,
+    is_final: bool = False,
 ) -> Layout | None:
     """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
 
     `leeway` pretends that each source has that share more pressure to use, while the allowances
     stay true. `roughly` is for a layout that will be sized again, as one with stations always is.
+    Until its nodes' places are final, a station may take only some of the lines that meet at one.
     """
     roughly |= layout.instance.has_stations
-    sizer = Sizer(layout, leeway=leeway, sites=Sites.of(layout, np.nan, roughly))
+    may_part = not (is_final or layout.instance.counts_lines)
+    sites = Sites.of(layout, np.nan, roughly)._replace(may_part=may_part)
+    sizer = Sizer(layout, leeway=leeway, sites=sites)
     if (known := _known(layout, sizer)) and roughly:
         sizer.keep_near(known.size, NEARBY)
     best = sizer.best(ROUGH_TOLERANCE if roughly else TOLERANCE, monitor, known)
@@ -87,7 +94,7 @@ def nearest_pipes(
     own, bores = len(layout.point), np.broadcast_to(diameter_mm, layout.point.shape)
     if not layout.instance.has_stations:
         return _nearest(layout, Sizer(layout, bores), TOLERANCE, monitor), np.arange(own)
-    (full, like, is_site, _), tolerance = (
+    (full, like, is_site, *_), tolerance = (
         Sites.of(layout, bores, roughly),
         ROUGH_TOLERANCE if roughly else TOLERANCE,
     )

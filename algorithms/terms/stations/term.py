@@ -41,6 +41,15 @@ class BoostedPressure(Pressure):
         return [_BoostedPipes(level, outlets, is_old)]
 
 
+def _may_boost(forest: Forest) -> np.ndarray:
+    """Where lines are counted, nodes on one site will not be parted for a station's sake."""
+    if not forest.level.instance.counts_lines:
+        return np.ones(forest.tree.count, bool)
+    site, is_terminal = forest.site, forest.is_terminal
+    is_shared = forest.tree.is_root[site] | (np.bincount(site, is_terminal)[site] > 1)
+    return forest.is_apart | forest.tree.is_top | (is_terminal & is_shared)
+
+
 class _BoostedPipes(SizedPipes):
     has_stations = True
 
@@ -79,7 +88,7 @@ class _BoostedPipes(SizedPipes):
         flow, prices = forest.flow, self.station_prices
         floor, cap = self._limits(forest.point)
         has = np.where(forest.is_terminal, forest.per_node(self.allowance), cap)
-        nodes = Nodes(flow, has, np.minimum(floor, has), cap, shadow_price)
+        nodes = Nodes(flow, has, np.minimum(floor, has), cap, shadow_price, _may_boost(forest))
         pipes = self._pipes(forest, edges)
         counts = Placing(forest.tree, pipes, nodes, prices, self._cells).counts()
         # A terminal that comes to feed a station, or ceases to, starts afresh.
