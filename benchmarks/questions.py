@@ -81,6 +81,15 @@ def good_practice(field: Field, cost: float, step: int) -> dict:
     return pressure(field._replace(fluid=ruled), cost, step)
 
 
+def stations(field: Field, cost: float, step: int) -> dict:
+    """Every fifth source is too weak for the sinks."""
+    has, needs = field.fluid["source_pressure"], field.fluid["sink_pressure"]
+    is_weak, fixed_cost = np.arange(len(field.flows)) % 5 == 1, 30 * field.reach
+    terms = {"source_pressure": np.where(is_weak, 0.9 * needs, has), "min_pressure": 0.5 * needs}
+    terms.update(max_pressure=1.2 * has * 1.03**step, stations=gn.Stations(fixed_cost))
+    return {"hydraulics": gn.Hydraulics(**{**field.fluid, **terms}, energy=gn.Energy())}
+
+
 def catalogue(field: Field, cost: float, step: int) -> dict:
     mean = field.flows.mean()
     rows = [("small", 1.5 * mean, 90), ("medium", 6 * mean, 160), ("large", 25 * mean, 300)]
@@ -165,6 +174,7 @@ def feeders(field: Field, cost: float, step: int) -> dict:
 FEATURES = {
     pressure: (True, True),
     good_practice: (True, True),
+    stations: (True, True),
     catalogue: (False, True),
     budget: (True, False),
     target: (True, False),
@@ -181,7 +191,7 @@ FEATURES = {
     manifolds: (True, False),
     feeders: (True, False),
 }
-PRICES = {pressure, good_practice, catalogue}
+PRICES = {pressure, good_practice, stations, catalogue}
 EXCLUSIVE = PRICES, {budget, target}, {junction_cost, tees}, {manifolds, feeders}
 PAIRS = [two for two in combinations(FEATURES, 2) if not any(set(two) <= one for one in EXCLUSIVE)]
 
@@ -247,12 +257,17 @@ def is_valid(network: gn.Network, arguments: dict) -> bool:
         and network.sink_load[:sinks].max() <= given("sink_capacity", math.inf) * more
         and np.count_nonzero(network.sink_load[sinks:]) <= given("new_sinks", 0)
         and network.longest_path <= given("max_path", math.inf) * more
-        and not (
-            hydraulics
-            and (network.pressure[: len(served)][served] > hydraulics.source_pressure * more).any()
-        )
+        and (not hydraulics or _has_pressures(network, hydraulics))
         and _has_shape(network, given("topology", gn.Topology()))
         and not any(route.intersects(lake) for route in routes for lake in lakes)
+    )
+
+
+def _has_pressures(network: gn.Network, hydraulics: gn.Hydraulics) -> bool:
+    lacks = network.pressure[: len(network.served)] > hydraulics.source_pressure * (1 + ROUNDING)
+    highest = np.nanmax(network.pressures.circuit.pressure)
+    return (
+        not lacks[network.served].any() and highest <= (hydraulics.max_pressure or math.inf) + 1e-6
     )
 
 

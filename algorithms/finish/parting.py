@@ -18,7 +18,7 @@ METRES = 1.05 * SHORT_METRES
 
 
 def with_stations_parted(layout: Layout, monitor: Monitor) -> Layout:
-    """The very same layout if it has no such station. Otherwise it must be sized again."""
+    """It must be sized again, unless it is the very same layout."""
     has_any = layout.instance.has_stations and len(layout.instance)
     parted = sized(layout, monitor) if has_any and not layout.instance.counts_lines else None
     if not (parted and parted.pipes):
@@ -27,7 +27,7 @@ def with_stations_parted(layout: Layout, monitor: Monitor) -> Layout:
     nodes = nodes[(nodes >= 0) & (layout.length[np.maximum(nodes, 0)] <= SAME_SPOT)]
     for node in nodes[np.argsort(-layout.tree.depth[nodes], kind="stable")].tolist():
         parted = _parted(parted, node)
-    return parted if len(nodes) else layout
+    return parted
 
 
 def _parted(layout: Layout, node: int) -> Layout:

@@ -19,6 +19,8 @@ MOST_NODES_TRIED = 1_000_000  # in all the layouts of one pass
 HAIR = 1e-4  # metres
 
 # The layout with a node on each line at each meeting, and which nodes may be joined.
+MOST_NODES_BOOSTED = 1_000  # With stations each trial is dear, and lines often do well to cross.
+
 Meetings = Callable[[Layout], tuple[Layout, np.ndarray]]
 
 
@@ -61,7 +63,8 @@ def uncross(layout: Layout, monitor: Monitor, meetings: Meetings = crossings) ->
 def _one_pass(layout: Layout, meetings: Meetings, monitor: Monitor) -> Layout:
     """Each pair is joined both ways round, and the layouts themselves say what that is worth."""
     (noded, nodes), count, refused = meetings(layout), len(layout.point), set()
-    for one, two in _pairs(noded, nodes)[: MOST_NODES_TRIED // len(noded.point)]:
+    most = MOST_NODES_BOOSTED if layout.instance.has_stations else MOST_NODES_TRIED
+    for one, two in _pairs(noded, nodes)[: most // len(noded.point)]:
         if monitor.expired():
             break
         # Lines that stay apart at the start of a stretch that they share stay so all along it.

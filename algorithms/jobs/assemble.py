@@ -102,6 +102,9 @@ class _FullTree:
         """
         tree, nodes = Tree(parent), np.arange(len(parent))
         is_end = tree.is_root | (self.kind == TIE_IN)
+        is_bend = (self.kind == JUNCTION) & (tree.child_count == 1)
+        before = tree.first_downstream((length > SAME_SPOT) | ~is_bend[tree.next])
+        self.boost = np.bincount(before, self.boost, len(nodes))
         lowest = tree.first_downstream(is_end | (length > SAME_SPOT) | (self.boost > 0))
         parent, is_keeper = tree.contracted(lowest, is_end)
         stays = is_keeper | (nodes < self.given)

@@ -190,10 +190,8 @@ def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Pla
 
 
 def _for_show(layout: Layout, monitor: Monitor) -> Layout:
-    """An early stage has no nodes for its stations yet, and gets them when it is sized."""
-    if not layout.instance.has_stations:
-        return layout
-    return replace(with_stations_parted(layout, monitor), pipes=None)
+    """An early stage has no nodes for its stations yet."""
+    return with_stations_built(with_stations_parted(layout, monitor), monitor, roughly=True)
 
 
 def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:

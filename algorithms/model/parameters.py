@@ -25,6 +25,7 @@ class Parameters:
     # stepped prices with no free junctions. That is at 100 terminals; beyond, they draw together.
     work_factors: tuple[float, ...] = (1, 2.5, 4, 8)
     fewest_lumpy: int = 28  # terminals that such a problem counts as, since even few are a puzzle
+    many_boosted: int = 300  # terminals, beyond which the work grows more slowly with stations
     round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
     # The search has stagnated, and ends, when the share `patience` of its work has not lowered the
     # best score by the share `least_gain` of the cost.
@@ -117,6 +118,12 @@ class Parameters:
         )
         cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
         return cool if fills_lines else held
+
+    def boosting(self, count: int) -> Parameters:
+        """With stations a round costs twice as much, so a large field gets fewer."""
+        return replace(
+            self, effort=self.effort * max(min(1, (self.many_boosted / count) ** 0.5), 0.4)
+        )
 
     def budget_laps(self, count: int) -> list[int]:
         """The stages in each lap."""

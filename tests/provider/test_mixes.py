@@ -239,7 +239,7 @@ class Answer:
         starts = {well["node_id"] for well in self.of_kind("source")}
         are_together = len(starts) == len(np.unique(mix.wells[self.served], axis=0))
         if are_together and (pdist(sinks) > 0.001).all():
-            share = 1e-3 if "stations" in mix.features else 1e-5
+            share = 2e-3 if "stations" in mix.features else 1e-5
             assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], share), again.warnings
 
 

@@ -41,7 +41,9 @@ def test_a_station_shows_in_the_nodes_the_bill_and_the_report(tmp_path):
 def test_a_drawn_trunk_gets_stations_of_their_own_kind():
     far = (61_000, 1000)
     drawn = {"NETWORK": shapes("LineString", [LineString([far, SINK])], bore=[102.3])}
-    terms = weak(SOURCES=points(ORIGIN + [far], flow=[900]), SOURCE_PRESSURE=400, DIAMETER_FIELD="bore")
+    terms = weak(
+        SOURCES=points(ORIGIN + far, flow=[900]), SOURCE_PRESSURE=400, DIAMETER_FIELD="bore"
+    )
     outcome = run("sizepipelines", **{**terms, "FLOW_FIELD": "flow", "NAME_FIELD": None}, **drawn)
     kinds = [node["kind"] for node in outcome.rows("NODES") if node["boost"]]
     assert kinds == ["station"] * 3 and len(check_tree(outcome)) == 4

@@ -29,6 +29,7 @@ def answers(asked):
         ("gas", (q.good_practice, q.tees)),
         ("oil", (q.junction_cost, q.manifolds)),
         ("oil", (q.revenue, q.feeders)),
+        ("gas", (q.stations, q.target)),
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(f.__name__ for f in value),
 )

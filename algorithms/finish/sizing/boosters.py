@@ -17,16 +17,23 @@ from .pipe_tree import PipeTree
 # A compressor's marginal work is from 1 to 1.38 times the least.
 GAS_SLOPES = 1.05, 1.3
 FEWEST_STEPS = 12
+FOCUS = 0.01  # the share of the range of outlets within which steps are finest
 
 
 class Boosters:
-    """Each line's station, where one `is_allowed`, works between `floor` and `cap` at its top."""
+    """Each line's station, where one `is_allowed`, works between `floor` and `cap` at its top.
 
-    def __init__(self, pipe_tree: PipeTree, is_allowed: np.ndarray, cap: np.ndarray) -> None:
+    It must save at least `least_gain`, or stations with no fixed cost would stand everywhere.
+    """
+
+    def __init__(
+        self, pipe_tree: PipeTree, is_allowed: np.ndarray, cap: np.ndarray, least_gain: float
+    ) -> None:
         self.is_allowed, self.cap = is_allowed, cap
         self.floor = pipe_tree.floor[pipe_tree.rows.starts]
         self._flow, self._top = pipe_tree.flow, pipe_tree.top
         self._fluid, self._boosting = pipe_tree.hydraulics.fluid, pipe_tree.hydraulics.boosting
+        self._surcharge = max(least_gain - self._boosting.fixed_cost, 0)
         self._slopes = np.array(GAS_SLOPES if isinstance(self._fluid, Gas) else [1.0])
 
     def costs(self, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
@@ -47,13 +54,12 @@ class Boosters:
         below = front.ends.searchsorted(outlet) - 1
         end = np.maximum.accumulate(is_record * np.arange(count), axis=2)[..., below]
         cost = upstream[np.arange(len(upstream))[:, None], end]
-        cost += boosting.cost(flow, inlet_bar[end], p_bar[count:])
+        cost += boosting.cost(flow, inlet_bar[end], p_bar[count:]) + self._surcharge
         cost[..., below < 0] = np.inf
         return cost.min(axis=0), front.ends[np.where(cost[0] <= cost[-1], end[0], end[-1])]
 
-    def extended(self, line: int, front: Front, feeding: Front, grain: float, most: int) -> Front:
-        """The station draws on `feeding`. Its cost rises in so many steps at most."""
-        outlets = self._outlets(line, front, feeding, grain, most)
+    def extended(self, line: int, front: Front, feeding: Front, outlets: np.ndarray) -> Front:
+        """The station draws on `feeding`. Its cost rises in steps, which end at these outlets."""
         if not len(outlets):
             return front
         ends = np.union1d(front.ends, outlets)
@@ -61,19 +67,25 @@ class Boosters:
         alone = np.append(front.cost, np.full((len(front.cost), 1), np.inf), axis=1)
         return Front(ends, np.minimum(boosted, alone[:, front.ends.searchsorted(ends)]))
 
-    def _outlets(
-        self, line: int, front: Front, feeding: Front, grain: float, most: int
+    def outlets(
+        self, line: int, front: Front, feeding: Front, steps: tuple[float, int], likely: float
     ) -> np.ndarray:
-        """From where pipes alone first cost more than the fixed cost above their least."""
+        """From where pipes alone first cost more than the fixed cost above their least.
+
+        `steps` are the least height of one, and the most. They are finest about a likely outlet.
+        """
         boosting, top, cap = self._boosting, self._top[line], self.cap[line]
         is_dear = front.cost > np.minimum.accumulate(feeding.cost, axis=1) + boosting.fixed_cost
         first = np.append(is_dear.any(axis=0), True).argmax()
         if (start := front.ends[max(first - 1, 0)]) >= cap:
             return np.zeros(0)
-        low, high = boosting.least_work(self._fluid.pressure(np.array([start, cap]), top))
+        likely = min(likely, cap) if likely > start else start
+        p_bar = self._fluid.pressure(np.array([start, likely, cap]), top)
+        low, focus, high = boosting.least_work(p_bar)
         rise = self._flow[line] * boosting.price_of_work * (high - low)
-        count = int(min(max(rise / (grain + 1e-100), FEWEST_STEPS), most))
-        # Closer together at first, since a small boost is the likeliest.
-        work = low + (high - low) * (np.arange(1, count) / count) ** 1.5
+        count = int(min(max(rise / (steps[0] + 1e-100), FEWEST_STEPS), steps[1]))
+        scale = FOCUS * (high - low) + 1e-100
+        bottom, span = np.arcsinh((low - focus) / scale), np.arcsinh((high - focus) / scale)
+        work = focus + scale * np.sinh(bottom + (span - bottom) / count * np.arange(1, count))
         inner = self._fluid.potential(boosting.pressure_after(work), top)
         return np.append(inner[inner < cap], max(cap, front.ends[-1]))

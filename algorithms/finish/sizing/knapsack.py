@@ -17,7 +17,7 @@ from .pipe_tree import PipeTree
 MOST_WORK = 25_000_000
 LEAST_ROOM = 1_000
 # Stations fill every front to the brim. Its room is then this, over the root of the tolerance.
-BOOSTED_ROOM = 12
+BOOSTED_ROOM = 9
 
 
 class Options(NamedTuple):
@@ -39,6 +39,7 @@ class Chosen(NamedTuple):
 
     column: np.ndarray
     inlet: np.ndarray  # the potential before the station at its top; infinite if it has none
+    need: np.ndarray  # and that after it
     spent: np.ndarray
 
 
@@ -48,22 +49,23 @@ def cheapest(
     has: np.ndarray,
     tolerance: float,
     monitor: Monitor,
-    likely: np.ndarray | None = None,
+    likely: Chosen | None = None,
 ) -> Chosen | None:
     """Sizes and stations, at a cost within `tolerance` of the least; None if nothing works.
 
     `has` is the most potential allowed at the top of each line, before any station. The tolerance
     is proven unless a front outgrows its room, which takes stations or hundreds of lines in a row.
-    What each line is `likely` to cost then spares a first, coarse look.
+    A `likely` answer then spares a first, coarse look.
     """
     knapsack = _Knapsack(pipe_tree, options, has)
     if not knapsack.is_possible:
         return None
     first = knapsack.chosen(knapsack.fronts(tolerance, monitor, likely))
-    if first is None or likely is not None or knapsack.coarsest <= tolerance / 2:
+    is_fine = knapsack.coarsest <= tolerance / 2 and not options.boosters
+    if first is None or likely is not None or is_fine:
         return first
     # With an answer to look about, the same room gives a far finer view.
-    closer = knapsack.chosen(knapsack.fronts(tolerance, monitor, first.spent))
+    closer = knapsack.chosen(knapsack.fronts(tolerance, monitor, first))
     return closer if closer and closer.spent.sum() < first.spent.sum() else first
 
 
@@ -160,10 +162,11 @@ class _Knapsack:
         return max(LEAST_ROOM, MOST_WORK // (work[self._upstream(sizes > 1) > 30].sum() + 1))
 
     def fronts(
-        self, tolerance: float, monitor: Monitor, spent: np.ndarray | None = None
+        self, tolerance: float, monitor: Monitor, likely: Chosen | None = None
     ) -> list[Front]:
-        """Those that outgrow their room are kept finest about what an earlier answer `spent`."""
-        focus = np.zeros(len(self.most)) if spent is None else self._upstream(spent)
+        """Those that outgrow their room are kept finest about a `likely` answer."""
+        focus = np.zeros(len(self.most)) if likely is None else self._upstream(likely.spent)
+        need = np.full(len(self.most), np.nan) if likely is None else likely.need
         grain, most = self._grain(tolerance).tolist(), self.most.tolist()
         room, boosters = self._room(tolerance), self.options.boosters
         fronts = [
@@ -175,9 +178,9 @@ class _Knapsack:
                 continue
             front = fronts[line]
             if boosters and boosters.is_allowed[line]:
-                front = boosters.extended(
-                    line, front, self._feeding(line, front), grain[line], room
-                )
+                feeding = self._feeding(line, front)
+                outlets = boosters.outlets(line, front, feeding, (grain[line], room), need[line])
+                front = boosters.extended(line, front, feeding, outlets)
             if self.pipe_tree.length[line]:
                 front = self._through(line, front, parent).thinned(grain[line])
             if len(front.ends) > room:
@@ -246,7 +249,7 @@ class _Knapsack:
         spent = options.cost[np.arange(len(column)), column]
         if options.boosters:
             spent += options.boosters.costs(inlets, outlets)
-        return Chosen(column, inlets, spent)
+        return Chosen(column, inlets, outlets, spent)
 
     def _above(
         self, line: int, front: Front, rows: np.ndarray, top: np.ndarray

@@ -15,12 +15,12 @@ from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT
 from .pipe_tree import PipeTree
 
-# The sites lie so close that the range between the limits lasts for this many: roughly, and at least
-# and at most finely. Between those two, a tree has about so many in all.
+# The sites lie so close that the range between the limits lasts for this many: roughly, and at
+# least and at most finely. Between those two, a tree has about so many in all.
 ROUGH_SITES, FINE_SITES, SITES_IN_ALL = 8, (16, 64), 150
 MOST_SITES = 300  # on a line
-# A line that uses this share of the range has sites at its bends too, if they are few.
-BENDS_FROM, MOST_BENDS = 0.01, 40
+# Finely, lines that use this share of the range have sites at all bends, if those are few in all.
+BENDS_FROM, MOST_BENDS = 0.01, 600
 
 
 class Sites(NamedTuple):
@@ -30,6 +30,7 @@ class Sites(NamedTuple):
     like: np.ndarray
     is_site: np.ndarray  # of the bends and those nodes. Any other node is a site anyway.
     may_reduce: bool = False  # whether a line may change its size at a station on one of those
+    is_rough: bool = False
     may_part: bool = False  # whether nodes on one spot count as apart, since they can yet be parted
 
     @classmethod
@@ -45,18 +46,21 @@ class Sites(NamedTuple):
         top, onward = layout.line_top, layout.tree.next
         is_closed = layout.instance.surface.is_closed(layout.point)
         used = _shares_used(layout, diameter_mm)
-        in_line, bends = (np.bincount(top, one, len(top))[top] for one in (used, layout.is_bend))
-        wanted = ROUGH_SITES if roughly else np.clip(SITES_IN_ALL / (used.sum() + 1e-9), *FINE_SITES)
+        in_line = np.bincount(top, used, len(top))[top]
+        wanted = (
+            ROUGH_SITES if roughly else np.clip(SITES_IN_ALL / (used.sum() + 1e-9), *FINE_SITES)
+        )
         per_share = np.minimum(wanted, MOST_SITES / (in_line + 1e-9))
         # A bend is a site where its line has used up another share, or has just left closed ground.
         passed = np.floor(layout.tree.sum_downstream(used * per_share))
-        is_site = (in_line > BENDS_FROM) & (bends <= MOST_BENDS)
+        is_site = (in_line > BENDS_FROM) & layout.is_bend
+        is_site &= not roughly and is_site.sum() <= MOST_BENDS
         is_site[onward[(passed > passed[onward]) & (in_line * per_share > 1) | is_closed]] = True
         count = np.floor(used * per_share) * ~(is_closed | is_closed[onward])
         node, point = _along_steps(layout, count.astype(np.intp))
         like = np.append(np.arange(len(top)), node)
         is_site = np.append(is_site & layout.is_bend & ~is_closed, np.ones(len(node), bool))
-        return cls(_with_nodes(layout, node, point), like, is_site)
+        return cls(_with_nodes(layout, node, point), like, is_site, is_rough=roughly)
 
     def allowed(self, pipe_tree: PipeTree) -> np.ndarray:
         """The lines at whose top a station may stand: a sink, or a new line on passable ground.

@@ -12,12 +12,14 @@ from ...support.arrays import Figure, Ragged
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
 from .boosters import Boosters
-from .knapsack import Options, cheapest
+from .knapsack import Chosen, Options, cheapest
 from .pipe_tree import PipeTree
 from .sites import Sites
 from .solution import PressureSolution
 
 ROUNDS = 4
+# What a station must save, as a share of what the cheapest pipes cost for each terminal.
+LEAST_GAIN = 1e-3
 # A velocity may pass its limit by this share.
 ROUNDING = 1e-8
 # Where a higher pressure brings it within the limit, it keeps this share below.
@@ -167,7 +169,7 @@ class Sizer:
         assumed, found = known.solution if known else widest, [Sizing(self.widest, widest), known]
         working = [one for one in found if one and self.holds(one)]
         shave, is_informed = 0.0, known is not None
-        likely = self._spent(known) if known and self.hydraulics.stations else None
+        likely = self._as_chosen(known) if known and self.sites.is_rough else None
         for _ in range(ROUNDS):
             options = self._options(assumed.reach * (1 + shave), widest, shave)
             if not (
@@ -175,7 +177,7 @@ class Sizer:
             ):
                 break
             size = np.where(self.is_open, chosen.column, -1)
-            likely = chosen.spent if self.hydraulics.stations else None
+            likely = chosen if self.hydraulics.stations else None
             before, assumed = assumed, self.solution(size, chosen.inlet)
             if not self.works(assumed):
                 change = np.abs(assumed.reach - before.reach) / (before.reach + 1)
@@ -190,12 +192,11 @@ class Sizer:
     def holds(self, sizing: Sizing) -> bool:
         return self.works(sizing.solution) and self.is_allowed(sizing.size)
 
-    def _spent(self, sizing: Sizing) -> np.ndarray:
-        """On each line, with its station."""
+    def _as_chosen(self, sizing: Sizing) -> Chosen:
         lines, *ends = sizing.solution.stations
         spent = self.hydraulics.prices[sizing.size] * self.is_open * self.weighted
         spent[lines] += self.hydraulics.boosting.cost(self.pipe_tree.flow[lines], *ends)
-        return spent
+        return Chosen(sizing.size, sizing.solution.inlet, sizing.solution.need, spent)
 
     def _total(self, sizing: Sizing) -> float:
         return self.cost(sizing.size) + sizing.solution.station_cost
@@ -248,7 +249,13 @@ class Sizer:
                     cost[pipe_tree.rows.reduce(np.logical_or, bursts), column] = np.inf
         boosters = None
         if self.may_boost is not None:
-            boosters = Boosters(pipe_tree, self.may_boost, self.cap[pipe_tree.rows.starts])
+            least = (
+                LEAST_GAIN
+                * self.hydraulics.prices[0]
+                * self.weighted.sum()
+                / max(len(self.terminal_line), 4)
+            )
+            boosters = Boosters(pipe_tree, self.may_boost, self.cap[pipe_tree.rows.starts], least)
         rules = self.is_ordered, self._is_tied, self.sites.may_reduce
         return Options(cost, drop, floor, cap, slowing, *rules, boosters)
 

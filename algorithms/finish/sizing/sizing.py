@@ -98,7 +98,7 @@ def nearest_pipes(
         Sites.of(layout, bores, roughly),
         ROUGH_TOLERANCE if roughly else TOLERANCE,
     )
-    sites = Sites.at(full, np.flatnonzero(is_site))
+    sites = Sites.at(full, np.flatnonzero(is_site))._replace(is_rough=roughly)
     if layout.pipes:
         full = replace(full, pipes=layout.pipes.take(like)._replace(boosts=layout.pipes.boosts))
     full = _nearest(full, Sizer(full, bores[like], sites=sites), tolerance, monitor)
