@@ -120,10 +120,11 @@ class Parameters:
         return cool if fills_lines else held
 
     def boosting(self, count: int) -> Parameters:
-        """With stations a round costs twice as much, so a large field gets fewer."""
-        return replace(
-            self, effort=self.effort * max(min(1, (self.many_boosted / count) ** 0.5), 0.4)
-        )
+        """With stations, rounds and sizings are dear. So there are fewer turns, and on a large
+        field fewer rounds."""
+        share = np.clip(np.sqrt(self.many_boosted / count), 0.4, 1)
+        turns = tuple((in_all * 2 // 3, most * 2 // 3) for in_all, most in self.turns)
+        return replace(self, effort=self.effort * share, turns=turns)
 
     def budget_laps(self, count: int) -> list[int]:
         """The stages in each lap."""

@@ -67,6 +67,10 @@ class CostSurface:
         """Which points are of an access line, short of its open end. No other line may use them."""
         return np.zeros(len(points), bool)
 
+    def is_barred(self, points: np.ndarray) -> np.ndarray:
+        """Which points of lines are in an obstacle or outside the boundary."""
+        return np.zeros(len(points), bool)
+
     def lone_tolls(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """What each line would pay at crossings by itself."""
         parent = np.append(np.arange(len(start)) + len(start), np.full(len(start), -1))

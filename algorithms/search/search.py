@@ -26,8 +26,6 @@ class Search:
     ) -> None:
         if instance.holds_sites:
             parameters = parameters.holding_sites(instance.line_capacity < instance.flow.sum())
-        if instance.has_stations:
-            parameters = parameters.boosting(len(instance))
         self._run = Annealing(*prepared(instance, space), parameters, rng)
         self._parameters, self._rng, self._stage = parameters, rng, 0
         self._difference = parameters.sized_difference * instance.has_pressure

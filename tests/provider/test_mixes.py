@@ -239,8 +239,11 @@ class Answer:
         starts = {well["node_id"] for well in self.of_kind("source")}
         are_together = len(starts) == len(np.unique(mix.wells[self.served], axis=0))
         if are_together and (pdist(sinks) > 0.001).all():
-            share = 2e-3 if "stations" in mix.features else 1e-5
-            assert again["TOTAL_COST"] == approx(self.outcome["TOTAL_COST"], share), again.warnings
+            cost, least, most = self.outcome["TOTAL_COST"], 1 - 1e-5, 1 + 1e-5
+            if "stations" in mix.features:
+                # They are placed afresh, with the reducers for nothing and with no ground barred.
+                least, most = 0.98 * (not mix.obstacles and not mix.lease), 1.002
+            assert least * cost <= again["TOTAL_COST"] <= most * cost, again.warnings
 
 
 def designed(mix, parameters):

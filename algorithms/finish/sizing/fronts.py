@@ -53,11 +53,11 @@ class Front(NamedTuple):
         starts = bounds[:-1].nonzero()[0]
         return Front(self.ends[bounds[1:]], np.maximum.reduceat(self.cost, starts, axis=1))
 
-    def sampled(self, count: int, focus: float) -> tuple[Front, float]:
+    def sampled(self, count: int, focus: float, least_scale: float = 0.0) -> tuple[Front, float]:
         """With about so many steps, finest about the cost `focus`; and their relative height."""
         is_finite = np.isfinite(self.cost)
         cost = np.where(is_finite, self.cost, 0)
-        rise = np.abs(np.diff(np.arcsinh((cost - focus) / (focus / 100 + 1e-9))))
+        rise = np.abs(np.diff(np.arcsinh((cost - focus) / (max(focus, least_scale) / 100 + 1e-9))))
         scale = np.append(0, (rise * (is_finite[:, 1:] & is_finite[:, :-1])).max(axis=0).cumsum())
         height = scale[-1] / count + 1e-300
         bounds = _changes(is_finite)

@@ -16,8 +16,9 @@ from .pipe_tree import PipeTree
 # Steps of fronts times sizes: a few seconds' work, and about 100 MB.
 MOST_WORK = 25_000_000
 LEAST_ROOM = 1_000
-# Stations fill every front to the brim. Its room is then this, over the root of the tolerance.
-BOOSTED_ROOM = 9
+# Stations fill every front to the brim. It then has room for a fine answer or a rough one: at
+# least and at most so many steps, and between those so many in the whole tree.
+FINE_ROOM, ROUGH_ROOM = (450, 4_000, 200_000), (160, 400, 8_000)
 
 
 class Options(NamedTuple):
@@ -32,6 +33,7 @@ class Options(NamedTuple):
     is_tied: np.ndarray  # whether it must have the next one's size, as only a site lies between
     may_reduce: bool  # whether a station at that site frees it of that
     boosters: Boosters | None
+    is_rough: bool
 
 
 class Chosen(NamedTuple):
@@ -153,10 +155,11 @@ class _Knapsack:
             share = np.sqrt(self._upstream(least) + least.sum() / max(len(least), 1))
         return tolerance * least.sum() * share / max(share.sum(), 1e-300)
 
-    def _room(self, tolerance: float) -> int:
+    def _room(self) -> int:
         """How long a front may be. Only those with many lines upstream ever come near it."""
         if self.options.boosters:
-            return int(BOOSTED_ROOM / np.sqrt(tolerance))
+            least, most, in_all = ROUGH_ROOM if self.options.is_rough else FINE_ROOM
+            return min(max(in_all // max(len(self.most), 1), least), most)
         sizes = self.usable.sum(axis=1)
         work = sizes * (1 + self.options.is_ordered * sizes // 4)
         return max(LEAST_ROOM, MOST_WORK // (work[self._upstream(sizes > 1) > 30].sum() + 1))
@@ -168,7 +171,9 @@ class _Knapsack:
         focus = np.zeros(len(self.most)) if likely is None else self._upstream(likely.spent)
         need = np.full(len(self.most), np.nan) if likely is None else likely.need
         grain, most = self._grain(tolerance).tolist(), self.most.tolist()
-        room, boosters = self._room(tolerance), self.options.boosters
+        room, boosters = self._room(), self.options.boosters
+        # A line that has cost nothing so far may yet take over a station from downstream.
+        least_scale = likely.spent.mean() if likely and boosters else 0.0
         fronts = [
             Front(np.array([top]), np.zeros((len(rows), 1))) for top, rows in zip(most, self._rows)
         ]
@@ -184,7 +189,7 @@ class _Knapsack:
             if self.pipe_tree.length[line]:
                 front = self._through(line, front, parent).thinned(grain[line])
             if len(front.ends) > room:
-                front, height = front.sampled(room, focus[line])
+                front, height = front.sampled(room, focus[line], least_scale)
                 self.coarsest = max(self.coarsest, height)
             fronts[parent] = fronts[parent].joined(front)
         return fronts

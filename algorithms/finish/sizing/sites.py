@@ -44,22 +44,23 @@ class Sites(NamedTuple):
         if not layout.instance.has_stations:
             return cls(layout, np.arange(len(layout.point)), np.zeros(len(layout.point), bool))
         top, onward = layout.line_top, layout.tree.next
-        is_closed = layout.instance.surface.is_closed(layout.point)
+        surface = layout.instance.surface
+        is_closed, is_barred = surface.is_closed(layout.point), surface.is_barred(layout.point)
         used = _shares_used(layout, diameter_mm)
         in_line = np.bincount(top, used, len(top))[top]
         wanted = (
             ROUGH_SITES if roughly else np.clip(SITES_IN_ALL / (used.sum() + 1e-9), *FINE_SITES)
         )
         per_share = np.minimum(wanted, MOST_SITES / (in_line + 1e-9))
-        # A bend is a site where its line has used up another share, or has just left closed ground.
+        # A bend is a site where its line has used up another share, or has just left barred ground.
         passed = np.floor(layout.tree.sum_downstream(used * per_share))
         is_site = (in_line > BENDS_FROM) & layout.is_bend
         is_site &= not roughly and is_site.sum() <= MOST_BENDS
-        is_site[onward[(passed > passed[onward]) & (in_line * per_share > 1) | is_closed]] = True
+        is_site[onward[(passed > passed[onward]) & (in_line * per_share > 1) | is_barred]] = True
         count = np.floor(used * per_share) * ~(is_closed | is_closed[onward])
         node, point = _along_steps(layout, count.astype(np.intp))
         like = np.append(np.arange(len(top)), node)
-        is_site = np.append(is_site & layout.is_bend & ~is_closed, np.ones(len(node), bool))
+        is_site = np.append(is_site & layout.is_bend & ~is_barred, np.ones(len(node), bool))
         return cls(_with_nodes(layout, node, point), like, is_site, is_rough=roughly)
 
     def allowed(self, pipe_tree: PipeTree) -> np.ndarray:
@@ -70,7 +71,7 @@ class Sites(NamedTuple):
         """
         first, nodes = pipe_tree.start[pipe_tree.step_rows.starts], np.arange(pipe_tree.count)
         is_allowed = ~pipe_tree.is_old | (pipe_tree.parent < 0)
-        is_allowed &= ~self.layout.instance.surface.is_closed(first)
+        is_allowed &= ~self.layout.instance.surface.is_barred(first)
         lowest = pipe_tree.tree.first_downstream(pipe_tree.length > 0)
         is_source = pipe_tree.head < len(self.layout.instance)
         is_apart = pipe_tree.is_old[lowest] | (np.bincount(lowest, is_source)[lowest] > 1)
@@ -113,5 +114,5 @@ def _along_steps(layout: Layout, count: np.ndarray) -> tuple[np.ndarray, np.ndar
     point = start + (end - start) * (rows.steps() + 1) / (count[node] + 1)
     surface = layout.instance.surface
     is_kept = np.isfinite(surface.weigh(start, point) + surface.weigh(point, end))
-    is_kept &= ~surface.is_closed(point)
+    is_kept &= ~surface.is_barred(point)
     return node[is_kept], point[is_kept]

@@ -257,7 +257,7 @@ class Sizer:
             )
             boosters = Boosters(pipe_tree, self.may_boost, self.cap[pipe_tree.rows.starts], least)
         rules = self.is_ordered, self._is_tied, self.sites.may_reduce
-        return Options(cost, drop, floor, cap, slowing, *rules, boosters)
+        return Options(cost, drop, floor, cap, slowing, *rules, boosters, self.sites.is_rough)
 
 
 def _stretched(limit: np.ndarray, at_sink: np.ndarray, leeway: Figure) -> np.ndarray:

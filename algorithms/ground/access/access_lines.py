@@ -91,9 +91,9 @@ class AccessLines(CostSurface):
         cost = self._line_costs(instance) if instance.is_optional.any() else 0 * instance.flow
         point, limit = self._terminals.end[own], instance.limit - self._terminals.length[own]
         inner = replace(instance, point=point, limit=limit, outlets=outlets, surface=self.surface)
-        return replace(inner, access_cost=cost, access_inlets=self._is_barred(instance.point) * 1.0)
+        return replace(inner, access_cost=cost, access_inlets=self.is_barred(instance.point) * 1.0)
 
-    def _is_barred(self, points: np.ndarray) -> np.ndarray:
+    def is_barred(self, points: np.ndarray) -> np.ndarray:
         barriers = self.surface.barriers
         return barriers.covers_deeply(points) if barriers else np.zeros(len(points), bool)
 
@@ -115,7 +115,7 @@ class AccessLines(CostSurface):
         if not (instance.junction_cost or instance.holds_sites):
             return whole
         # Routing took the open ends for sources and sinks, where lines meet for nothing.
-        return sparing_junctions(whole, self._is_barred(whole.point))
+        return sparing_junctions(whole, self.is_barred(whole.point))
 
     def _add_terminals_lines(
         self, instance: Instance, point: list[complex], parent: list[int]

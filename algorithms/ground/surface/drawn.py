@@ -43,10 +43,10 @@ def surface_for(terrain: Terrain | None, points: np.ndarray, monitor: Monitor) -
 
 
 class _DrawnSurface(LayeredSurface):
-    def is_closed(self, points: np.ndarray) -> np.ndarray:
+    def is_barred(self, points: np.ndarray) -> np.ndarray:
         """Drawn lines may trespass, but nothing more is built there."""
         if not (self.terrain.obstacles or self.terrain.boundary):
-            return super().is_closed(points)
+            return super().is_barred(points)
         return self._barriers.covers_deeply(points)
 
     @cached_property

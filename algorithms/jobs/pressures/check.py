@@ -45,8 +45,8 @@ def _check_stations(instance: Instance, network: Network, circuit: Circuit) -> N
     require(is_stated, "a station does not add the pressure stated")
     require(hydraulics.stations or not len(nodes), "it has a station")
     require((network.kind[nodes] != TIE_IN).all(), "a station is on an existing line")
-    is_closed = instance.surface.is_closed(as_points(network.xy[nodes]))
-    require(not is_closed.any(), "a station is on impassable ground")
+    is_barred = instance.surface.is_barred(as_points(network.xy[nodes]))
+    require(not is_barred.any(), "a station is on impassable ground")
     is_high = circuit.before[nodes] >= hydraulics.min_pressure - ROUNDING
     require(is_high.all(), "a station draws below the minimum pressure")
 
