@@ -22,13 +22,13 @@ MOST_UNCROSSINGS = 3
 MOST_POLISHED_TWICE = 1_500
 
 
-def finish(layout: Layout, monitor: Monitor, slide: float = 1.0, uncrosses: bool = True) -> Layout:
+def finish(layout: Layout, monitor: Monitor, slide: float = 1.0) -> Layout:
     """Place the junctions exactly, and remove the crossings. Sources must be leaves.
 
     Tie-ins go only the share `slide` of the way to their best places.
     """
     layout = polish(layout, monitor, slide)
-    for _ in range(MOST_UNCROSSINGS * uncrosses):
+    for _ in range(MOST_UNCROSSINGS):
         mended = uncross(layout, monitor)
         if mended is layout:
             break

@@ -16,6 +16,9 @@ from .sizing import sized
 
 MOST_PASSES = 4
 MOST_NODES_TRIED = 1_000_000  # in all the layouts of one pass
+# Under pressure each trial is a sizing, and lines that merely cross mostly do well to. So only this
+# share is tried of those, and with stations only this share again of any.
+SIZED_SHARE = 0.03
 HAIR = 1e-4  # metres
 
 # The layout with a node on each line at each meeting, and which nodes may be joined.
@@ -63,13 +66,17 @@ def uncross(layout: Layout, monitor: Monitor, meetings: Meetings = crossings) ->
 def _one_pass(layout: Layout, meetings: Meetings, monitor: Monitor) -> Layout:
     """Each pair is joined both ways round, and the layouts themselves say what that is worth."""
     (noded, nodes), count, refused = meetings(layout), len(layout.point), set()
-    most = MOST_NODES_BOOSTED if layout.instance.has_stations else MOST_NODES_TRIED
-    for one, two in _pairs(noded, nodes)[: most // len(noded.point)]:
-        if monitor.expired():
+    share = SIZED_SHARE ** (
+        bool(layout.pipes and meetings is crossings) + layout.instance.has_stations
+    )
+    trials = share * MOST_NODES_TRIED // len(noded.point)
+    for one, two in _pairs(noded, nodes)[: MOST_NODES_TRIED // len(noded.point)]:
+        if monitor.expired() or trials <= 0:
             break
         # Lines that stay apart at the start of a stretch that they share stay so all along it.
         is_refused = (one, two) in refused
         refused |= set(permutations(noded.parent[[one, two]].tolist()))
+        trials -= not is_refused
         if not is_refused and (best := _best_join(layout, noded, (one, two), count, monitor)):
             noded, layout = best
     return layout

@@ -55,8 +55,7 @@ class PlaneSolver:
 
     def adjusted(self, layout: Layout, monitor: Monitor) -> Layout:
         """The same, for a layout that was improved and then got other pipes."""
-        # With stations, lines at different pressures may well cross, and each trial is dear.
-        return finish(layout, monitor, next(self._slides), not self.instance.has_stations)
+        return finish(layout, monitor, next(self._slides))
 
     def simplified(self, layout: Layout, money: float) -> Layout:
         """Easier to build, for at most so much more. The very same layout if nothing is to do."""

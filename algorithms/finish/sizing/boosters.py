@@ -41,6 +41,10 @@ class Boosters:
         p_bar = self._fluid.pressure(np.array([np.minimum(inlet, outlet), outlet]), self._top)
         return np.where(np.isfinite(inlet), self._boosting.cost(self._flow, *p_bar), 0)
 
+    def may_pay(self, front: Front, cost: np.ndarray) -> bool:
+        """Whether a station could beat any of these costs that pipes alone give."""
+        return bool(cost.max() > front.cost.min() + self._boosting.fixed_cost)
+
     def best(self, line: int, front: Front, outlet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each row of the front and each outlet: the cost with a station, and its inlet."""
         boosting, flow, count = self._boosting, self._flow[line], len(front.ends)

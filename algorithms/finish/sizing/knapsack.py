@@ -261,7 +261,7 @@ class _Knapsack:
     ) -> tuple[np.ndarray, np.ndarray]:
         """For each row and its potential: the cost of all upstream, and any station's inlet."""
         cost, boosters = front.at(rows, top), self.options.boosters
-        if not (boosters and boosters.is_allowed[line]):
+        if not (boosters and boosters.is_allowed[line] and boosters.may_pay(front, cost)):
             return cost, np.full(len(top), np.inf)
         own = rows, np.arange(len(top))
         boosted, inlet = (

@@ -170,7 +170,7 @@ def _symbols(standing: Standing) -> Iterator[tuple[Symbol, np.ndarray]]:
     ring = ((palette.LINE, 5), ("white", 2.8))
     yield Symbol(tr("Junction"), ring, thins=1.4), np.flatnonzero(network.kind == JUNCTION)
     # Under the source or sink that it may stand at.
-    station = Symbol(tr("Station"), ((palette.STATION, 15), ("white", 9)), "square", "l1 1", 0.3)
+    station = Symbol(tr("Station"), ((palette.STATION, 18), ("white", 12)), "square", "l1 1", 0.3)
     yield station, network.stations
     ring = ((palette.UNSERVED, 8), ("white", 4.6))
     yield Symbol(tr("Unserved"), ring), np.flatnonzero(standing.unserved)
