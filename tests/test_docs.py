@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-PAGES = "python", "hydraulics", "choice", "ground", "topology"
+PAGES = "python", "hydraulics", "choice", "ground", "topology", "stations"
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{page}.md" for page in PAGES)])
