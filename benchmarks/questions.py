@@ -58,6 +58,14 @@ def generated_field(kind: str, count: int, seed: int) -> Field:
     return Field(f"{kind} {count}", sources, sink, mean_flow * flows / flows.mean(), fluid, seed)
 
 
+def years(field: Field, count: int) -> np.ndarray:
+    """Each source comes on in some year at its flow, and then declines at a rate of its own."""
+    rng = np.random.default_rng([field.seed, count])
+    start = rng.integers(max(2 * count // 3, 2), size=(len(field.flows), 1))
+    age, kept = np.arange(count) - start, rng.uniform(0.45, 0.8, start.shape)
+    return field.flows[:, None] * np.where(age < 0, 0, kept ** np.maximum(age, 0))
+
+
 DENSE_CO2 = {
     "fluid": gn.Liquid(880, 0.085),
     "source_pressure": 150,
@@ -94,6 +102,12 @@ def catalogue(field: Field, cost: float, step: int) -> dict:
     mean = field.flows.mean()
     rows = [("small", 1.5 * mean, 90), ("medium", 6 * mean, 160), ("large", 25 * mean, 300)]
     return {"cost": gn.Catalogue(rows)}
+
+
+def flow_cases(field: Field, cost: float, step: int) -> dict:
+    """Scaled so that the mean flows, which budgets and targets count, are the field's."""
+    table = years(field, 4) + 0.3 * field.flows[:, None]
+    return {"flows": table * (field.flows / table.mean(axis=1))[:, None]}
 
 
 def budget(field: Field, cost: float, step: int) -> dict:
@@ -176,6 +190,7 @@ FEATURES = {
     good_practice: (True, True),
     stations: (True, True),
     catalogue: (False, True),
+    flow_cases: (False, True),
     budget: (True, False),
     target: (True, False),
     revenue: (True, False),
@@ -192,7 +207,14 @@ FEATURES = {
     feeders: (True, False),
 }
 PRICES = {pressure, good_practice, stations, catalogue}
-EXCLUSIVE = PRICES, {budget, target}, {junction_cost, tees}, {manifolds, feeders}
+# The capacities are set for the mean flows, and would not take the peaks.
+EXCLUSIVE = (
+    PRICES,
+    {flow_cases, capacity},
+    {budget, target},
+    {junction_cost, tees},
+    {manifolds, feeders},
+)
 PAIRS = [two for two in combinations(FEATURES, 2) if not any(set(two) <= one for one in EXCLUSIVE)]
 
 
@@ -253,7 +275,7 @@ def is_valid(network: gn.Network, arguments: dict) -> bool:
     return bool(
         (served.all() or arguments.keys() & {"budget", "target_flow", "revenue"})
         and network.cost <= given("budget", math.inf) * more
-        and network.sink_load.sum() * more >= given("target_flow", 0)
+        and network.gathered * more >= given("target_flow", 0)
         and network.sink_load[:sinks].max() <= given("sink_capacity", math.inf) * more
         and np.count_nonzero(network.sink_load[sinks:]) <= given("new_sinks", 0)
         and network.longest_path <= given("max_path", math.inf) * more
@@ -289,11 +311,12 @@ def regret(answer: gn.Network | None, others: list[gn.Network], arguments: dict)
     valid = [network for network in others if is_valid(network, arguments)]
     if answer is None or not is_valid(answer, arguments):
         return math.inf if valid or answer else 0.0
+    flows = np.reshape(arguments["flows"], (len(answer.served), -1)).mean(axis=1)
     if "budget" in arguments:
-        worth = arguments.get("revenue", arguments["flows"])
+        worth = arguments.get("revenue", flows)
         best = max(worth[network.served].sum() for network in [answer, *valid])
         return 1 - worth[answer.served].sum() / best if best else 0.0
-    worth = arguments.get("revenue", 0 * arguments["flows"])
+    worth = arguments.get("revenue", 0 * flows)
     ours, *theirs = (net.cost + worth[~net.served].sum() for net in [answer, *valid])
     losses = [(ours - other) / max(net.cost, answer.cost, 1) for other, net in zip(theirs, valid)]
     return max([0.0, *losses])

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.cases import FlowCases
 from ..model.choice import Choice
 from ..model.hydraulics import Hydraulics
 from ..model.lines import Lines
@@ -18,7 +19,7 @@ from ..model.price import Catalogue, CostModel, Price
 from ..model.problem import Problem
 from ..model.terrain import Terrain
 from ..model.topology import Topology
-from ..support.errors import GatherNetWarning, InputError
+from ..support.errors import GatherNetWarning, InputError, listing
 from ..support.monitor import Monitor
 from ..support.values import as_numbers, one_each
 from .projection import Projection
@@ -94,11 +95,11 @@ def _points(what: str, values: Any) -> np.ndarray:
 def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
     sources, sinks = (_points(what, arguments[what]) for what in ("sources", "sinks"))
     flows, max_path = arguments["flows"], arguments["max_path"]
-    flows = one_each("flows", 1 if flows is None else flows, len(sources), "sources")
     limits = one_each("limits", 0 if max_path is None else max_path, len(sources), "sources")
     limits[np.isnan(limits) | (limits == 0)] = np.inf
     names = [f"source {index}" for index in range(len(sources))]
     sink_names = [f"sink {index}" for index in range(len(sinks))]
+    flows, cases = _flows(flows, names, monitor)
     price = _price(arguments["cost"], arguments["hydraulics"])
     if isinstance(price, Catalogue):
         price.warn_of_idle_sizes(monitor.warn)
@@ -110,8 +111,27 @@ def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
         junction_cost=fee,
         junction_cost_at_sources=arguments.get("junction_cost_at_sources", False),
         choice=choice,
+        cases=cases,
         shape=_topology(arguments.get("topology")).checked(sink_names),
     )
+
+
+def _flows(given: Any, names: list[str], monitor: Monitor) -> tuple[np.ndarray, FlowCases | None]:
+    """A table has a row for each source. Any other shape is one number, or one for each."""
+    table = as_numbers("flows", 1 if given is None else given)
+    if table.ndim == 2 and len(table) != len(names) and len(table) > 1:
+        raise InputError(
+            f"There are {len(names)} sources but {len(table)} rows of flows. Give a row for each "
+            "source, and a column for each case."
+        )
+    if table.ndim != 2 or len(table) != len(names):
+        return one_each("flows", table, len(names), "sources"), None
+    cases = FlowCases.of(table, [f"column {case}" for case in range(table.shape[1])], names)
+    flows = cases.table.max(axis=1)
+    if not flows.all():
+        idle = listing(names[source] for source in np.flatnonzero(flows == 0))
+        monitor.warn(f"These sources have no flow in any case, and are left out: {idle}.")
+    return flows, cases
 
 
 def _topology(given: object) -> Topology:

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.layout import Layout
 from ..support.arrays import Figure
 from ..support.monitor import Monitor
-from .sizing import sized, verified
+from .sizing import relinearised, sized, verified
 
 # Moves a layout's nodes to better places within its rules, if it can meet them.
 Improve = Callable[[Layout], Optional[Layout]]
@@ -33,13 +33,21 @@ def ranked(layouts: Iterable[Layout | None]) -> list[Layout]:
     return sorted(filter(None, layouts), key=lambda layout: layout.rank)
 
 
+def _settled(start: Layout, improve: Improve) -> Layout | None:
+    """Under flow cases the linear rule is true only nearby, so a second, shorter step follows."""
+    improved = improve(start)
+    if improved and start.instance.has_cases and not start.instance.has_stations:
+        return improve(relinearised(improved))
+    return improved
+
+
 def completed(layout: Layout, improve: Improve, monitor: Monitor) -> Layout | None:
     """Improved and, under pressure, sized. None if it breaks a rule along a path."""
     if not len(layout.instance):
         return layout
     if layout.instance.has_pressure:
         start = sized(layout, monitor, roughly=True)
-        improved = as_it_stands(start and improve(start), monitor)
+        improved = as_it_stands(start and _settled(start, improve), monitor)
         return best_of(improved, None if start is None or start.over.any() else start)
     improved = improve(layout)
     is_spoilt = improved and improved.violations > layout.violations
@@ -55,7 +63,7 @@ def resized(
     back, and that may cost less than the narrower pipes save. None if those cost `most` or more.
     """
     start = sized(layout, monitor, leeway, roughly=True)
-    improved = improve(start) if start and start.cost < most else None
+    improved = _settled(start, improve) if start and start.cost < most else None
     improved = improved and verified(improved, monitor)
     return None if improved is None or improved.over.any() else improved
 

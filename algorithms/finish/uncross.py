@@ -17,7 +17,7 @@ from .sizing import sized
 MOST_PASSES = 4
 MOST_NODES_TRIED = 1_000_000  # in all the layouts of one pass
 # Under pressure each trial is a sizing, and lines that merely cross mostly do well to. So only this
-# share is tried of those, and with stations only this share again of any.
+# share is tried of those, and with stations or cases only this share again of any.
 SIZED_SHARE = 0.03
 HAIR = 1e-4  # metres
 
@@ -67,7 +67,7 @@ def _one_pass(layout: Layout, meetings: Meetings, monitor: Monitor) -> Layout:
     """Each pair is joined both ways round, and the layouts themselves say what that is worth."""
     (noded, nodes), count, refused = meetings(layout), len(layout.point), set()
     share = SIZED_SHARE ** (
-        bool(layout.pipes and meetings is crossings) + layout.instance.has_stations
+        bool(layout.pipes and meetings is crossings) + layout.instance.is_sized_roughly
     )
     trials = share * MOST_NODES_TRIED // len(noded.point)
     for one, two in _pairs(noded, nodes)[: MOST_NODES_TRIED // len(noded.point)]:

@@ -37,7 +37,7 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
     bends = dict(zip(owners.tolist(), np.split(as_xy(full.point[bent]), starts[1:])))
     lines, kind = Tree(tree.parent_among(kept)), full.kind[kept]
     length = np.bincount(line, full.of_step(layout.length))
-    boost = full.boost[kept]
+    boost, suction = full.boost[kept], full.suction[kept]
     kind = np.where((kind == JUNCTION) & (boost > 0) & (lines.child_count == 1), STATION, kind)
     flows = _flows(problem, lines, kind, length, full.base[kept])
     unit_cost = full.of_step(layout.price)[kept] * (length > 0)
@@ -46,6 +46,7 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
         xy=as_xy(full.point[kept]),
         bends=bends,
         boost=boost,
+        suction=np.where(boost > 0, suction, np.inf),
         unit_cost=unit_cost,
         size=np.where(length > 0, size, -1),
         **flows,
@@ -77,10 +78,11 @@ class _FullTree:
         self.kind[roots[tie_ins]], self.kind[left_out] = TIE_IN, UNSERVED
         self.base = np.zeros(len(parent))
         self.base[roots] = layout.feet.base
-        self.boost = np.zeros(len(parent))
+        self.boost, self.suction = np.zeros((2, len(parent)))
         if layout.pipes:
-            node, _, _, added = layout.pipes.boosts
-            self.boost[np.where(node < 0, len(sources) - 1 - node, node + given)] = added
+            node, _, inlet, added = layout.pipes.boosts
+            node = np.where(node < 0, len(sources) - 1 - node, node + given)
+            self.boost[node], self.suction[node] = added, inlet
         self._share_tie_ins(parent, roots[tie_ins])
         self._contract(parent, np.append(np.zeros(given), layout.length))
 
@@ -104,6 +106,8 @@ class _FullTree:
         is_end = tree.is_root | (self.kind == TIE_IN)
         is_bend = (self.kind == JUNCTION) & (tree.child_count == 1)
         before = tree.first_downstream((length > SAME_SPOT) | ~is_bend[tree.next])
+        inlet = np.full(len(nodes), np.inf)
+        np.minimum.at(inlet, before, np.where(self.boost > 0, self.suction, np.inf))
         self.boost = np.bincount(before, self.boost, len(nodes))
         lowest = tree.first_downstream(is_end | (length > SAME_SPOT) | (self.boost > 0))
         parent, is_keeper = tree.contracted(lowest, is_end)
@@ -111,7 +115,7 @@ class _FullTree:
         self.tree = Tree(np.where(parent < 0, -1, (np.cumsum(stays) - 1)[parent])[stays])
         is_line = is_keeper & ~is_end[lowest] & (length[lowest] > SAME_SPOT)
         self._step = np.where(is_line, lowest - self.given, -1)[stays]
-        self.boost = (self.boost[lowest] * is_keeper)[stays]
+        self.boost, self.suction = (self.boost[lowest] * is_keeper)[stays], inlet[lowest][stays]
         self.point, self.kind, self.base = self.point[stays], self.kind[stays], self.base[stays]
 
     def kept(self) -> np.ndarray:
@@ -135,12 +139,14 @@ def _flows(
     path = tree.sum_downstream(length + base)
     rounded = np.flatnonzero(path[:count] <= problem.limits * (1 + 3 * ROUNDING))
     path[rounded] = np.minimum(path[rounded], problem.limits[rounded])
+    case_flow = tree.sums_upstream(np.pad(problem.case_flows, [(0, tree.count - count), (0, 0)]))
     return {
         "parent": tree.parent,
         "kind": kind,
         "spot": tree.first_downstream(~is_source | (length > 0)),
         "sink": np.where(drains, tree.root - count, -1),
-        "flow": tree.sum_upstream(np.append(problem.flows, np.zeros(tree.count - count))),
+        "flow": case_flow.max(axis=1),
+        "case_flow": case_flow,
         "source_count": tree.sum_upstream(is_source).astype(np.intp),
         "length": length,
         "path_length": np.where(drains, path, np.nan),

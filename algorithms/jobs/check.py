@@ -20,9 +20,10 @@ SUMMING = 1e-9
 def check_design(problem: Problem, instance: Instance, network: Network) -> None:
     """A tree that serves whom it must, within every limit and capacity, at the cost stated."""
     order, lines = _roots_first(network), _Segments(instance, network)
-    flow = _flows(problem, network, order)
+    flows = _flows(problem, network, order)
+    flow = flows.max(axis=0)
     _check_paths(problem, network, order, lines.length)
-    _check_choice(problem, instance, network, flow)
+    _check_choice(problem, instance, network, flows)
     breaches = shape_breaches(problem, network, SAME_SPOT)
     require(not breaches, " ".join(breach.text for breach in breaches).rstrip("."))
     require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
@@ -30,7 +31,7 @@ def check_design(problem: Problem, instance: Instance, network: Network) -> None
     if isinstance(problem.price, Hydraulics):
         check_pressures(problem, instance, network)
         price = problem.price.prices[network.size]
-        stations = station_costs(problem.price, network, flow)
+        stations = station_costs(problem.price, network, flows)
     else:
         price, stations = problem.price(flow), 0.0
     cost = price @ lines.weighted + lines.toll + stations + _node_costs(problem, network, flow)
@@ -67,13 +68,15 @@ def _roots_first(network: Network) -> list[int]:
 
 
 def _flows(problem: Problem, network: Network, order: list[int]) -> np.ndarray:
-    flow = np.append(problem.flows, np.zeros(len(network.parent) - len(problem.flows))).tolist()
+    """A row for each case."""
+    flow = np.pad(problem.case_flows, [(0, len(network.parent) - len(problem.flows)), (0, 0)])
     parent = network.parent.tolist()
     for node in reversed(order):
         if parent[node] >= 0:
             flow[parent[node]] += flow[node]
-    require(np.allclose(flow, network.flow, rtol=SUMMING, atol=0), "flow is lost")
-    return np.array(flow)
+    for true, stated in ((flow, network.case_flow), (flow.max(axis=1), network.flow)):
+        require(np.allclose(true, stated, rtol=SUMMING, atol=0), "flow is lost")
+    return flow.T
 
 
 def _check_paths(problem: Problem, network: Network, order: list[int], length: np.ndarray) -> None:
@@ -85,17 +88,22 @@ def _check_paths(problem: Problem, network: Network, order: list[int], length: n
     require((network.slack[network.served] >= 0).all(), "a stated path is over its limit")
 
 
-def _check_choice(problem: Problem, instance: Instance, network: Network, flow: np.ndarray) -> None:
+def _check_choice(
+    problem: Problem, instance: Instance, network: Network, flows: np.ndarray
+) -> None:
     choice, outlets = problem.choice, instance.outlets
     left_out = network.parent[: len(problem.flows)] < 0
-    require(not np.isnan(choice.worth(problem.flows)[left_out]).any(), "a source is left out")
-    load = flow[network.kind == SINK]
+    require(not np.isnan(problem.worth[left_out]).any(), "a source is left out")
+    load = flows[:, network.kind == SINK]
     capacity = np.append(choice.sink_capacity, [choice.new_sink_capacity] * choice.new_sinks)
     require((load <= capacity * (1 + SUMMING)).all(), "a sink is over its capacity")
     tie_ins = network.kind == TIE_IN
-    added = outlets.loads(outlets.under(as_points(network.xy[tie_ins])).segment, flow[tie_ins])
+    segments = outlets.under(as_points(network.xy[tie_ins])).segment
+    added = np.array([outlets.loads(segments, flow[tie_ins]) for flow in flows])
     require((added <= outlets.capacity * (1 + SUMMING)).all(), "an existing line is overfull")
-    require(load.sum() >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed")
+    require(
+        load.sum(axis=1).mean() >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed"
+    )
     budget = np.inf if choice.budget is None else choice.budget
     require(network.cost <= budget * (1 + SUMMING), "it is over the budget")
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Callable
 
 import numpy as np
 
 from ..finish.parting import with_stations_parted
-from ..finish.sizing import sized, sized_anyhow, with_stations_built
+from ..finish.sizing import finely_sized, sized, sized_anyhow
 from ..ground.lines.existing import find_outlets
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
@@ -29,10 +28,11 @@ from .check import check_design
 from .connection_costs import connection_costs
 from .gaps import warn_of_gaps
 from .pressures import pressure_faults, warn_of_pressures, with_headroom, with_pressures
+from .rivals import rival_design, simpler_questions
 from .screening import check_feeders, check_target, refuse_misfit, too_far, too_large
 from .weak_sources import too_weak
 
-SURVEY_SHARE = PLAIN_SHARE = 0.3
+SURVEY_SHARE = RIVAL_SHARE = 0.3
 
 
 class Planner:
@@ -41,7 +41,7 @@ class Planner:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.problem = problem
         instance = with_terms(Instance.of(problem, find_outlets(problem, monitor)))
-        hopeless = too_large(instance, monitor)
+        hopeless = too_large(problem, instance, monitor)
         check_target(instance)
         check_feeders(instance)
         self._ground = ground = ground_of(problem, instance, monitor)
@@ -61,7 +61,10 @@ class Planner:
         final = layouts[-1][1]
         refuse_misfit(final)
         layouts[:-1] = [(name, _for_show(layout, monitor)) for name, layout in layouts[:-1]]
-        stages = tuple(Stage(name, _network(problem, layout, monitor)) for name, layout in layouts)
+        stages = (
+            *(Stage(name, _brief(_network(problem, one, monitor))) for name, one in layouts[:-1]),
+            Stage(layouts[-1][0], _network(problem, final, monitor)),
+        )
         network = with_headroom(problem, final.instance, stages[-1].network)
         check_design(problem, final.instance, network)
         if problem.hydraulics:
@@ -95,7 +98,7 @@ class Planner:
         layout: Layout | None = lay_out(instance)
         if layout and instance.has_pressure and len(instance):
             layout = sized(layout, Monitor(), is_final=True)
-            layout = layout and with_stations_built(layout, Monitor(), roughly=True)
+            layout = layout and finely_sized(layout, Monitor(), roughly=True)
         network = layout and _network(self.problem, layout, Monitor())
         return network if network and np.isfinite(network.cost) else None
 
@@ -113,38 +116,24 @@ class Planner:
                 faults = ["If pressure is what lacks, allow pump or compressor stations."]
             raise NoFitError(" ".join([str(error), *faults])) from None
 
-    def _search_with_stations(
+    def _search_with_rivals(
         self, instance: Instance, settings: Settings, monitor: Monitor
     ) -> Stages:
-        """Where stations save little, the design without any may be the better one.
-
-        It scores trees in whole sizes, which the search with stations does not.
-        """
-        plain = self._without_stations(instance, settings, monitor.part(0, PLAIN_SHARE, 0.4))
-        if not plain:
-            return self._search(instance, settings, monitor.part(PLAIN_SHARE, 1))
-        own = with_terms(replace(plain.instance, price=instance.price))
-        rival = with_stations_built(replace(plain, instance=own), monitor)
-        stages = [("without stations", plain), ("final", rival)]
-        with suppress(NoFitError):
-            *found, (_, best) = design(
-                self._ground, instance, settings, monitor.part(PLAIN_SHARE, 1)
-            )
-            stages[1:] = [*found, ("final", best if best.rank < rival.rank else rival)]
-        return stages
-
-    def _without_stations(
-        self, instance: Instance, settings: Settings, monitor: Monitor
-    ) -> Layout | None:
-        hydraulics, quiet = instance.hydraulics.without_stations(), replace(monitor, warn=_ignore)
-        problem = replace(self.problem, price=hydraulics)
-        whole = replace(self._ground.instance, price=hydraulics)
-        with suppress(InputError):
-            is_weak = too_weak(problem, whole, self._shortest, quiet)[instance.number]
-            plain = with_terms(replace(instance, price=hydraulics)).only(~is_weak)
-            check_target(plain)
-            return design(self._ground, plain, settings, quiet)[-1][1] if len(plain) else None
-        return None
+        """The design for a simpler question may be the better one, once it is sized for this."""
+        simpler = list(simpler_questions(self.problem, instance, self._ground, self._shortest))
+        stages: Stages = []
+        for index, (name, question) in enumerate(simpler):
+            part = monitor.part(index * RIVAL_SHARE, (index + 1) * RIVAL_SHARE, RIVAL_SHARE)
+            if rival := rival_design(self._ground, question, instance, settings, part):
+                stages.append((name, rival))
+        rest, rivals = monitor.part(len(simpler) * RIVAL_SHARE, 1), [one for _, one in stages]
+        try:
+            *found, (_, best) = self._search(instance, settings, rest)
+        except NoFitError:
+            if not rivals:
+                raise
+            found, best = [], rivals[0]
+        return [*stages, *found, ("final", min([best, *rivals], key=lambda one: one.rank))]
 
     def _faults_alone(self, instance: Instance, monitor: Monitor) -> list[str]:
         """What goes wrong even on a line of its own for each source, as over a hilltop."""
@@ -162,7 +151,11 @@ class Planner:
         if not len(instance):
             nothing = Layout.star(instance, instance.point)
             return [("direct lines", nothing)], settings.method == "exact"
-        if isinstance(instance.price, CostModel) and instance.price.proportional:
+        if (
+            isinstance(instance.price, CostModel)
+            and instance.price.proportional
+            and not instance.has_cases
+        ):
             monitor.warn(
                 "The price is proportional to flow, so sharing a line saves nothing and direct "
                 "lines are cheapest. For a branching network, give a fixed cost or an exponent "
@@ -174,12 +167,7 @@ class Planner:
             return follow_paper(instance, monitor), False
         if settings.method == "exact":
             return solve_exactly(instance, settings, monitor)
-        search = self._search_with_stations if instance.has_stations else self._search
-        return search(instance, settings, monitor), False
-
-
-def _ignore(warning: str) -> None:
-    pass
+        return self._search_with_rivals(instance, settings, monitor), False
 
 
 def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Planner, Monitor]:
@@ -191,7 +179,15 @@ def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Pla
 
 def _for_show(layout: Layout, monitor: Monitor) -> Layout:
     """An early stage has no nodes for its stations yet."""
-    return with_stations_built(with_stations_parted(layout, monitor), monitor, roughly=True)
+    if not layout.instance.has_stations:
+        return layout
+    return finely_sized(with_stations_parted(layout, monitor), monitor, roughly=True)
+
+
+def _brief(network: Network) -> Network:
+    """An early stage keeps only the case that its exports take."""
+    pressures = network.pressures
+    return replace(network, pressures=pressures and pressures.only_busiest())
 
 
 def _network(problem: Problem, layout: Layout, monitor: Monitor) -> Network:
@@ -209,6 +205,7 @@ def _extras(problem: Problem) -> list[str]:
         "existing lines": problem.existing is not None,
         "pressures": problem.hydraulics is not None,
         "choice of sources or sinks": problem.choice.is_open,
+        "flow cases": problem.has_cases,
         "junction cost": problem.junction_cost > 0,
         "rules on the tree's shape or single pipes": problem.limits_lines,
         "ban on crossings": not problem.shape.may_cross,

@@ -43,12 +43,13 @@ def too_far(
     return np.isin(np.arange(len(instance)), instance.terminal[over])
 
 
-def too_large(instance: Instance, monitor: Monitor) -> np.ndarray:
+def too_large(problem: Problem, instance: Instance, monitor: Monitor) -> np.ndarray:
     """The optional terminals that no sink or line could take. Other such flow is refused."""
     capacity, compulsory = instance.sink_capacities, ~instance.is_optional
-    if (flow := instance.flow[compulsory].sum()) > capacity.sum() * (1 + SUMMING):
+    if (flow := instance.peak(compulsory)) > capacity.sum() * (1 + SUMMING):
+        when = problem.when(int(instance.case_flow[compulsory].sum(axis=0).argmax()))
         raise InputError(
-            f"The compulsory sources have a flow of {amount(flow)}, and the sinks can take "
+            f"The compulsory sources have a flow of {amount(flow)}{when}, and the sinks can take "
             f"{amount(capacity.sum())}. Raise a capacity, add a sink, or make sources optional."
         )
     if instance.line_capacity < capacity.max() and not instance.choice.new_sinks:
@@ -59,9 +60,12 @@ def too_large(instance: Instance, monitor: Monitor) -> np.ndarray:
         large = instance.flow > capacity.max() * (1 + SUMMING)
         facts = f"have more flow than the largest sink takes ({amount(capacity.max())})"
 
+    peak_case = instance.case_flow.argmax(axis=1)
+
     def named(which: np.ndarray) -> str:
         return listing(
-            f"{instance.names[i]} ({amount(instance.flow[i])})" for i in np.flatnonzero(which)
+            f"{instance.names[i]} ({amount(instance.flow[i])}{problem.when(peak_case[i])})"
+            for i in np.flatnonzero(which)
         )
 
     if (large & compulsory).any():
@@ -77,7 +81,7 @@ def too_large(instance: Instance, monitor: Monitor) -> np.ndarray:
 def check_target(instance: Instance) -> None:
     target = instance.choice.target_flow or 0
     bounds = {
-        "the sources that can be connected have": instance.flow.sum(),
+        "the sources that can be connected have": instance.mean_flow.sum(),
         "the sinks can take": instance.sink_capacities.sum(),
     }
     for what, most in bounds.items():
@@ -95,8 +99,9 @@ def check_feeders(instance: Instance) -> None:
     if outlets.has_lines or instance.choice.new_sinks or feeders == np.inf:
         return
     is_away = outlets.sink_distance(instance.point) > SAME_SPOT
-    flows = np.sort(instance.flow[is_away & ~instance.is_optional])
-    target = (instance.choice.target_flow or 0) - instance.flow[~is_away].sum()
+    table = instance.case_flow[is_away & ~instance.is_optional]
+    flows = np.sort(table[:, table.sum(axis=0).argmax()])
+    target = (instance.choice.target_flow or 0) - instance.mean_flow[~is_away].sum()
     remedy = "Allow more feeders, or give a larger size."
     if (flow := max(flows.sum(), target)) > feeders * capacity:
         raise InputError(

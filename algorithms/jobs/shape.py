@@ -45,12 +45,19 @@ def limit_breaches(problem: Problem, network: Network) -> list[Breach]:
         ("These sinks have too many feeders", inlets, feeders),
         ("The lines from these nodes carry more than the largest size", flow, capacity),
     )
+
+    def when(node: int) -> str:
+        return problem.when(int(network.case_flow[node].argmax()))
+
     breaches = []
     for fault, values, limit in rules:
         most = np.broadcast_to(limit, len(values))
         over = np.flatnonzero(values > most)
         over = over[np.argsort((most - values)[over], kind="stable")].tolist()
-        named = listing(f"{name(i)} ({amount(values[i])}, limit {amount(most[i])})" for i in over)
+        named = listing(
+            f"{name(i)} ({amount(values[i])}{when(i) * (values is flow)}, limit {amount(most[i])})"
+            for i in over
+        )
         breaches += [Breach(f"{fault}: {named}.", worst) for worst in over[:1]]
     return breaches
 

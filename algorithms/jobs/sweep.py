@@ -93,7 +93,7 @@ def _best_that_fits(
         return result
 
     def rank(network: Network) -> tuple[float, ...]:
-        forgone = problem.choice.worth(problem.flows)[~network.served].sum()
+        forgone = problem.worth[~network.served].sum()
         return problem.choice.rank(network.cost, float(forgone))
 
     limit, best = result.network.limit, result.network

@@ -44,12 +44,12 @@ def _overfill_a_line(problem: Problem) -> bool:
     return bool(flow.max() > problem.line_capacity)
 
 
-def _are_boosted_apart(problem: Problem, outlets: Outlets) -> bool:
-    """Whether a source may need a station that others on its spot, or its sink, do not."""
-    if not (problem.hydraulics and problem.hydraulics.stations):
+def _differ_in_pressure(problem: Problem, outlets: Outlets) -> bool:
+    """Whether a source may need a station, or be shut, while others on its spot deliver."""
+    if not (problem.hydraulics and (problem.has_stations or problem.has_cases)):
         return False
     points, has = as_points(problem.sources), problem.hydraulics.source_pressure
-    on_sink = outlets.sink_distance(points) <= SAME_SPOT
+    on_sink = (outlets.sink_distance(points) <= SAME_SPOT) & problem.has_stations
     is_weak = has < problem.hydraulics.new_sink_pressure
     return bool((on_sink & is_weak).any() or (has != has[same_spots(points)]).any())
 
@@ -59,7 +59,7 @@ class Instance:
     """Sources on one spot are one terminal, unless there is a choice to make among them."""
 
     point: np.ndarray
-    flow: np.ndarray
+    flow: np.ndarray  # the highest in any case
     limit: np.ndarray
     names: Sequence[str]
     terminal: np.ndarray  # of each of the problem's sources
@@ -79,6 +79,7 @@ class Instance:
     access_cost: np.ndarray = field(default_factory=_unset)  # of the line to where it stands here
     # 1 where that line takes up an inlet, since no other may follow it to the terminal.
     access_inlets: np.ndarray = field(default_factory=_unset)
+    case_flow: np.ndarray = field(default_factory=_unset)  # with a column for each case
     forgone: float = 0.0  # the revenue of those left out
 
     def __post_init__(self) -> None:
@@ -87,24 +88,29 @@ class Instance:
             "revenue": blank,
             "pressure": blank,
             "number": number,
+            "case_flow": self.flow[:, None],
             "access_cost": 0.0 * number,
             "access_inlets": 0.0 * number,
         }
         for name, default in defaults.items():
-            if not len(getattr(self, name)):
+            if not len(value := getattr(self, name)) and value.ndim == 1:
                 object.__setattr__(self, name, default)
 
     @classmethod
     def of(cls, problem: Problem, outlets: Outlets) -> Instance:
         points, choice = as_points(problem.sources), problem.choice
-        first = terminal = np.arange(len(points))
-        has_choice = choice.is_open or outlets.can_fill or _are_boosted_apart(problem, outlets)
+        flowing, terminal = problem.flows > 0, np.full(len(points), LEFT_OUT)
+        first = np.flatnonzero(flowing)
+        terminal[first] = np.arange(len(first))
+        has_choice = choice.is_open or outlets.can_fill or _differ_in_pressure(problem, outlets)
         if not (has_choice or _overfill_a_line(problem)):
-            away = np.flatnonzero(outlets.sink_distance(points) > SAME_SPOT)
+            away = np.flatnonzero((outlets.sink_distance(points) > SAME_SPOT) & flowing)
             first, which = np.unique(away[same_spots(points[away])], return_inverse=True)
-            terminal = np.full(len(points), ON_SINK)
+            terminal[flowing] = ON_SINK
             terminal[away] = which
-        flow = np.bincount(terminal[terminal >= 0], problem.flows[terminal >= 0]).astype(float)
+        case_flow = np.zeros((len(first), problem.case_flows.shape[1]))
+        np.add.at(case_flow, terminal[terminal >= 0], problem.case_flows[terminal >= 0])
+        flow = case_flow.max(axis=1)
         names = [problem.names[i] for i in first]
         instance = cls(points[first], flow, flow + np.inf, names, terminal, problem.price, outlets)
         hydraulics = problem.hydraulics
@@ -115,7 +121,8 @@ class Instance:
             choice=choice,
             shape=problem.shape,
             line_capacity=problem.line_capacity,
-            revenue=choice.worth(problem.flows)[first],
+            revenue=problem.worth[first],
+            case_flow=case_flow,
             pressure=instance._least(hydraulics.source_pressure) if hydraulics else _unset(),
         )
 
@@ -141,7 +148,7 @@ class Instance:
             return self
         renumbered = np.where(served, np.cumsum(served) - 1, LEFT_OUT)
         columns: tuple[str, ...] = "point", "flow", "limit", "revenue", "pressure", "number"
-        columns += "access_cost", "access_inlets"
+        columns += "access_cost", "access_inlets", "case_flow"
         return replace(
             self,
             **{name: getattr(self, name)[served] for name in columns},
@@ -170,6 +177,23 @@ class Instance:
     def hydraulics(self) -> Hydraulics:
         """Only to be asked where there is pressure."""
         return cast(Hydraulics, self.price)
+
+    @property
+    def has_cases(self) -> bool:
+        return self.case_flow.shape[1] > 1
+
+    @property
+    def mean_flow(self) -> np.ndarray:
+        return self.case_flow.mean(axis=1)
+
+    def peak(self, terminals: np.ndarray | slice = np.s_[:]) -> float:
+        """The most that these give together, in any case."""
+        return float(self.case_flow[terminals].sum(axis=0).max())
+
+    @property
+    def is_sized_roughly(self) -> bool:
+        """Whether exact sizing is so dear that only the final design gets it."""
+        return self.has_stations or (self.has_pressure and self.has_cases)
 
     @property
     def has_stations(self) -> bool:

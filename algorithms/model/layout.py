@@ -72,7 +72,17 @@ class Layout:
 
     @cached_property
     def flow(self) -> np.ndarray:
-        return self.tree.sum_upstream(self.per_node(self.instance.flow))
+        """The highest in any case."""
+        return self.case_flow.max(axis=1)
+
+    @cached_property
+    def case_flow(self) -> np.ndarray:
+        return self.tree.sums_upstream(self.case_inflow)
+
+    @property
+    def case_inflow(self) -> np.ndarray:
+        own = self.instance.case_flow
+        return np.concatenate([own, np.zeros((len(self.point) - len(own), own.shape[1]))])
 
     @cached_property
     def price(self) -> np.ndarray:
@@ -105,8 +115,14 @@ class Layout:
 
     @cached_property
     def loads(self) -> np.ndarray:
-        """What leaves each of the outlets' segments."""
-        return self.instance.outlets.loads(self.feet.segment, self.flow[self.tree.is_root])
+        """The most that leaves each of the outlets' segments."""
+        return self.case_loads.max(axis=0)
+
+    @cached_property
+    def case_loads(self) -> np.ndarray:
+        """The same, with a row for each case."""
+        outlets, flows = self.instance.outlets, self.case_flow[self.tree.is_root].T
+        return np.array([outlets.loads(self.feet.segment, flow) for flow in flows])
 
     @cached_property
     def site(self) -> np.ndarray:
@@ -198,7 +214,8 @@ class Layout:
     def moved(self, point: np.ndarray) -> Layout:
         """The same tree with its nodes elsewhere, which keeps what was worked out for it."""
         layout = replace(self, point=point, instance=self._with_sinks_at(point))
-        kept = vars(self).keys() & {"tree", "flow", "price", "terms", "is_terminal", "is_free"}
+        kept = {"tree", "flow", "case_flow", "price", "terms", "is_terminal", "is_free"}
+        kept &= vars(self).keys()
         vars(layout).update({name: vars(self)[name] for name in kept})
         return layout
 

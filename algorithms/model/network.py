@@ -35,7 +35,8 @@ class Network:
     kind: np.ndarray
     spot: np.ndarray  # the node that stands for all on the same spot
     sink: np.ndarray  # which sink the node drains to, counted among the sinks
-    flow: np.ndarray
+    flow: np.ndarray  # the highest in any case
+    case_flow: np.ndarray  # with a column for each case, or for the only one
     source_count: np.ndarray
     length: np.ndarray
     unit_cost: np.ndarray  # the price per metre, before the ground's factor
@@ -47,7 +48,8 @@ class Network:
     crossings: np.ndarray
     crossing_cost: np.ndarray
     site_cost: np.ndarray  # of a junction, a tie-in or a sink
-    boost: np.ndarray  # the bar that a station adds to all the flow through the node
+    boost: np.ndarray  # the bar that a station adds to all the flow through the node, at most
+    suction: np.ndarray  # the pressure that it holds at its inlet; infinite where there is none
     ground_cost: Mapping[str, float]  # what each layer of the ground adds to the lines' cost
     source_revenue: np.ndarray  # of each source; NaN where it has none
     sink_capacity: np.ndarray  # of each sink; infinite where there is none
@@ -78,6 +80,30 @@ class Network:
     @property
     def power_kw(self) -> np.ndarray:
         return self.boost if self.pressures is None else self.pressures.power_kw
+
+    @property
+    def first_case(self) -> np.ndarray:
+        """The first column of `case_flow` in which anything passes through each node."""
+        return (self.case_flow > 0).argmax(axis=1)
+
+    @property
+    def peak_case(self) -> np.ndarray:
+        return self.case_flow.argmax(axis=1)
+
+    @property
+    def gathered(self) -> float:
+        """What reaches the sinks, as a mean over the cases."""
+        return float(self.case_flow[self.kind == SINK].sum(axis=0).mean())
+
+    def in_case(self, case: int) -> Network:
+        """As it runs in one column of `case_flow`."""
+        flows, pressures = self.case_flow[:, [case]], self.pressures
+        view = replace(self, flow=flows[:, 0], case_flow=flows, stages=())
+        if not (pressures and pressures.cases):
+            return view
+        pressures = pressures.cases[case]
+        boost = pressures.circuit.boost[: len(flows)] * (self.boost > 0)
+        return replace(view, pressures=pressures, boost=np.maximum(boost, 0))
 
     @property
     def pipe_cost(self) -> np.ndarray:
@@ -141,8 +167,9 @@ class Network:
         is_narrower = self.known_pressures.diameter_mm < self.widest_upstream
         return np.flatnonzero(is_narrower & (self.length > 0))
 
-    def to_pandapipes(self) -> Any:
-        return self.known_pressures.to_pandapipes(self)
+    def to_pandapipes(self, case: int | None = None) -> Any:
+        """Under a column of `case_flow`, or else under the one with the highest total."""
+        return self.known_pressures.to_pandapipes(self, case)
 
     @property
     def total_length(self) -> float:

@@ -25,7 +25,7 @@ class Parameters:
     # stepped prices with no free junctions. That is at 100 terminals; beyond, they draw together.
     work_factors: tuple[float, ...] = (1, 2.5, 4, 8)
     fewest_lumpy: int = 28  # terminals that such a problem counts as, since even few are a puzzle
-    many_boosted: int = 300  # terminals, beyond which the work grows more slowly with stations
+    many_rough: int = 300  # terminals, beyond which the work grows more slowly in `sizing_roughly`
     round_overhead: int = 350  # what a round costs in calls to NumPy, in nodes
     # The search has stagnated, and ends, when the share `patience` of its work has not lowered the
     # best score by the share `least_gain` of the cost.
@@ -119,10 +119,10 @@ class Parameters:
         cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
         return cool if fills_lines else held
 
-    def boosting(self, count: int) -> Parameters:
-        """With stations, rounds and sizings are dear. So there are fewer turns, and on a large
+    def sizing_roughly(self, count: int) -> Parameters:
+        """With stations or cases, rounds and sizings are dear. So there are fewer turns, and on a large
         field fewer rounds."""
-        share = np.clip(np.sqrt(self.many_boosted / count), 0.4, 1)
+        share = np.clip(np.sqrt(self.many_rough / count), 0.4, 1)
         turns = tuple((in_all * 2 // 3, most * 2 // 3) for in_all, most in self.turns)
         return replace(self, effort=self.effort * share, turns=turns)
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 
 import numpy as np
 
 from ..support.errors import InputError, listing
 from ..support.values import refuse, require_flag
+from .cases import FlowCases
 from .choice import Choice
 from .hydraulics import Hydraulics
 from .lines import Lines
@@ -49,7 +50,10 @@ class Settings:
 
 @dataclass(frozen=True)
 class Problem:
-    """Coordinates are (n, 2) arrays of metres. A source with no limit has an infinite one."""
+    """Coordinates are (n, 2) arrays of metres. A source with no limit has an infinite one.
+
+    With `cases`, `flows` has each source's highest, which may be 0.
+    """
 
     sources: np.ndarray
     sinks: np.ndarray
@@ -64,6 +68,7 @@ class Problem:
     choice: Choice = field(default_factory=Choice)
     junction_cost_at_sources: bool = False
     shape: ShapeRules = field(default_factory=ShapeRules)
+    cases: FlowCases | None = None
 
     def __post_init__(self) -> None:
         check_source_count(len(self.sources))
@@ -75,11 +80,37 @@ class Problem:
         require_flag("junction_cost_at_sources", self.junction_cost_at_sources)
         check_coordinates("Sources", self.sources, self.names)
         check_coordinates("Sinks", self.sinks, self.sink_names)
-        usable = np.isfinite(self.flows) & (self.flows > 0)
+        usable = np.isfinite(self.flows) & ((self.flows > 0) | (self.cases is not None))
         remedy = "Give numbers above 0, or leave them out."
         refuse(~usable, "sources", self.names, self.flows, "flow", remedy)
         remedy = "Give metres above 0, or none."
         refuse(~(self.limits > 0), "sources", self.names, self.limits, "limit", remedy)
+
+    @property
+    def case_flows(self) -> np.ndarray:
+        """A row for each source, and a column for each case or for the only one."""
+        return self.flows[:, None] if self.cases is None else self.cases.table
+
+    @property
+    def mean_flows(self) -> np.ndarray:
+        return self.case_flows.mean(axis=1)
+
+    @property
+    def has_cases(self) -> bool:
+        return self.case_flows.shape[1] > 1
+
+    @property
+    def worth(self) -> np.ndarray:
+        """What is lost by leaving each source out; NaN where that is not allowed."""
+        return np.where(self.flows > 0, self.choice.worth(self.mean_flows), 0)
+
+    def in_case(self, case: int) -> Problem:
+        flows = self.case_flows[:, case]
+        return replace(self, flows=flows, cases=FlowCases(flows[:, None], [""]))
+
+    def when(self, case: int) -> str:
+        """For messages: " in case 2 (its name)", or nothing if there is only one."""
+        return f" in {self.cases.label(case)}" if self.cases and self.has_cases else ""
 
     @property
     def charges_sources(self) -> bool:

@@ -59,7 +59,8 @@ def _merged(fine: Level, price: np.ndarray, a: np.ndarray, b: np.ndarray) -> Lev
     place = fine.space.between(fine.place[a], fine.place[b], price[b] / (price[a] + price[b]))
     place, kept = np.append(place, fine.place[alone]), np.append(a, alone)
     level = replace(fine, place=place, kept=kept, merged=b)
-    return replace(level, load=level.combined(np.add, fine.load))
+    load, mean_flow = (level.combined(np.add, one) for one in (fine.load, fine.mean_flow))
+    return replace(level, load=load, mean_flow=mean_flow)
 
 
 def refined(trees: Population, fine: Level, objective: Objective) -> Population:

@@ -97,8 +97,17 @@ class Forest:
         return np.array([self.tree.sum_upstream(self.per_node(row)) for row in self.level.load])
 
     @property
+    def case_flow(self) -> np.ndarray:
+        return self.carried[: self.level.cases]
+
+    @cached_property
     def flow(self) -> np.ndarray:
-        return self.carried[0]
+        """The highest in any case."""
+        return self.case_flow.max(axis=0)
+
+    @cached_property
+    def mean_flow(self) -> np.ndarray:
+        return self.tree.sum_upstream(self.per_node(self.level.mean_flow))
 
     @cached_property
     def piece(self) -> np.ndarray:
@@ -149,4 +158,9 @@ class Forest:
 
     @cached_property
     def piece_flow(self) -> np.ndarray:
-        return self.at_pieces(self.flow)
+        """The highest in any case."""
+        return self.piece_flows.max(axis=0)
+
+    @cached_property
+    def piece_flows(self) -> np.ndarray:
+        return np.array([self.at_pieces(flow) for flow in self.case_flow])

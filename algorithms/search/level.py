@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..ground.space import Rates, Space
+from ..model.cases import envelopes
 from ..model.instance import Instance
 from ..support.geometry import norm
 from .outlet_pieces import OutletPieces
@@ -19,7 +20,10 @@ def _none() -> np.ndarray:
     return np.zeros(0, np.intp)
 
 
-FLOW, SOURCES = 0, 1  # the rows of a load. Sources are counted only where they pay for junctions.
+# The rows of a load, as terms get it. Sources are counted only where they pay for junctions.
+FLOW, SOURCES = 0, 1
+# The most rows that flow cases get, with no capacities and with any. More are merged.
+MOST_CASES = 12, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +34,9 @@ class Level:
     space: Space
     pieces: OutletPieces
     place: np.ndarray
-    load: np.ndarray  # a row for each quantity that adds up along a tree
+    load: np.ndarray  # a row for each quantity that adds up along a tree, the cases first
+    mean_flow: np.ndarray
+    cases: int
     cost_scale: float  # about what a whole network costs
     kept: np.ndarray = field(default_factory=_none)
     merged: np.ndarray = field(default_factory=_none)
@@ -43,8 +49,13 @@ class Level:
         factor = np.median((span.weighted + 1e-9) / (span.length + 1e-9))
         cost = factor * instance.unit_price(instance.flow.mean() * size) * instance.reach * size / 2
         pieces = OutletPieces(instance.outlets, piece_count)
-        load = np.array([instance.flow, instance.source_count][: 1 + instance.charges_sources])
-        return cls(instance, space, pieces, place, load, float(cost))
+        capacities = *instance.sink_capacities, instance.line_capacity
+        has_capacity = instance.outlets.can_fill or bool(np.isfinite(capacities).any())
+        flows = envelopes(instance.case_flow, MOST_CASES[has_capacity])
+        load = np.array([*flows, *[instance.source_count] * instance.charges_sources])
+        return cls(
+            instance, space, pieces, place, load, instance.mean_flow, len(flows), float(cost)
+        )
 
     def __len__(self) -> int:
         return len(self.place)

@@ -47,7 +47,7 @@ class Moves(NamedTuple):
 
     def shifted(self, per_edge: np.ndarray) -> np.ndarray:
         """How much of something that edges carry goes over to the target's side."""
-        return per_edge[self.cut] - per_edge[self.target * self.is_swap] * self.is_swap
+        return per_edge[..., self.cut] - per_edge[..., self.target * self.is_swap] * self.is_swap
 
 
 def keeps_station(forest: Forest, *move: np.ndarray) -> np.ndarray:

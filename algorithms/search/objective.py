@@ -169,6 +169,7 @@ class Objective:
     """An edge's load has the level's rows, and then a shadow price for each priced resource."""
 
     terms: tuple[SearchTerm, ...]
+    cases: int = 1  # the rows of flows, of which terms get the highest
     penalty_scale: float = 1.0
 
     @cached_property
@@ -206,6 +207,8 @@ class Objective:
 
     def rates(self, load: np.ndarray) -> Rates:
         rates = Rates()
+        if self.cases > 1:
+            load = np.concatenate([load[: self.cases].max(axis=0)[None], load[self.cases :]])
         for term, row in self._rows:
             rates = term.rates(rates, load, load[row] if row else 0.0)
         return rates

@@ -22,7 +22,8 @@ from .steps import Step
 # with at most this share of what its path costs.
 MOST_CREDIT = 0.02
 # The cached figures that follow from the trees and their outlets alone, and with their stations.
-BY_SHAPE = "is_terminal", "roots", "carried", "piece", "is_loose", "is_built", "piece_flow"
+FLOWS = "carried", "flow", "mean_flow", "piece_flow", "piece_flows"
+BY_SHAPE = *FLOWS, "is_terminal", "roots", "piece", "is_loose", "is_built"
 STRUCTURAL = *BY_SHAPE, "zones", "next_station"
 
 

@@ -7,7 +7,7 @@
 4. Under pressure, let sizing and placing take more turns on the best of those.
 5. Lay detours where lines may not cross. Take the best of all, direct lines included, and drop the
    bends that save only small change. Good practice drops very short lines too.
-6. Place any stations finely.
+6. With stations or flow cases, size it finely.
 
 Under a budget, steps 2 to 4 are one lap of several, and each corrects the aim of the next.
 """
@@ -25,7 +25,7 @@ import numpy as np
 from ..finish.completion import as_it_stands, best_of, completed, ranked
 from ..finish.detours import untangled
 from ..finish.parting import with_stations_parted
-from ..finish.sizing import sized_anyhow, with_stations_built
+from ..finish.sizing import finely_sized, sized_anyhow
 from ..finish.tidy import without_short_lines
 from ..ground.space import Space
 from ..model.instance import Instance
@@ -65,7 +65,7 @@ def design(ground: Ground, instance: Instance, settings: Settings, monitor: Moni
             f"may exist. {TRY_AGAIN}, loosen the limits, or allow more sinks."
         )
     _warn_of_shape(found.stages, found.best, monitor)
-    return [*found.stages, ("final", with_stations_built(found.best, monitor))]
+    return [*found.stages, ("final", finely_sized(found.best, monitor))]
 
 
 def _warn_of_shape(stages: Stages, best: Layout, monitor: Monitor) -> None:

@@ -25,8 +25,8 @@ class PlaneSolver:
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.instance, self.settings, self.parameters = instance, settings, settings.parameters
-        if instance.has_stations:
-            self.parameters = self.parameters.boosting(len(instance))
+        if instance.is_sized_roughly:
+            self.parameters = self.parameters.sizing_roughly(len(instance))
         # Under pressure, a tie-in that slides may push others on its line over. So successive
         # turns try ever shorter slides.
         is_wary = instance.has_pressure and instance.outlets.has_lines

@@ -43,6 +43,10 @@ class Tree:
             total += np.bincount(jump, total)
         return total[:-1]
 
+    def sums_upstream(self, table: np.ndarray) -> np.ndarray:
+        """The same for each column."""
+        return np.array([self.sum_upstream(column) for column in table.T]).T
+
     def max_upstream(self, values: np.ndarray) -> np.ndarray:
         best = np.append(values, -np.inf)
         for jump in self.jumps:

@@ -164,7 +164,10 @@ class OldWells(Account):
         piece = pieces.of(foot)
         old = (np.abs(foot.point - instance.point) <= ON_LINE) & ~instance.is_optional
         old &= (pieces.length[piece] > 0) & (foot.base + ON_LINE <= instance.limit)
-        flow = pieces.loads(0 * piece[old], piece[old], instance.flow[old], 1)
+        flows = (
+            pieces.loads(0 * piece[old], piece[old], one, 1) for one in instance.case_flow[old].T
+        )
+        flow = np.max(list(flows), axis=0)
         need = outlets.table(flow)[0, piece]
         old &= need - OVERSTATED * (need - outlets.at_sink[piece]) <= outlets.given
         overfull = flow[0, :-2] > np.minimum(instance.outlets.capacity[pieces.segment], most_flow)

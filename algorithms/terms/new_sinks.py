@@ -11,7 +11,7 @@ from ..search.forest import Forest
 from ..search.level import Level
 from ..search.moves import NEW_SINK, Moves
 from ..search.objective import Account, Entries, SearchTerm
-from .outlets import OutletFees
+from .outlets import OutletFees, peak_change
 
 TRIES_PER_EDGE = 0.15
 
@@ -59,13 +59,15 @@ class _NewSinkCapacity(Account):
         return (forest.flow * _is_new_sink(forest)).reshape(len(forest), -1)
 
     def entries(self, forest: Forest, moves: Moves) -> Entries:
-        tree, flow = forest.tree, moves.shifted(forest.flow)
+        tree, flow = forest.tree, moves.shifted(forest.case_flow)
         root = tree.root[np.maximum(moves.target, 0)]
         onto = np.where(moves.target < 0, tree.parent[moves.cut], root)
         roots = np.array([tree.root[moves.cut], onto])
         is_new = np.array([forest.piece[moves.cut], moves.piece]) == forest.level.pieces.new_sink
         side, move = np.nonzero(is_new & ~((roots[0] == roots[1]) & is_new.all(axis=0)))
-        return Entries(move, roots[side, move] % forest.width, (2 * side - 1) * flow[move])
+        root, is_there = roots[side, move], (side == 0) | (moves.target[move] >= 0)
+        change = peak_change(forest.case_flow[:, root] * is_there, (2 * side - 1) * flow[:, move])
+        return Entries(move, root % forest.width, change)
 
     def charges(
         self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None

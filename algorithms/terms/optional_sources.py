@@ -69,30 +69,30 @@ class _LostRevenue(Account):
 
 
 class Target(LayoutTerm, Account):
-    """The account is the flow that is left out."""
+    """The account is the mean flow that is left out."""
 
     def violation(self, layout: Layout) -> float:
         target = layout.instance.choice.target_flow or 0
-        return float(max(target * (1 - SUMMING) - layout.instance.flow.sum(), 0))
+        return float(max(target * (1 - SUMMING) - layout.instance.mean_flow.sum(), 0))
 
     def complaint(self, layout: Layout) -> str:
         instance = layout.instance
         return (
             "The search found no network that keeps within every capacity and gathers the target "
             f"of {amount(instance.choice.target_flow or 0)}, though one may exist. The closest has "
-            f"a flow of {amount(instance.flow.sum())}. {TRY_AGAIN}, or lower the target."
+            f"a flow of {amount(instance.mean_flow.sum())}. {TRY_AGAIN}, or lower the target."
         )
 
     def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
-        return forest.piece_flow[:, [forest.level.pieces.unbuilt]]
+        return forest.at_pieces(forest.mean_flow)[:, [forest.level.pieces.unbuilt]]
 
     def entries(self, forest: Forest, moves: Moves) -> Entries:
-        return Entries.of(-moves.served * forest.flow[moves.cut])
+        return Entries.of(-moves.served * forest.mean_flow[moves.cut])
 
     def charges(
         self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
     ) -> Charges:
-        instance, total = forest.level.instance, forest.level.instance.flow.sum()
+        instance, total = forest.level.instance, forest.level.instance.mean_flow.sum()
         spared = total - (instance.choice.target_flow or 0)
         charges = Charges.bounded(forest, spared, total, weight, rng, spread=total)
         price = forest.level.cost_scale / total

@@ -14,6 +14,11 @@ from ..support.arrays import Figure
 from ..support.errors import TRY_AGAIN, amount
 
 
+def peak_change(flows: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    """Of the highest in each column of cases."""
+    return (flows - flows.max(axis=0) + shift).max(axis=0)
+
+
 class Capacities(LayoutTerm, SearchTerm):
     def violation(self, layout: Layout) -> float:
         capacity = layout.instance.outlets.capacity
@@ -23,7 +28,7 @@ class Capacities(LayoutTerm, SearchTerm):
         instance = layout.instance
         return (
             "The search found no network that keeps within every capacity, though one may exist. "
-            f"The closest has a flow of {amount(instance.flow.sum())} for sinks that take "
+            f"The closest has a flow of {amount(instance.peak())} for sinks that take "
             f"{amount(instance.sink_capacities.sum())}, and misses by "
             f"{amount(self.violation(layout))}. A source's flow is not split. {TRY_AGAIN}, or "
             "raise a capacity."
@@ -59,7 +64,9 @@ class _PieceFlows(Account):
         move = np.flatnonzero(old != new)
         passing = (self._passes[new[move]] - self._passes[old[move]]).tocoo()
         move = move[passing.row]
-        return Entries(move, passing.col, moves.shifted(forest.flow)[move] * passing.data)
+        shift = moves.take(move).shifted(forest.case_flow) * passing.data
+        flows = forest.piece_flows[:, moves.cut[move] // forest.width, self.pieces[passing.col]]
+        return Entries(move, passing.col, peak_change(flows, shift))
 
 
 class Capacity(_PieceFlows):
@@ -68,7 +75,7 @@ class Capacity(_PieceFlows):
     @classmethod
     def of(cls, level: Level, capacity: np.ndarray) -> list[SearchTerm]:
         """For those pieces whose capacity could be filled, if any."""
-        pieces = np.flatnonzero(capacity < level.instance.flow.sum())
+        pieces = np.flatnonzero(capacity < level.instance.peak())
         return [cls(level, pieces, capacity[pieces])] if len(pieces) else []
 
     def charges(

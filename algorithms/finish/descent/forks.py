@@ -44,13 +44,13 @@ def reforked(layout: Layout, shadow_price: np.ndarray) -> Layout:
     rows = Ragged(tree.child_count[nodes])
     beside = child[rows.spread(rows.starts) + (rows.steps() + 1) % rows.spread(rows.counts)]
     # A child parts either with the one beside it, or with the line onward.
-    price, flow = layout.instance.unit_price, layout.flow
+    price, flow = layout.instance.unit_price, layout.case_flow
     cheaper = np.minimum(factor[child], factor[beside])
-    paired = price(flow[child] + flow[beside]) * cheaper
+    paired = price((flow[child] + flow[beside]).max(axis=1)) * cheaper
     paired += shadow_price[child] + shadow_price[beside]
     paired = np.where(child == beside, -np.inf, norm(force[child] + force[beside]) - paired)
     cheaper = np.minimum(factor[child], factor[node])
-    onward = price(np.maximum(flow[node] - flow[child], TINY)) * cheaper
+    onward = price((flow[node] - flow[child]).max(axis=1, initial=TINY)) * cheaper
     onward += shadow_price[node] - shadow_price[child]
     onward = np.where(tree.is_root[node], -np.inf, norm(force[child] - force[node]) - onward)
     best = least_per_group(node, -np.maximum(paired, onward))

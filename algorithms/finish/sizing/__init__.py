@@ -1,5 +1,5 @@
 """The cheapest pipe for each line of a tree, and its stations, such that every source delivers."""
 
-from .sizing import nearest_pipes, sized, sized_anyhow, verified, with_stations_built
+from .sizing import finely_sized, nearest_pipes, relinearised, sized, sized_anyhow, verified
 
-__all__ = ["nearest_pipes", "sized", "sized_anyhow", "verified", "with_stations_built"]
+__all__ = ["finely_sized", "nearest_pipes", "relinearised", "sized", "sized_anyhow", "verified"]

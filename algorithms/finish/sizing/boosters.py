@@ -31,7 +31,9 @@ class Boosters:
     ) -> None:
         self.is_allowed, self.cap = is_allowed, cap
         self.floor = pipe_tree.floor[pipe_tree.rows.starts]
-        self._flow, self._top = pipe_tree.flow, pipe_tree.top
+        duty = pipe_tree.case_flow.mean(axis=0) / pipe_tree.flow
+        self._flow = pipe_tree.flow * pipe_tree.hydraulics.boosting.share_paid(duty)
+        self._top = pipe_tree.top
         self._fluid, self._boosting = pipe_tree.hydraulics.fluid, pipe_tree.hydraulics.boosting
         self._surcharge = max(least_gain - self._boosting.fixed_cost, 0)
         self._slopes = np.array(GAS_SLOPES if isinstance(self._fluid, Gas) else [1.0])

@@ -11,7 +11,7 @@ from .sizer import Sizer
 from .solution import PressureSolution
 
 # The share of a path's friction that is held back, so that a layout which meets the linear rule
-# meets the true one.
+# meets the true one. Flow cases count as hills.
 HAIR, HAIR_ON_HILLS = 1e-8, 1e-4
 # A line that moves over hills meets other slopes, so this share of what they add is held back too.
 SLOPE_CAUTION = 0.5
@@ -25,7 +25,7 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, solution: Pressur
     likely = _likely_sizes(sizer, size, solution)
     size = np.where(sizer.is_open, size, likely)
     idle = hydraulics.drop(pipe_tree.flow, hydraulics.diameters_mm[likely]) * ~pipe_tree.is_old
-    rate = np.where(is_built, solution.drop / np.where(is_built, pipe_tree.length, 1), idle)
+    rate = np.where(is_built, solution.linear.drop / np.where(is_built, pipe_tree.length, 1), idle)
     worth = _worth(sizer, solution)
     rate = _beyond_roots(sizer, rate) * worth
     size, rate = np.append(size, 0)[sizer.line], np.append(rate, 0)[sizer.line]
@@ -50,9 +50,9 @@ def _worth(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
 def _held_back(sizer: Sizer, solution: PressureSolution, used: np.ndarray) -> np.ndarray:
     pipe_tree = sizer.pipe_tree
     if pipe_tree.relief is None:
-        return HAIR * used
+        return (HAIR if len(pipe_tree.case_flow) == 1 else HAIR_ON_HILLS) * used
     added = pipe_tree.rows.sum(pipe_tree.slope) - pipe_tree.length
-    sloping = solution.rate * added * ~pipe_tree.is_old
+    sloping = solution.linear.rate * added * ~pipe_tree.is_old
     on_path = pipe_tree.tree.sum_downstream(sloping)[sizer.terminal_line]
     return HAIR_ON_HILLS * used + SLOPE_CAUTION * on_path
 
@@ -60,7 +60,9 @@ def _held_back(sizer: Sizer, solution: PressureSolution, used: np.ndarray) -> np
 def _likely_sizes(sizer: Sizer, size: np.ndarray, solution: PressureSolution) -> np.ndarray:
     """What a line of no length would take if it grew, going by what potential is worth."""
     hydraulics, flow = sizer.hydraulics, sizer.pipe_tree.flow
-    worth = ELASTICITY * sizer.cost(size) / max((flow * sizer.is_open) @ solution.drop, 1e-300)
+    worth = (
+        ELASTICITY * sizer.cost(size) / max((flow * sizer.is_open) @ solution.linear.drop, 1e-300)
+    )
     drop = hydraulics.drop(flow[:, None], hydraulics.diameters_mm)
     value = hydraulics.prices + worth * flow[:, None] * drop
     value[:, :-1][flow[:, None] > hydraulics.most_flow(hydraulics.diameters_mm[:-1])] = np.inf
@@ -96,11 +98,11 @@ def _ceilings(sizer: Sizer, solution: PressureSolution, count: int) -> np.ndarra
     ceiling = np.full(count, np.inf)
     if pipe_tree.relief is None:
         return ceiling
-    used = pipe_tree.rows.spread(solution.rate) * solution.reach
+    used = pipe_tree.rows.spread(solution.linear.rate) * solution.linear.reach
     is_boosted = solution.arrival < solution.need
     has = np.where(is_boosted, np.inf, sizer.true_has)
     bears = np.minimum(has, pipe_tree.rows.reduce(np.minimum, sizer.true_cap + used))
-    drop = np.where(is_boosted[pipe_tree.tree.next], -np.inf, solution.drop)
+    drop = np.where(is_boosted[pipe_tree.tree.next], -np.inf, solution.linear.drop)
     left = pipe_tree.rows.spread(bearable(pipe_tree.tree, bears, drop)) - used
     samples = pipe_tree.step_samples
     clears = hydraulics.fluid.height(samples.reduce(np.minimum, left), hydraulics.min_pressure)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,16 @@ from ...support.arrays import Figure, Ragged
 from ...support.geometry import SAME_SPOT, norm
 from ...support.trees import Tree
 
+# What a line carries in a case in which it is shut. It still holds the pressure.
+TRICKLE = 1e-30
+
 
 class Nodes(NamedTuple):
     """A tree of straight steps, with what enters at each node and the bore that its step has."""
 
     point: np.ndarray
     parent: np.ndarray
-    inflow: np.ndarray
+    inflow: np.ndarray  # a column for each case
     diameter_mm: np.ndarray  # NaN where it is yet to be chosen; 0 where no line is built
     is_named: np.ndarray  # whether a line must start here, even if nothing joins
 
@@ -39,7 +43,7 @@ class Nodes(NamedTuple):
         diameter = np.append(self.diameter_mm, outlets.diameter_mm)
         diameter[node] = outlets.diameter_mm[segment]
         is_named = np.append(self.is_named | (self.parent < 0), outlets.onward < 0)
-        inflow = np.append(self.inflow, 0.0 * segments)
+        inflow = np.concatenate([self.inflow, np.zeros((len(segments), self.inflow.shape[1]))])
         return Nodes(np.append(self.point, outlets.end), parent, inflow, diameter, is_named)
 
 
@@ -62,7 +66,8 @@ class PipeTree:
         is_old = np.append(nodes.parent < 0, np.ones(len(outlets.start), bool))
         nodes = nodes.continued(outlets, feet)
         tree = Tree(nodes.parent)
-        flow = tree.sum_upstream(nodes.inflow)
+        case_flow = tree.sums_upstream(nodes.inflow)
+        flow = case_flow.max(axis=1)
         self.head, line, self.steps = _lines(nodes, tree, flow)
         self.line = line[:given]  # of each given node; -1 if nothing flows through it
         self.count = len(self.head)
@@ -71,6 +76,7 @@ class PipeTree:
         self.parent = np.where(tree.is_root[last], -1, line[tree.next[last]])
         self.tree = Tree(self.parent)
         self.flow, self.diameter_mm = flow[self.head], nodes.diameter_mm[self.head]
+        self.case_flow = case_flow[self.head].T
         self.is_old = is_old[self.head]
         self.start, self.end = nodes.point[self.steps], nodes.point[tree.next[self.steps]]
         # Nodes that count as one spot, such as a root and its sink, may be a hair apart.
@@ -94,12 +100,26 @@ class PipeTree:
     ) -> PipeTree:
         instance = layout.instance
         diameter_mm = np.broadcast_to(diameter_mm, layout.point.shape)
-        inflow = layout.per_node(instance.flow)
+        inflow = layout.case_inflow
         nodes = Nodes(
             layout.point, layout.parent, inflow, diameter_mm, layout.is_terminal | is_named
         )
         relief = instance.surface.relief
         return cls(instance.hydraulics, nodes, instance.outlets, layout.feet, relief)
+
+    def under(self, flow: np.ndarray) -> PipeTree:
+        """With other flows. With several rows of them, it is so many copies side by side."""
+        other, copies = copy.copy(self), flow.size // max(self.count, 1)
+        other.flow = np.maximum(flow.ravel(), TRICKLE)
+        if copies > 1:
+            for name in ("length", "at_sink", "base", "top", "height", "slope", "floor"):
+                setattr(other, name, np.tile(getattr(self, name), copies))
+            shifted = self.parent + self.count * np.arange(copies)[:, None]
+            other.parent = np.where(self.parent < 0, -1, shifted).ravel()
+            other.count, other.tree = len(other.parent), Tree(other.parent)
+            other.rows = rows = Ragged(np.tile(self.rows.counts, copies))
+            other.last = rows.starts + rows.counts - 1
+        return other
 
     def _sample(self) -> None:
         lines = self.start, self.end

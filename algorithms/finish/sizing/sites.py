@@ -42,7 +42,12 @@ class Sites(NamedTuple):
     @classmethod
     def of(cls, layout: Layout, diameter_mm: np.ndarray | float, roughly: bool = False) -> Sites:
         if not layout.instance.has_stations:
-            return cls(layout, np.arange(len(layout.point)), np.zeros(len(layout.point), bool))
+            return cls(
+                layout,
+                np.arange(len(layout.point)),
+                np.zeros(len(layout.point), bool),
+                is_rough=roughly,
+            )
         top, onward = layout.line_top, layout.tree.next
         surface = layout.instance.surface
         is_closed, is_barred = surface.is_closed(layout.point), surface.is_barred(layout.point)
@@ -75,7 +80,8 @@ class Sites(NamedTuple):
         lowest = pipe_tree.tree.first_downstream(pipe_tree.length > 0)
         is_source = pipe_tree.head < len(self.layout.instance)
         is_apart = pipe_tree.is_old[lowest] | (np.bincount(lowest, is_source)[lowest] > 1)
-        is_needless = (pipe_tree.flow == pipe_tree.flow[lowest]) & is_allowed[lowest]
+        flows = pipe_tree.case_flow
+        is_needless = (flows == flows[:, lowest]).all(axis=0) & is_allowed[lowest]
         may_stack = (is_source & is_apart) | self.may_part
         return is_allowed & ((lowest == nodes) | (may_stack & ~is_needless))
 

@@ -201,7 +201,9 @@ class Sizer:
     def _total(self, sizing: Sizing) -> float:
         return self.cost(sizing.size) + sizing.solution.station_cost
 
-    def _slowing(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> np.ndarray:
+    def _slowing(
+        self, flow: np.ndarray, reach: np.ndarray, widest: PressureSolution, shave: float
+    ) -> np.ndarray:
         """The potential at each line's lower end that keeps each size within the velocity limit."""
         pipe_tree, hydraulics, slowing = (
             self.pipe_tree,
@@ -211,7 +213,7 @@ class Sizer:
         if hydraulics.max_velocity is None:
             return slowing
         # No sizes give lower pressures than the widest.
-        speed = hydraulics.velocity(pipe_tree.flow[:, None], self.bores, widest.lowest[:, None])
+        speed = hydraulics.velocity(flow[:, None], self.bores, widest.lowest[:, None])
         ratio = speed / self.most_velocity[:, None] * (pipe_tree.length > 0)[:, None]
         density = ratio * hydraulics.fluid.density_at(widest.lowest)[:, None]
         pressure = hydraulics.pressure_at(density * (1 + SLOWING_MARGIN + 4 * shave))
@@ -230,7 +232,7 @@ class Sizer:
         cost = np.outer(self.weighted * self.is_open, self.hydraulics.prices)
         is_within = (size >= self.low[:, None]) & (size <= self.high[:, None])
         cost[~np.where(self.is_open[:, None], is_within, size == 0)] = np.inf
-        slowing = self._slowing(reach, widest, shave)
+        slowing = self._slowing(pipe_tree.flow, reach, widest, shave)
         cost[slowing == np.inf] = np.inf
         drop = rates * reach[pipe_tree.last, None]
         floor = np.repeat(pipe_tree.base[:, None], rates.shape[1], axis=1)

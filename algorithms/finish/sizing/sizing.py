@@ -11,6 +11,7 @@ from ...model.layout import Layout
 from ...model.rules import Pipes
 from ...support.arrays import Figure
 from ...support.monitor import Monitor
+from .case_sizer import CaseSizer
 from .linear import linearised
 from .sites import Sites
 from .sizer import Sizer, Sizing
@@ -19,6 +20,16 @@ from .sizer import Sizer, Sizing
 TOLERANCE = 4e-4
 # The same for a rough sizing, in which each line stays within so many sizes of its own.
 ROUGH_TOLERANCE, NEARBY = 3e-3, 2
+
+
+def _tolerance(roughly: bool) -> float:
+    return ROUGH_TOLERANCE if roughly else TOLERANCE
+
+
+def _sizer(
+    layout: Layout, diameter_mm: Figure = np.nan, leeway: Figure = 0.0, sites: Sites | None = None
+) -> Sizer:
+    return (CaseSizer if layout.instance.has_cases else Sizer)(layout, diameter_mm, leeway, sites)
 
 
 def sized(
@@ -31,16 +42,16 @@ def sized(
     """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
 
     `leeway` pretends that each source has that share more pressure to use, while the allowances
-    stay true. `roughly` is for a layout that will be sized again, as one with stations always is.
+    stay true. `roughly` is for a layout that will be sized again, as one with stations or cases always is.
     Until its nodes' places are final, a station may take only some of the lines that meet at one.
     """
-    roughly |= layout.instance.has_stations
+    roughly |= layout.instance.is_sized_roughly
     may_part = not (is_final or layout.instance.counts_lines)
     sites = Sites.of(layout, np.nan, roughly)._replace(may_part=may_part)
-    sizer = Sizer(layout, leeway=leeway, sites=sites)
+    sizer = _sizer(layout, leeway=leeway, sites=sites)
     if (known := _known(layout, sizer)) and roughly:
         sizer.keep_near(known.size, NEARBY)
-    best = sizer.best(ROUGH_TOLERANCE if roughly else TOLERANCE, monitor, known)
+    best = sizer.best(_tolerance(roughly), monitor, known)
     return best and replace(layout, pipes=linearised(layout, sizer, *best))
 
 
@@ -50,10 +61,17 @@ def verified(layout: Layout, monitor: Monitor) -> Layout | None:
     Stations are always chosen afresh, since what they must add has changed.
     """
     if not layout.instance.has_stations:
-        sizer = Sizer(layout)
+        sizer = _sizer(layout)
         if (known := _known(layout, sizer)) and sizer.holds(known):
             return replace(layout, pipes=linearised(layout, sizer, *known))
     return sized(layout, monitor, roughly=True)
+
+
+def relinearised(layout: Layout) -> Layout:
+    """With the same pipes, and their rule made linear about the nodes' present places."""
+    sizer = _sizer(layout, sites=Sites.of(layout, np.nan, roughly=True))
+    known = _known(layout, sizer)
+    return replace(layout, pipes=linearised(layout, sizer, *known)) if known else layout
 
 
 def _known(layout: Layout, sizer: Sizer) -> Sizing | None:
@@ -70,16 +88,12 @@ def sized_anyhow(layout: Layout, monitor: Monitor) -> Layout:
     return nearest_pipes(layout, monitor, roughly=True)[0] if needs_pipes else layout
 
 
-def with_stations_built(layout: Layout, monitor: Monitor, roughly: bool = False) -> Layout:
+def finely_sized(layout: Layout, monitor: Monitor, roughly: bool = False) -> Layout:
     """A sized layout, with a node for each of its stations. It costs no more than it did."""
-    if not (layout.pipes and layout.instance.has_stations):
+    if not (layout.pipes and layout.instance.is_sized_roughly):
         return layout
     built = nearest_pipes(layout, monitor, roughly=roughly)[0]
-    return (
-        built
-        if roughly or built.cost <= layout.cost
-        else with_stations_built(layout, monitor, True)
-    )
+    return built if roughly or built.cost <= layout.cost else finely_sized(layout, monitor, True)
 
 
 def nearest_pipes(
@@ -89,19 +103,18 @@ def nearest_pipes(
 
     Each node's line keeps its diameter, if it has one; the size stated for it means nothing.
     Stations get nodes, which follow the others. With the layout comes, for each of its nodes, the
-    one whose line it was part of. `roughly` matters only with stations.
+    one whose line it was part of. `roughly` matters only with stations or cases.
     """
     own, bores = len(layout.point), np.broadcast_to(diameter_mm, layout.point.shape)
     if not layout.instance.has_stations:
-        return _nearest(layout, Sizer(layout, bores), TOLERANCE, monitor), np.arange(own)
-    (full, like, is_site, *_), tolerance = (
-        Sites.of(layout, bores, roughly),
-        ROUGH_TOLERANCE if roughly else TOLERANCE,
-    )
+        roughly &= layout.instance.is_sized_roughly
+        sizer = _sizer(layout, bores, sites=Sites.of(layout, bores, roughly))
+        return _nearest(layout, sizer, _tolerance(roughly), monitor), np.arange(own)
+    (full, like, is_site, *_), tolerance = Sites.of(layout, bores, roughly), _tolerance(roughly)
     sites = Sites.at(full, np.flatnonzero(is_site))._replace(is_rough=roughly)
     if layout.pipes:
         full = replace(full, pipes=layout.pipes.take(like)._replace(boosts=layout.pipes.boosts))
-    full = _nearest(full, Sizer(full, bores[like], sites=sites), tolerance, monitor)
+    full = _nearest(full, _sizer(full, bores[like], sites=sites), tolerance, monitor)
     boosts = cast(Pipes, full.pipes).boosts
     kept = (np.arange(len(like)) < own) | np.isin(np.arange(len(like)), boosts.node)
     if kept.all():
@@ -111,7 +124,7 @@ def nearest_pipes(
     built = replace(
         built, pipes=cast(Pipes, built.pipes)._replace(boosts=boosts._replace(node=node))
     )
-    sizer = Sizer(built, bores[like], sites=Sites.at(built, node))
+    sizer = _sizer(built, bores[like], sites=Sites.at(built, node))
     # Without the idle sites, the ground is sampled in other places.
     if (known := _known(built, sizer)) and sizer.holds(known):
         return replace(built, pipes=linearised(built, sizer, *known)), like

@@ -76,6 +76,11 @@ class PressureSolution:
         inlet = np.maximum(self.fluid.pressure(self.need, top) - self._added, least)
         return self.fluid.potential(inlet, top)
 
+    @property
+    def linear(self) -> PressureSolution:
+        """The one whose drops stand for all cases."""
+        return self
+
     @cached_property
     def stations(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The lines whose stations add anything, with the gauge bar before and after each."""

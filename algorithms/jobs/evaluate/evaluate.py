@@ -60,8 +60,8 @@ class _Evaluator:
 
     def network(self, drainage: Drainage, monitor: Monitor) -> Network:
         problem, lines = self._problem, self._lines
-        connected = np.isfinite(drainage.path[drainage.taps])
-        covered = connected | ~np.isnan(problem.choice.worth(problem.flows))
+        connected = np.isfinite(drainage.path[drainage.taps]) & (problem.flows > 0)
+        covered = connected | ~np.isnan(problem.worth)
         layout = _layout(problem, self.outlets, drainage, connected, covered)
         part = np.append(np.full(len(layout.instance), -1), drainage.part)
         warn_of_idle_lines(lines, layout, part, monitor)
@@ -102,6 +102,7 @@ def _layout(
     instance = Instance(
         point=drainage.point[taps],
         flow=problem.flows[connected],
+        case_flow=problem.case_flows[connected],
         limit=problem.limits[connected],
         names=[problem.names[i] for i in np.flatnonzero(connected)],
         terminal=np.where(connected, np.cumsum(connected) - 1, LEFT_OUT)[covered],

@@ -47,7 +47,8 @@ def warn_of_capacities(
     for is_sink, what in ((True, "sinks"), (False, "existing lines")):
         worst: dict[str, str] = {}
         for i in over[(over < outlets.sink_count) == is_sink]:
-            figures = f"takes {load[i]:,.10g}, has room for {outlets.capacity[i]:,.10g}"
+            when = problem.when(int(layout.case_loads[:, i].argmax()))
+            figures = f"takes {load[i]:,.10g}{when}, has room for {outlets.capacity[i]:,.10g}"
             worst.setdefault(names[i], f"{names[i]} ({figures})")
         if worst:
             monitor.warn(f"These {what} are over their capacity: {listing(worst.values())}.")

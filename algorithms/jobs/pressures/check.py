@@ -11,7 +11,7 @@ from ...model.network import SINK, TIE_IN, Network
 from ...model.problem import Problem
 from ...physics.friction import friction_factor
 from ...physics.units import BAR, GRAVITY
-from ...support.errors import require
+from ...support.errors import CheckError, require
 from ...support.geometry import as_points
 from ...support.trees import Tree
 from .measuring import ROUNDING, measure
@@ -20,6 +20,9 @@ from .messages import pressure_faults
 
 def check_pressures(problem: Problem, instance: Instance, network: Network) -> None:
     """The stated pressures are those of the vertices and pipes, and meet every limit."""
+    if problem.has_cases:
+        _check_cases(problem, instance, network)
+        return
     hydraulics, fresh = instance.hydraulics, measure(problem, instance, network)
     circuit, count = fresh.circuit, len(network.parent)
     for name in ("pressure", "velocity", "diameter_mm", "power_kw"):
@@ -39,6 +42,18 @@ def check_pressures(problem: Problem, instance: Instance, network: Network) -> N
     require(not faults, " ".join(faults).rstrip("."))
 
 
+def _check_cases(problem: Problem, instance: Instance, network: Network) -> None:
+    boosts = []
+    for case in range(problem.case_flows.shape[1]):
+        try:
+            check_pressures(problem.in_case(case), instance, one := network.in_case(case))
+        except CheckError as error:
+            raise CheckError(f"I{problem.when(case)[2:]}: {error}") from None
+        boosts.append(one.boost)
+    is_stated = np.allclose(np.max(boosts, axis=0), network.boost, atol=100 * ROUNDING)
+    require(is_stated, "a station's highest boost is misstated")
+
+
 def _check_stations(instance: Instance, network: Network, circuit: Circuit) -> None:
     nodes, hydraulics = network.stations, instance.hydraulics
     is_stated = np.allclose(circuit.boost[: len(network.boost)], network.boost, atol=100 * ROUNDING)
@@ -51,13 +66,16 @@ def _check_stations(instance: Instance, network: Network, circuit: Circuit) -> N
     require(is_high.all(), "a station draws below the minimum pressure")
 
 
-def station_costs(hydraulics: Hydraulics, network: Network, flow: np.ndarray) -> float:
-    """From the stated pressures, which `check_pressures` vouches for."""
+def station_costs(hydraulics: Hydraulics, network: Network, flows: np.ndarray) -> float:
+    """From the stated pressures, which `check_pressures` vouches for. `flows` has a row a case."""
     if not hydraulics.stations:
         return 0.0
-    nodes = network.stations
-    inlet = network.known_pressures.pressure[nodes]
-    return float(hydraulics.boosting.cost(flow[nodes], inlet, inlet + network.boost[nodes]).sum())
+    nodes, power = network.stations, []
+    for case, flow in enumerate(flows):
+        one = network.in_case(case)
+        inlet = one.known_pressures.pressure[nodes]
+        power.append(hydraulics.boosting.power_kw(flow[nodes], inlet, inlet + one.boost[nodes]))
+    return float(np.sum(hydraulics.boosting.costs(np.array(power))))
 
 
 def _is_continuous(hydraulics: Hydraulics, circuit: Circuit, network: Network) -> bool:

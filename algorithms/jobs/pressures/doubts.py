@@ -17,7 +17,7 @@ from ...physics.units import ATMOSPHERE, air_bar
 from ...support.errors import listing
 from ...support.monitor import Monitor
 from ...support.trees import Tree
-from .measuring import ROUNDING
+from .measuring import IDLE, ROUNDING
 from .messages import line_names, worst_first
 
 SLOWEST_PLAUSIBLE = 0.01  # m/s, in the fastest line of all
@@ -42,16 +42,22 @@ def warn_of_pressures(
         monitor.warn(
             f"The velocity is nowhere above {fastest:.2g} m/s. Check that the flows are in {unit}."
         )
+    circuits = [one.circuit for one in network.known_pressures.cases.values()] or [circuit]
     if (circuit.flow > 0).any():
-        for message in (*_of_phase(hydraulics, circuit), *_of_thin_air(problem, network)):
+        for message in (*_of_phase(hydraulics, circuits), *_of_thin_air(problem, network)):
             monitor.warn(message)
 
 
 def _of_speed(problem: Problem, network: Network) -> str:
     hydraulics, speed = network.known_pressures.hydraulics, network.known_pressures.circuit.velocity
     usual, name = hydraulics.usual_velocity, line_names(problem, network)
+    when = network.known_pressures.fastest_case
     named = listing(
-        (f"{name(i)} ({speed[i]:,.1f} m/s)" for i in worst_first(speed, usual)), most=10
+        (
+            f"{name(i)} ({speed[i]:,.1f} m/s{problem.when(when(i))})"
+            for i in worst_first(speed, usual)
+        ),
+        most=10,
     )
     remedy = "Turn on good practice, or give a maximum velocity."
     if speed.max() > ABSURD_SPEED * usual:
@@ -62,9 +68,9 @@ def _of_speed(problem: Problem, network: Network) -> str:
     return f"The velocity is over the usual limit of {usual:.3g} m/s in {named}. {remedy}"
 
 
-def _of_phase(hydraulics: Hydraulics, circuit: Circuit) -> Iterator[str]:
+def _of_phase(hydraulics: Hydraulics, circuits: list[Circuit]) -> Iterator[str]:
     fluid, spell = hydraulics.fluid, hydraulics.spell
-    pressure = circuit.pressure[circuit.rows.spread(circuit.flow) > 0]
+    pressure = np.concatenate([one.pressure[one.rows.spread(one.flow) > IDLE] for one in circuits])
     lowest = np.fmin.reduce(pressure, initial=np.inf)
     falls = f"The pressure falls to {spell(round(lowest, 6))}."
     if isinstance(fluid, Gas):

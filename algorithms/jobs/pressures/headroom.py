@@ -21,17 +21,25 @@ def with_headroom(problem: Problem, instance: Instance, network: Network) -> Net
     if network.pressures is None or not network.pressures.circuit.velocity.any():
         return network
     pipe_tree = piped(problem, instance, network, network.pressures.diameter_mm)[0]
-    headroom = _headroom(_Shortfall(pipe_tree, network))
+    headroom = None
+    for case in np.argsort(-problem.case_flows.sum(axis=0), kind="stable").tolist():
+        sources = np.flatnonzero(network.served & (problem.case_flows[:, case] > 0))
+        shortfall = _Shortfall(pipe_tree.under(pipe_tree.case_flow[case]), network, sources)
+        if len(sources) and (headroom is None or shortfall.fails_below(headroom.factor)):
+            headroom = _headroom(shortfall)._replace(case=case)
     return replace(network, pressures=replace(network.pressures, headroom=headroom))
 
 
 class _Shortfall:
     """What each source lacks, or by how much its path is over the maximum, at other flows."""
 
-    def __init__(self, pipe_tree: PipeTree, network: Network) -> None:
+    def __init__(self, pipe_tree: PipeTree, network: Network, sources: np.ndarray) -> None:
         self._pipe_tree, self._flow, self._network = pipe_tree, pipe_tree.flow, network
-        self.sources = np.flatnonzero(network.served)
+        self.sources = sources
         self.design_factor = pipe_tree.hydraulics.design_factor
+
+    def fails_below(self, factor: float) -> bool:
+        return bool(self(np.clip(factor / self.design_factor, 1e-6, 2**DOUBLINGS)).max() > 0)
 
     def __call__(self, scale: float) -> np.ndarray:
         pipe_tree, hydraulics = self._pipe_tree, self._pipe_tree.hydraulics

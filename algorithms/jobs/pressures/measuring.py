@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ...finish.sizing.pipe_tree import Nodes, PipeTree
+from ...finish.sizing.pipe_tree import TRICKLE, Nodes, PipeTree
 from ...finish.sizing.solution import PressureSolution
+from ...model.cases import FlowCases
 from ...model.hydraulics import Hydraulics, Pipe, Pressures
 from ...model.hydraulics.circuit import Circuit
 from ...model.instance import Instance
@@ -23,6 +24,7 @@ from ...support.trees import threaded
 
 # Worked out in another order, or read back from a file, a figure may pass its limit by this much.
 ROUNDING = 1e-6
+IDLE = 1e8 * TRICKLE  # the most that passes a node while all upstream are shut
 
 
 def with_pressures(problem: Problem, layout: Layout, network: Network) -> Network:
@@ -33,50 +35,110 @@ def measure(
     problem: Problem, instance: Instance, network: Network, others: Sequence[Pipe] = ()
 ) -> Pressures:
     """The sizes -2, -3 and so on stand for `others`, which are not in the catalogue."""
-    hydraulics, count = instance.hydraulics, len(network.parent)
+    hydraulics = instance.hydraulics
     pipes = [*hydraulics.pipes, *reversed(others), Pipe("", 0.0, 0.0)]
     diameter = np.array([pipe.diameter_mm for pipe in pipes], float)[network.size]
+    sizes = np.array([pipe.name for pipe in pipes])[network.size], diameter
     pipe_tree, outlets = piped(problem, instance, network, diameter)
-    circuit = _circuit(solved(pipe_tree, network), outlets, network)
-    pressure = circuit.before[:count]
-    margin = np.full(count, np.nan)
-    margin[: len(problem.flows)] = hydraulics.source_pressure
+    if not problem.has_cases:
+        circuit = _circuit(solved(pipe_tree, network), outlets, network)
+        return _pressures(hydraulics, circuit, network, problem.flows > 0, *sizes)
+    cases: dict[int, Pressures] = {}
+    for case, flow in enumerate(pipe_tree.case_flow):
+        circuit = _circuit(_held(pipe_tree.under(flow), network), outlets, network)
+        if cases:
+            circuit = cases[0].circuit.running_as(circuit)
+        one = _pressures(hydraulics, circuit, network, problem.case_flows[:, case] > 0, *sizes)
+        cases[case] = replace(one, case_name=cast(FlowCases, problem.cases).label(case))
+    return _worst(cases, network)
+
+
+def _pressures(
+    hydraulics: Hydraulics,
+    circuit: Circuit,
+    network: Network,
+    is_open: np.ndarray,
+    pipe: np.ndarray,
+    diameter_mm: np.ndarray,
+) -> Pressures:
+    """Of one case, in which these sources are open."""
+    count = len(network.parent)
+    pressure, margin = circuit.before[:count], np.full(count, np.nan)
+    margin[: len(is_open)] = np.where(is_open, hydraulics.source_pressure, np.nan)
     is_rounded = (pressure > margin) & (pressure < margin + ROUNDING)
     pressure = np.where(is_rounded, margin, pressure)
+    power, nodes = np.zeros(count), network.stations
+    if len(nodes):
+        ends = pressure[nodes], pressure[nodes] + circuit.boost[nodes]
+        power[nodes] = hydraulics.boosting.power_kw(circuit.flow[nodes], *ends)
     return Pressures(
         hydraulics=hydraulics,
         circuit=circuit,
         pressure=pressure,
         outlet_pressure=np.where(network.parent < 0, pressure, pressure[network.parent]),
         margin=margin - pressure,
-        pipe=np.array([pipe.name for pipe in pipes])[network.size],
-        diameter_mm=diameter,
+        pipe=pipe,
+        diameter_mm=diameter_mm,
         velocity=circuit.velocity[:count] * (network.length > 0),
         elevation=circuit.at_top(circuit.height)[:count],
-        **_stations(hydraulics, network, pressure),
+        **_stations(hydraulics, nodes, power[None]),
     )
 
 
-def _stations(hydraulics: Hydraulics, network: Network, inlet: np.ndarray) -> dict[str, Any]:
-    power, capital, energy = np.zeros((3, len(inlet)))
-    if hydraulics.stations:
-        boosting = hydraulics.boosting
-        nodes, outlet = network.stations, inlet + network.boost
-        power[nodes] = boosting.power_kw(network.flow[nodes], inlet[nodes], outlet[nodes])
-        capital[nodes] = boosting.fixed_cost + boosting.stations.cost_per_kw * power[nodes]
-        energy = boosting.energy_per_kw * power
-    return {"power_kw": power, "capital": capital, "energy": energy}
+def _stations(hydraulics: Hydraulics, nodes: np.ndarray, power: np.ndarray) -> dict[str, Any]:
+    """`power` has a row for each case."""
+    costs = np.zeros((2, power.shape[1]))
+    if len(nodes):
+        costs[:, nodes] = hydraulics.boosting.costs(power[:, nodes])
+    return {"power_kw": power.max(axis=0), "capital": costs[0], "energy": costs[1]}
+
+
+def _worst(cases: dict[int, Pressures], network: Network) -> Pressures:
+    """A source needs no pressure while it is shut, nor does a station hold any while it rests."""
+    each, first = list(cases.values()), cases[0]
+
+    def highest(owners: Sequence[object], name: str, counts: Any = True) -> np.ndarray:
+        table = np.array([getattr(owner, name) for owner in owners])
+        return np.fmax.reduce(np.where(counts, table, np.nan))
+
+    margins, circuits = np.array([one.margin for one in each]), [one.circuit for one in each]
+    is_source = ~np.isnan(margins).all(axis=0)
+    is_open = (network.case_flow.T > 0) | (network.flow == 0)
+    pressure = highest(each, "pressure", np.where(is_source, ~np.isnan(margins), is_open))
+    worst = {name: highest(circuits, name) for name in ("flow", "velocity", "pressure", "before")}
+    worst["before"][: len(pressure)] = highest(each, "pressure", is_open)
+    return replace(
+        first,
+        circuit=replace(first.circuit, **cast(Any, worst)),
+        pressure=pressure,
+        outlet_pressure=highest(each, "outlet_pressure", is_open),
+        margin=np.fmin.reduce(margins),
+        velocity=highest(each, "velocity"),
+        cases=cases,
+        case_name="",
+        **_stations(first.hydraulics, network.stations, np.array([one.power_kw for one in each])),
+    )
+
+
+def _station_lines(pipe_tree: PipeTree, network: Network) -> np.ndarray:
+    """A sink's node leads to the line that stands for the sink, which existing lines reach too."""
+    line = pipe_tree.line[network.stations]
+    return np.where(network.kind[network.stations] == SINK, pipe_tree.parent[line], line)
 
 
 def solved(pipe_tree: PipeTree, network: Network) -> PressureSolution:
     """With the network's stations, each of which adds its stated pressure."""
-    added, nodes = np.zeros(pipe_tree.count), network.stations
-    line = pipe_tree.line[nodes]
-    # A sink's node leads to the line that stands for the sink, which existing lines reach too.
-    added[np.where(network.kind[nodes] == SINK, pipe_tree.parent[line], line)] = network.boost[
-        nodes
-    ]
+    added = np.zeros(pipe_tree.count)
+    added[_station_lines(pipe_tree, network)] = network.boost[network.stations]
     return PressureSolution(pipe_tree, pipe_tree.diameter_mm, added=added)
+
+
+def _held(pipe_tree: PipeTree, network: Network) -> PressureSolution:
+    """The same where each holds its inlet's pressure instead, while anything flows."""
+    inlet, lines = np.full(pipe_tree.count, np.inf), _station_lines(pipe_tree, network)
+    held = pipe_tree.hydraulics.potential(network.suction[network.stations], pipe_tree.top[lines])
+    inlet[lines] = np.where(pipe_tree.flow[lines] > IDLE, held, np.inf)
+    return PressureSolution(pipe_tree, pipe_tree.diameter_mm, inlet)
 
 
 def piped(
@@ -102,7 +164,8 @@ def _nodes(
     rows = Ragged(np.array([len(bends) for bends in network.bends.values()], np.intp))
     point = as_points(np.vstack([network.xy, *network.bends.values()]))
     parent = threaded(np.where(network.kind == TIE_IN, -1, network.parent), bent, rows)
-    inflow = np.append(problem.flows * network.served, np.zeros(len(point) - sources))
+    inflow = np.maximum(problem.case_flows, TRICKLE) * network.served[:, None]
+    inflow = np.pad(inflow, [(0, len(point) - sources), (0, 0)])
     diameter = np.append(diameter, rows.spread(diameter[bent]))
     roots = np.flatnonzero(parent < 0)
     feet = outlets.at(np.maximum(network.sink[roots], 0))

@@ -18,7 +18,20 @@ from .needs import WIDER_PIPE, Needs, advice
 def pressure_faults(problem: Problem, network: Network, wider: str = WIDER_PIPE) -> list[str]:
     """A message for each kind of limit that is broken. `wider` is how to get wider new lines."""
     kinds = _too_weak, _too_high, _too_fast
-    return [fault for kind in kinds for fault in kind(problem, network, wider)]
+    if not problem.has_cases:
+        return [fault for kind in kinds for fault in kind(problem, network, wider)]
+    return [fault for kind in kinds for fault in _in_cases(problem, network, wider, kind)]
+
+
+def _in_cases(problem: Problem, network: Network, wider: str, kind: Callable) -> Iterator[str]:
+    """Of the cases that fail, the one with the most flow is told in full."""
+    cases = np.argsort(-problem.case_flows.sum(axis=0), kind="stable").tolist()
+    faults = {case: list(kind(problem, network.in_case(case), wider)) for case in cases}
+    failing = [case for case in cases if faults[case]]
+    for case in failing[:1]:
+        others = listing((problem.when(other).strip() for other in sorted(failing[1:])), most=10)
+        also = f" That limit is also broken {others}." * bool(others)
+        yield f"I{problem.when(case)[2:]}: {faults[case][0]}{also}"
 
 
 def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:

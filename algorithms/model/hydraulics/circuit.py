@@ -67,6 +67,15 @@ class Circuit:
     def boost(self) -> np.ndarray:
         return np.nan_to_num(self.at_top(self.pressure) - self.before)
 
+    @property
+    def delivered(self) -> float:
+        return float(self.flow[self.parent < 0].sum())
+
+    def running_as(self, other: Circuit) -> Circuit:
+        """With the flows and pressures of another case, so that all cases share their ground."""
+        names = "flow", "velocity", "runs_slack", "pressure", "before"
+        return replace(self, **{name: getattr(other, name) for name in names})
+
     def carried(self, transform: Transform) -> Circuit:
         parts = [self.xy, *self.old_bends.values()]
         xy, *bends = np.split(transform(np.vstack(parts)), np.cumsum([*map(len, parts)])[:-1])

@@ -19,7 +19,7 @@ LONGEST_NAME = 60
 
 
 def epanet_text(
-    hydraulics: Hydraulics, circuit: Circuit, network: Drawing, names: Sequence[str]
+    hydraulics: Hydraulics, circuit: Circuit, network: Drawing, names: Sequence[str], case: str
 ) -> str:
     """Sources are negative demands, and sinks reservoirs. Node k is N(k+1), and its line P(k+1).
 
@@ -31,7 +31,7 @@ def epanet_text(
     liquid = Liquid(circuit.mean_density(liquid), liquid.viscosity_cp)
     writer = _Writer(hydraulics, liquid, circuit, network, names)
     sections = {
-        "TITLE": writer.title(),
+        "TITLE": writer.title(case),
         "JUNCTIONS": writer.junctions(),
         "RESERVOIRS": writer.reservoirs(),
         "PIPES": writer.pipes(),
@@ -70,8 +70,8 @@ class _Writer:
     def _head(self, p_bar: np.ndarray) -> np.ndarray:
         return p_bar * BAR / (self.liquid.density * GRAVITY)
 
-    def title(self) -> Iterator[str]:
-        yield f"GatherNet: {self.liquid}"
+    def title(self, case: str) -> Iterator[str]:
+        yield f"GatherNet: {self.liquid}" + f", in {_as_comment(case)}" * bool(case)
         if self.hydraulics.fluid.is_reweighed:
             yield "That is the mean of a density that follows the pressure"
         if len(slack := np.flatnonzero(self.circuit.runs_slack)):
@@ -133,8 +133,10 @@ class _Writer:
             yield from (f"P{node + 1} {x:.12g} {y:.12g}" for x, y in bends)
 
     def _name(self, node: int) -> str:
-        """A comment that stays on its line, and that no reader takes for a section."""
-        if node >= len(self.names):
-            return ""
-        text = "".join(c if c.isprintable() else " " for c in self.names[node][:LONGEST_NAME])
-        return " ;" + text.translate(str.maketrans(";[]", ",()"))
+        return f" ;{_as_comment(self.names[node])}" if node < len(self.names) else ""
+
+
+def _as_comment(name: str) -> str:
+    """Text that stays on its line, and that no reader takes for a section."""
+    text = "".join(c if c.isprintable() else " " for c in name[:LONGEST_NAME])
+    return text.translate(str.maketrans(";[]", ",()"))

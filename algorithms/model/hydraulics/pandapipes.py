@@ -23,7 +23,7 @@ HEAT_CAPACITY = 2000.0
 OLDEST = (0, 14)
 
 
-def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing) -> Any:
+def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing, case: str) -> Any:
     """Junction k is node k, and pipe k is the first of its line. Others follow them, the
     stations' outlets last. Pump or compressor k stands at node k.
 
@@ -42,7 +42,8 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing) -
     is_used = np.isin(sink, circuit.parent)
     pressure = np.nan_to_num(circuit.pressure[sample])
     pressure[boosted] = circuit.before[boosted]
-    net = pandapipes.create_empty_network("GatherNet", _fluid(hydraulics, circuit, pressure.max()))
+    name = f"GatherNet, in {case}" if case else "GatherNet"
+    net = pandapipes.create_empty_network(name, _fluid(hydraulics, circuit, pressure.max()))
     pandapipes.create_junctions(
         net,
         len(owner),

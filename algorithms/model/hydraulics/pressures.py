@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...support.errors import InputError
 from ...support.frame import Transform
 from ...support.trees import way_down
 from .circuit import Circuit, Drawing
@@ -21,6 +22,7 @@ class Headroom(NamedTuple):
 
     factor: float
     source: int
+    case: int = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +30,8 @@ class Pressures:
     """A row for each node. Pressures are gauge bar, and NaN at a source that is not connected.
 
     A node with no line to build has the pipe "", and a diameter and velocity of 0.
+
+    With flow cases, each figure is the highest of any in which its source or line is open.
     """
 
     hydraulics: Hydraulics
@@ -43,17 +47,53 @@ class Pressures:
     capital: np.ndarray  # what that costs to build
     energy: np.ndarray  # and the present value of its energy
     headroom: Headroom | None = None  # of a final network in which something flows
+    cases: Mapping[int, Pressures] = field(default_factory=dict)  # if there are several
+    case_name: str = ""  # of one of those
+
+    @property
+    def busiest_case(self) -> int:
+        """With the highest total flow."""
+        totals = {case: one.circuit.delivered for case, one in self.cases.items()}
+        return max(totals, key=totals.__getitem__, default=0)
+
+    def only_busiest(self) -> Pressures:
+        cases = {case: one for case, one in self.cases.items() if case == self.busiest_case}
+        return replace(self, cases=cases)
+
+    def tightest_case(self, source: int) -> int:
+        needs = {
+            case: np.nan_to_num(-one.margin[source], nan=-np.inf)
+            for case, one in self.cases.items()
+        }
+        return max(needs, key=needs.__getitem__, default=0)
+
+    def fastest_case(self, line: int) -> int:
+        """Of a line of the circuit."""
+        return max(self.cases, key=lambda case: self.cases[case].circuit.velocity[line], default=0)
+
+    def _exported(self, case: int | None) -> Pressures:
+        cases = self.cases or {0: self}
+        if case is not None and case not in cases:
+            raise InputError(
+                f"The case is {case!r}. Give a column of the flows, from 0 to {max(cases)}."
+            )
+        return cases[self.busiest_case if case is None else case]
 
     @property
     def discharge(self) -> np.ndarray:
         """The pressure after any station, with which each node's line starts."""
-        return self.pressure + self.circuit.boost[: len(self.pressure)]
+        boost, top = self.circuit.boost, self.circuit.at_top(self.circuit.pressure)
+        return (
+            top[: len(self.pressure)] if self.cases else self.pressure + boost[: len(self.pressure)]
+        )
 
     def profile(self, source: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Metres from a node, the ground's height and the pressure, all the way to its sink.
 
-        A station gives two samples at one distance.
+        A station gives two samples at one distance. With flow cases, it is the source's tightest.
         """
+        if self.cases:
+            return self.cases[self.tightest_case(source)].profile(source)
         circuit = self.circuit
         nodes = way_down(circuit.parent, source)
         lengths = circuit.at_bottom(circuit.along)[nodes]
@@ -70,11 +110,20 @@ class Pressures:
         return metres[distinct], height[distinct], pressure[distinct]
 
     def carried(self, transform: Transform) -> Pressures:
-        return replace(self, circuit=self.circuit.carried(transform))
+        circuit = self.circuit.carried(transform)
+        cases = {
+            case: replace(
+                one, circuit=replace(one.circuit, xy=circuit.xy, old_bends=circuit.old_bends)
+            )
+            for case, one in self.cases.items()
+        }
+        return replace(self, circuit=circuit, cases=cases)
 
-    def to_pandapipes(self, network: Drawing) -> Any:
-        return pandapipes_net(self.hydraulics, self.circuit, network)
+    def to_pandapipes(self, network: Drawing, case: int | None = None) -> Any:
+        one = self._exported(case)
+        return pandapipes_net(self.hydraulics, one.circuit, network, one.case_name)
 
-    def epanet(self, network: Drawing, names: Sequence[str] = ()) -> str:
+    def epanet(self, network: Drawing, names: Sequence[str] = (), case: int | None = None) -> str:
         """The text of an .inp file. `names` are those of the first nodes: sources, then sinks."""
-        return epanet_text(self.hydraulics, self.circuit, network, names)
+        one = self._exported(case)
+        return epanet_text(self.hydraulics, one.circuit, network, names, one.case_name)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ...physics.fluids import Fluid
 from ...physics.machines import joules_per_kg
 from ...physics.units import ATMOSPHERE, BAR, is_number, require_above
+from ...support.arrays import Figure
 from ...support.errors import InputError
 
 HOURS_A_YEAR = 8_760
@@ -92,6 +93,17 @@ class Boosting:
     def price_of_work(self) -> float:
         """What a J/kg costs for each unit of flow, in capital and energy."""
         return self._kw_per_work * (self.stations.cost_per_kw + self.energy_per_kw)
+
+    def share_paid(self, duty: Figure) -> Figure:
+        """Of the price of work, if the mean power is only this share of the highest."""
+        return 1 - (1 - duty) * self.energy_per_kw / (
+            self.stations.cost_per_kw + self.energy_per_kw or 1
+        )
+
+    def costs(self, power_kw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The capital and the energy of stations, from their power with a row for each case."""
+        capital = self.fixed_cost + self.stations.cost_per_kw * power_kw.max(axis=0)
+        return capital, self.energy_per_kw * power_kw.mean(axis=0)
 
     def power_kw(self, flow: ArrayLike, inlet: ArrayLike, outlet: ArrayLike) -> np.ndarray:
         return self._kw_per_work * np.asarray(flow) * joules_per_kg(self.fluid, inlet, outlet)

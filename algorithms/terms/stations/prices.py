@@ -18,7 +18,8 @@ class StationPrices:
     and each up to the cap.
     """
 
-    def __init__(self, hydraulics: Hydraulics, lowest: float, highest: float) -> None:
+    def __init__(self, hydraulics: Hydraulics, lowest: float, highest: float, duty: float) -> None:
+        """`duty` is a typical mean flow, as a share of its peak."""
         fluid, boosting = hydraulics.fluid, hydraulics.boosting
         self.fixed, self.window = boosting.fixed_cost, boosting.window
         self._potential = lowest + (highest - lowest) * np.linspace(0, 1, ROWS) ** 4
@@ -30,7 +31,7 @@ class StationPrices:
         self._slope = np.gradient(self._work, self._potential)
         real = boosting.cost(1.0, p_bar[0], p_bar) - self.fixed
         factor = np.maximum(real[ROWS // 4 :] / self._work[ROWS // 4 :], 1)
-        self._factor = float(np.median(factor))
+        self._factor = float(np.median(factor) * boosting.share_paid(duty))
 
     def work(self, potential: Figure) -> np.ndarray:
         """What it costs to bring a unit of flow from the lowest potential to this."""

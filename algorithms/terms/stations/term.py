@@ -58,7 +58,8 @@ class _BoostedPipes(SizedPipes):
         instance, hydraulics = level.instance, self.hydraulics
         self._relief = instance.surface.relief
         floor, cap = self._limits(np.append(instance.point, instance.outlets.sinks))
-        self.station_prices = StationPrices(hydraulics, floor.min(), cap.max())
+        duty = instance.mean_flow.sum() / np.sqrt(instance.flow.sum() * instance.peak())
+        self.station_prices = StationPrices(hydraulics, floor.min(), cap.max(), duty)
         flows = np.geomspace(instance.flow.min(), instance.flow.sum(), 50)
         self._boosted_sizes = flows, hydraulics.boosted_size(flows)
         steepest = hydraulics.drop(flows, hydraulics.diameters_mm[self._boosted_sizes[1]]).max()
