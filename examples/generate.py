@@ -98,7 +98,10 @@ def oil_field() -> None:
 
 
 def oil_wells(land: Polygon, river: np.ndarray, count: int = 24) -> list[tuple[np.ndarray, dict]]:
-    """Flows are in m³/d, pressures in gauge bar, and revenues are lump sums."""
+    """Flows are in m³/d, pressures in gauge bar, and revenues are lump sums.
+
+    Each well comes on in one of the first seven years at its `flow`, and then declines.
+    """
     rng, places = np.random.default_rng(7), []
     while len(places) < count:
         xy = rng.uniform(land.bounds[:2], land.bounds[2:])
@@ -111,6 +114,10 @@ def oil_wells(land: Polygon, river: np.ndarray, count: int = 24) -> list[tuple[n
         revenue = round(flow * rng.uniform(1_800, 3_600), -3)
         values = {"flow": flow, "pressure": pressure, "revenue": revenue}
         wells.append((xy, {"name": f"W-{number:02}", **values}))
+    # From a generator of their own, so that the rest does not depend on them.
+    for (_, values), start in zip(wells, np.random.default_rng(10).integers(7, size=count)):
+        decline = [round(values["flow"] * 0.7 ** (year - start)) for year in range(10)]
+        values.update({f"year{y + 1:02}": flow * int(y >= start) for y, flow in enumerate(decline)})
     return wells
 
 

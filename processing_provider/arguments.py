@@ -58,6 +58,12 @@ class Arguments:
             return ""
         return self.tool.parameterAsString({name: self._value(name)}, name, self.context)
 
+    def fields(self, name: str) -> list[str]:
+        """From a list, or from one text with semicolons."""
+        value = self._value(name) or []
+        parts = value.split(";") if isinstance(value, str) else value
+        return [str(part) for part in parts if str(part).strip()]
+
     def number(self, name: str) -> float | None:
         """Within the parameter's range; None if it is empty and has no default."""
         if (value := self._value_or_default(name)) is None:
@@ -147,7 +153,10 @@ class Arguments:
             value = value.sink
         if isinstance(value, QgsProperty):
             value = self._evaluated(name, value)
-        return None if isinstance(value, str) and not value.strip() else plain(value)
+        is_empty = (
+            not value.strip() if isinstance(value, str) else isinstance(value, list) and not value
+        )
+        return None if is_empty else plain(value)
 
     def _value_or_default(self, name: str) -> Any:
         if self.given(name) or not self.declares(name):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from qgis.core import QgsProcessingParameterDefinition
 
+from ..algorithms.model.cases import check_case_count
 from ..algorithms.model.hydraulics import Gas
 from ..algorithms.support.errors import InputError, listing
 from .arguments import Arguments
@@ -50,7 +51,7 @@ SERVES = (
     ("ENERGY_YEARS", "ENERGY_PRICE"),
     ("DISCOUNT_RATE", "ENERGY_PRICE"),
 )
-EXCLUSIVE = (("SINKS", "SINK_POINT"), ("BUDGET", "TARGET_FLOW"))
+EXCLUSIVE = (("SINKS", "SINK_POINT"), ("BUDGET", "TARGET_FLOW"), ("FLOW_FIELD", "FLOW_CASE_FIELDS"))
 ABOVE_ZERO = (
     "CORRIDOR_FACTOR", "MAX_VELOCITY", "NEW_SINK_CAPACITY", "SLOPE_GRADE", "SLOPE_SIDE",
     "ENERGY_YEARS",
@@ -60,7 +61,7 @@ ONLY_FOR_THE_SEARCH = (
     "REVENUE_FIELD", "BUDGET", "TARGET_FLOW", "SINK_CAPACITY_FIELD", "SINK_COST_FIELD", "NEW_SINKS",
     "JUNCTION_COST", "NO_JUNCTIONS", "SLOPE_GRADE", "SLOPE_SIDE",
     "MAX_HOPS", "MAX_INLETS", "MAX_FEEDERS", "MAX_FEEDERS_FIELD", "LINES_MAY_CROSS",
-    "PARALLEL_PIPES",
+    "PARALLEL_PIPES", "FLOW_CASE_FIELDS",
 )  # fmt: skip
 
 
@@ -70,6 +71,8 @@ def check_arguments(given: Arguments) -> None:
     _check_layers(given)
     _check_sinks(given)
     _check_pairs(given)
+    if given.given("FLOW_CASE_FIELDS"):
+        check_case_count(len(given.fields("FLOW_CASE_FIELDS")))
     if given.declares("METHOD") and given.option("METHOD"):
         _check_method(given)
     if given.declares("FLUID"):

@@ -120,8 +120,8 @@ class Parameters:
         return cool if fills_lines else held
 
     def sizing_roughly(self, count: int) -> Parameters:
-        """With stations or cases, rounds and sizings are dear. So there are fewer turns, and on a large
-        field fewer rounds."""
+        """With stations or cases, rounds and sizings are dear. So there are fewer turns, and on a
+        large field fewer rounds."""
         share = np.clip(np.sqrt(self.many_rough / count), 0.4, 1)
         turns = tuple((in_all * 2 // 3, most * 2 // 3) for in_all, most in self.turns)
         return replace(self, effort=self.effort * share, turns=turns)

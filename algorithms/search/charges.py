@@ -45,11 +45,11 @@ class Charges(NamedTuple):
         rng: np.random.Generator | None,
         spread: Figure | None = None,
     ) -> Charges:
-        """For a bound to be kept. At a weight of 1, an overload of `whole` costs a network.
+        """For a bound to be kept. At a weight of 1, an overload of `whole` costs the stake.
 
         With `rng`, each bound shifts by about a large terminal's share of `spread`, or of itself.
         """
-        money, rounding = forest.level.cost_scale, SUMMING / 10 * bound + 1e-13 * whole
+        money, rounding = forest.level.stake, SUMMING / 10 * bound + 1e-13 * whole
         if rng is not None:
             shift = rng.standard_normal((len(forest), np.size(bound))) * rng.random(weight.shape)
             size = (bound if spread is None else spread) * 0.5 / np.sqrt(len(forest.level.instance))

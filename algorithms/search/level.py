@@ -60,6 +60,12 @@ class Level:
     def __len__(self) -> int:
         return len(self.place)
 
+    @cached_property
+    def stake(self) -> float:
+        """What passing a bound could gain: about a network's cost, unless revenues dwarf that."""
+        revenue = np.nansum(self.instance.revenue) * (self.instance.choice.budget is None)
+        return max(self.cost_scale, float(revenue) / 2)
+
     def combined(self, operation: np.ufunc, fine: np.ndarray) -> np.ndarray:
         """The finer level's values, with those of each merged pair made one."""
         values, pairs = fine[..., self.kept], len(self.merged)

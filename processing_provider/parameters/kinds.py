@@ -46,6 +46,14 @@ def field(name: str, label: str, help_text: str, of_layer: str) -> Any:
     return helped(column, help_text)
 
 
+def fields(name: str, label: str, help_text: str, of_layer: str) -> Any:
+    """Several, in the user's order."""
+    columns = core.QgsProcessingParameterField(
+        name, label, None, of_layer, allowMultiple=True, optional=True
+    )
+    return helped(columns, help_text)
+
+
 def amount(
     name: str,
     label: str,

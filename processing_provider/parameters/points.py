@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterPoint, QgsProcessingParameterString
 
 from ..compat import tr
-from .kinds import POINT, amount, field, helped, layer
+from .kinds import POINT, amount, field, fields, helped, layer
 
 
 def sources() -> list[Any]:
@@ -85,6 +85,15 @@ def limits() -> list[Any]:
 
 def source_details() -> list[Any]:
     return [
+        fields(
+            "FLOW_CASE_FIELDS",
+            tr("Flow fields for several years or seasons"),
+            tr(
+                "In their order, and in place of the flow field. One network then serves every "
+                "case. A blank or 0 means that the source is shut in that case."
+            ),
+            "SOURCES",
+        ),
         field(
             "MAX_PATH_FIELD",
             tr("Field with a source's own limit, in metres"),

@@ -21,7 +21,7 @@ from .ground import read_ground
 from .heights import read_elevation
 from .lines import read_existing
 from .pads import suggest_pads
-from .points import Points, read_sinks, read_sources
+from .points import Points, read_cases, read_sinks, read_sources
 from .pressure import read_hydraulics
 from .price import read_junction_cost, read_price
 from .topology import read_shape
@@ -92,6 +92,7 @@ def read_problem(job: Job) -> MappedProblem:
         junction_cost_at_sources=job.flag("JUNCTION_COST_AT_SOURCES"),
         choice=read_choice(job, sources, sinks),
         shape=read_shape(job, sinks),
+        cases=read_cases(job, sources),
     )
     if not job.declares("NETWORK"):
         suggest_pads(job, problem.sources)

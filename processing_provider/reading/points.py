@@ -14,6 +14,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...algorithms.model.cases import FlowCases
 from ...algorithms.model.problem import check_source_count
 from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
@@ -38,9 +39,13 @@ class Site:
     label: str  # what messages call it
     xy: tuple[float, float] | None
     amounts: Mapping[str, float] = field(default_factory=dict)  # by parameter; NaN for a blank
+    cases: tuple[float, ...] = ()  # its flows, if there are several fields of them
 
     @property
     def flow(self) -> float:
+        """The highest."""
+        if self.cases:
+            return float(np.fmax.reduce(self.cases))
         return self.amounts["FLOW_FIELD"]
 
 
@@ -138,11 +143,14 @@ def _sites(
         ).tolist()
         for parameter in filter(job.given, parameters)
     }
+    names_of_cases = job.fields("FLOW_CASE_FIELDS") if "FLOW_FIELD" in parameters else []
+    cases = [layer.amounts(features, labels, name).tolist() for name in names_of_cases]
     for row, feature in enumerate(features):
         job.monitor.check()
         amounts = {**defaults, **{key: column[row] for key, column in columns.items()}}
         site = Site(feature.id(), names[row] or str(feature.id()), labels[row], None, amounts)
-        sites += _parts(layer, site, feature)
+        flows = tuple(case[row] for case in cases)
+        sites += _parts(layer, replace(site, cases=flows), feature)
     return sites
 
 
@@ -163,7 +171,8 @@ def _parts(layer: Layer, site: Site, feature: QgsFeature) -> list[Site]:
         key: value / len(places) if places and key in SHARED_BY_PARTS else value
         for key, value in site.amounts.items()
     }
-    return [replace(site, xy=xy, amounts=amounts) for xy in places] or [site]
+    cases = tuple(flow / max(len(places), 1) for flow in site.cases)
+    return [replace(site, xy=xy, amounts=amounts, cases=cases) for xy in places] or [site]
 
 
 def _usable(job: Job, layer: Layer, sites: list[Site]) -> Points:
@@ -204,3 +213,13 @@ def _warn_of_degrees(job: Job, points: Points) -> None:
 def _warn(job: Job, sites: list[Site], layer: Layer, message: str) -> None:
     if sites:
         job.warn(message.format(layer.label, listing(dict.fromkeys(site.label for site in sites))))
+
+
+def read_cases(job: Job, sources: Points) -> FlowCases | None:
+    if not (names := job.fields("FLOW_CASE_FIELDS")):
+        return None
+    table = np.array([site.cases for site in sources.sites])
+    if idle := [name for name, flows in zip(names, table.T) if not (flows > 0).any()]:
+        message = tr("In {}, no source has a flow in these fields, which count as cases of 0: {}.")
+        job.warn(message.format(sources.label, listing(idle)))
+    return FlowCases.of(table, names, sources.labels)

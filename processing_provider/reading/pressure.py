@@ -80,7 +80,7 @@ def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | Non
         and job.number("TEMPERATURE") == Liquid.temperature_c
     ):
         job.warn(ignored_temperature(fluid))
-    if not job.given("FLOW_FIELD"):
+    if not job.given("FLOW_FIELD") and not job.given("FLOW_CASE_FIELDS"):
         message = tr("There is no flow field, so every source gives 1 {}. Choose one.")
         job.warn(message.format(hydraulics.flow_unit))
     return hydraulics.for_problem(sources.labels, sinks.labels, job.warn)

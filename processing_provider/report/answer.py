@@ -73,14 +73,15 @@ def _why_empty(standing: Standing) -> str:
 
 def _faults(standing: Standing) -> Iterator[str]:
     nodes = np.arange(len(standing.failing))
-    for message, culprits in (
-        (tr("Not connected: {}."), nodes[standing.cut_off]),
-        (tr("Short of pressure: {}."), nodes[standing.too_weak]),
-        (tr("Over the path limit: {}."), nodes[standing.too_far]),
-        (tr("Over capacity: {}."), standing.sinks[standing.overfull]),
+    for message, culprits, has_case in (
+        (tr("Not connected: {}."), nodes[standing.cut_off], False),
+        (tr("Short of pressure: {}."), nodes[standing.too_weak], True),
+        (tr("Over the path limit: {}."), nodes[standing.too_far], False),
+        (tr("Over capacity: {}."), standing.sinks[standing.overfull], True),
     ):
         if len(culprits):
-            yield message.format(listing((standing.names[i] for i in culprits), MOST_NAMED))
+            names = (standing.names[i] + standing.when(i) * has_case for i in culprits)
+            yield message.format(listing(names, MOST_NAMED))
     if shape_breaches(standing.problem, standing.network, OVERSHOOT):
         yield tr("It breaks a rule on the shape of the tree. The review says where.")
     hydraulics, pressures = standing.problem.hydraulics, standing.network.pressures
@@ -111,7 +112,7 @@ def _returns(standing: Standing) -> Iterator[str]:
         message = gain if standing.profit >= 0 else loss
         yield message.format(number(network.revenue), number(abs(standing.profit)))
     if not network.served.all():
-        share = percent(standing.gathered, standing.problem.flows.sum())
+        share = percent(standing.gathered, standing.problem.mean_flows.sum())
         yield tr("It carries {} of the sources' flow.").format(share)
     if choice.target_flow is not None:
         message = tr("It delivers {} against a target of {}.")
@@ -130,7 +131,7 @@ def _rules_met(standing: Standing) -> Iterator[str]:
     if (source := standing.tightest()) is not None:
         message = tr("Every connected source has the pressure it needs; {} has least to spare, {}.")
         margin = standing.units.pressure(standing.margin[source])
-        yield message.format(standing.names[source], margin)
+        yield message.format(standing.names[source], margin + standing.when(source))
     if np.isfinite(slack := standing.network.slack).any():
         source = int(np.nanargmin(slack))
         message = tr("Every path is within its limit; {} has least to spare, {}.")
@@ -154,7 +155,8 @@ def _tiles(standing: Standing) -> Iterator[tuple[str, str]]:
     yield tr("Total cost"), number(network.cost)
     if standing.has_revenue:
         yield tr("Profit"), number(standing.profit)
-    yield tr("Flow gathered"), standing.units.flow(standing.gathered)
+    gathered = tr("Mean flow gathered") if standing.problem.has_cases else tr("Flow gathered")
+    yield gathered, standing.units.flow(standing.gathered)
     yield tr("Total length"), distance(network.total_length)
     if not standing.has_revenue:
         yield tr("Longest path"), distance(network.longest_path)

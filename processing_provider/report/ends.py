@@ -46,7 +46,7 @@ def unserved(standing: Standing, costs: np.ndarray) -> Markup:
     sources = np.flatnonzero(standing.unserved)
     if not len(sources):
         return Markup()
-    flow, revenue = standing.problem.flows, standing.network.source_revenue
+    flow, revenue = standing.problem.mean_flows, standing.network.source_revenue
     shortfall = costs - revenue if standing.has_revenue else costs / flow
     nearest = sources[np.lexsort((-flow[sources], shortfall[sources]))][:SOURCES_LISTED]
     rows = [
@@ -85,7 +85,7 @@ def unserved(standing: Standing, costs: np.ndarray) -> Markup:
 
 def _left_out(standing: Standing) -> str:
     unserved, revenue = standing.unserved, standing.network.source_revenue
-    flow = standing.units.flow(standing.problem.flows[unserved].sum())
+    flow = standing.units.flow(standing.problem.mean_flows[unserved].sum())
     if standing.has_revenue:
         flow = tr("{} and a revenue of {}").format(flow, number(np.nansum(revenue[unserved])))
     return tr("Sources left out: {:,}, with a flow of {}.").format(unserved.sum(), flow)

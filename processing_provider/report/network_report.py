@@ -11,6 +11,7 @@ from ..job import Job
 from ..reading.mapped import MappedProblem
 from . import comparison, ends
 from .answer import answer
+from .cases import cases
 from .map import maps
 from .money import money
 from .page import page, section
@@ -38,6 +39,7 @@ def network_report(
         review(standing),
         money(standing),
         section(tr("Map"), drawn, id="map"),
+        cases(standing),
         warnings(job),
         profile(standing),
         stations(standing),

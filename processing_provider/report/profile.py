@@ -54,7 +54,7 @@ def _summary(standing: Standing, source: int) -> str:
         tr("{} has {} and needs {} to reach {}, {} along the lines, at {}.").format(
             standing.names[source],
             spell(standing.available[source]),
-            spell(network.known_pressures.pressure[source]),
+            spell(network.known_pressures.pressure[source]) + standing.when(source),
             standing.names[sink],
             distance(network.path_length[source]),
             spell(network.known_pressures.discharge[sink]),

@@ -85,7 +85,10 @@ class _Review:
             if is_given
             else tr("Up to {}; the usual limit is {}.")
         )
-        text, verdict = form.format(figure(speed[worst], "m/s"), figure(limit, "m/s")), GOOD
+        fastest = figure(speed[worst], "m/s") + self._standing.problem.when(
+            pressures.fastest_case(worst)
+        )
+        text, verdict = form.format(fastest, figure(limit, "m/s")), GOOD
         if count := int(np.sum(speed > limit * (1 + ROUNDING))):
             text += " " + tr("Lines over it: {:,}.").format(count)
             verdict = DOUBTFUL if hydraulics.max_velocity is None else BAD
@@ -116,7 +119,7 @@ class _Review:
         if (headroom := pressures.headroom) is None:
             return Finding(check, UNKNOWN, tr("Nothing flows."))
         factor, names = headroom.factor, self._standing.names
-        text, verdict = headroom_text(headroom, names), GOOD
+        text, verdict = headroom_text(headroom, self._standing.problem), GOOD
         if factor < pressures.hydraulics.design_factor * (1 - ROUNDING):
             verdict = BAD
         elif factor < LITTLE_HEADROOM * (1 - ROUNDING):

@@ -10,6 +10,7 @@ import numpy as np
 from ...algorithms.model.hydraulics import Hydraulics
 from ...algorithms.model.problem import Problem
 from ...algorithms.model.terrain import Terrain
+from ...algorithms.support.errors import listing
 from ..compat import tr
 from ..job import Job
 from ..palette import limit_text, metres, number
@@ -44,8 +45,11 @@ def _ends(job: Job, mapped: MappedProblem) -> Rows:
     yield tr("Sources"), f"{len(problem.sources):,}: {sources.label}, {crs_name(sources.crs)}"
     if len(problem.sinks):
         yield tr("Sinks"), f"{len(problem.sinks):,}: {mapped.sinks.label}"
-    flow = Units(problem).flow(problem.flows.sum())
-    yield tr("Total flow"), f"{flow} ({job.text('FLOW_FIELD') or tr('1 each')})"
+    if problem.cases:
+        yield tr("Flow cases"), listing(problem.cases.names)
+    else:
+        flow = Units(problem).flow(problem.flows.sum())
+        yield tr("Total flow"), f"{flow} ({job.text('FLOW_FIELD') or tr('1 each')})"
     if job.declares("MAX_PATH"):
         yield tr("Path limit"), limit_text(job.amount("MAX_PATH") or np.inf)
     yield tr("Sources' own limits"), job.text("MAX_PATH_FIELD")

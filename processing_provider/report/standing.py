@@ -51,7 +51,14 @@ class Standing:
 
     @property
     def gathered(self) -> float:
-        return float(self.problem.flows[self.network.served].sum())
+        return self.network.gathered
+
+    def when(self, node: int) -> str:
+        """The case in which a source has the least pressure to spare, or a sink takes the most."""
+        network, pressures = self.network, self.network.pressures
+        if node >= len(self.margin) or not pressures:
+            return self.problem.when(int(network.peak_case[node]))
+        return self.problem.when(pressures.tightest_case(node))
 
     def by_urgency(self) -> np.ndarray:
         """The sources that are not left out: those that fail, then those with least to spare."""

@@ -33,5 +33,7 @@ def stations(standing: Standing) -> Markup:
     remark = tr("No energy price was given, so the cost leaves out what they take to run.")
     if pressures.hydraulics.energy:
         remark = tr("Energy is at its present value, for running all year at the flows given.")
+    if standing.problem.has_cases:
+        remark += " " + tr("Flow, outlet and power are the highest of any case.")
     listed = table([*header, tr("Capital"), tr("Energy")], rows, total)
     return section(tr("Stations"), listed, note(remark), id="stations")

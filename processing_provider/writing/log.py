@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -47,8 +47,10 @@ def _totals(problem: Problem, network: Network) -> Iterator[str]:
 def _choices(problem: Problem, network: Network) -> Iterator[str]:
     unit = f" {problem.hydraulics.flow_unit}" if problem.hydraulics else ""
     yield tr("Flow gathered: {} of {}. Sinks used: {}.").format(
-        number(network.sink_load.sum()),
-        number(problem.flows.sum()) + unit,
+        number(network.gathered),
+        number(problem.mean_flows.sum())
+        + unit
+        + tr(", as a mean of the cases") * problem.has_cases,
         np.count_nonzero(network.sink_load),
     )
     if problem.choice.revenue is not None:
@@ -68,13 +70,16 @@ def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
         tightest = int(np.nanargmin(margin))
         yield tr("Least pressure to spare: {}, at {}. Highest velocity: {} m/s.").format(
             hydraulics.spell(round(margin[tightest], 3)),
-            problem.names[tightest],
+            problem.names[tightest] + problem.when(network.pressures.tightest_case(tightest)),
             number(np.fmax.reduce(network.pressures.velocity, initial=0)),
         )
+    if problem.has_cases and job.given("EPANET"):
+        message = tr("The EPANET file has the flows{}, whose total is the highest.")
+        yield message.format(problem.when(network.pressures.busiest_case))
     if hydraulics.stations:
         yield from _stations(network)
     if headroom := network.pressures.headroom:
-        yield headroom_text(headroom, problem.names)
+        yield headroom_text(headroom, problem)
 
 
 def _stations(network: Network) -> Iterator[str]:
@@ -92,10 +97,11 @@ def _stations(network: Network) -> Iterator[str]:
         yield tr("No energy price is given, so their energy is not counted.")
 
 
-def headroom_text(headroom: Headroom, names: Sequence[str]) -> str:
+def headroom_text(headroom: Headroom, problem: Problem) -> str:
     if math.isinf(headroom.factor):
         return tr("No source fails even with a thousand times the flow.")
-    name, share = names[headroom.source], math.floor(1000 * (headroom.factor - 1)) / 1000
+    name = problem.names[headroom.source] + problem.when(headroom.case)
+    share = math.floor(1000 * (headroom.factor - 1)) / 1000
     if share < 0:
         message = tr("The flows must fall by {:.1%} before the last source delivers: {}.")
         return (

@@ -66,6 +66,11 @@ def line_columns(problem: Problem) -> list[Column]:
         columns += _catalogue_columns(problem.price)
     if problem.hydraulics:
         columns += _pipe_columns(problem.hydraulics.pressure_unit)
+    if problem.cases:
+        columns += [
+            Column("first_case", int, tr("First needed in case"), lambda net: net.first_case + 1),
+            Column("peak_case", int, tr("Highest flow in case"), lambda net: net.peak_case + 1),
+        ]
     if problem.terrain and problem.terrain.crossings:
         columns.append(Column("crossings", int, tr("Crossings"), lambda net: net.crossings))
     if problem.terrain and problem.terrain.slope:
@@ -222,7 +227,7 @@ def choice_columns(problem: Problem) -> list[Column]:
     """What a summary adds where the networks may serve other sources and sinks."""
     columns = [
         Column("revenue", float, tr("Revenue"), lambda net: net.revenue),
-        Column("flow", float, tr("Flow gathered"), lambda net: net.sink_load.sum()),
+        Column("flow", float, tr("Flow gathered"), lambda net: net.gathered),
         Column("n_sources", int, tr("Sources served"), lambda net: net.served.sum()),
         Column("n_sinks", int, tr("Sinks used"), lambda net: np.count_nonzero(net.sink_load)),
     ]

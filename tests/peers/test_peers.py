@@ -204,3 +204,19 @@ def test_epanet_gives_our_pressures_with_pumps(sink_pressure, elevation, tmp_pat
     metres = head[[f"N{node + 1}" for node in range(len(net.xy))]] - net.pressures.elevation
     error = metres.to_numpy() * 998 * 9.80665 / 1e5 - net.pressure
     assert np.abs(error).max() < 0.01 * net.boost.sum()
+
+
+@pytest.mark.parametrize("fluid, flow", [(Gas(), 9_000), (FLUIDS["water"], 150)])
+def test_both_give_our_pressures_in_each_flow_case(fluid, flow, tmp_path):
+    sources, _, lines = random_tree(6, 1)
+    flows = flow * np.array([[1, 0, 2], [0, 2, 1], [1, 1, 1], [2, 0, 0], [0, 0, 3], [1, 2, 1]])
+    hydraulics = Hydraulics(fluid, PIPES, source_pressure=9, sink_pressure=4)
+    net = evaluate_network(lines, sources, [(0, 0)], flows, hydraulics=hydraulics)
+    for asked, case in ((None, 2), (0, 0), (1, 1)):
+        model, ours = net.to_pandapipes(case=asked), net.in_case(case).pressure
+        pandapipes.pipeflow(model)
+        assert f"case {case + 1}" in model.name
+        assert model.res_junction.p_bar.to_numpy()[:7] == pytest.approx(ours, abs=0.01)
+    if not isinstance(fluid, Gas):
+        head = simulated(net, [], tmp_path)[1][[f"N{node + 1}" for node in range(7)]]
+        assert head.to_numpy() * 0.097870 == pytest.approx(net.in_case(2).pressure, abs=0.05)

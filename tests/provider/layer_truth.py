@@ -33,19 +33,24 @@ def way_down(onward, node_id):
     return lines
 
 
-def check_tree(outcome):
-    """Returns the lines, if they are drawn with the flow, deliver it, and have true lengths."""
+def check_tree(outcome, cases=None):
+    """Returns the lines, if they are drawn with the flow, deliver it, and have true lengths.
+
+    `cases` has a row of flows for each source. Each line gets its own, as `flows`.
+    """
     lines, nodes = outcome.rows("OUTPUT"), outcome.rows("NODES")
     crs = outcome.layer("OUTPUT").crs().authid()
     onward = {line["from_node"]: line for line in lines}
     by_id = {node["node_id"]: node for node in nodes}
     assert len(onward) == len(lines) == len({line["edge_id"] for line in lines})
     flow, served, upstream = Counter(), Counter(), Counter()
-    for source in (node for node in nodes if node["kind"] == "source"):
+    for row, source in enumerate(nodes):
+        if source["kind"] != "source":
+            continue
         way = way_down(onward, source["node_id"])
         paths = np.cumsum([0, *(line["length_m"] for line in way)])
         for at, path in zip([source["node_id"], *(line["to_node"] for line in way)], paths):
-            flow[at] += source["flow"]
+            flow[at] = flow[at] + (np.array([source["flow"]]) if cases is None else cases[row])
             served[at] += 1
             upstream[at] = max(upstream[at], path)
         assert by_id[at]["kind"] in ("sink", "tie-in")
@@ -53,12 +58,13 @@ def check_tree(outcome):
         assert source["path_m"] == approx(path + by_id[at]["path_m"], abs=1e-4)
         assert source["slack_m"] is None or source["slack_m"] >= 0
     for node in (node for node in nodes if node["kind"] in ("junction", "tie-in")):
-        assert node["flow"] == approx(flow[node["node_id"]])
+        assert node["flow"] == approx(max(flow[node["node_id"]]))
     for at, line in onward.items():
         for end, node in ((0, at), (-1, line["to_node"])):
             assert ground_length([line["xy"][end], by_id[node]["xy"][0]], crs) < 1e-3
         assert 0 < line["length_m"] == approx(ground_length(line["xy"], crs), rel=1e-3, abs=1e-6)
-        assert (line["flow"], line["n_sources"]) == (approx(flow[at]), served[at])
+        assert (line["flow"], line["n_sources"]) == (approx(max(flow[at])), served[at])
+        line["flows"] = flow[at]
         assert line["path_m"] == approx(by_id[at]["path_m"], abs=1e-4)
         assert line["upstream_m"] == approx(upstream[at], abs=1e-4)
     assert outcome["TOTAL_COST"] == approx(sum(row.get("cost") or 0 for row in lines + nodes))

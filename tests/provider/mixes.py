@@ -44,6 +44,7 @@ class Mix:
             add()
         later = {self.add_practice: 0.5, self.add_slope: 0.2, self.add_shape: 0.4}
         later.update({self.add_stations: 0.7} if self.fluid else {})
+        later[self.add_cases], self.cases = 0.35, self.flows[:, None]
         for add, chance in later.items():
             if self.maybe(chance):
                 self.features.add(add.__name__[len("add_") :])
@@ -208,6 +209,15 @@ class Mix:
         is_weak = self.rng.random(len(own)) < self.rng.choice([0.3, 1])
         own[is_weak] = self.rng.uniform(2.2, 3.5, is_weak.sum())
 
+    def add_cases(self):
+        """Each well has its flow in one of three cases, and less or none in the others."""
+        count = len(self.wells)
+        shares = self.rng.choice([0, 0.2, 0.7], (count, 3))
+        shares[np.arange(count), self.rng.integers(3, size=count)] = 1
+        self.cases = self.flows[:, None] * shares
+        if "TARGET_FLOW" in self.plain:
+            self.plain["TARGET_FLOW"] *= self.cases.mean(axis=1).sum() / self.flows.sum()
+
     def steepness(self, piece):
         """The mean factor of the slopes under a straight piece."""
         if "slope" not in self.features:
@@ -276,12 +286,16 @@ class Mix:
                 name: [None if np.isnan(v) else v for v in of[rows]] for name, of in fields.items()
             }
 
-        of_wells = {**of_wells, "FLOW_FIELD": self.flows}
+        flows = {f"case{k}": column for k, column in enumerate(self.cases.T)}
+        named = {"FLOW_FIELD": "case0"}
+        if len(flows) > 1:
+            named = {"FLOW_FIELD": None, "FLOW_CASE_FIELDS": list(flows)}
         xy = reproject(wells[served], UTM, self.crs)
         return {
-            "SOURCES": points(xy, self.crs, **columns(of_wells, served)),
+            "SOURCES": points(xy, self.crs, **columns({**of_wells, **flows}, served)),
             "SINKS": points(sinks, **columns(of_sinks, slice(None))) if len(sinks) else None,
             **{name: name for name in (*of_wells, *of_sinks)},
+            **named,
         }
 
 

@@ -43,7 +43,7 @@ class Answer:
 
     def __init__(self, mix, outcome):
         self.mix, self.outcome = mix, outcome
-        self.lines, self.nodes = check_tree(outcome), outcome.rows("NODES")
+        self.lines, self.nodes = check_tree(outcome, mix.cases), outcome.rows("NODES")
         for row in self.lines + self.nodes:
             row["xy"] = reproject(row["xy"], mix.crs, UTM)
         self.onward = {line["from_node"]: line for line in self.lines}
@@ -55,6 +55,14 @@ class Answer:
             : len(mix.wells) + len(mix.sinks)
         ] == approx(np.vstack([mix.wells, mix.sinks]), abs=1e-3)
         assert [well["flow"] for well in self.wells] == approx(mix.flows)
+
+    def entering(self, node_ids):
+        """In each case, from the wells whose new lines end at these nodes."""
+        ends = [
+            way[-1]["to_node"] if way else well["node_id"]
+            for way, well in zip(self.ways, self.of_kind("source"))
+        ]
+        return self.mix.cases[self.served][np.isin(ends, node_ids)].sum(axis=0)
 
     def of_kind(self, *kinds):
         return [node for node in self.nodes if node["kind"] in kinds]
@@ -69,6 +77,9 @@ class Answer:
         """Its cost, less that of any station with 20 years of energy at 8%."""
         if not node.get("boost"):
             return node.get("cost", 0)
+        if "cases" in self.mix.features:
+            # Its mean power is not in the layers.
+            return None
         plain, years = self.mix.plain, sum(1.08**-year for year in range(1, 21))
         energy = plain["ENERGY_PRICE"] * 8760 * years / plain.get("DESIGN_FACTOR", 1)
         per_kw = plain["STATION_COST_PER_KW"] + energy
@@ -82,7 +93,9 @@ class Answer:
             at = Point(node["xy"][0])
             assert mix.old.distance(at) < 0.005
             assert node["path_m"] == approx(mix.old.project(at) / UTM_SCALE, abs=0.01)
-        assert sum(node["flow"] for node in self.tie_ins) <= mix.spare * (1 + 1e-9)
+        assert self.entering([node["node_id"] for node in self.tie_ins]).max() <= mix.spare * (
+            1 + 1e-9
+        )
 
     def check_choice(self):
         mix, plain = self.mix, self.mix.plain
@@ -91,15 +104,19 @@ class Answer:
         assert self.served[np.isnan(revenue)].all()
         assert self.outcome["TOTAL_REVENUE"] == approx(np.nansum(revenue[self.served]))
         assert self.outcome["TOTAL_COST"] <= plain.get("BUDGET", math.inf) * (1 + 1e-9)
-        assert mix.flows[self.served].sum() >= plain.get("TARGET_FLOW", 0) * (1 - 1e-9)
+        assert mix.cases[self.served].mean(axis=1).sum() >= plain.get("TARGET_FLOW", 0) * (1 - 1e-9)
         assert len(self.sinks) == len(mix.sinks) + plain.get("NEW_SINKS", 0)
         capacities = self.of_sinks("SINK_CAPACITY_FIELD", "NEW_SINK_CAPACITY", math.inf)
         costs = self.of_sinks("SINK_COST_FIELD", "NEW_SINK_COST", 0)
         for sink, capacity, cost in zip(self.sinks, capacities, costs):
-            load = sum(w["flow"] for w in self.of_kind("source") if w["sink_id"] == sink["node_id"])
+            load = (
+                mix.cases[[well["sink_id"] == sink["node_id"] for well in self.wells]]
+                .sum(axis=0)
+                .max()
+            )
             assert sink["flow"] == approx(load)
             assert load <= capacity * (1 + 1e-9)
-            assert self.fitting_cost(sink) == approx(cost * (load > 0), abs=1e-3)
+            assert self.fitting_cost(sink) in (None, approx(cost * (load > 0), abs=1e-3))
 
     def check_junctions(self):
         at_wells = {well["node_id"] for well in self.wells}
@@ -107,8 +124,9 @@ class Answer:
         assert not (paid and self.mix.plain.get("NO_JUNCTIONS"))
         if self.mix.plain.get("JUNCTION_COST_AT_SOURCES"):
             paid += (at_wells & self.meetings()) - {sink["node_id"] for sink in self.sinks}
-        charged = sum(self.fitting_cost(node) for node in self.nodes if node["kind"] != "sink")
-        assert charged == approx(len(paid) * self.mix.plain.get("JUNCTION_COST", 0), abs=1e-3)
+        charged = [self.fitting_cost(node) for node in self.nodes if node["kind"] != "sink"]
+        due = len(paid) * self.mix.plain.get("JUNCTION_COST", 0)
+        assert None in charged or sum(charged) == approx(due, abs=1e-3)
 
     def meetings(self):
         """The nodes that a line enters, or that several sources share."""
@@ -169,38 +187,48 @@ class Answer:
         flow *= self.mix.plain.get("DESIGN_FACTOR", 1)
         return pressure_upstream(bar, xy, flow, diameter, *fluid)
 
-    def check_pressures(self):
+    def before(self, node, bar):
+        """A station holds the pressure before it at what its node states, or leaves it lower."""
+        return min(bar, node["pressure"]) if node.get("boost") else bar
+
+    def needs(self, case):
+        """By node: the pressure after any station and before it."""
         mix, at_sinks = self.mix, self.of_sinks("SINK_PRESSURE_FIELD", None, 3)
         at_sinks[len(mix.sinks) :] = at_sinks[: len(mix.sinks)].max() if len(mix.sinks) else 3
-        at_sinks -= [sink.get("boost") or 0 for sink in self.sinks]
-        needed = {sink["node_id"]: bar for sink, bar in zip(self.sinks, at_sinks)}
-        bar, done = at_sinks[0], 0
+        needs = {s["node_id"]: (bar, self.before(s, bar)) for s, bar in zip(self.sinks, at_sinks)}
+        bar, done = needs[self.sinks[0]["node_id"]][1], 0
         for index, node in enumerate(self.tie_ins):
             along = mix.old.project(Point(node["xy"][0]))
             xy = np.array(substring(mix.old, done, along).coords)[::-1]
-            flow = sum(later["flow"] for later in self.tie_ins[index:])
-            needed[node["node_id"]] = bar = self.upstream(bar, xy, flow, OLD_DIAMETER)
-            done = along
+            flow = self.entering([later["node_id"] for later in self.tie_ins[index:]])[case]
+            bar, done = self.upstream(bar, xy, flow + 1e-12, OLD_DIAMETER), along
+            needs[node["node_id"]] = bar, bar
         for line in sorted(self.lines, key=lambda line: line["path_m"]):
-            bar = needed[line["to_node"]]
+            pipe = line["xy"], line["flows"][case] + 1e-12, line["diam_mm"]
+            bar = self.upstream(needs[line["to_node"]][1], *pipe)
+            node = self.nodes[line["from_node"] - 1]
+            needs[line["from_node"]] = bar, self.before(node, bar) if line["flows"][case] else bar
+        return needs
+
+    def check_pressures(self):
+        mix, cases = self.mix, [self.needs(case) for case in range(self.mix.cases.shape[1])]
+        for line in self.lines:
             assert (line["pipe"], line["diam_mm"]) in [pipe[:2] for pipe in PIPES]
-            truth = self.upstream(bar, line["xy"], line["flow"], line["diam_mm"]), bar
-            boost = self.nodes[line["from_node"] - 1].get("boost") or 0
-            needed[line["from_node"]] = truth[0] - boost
-            assert (line["p_from"], line["p_to"]) == approx(truth, abs=0.03)
+            ends = [(one[line["from_node"]][0], one[line["to_node"]][1]) for one in cases]
+            truth = np.max(np.array(ends)[line["flows"] > 0], axis=0)
+            assert (line["p_from"], line["p_to"]) == approx(tuple(truth), abs=0.03)
             assert line["p_from"] <= mix.plain.get("MAX_PRESSURE", math.inf) + 1e-6
             usual = math.inf
             if mix.plain.get("GOOD_PRACTICE"):
                 assert self.onward.get(line["to_node"], line)["diam_mm"] >= line["diam_mm"]
                 usual = 122 / math.sqrt(mix.fluid["DENSITY"]) if "DENSITY" in mix.fluid else 18
             assert line["speed_ms"] <= mix.plain.get("MAX_VELOCITY", usual) + 1e-6
-        for well, own in zip(
-            self.wells, np.nan_to_num(mix.of_wells["SOURCE_PRESSURE_FIELD"], nan=11)
-        ):
+        has = np.nan_to_num(mix.of_wells["SOURCE_PRESSURE_FIELD"], nan=11)
+        for well, own, flows in zip(self.wells, has, mix.cases):
             if well["kind"] == "source":
                 # One that shares its node with another may have a station of its own.
-                is_apart = well is not self.nodes[well["node_id"] - 1]
-                need = needed[well["node_id"]] - (well.get("boost") or 0) * is_apart
+                needs = (self.before(well, one[well["node_id"]][1]) for one in cases)
+                need = max(need for need, flow in zip(needs, flows) if flow)
                 assert 0 <= well["p_margin"] == approx(own - need, abs=0.03)
                 assert need >= mix.plain["MIN_PRESSURE"] - 0.03
 

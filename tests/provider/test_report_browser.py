@@ -256,3 +256,18 @@ def test_ten_thousand_sources_are_small_and_all_there(reader, show, tmp_path):
     reader.wait(lambda: not reader.one(".window svg").get_dom_attribute("style"))
     assert ends(reader)[1] == pytest.approx(before + 40, abs=1.5)
     assert reader.scale() == scale
+
+
+def test_the_map_shows_the_network_as_of_a_case(reader, show):
+    wells = points(ORIGIN + np.array([(3000, 0), (0, 3000)]), early=[5, 0], late=[1, 5])
+    cases = {"SOURCES": wells, "FLOW_FIELD": None, "FLOW_CASE_FIELDS": ["early", "late"]}
+    show(**field([(0, 0)], [(0, 0)], **cases, NAME_FIELD=None, NO_JUNCTIONS=True))
+
+    def shown():
+        paths = (one for one in reader.all(".lines path") if one.value_of_css_property("opacity") == "1")
+        return {node for path in paths for node in path.get_attribute("data-nodes").split()}
+
+    assert shown() == {"0", "1"}
+    for case, lines in ((0, {"0"}), (1, {"0", "1"})):
+        reader.one(f".tools option[value='{case}']").click()
+        assert shown() == lines

@@ -30,6 +30,7 @@ def answers(asked):
         ("oil", (q.junction_cost, q.manifolds)),
         ("oil", (q.revenue, q.feeders)),
         ("gas", (q.stations, q.target)),
+        ("oil", (q.flow_cases, q.budget)),
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(f.__name__ for f in value),
 )

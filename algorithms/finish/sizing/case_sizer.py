@@ -1,8 +1,8 @@
-"""Sizes for many flow cases at once, by sizing for one that stands in for them.
+"""Sizes for many flow cases at once.
 
-In that one, each line has the flow of the cases that bind upstream of it, and each limit is shifted
-by what the true worst case needs more. So it is exact at the present sizes, and close near them.
-Its answer is checked in all cases, and becomes the present sizes of the next round.
+The knapsack gives a start, with every line at its own peak flow. That overstates each path's
+friction, as those peaks come in different cases. So the sizes then go down and up by steps, in a
+program that knows all the cases, for as long as that pays.
 """
 
 from __future__ import annotations
@@ -15,16 +15,15 @@ import numpy as np
 
 from ...support.monitor import Monitor
 from .case_solution import CaseSolution, CaseTrees
-from .knapsack import Chosen, cheapest
+from .corridor import Corridor
+from .knapsack import cheapest
 from .sizer import SLOWING_MARGIN, Sizer, Sizing
+from .solution import PressureSolution
 
-# A rough sizing ends at the first that works. A fine one has so many rounds for all lines
-# together, within bounds.
-ROUGH_ROUNDS, FINE_ROUNDS, LINES_IN_ALL = 7, (8, 60), 4_000
-# After a failure, all friction is held to be this share more, which doubles while it fails.
-CAUTION = 1e-3
-# Once a fine sizing has settled, limits are shifted at random by about this share of the friction.
-SHAKE = 0.03
+# For a fine sizing and a rough one: the knapsacks, the steps after each, and the labels of a line.
+KNAPSACKS, STEPS, LABELS = (3, 1), (12, 2), (400, 30)
+LABELS_IN_ALL = 100_000  # of all lines, beyond which a fine sizing has fewer
+SHAKES, SHAKEN_LINES = 16, 1_500  # fresh starts of a fine sizing: the most, and their lines in all
 
 
 class CaseSizer(Sizer):
@@ -33,87 +32,85 @@ class CaseSizer(Sizer):
         return CaseTrees(self.pipe_tree)
 
     def solution(self, size: np.ndarray, inlet: np.ndarray | None = None) -> CaseSolution:
-        bores, cap = self.bores[np.arange(len(size)), size], self.cap[self.pipe_tree.rows.starts]
-        return CaseSolution(self._trees, bores, inlet, self.has, cap)
+        bores = self.bores[np.arange(len(size)), size]
+        return CaseSolution(self._trees, bores, inlet, self.has, self.cap)
 
     def best(
         self, tolerance: float, monitor: Monitor, known: Sizing | None = None
     ) -> Sizing | None:
-        widest, is_rough = Sizing(self.widest, self.lowest()), self.sites.is_rough
-        working = [one for one in (widest, known) if one and self.holds(one)]
-        rounds = (
-            ROUGH_ROUNDS
-            if is_rough
-            else int(np.clip(LINES_IN_ALL / (self.pipe_tree.count + 1), *FINE_ROUNDS))
-        )
-        present, flow, rng = known or widest, self.pipe_tree.flow, np.random.default_rng(0)
-        caution, shake = 0.0, np.zeros(self.pipe_tree.count)
-        for turn in range(rounds):
-            binding = cast(CaseSolution, present.solution).binding_flow
-            flow = binding if not turn else (flow + binding) / 2
-            margin = caution + shake
-            trial = self._round(present, flow, margin, widest, tolerance, monitor)
-            is_same = trial is None or (
-                np.array_equal(trial.size, present.size) and not shake.any()
-            )
-            present, shake = trial or present, 0 * shake
-            if trial and not self.works(trial.solution):
-                caution = 2 * caution + CAUTION
-                continue
-            working += [trial] if trial else []
-            if (is_rough and (turn or known or not trial)) or (working and monitor.expired()):
+        is_rough, working = self.sites.is_rough, self._descent(known, monitor)
+        if working and is_rough and not self.hydraulics.stations:
+            return min(working, key=self._total)
+        widest = Sizing(self.widest, self.lowest())
+        for _ in range(KNAPSACKS[is_rough]):
+            present = min(working, key=self._total, default=None)
+            start = self._at_peaks(present, widest, tolerance, monitor)
+            working += self._descent(start, monitor)
+            working = working or self._descent(widest, monitor, STEPS[False])
+            if not working or min(working, key=self._total) is present:
                 break
-            if is_same and not caution and working:
-                present = min(working, key=self._total)
-                shake = SHAKE * rng.random() * rng.normal(-0.3, 1, len(shake))
-            caution = 0.0
-        return min(reversed(working), key=self._total, default=None)
+        best, rng = min(working, key=self._total, default=None), np.random.default_rng(0)
+        for _ in range(0 if is_rough else min(SHAKES, SHAKEN_LINES // (self.pipe_tree.count + 1))):
+            if best and not monitor.expired():
+                best = min(
+                    [best, *self._descent(self._shaken(best, rng), monitor)], key=self._total
+                )
+        return best
 
-    def _round(
-        self,
-        present: Sizing,
-        flow: np.ndarray,
-        margin: np.ndarray,
-        widest: Sizing,
-        tolerance: float,
-        monitor: Monitor,
+    def _shaken(self, sizing: Sizing, rng: np.random.Generator) -> Sizing:
+        """Steps of one size cannot trade a much wider trunk against many narrower lines."""
+        run = self.pipe_tree.tree.first_downstream(~self.is_tied)
+        step = rng.choice([-1, 0, 0, 1], len(run))[run]
+        size = np.where(self.is_open, np.clip(sizing.size + step, self.low, self.high), -1)
+        return Sizing(size, self.solution(size, sizing.solution.inlet))
+
+    def _descent(self, start: Sizing | None, monitor: Monitor, steps: int = 0) -> list[Sizing]:
+        """The best that works, if any. The start need not."""
+        if start is None:
+            return []
+        is_rough, present = self.sites.is_rough, self._with_inlets_set(start)
+        best = [one for one in (present, start) if self.holds(one)][:1]
+        room = min(LABELS[is_rough], max(LABELS_IN_ALL // (len(start.size) + 1), LABELS[True]))
+        for _ in range(steps or STEPS[is_rough]):
+            solution = cast(CaseSolution, present.solution)
+            size = Corridor(self, present.size, solution, room).best(monitor)
+            if size is None or np.array_equal(size, present.size):
+                break
+            present = self._with_inlets_set(Sizing(size, self.solution(size, solution.inlet)))
+            if self.holds(present):
+                best = [min([*best, present], key=self._total)]
+        return best
+
+    def _with_inlets_set(self, sizing: Sizing) -> Sizing:
+        """Each station draws as high as all behind it can bear, in every case."""
+        (size, solution), pipe_tree = sizing, self.pipe_tree
+        has_station, tree = solution.arrival < solution.need, pipe_tree.tree
+        if not has_station.any():
+            return sizing
+        station, slack = tree.first_downstream(has_station), np.full(tree.count, np.inf)
+        np.minimum.at(slack, station, self.has - solution.arrival)
+        np.minimum.at(slack, station[tree.next], cast(CaseSolution, solution).rooms.min(axis=0))
+        floor = pipe_tree.floor[pipe_tree.rows.starts]
+        slack = np.where(has_station, slack, 0)
+        inlet = np.maximum(solution.arrival + slack - SLOWING_MARGIN * np.abs(slack), floor)
+        return Sizing(size, self.solution(size, np.where(has_station, inlet, np.inf)))
+
+    def _at_peaks(
+        self, present: Sizing | None, widest: Sizing, tolerance: float, monitor: Monitor
     ) -> Sizing | None:
-        """`margin` is the share of its path's friction that each line's top holds back."""
-        pipe_tree, truth = self.pipe_tree, cast(CaseSolution, present.solution)
-        proxy, shifted = truth.proxy(flow), copy.copy(self)
-        held = margin * pipe_tree.tree.sum_downstream(proxy.drop) * np.isinf(truth.inlet)
-        has = self.has - (truth.arrival - proxy.arrival) - held
-        shifted.cap = self.cap - (truth.potential - proxy.potential) - pipe_tree.rows.spread(held)
-        shifted.rates = self.hydraulics.drop(flow[:, None], self.bores) * (self.rates > 0)
-        shave = max(margin.min(initial=0), SLOWING_MARGIN) if margin.max(initial=0) else 0.0
-        options = shifted._options(proxy.reach, widest.solution, shave)
-        if self.hydraulics.max_velocity:
-            lower = proxy.potential[pipe_tree.last] + np.maximum(held, 0)
-            options = options._replace(slowing=self._slow_enough(truth, lower, proxy.reach, widest))
-        likely = (
-            self._as_chosen(present) if self.hydraulics.stations and present is not widest else None
+        """Each limit is eased by what peak flows overstate its need at the present sizes."""
+        truth, pipe_tree = cast(CaseSolution, (present or widest).solution), self.pipe_tree
+        peaks, eased = PressureSolution(pipe_tree, truth.diameter_mm, truth.inlet), copy.copy(self)
+        has = self.has + (peaks.arrival - truth.arrival)
+        eased.cap = self.cap + (peaks.potential - truth.potential)
+        options = eased._options(peaks.reach, widest.solution, 0.0)
+        lowers = truth.lowers[pipe_tree.case_flow.argmax(axis=0), np.arange(pipe_tree.count)]
+        slowing = options.slowing + (peaks.potential[pipe_tree.last] - lowers)[:, None]
+        likely = self._as_chosen(present) if present and self.hydraulics.stations else None
+        chosen = cheapest(
+            pipe_tree, options._replace(slowing=slowing), has, tolerance, monitor, likely
         )
-        chosen = cheapest(pipe_tree, options, has, tolerance, monitor, likely)
-        return chosen and self._checked(chosen)
-
-    def _slow_enough(
-        self, truth: CaseSolution, lower: np.ndarray, reach: np.ndarray, widest: Sizing
-    ) -> np.ndarray:
-        """For each line's highest flow, and for the case in which it now runs fastest."""
-        flows, lines = self.pipe_tree.case_flow, np.arange(self.pipe_tree.count)
-        slowing = []
-        for case in (flows.argmax(axis=0), truth.velocities.argmax(axis=0)):
-            own = self._slowing(flows[case, lines], reach, widest.solution, 0.0)
-            slowing.append(own + (lower - truth.lowers[case, lines])[:, None])
-        return np.maximum(*slowing)
-
-    def _checked(self, chosen: Chosen) -> Sizing:
-        """In all cases. A station draws lower, if it can, where a source behind it would fail."""
-        size, tree = np.where(self.is_open, chosen.column, -1), self.pipe_tree.tree
-        solution, has_station = self.solution(size, chosen.inlet), np.isfinite(chosen.inlet)
-        lack, station = np.zeros(tree.count), tree.first_downstream(has_station)
-        np.maximum.at(lack, station, solution.arrival - self.has)
-        if (lack[has_station] > self.hair).any():
-            floor = self.pipe_tree.floor[self.pipe_tree.rows.starts]
-            solution = self.solution(size, np.maximum(chosen.inlet - lack, floor))
-        return Sizing(size, solution)
+        if chosen is None:
+            return None
+        size = np.where(self.is_open, chosen.column, -1)
+        return Sizing(size, self.solution(size, chosen.inlet))

@@ -11,8 +11,8 @@ from .pipe_tree import PipeTree
 from .solution import PressureSolution
 
 SAMPLES_AT_ONCE = 500_000
-# A limit counts half as much for each such share of the range of potentials that it is slack.
-SLACK_SCALE = 0.03
+# A limit counts a sixteenth as much if it is slack by this share of the range of potentials.
+SLACK_SCALE = 0.12
 
 
 class CaseTrees:
@@ -30,7 +30,8 @@ class CaseSolution(PressureSolution):
 
     Potentials and velocities are the highest of any case in which the line is open. The drops are
     those of `linear`: one case, in which each line has about the flow that matters most for it.
-    `has` and `cap` are the most potential at each line's top, before and after a station.
+    `has` is the most that may arrive at each line's top, and `cap` the most at each sample.
+    Figures in the plural have a row for each case.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class CaseSolution(PressureSolution):
         self.pipe_tree = pipe_tree = trees.pipe_tree
         self.diameter_mm, self.fluid = diameter_mm, pipe_tree.hydraulics.fluid
         self.inlet = np.full(pipe_tree.count, np.inf) if inlet is None else inlet
-        self._is_open, self._has, self._cap = trees.is_open, has, cap
+        self._is_open, self._has = trees.is_open, has
         self.potential, figures = np.full(pipe_tree.rows.total, -np.inf), []
         for part, copies in zip(trees.parts, trees.copies):
             inlets = np.where(trees.is_open[part], self.inlet, np.inf)
@@ -52,9 +53,19 @@ class CaseSolution(PressureSolution):
             potential = each.potential.reshape(len(inlets), -1)
             self.potential = np.maximum(self.potential, potential.max(axis=0))
             lower = each.potential[copies.last]
-            rows = each.need, each.arrival, lower, each.velocity, each.lowest
+            room = copies.rows.reduce(np.minimum, (cap - potential).ravel())
+            rows: tuple[np.ndarray, ...] = (
+                each.need,
+                each.arrival,
+                lower,
+                each.drop,
+                each.floor,
+                room,
+            )
+            rows += each.velocity, each.lowest
             figures.append(np.reshape(rows, (len(rows), *inlets.shape)))
-        self.needs, self.arrivals, self.lowers, self.velocities, lowest = np.hstack(figures)
+        self.needs, self.arrivals, self.lowers, self.drops, *others = np.hstack(figures)
+        self.floors, self.rooms, self.velocities, lowest = others
         self.need, self.arrival = (
             np.where(trees.is_open, one, -np.inf).max(axis=0) for one in (self.needs, self.arrivals)
         )
@@ -70,21 +81,18 @@ class CaseSolution(PressureSolution):
         return float(np.sum(hydraulics.boosting.costs(hydraulics.boosting.power_kw(flows, *ends))))
 
     @cached_property
-    def binding_flow(self) -> np.ndarray:
-        """Each line's, in the worst cases of the sources and stations upstream that are tightest."""
+    def case_weights(self) -> np.ndarray:
+        """Each case's share in what matters to each line, by the tightest limits upstream."""
         pipe_tree, lines = self.pipe_tree, np.arange(self.pipe_tree.count)
-        slack = np.minimum(self._has - self.arrivals, self._cap - self.needs)
+        slack = np.minimum(self._has - self.arrivals, self.rooms)
         slack[~self._is_open] = np.inf
         case, is_limited = slack.argmin(axis=0), np.isfinite(self._has) | np.isfinite(self.inlet)
         scale = SLACK_SCALE * (np.ptp(self.need) + 1e-9)
         weight = np.zeros(slack.shape)
-        tightness = (1 + np.maximum(slack[case, lines], 0) / (4 * scale)) ** -4.0
+        tightness = (1 + np.maximum(slack[case, lines], 0) / scale) ** -4.0
         weight[case, lines] = np.where(is_limited, tightness * np.sqrt(pipe_tree.flow), 0)
         weight = pipe_tree.tree.sums_upstream(weight.T).T
-        return np.sqrt((weight * pipe_tree.case_flow**2).sum(axis=0) / weight.sum(axis=0))
-
-    def proxy(self, flow: np.ndarray) -> PressureSolution:
-        return PressureSolution(self.pipe_tree.under(flow), self.diameter_mm, self.inlet)
+        return weight / weight.sum(axis=0)
 
     @property
     def linear(self) -> PressureSolution:
@@ -92,4 +100,5 @@ class CaseSolution(PressureSolution):
 
     @cached_property
     def _linear(self) -> PressureSolution:
-        return self.proxy(self.binding_flow)
+        flow = np.sqrt((self.case_weights * self.pipe_tree.case_flow**2).sum(axis=0))
+        return PressureSolution(self.pipe_tree.under(flow), self.diameter_mm, self.inlet)

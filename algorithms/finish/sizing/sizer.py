@@ -75,7 +75,7 @@ class Sizer:
         self.is_ordered = self.is_open & hydraulics.good_practice
         self.low, self.high = self._bounds()
         self.may_boost = sites.allowed(pipe_tree) if hydraulics.stations else None
-        self._is_tied = self._tied()
+        self.is_tied = self._tied()
 
     def _tied(self) -> np.ndarray:
         """The lines that only a site parts from the next."""
@@ -169,7 +169,8 @@ class Sizer:
         assumed, found = known.solution if known else widest, [Sizing(self.widest, widest), known]
         working = [one for one in found if one and self.holds(one)]
         shave, is_informed = 0.0, known is not None
-        likely = self._as_chosen(known) if known and self.sites.is_rough else None
+        is_quick = self.sites.is_rough and self.hydraulics.stations
+        likely = self._as_chosen(known) if known and is_quick else None
         for _ in range(ROUNDS):
             options = self._options(assumed.reach * (1 + shave), widest, shave)
             if not (
@@ -201,9 +202,7 @@ class Sizer:
     def _total(self, sizing: Sizing) -> float:
         return self.cost(sizing.size) + sizing.solution.station_cost
 
-    def _slowing(
-        self, flow: np.ndarray, reach: np.ndarray, widest: PressureSolution, shave: float
-    ) -> np.ndarray:
+    def _slowing(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> np.ndarray:
         """The potential at each line's lower end that keeps each size within the velocity limit."""
         pipe_tree, hydraulics, slowing = (
             self.pipe_tree,
@@ -213,7 +212,7 @@ class Sizer:
         if hydraulics.max_velocity is None:
             return slowing
         # No sizes give lower pressures than the widest.
-        speed = hydraulics.velocity(flow[:, None], self.bores, widest.lowest[:, None])
+        speed = hydraulics.velocity(pipe_tree.flow[:, None], self.bores, widest.lowest[:, None])
         ratio = speed / self.most_velocity[:, None] * (pipe_tree.length > 0)[:, None]
         density = ratio * hydraulics.fluid.density_at(widest.lowest)[:, None]
         pressure = hydraulics.pressure_at(density * (1 + SLOWING_MARGIN + 4 * shave))
@@ -232,7 +231,7 @@ class Sizer:
         cost = np.outer(self.weighted * self.is_open, self.hydraulics.prices)
         is_within = (size >= self.low[:, None]) & (size <= self.high[:, None])
         cost[~np.where(self.is_open[:, None], is_within, size == 0)] = np.inf
-        slowing = self._slowing(pipe_tree.flow, reach, widest, shave)
+        slowing = self._slowing(reach, widest, shave)
         cost[slowing == np.inf] = np.inf
         drop = rates * reach[pipe_tree.last, None]
         floor = np.repeat(pipe_tree.base[:, None], rates.shape[1], axis=1)
@@ -258,7 +257,7 @@ class Sizer:
                 / max(len(self.terminal_line), 4)
             )
             boosters = Boosters(pipe_tree, self.may_boost, self.cap[pipe_tree.rows.starts], least)
-        rules = self.is_ordered, self._is_tied, self.sites.may_reduce
+        rules = self.is_ordered, self.is_tied, self.sites.may_reduce
         return Options(cost, drop, floor, cap, slowing, *rules, boosters, self.sites.is_rough)
 
 

@@ -42,8 +42,8 @@ def sized(
     """With the cheapest pipes that work, or None. Those that it has are kept if none beat them.
 
     `leeway` pretends that each source has that share more pressure to use, while the allowances
-    stay true. `roughly` is for a layout that will be sized again, as one with stations or cases always is.
-    Until its nodes' places are final, a station may take only some of the lines that meet at one.
+    stay true. `roughly` is for a layout that will be sized again, as one with stations or cases
+    always is. Until its places are final, a station may take only some of the flow on its spot.
     """
     roughly |= layout.instance.is_sized_roughly
     may_part = not (is_final or layout.instance.counts_lines)

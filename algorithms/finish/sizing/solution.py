@@ -49,7 +49,8 @@ class PressureSolution:
         self.drop = self.rate * self.reach[pipe_tree.last]
         used = rows.spread(self.rate) * self.reach
         for_hills = pipe_tree.highest_below(pipe_tree.floor + used)
-        self._march(np.maximum(for_hills[rows.starts], pipe_tree.base))
+        self.floor = np.maximum(for_hills[rows.starts], pipe_tree.base)
+        self._march(self.floor)
         below = np.where(pipe_tree.parent < 0, self.need, self.arrival[pipe_tree.parent])
         for_sink = rows.spread(below + self.drop)
         self.potential = np.maximum(for_sink, for_hills) - used

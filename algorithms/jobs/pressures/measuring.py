@@ -115,6 +115,7 @@ def _worst(cases: dict[int, Pressures], network: Network) -> Pressures:
         margin=np.fmin.reduce(margins),
         velocity=highest(each, "velocity"),
         cases=cases,
+        highest_start=highest(each, "discharge", is_open),
         case_name="",
         **_stations(first.hydraulics, network.stations, np.array([one.power_kw for one in each])),
     )

@@ -48,6 +48,7 @@ class Pressures:
     energy: np.ndarray  # and the present value of its energy
     headroom: Headroom | None = None  # of a final network in which something flows
     cases: Mapping[int, Pressures] = field(default_factory=dict)  # if there are several
+    highest_start: np.ndarray | None = None  # then also `discharge`
     case_name: str = ""  # of one of those
 
     @property
@@ -82,10 +83,9 @@ class Pressures:
     @property
     def discharge(self) -> np.ndarray:
         """The pressure after any station, with which each node's line starts."""
-        boost, top = self.circuit.boost, self.circuit.at_top(self.circuit.pressure)
-        return (
-            top[: len(self.pressure)] if self.cases else self.pressure + boost[: len(self.pressure)]
-        )
+        if self.highest_start is not None:
+            return self.highest_start
+        return self.pressure + self.circuit.boost[: len(self.pressure)]
 
     def profile(self, source: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Metres from a node, the ground's height and the pressure, all the way to its sink.

@@ -303,6 +303,14 @@
     input.addEventListener("input", () => {
       input.setAttribute("aria-invalid", Boolean(input.value.trim()) && !map.find(input.value));
     });
+    const choice = document.querySelector(".tools select");
+    if (choice) {
+      choice.addEventListener("change", () => {
+        for (const path of all(document, "[data-case]")) {
+          path.classList.toggle("later", Number(path.dataset.case) > Number(choice.value));
+        }
+      });
+    }
     for (const name of all(document, "[data-node]")) {
       const go = () => {
         map.frame.scrollIntoView({ block: "center" });

@@ -66,6 +66,9 @@ def _lines(standing: Standing) -> Iterator[FigureColumn]:
     if pressures is not None:
         yield FigureColumn(tr("Inner diameter"), "mm", _cells(pressures.diameter_mm))
     yield FigureColumn(tr("Flow"), units.of_flow, _cells(network.flow))
+    if standing.problem.has_cases:
+        yield FigureColumn(tr("That is in case"), "", _cells(network.peak_case + 1))
+        yield FigureColumn(tr("First needed in case"), "", _cells(network.first_case + 1))
     yield FigureColumn(tr("Sources served"), "", _cells(network.source_count))
     yield FigureColumn(tr("Length"), "m", _cells(network.length))
     if pressures is not None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ....algorithms.model.problem import Problem
 from ....algorithms.model.terrain import Terrain, outlines
 from ....algorithms.support.monitor import Monitor
 from ...compat import tr
@@ -43,7 +44,7 @@ def maps(standings: Sequence[Standing], monitor: Monitor, captions: Sequence[str
         frames.append(tag("figure", _frame(view, under, network), data, caption))
     notes = map(note, _notes(standings, ground))
     grid = tag("div", *frames, class_="maps")
-    return joined([_tools(), grid, legend.markup(), _hint(), *notes])
+    return joined([_tools(problem), grid, legend.markup(), _hint(), *notes])
 
 
 def _extent(standings: Sequence[Standing]) -> np.ndarray:
@@ -72,7 +73,7 @@ def _scale_bar(view: View) -> Markup:
     return tag("div", label, class_="scale", style=style, data_across=across)
 
 
-def _tools() -> Markup:
+def _tools(problem: Problem) -> Markup:
     """Hidden until the script is there to make them work."""
     find = tr("Find a name")
     search = lone_tag("input", type="search", placeholder=find, aria_label=find)
@@ -84,7 +85,18 @@ def _tools() -> Markup:
             (tr("All"), 0, tr("Show all")),
         )
     )
-    return tag("div", search, *buttons, class_="tools", hidden="")
+    return tag("div", _case_choice(problem), search, *buttons, class_="tools", hidden="")
+
+
+def _case_choice(problem: Problem) -> Markup:
+    if not (problem.cases and problem.has_cases):
+        return Markup()
+    options = [
+        tag("option", tr("As of case {}: {}").format(case + 1, name), value=case)
+        for case, name in enumerate(problem.cases.names)
+    ]
+    whole = tag("option", tr("All that is built"), value=len(options))
+    return tag("select", whole, *options, aria_label=tr("Show the network as of a case"))
 
 
 def _hint() -> Markup:

@@ -46,6 +46,7 @@ class NetworkPicture:
         self.thinning = float(np.clip(room**0.5 / 55, 0.3, 1))
 
     def draw(self, standing: Standing) -> Iterator[Markup]:
+        self._first_case = standing.network.first_case
         yield from self._lines(standing)
         places = self.view.units(standing.network.xy)
         for symbol, nodes in _symbols(standing):
@@ -64,14 +65,18 @@ class NetworkPicture:
         thins: float = 0.45,
         **look: object,
     ) -> Markup:
-        """The script looks only at the strokes that have a `kind`."""
+        """The script looks only at the strokes that have a `kind`. It can fade later cases."""
+        first = self._first_case[nodes]
+        groups = (np.flatnonzero(first == case) for case in np.unique(first))
         batches = (
             tag(
                 "path",
-                d="".join(paths[start : start + BATCH]),
-                data_nodes=" ".join(map(str, nodes[start : start + BATCH])) if kind else None,
+                d="".join(paths[index] for index in batch),
+                data_nodes=" ".join(map(str, nodes[batch])) if kind else None,
+                data_case=first[batch[0]] or None,
             )
-            for start in range(0, len(nodes), BATCH)
+            for group in groups
+            for batch in np.split(group, range(BATCH, len(group), BATCH))
         )
         thinning = self.thinning**thins
         look.update(stroke=colour, stroke_width=width * thinning * FINE, data_thinning=thinning)
