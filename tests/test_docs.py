@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-PAGES = "python", "hydraulics", "choice", "ground", "topology", "stations"
+PAGES = "python", "hydraulics", "choice", "ground", "topology", "stations", "flow-cases"
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{page}.md" for page in PAGES)])

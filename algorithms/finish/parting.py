@@ -20,7 +20,7 @@ METRES = 1.05 * SHORT_METRES
 def with_stations_parted(layout: Layout, monitor: Monitor) -> Layout:
     """It must be sized again, unless it is the very same layout."""
     has_any = layout.instance.has_stations and len(layout.instance)
-    parted = sized(layout, monitor) if has_any and not layout.instance.counts_lines else None
+    parted = sized(layout, monitor) if has_any and layout.instance.parting_cost < np.inf else None
     if not (parted and parted.pipes):
         return layout
     nodes = parted.pipes.boosts.node

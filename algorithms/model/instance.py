@@ -208,6 +208,11 @@ class Instance:
         return any(term.holds_sites for term in self.terms)
 
     @property
+    def parting_cost(self) -> float:
+        """Of giving a station a line of its own, where it shares a site with other flow."""
+        return math.inf if self.holds_sites else self.junction_cost
+
+    @property
     def places_nodes(self) -> bool:
         """False if no junction is allowed, and sites are held so that the search tries none."""
         return self.junction_cost < math.inf or not self.holds_sites

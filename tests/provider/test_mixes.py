@@ -270,7 +270,8 @@ class Answer:
             cost, least, most = self.outcome["TOTAL_COST"], 1 - 1e-5, 1 + 1e-5
             if "stations" in mix.features:
                 # They are placed afresh, with the reducers for nothing and with no ground barred.
-                least, most = 0.98 * (not mix.obstacles and not mix.lease), 1.002
+                is_barred = mix.obstacles or mix.lease or mix.plain.get("CORRIDORS_ONLY")
+                least, most = 0.98 * (not is_barred), 1.002
             assert least * cost <= again["TOTAL_COST"] <= most * cost, again.warnings
 
 

@@ -264,7 +264,9 @@ def test_the_map_shows_the_network_as_of_a_case(reader, show):
     show(**field([(0, 0)], [(0, 0)], **cases, NAME_FIELD=None, NO_JUNCTIONS=True))
 
     def shown():
-        paths = (one for one in reader.all(".lines path") if one.value_of_css_property("opacity") == "1")
+        paths = (
+            one for one in reader.all(".lines path") if one.value_of_css_property("opacity") == "1"
+        )
         return {node for path in paths for node in path.get_attribute("data-nodes").split()}
 
     assert shown() == {"0", "1"}

@@ -120,9 +120,14 @@ def test_weak_wells_are_gathered_apart_to_share_a_compressor():
     assert net.cost == pytest.approx(check_network(hydraulics, net))
 
 
-def test_a_trunk_passes_beside_a_weak_well_that_has_its_own_station():
-    hydraulics = boosted(Gas(), [25, 1], sink_pressure=20)
-    net = design_network([(6000, 0), (3000, 0)], SINK, [2e5, 1000], hydraulics=hydraulics)
+@pytest.mark.parametrize("junction_cost", [0, 5000])
+def test_a_trunk_passes_beside_a_weak_well_that_has_its_own_station(junction_cost):
+    terms = {
+        "hydraulics": boosted(Gas(), [25, 1], sink_pressure=20),
+        "junction_cost": junction_cost,
+    }
+    net = design_network([(6000, 0), (3000, 0)], SINK, [2e5, 1000], **terms)
+    assert net.site_cost.sum() == junction_cost
     assert net.flow[net.stations].tolist() == [1000] and 10 < net.length[1] < 11
 
 

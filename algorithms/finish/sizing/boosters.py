@@ -27,15 +27,15 @@ class Boosters:
     """
 
     def __init__(
-        self, pipe_tree: PipeTree, is_allowed: np.ndarray, cap: np.ndarray, least_gain: float
+        self, pipe_tree: PipeTree, fees: np.ndarray, cap: np.ndarray, least_gain: float
     ) -> None:
-        self.is_allowed, self.cap = is_allowed, cap
+        self.is_allowed, self.cap = np.isfinite(fees), cap
         self.floor = pipe_tree.floor[pipe_tree.rows.starts]
         duty = pipe_tree.case_flow.mean(axis=0) / pipe_tree.flow
         self._flow = pipe_tree.flow * pipe_tree.hydraulics.boosting.share_paid(duty)
         self._top = pipe_tree.top
         self._fluid, self._boosting = pipe_tree.hydraulics.fluid, pipe_tree.hydraulics.boosting
-        self._surcharge = max(least_gain - self._boosting.fixed_cost, 0)
+        self._surcharge = fees + max(least_gain - self._boosting.fixed_cost, 0)
         self._slopes = np.array(GAS_SLOPES if isinstance(self._fluid, Gas) else [1.0])
 
     def costs(self, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
@@ -60,7 +60,7 @@ class Boosters:
         below = front.ends.searchsorted(outlet) - 1
         end = np.maximum.accumulate(is_record * np.arange(count), axis=2)[..., below]
         cost = upstream[np.arange(len(upstream))[:, None], end]
-        cost += boosting.cost(flow, inlet_bar[end], p_bar[count:]) + self._surcharge
+        cost += boosting.cost(flow, inlet_bar[end], p_bar[count:]) + self._surcharge[line]
         cost[..., below < 0] = np.inf
         return cost.min(axis=0), front.ends[np.where(cost[0] <= cost[-1], end[0], end[-1])]
 

@@ -21,7 +21,7 @@ from .sizer import SLOWING_MARGIN, Sizer, Sizing
 from .solution import PressureSolution
 
 # For a fine sizing and a rough one: the knapsacks, the steps after each, and the labels of a line.
-KNAPSACKS, STEPS, LABELS = (3, 1), (12, 2), (400, 30)
+KNAPSACKS, STEPS, LABELS = (3, 1), (12, 2), (1_500, 30)
 LABELS_IN_ALL = 100_000  # of all lines, beyond which a fine sizing has fewer
 SHAKES, SHAKEN_LINES = 16, 1_500  # fresh starts of a fine sizing: the most, and their lines in all
 

@@ -35,7 +35,7 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, solution: Pressur
     # What the sizer has let pass as rounding must not count as over the allowance.
     slack[(slack < 0) & (slack >= -sizer.hair)] = 0
     ceiling = _ceilings(sizer, solution, len(layout.point))
-    stations = (solution.station_cost, sizer.boosts(solution)) if hydraulics.stations else ()
+    stations = (sizer.station_cost(solution), sizer.boosts(solution)) if hydraulics.stations else ()
     return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair, *stations)
 
 

@@ -68,11 +68,11 @@ class Sites(NamedTuple):
         is_site = np.append(is_site & layout.is_bend & ~is_barred, np.ones(len(node), bool))
         return cls(_with_nodes(layout, node, point), like, is_site, is_rough=roughly)
 
-    def allowed(self, pipe_tree: PipeTree) -> np.ndarray:
-        """The lines at whose top a station may stand: a sink, or a new line on passable ground.
+    def fees(self, pipe_tree: PipeTree) -> np.ndarray:
+        """What a station at each line's top adds to its own cost; infinite where none may stand.
 
-        It acts on all the flow through its node. Only a source that shares its spot with another,
-        or with an outlet, is a node apart with no line.
+        One may at a sink, or on a new line on passable ground. It acts on all the flow through its
+        node. Only a source that shares its spot with another, or with an outlet, is a node apart.
         """
         first, nodes = pipe_tree.start[pipe_tree.step_rows.starts], np.arange(pipe_tree.count)
         is_allowed = ~pipe_tree.is_old | (pipe_tree.parent < 0)
@@ -82,8 +82,9 @@ class Sites(NamedTuple):
         is_apart = pipe_tree.is_old[lowest] | (np.bincount(lowest, is_source)[lowest] > 1)
         flows = pipe_tree.case_flow
         is_needless = (flows == flows[:, lowest]).all(axis=0) & is_allowed[lowest]
-        may_stack = (is_source & is_apart) | self.may_part
-        return is_allowed & ((lowest == nodes) | (may_stack & ~is_needless))
+        parting = self.layout.instance.parting_cost if self.may_part else np.inf
+        stacked = np.where(is_needless, np.inf, np.where(is_source & is_apart, 0, parting))
+        return np.where(is_allowed, np.where(lowest == nodes, 0, stacked), np.inf)
 
 
 def _with_nodes(layout: Layout, node: np.ndarray, point: np.ndarray) -> Layout:

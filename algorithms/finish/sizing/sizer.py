@@ -74,7 +74,8 @@ class Sizer:
         self.widest = np.where(self.is_open, len(hydraulics.prices) - 1, -1)
         self.is_ordered = self.is_open & hydraulics.good_practice
         self.low, self.high = self._bounds()
-        self.may_boost = sites.allowed(pipe_tree) if hydraulics.stations else None
+        self.fees = sites.fees(pipe_tree) if hydraulics.stations else np.zeros(0)
+        self.may_boost = np.isfinite(self.fees) if hydraulics.stations else None
         self.is_tied = self._tied()
 
     def _tied(self) -> np.ndarray:
@@ -200,7 +201,12 @@ class Sizer:
         return Chosen(sizing.size, sizing.solution.inlet, sizing.solution.need, spent)
 
     def _total(self, sizing: Sizing) -> float:
-        return self.cost(sizing.size) + sizing.solution.station_cost
+        return self.cost(sizing.size) + self.station_cost(sizing.solution)
+
+    def station_cost(self, solution: PressureSolution) -> float:
+        if self.may_boost is None:
+            return 0.0
+        return solution.station_cost + float(self.fees[solution.stations[0]].sum())
 
     def _slowing(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> np.ndarray:
         """The potential at each line's lower end that keeps each size within the velocity limit."""
@@ -226,6 +232,11 @@ class Sizer:
         slowing[line, column] = rows.reduce(np.maximum, need)
         return slowing
 
+    def _boosters(self) -> Boosters:
+        each = self.hydraulics.prices[0] * self.weighted.sum() / max(len(self.terminal_line), 4)
+        cap = self.cap[self.pipe_tree.rows.starts]
+        return Boosters(self.pipe_tree, self.fees, cap, LEAST_GAIN * each)
+
     def _options(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> Options:
         pipe_tree, rates, size = self.pipe_tree, self.rates, np.arange(self.rates.shape[1])
         cost = np.outer(self.weighted * self.is_open, self.hydraulics.prices)
@@ -248,15 +259,7 @@ class Sizer:
                 if len(hill):
                     bursts = pipe_tree.highest_below(pipe_tree.floor + used) - used > self.cap
                     cost[pipe_tree.rows.reduce(np.logical_or, bursts), column] = np.inf
-        boosters = None
-        if self.may_boost is not None:
-            least = (
-                LEAST_GAIN
-                * self.hydraulics.prices[0]
-                * self.weighted.sum()
-                / max(len(self.terminal_line), 4)
-            )
-            boosters = Boosters(pipe_tree, self.may_boost, self.cap[pipe_tree.rows.starts], least)
+        boosters = self._boosters() if self.hydraulics.stations else None
         rules = self.is_ordered, self.is_tied, self.sites.may_reduce
         return Options(cost, drop, floor, cap, slowing, *rules, boosters, self.sites.is_rough)
 

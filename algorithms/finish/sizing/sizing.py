@@ -46,8 +46,7 @@ def sized(
     always is. Until its places are final, a station may take only some of the flow on its spot.
     """
     roughly |= layout.instance.is_sized_roughly
-    may_part = not (is_final or layout.instance.counts_lines)
-    sites = Sites.of(layout, np.nan, roughly)._replace(may_part=may_part)
+    sites = Sites.of(layout, np.nan, roughly)._replace(may_part=not is_final)
     sizer = _sizer(layout, leeway=leeway, sites=sites)
     if (known := _known(layout, sizer)) and roughly:
         sizer.keep_near(known.size, NEARBY)

@@ -31,7 +31,7 @@ class Nodes(NamedTuple):
     floor: np.ndarray
     cap: np.ndarray
     shadow_price: np.ndarray
-    may_boost: np.ndarray
+    fee: np.ndarray  # for having a station; infinite where none may stand
 
 
 class _Labels(NamedTuple):
@@ -91,7 +91,7 @@ class Placing:
 
     def _boosted(self, level: slice, labels: _Labels) -> _Labels:
         """A station's label bears just its cell's potential, and draws on the best buy below."""
-        flow, _, floor, cap, shadow_price, may_boost = (column[level] for column in self._nodes)
+        flow, _, floor, cap, shadow_price, fee = (column[level] for column in self._nodes)
         (cost, bears), cells, prices = labels, self._cells, self._prices
         own, rows = np.arange(len(cells)), np.arange(len(flow))[:, None] * len(cells)
         drawn = np.minimum(bears, self._tops)
@@ -100,9 +100,9 @@ class Placing:
         best = np.maximum.accumulate((value == least) * own, axis=1)[:, :-1]
         inlet, outlet = drawn.take(rows + best), cells[1:]
         boosted, count = prices.cheapest(flow, inlet, outlet, floor, cap)
-        boosted += cost.take(rows + best)
+        boosted += cost.take(rows + best) + fee
         boosted[np.isinf(least[:, :-1])] = np.inf
-        is_better = may_boost & (boosted < cost[:, 1:] - shadow_price * (drawn[:, 1:] - outlet))
+        is_better = boosted < cost[:, 1:] - shadow_price * (drawn[:, 1:] - outlet)
         self._inlet[level, 1:] = np.where(is_better, best, own[1:])
         self._count[level, 1:] = np.minimum(count, 1000) * is_better
         after = np.full((2, len(flow), len(cells) + 1), np.inf)

@@ -41,13 +41,13 @@ class BoostedPressure(Pressure):
         return [_BoostedPipes(level, outlets, is_old)]
 
 
-def _may_boost(forest: Forest) -> np.ndarray:
-    """Where lines are counted, nodes on one site will not be parted for a station's sake."""
-    if not forest.level.instance.counts_lines:
-        return np.ones(forest.tree.count, bool)
+def _parting_costs(forest: Forest) -> np.ndarray:
+    """What a station at each node adds for being parted from the rest of its site."""
+    if not (cost := forest.level.instance.parting_cost):
+        return np.zeros(forest.tree.count)
     site, is_terminal = forest.site, forest.is_terminal
     is_shared = forest.tree.is_root[site] | (np.bincount(site, is_terminal)[site] > 1)
-    return forest.is_apart | forest.tree.is_top | (is_terminal & is_shared)
+    return np.where(forest.is_apart | forest.tree.is_top | (is_terminal & is_shared), 0, cost)
 
 
 class _BoostedPipes(SizedPipes):
@@ -89,7 +89,7 @@ class _BoostedPipes(SizedPipes):
         flow, prices = forest.flow, self.station_prices
         floor, cap = self._limits(forest.point)
         has = np.where(forest.is_terminal, forest.per_node(self.allowance), cap)
-        nodes = Nodes(flow, has, np.minimum(floor, has), cap, shadow_price, _may_boost(forest))
+        nodes = Nodes(flow, has, np.minimum(floor, has), cap, shadow_price, _parting_costs(forest))
         pipes = self._pipes(forest, edges)
         counts = Placing(forest.tree, pipes, nodes, prices, self._cells).counts()
         # A terminal that comes to feed a station, or ceases to, starts afresh.
@@ -183,6 +183,8 @@ class _BoostedPipes(SizedPipes):
             prices.marginal(flow, first),
             prices.marginal(flow, outlet),
         )
+        if 0 < forest.level.instance.parting_cost < np.inf:
+            figures[0, nodes] += _parting_costs(forest)[nodes]
         return Stations(inlet, floor, cap, *figures)
 
     def _too_fast(self, forest: Forest, edges: Edges, lower: np.ndarray) -> Figure:
