@@ -74,4 +74,5 @@ class Standing:
         if not len(sources):
             return None
         # Many have nothing to spare where there are stations, and then the farthest tells most.
-        return int(sources[np.lexsort((-path[sources], self.margin[sources].round(6)))[0]])
+        margin = self.margin.round(6) if self.problem.has_stations else self.margin
+        return int(sources[np.lexsort((-path[sources], margin[sources]))[0]])

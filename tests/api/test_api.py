@@ -156,7 +156,7 @@ def spoiled_network(name, spoil):
         (spoiled_problem(choice=Choice(revenue=1, budget=1000)), "budget"),
         (spoiled_problem(choice=Choice(revenue=1, sink_cost=5)), "cost"),
         (spoiled_problem(junction_cost=math.inf), "cost"),
-        (spoiled_network("node_cost", lambda cost: 0 * cost), "cost"),
+        (spoiled_network("site_cost", lambda cost: 0 * cost), "cost"),
         (spoiled_network("crossings", lambda count: count + 1), "crossings"),
     ],
 )

@@ -131,7 +131,7 @@ def linear_penalties():
     """The score also caps what slack is credited with, and rounds sizes. No move foresees that."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(population, "MOST_CREDIT", 1e30)
-        patch.setattr(pressure._PowerLawState, "penalty", lambda *arguments: 0 * arguments[-1])
+        patch.setattr(pressure.PowerLawState, "penalty", lambda *arguments: 0 * arguments[-1])
         patch.setattr(pressure, "MOST_SIZED", 0)
         yield
 

@@ -165,7 +165,7 @@ def test_the_headroom_is_the_flow_at_which_the_first_source_fails(name):
     sources, _, lines = random_tree(8, 3, 6000)
     hydraulics, flows = case(name, 8, 3, design_factor=1.15)
     net = drawn(lines, sources, flows, hydraulics)
-    factor, first = net.pressures.headroom
+    factor, first, _ = net.pressures.headroom
 
     def margins(scale):
         needed = of_network(hydraulics, replace(net, flow=scale / 1.15 * net.flow))[0]

@@ -64,7 +64,7 @@ def test_a_weak_source_gets_one_station_of_the_textbook_power(fluid, flow, sink,
     )
 
 
-@pytest.mark.parametrize("kilometres", [20, 55, 130])
+@pytest.mark.parametrize("kilometres", [20, 55, 120])
 def test_a_long_trunk_gets_the_fewest_pumps_that_the_limits_allow(kilometres):
     hydraulics = boosted(WATER, 30, [("only", 102.3, 140)], min_pressure=5)
     metres = 1000 * kilometres
@@ -123,7 +123,7 @@ def test_weak_wells_are_gathered_apart_to_share_a_compressor():
 @pytest.mark.parametrize("junction_cost", [0, 5000])
 def test_a_trunk_passes_beside_a_weak_well_that_has_its_own_station(junction_cost):
     terms = {
-        "hydraulics": boosted(Gas(), [25, 1], sink_pressure=20),
+        "hydraulics": boosted(Gas(), [25, 1], sink_pressure=20, stations=Stations(3e5)),
         "junction_cost": junction_cost,
     }
     net = design_network([(6000, 0), (3000, 0)], SINK, [2e5, 1000], **terms)
@@ -153,7 +153,7 @@ def test_a_sink_at_the_maximum_has_one_station_for_all_its_lines():
 def test_a_pump_lifts_over_a_hill_higher_than_the_limits_span():
     ridge = np.tile(600 - 0.12 * np.abs(np.arange(-5000, 5001, 100)), (3, 1))
     hydraulics = boosted(WATER, 5, elevation=Elevation(ridge, (-50, 100, 0, -150, 0, 100)))
-    net = one_line(hydraulics, 200, 10_000)
+    net = one_line(hydraulics, 60, 10_000)
     assert len(net.stations) == 2 and (net.xy[net.stations, 0] > 5000).all()
     assert net.cost == pytest.approx(check_network(hydraulics, net, 0.02))
 

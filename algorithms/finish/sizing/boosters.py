@@ -27,8 +27,14 @@ class Boosters:
     """
 
     def __init__(
-        self, pipe_tree: PipeTree, fees: np.ndarray, cap: np.ndarray, least_gain: float
+        self,
+        pipe_tree: PipeTree,
+        fees: np.ndarray,
+        is_on_line: np.ndarray,
+        cap: np.ndarray,
+        least_gain: float,
     ) -> None:
+        self.is_on_line = is_on_line
         self.is_allowed, self.cap = np.isfinite(fees), cap
         self.floor = pipe_tree.floor[pipe_tree.rows.starts]
         duty = pipe_tree.case_flow.mean(axis=0) / pipe_tree.flow

@@ -16,6 +16,7 @@ from .pipe_tree import PipeTree
 # Steps of fronts times sizes: a few seconds' work, and about 100 MB.
 MOST_WORK = 25_000_000
 LEAST_ROOM = 1_000
+STAIR = 5e-3  # the share by which a fine front may overstate a station's cost
 # Stations fill every front to the brim. It then has room for a fine answer or a rough one: at
 # least and at most so many steps, and between those so many in the whole tree.
 FINE_ROOM, ROUGH_ROOM = (450, 4_000, 200_000), (160, 400, 8_000)
@@ -267,4 +268,7 @@ class _Knapsack:
         boosted, inlet = (
             table[own] for table in boosters.best(line, self._feeding(line, front), top)
         )
-        return np.minimum(cost, boosted), np.where(boosted < cost, inlet, np.inf)
+        # Fronts overstate a station's cost a little. That must not draw one away from a node.
+        share = STAIR * boosters.is_on_line[line]
+        is_better = (1 + share) * boosted - share * front.cost.min() < cost
+        return np.minimum(cost, boosted), np.where(is_better, inlet, np.inf)

@@ -17,7 +17,7 @@ from .pipe_tree import PipeTree
 
 # The sites lie so close that the range between the limits lasts for this many: roughly, and at
 # least and at most finely. Between those two, a tree has about so many in all.
-ROUGH_SITES, FINE_SITES, SITES_IN_ALL = 8, (16, 64), 150
+ROUGH_SITES, FINE_SITES, SITES_IN_ALL = 8, (16, 64), 300
 MOST_SITES = 300  # on a line
 # Finely, lines that use this share of the range have sites at all bends, if those are few in all.
 BENDS_FROM, MOST_BENDS = 0.01, 600

@@ -76,13 +76,9 @@ class Sizer:
         self.low, self.high = self._bounds()
         self.fees = sites.fees(pipe_tree) if hydraulics.stations else np.zeros(0)
         self.may_boost = np.isfinite(self.fees) if hydraulics.stations else None
-        self.is_tied = self._tied()
-
-    def _tied(self) -> np.ndarray:
-        """The lines that only a site parts from the next."""
-        pipe_tree, is_site = self.pipe_tree, self.sites.is_site
-        at_site = np.isin(pipe_tree.head, np.flatnonzero(is_site)) & self.is_open
-        return self.is_open & at_site[pipe_tree.tree.next]
+        self._is_at_site = np.isin(pipe_tree.head, np.flatnonzero(sites.is_site))
+        # The lines that only a site parts from the next.
+        self.is_tied = self.is_open & (self._is_at_site & self.is_open)[pipe_tree.tree.next]
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """The sizes that make no neck with lines that have a diameter, or with those upstream."""
@@ -235,7 +231,7 @@ class Sizer:
     def _boosters(self) -> Boosters:
         each = self.hydraulics.prices[0] * self.weighted.sum() / max(len(self.terminal_line), 4)
         cap = self.cap[self.pipe_tree.rows.starts]
-        return Boosters(self.pipe_tree, self.fees, cap, LEAST_GAIN * each)
+        return Boosters(self.pipe_tree, self.fees, self._is_at_site, cap, LEAST_GAIN * each)
 
     def _options(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> Options:
         pipe_tree, rates, size = self.pipe_tree, self.rates, np.arange(self.rates.shape[1])
