@@ -153,10 +153,9 @@ class Arguments:
             value = value.sink
         if isinstance(value, QgsProperty):
             value = self._evaluated(name, value)
-        is_empty = (
-            not value.strip() if isinstance(value, str) else isinstance(value, list) and not value
-        )
-        return None if is_empty else plain(value)
+        if isinstance(value, (str, list)) and not "".join(map(str, value)).strip():
+            return None
+        return plain(value)
 
     def _value_or_default(self, name: str) -> Any:
         if self.given(name) or not self.declares(name):

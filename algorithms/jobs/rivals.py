@@ -55,6 +55,6 @@ def rival_design(
     except InputError:
         return None
     case_flow = instance.like(layout.instance).case_flow
-    own = with_terms(replace(layout.instance, price=instance.price, case_flow=case_flow))
+    own = replace(layout.instance, price=instance.price, case_flow=case_flow, terms=instance.terms)
     rough = sized(replace(layout, instance=own), monitor, is_final=True) if len(own) else None
     return rough and finely_sized(rough, monitor)

@@ -15,8 +15,8 @@ import numpy as np
 
 from ...support.monitor import Monitor
 from .case_solution import CaseSolution, CaseTrees
-from .corridor import Corridor
 from .knapsack import cheapest
+from .neighbourhood import Neighbourhood
 from .sizer import SLOWING_MARGIN, Sizer, Sizing
 from .solution import PressureSolution
 
@@ -73,7 +73,7 @@ class CaseSizer(Sizer):
         room = min(LABELS[is_rough], max(LABELS_IN_ALL // (len(start.size) + 1), LABELS[True]))
         for _ in range(steps or STEPS[is_rough]):
             solution = cast(CaseSolution, present.solution)
-            size = Corridor(self, present.size, solution, room).best(monitor)
+            size = Neighbourhood(self, present.size, solution, room).best(monitor)
             if size is None or np.array_equal(size, present.size):
                 break
             present = self._with_inlets_set(Sizing(size, self.solution(size, solution.inlet)))

@@ -104,30 +104,34 @@ def nearest_pipes(
     Stations get nodes, which follow the others. With the layout comes, for each of its nodes, the
     one whose line it was part of. `roughly` matters only with stations or cases.
     """
-    own, bores = len(layout.point), np.broadcast_to(diameter_mm, layout.point.shape)
+    bores = np.broadcast_to(diameter_mm, layout.point.shape)
+    roughly &= layout.instance.is_sized_roughly
+    sites, tolerance = Sites.of(layout, bores, roughly), _tolerance(roughly)
     if not layout.instance.has_stations:
-        roughly &= layout.instance.is_sized_roughly
-        sizer = _sizer(layout, bores, sites=Sites.of(layout, bores, roughly))
-        return _nearest(layout, sizer, _tolerance(roughly), monitor), np.arange(own)
-    (full, like, is_site, *_), tolerance = Sites.of(layout, bores, roughly), _tolerance(roughly)
-    sites = Sites.at(full, np.flatnonzero(is_site))._replace(is_rough=roughly)
+        return _nearest(layout, _sizer(layout, bores, sites=sites), tolerance, monitor), sites.like
+    full, like = sites.layout, sites.like
     if layout.pipes:
         full = replace(full, pipes=layout.pipes.take(like)._replace(boosts=layout.pipes.boosts))
+    sites = Sites.at(full, np.flatnonzero(sites.is_site))._replace(is_rough=roughly)
     full = _nearest(full, _sizer(full, bores[like], sites=sites), tolerance, monitor)
-    boosts = cast(Pipes, full.pipes).boosts
-    kept = (np.arange(len(like)) < own) | np.isin(np.arange(len(like)), boosts.node)
+    built, kept = _without_idle_sites(full, len(layout.point))
     if kept.all():
         return full, like
-    node = np.where(boosts.node < 0, boosts.node, (kept.cumsum() - 1)[np.maximum(boosts.node, 0)])
-    built, like = full.only(kept), like[kept]
-    built = replace(
-        built, pipes=cast(Pipes, built.pipes)._replace(boosts=boosts._replace(node=node))
-    )
-    sizer = _sizer(built, bores[like], sites=Sites.at(built, node))
-    # Without the idle sites, the ground is sampled in other places.
+    # Without those, the ground is sampled in other places.
+    sites = Sites.at(built, cast(Pipes, built.pipes).boosts.node)
+    sizer = _sizer(built, bores[like[kept]], sites=sites)
     if (known := _known(built, sizer)) and sizer.holds(known):
-        return replace(built, pipes=linearised(built, sizer, *known)), like
-    return _nearest(built, sizer, tolerance, monitor), like
+        return replace(built, pipes=linearised(built, sizer, *known)), like[kept]
+    return _nearest(built, sizer, tolerance, monitor), like[kept]
+
+
+def _without_idle_sites(layout: Layout, own: int) -> tuple[Layout, np.ndarray]:
+    """Of the nodes after its `own`, only those that have a station; and which nodes are kept."""
+    pipes, nodes = cast(Pipes, layout.pipes), np.arange(len(layout.point))
+    node, kept = pipes.boosts.node, (nodes < own) | np.isin(nodes, pipes.boosts.node)
+    node = np.where(node < 0, node, (kept.cumsum() - 1)[np.maximum(node, 0)])
+    pipes = pipes.take(nodes[kept])._replace(boosts=pipes.boosts._replace(node=node))
+    return replace(layout.only(kept), pipes=pipes), kept
 
 
 def _nearest(layout: Layout, sizer: Sizer, tolerance: float, monitor: Monitor) -> Layout:

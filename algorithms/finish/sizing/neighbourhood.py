@@ -29,7 +29,7 @@ class _Labels(NamedTuple):
     size: np.ndarray  # of the next line that has one to choose
 
 
-class Corridor:
+class Neighbourhood:
     """Tables are by line, step and case. Stations keep their inlets.
 
     On hills, the limits along a line are taken to bind where they do now.
@@ -49,9 +49,8 @@ class Corridor:
         self._speed = present.velocities.T[:, None] * (bores[:, :1] / bores) ** 2
         crest = pipe_tree.rows.starts + pipe_tree.rows.argmax(pipe_tree.floor)
         share = pipe_tree.summed(pipe_tree.run)[crest] / (pipe_tree.length + 1e-9)
-        self._floor = (
-            present.floors.T[:, None] + (self._drop - self._drop[:, :1]) * share[:, None, None]
-        )
+        more = (self._drop - self._drop[:, :1]) * share[:, None, None]
+        self._floor = present.floors.T[:, None] + more
         self._is_open = pipe_tree.case_flow.T > 0
         self._bears = self._bearable()
 
@@ -100,9 +99,8 @@ class Corridor:
         need = np.maximum(lower + self._drop[line], self._floor[line])
         fails = need > present.needs[:, line] + present.rooms[:, line] + sizer.hair
         if sizer.hydraulics.max_velocity:
-            fails |= self._speed[line] * self._thinning(line, lower) > sizer.most_velocity[line] * (
-                1 + ROUNDING
-            )
+            speed = self._speed[line] * self._thinning(line, lower)
+            fails |= speed > sizer.most_velocity[line] * (1 + ROUNDING)
         cost, arrival = self._price[line] + np.zeros((len(lower), 1)), need
         if present.inlet[line] < np.inf:
             arrival = np.where(self._is_open[line], np.minimum(need, present.inlet[line]), need)
@@ -111,21 +109,19 @@ class Corridor:
         sizes, size = self._sizes[line], below.size.repeat(len(STEPS))
         if sizer.is_ordered[line]:
             cost[sizes > below.size[:, None]] = np.inf
-        if sizer.is_tied[line] and not (
-            sizer.sites.may_reduce and present.inlet[self._pipe_tree.parent[line]] < np.inf
-        ):
+        may_reduce = sizer.sites.may_reduce and present.inlet[self._pipe_tree.parent[line]] < np.inf
+        if sizer.is_tied[line] and not may_reduce:
             cost[sizes != below.size[:, None]] = np.inf
         if sizer.is_open[line] and (sizer.is_ordered[line] or sizer.is_tied.any()):
             size = np.tile(sizes, len(lower))
         return cost, _Labels(arrival.reshape(len(size), -1), size)
 
     def _thinning(self, line: int, lower: np.ndarray) -> np.ndarray | float:
-        """A gas's density goes about as the root of its potential."""
+        """A gas's density goes about as the root of its potential. This errs on the safe side."""
         if not isinstance(self._present.fluid, Gas):
             return 1.0
-        ratio = self._present.lowers[:, line] / np.maximum(
-            lower, self._present.lowers[:, line] * 1e-6
-        )
+        now = self._present.lowers[:, line]
+        ratio = now / np.maximum(lower, 1e-6 * now)
         return np.where(ratio > 1, ratio**0.55, ratio**0.5)
 
     def _station_cost(self, line: int, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
