@@ -12,9 +12,13 @@ from truth import check, farthest, field
 from gathernet.algorithms import (
     Catalogue,
     CostModel,
+    Energy,
     GatherNetWarning,
+    Hydraulics,
     InputError,
     LimitError,
+    Liquid,
+    Stations,
     design_network,
     sweep_limit,
 )
@@ -169,6 +173,36 @@ def test_each_rule_and_cost_is_in_the_final_check(monkeypatch, spoil, fault):
     sources = [(-200, 3000), (200, 3000), (0, -9000)]
     with pytest.raises(CheckError, match=fault) if fault else contextlib.nullcontext():
         design_network(sources, SINK, revenue=5000, junction_cost=10, effort="quick")
+
+
+def spoiled_pressures(name, spoil):
+    def spoiled(pressures):
+        return dataclasses.replace(pressures, **{name: spoil(getattr(pressures, name))})
+
+    return spoiled_network("pressures", spoiled)
+
+
+@pytest.mark.parametrize(
+    ("flows", "spoil", "fault"),
+    [
+        ([300], spoiled_network("boost", lambda boost: 0.9 * boost), "pressure is misstated"),
+        ([300], spoiled_pressures("power_kw", lambda power: 0.9 * power), "power_kw"),
+        ([300], spoiled_pressures("energy", lambda cost: 0 * cost), "cost"),
+        ([[300, 100]], spoiled_pressures("capital", lambda cost: 0.9 * cost), "cost"),
+        ([[300, 100]], spoiled_network("boost", lambda boost: 1.1 * boost), "highest boost"),
+        ([[300, 100]], spoiled_network("case_flow", np.fliplr), "flow is lost"),
+        ([[300, 100]], spoiled_pressures("cases", lambda c: {0: c[0], 1: c[0]}), "In case 2"),
+    ],
+)
+def test_stations_and_every_case_are_in_the_final_check(monkeypatch, flows, spoil, fault):
+    def check_spoiled(problem, spots, net, check=planner.check_design):
+        check(problem, spots, spoil(problem, net)[1])
+
+    monkeypatch.setattr(planner, "check_design", check_spoiled)
+    terms = {"max_pressure": 20, "stations": Stations(), "energy": Energy()}
+    weak = Hydraulics(Liquid(), source_pressure=2, sink_pressure=5, **terms)
+    with pytest.raises(CheckError, match=fault):
+        design_network([(0, 3000)], SINK, flows, hydraulics=weak, effort="quick")
 
 
 def test_a_well_at_zero_zero_is_named():
