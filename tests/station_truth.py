@@ -29,7 +29,7 @@ def per_kw(hydraulics):
     return total
 
 
-def check_network(hydraulics, net, error=0.01):
+def check_network(hydraulics, net, error=0.01, step=10):
     """A planar network in m³/d works, by a march up each line, and its stations are as priced."""
     has = np.broadcast_to(hydraulics.source_pressure, len(net.limit))
     at_sinks = np.broadcast_to(hydraulics.sink_pressure, (net.kind == "sink").sum())
@@ -41,7 +41,7 @@ def check_network(hydraulics, net, error=0.01):
         if net.length[node]:
             flow = hydraulics.design_factor * net.flow[node]
             line = net.route(node), flow, net.diameter_mm[node]
-            after, most, speed = march(hydraulics, *line, after, max(10, net.length[node] / 2000))
+            after, most, speed = march(hydraulics, *line, after, step)
             assert most <= hydraulics.max_pressure + error and speed <= fastest * 1.01
         before[node] = after - net.boost[node]
         assert abs(before[node] - net.pressure[node]) < error

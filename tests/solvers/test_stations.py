@@ -155,7 +155,7 @@ def test_a_pump_lifts_over_a_hill_higher_than_the_limits_span():
     hydraulics = boosted(WATER, 5, elevation=Elevation(ridge, (-50, 100, 0, -150, 0, 100)))
     net = one_line(hydraulics, 60, 10_000)
     assert len(net.stations) == 2 and (net.xy[net.stations, 0] > 5000).all()
-    assert net.cost == pytest.approx(check_network(hydraulics, net, 0.02))
+    assert net.cost == pytest.approx(check_network(hydraulics, net, step=1))
 
 
 def test_no_station_stands_in_an_obstacle_or_on_an_existing_line():
