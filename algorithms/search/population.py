@@ -41,7 +41,7 @@ class Population(Forest):
             end, base, piece = foot.point, foot.base, level.pieces.of(foot)
         multiplier = np.zeros((len(objective.priced_resources), 2 * count))
         place = np.append(level.place, end)
-        stations = np.zeros(2 * count, np.int16)
+        stations = np.zeros(2 * count, np.intp)
         nodes = NodeState(place, np.append(zero, base), np.tile(piece, 2), multiplier, stations)
         parent = np.append(np.arange(count, 2 * count), np.full(count, -1))
         return cls(level, BinaryTree(parent), nodes, objective)

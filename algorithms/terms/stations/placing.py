@@ -70,7 +70,7 @@ class Placing:
             )
         last = len(self._cells) - 1
         cell = np.clip(self._cells.searchsorted(self._need, "right") - 1, 0, last)
-        rows, counts = np.arange(len(cell)), np.zeros(self._tree.count, np.int16)
+        rows, counts = np.arange(len(cell)), np.zeros(self._tree.count, np.intp)
         is_short = (bears[rows, cell] < self._need) | np.isinf(cost[rows, cell])
         cell = np.minimum(cell + is_short, last)
         for level in self._levels:
