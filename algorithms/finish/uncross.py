@@ -22,8 +22,6 @@ SIZED_SHARE = 0.03
 HAIR = 1e-4  # metres
 
 # The layout with a node on each line at each meeting, and which nodes may be joined.
-MOST_NODES_BOOSTED = 1_000  # With stations each trial is dear, and lines often do well to cross.
-
 Meetings = Callable[[Layout], tuple[Layout, np.ndarray]]
 
 

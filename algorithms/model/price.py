@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Callable, NamedTuple, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..physics.units import is_number
 from ..support.errors import InputError, listing
 from ..support.values import require_flag
 
@@ -18,10 +18,6 @@ from ..support.values import require_flag
 CAPACITY_ROUNDING = 1e-10
 MOST_PIPES_TRIED = 1_000
 MOST_STEPS = 200_000
-
-
-def _is_finite(value: object) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)
 
 
 @dataclass(frozen=True)
@@ -34,9 +30,9 @@ class CostModel:
 
     def __post_init__(self) -> None:
         for name, value in (("fixed cost", self.fixed), ("flow cost", self.rate)):
-            if not _is_finite(value) or value < 0:
+            if not is_number(value) or value < 0:
                 raise InputError(f"The {name} is {value!r}. Give a number of 0 or more.")
-        if not _is_finite(self.exponent) or not 0 <= self.exponent <= 1:
+        if not is_number(self.exponent) or not 0 <= self.exponent <= 1:
             raise InputError(f"The flow exponent is {self.exponent!r}. Give a number from 0 to 1.")
         if self.fixed == 0 and self.rate == 0:
             raise InputError("The fixed cost and the flow cost are both 0. Make one positive.")
@@ -80,7 +76,7 @@ class Catalogue:
             raise InputError("The pipe catalogue is empty. Give it at least one size.")
         for row in rows:
             for what, value in (("capacity", row.capacity), ("price", row.price)):
-                if not _is_finite(value) or value <= 0:
+                if not is_number(value) or value <= 0:
                     raise InputError(
                         f"Pipe size '{row.name}' has the {what} {value!r}. Give a number above 0."
                     )

@@ -18,9 +18,7 @@ from ...model.layout import Layout
 from ...model.network import SINK, TIE_IN, Network
 from ...model.outlets import Foot, Outlets
 from ...model.problem import Problem
-from ...support.arrays import Ragged
 from ...support.geometry import as_points
-from ...support.trees import threaded
 from .circuits import circuit_of
 
 # Worked out in another order, or read back from a file, a figure may pass its limit by this much.
@@ -162,15 +160,11 @@ def _nodes(
 ) -> tuple[Nodes, Foot]:
     """The nodes and then the bends. A source that is left out is a root that gives nothing."""
     count, sources = len(network.parent), len(problem.flows)
-    bent = np.array(list(network.bends), np.intp)
-    rows = Ragged(np.array([len(bends) for bends in network.bends.values()], np.intp))
-    point = as_points(np.vstack([network.xy, *network.bends.values()]))
-    parent = threaded(np.where(network.kind == TIE_IN, -1, network.parent), bent, rows)
+    point, parent, owner = network.vertices()
     inflow = np.maximum(problem.case_flows, TRICKLE) * network.served[:, None]
     inflow = np.pad(inflow, [(0, len(point) - sources), (0, 0)])
-    diameter = np.append(diameter, rows.spread(diameter[bent]))
     roots = np.flatnonzero(parent < 0)
     feet = outlets.at(np.maximum(network.sink[roots], 0))
     tied = network.kind[roots] == TIE_IN
     _, feet.base[tied], feet.segment[tied] = outlets.under(point[roots[tied]])
-    return Nodes(point, parent, inflow, diameter, np.arange(len(point)) < count), feet
+    return Nodes(point, parent, inflow, diameter[owner], np.arange(len(point)) < count), feet

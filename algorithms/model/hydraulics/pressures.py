@@ -58,8 +58,10 @@ class Pressures:
         return max(totals, key=totals.__getitem__, default=0)
 
     def only_busiest(self) -> Pressures:
-        cases = {case: one for case, one in self.cases.items() if case == self.busiest_case}
-        return replace(self, cases=cases)
+        if not self.cases:
+            return self
+        busiest = self.busiest_case
+        return replace(self, cases={busiest: self.cases[busiest]})
 
     def tightest_case(self, source: int) -> int:
         needs = {
