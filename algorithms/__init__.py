@@ -6,9 +6,11 @@ from .model.hydraulics import (
     DenseCO2,
     Energy,
     Gas,
+    HotWater,
     Hydraulics,
     Liquid,
     Stations,
+    Supply,
     Water,
 )
 from .model.lines import Lines
@@ -31,6 +33,7 @@ __all__ = [
     "Energy",
     "Gas",
     "GatherNetWarning",
+    "HotWater",
     "Hydraulics",
     "InputError",
     "LimitError",
@@ -41,6 +44,7 @@ __all__ = [
     "Obstacles",
     "Slope",
     "Stations",
+    "Supply",
     "Topology",
     "UnreachableError",
     "Water",

@@ -9,6 +9,8 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+from shapely.geometry import Point, Polygon
+from shapely.geometry.base import BaseGeometry
 
 from ..model.cases import FlowCases
 from ..model.choice import Choice
@@ -17,11 +19,12 @@ from ..model.lines import Lines
 from ..model.network import Network, Stage
 from ..model.price import Catalogue, CostModel, Price
 from ..model.problem import Problem
-from ..model.terrain import Terrain
+from ..model.terrain import Buildings, Terrain, inner_point
 from ..model.topology import Topology
 from ..support.errors import GatherNetWarning, InputError, listing
 from ..support.monitor import Monitor
 from ..support.values import as_numbers, one_each
+from ..support.wording import word
 from .projection import Projection
 
 DEFAULT_COST = CostModel()
@@ -38,10 +41,11 @@ class Call:
         self.monitor = Monitor(
             arguments.get("progress"), None, self._warnings.append, time_limit or math.inf
         )
-        given, crs = _problem(arguments, self.monitor), arguments["crs"]
+        sources, buildings = _sources(arguments["sources"])
+        given, crs = _problem(sources, arguments, self.monitor), arguments["crs"]
         self._given = np.vstack([given.sources, given.sinks])
         self._projection = None if crs is None else Projection(crs, given, self.monitor)
-        terrain, existing = _terrain(arguments), arguments["existing"]
+        terrain, existing = _terrain(arguments, buildings), arguments["existing"]
         if terrain.slope and given.hydraulics and not terrain.elevation:
             self.monitor.warn(
                 "The slope has an elevation and the hydraulics have none, so pressures are those "
@@ -64,7 +68,7 @@ class Call:
 
     def issue_warnings(self) -> None:
         for message in self._warnings:
-            warnings.warn(message, GatherNetWarning, stacklevel=3)
+            warnings.warn(message, GatherNetWarning, stacklevel=4)
 
     def delivered(self, network: Network) -> Network:
         if self._projection is not None:
@@ -74,9 +78,11 @@ class Call:
 
     def _as_given(self, network: Network) -> Network:
         """With the caller's own coordinates for the sources and sinks, to the last digit."""
+        xy, points = network.xy.copy(), np.flatnonzero(self.problem.stays_put)
+        xy[points] = self._given[points]
         return replace(
             network,
-            xy=np.vstack([self._given, network.xy[len(self._given) :]]),
+            xy=xy,
             stages=tuple(Stage(name, self._as_given(net)) for name, net in network.stages),
         )
 
@@ -92,13 +98,35 @@ def _points(what: str, values: Any) -> np.ndarray:
     return xy.reshape(-1, 2)
 
 
-def _problem(arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
-    sources, sinks = (_points(what, arguments[what]) for what in ("sources", "sinks"))
+def _sources(given: Any) -> tuple[np.ndarray, Buildings | None]:
+    """Pairs of coordinates, or Shapely points and polygons in any mix."""
+    items = [given] if isinstance(given, BaseGeometry) else given
+    items = list(items) if np.iterable(items) and not isinstance(items, str) else []
+    if not any(isinstance(item, BaseGeometry) for item in items):
+        return _points(word.sources, given), None
+    names = [f"{word.source} {index}" for index in range(len(items))]
+    shapes = [
+        one if isinstance(one, BaseGeometry) and not isinstance(one, Point) else Polygon()
+        for one in items
+    ]
+    buildings = Buildings(shapes, names, f"the {word.sources}")
+    xy = [_place(item) for item in items]
+    return _points(word.sources, xy), buildings if buildings.parts else None
+
+
+def _place(item: Any) -> Any:
+    if not isinstance(item, BaseGeometry):
+        return item
+    return (math.nan, math.nan) if item.is_empty else inner_point(item)
+
+
+def _problem(sources: np.ndarray, arguments: Mapping[str, Any], monitor: Monitor) -> Problem:
+    sinks = _points(word.sinks, arguments["sinks"])
     flows, max_path = arguments["flows"], arguments["max_path"]
-    limits = one_each("limits", 0 if max_path is None else max_path, len(sources), "sources")
+    limits = one_each("limits", 0 if max_path is None else max_path, len(sources), word.sources)
     limits[np.isnan(limits) | (limits == 0)] = np.inf
-    names = [f"source {index}" for index in range(len(sources))]
-    sink_names = [f"sink {index}" for index in range(len(sinks))]
+    names = [f"{word.source} {index}" for index in range(len(sources))]
+    sink_names = [f"{word.sink} {index}" for index in range(len(sinks))]
     flows, cases = _flows(flows, names, monitor)
     price = _price(arguments["cost"], arguments["hydraulics"])
     if isinstance(price, Catalogue):
@@ -121,16 +149,16 @@ def _flows(given: Any, names: list[str], monitor: Monitor) -> tuple[np.ndarray, 
     table = as_numbers("flows", 1 if given is None else given)
     if table.ndim == 2 and len(table) != len(names) and len(table) > 1:
         raise InputError(
-            f"There are {len(names)} sources but {len(table)} rows of flows. Give a row for each "
-            "source, and a column for each case."
+            f"There are {len(names)} {word.sources} but {len(table)} rows of flows. Give a row "
+            f"for each {word.source}, and a column for each case."
         )
     if table.ndim != 2 or len(table) != len(names):
-        return one_each("flows", table, len(names), "sources"), None
+        return one_each("flows", table, len(names), word.sources), None
     cases = FlowCases.of(table, [f"column {case}" for case in range(table.shape[1])], names)
     flows = cases.table.max(axis=1)
     if not flows.all():
         idle = listing(names[source] for source in np.flatnonzero(flows == 0))
-        monitor.warn(f"These sources have no flow in any case, and are left out: {idle}.")
+        monitor.warn(f"These {word.sources} have no flow in any case, and are left out: {idle}.")
     return flows, cases
 
 
@@ -154,14 +182,14 @@ def _price(cost: object, hydraulics: object) -> Price | Hydraulics:
     return hydraulics
 
 
-def _terrain(arguments: Mapping[str, Any]) -> Terrain:
+def _terrain(arguments: Mapping[str, Any], buildings: Buildings | None) -> Terrain:
     hydraulics = arguments["hydraulics"]
     heights = hydraulics and hydraulics.elevation
-    return Terrain.of(**_keywords(Terrain, arguments), elevation=heights)
+    return Terrain.of(**_keywords(Terrain, arguments), elevation=heights, buildings=buildings)
 
 
 def _refuse_lone_crs(terrain: Terrain) -> None:
     for name, layer in terrain.layers.items():
         if getattr(getattr(layer, "elevation", layer), "crs", None) is not None:
             what = name.replace("_", " ")
-            raise InputError(f"The {what} has a CRS and the sources have none. Give `crs`.")
+            raise InputError(f"The {what} has a CRS and the {word.sources} have none. Give `crs`.")

@@ -3,23 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Callable
+from functools import wraps
+from typing import Any, Callable, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
 from ..jobs.design import prepare
 from ..jobs.evaluate import evaluate
 from ..jobs.sweep import SweepResult, sweep
-from ..model.hydraulics import Hydraulics
+from ..model.hydraulics import Hydraulics, Supply
 from ..model.lines import Lines
 from ..model.network import Network
 from ..model.price import Price
 from ..model.problem import Settings
 from ..model.terrain import Corridors, CostRaster, Crossings, Obstacles, Slope, Zones
 from ..model.topology import Topology
+from ..support.wording import speaking
 from .call import DEFAULT_COST, Call
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _in_its_words(function: Function) -> Function:
+    """Messages about a supply speak of consumers and plants."""
+
+    @wraps(function)
+    def worded(*arguments: Any, **keywords: Any) -> Any:
+        with speaking(of_supply=isinstance(keywords.get("hydraulics"), Supply)):
+            return function(*arguments, **keywords)
+
+    return cast(Function, worded)
+
+
+@_in_its_words
 def design_network(
     sources: ArrayLike,
     sinks: ArrayLike,
@@ -56,7 +72,8 @@ def design_network(
 ) -> Network:
     """Design the cheapest network that takes each source's flow to a sink within the rules.
 
-    `sources` and `sinks` are (x, y) pairs in `crs`, or in planar metres if that is None.
+    `sources` and `sinks` are (x, y) pairs in `crs`, or in planar metres if that is None. A source
+    may be a Shapely polygon instead, which is served on its outline.
     `max_path` is one number of metres or one for each source; None, NaN and 0 mean no limit.
     `progress` is called with the share done, and may raise to stop the run. docs/python.md has
     the other keywords.
@@ -68,6 +85,7 @@ def design_network(
     return call.delivered(network)
 
 
+@_in_its_words
 def sweep_limit(
     sources: ArrayLike,
     sinks: ArrayLike,
@@ -114,6 +132,7 @@ def sweep_limit(
     return [row._replace(network=row.network and call.delivered(row.network)) for row in results]
 
 
+@_in_its_words
 def evaluate_network(
     lines: Lines,
     sources: ArrayLike,

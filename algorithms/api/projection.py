@@ -15,6 +15,7 @@ from ..model.problem import Problem, check_coordinates
 from ..support.errors import InputError
 from ..support.frame import Transform, continuous, local_frame
 from ..support.monitor import Monitor
+from ..support.wording import word
 
 
 class Projection:
@@ -22,8 +23,8 @@ class Projection:
 
     def __init__(self, crs: Any, problem: Problem, monitor: Monitor) -> None:
         self._crs = _crs(crs)
-        sources = self._lonlat("Sources", problem.sources, problem.names)
-        sinks = self._lonlat("Sinks", problem.sinks, problem.sink_names)
+        sources = self._lonlat(word.Sources, problem.sources, problem.names)
+        sinks = self._lonlat(word.Sinks, problem.sinks, problem.sink_names)
         self._frame = local_frame(sources, sinks, problem.sink_names, monitor, problem.names)
         self.inward = _transform(self._crs, self._frame)
         self.outward = self.toward(None, np.vstack([problem.sinks, problem.sources])[0, 0])

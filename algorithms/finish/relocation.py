@@ -80,7 +80,8 @@ class _Program:
     def __init__(self, layout: Layout, pipes: Pipes, leeway: np.ndarray, offers: _Offers) -> None:
         self.tree, self.parent, self.offers = layout.tree, layout.parent.tolist(), offers
         hydraulics, flow = layout.instance.hydraulics, layout.flow[:, None]
-        size = np.clip(pipes.size[:, None] + [0, -1, 1], 0, len(hydraulics.prices) - 1)
+        least = hydraulics.narrowest_main * (layout.tree.sum_upstream(layout.is_terminal) > 1)
+        size = np.clip(pipes.size[:, None] + [0, -1, 1], least[:, None], len(hydraulics.prices) - 1)
         bore = hydraulics.diameters_mm[size]
         drop = hydraulics.drop(flow, bore)
         # A line's own rate allows for its slopes.

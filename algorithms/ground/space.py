@@ -11,6 +11,12 @@ from ..support.arrays import Figure, Ragged, is_zero, pick
 from ..support.binary_trees import BinaryTree
 from ..support.geometry import SAME_SPOT
 
+# A route pays for each metre above its ceiling or below its bottom. Wider pipes can make up for a
+# climb or a dip of so many metres. One that goes farther pays for a breach too.
+HEIGHT_RATES = np.dtype(
+    [(name, float) for name in ("ceiling", "bottom", "per_metre", "climb", "dip", "breach")]
+)
+
 
 class Span(NamedTuple):
     """Routes between places."""
@@ -18,7 +24,8 @@ class Span(NamedTuple):
     weighted: np.ndarray  # length, weighted by the ground's factor
     length: np.ndarray
     toll: Figure = 0.0  # of its crossings
-    crest: Figure = 0.0  # the highest ground on the way
+    crest: Figure = -np.inf  # the highest ground on the way, where that could matter
+    trough: Figure = np.inf  # and the lowest
 
     def take(self, which: np.ndarray) -> Span:
         return Span(*(pick(column, which) for column in self))
@@ -35,17 +42,13 @@ class Rates(NamedTuple):
     per_metre: Figure = 0.0
     per_line: Figure = 0.0  # once, unless the route has no length
     fee: Figure = 0.0  # the part of that which is money
-    ceiling: Figure = 0.0
-    per_climb: Figure = 0.0  # for each metre by which the crest is above the ceiling
+    heights: Figure = 0.0  # an array of HEIGHT_RATES, where heights matter
 
     def take(self, which: object) -> Rates:
         return Rates(*(pick(column, which) for column in self))
 
-    def as_low_as(self, other: Rates, which: np.ndarray) -> Rates:
-        if is_zero(other.per_climb):
-            return self
-        ceiling, per_climb = pick(other.ceiling, which), pick(other.per_climb, which)
-        return self._replace(ceiling=ceiling, per_climb=per_climb)
+    def at_heights_of(self, other: Rates, which: np.ndarray) -> Rates:
+        return self if is_zero(other.heights) else self._replace(heights=pick(other.heights, which))
 
     @property
     def weight(self) -> np.ndarray:
@@ -65,9 +68,16 @@ class Rates(NamedTuple):
         value = self.by_load(span)
         if not is_zero(span.toll):
             value += span.toll
-        if not is_zero(self.per_climb):
-            value += self.per_climb * np.maximum(span.crest - self.ceiling, 0)
+        if isinstance(heights := self.heights, np.ndarray):
+            if isinstance(span.crest, np.ndarray):
+                value += _beyond(span.crest - heights["ceiling"], heights["climb"], heights)
+            if isinstance(span.trough, np.ndarray):
+                value += _beyond(heights["bottom"] - span.trough, heights["dip"], heights)
         return value
+
+
+def _beyond(metres: np.ndarray, leeway: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    return heights["per_metre"] * np.maximum(metres, 0) + heights["breach"] * (metres > leeway)
 
 
 class PlacedTrees(Protocol):

@@ -10,6 +10,7 @@ from ..model.instance import LEFT_OUT, ON_SINK, ROUNDING
 from ..model.layout import Layout
 from ..model.network import JUNCTION, SINK, SOURCE, STATION, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
+from ..model.simultaneity import carried
 from ..model.surface import Steepest
 from ..support.arrays import least_per_group
 from ..support.geometry import SAME_SPOT, as_points, as_xy, same_spots
@@ -37,16 +38,17 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
     bends = dict(zip(owners.tolist(), np.split(as_xy(full.point[bent]), starts[1:])))
     lines, kind = Tree(tree.parent_among(kept)), full.kind[kept]
     length = np.bincount(line, full.of_step(layout.length))
-    boost, suction = full.boost[kept], full.suction[kept]
+    boost, set_point = full.boost[kept], full.set_point[kept]
     kind = np.where((kind == JUNCTION) & (boost > 0) & (lines.child_count == 1), STATION, kind)
     flows = _flows(problem, lines, kind, length, full.base[kept])
-    unit_cost = full.of_step(layout.price)[kept] * (length > 0)
+    price = layout.price - layout.pipes.loss if layout.pipes else layout.price
+    unit_cost = full.of_step(price)[kept] * (length > 0)
     size = full.of_step(layout.pipes.size + 1)[kept] - 1 if layout.pipes else -1
     return Network(
         xy=as_xy(full.point[kept]),
         bends=bends,
         boost=boost,
-        suction=np.where(boost > 0, suction, np.inf),
+        set_point=np.where(boost > 0, set_point, np.inf),
         unit_cost=unit_cost,
         size=np.where(length > 0, size, -1),
         **flows,
@@ -66,6 +68,8 @@ class _FullTree:
         self.point = np.concatenate([sources, sinks, layout.point])
         parent = np.append(np.full(given, -1), layout.parent + given)
         covered = np.arange(len(sources)) if connected is None else np.flatnonzero(connected)
+        is_building = problem.has_outlines[covered] & (instance.terminal >= 0)
+        self.point[covered[is_building]] = layout.point[instance.terminal[is_building]]
         on_sink = covered[instance.terminal == ON_SINK]
         left_out = covered[instance.terminal == LEFT_OUT]
         parent[covered], parent[left_out] = instance.terminal + given, -1
@@ -78,11 +82,12 @@ class _FullTree:
         self.kind[roots[tie_ins]], self.kind[left_out] = TIE_IN, UNSERVED
         self.base = np.zeros(len(parent))
         self.base[roots] = layout.feet.base
-        self.boost, self.suction = np.zeros((2, len(parent)))
+        self.boost, self.set_point = np.zeros((2, len(parent)))
+        self._sign = -1 if problem.is_supply else 1
         if layout.pipes:
             node, _, inlet, added = layout.pipes.boosts
             node = np.where(node < 0, len(sources) - 1 - node, node + given)
-            self.boost[node], self.suction[node] = added, inlet
+            self.boost[node], self.set_point[node] = added, inlet
         self._share_tie_ins(parent, roots[tie_ins])
         self._contract(parent, np.append(np.zeros(given), layout.length))
 
@@ -107,7 +112,8 @@ class _FullTree:
         is_bend = (self.kind == JUNCTION) & (tree.child_count == 1)
         before = tree.first_downstream((length > SAME_SPOT) | ~is_bend[tree.next])
         inlet = np.full(len(nodes), np.inf)
-        np.minimum.at(inlet, before, np.where(self.boost > 0, self.suction, np.inf))
+        np.minimum.at(inlet, before, np.where(self.boost > 0, self._sign * self.set_point, np.inf))
+        inlet *= self._sign
         self.boost = np.bincount(before, self.boost, len(nodes))
         lowest = tree.first_downstream(is_end | (length > SAME_SPOT) | (self.boost > 0))
         parent, is_keeper = tree.contracted(lowest, is_end)
@@ -115,7 +121,7 @@ class _FullTree:
         self.tree = Tree(np.where(parent < 0, -1, (np.cumsum(stays) - 1)[parent])[stays])
         is_line = is_keeper & ~is_end[lowest] & (length[lowest] > SAME_SPOT)
         self._step = np.where(is_line, lowest - self.given, -1)[stays]
-        self.boost, self.suction = (self.boost[lowest] * is_keeper)[stays], inlet[lowest][stays]
+        self.boost, self.set_point = (self.boost[lowest] * is_keeper)[stays], inlet[lowest][stays]
         self.point, self.kind, self.base = self.point[stays], self.kind[stays], self.base[stays]
 
     def kept(self) -> np.ndarray:
@@ -139,7 +145,7 @@ def _flows(
     path = tree.sum_downstream(length + base)
     rounded = np.flatnonzero(path[:count] <= problem.limits * (1 + 3 * ROUNDING))
     path[rounded] = np.minimum(path[rounded], problem.limits[rounded])
-    case_flow = tree.sums_upstream(np.pad(problem.case_flows, [(0, tree.count - count), (0, 0)]))
+    case_flow = carried(tree, problem.case_flows, problem.simultaneity)
     return {
         "parent": tree.parent,
         "kind": kind,
@@ -147,6 +153,7 @@ def _flows(
         "sink": np.where(drains, tree.root - count, -1),
         "flow": case_flow.max(axis=1),
         "case_flow": case_flow,
+        "case_served": problem.case_flows[drains[:count]].sum(axis=0),
         "source_count": tree.sum_upstream(is_source).astype(np.intp),
         "length": length,
         "path_length": np.where(drains, path, np.nan),

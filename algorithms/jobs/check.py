@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
+from shapely.geometry import Point
 
+from ..ground.access.outlines import AT_THE_WALL
 from ..model.hydraulics import Hydraulics
 from ..model.instance import ROUNDING, Instance
 from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
+from ..model.simultaneity import carried, diversified
 from ..support.errors import require
 from ..support.geometry import SAME_SPOT, as_points
+from ..support.trees import Tree
 from .pressures import check_pressures, station_costs
 from .shape import shape_breaches
 
@@ -26,15 +30,17 @@ def check_design(problem: Problem, instance: Instance, network: Network) -> None
     _check_choice(problem, instance, network, flows)
     breaches = shape_breaches(problem, network, SAME_SPOT)
     require(not breaches, " ".join(breach.text for breach in breaches).rstrip("."))
+    _check_outlines(problem, network)
     require(np.isfinite(lines.weighted).all(), "a line crosses impassable ground")
     require(lines.crossings == network.crossings.sum(), "its crossings are miscounted")
     if isinstance(problem.price, Hydraulics):
         check_pressures(problem, instance, network)
-        price = problem.price.prices[network.size]
-        stations = station_costs(problem.price, network, flows)
+        price = problem.price.pipe_prices[network.size]
+        others = station_costs(problem.price, network, flows)
+        others += problem.price.loss_prices[network.size] @ (lines.length * (network.size >= 0))
     else:
-        price, stations = problem.price(flow), 0.0
-    cost = price @ lines.weighted + lines.toll + stations + _node_costs(problem, network, flow)
+        price, others = problem.price(flow), 0.0
+    cost = price @ lines.weighted + lines.toll + others + _node_costs(problem, network, flow)
     close = np.isclose(cost, network.cost, rtol=1e-6, atol=SAME_SPOT * price.sum())
     require(close and np.isfinite(cost), "its cost is misstated")
 
@@ -70,10 +76,13 @@ def _roots_first(network: Network) -> list[int]:
 def _flows(problem: Problem, network: Network, order: list[int]) -> np.ndarray:
     """A row for each case."""
     flow = np.pad(problem.case_flows, [(0, len(network.parent) - len(problem.flows)), (0, 0)])
-    parent = network.parent.tolist()
+    parent, largest, count = network.parent.tolist(), flow.copy(), (flow > 0) * 1
     for node in reversed(order):
-        if parent[node] >= 0:
-            flow[parent[node]] += flow[node]
+        if (onward := parent[node]) >= 0:
+            flow[onward] += flow[node]
+            count[onward] += count[node]
+            largest[onward] = np.maximum(largest[onward], largest[node])
+    flow = diversified(problem.simultaneity, flow, count, largest)
     for true, stated in ((flow, network.case_flow), (flow.max(axis=1), network.flow)):
         require(np.allclose(true, stated, rtol=SUMMING, atol=0), "flow is lost")
     return flow.T
@@ -97,15 +106,24 @@ def _check_choice(
     load = flows[:, network.kind == SINK]
     capacity = np.append(choice.sink_capacity, [choice.new_sink_capacity] * choice.new_sinks)
     require((load <= capacity * (1 + SUMMING)).all(), "a sink is over its capacity")
-    tie_ins = network.kind == TIE_IN
-    segments = outlets.under(as_points(network.xy[tie_ins])).segment
-    added = np.array([outlets.loads(segments, flow[tie_ins]) for flow in flows])
+    end = Tree(network.parent).first_downstream(network.kind == TIE_IN)[: len(left_out)]
+    tied = network.kind[end] == TIE_IN
+    segments = outlets.under(as_points(network.xy[end[tied]])).segment
+    added = carried(outlets.tree, problem.case_flows[tied], problem.simultaneity, segments).T
     require((added <= outlets.capacity * (1 + SUMMING)).all(), "an existing line is overfull")
-    require(
-        load.sum(axis=1).mean() >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed"
-    )
+    served = problem.mean_flows[~left_out].sum()
+    require(served >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed")
     budget = np.inf if choice.budget is None else choice.budget
     require(network.cost <= budget * (1 + SUMMING), "it is over the budget")
+
+
+def _check_outlines(problem: Problem, network: Network) -> None:
+    if buildings := problem.terrain and problem.terrain.buildings:
+        gap = np.full(len(network.served), np.inf)
+        for owner, part in zip(buildings.owner.tolist(), buildings.parts):
+            gap[owner] = min(gap[owner], part.boundary.distance(Point(network.xy[owner])))
+        is_near = gap[network.served & problem.has_outlines] <= AT_THE_WALL
+        require(is_near.all(), "a building is not served at its outline")
 
 
 def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:

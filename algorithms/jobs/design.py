@@ -10,18 +10,20 @@ import numpy as np
 from ..finish.parting import with_stations_parted
 from ..finish.sizing import finely_sized, sized, sized_anyhow
 from ..ground.lines.existing import find_outlets
+from ..ground.plane.spanning import spanning_tree
 from ..model.instance import Instance
 from ..model.layout import Layout, Stages
 from ..model.network import Network, Stage
 from ..model.price import CostModel
 from ..model.problem import Problem, Settings
-from ..solvers.baselines import on_ground, spanning_tree
+from ..solvers.baselines import on_ground
 from ..solvers.driver import design
 from ..solvers.exact import solve_exactly
 from ..solvers.ground import ground_of
 from ..solvers.paper import follow_paper
 from ..support.errors import InputError, NoFitError, listing
 from ..support.monitor import Monitor
+from ..support.wording import word
 from ..terms import with_terms
 from .assemble import assemble
 from .check import check_design
@@ -204,7 +206,7 @@ def _extras(problem: Problem) -> list[str]:
         "obstacles, cost raster or other ground": problem.terrain and problem.terrain.shapes_routes,
         "existing lines": problem.existing is not None,
         "pressures": problem.hydraulics is not None,
-        "choice of sources or sinks": problem.choice.is_open,
+        f"choice of {word.sources} or {word.sinks}": problem.choice.is_open,
         "flow cases": problem.has_cases,
         "junction cost": problem.junction_cost > 0,
         "rules on the tree's shape or single pipes": problem.limits_lines,
@@ -221,5 +223,8 @@ def _check_method(problem: Problem, settings: Settings) -> None:
 
 def _why_empty(problem: Problem) -> str:
     if problem.choice.budget is not None:
-        return "The search found no source that the budget can connect, so the network is empty."
-    return "The search found no source that pays for its line, so the network is empty."
+        return (
+            f"The search found no {word.source} that the budget can connect, so the network is "
+            "empty."
+        )
+    return f"The search found no {word.source} that pays for its line, so the network is empty."

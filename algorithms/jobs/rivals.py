@@ -40,7 +40,7 @@ def simpler_questions(
     # With sources to choose, a design for all peaks would choose others.
     if instance.has_pressure and instance.has_cases and not instance.is_optional.any():
         at_once = with_terms(replace(instance, case_flow=instance.flow[:, None]))
-        if at_once.peak() <= instance.sink_capacities.sum():
+        if at_once.simultaneity * at_once.peak() <= instance.sink_capacities.sum():
             yield "for all peaks at once", at_once
 
 

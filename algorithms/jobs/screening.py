@@ -7,10 +7,12 @@ import numpy as np
 from ..model.instance import ROUNDING, Instance
 from ..model.layout import SUMMING, Layout
 from ..model.problem import Problem
+from ..model.simultaneity import diversified
 from ..model.topology import ShapeRules
 from ..support.errors import InputError, LimitError, NoFitError, amount, listing, round_up
 from ..support.geometry import SAME_SPOT, norm, same_spots
 from ..support.monitor import Monitor
+from ..support.wording import word
 
 
 def too_far(
@@ -31,14 +33,15 @@ def too_far(
     if not optional.all():
         smallest = float(need[over[~optional][0]])
         raise LimitError(
-            "No network can meet the limit. Even the shortest route to a sink is too long for: "
-            f"{named(over[~optional])}. The smallest limit that would do is "
-            f"{round_up(smallest):.2f} m. Raise the limit, or add a sink.",
+            f"No network can meet the limit. Even the shortest route to a {word.sink} is too long "
+            f"for: {named(over[~optional])}. The smallest limit that would do is "
+            f"{round_up(smallest):.2f} m. Raise the limit, or add a {word.sink}.",
             smallest,
         )
     if len(over):
         monitor.warn(
-            f"These optional sources cannot meet their limit and are left out: {named(over)}."
+            f"These optional {word.sources} cannot meet their limit and are left out: "
+            f"{named(over)}."
         )
     return np.isin(np.arange(len(instance)), instance.terminal[over])
 
@@ -46,11 +49,12 @@ def too_far(
 def too_large(problem: Problem, instance: Instance, monitor: Monitor) -> np.ndarray:
     """The optional terminals that no sink or line could take. Other such flow is refused."""
     capacity, compulsory = instance.sink_capacities, ~instance.is_optional
-    if (flow := instance.peak(compulsory)) > capacity.sum() * (1 + SUMMING):
+    if (flow := _least_load(instance)) > capacity.sum() * (1 + SUMMING):
         when = problem.when(int(instance.case_flow[compulsory].sum(axis=0).argmax()))
         raise InputError(
-            f"The compulsory sources have a flow of {amount(flow)}{when}, and the sinks can take "
-            f"{amount(capacity.sum())}. Raise a capacity, add a sink, or make sources optional."
+            f"The compulsory {word.sources} have a flow of {amount(flow)}{when}, and the "
+            f"{word.sinks} can take {amount(capacity.sum())}. Raise a capacity, add a "
+            f"{word.sink}, or make {word.sources} optional."
         )
     if instance.line_capacity < capacity.max() and not instance.choice.new_sinks:
         is_away = norm(instance.outlets.best(instance.point).point - instance.point) > SAME_SPOT
@@ -58,7 +62,7 @@ def too_large(problem: Problem, instance: Instance, monitor: Monitor) -> np.ndar
         facts = f"have more flow than one line can carry ({amount(instance.line_capacity)})"
     else:
         large = instance.flow > capacity.max() * (1 + SUMMING)
-        facts = f"have more flow than the largest sink takes ({amount(capacity.max())})"
+        facts = f"have more flow than the largest {word.sink} takes ({amount(capacity.max())})"
 
     peak_case = instance.case_flow.argmax(axis=1)
 
@@ -70,19 +74,32 @@ def too_large(problem: Problem, instance: Instance, monitor: Monitor) -> np.ndar
 
     if (large & compulsory).any():
         raise InputError(
-            f"These sources {facts}, and a source's flow is not split: "
-            f"{named(large & compulsory)}. Raise a capacity, or enter each as several sources."
+            f"These {word.sources} {facts}, and a {word.source}'s flow is not split: "
+            f"{named(large & compulsory)}. Raise a capacity, or enter each as several "
+            f"{word.sources}."
         )
     if large.any():
-        monitor.warn(f"These optional sources {facts}, and are left out: {named(large)}.")
+        monitor.warn(f"These optional {word.sources} {facts}, and are left out: {named(large)}.")
     return large
+
+
+def _least_load(instance: Instance) -> float:
+    """That the compulsory terminals put on the sinks. More consumers only lower their shares."""
+    flows = instance.case_flow[~instance.is_optional]
+    count = (instance.case_flow > 0).sum(axis=0)
+    return float(
+        diversified(
+            instance.simultaneity, flows.sum(axis=0), count, flows.max(axis=0, initial=0)
+        ).max()
+    )
 
 
 def check_target(instance: Instance) -> None:
     target = instance.choice.target_flow or 0
     bounds = {
-        "the sources that can be connected have": instance.mean_flow.sum(),
-        "the sinks can take": instance.sink_capacities.sum(),
+        f"the {word.sources} that can be connected have": instance.mean_flow.sum(),
+        f"the {word.sinks} can take": instance.sink_capacities.sum()
+        / (instance.simultaneity or 1e-100),
     }
     for what, most in bounds.items():
         if target * (1 - SUMMING) > most:
@@ -105,22 +122,23 @@ def check_feeders(instance: Instance) -> None:
     remedy = "Allow more feeders, or give a larger size."
     if (flow := max(flows.sum(), target)) > feeders * capacity:
         raise InputError(
-            f"A flow of {amount(flow)} must reach the sinks, and {feeders:,g} feeders of "
+            f"A flow of {amount(flow)} must reach the {word.sinks}, and {feeders:,g} feeders of "
             f"{amount(capacity)} carry only {amount(feeders * capacity)}. {remedy}"
         )
     if len(flows) > feeders * (each := int((flows.cumsum() <= capacity).sum())) > 0:
         raise InputError(
-            f"There are {len(flows):,} sources. A line of {amount(capacity)} carries at most "
-            f"{each:,} of them, so {feeders:,g} feeders gather only {feeders * each:,g}. {remedy}"
+            f"There are {len(flows):,} {word.sources}. A line of {amount(capacity)} carries at "
+            f"most {each:,} of them, so {feeders:,g} feeders {word.gather} only "
+            f"{feeders * each:,g}. {remedy}"
         )
     points = instance.point[is_away & ~instance.is_optional]
     spots, most = len(set(same_spots(points))) if len(points) else 0, _reached(shape, len(points))
     if spots > feeders * most:
         inlets = f" and {shape.inlets:g} inlets" * (shape.hops > 1)
         raise InputError(
-            f"There are sources on {spots:,} spots. With {shape.hops:g} hops{inlets} a feeder "
-            f"gathers at most {most:,g}, so {feeders:,g} feeders gather only {feeders * most:,g}. "
-            "Allow more feeders, hops or inlets."
+            f"There are {word.sources} on {spots:,} spots. With {shape.hops:g} hops{inlets} a "
+            f"feeder {word.gathers} at most {most:,g}, so {feeders:,g} feeders {word.gather} only "
+            f"{feeders * most:,g}. Allow more feeders, hops or inlets."
         )
 
 
@@ -139,7 +157,7 @@ def refuse_misfit(layout: Layout) -> None:
             raise NoFitError(term.complaint(layout))
     if (budget := layout.instance.choice.budget) is not None and layout.cost > budget:
         raise NoFitError(
-            f"The budget is {amount(budget)}, and the cheapest network that the "
-            f"search found for the compulsory sources costs {amount(layout.cost)}. "
-            "Raise the budget, or make more sources optional."
+            f"The budget is {amount(budget)}, and the cheapest network that the search found for "
+            f"the compulsory {word.sources} costs {amount(layout.cost)}. Raise the budget, or "
+            f"make more {word.sources} optional."
         )

@@ -10,6 +10,7 @@ from ..model.network import SINK, Network
 from ..model.problem import Problem
 from ..support.errors import amount, listing
 from ..support.trees import Tree
+from ..support.wording import word
 from .crossings import line_crossings
 
 
@@ -25,7 +26,8 @@ def shape_breaches(problem: Problem, network: Network, near: float) -> list[Brea
         return breaches
     name, (node, _, other) = _Names(problem, network), line_crossings(network, near=near)
     pairs = dict.fromkeys(zip(node.tolist(), other.tolist()))
-    named = listing(f"the lines from {name(one)} and from {name(two)}" for one, two in pairs)
+    way = "to" if problem.is_supply else "from"
+    named = listing(f"the lines {way} {name(one)} and {way} {name(two)}" for one, two in pairs)
     return breaches + [Breach(f"These lines cross: {named}.", first) for first in node[:1].tolist()]
 
 
@@ -40,9 +42,9 @@ def limit_breaches(problem: Problem, network: Network) -> list[Breach]:
     feeders[is_sink] = shape.feeders(is_sink.sum())
     capacity = problem.line_capacity * (1 + 1e-12)
     rules = (
-        ("These sources have too many hops on their path", hops, shape.hops),
+        (f"These {word.sources} have too many hops on their path", hops, shape.hops),
         ("These nodes have too many inlets", inlets * ~is_sink, shape.inlets),
-        ("These sinks have too many feeders", inlets, feeders),
+        (f"These {word.sinks} have too many feeders", inlets, feeders),
         ("The lines from these nodes carry more than the largest size", flow, capacity),
     )
 
@@ -67,6 +69,7 @@ class _Names:
 
     def __init__(self, problem: Problem, network: Network) -> None:
         self._kind, self._given = network.kind, [*problem.names, *problem.sink_names]
+        self._side = "on the way to" if problem.is_supply else "below"
         self._by_path = np.argsort(-np.nan_to_num(network.path_length[: len(problem.names)]))
         rank = np.full(len(network.kind), -1.0)
         rank[self._by_path] = np.arange(len(self._by_path))
@@ -75,4 +78,5 @@ class _Names:
     def __call__(self, node: int) -> str:
         if node < len(self._given):
             return self._given[node]
-        return f"the {self._kind[node]} below {self._given[self._by_path[self._nearest[node]]]}"
+        nearest = self._given[self._by_path[self._nearest[node]]]
+        return f"the {self._kind[node]} {self._side} {nearest}"

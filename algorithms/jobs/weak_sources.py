@@ -7,14 +7,12 @@ import numpy as np
 from ..model.hydraulics import Hydraulics
 from ..model.instance import ON_SINK, Instance
 from ..model.problem import Problem
-from ..support.arrays import batches
 from ..support.errors import InputError, listing
 from ..support.geometry import as_points
 from ..support.monitor import Monitor
 from .pressures import WIDER_PIPE, Needs, advice
-
-# Over hills a gas's friction depends a little on the heights on the way.
-LEAST_FRICTION_ON_HILLS = 0.9
+from .reach import BestSinks, least_speeds
+from .weak_consumers import unsuppliable
 
 
 def too_weak(
@@ -24,8 +22,9 @@ def too_weak(
     hydraulics = problem.hydraulics
     if hydraulics is None:
         return np.zeros(len(instance), bool)
-    needs = _needs(problem, hydraulics, instance, shortest)
-    speed = instance.per_source(_speeds(instance))
+    if hydraulics.is_supply:
+        return unsuppliable(problem, instance, shortest, monitor)
+    needs, speed = _needs(problem, hydraulics, instance, shortest), least_speeds(instance)
     hopeless = _is_weak(needs) | (speed > (hydraulics.max_velocity or np.inf))
     optional = instance.per_source(instance.is_optional) > 0
     facts = f"cannot deliver even alone through the widest pipe, {hydraulics.names[-1]}"
@@ -72,20 +71,6 @@ def _why(problem: Problem, needs: Needs, speed: np.ndarray, sources: np.ndarray)
     return " ".join(filter(None, [*parts, advice(cures, sources, name)]))
 
 
-def _widest(instance: Instance) -> float:
-    widest = instance.hydraulics.diameters_mm[-1]
-    return float(np.fmax.reduce(instance.outlets.diameter_mm, initial=widest))
-
-
-def _speeds(instance: Instance) -> np.ndarray:
-    hydraulics = instance.hydraulics
-    if instance.choice.new_sinks:
-        return np.zeros(len(instance))
-    arriving = max(hydraulics.new_sink_pressure, hydraulics.min_pressure)
-    away = instance.outlets.sink_distance(instance.point) > 0
-    return hydraulics.velocity(instance.flow, _widest(instance), arriving) * away
-
-
 def _needs(
     problem: Problem, hydraulics: Hydraulics, instance: Instance, shortest: np.ndarray
 ) -> Needs:
@@ -111,19 +96,7 @@ def _needs(
 
 def _to_given_sinks(hydraulics: Hydraulics, instance: Instance, shortest: np.ndarray) -> np.ndarray:
     """The rows of each terminal's needs, for the sink that asks the least of it."""
-    sinks, relief = instance.outlets.sinks, instance.surface.relief
-    pressure = hydraulics.fluid.pressure
-    points = np.append(instance.point, sinks)
-    height = relief.heights(points) if relief else np.zeros(len(points))
-    own, at_sinks = np.split(height - height.mean(), [len(instance)])
+    sink, least, height, sink_height, at_sink = BestSinks.of(instance, shortest)
+    total, still = (hydraulics.pressure(potential, height) for potential in (least, at_sink.min()))
     needed = np.maximum(hydraulics.sink_pressure, hydraulics.min_pressure)
-    base = hydraulics.potential(needed, at_sinks)
-    drop = hydraulics.drop(instance.flow, _widest(instance))
-    drop *= LEAST_FRICTION_ON_HILLS if relief else 1
-    best, least = np.zeros(len(instance), np.intp), np.zeros(len(instance))
-    for part in batches(np.full(len(instance), len(base)), 1e6):
-        way = np.maximum(np.abs(instance.point[part, None] - sinks), shortest[part, None])
-        potential = base + drop[part, None] * way
-        best[part], least[part] = potential.argmin(axis=1), potential.min(axis=1)
-    rise = at_sinks[best] - own
-    return np.array([pressure(least, own), needed[best], rise, pressure(base.min(), own)])
+    return np.array([total, needed[sink], sink_height[sink] - height, still])

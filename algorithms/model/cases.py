@@ -9,6 +9,7 @@ import numpy as np
 
 from ..support.errors import InputError
 from ..support.values import refuse
+from ..support.wording import word
 
 MOST_CASES = 120
 
@@ -27,9 +28,9 @@ class FlowCases:
         cases = cls(np.where(np.isnan(table), 0, table), names)
         for case, flows in enumerate(cases.table.T):
             what, remedy = f"flow in {cases.label(case)}", "Give 0 or more, or a blank."
-            refuse((flows < 0) | np.isinf(flows), "sources", sources, flows, what, remedy)
+            refuse((flows < 0) | np.isinf(flows), word.sources, sources, flows, what, remedy)
         if not cases.table.any():
-            raise InputError("No source has a flow in any case. Give at least one.")
+            raise InputError(f"No {word.source} has a flow in any case. Give at least one.")
         return cases
 
     def __len__(self) -> int:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..support.errors import InputError
 from ..support.values import one_each, refuse
+from ..support.wording import word
 
 MOST_NEW_SINKS = 1_000
 
@@ -34,11 +35,13 @@ class Choice:
         self._check_numbers()
         revenue = self.revenue
         if revenue is not None:
-            revenue = one_each("revenues", revenue, len(names), "sources")
-            remedy = "Give 0 or more. With 0, a source earns nothing and stays optional."
-            refuse((revenue < 0) | np.isinf(revenue), "sources", names, revenue, "revenue", remedy)
-        capacity, cost = _sink_terms(self.sink_capacity, self.sink_cost, sink_names, "sinks")
-        new = _sink_terms(self.new_sink_capacity, self.new_sink_cost, ["any"], "new sinks")
+            revenue = one_each("revenues", revenue, len(names), word.sources)
+            remedy = f"Give 0 or more. With 0, a {word.source} earns nothing and stays optional."
+            refuse(
+                (revenue < 0) | np.isinf(revenue), word.sources, names, revenue, "revenue", remedy
+            )
+        capacity, cost = _sink_terms(self.sink_capacity, self.sink_cost, sink_names, word.sinks)
+        new = _sink_terms(self.new_sink_capacity, self.new_sink_cost, ["any"], f"new {word.sinks}")
         return replace(
             self,
             revenue=revenue,
@@ -59,8 +62,8 @@ class Choice:
             )
         if not isinstance(self.new_sinks, Integral) or not 0 <= self.new_sinks <= MOST_NEW_SINKS:
             raise InputError(
-                f"The number of new sinks is {self.new_sinks!r}. "
-                f"Give a whole number from 0 to {MOST_NEW_SINKS:,}."
+                f"The number of new {word.sinks} is {self.new_sinks!r}. Give a whole number from "
+                f"0 to {MOST_NEW_SINKS:,}."
             )
 
     def worth(self, flows: np.ndarray) -> np.ndarray:
@@ -90,7 +93,7 @@ def _sink_terms(
     capacity: Any, cost: Any, names: Sequence[str], owners: str
 ) -> tuple[np.ndarray, np.ndarray]:
     capacity = one_each("capacities", np.nan if capacity is None else capacity, len(names), owners)
-    cost = one_each("sink costs", np.nan if cost is None else cost, len(names), owners)
+    cost = one_each(f"{word.sink} costs", np.nan if cost is None else cost, len(names), owners)
     remedy = "Give 0 or more, or a blank for no limit."
     refuse(capacity < 0, owners, names, capacity, "capacity", remedy)
     refuse((cost < 0) | np.isinf(cost), owners, names, cost, "cost", "Give 0 or more.")

@@ -54,6 +54,12 @@ def _differ_in_pressure(problem: Problem, outlets: Outlets) -> bool:
     return bool((on_sink & is_weak).any() or (has != has[same_spots(points)]).any())
 
 
+def _count_singly(problem: Problem) -> bool:
+    """Whether a line's size depends on how many it serves, or each has a place of its own."""
+    has_outlines = bool(problem.terrain and problem.terrain.buildings)
+    return has_outlines or bool(problem.hydraulics and problem.hydraulics.counts_consumers)
+
+
 @dataclass(frozen=True)
 class Instance:
     """Sources on one spot are one terminal, unless there is a choice to make among them."""
@@ -103,7 +109,7 @@ class Instance:
         first = np.flatnonzero(flowing)
         terminal[first] = np.arange(len(first))
         has_choice = choice.is_open or outlets.can_fill or _differ_in_pressure(problem, outlets)
-        if not (has_choice or _overfill_a_line(problem)):
+        if not (has_choice or _overfill_a_line(problem) or _count_singly(problem)):
             away = np.flatnonzero((outlets.sink_distance(points) > SAME_SPOT) & flowing)
             first, which = np.unique(away[same_spots(points[away])], return_inverse=True)
             terminal[flowing] = ON_SINK
@@ -179,6 +185,10 @@ class Instance:
         return cast(Hydraulics, self.price)
 
     @property
+    def simultaneity(self) -> float:
+        return self.hydraulics.simultaneity if self.has_pressure else 1.0
+
+    @property
     def has_cases(self) -> bool:
         return self.case_flow.shape[1] > 1
 
@@ -187,7 +197,7 @@ class Instance:
         return self.case_flow.mean(axis=1)
 
     def peak(self, terminals: np.ndarray | slice = np.s_[:]) -> float:
-        """The most that these give together, in any case."""
+        """The most that these add up to, in any case."""
         return float(self.case_flow[terminals].sum(axis=0).max())
 
     @property

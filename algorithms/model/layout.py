@@ -14,6 +14,7 @@ from ..support.trees import Tree, threaded
 from .instance import ROUNDING, Instance, Term
 from .outlets import Foot
 from .rules import PathRule, Pipes
+from .simultaneity import carried
 
 # Flow or money may exceed its bound by this share, as a sum such as 0.1 + 0.2 does.
 SUMMING = 1e-10
@@ -77,12 +78,7 @@ class Layout:
 
     @cached_property
     def case_flow(self) -> np.ndarray:
-        return self.tree.sums_upstream(self.case_inflow)
-
-    @property
-    def case_inflow(self) -> np.ndarray:
-        own = self.instance.case_flow
-        return np.concatenate([own, np.zeros((len(self.point) - len(own), own.shape[1]))])
+        return carried(self.tree, self.instance.case_flow, self.instance.simultaneity)
 
     @cached_property
     def price(self) -> np.ndarray:
@@ -121,8 +117,9 @@ class Layout:
     @cached_property
     def case_loads(self) -> np.ndarray:
         """The same, with a row for each case."""
-        outlets, flows = self.instance.outlets, self.case_flow[self.tree.is_root].T
-        return np.array([outlets.loads(self.feet.segment, flow) for flow in flows])
+        instance, root = self.instance, self.tree.root[self.is_terminal]
+        segment = self.feet.segment[np.cumsum(self.tree.is_root)[root] - 1]
+        return carried(instance.outlets.tree, instance.case_flow, instance.simultaneity, segment).T
 
     @cached_property
     def site(self) -> np.ndarray:

@@ -37,10 +37,11 @@ class Network:
     sink: np.ndarray  # which sink the node drains to, counted among the sinks
     flow: np.ndarray  # the highest in any case
     case_flow: np.ndarray  # with a column for each case, or for the only one
+    case_served: np.ndarray  # the sum of the served sources' own flows, in each case
     source_count: np.ndarray
     length: np.ndarray
     unit_cost: np.ndarray  # the price per metre, before the ground's factor
-    line_cost: np.ndarray  # with its crossings
+    line_cost: np.ndarray  # with its crossings, and any heat that it loses
     path_length: np.ndarray
     upstream_length: np.ndarray
     limit: np.ndarray  # of each source; infinite where there is none
@@ -49,7 +50,7 @@ class Network:
     crossing_cost: np.ndarray
     site_cost: np.ndarray  # of a junction, a tie-in or a sink
     boost: np.ndarray  # the bar that a station adds to all the flow through the node, at most
-    suction: np.ndarray  # the pressure that it holds at its inlet; infinite where there is none
+    set_point: np.ndarray  # the pressure that it holds on the side away from the sink, if any
     ground_cost: Mapping[str, float]  # what each layer of the ground adds to the lines' cost
     source_revenue: np.ndarray  # of each source; NaN where it has none
     sink_capacity: np.ndarray  # of each sink; infinite where there is none
@@ -92,13 +93,14 @@ class Network:
 
     @property
     def gathered(self) -> float:
-        """What reaches the sinks, as a mean over the cases."""
-        return float(self.case_flow[self.kind == SINK].sum(axis=0).mean())
+        """The served sources' flows together, as a mean over the cases."""
+        return float(self.case_served.mean())
 
     def in_case(self, case: int) -> Network:
         """As it runs in one column of `case_flow`."""
         flows, pressures = self.case_flow[:, [case]], self.pressures
-        view = replace(self, flow=flows[:, 0], case_flow=flows, stages=())
+        served = self.case_served[[case]]
+        view = replace(self, flow=flows[:, 0], case_flow=flows, case_served=served, stages=())
         if not (pressures and pressures.cases):
             return view
         pressures = pressures.cases[case]
@@ -166,6 +168,18 @@ class Network:
         """The nodes whose line is narrower than a new line whose flow it carries."""
         is_narrower = self.known_pressures.diameter_mm < self.widest_upstream
         return np.flatnonzero(is_narrower & (self.length > 0))
+
+    @property
+    def narrow_mains(self) -> np.ndarray:
+        """The nodes whose line serves several consumers, and is narrower than a main may be."""
+        pressures = self.known_pressures
+        is_narrow = pressures.diameter_mm < (pressures.hydraulics.min_main_mm or 0)
+        return np.flatnonzero(is_narrow & (self.length > 0) & (self.source_count > 1))
+
+    @property
+    def loss_kw(self) -> np.ndarray | None:
+        """The heat that each line loses."""
+        return self.pressures and self.pressures.loss_kw
 
     def to_pandapipes(self, case: int | None = None) -> Any:
         """Under a column of `case_flow`, or else under the one with the highest total."""

@@ -105,10 +105,6 @@ class Outlets:
     def _index(self) -> SegmentIndex:
         return SegmentIndex(self.start, self.end)
 
-    def loads(self, segment: np.ndarray, flow: np.ndarray) -> np.ndarray:
-        """What leaves each segment, when these flows enter at the given ones."""
-        return self.tree.sum_upstream(np.bincount(segment, flow, len(self.start)))
-
     def shared_out(self, feet: Foot, flow: np.ndarray) -> Foot:
         """Where sinks share a spot, each flow there goes to one that has room for it."""
         if self.sink_count < 2 or not self.can_fill:

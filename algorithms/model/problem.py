@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
+from typing import cast
 
 import numpy as np
 
 from ..support.errors import InputError, listing
 from ..support.values import refuse, require_flag
+from ..support.wording import word
 from .cases import FlowCases
 from .choice import Choice
 from .hydraulics import Hydraulics
@@ -74,17 +76,19 @@ class Problem:
         check_source_count(len(self.sources))
         object.__setattr__(self, "choice", self.choice.checked(self.names, self.sink_names))
         if not len(self.sinks) and not self.choice.new_sinks:
-            raise InputError("There is no sink. Give at least one, or allow new sinks.")
+            raise InputError(
+                f"There is no {word.sink}. Give at least one, or allow new {word.sinks}."
+            )
         if not isinstance(self.junction_cost, Real) or not self.junction_cost >= 0:
             raise InputError(f"The junction cost is {self.junction_cost!r}. Give 0 or more.")
         require_flag("junction_cost_at_sources", self.junction_cost_at_sources)
-        check_coordinates("Sources", self.sources, self.names)
-        check_coordinates("Sinks", self.sinks, self.sink_names)
+        check_coordinates(word.Sources, self.sources, self.names)
+        check_coordinates(word.Sinks, self.sinks, self.sink_names)
         usable = np.isfinite(self.flows) & ((self.flows > 0) | (self.cases is not None))
         remedy = "Give numbers above 0, or leave them out."
-        refuse(~usable, "sources", self.names, self.flows, "flow", remedy)
+        refuse(~usable, word.sources, self.names, self.flows, "flow", remedy)
         remedy = "Give metres above 0, or none."
-        refuse(~(self.limits > 0), "sources", self.names, self.limits, "limit", remedy)
+        refuse(~(self.limits > 0), word.sources, self.names, self.limits, "limit", remedy)
 
     @property
     def case_flows(self) -> np.ndarray:
@@ -112,6 +116,21 @@ class Problem:
         """For messages: " in case 2 (its name)", or nothing if there is only one."""
         return f" in {self.cases.label(case)}" if self.cases and self.has_cases else ""
 
+    def in_words(self, case: int) -> str:
+        """The same to start a sentence."""
+        return f"In {cast(FlowCases, self.cases).label(case)}"
+
+    @property
+    def has_outlines(self) -> np.ndarray:
+        """The sources that are buildings. Each is served somewhere on its outline."""
+        buildings = self.terrain and self.terrain.buildings
+        return np.isin(np.arange(len(self.sources)), buildings.owner if buildings else [])
+
+    @property
+    def stays_put(self) -> np.ndarray:
+        """For each source and then each given sink, whether its node is its own point."""
+        return np.append(~self.has_outlines, np.ones(len(self.sinks), bool))
+
     @property
     def charges_sources(self) -> bool:
         """Whether a source that another's flow passes through pays for a junction."""
@@ -133,6 +152,14 @@ class Problem:
         return self.shape.limits_arrivals or self.shape.limits_hubs or self.line_capacity < np.inf
 
     @property
+    def is_supply(self) -> bool:
+        return bool(self.hydraulics and self.hydraulics.is_supply)
+
+    @property
+    def simultaneity(self) -> float:
+        return self.hydraulics.simultaneity if self.hydraulics else 1.0
+
+    @property
     def has_stations(self) -> bool:
         return bool(self.hydraulics and self.hydraulics.stations)
 
@@ -143,11 +170,11 @@ class Problem:
 
 def check_source_count(count: int) -> None:
     if not count:
-        raise InputError("There are no sources. Give at least one.")
+        raise InputError(f"There are no {word.sources}. Give at least one.")
     if count > MAX_SOURCES:
         raise InputError(
-            f"There are {count:,} sources, and the maximum is {MAX_SOURCES:,}. "
-            "Split the field, or merge the sources of each pad into one."
+            f"There are {count:,} {word.sources}, and the maximum is {MAX_SOURCES:,}. Split the "
+            f"field, or merge neighbouring {word.sources} into one."
         )
 
 

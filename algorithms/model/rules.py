@@ -30,7 +30,7 @@ class Boosts(NamedTuple):
 
     node: np.ndarray  # or for a station at a sink, -1 less the sink's number
     point: np.ndarray
-    inlet: np.ndarray  # in gauge bar
+    inlet: np.ndarray  # in gauge bar, on the side away from the sink
     added: np.ndarray
 
 
@@ -41,16 +41,16 @@ class Pipes(NamedTuple):
     """A size for each node's line, with the pressure rule made linear about those sizes."""
 
     size: np.ndarray
-    price: np.ndarray
+    price: np.ndarray  # with `loss`
     rate: np.ndarray
     ceiling: np.ndarray  # the height that the line must stay below
+    bottom: np.ndarray  # and that which it must stay above
+    loss: np.ndarray  # the price of the heat that a metre loses, whatever the ground's factor
     allowance: np.ndarray  # of each terminal
     station_cost: float = 0.0
     boosts: Boosts = NO_BOOSTS  # as of the last sizing
 
     def take(self, nodes: np.ndarray) -> Pipes:
         """For another numbering, in which each node has the pipe of the given one."""
-        size, price, rate, ceiling, allowance, station_cost, _ = self
-        return Pipes(
-            size[nodes], price[nodes], rate[nodes], ceiling[nodes], allowance, station_cost
-        )
+        size, price, rate, ceiling, bottom, loss = (column[nodes] for column in self[:6])
+        return Pipes(size, price, rate, ceiling, bottom, loss, self.allowance, self.station_cost)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..support.errors import InputError
 from ..support.values import one_each, refuse, require_flag
+from ..support.wording import word
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,13 @@ class Topology:
 
     def checked(self, sink_names: Sequence[str]) -> ShapeRules:
         given = np.nan if self.max_feeders is None else self.max_feeders
-        names = sink_names if len(sink_names) or np.ndim(given) else ["the new sinks"]
-        most = one_each("feeder limits", given, len(names), "sinks")
+        names = sink_names if len(sink_names) or np.ndim(given) else [f"the new {word.sinks}"]
+        most = one_each("feeder limits", given, len(names), word.sinks)
         most[np.isnan(most)] = np.inf
         remedy = "Give whole numbers of 1 or more, or none."
-        refuse((most < 1) | (np.floor(most) != most), "sinks", names, most, "feeder limit", remedy)
+        refuse(
+            (most < 1) | (np.floor(most) != most), word.sinks, names, most, "feeder limit", remedy
+        )
         return ShapeRules(
             self.max_hops or math.inf,
             self.max_inlets or math.inf,

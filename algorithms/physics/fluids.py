@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.errors import InputError
-from .units import ATMOSPHERE, BAR, GRAVITY, PSI, ZERO_CELSIUS, FlowUnit, require_above
+from .units import ATMOSPHERE, BAR, FLOW_UNITS, GRAVITY, PSI, ZERO_CELSIUS, require_above
 
 AIR_MOLAR_MASS = 0.0289647
 GAS_CONSTANT = 8.314462618
@@ -33,6 +33,9 @@ class Liquid:
     density: float = 850.0
     viscosity_cp: float = 8.0
     temperature_c: float = 15.0
+
+    pipes_to_a_line = 1
+    gravity = GRAVITY  # as it acts on the pressure
 
     def __post_init__(self) -> None:
         require_above("density", self.density, 0, "kg/m³")
@@ -53,17 +56,18 @@ class Liquid:
         """The pressure below which it is known to boil."""
         return -math.inf
 
-    def kg_per_second(self, unit: FlowUnit) -> float:
+    def kg_per_second(self, unit_name: str) -> float:
+        unit = FLOW_UNITS[unit_name]
         return unit.per_second * (1 if unit.is_mass else self.density)
 
     def density_at(self, p_bar: ArrayLike) -> np.ndarray:
         return np.full(np.shape(p_bar), float(self.density))
 
     def potential(self, p_bar: ArrayLike, height: ArrayLike) -> np.ndarray:
-        return np.asarray(p_bar) + self.density * GRAVITY / BAR * np.asarray(height)
+        return np.asarray(p_bar) + self.density * self.gravity / BAR * np.asarray(height)
 
     def pressure(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
-        return np.asarray(potential) - self.density * GRAVITY / BAR * np.asarray(height)
+        return np.asarray(potential) - self.density * self.gravity / BAR * np.asarray(height)
 
     def height(self, potential: ArrayLike, p_bar: float) -> np.ndarray:
         return (np.asarray(potential) - p_bar) / (self.density * GRAVITY / BAR)
@@ -74,7 +78,7 @@ class Liquid:
     @property
     def resistance(self) -> float:
         """The potential that a metre uses, over f·G²/D."""
-        return 1 / (2 * self.density * BAR)
+        return self.pipes_to_a_line / (2 * self.density * BAR)
 
     def __str__(self) -> str:
         return f"liquid of {self.density:.5g} kg/m³ and {self.viscosity_cp:.4g} cP"
@@ -92,6 +96,9 @@ class Gas:
     temperature_c: float = 15.0
     viscosity_cp: float = 0.011
     z: float | None = None
+
+    pipes_to_a_line = 1
+    gravity = GRAVITY
 
     def __post_init__(self) -> None:
         require_above("specific gravity", self.specific_gravity, 0)
@@ -132,7 +139,8 @@ class Gas:
         per_bar = 344_400 * 10 ** (1.785 * self.specific_gravity) / rankine**3.825 / PSI
         return 1 - per_bar * ATMOSPHERE, per_bar
 
-    def kg_per_second(self, unit: FlowUnit) -> float:
+    def kg_per_second(self, unit_name: str) -> float:
+        unit = FLOW_UNITS[unit_name]
         return unit.per_second * (1 if unit.is_mass else self.ideal_density(unit.kelvin, unit.bar))
 
     def z_at(self, p_bar: ArrayLike) -> np.ndarray:

@@ -27,3 +27,9 @@ def joules_per_kg(fluid: Fluid, inlet: ArrayLike, outlet: ArrayLike) -> np.ndarr
     stages = np.maximum(np.ceil(growth / np.log(STAGE_RATIO) - 1e-12), 1)
     power = (1 - 1 / HEAT_CAPACITY_RATIO) / stages
     return (inlet + ATMOSPHERE) * BAR / density * np.expm1(power * growth) / power
+
+
+def least_works(fluid: Fluid, p_bar: np.ndarray) -> np.ndarray:
+    """∫dp/ρ in J/kg, from the first of some close pressures to each."""
+    steps = np.diff(p_bar) * BAR / fluid.density_at((p_bar[1:] + p_bar[:-1]) / 2)
+    return np.append(0, steps.cumsum())

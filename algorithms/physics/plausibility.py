@@ -8,6 +8,7 @@ import numpy as np
 
 from ..support.errors import listing
 from .fluids import Fluid, Gas, Liquid
+from .water import HotWater
 
 # CO2 is kept below this for its density to be steady.
 CO2_SAFE_CELSIUS = 27.0
@@ -34,6 +35,13 @@ def is_dense_co2(fluid: Fluid) -> bool:
 def usual_velocity(fluid: Fluid) -> float:
     """The usual limit in m/s. A liquid's is the erosional velocity of API RP 14E."""
     return 18.0 if isinstance(fluid, Gas) else 122 / fluid.density**0.5
+
+
+def usual_supply_velocity(fluid: Fluid) -> float:
+    """In mains under streets, noise and surges set lower limits than erosion does."""
+    if isinstance(fluid, Gas):
+        return usual_velocity(fluid)
+    return 3.0 if isinstance(fluid, HotWater) else 2.0
 
 
 def fastest_plausible(fluid: Fluid) -> float:

@@ -41,6 +41,7 @@ FLOW_UNITS = {
     "kg/s": FlowUnit(1.0, is_mass=True),
     "t/yr": FlowUnit(1e3 / (365 * DAY), is_mass=True),
 }
+KILOWATTS = "kW"  # a unit of flow for hot water alone
 PRESSURE_UNITS = {"bar": 1.0, "psi": PSI, "kPa": 0.01}
 
 

@@ -6,13 +6,15 @@ import math
 
 from numpy.polynomial.polynomial import polyval
 
+from ..support.errors import InputError
 from .fluids import Liquid
-from .units import ATMOSPHERE, require_known
+from .units import ATMOSPHERE, KILOWATTS, is_number, require_known
 
 KNOWN_CELSIUS = 0.0, 200.0
 DENSITY_FIT = 1000.4, 0.11903, -57.163, 18.762, -3.5903
 VISCOSITY_FIT = -3.8137, 6.2209, -2.6802, 0.85295
 VAPOUR_FIT = 11.76, -38.72, -0.16207
+HEAT_CAPACITY_FIT = 4.19501, -0.057194, 0.046993, 0.027614  # in kJ/(kg K), within 0.3%
 
 
 class Water(Liquid):
@@ -37,3 +39,50 @@ class Water(Liquid):
 
     def __str__(self) -> str:
         return f"{super().__str__()} (water at {self.temperature_c:g} °C)"
+
+
+class HotWater(Water):
+    """District heat. A line is a pair of pipes, and a pressure is the difference between the two.
+
+    So friction counts twice, and heights cancel. The water has the mean of the two temperatures.
+    """
+
+    pipes_to_a_line, gravity = 2, 0.0
+
+    def __init__(self, supply_c: float = 80, return_c: float = 50, ground_c: float = 10) -> None:
+        for celsius in (supply_c, return_c):
+            require_known("water", celsius, *KNOWN_CELSIUS)
+        if return_c >= supply_c:
+            raise InputError(
+                f"The return temperature is {return_c:g} °C. Give less than the supply's "
+                f"{supply_c:g} °C, since the difference is what carries the heat."
+            )
+        super().__init__((supply_c + return_c) / 2)
+        if not (is_number(ground_c) and -60 <= ground_c <= self.temperature_c):
+            raise InputError(
+                f"The ground's temperature is {ground_c!r}. Give from -60 °C up to the water's "
+                f"mean of {self.temperature_c:g} °C."
+            )
+        self.supply_c, self.return_c, self.ground_c = supply_c, return_c, ground_c
+
+    @property
+    def boiling_bar(self) -> float:
+        """A difference of pressures does not tell."""
+        return -math.inf
+
+    @property
+    def above_ground(self) -> float:
+        """The kelvins that drive the heat loss."""
+        return self.temperature_c - self.ground_c
+
+    def kg_per_second(self, unit_name: str) -> float:
+        if unit_name != KILOWATTS:
+            return super().kg_per_second(unit_name)
+        kj_per_kg_k = float(polyval(self.temperature_c / 100, HEAT_CAPACITY_FIT))
+        return 1 / (kj_per_kg_k * (self.supply_c - self.return_c))
+
+    def __str__(self) -> str:
+        return (
+            f"flow of hot water at {self.supply_c:g} °C that returns at {self.return_c:g} °C, "
+            f"in ground of {self.ground_c:g} °C"
+        )

@@ -96,14 +96,15 @@ class Forest:
         """The level's load, summed over all terminals upstream of each edge."""
         return np.array([self.tree.sum_upstream(self.per_node(row)) for row in self.level.load])
 
-    @property
-    def case_flow(self) -> np.ndarray:
-        return self.carried[: self.level.cases]
-
     @cached_property
     def flow(self) -> np.ndarray:
-        """The highest in any case."""
-        return self.case_flow.max(axis=0)
+        """That each edge is sized for."""
+        return self.level.rows.flow(self.carried)
+
+    @property
+    def sources(self) -> np.ndarray:
+        """How many each edge serves. Only to be asked where they are counted."""
+        return self.carried[self.level.rows.cases]
 
     @cached_property
     def mean_flow(self) -> np.ndarray:
@@ -122,6 +123,11 @@ class Forest:
     @cached_property
     def point(self) -> np.ndarray:
         return self.level.space.points(self.place)
+
+    @cached_property
+    def height(self) -> np.ndarray:
+        relief = self.level.instance.surface.relief
+        return relief.heights(self.point) if relief else np.zeros(self.tree.count)
 
     @cached_property
     def is_apart(self) -> np.ndarray:
@@ -158,9 +164,8 @@ class Forest:
 
     @cached_property
     def piece_flow(self) -> np.ndarray:
-        """The highest in any case."""
-        return self.piece_flows.max(axis=0)
+        return self.level.rows.flow(self.piece_loads)
 
     @cached_property
-    def piece_flows(self) -> np.ndarray:
-        return np.array([self.at_pieces(flow) for flow in self.case_flow])
+    def piece_loads(self) -> np.ndarray:
+        return np.array([self.at_pieces(row) for row in self.carried])

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..ground.space import Rates, Space
-from ..model.cases import envelopes
 from ..model.instance import Instance
 from ..support.geometry import norm
+from .loads import LoadRows
 from .outlet_pieces import OutletPieces
 
 FEET_PER_PIECE = 24
@@ -18,12 +18,6 @@ FEET_PER_PIECE = 24
 
 def _none() -> np.ndarray:
     return np.zeros(0, np.intp)
-
-
-# The rows of a load, as terms get it. Sources are counted only where they pay for junctions.
-FLOW, SOURCES = 0, 1
-# The most rows that flow cases get, with no capacities and with any. More are merged.
-MOST_CASES = 12, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +28,9 @@ class Level:
     space: Space
     pieces: OutletPieces
     place: np.ndarray
-    load: np.ndarray  # a row for each quantity that adds up along a tree, the cases first
+    load: np.ndarray  # with a column for each terminal
     mean_flow: np.ndarray
-    cases: int
+    rows: LoadRows
     cost_scale: float  # about what a whole network costs
     kept: np.ndarray = field(default_factory=_none)
     merged: np.ndarray = field(default_factory=_none)
@@ -49,13 +43,8 @@ class Level:
         factor = np.median((span.weighted + 1e-9) / (span.length + 1e-9))
         cost = factor * instance.unit_price(instance.flow.mean() * size) * instance.reach * size / 2
         pieces = OutletPieces(instance.outlets, piece_count)
-        capacities = *instance.sink_capacities, instance.line_capacity
-        has_capacity = instance.outlets.can_fill or bool(np.isfinite(capacities).any())
-        flows = envelopes(instance.case_flow, MOST_CASES[has_capacity])
-        load = np.array([*flows, *[instance.source_count] * instance.charges_sources])
-        return cls(
-            instance, space, pieces, place, load, instance.mean_flow, len(flows), float(cost)
-        )
+        rows, load = LoadRows.of(instance)
+        return cls(instance, space, pieces, place, load, instance.mean_flow, rows, float(cost))
 
     def __len__(self) -> int:
         return len(self.place)

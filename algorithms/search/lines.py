@@ -34,8 +34,8 @@ class LinePricer:
         return self.trees.load.take(edges, axis=1)
 
     def rates(self, load: np.ndarray, like: np.ndarray) -> Rates:
-        """Under these loads, for routes that keep as low as the given edges do."""
-        return self.trees.objective.rates(np.abs(load)).as_low_as(self.trees.rates, like)
+        """Under these loads, for routes that keep to the heights that the given edges do."""
+        return self.trees.objective.rates(np.abs(load)).at_heights_of(self.trees.rates, like)
 
     def repriced(self, edges: np.ndarray, load: np.ndarray) -> np.ndarray:
         """What each edge would be worth more, with that much more load. It overwrites that.

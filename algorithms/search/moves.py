@@ -90,13 +90,14 @@ def _claims(forest: Forest, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
     target = np.where(moves.target < 0, moves.cut, moves.target)
     nodes = [tree.parent[moves.cut], tree.sibling[moves.cut], child, tree.sibling[child], target]
     owners = [index] * len(nodes)
-    flow, swaps = forest.flow[moves.cut], np.flatnonzero(moves.is_swap)
-    flow[swaps] = np.maximum(flow[swaps], forest.flow[target[swaps]])
+    total = forest.level.rows.total(forest.carried)
+    flow, swaps = total[moves.cut], np.flatnonzero(moves.is_swap)
+    flow[swaps] = np.maximum(flow[swaps], total[target[swaps]])
     nodes += [tree.parent[target[swaps]], tree.sibling[target[swaps]]]
     owners += [swaps, swaps]
     for start, count in ((moves.edge, moves.edge_side), (moves.target, moves.target_side)):
         rows, path = tree.paths(start, count)
-        matters = rows.spread(flow) > SHARED_FLOW * forest.flow[path]
+        matters = rows.spread(flow) > SHARED_FLOW * total[path]
         nodes.append(path[matters])
         owners.append(rows.rows()[matters])
     return np.concatenate(owners), np.concatenate(nodes)

@@ -23,6 +23,7 @@ from .charges import Charges
 from .constraints import ConstraintState
 from .forest import Forest, NodeState
 from .level import Level
+from .loads import LoadRows
 from .moves import Moves
 from .steps import Step
 
@@ -169,7 +170,7 @@ class Objective:
     """An edge's load has the level's rows, and then a shadow price for each priced resource."""
 
     terms: tuple[SearchTerm, ...]
-    cases: int = 1  # the rows of flows, of which terms get the highest
+    rows: LoadRows
     penalty_scale: float = 1.0
 
     @cached_property
@@ -206,9 +207,7 @@ class Objective:
         return [(term, rows.get(id(term), 0)) for term in self.terms]
 
     def rates(self, load: np.ndarray) -> Rates:
-        rates = Rates()
-        if self.cases > 1:
-            load = np.concatenate([load[: self.cases].max(axis=0)[None], load[self.cases :]])
+        rates, load = Rates(), self.rows.for_terms(load)
         for term, row in self._rows:
             rates = term.rates(rates, load, load[row] if row else 0.0)
         return rates

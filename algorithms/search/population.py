@@ -22,7 +22,7 @@ from .steps import Step
 # with at most this share of what its path costs.
 MOST_CREDIT = 0.02
 # The cached figures that follow from the trees and their outlets alone, and with their stations.
-FLOWS = "carried", "flow", "mean_flow", "piece_flow", "piece_flows"
+FLOWS = "carried", "flow", "mean_flow", "piece_flow", "piece_loads"
 BY_SHAPE = *FLOWS, "is_terminal", "roots", "piece", "is_loose", "is_built"
 STRUCTURAL = *BY_SHAPE, "zones", "next_station"
 
@@ -207,7 +207,7 @@ class Population(Forest):
             return self
         multiplier = np.array([state.stepped() for state in self.constraints[:count]])
         # A route is chosen again only after its ends have moved.
-        return self._with((*STRUCTURAL, "span"), self.objective, multiplier=multiplier)
+        return self._with((*STRUCTURAL, "span", "height"), self.objective, multiplier=multiplier)
 
     def _rerooted(self) -> Population:
         """Where it matters at which outlet a branch ends, only a move may take it to another."""

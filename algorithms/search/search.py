@@ -81,7 +81,7 @@ def prepared(instance: Instance, space: Space) -> tuple[Level, Objective]:
     """The finest level, and the instance's terms set up on it."""
     pieces = max(term.outlet_pieces for term in instance.terms if isinstance(term, SearchTerm))
     level = Level.of(instance, space, pieces)
-    return level, Objective(_parts(instance.terms, level), level.cases)
+    return level, Objective(_parts(instance.terms, level), level.rows)
 
 
 def _parts(terms: tuple[Term, ...], level: Level) -> tuple[SearchTerm, ...]:

@@ -36,6 +36,7 @@ from ..search.candidate import Candidate
 from ..search.search import Search
 from ..support.errors import TRY_AGAIN, NoFitError
 from ..support.monitor import Monitor
+from ..support.wording import word
 from .aim import Aim
 from .ground import Ground, SurveyedGround
 from .plane import PlaneSolver
@@ -61,8 +62,8 @@ def design(ground: Ground, instance: Instance, settings: Settings, monitor: Moni
     if found.best is None:
         uncrossed = " without crossings" * (not instance.shape.may_cross)
         raise NoFitError(
-            f"The search found no network that meets every source's limits{uncrossed}, though one "
-            f"may exist. {TRY_AGAIN}, loosen the limits, or allow more sinks."
+            f"The search found no network that meets every {word.source}'s limits{uncrossed}, "
+            f"though one may exist. {TRY_AGAIN}, loosen the limits, or allow more {word.sinks}."
         )
     _warn_of_shape(found.stages, found.best, monitor)
     return [*found.stages, ("final", finely_sized(found.best, monitor))]
@@ -91,7 +92,7 @@ def _on_ground(
     # With no junctions to place, the plane's design would only be the same long search again.
     if surface.only or not instance.places_nodes:
         return _solved(solver, monitor)
-    is_bound = surface.is_never_cheaper and not surface.slope
+    is_bound = surface.is_never_cheaper and not surface.slope and not ground.survey.bars_ground
     share, effort = (0.4, settings) if is_bound else (0.1, replace(settings, effort="quick"))
     planar = _solved(PlaneSolver(solver.on_plane(), effort), monitor.part(0, share, 1.5 * share))
     straight = _delivered(solver, planar.best and solver.straight(planar.best), monitor)

@@ -17,6 +17,7 @@ from ..model.problem import Problem
 from ..model.surface import CostSurface
 from ..support.errors import CheckError, InputError
 from ..support.monitor import Monitor
+from ..support.wording import word
 
 MAX_SOURCES = 10_000
 
@@ -36,8 +37,9 @@ class Ground:
 
 
 class SurveyedGround(Ground):
-    def __init__(self, instance: Instance, found: Survey, monitor: Monitor) -> None:
+    def __init__(self, found: Survey, monitor: Monitor) -> None:
         found.report(monitor)
+        instance = found.instance
         super().__init__(replace(instance, surface=found.access))
         self.survey, self.stuck = found, found.stuck(monitor)
         self.shortest, has_way = found.shortest.copy(), np.isfinite(found.shortest)
@@ -70,7 +72,9 @@ class SurveyedGround(Ground):
 
 def baseline(layout: Layout | None) -> Layout:
     if layout is None:
-        raise CheckError("A baseline was asked of sources that have no way to a sink.")
+        raise CheckError(
+            f"A baseline was asked of {word.sources} that have no way to a {word.sink}."
+        )
     return layout
 
 
@@ -81,11 +85,11 @@ def ground_of(problem: Problem, instance: Instance, monitor: Monitor) -> Ground:
     reliefs = reliefs_for(terrain, np.append(instance.point, instance.outlets.sinks), monitor)
     if len(instance) <= MAX_SOURCES and (terrain.shapes_routes or reliefs.pressure):
         found = survey(instance, problem.sink_names, terrain, reliefs, monitor)
-        return SurveyedGround(instance, found, monitor)
+        return SurveyedGround(found, monitor)
     if terrain.shapes_routes:
         raise InputError(
-            f"There are {len(instance):,} distinct sources, and the maximum on terrain is "
-            f"{MAX_SOURCES:,}. Split the field, or merge the sources of each pad."
+            f"There are {len(instance):,} distinct {word.sources}, and the maximum on terrain is "
+            f"{MAX_SOURCES:,}. Split the field, or merge neighbouring {word.sources}."
         )
     # Either hills do not matter, or sources stand so close that straight lines weave between them.
     return Ground(replace(instance, surface=CostSurface(*reliefs)))

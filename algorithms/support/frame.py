@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from .errors import InputError, listing
 from .geometry import as_points, closest_on_segment, norm
 from .monitor import Monitor
+from .wording import word
 
 Transform = Callable[[np.ndarray], np.ndarray]  # (n, 2) coordinates in, (n, 2) out
 
@@ -82,7 +83,7 @@ def _warn_of_far_sinks(
     if len(far := np.flatnonzero(distance > plausible)):
         named = listing(f"{names[i]} ({distance[i] / 1000:,.0f} km)" for i in far)
         monitor.warn(
-            f"These sinks are implausibly far from the nearest source: {named}. "
+            f"These {word.sinks} are implausibly far from the nearest {word.source}: {named}. "
             "Check their CRS and its zone, and whether x and y are swapped."
         )
 
@@ -104,16 +105,16 @@ def _strays(lonlat: np.ndarray, sinks: np.ndarray, names: Sequence[str]) -> str:
         for i in far
     )
     return (
-        f"These sources are implausibly far from the rest of the field: {named}. Correct or remove "
-        "them. Blank coordinates often become 0, 0, and x and y may be swapped."
+        f"These {word.sources} are implausibly far from the rest of the field: {named}. Correct "
+        "or remove them. Blank coordinates often become 0, 0, and x and y may be swapped."
     )
 
 
 def _check_width(radius: float, strays: str, monitor: Monitor) -> None:
     error = 1 / max(np.sinc(radius / EARTH_RADIUS / np.pi), 1e-3) - 1
     facts = (
-        f"The sources and sinks span about {2 * radius / 1000:,.0f} km, so wide that lengths "
-        f"may be up to {error:.2%} too long."
+        f"The {word.sources} and {word.sinks} span about {2 * radius / 1000:,.0f} km, so wide "
+        f"that lengths may be up to {error:.2%} too long."
     )
     if error > REFUSED_ERROR:
         remedy = "Check each layer's CRS and whether x and y are swapped, or split the field."

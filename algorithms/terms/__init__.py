@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.instance import Instance, Term
 from .budget import Budget
+from .heat_loss import HeatLoss
 from .hops import Hops
 from .inlets import Inlets
 from .junction_cost import JunctionCost
@@ -30,6 +31,7 @@ def with_terms(instance: Instance) -> Instance:
         (LinePrice(), not instance.has_pressure),
         (Pressure(), instance.has_pressure and not instance.has_stations),
         (BoostedPressure(), instance.has_stations),
+        (HeatLoss(), instance.has_pressure and instance.hydraulics.loss_prices.any()),
         (JunctionCost(), instance.junction_cost),
         (LineCapacity(), instance.line_capacity < instance.flow.sum()),
         (Hops(), instance.shape.hops < np.inf),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.simultaneity import carried
 from ..physics.march import needed
 from ..search.charges import Charges
 from ..search.forest import Forest, NodeState
@@ -48,8 +49,7 @@ class OutletPotentials:
         self.pieces, self._hydraulics = pieces, instance.hydraulics
         self._relief = instance.surface.relief
         self.datum = float(np.mean(self._relief.heights(instance.point))) if self._relief else 0.0
-        most = self._hydraulics.max_pressure or np.inf
-        self.given = self._potential(np.minimum(instance.pressure, most), instance.point)
+        self.given = self._potential(instance.pressure, instance.point)
         sink = outlets.sink[pieces.segment]
         fixed = self._potential(outlets.pressure[sink], outlets.sinks[sink])
         loose = self._potential(self._hydraulics.new_sink_pressure, instance.point).min()
@@ -58,38 +58,70 @@ class OutletPotentials:
         self._diameter = outlets.diameter_mm[pieces.segment[self._lines]]
         self.has_lines, self._typical_flow = bool(len(self._lines)), instance.flow.mean()
         self._loaded: LoadedLines | None = None
-        # What the highest ground on each piece needs.
-        self._floor, feet = np.full(len(pieces), -np.inf), outlets.along(8 * len(pieces))
+        self._floor, self._cap = np.full((2, len(pieces)), [[-np.inf], [np.inf]])
         if self._relief:
-            np.maximum.at(self._floor, pieces.of(feet), self._potential(-np.inf, feet.point))
+            feet = outlets.along(8 * len(pieces))
+            height = self._relief.heights(feet.point) - self.datum
+            np.maximum.at(self._floor, pieces.of(feet), self._hydraulics.floor(height))
+            np.minimum.at(self._cap, pieces.of(feet), self._hydraulics.cap(height))
 
     def _potential(self, pressure: Figure, points: np.ndarray) -> np.ndarray:
         relief = self._relief
         height = relief.heights(points) - self.datum if relief else np.zeros(len(points))
-        pressure = np.maximum(pressure, self._hydraulics.min_pressure)
-        return self._hydraulics.potential(pressure, height)
+        return self._hydraulics.potential(self._hydraulics.within_limits(pressure), height)
 
     def at(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> np.ndarray:
         """What such roots in the given trees need."""
-        if self.has_lines:
-            need = self.loaded(forest).need[tree, roots.piece]
-        else:
-            need = self.at_sink[roots.piece]
+        need = self.at_rest(roots, forest)
+        if not self.has_lines:
+            return need
+        loaded = self.loaded(forest).need[tree, roots.piece]
+        return np.where(roots.piece == self.pieces.new_sink, need, loaded)
+
+    def at_rest(self, roots: NodeState, forest: Forest) -> np.ndarray:
+        """The potentials of their sinks."""
+        need = self.at_sink[roots.piece]
         if self._relief and len(new := np.flatnonzero(roots.piece == self.pieces.new_sink)):
             points = forest.level.space.points(roots.place[new])
             need[new] = self._potential(self._hydraulics.new_sink_pressure, points)
         return need
+
+    def floors(self, forest: Forest) -> np.ndarray:
+        """For each root, the highest on the existing lines beyond it."""
+        return Tree(self.pieces.onward).max_downstream(self._floor)[forest.piece[forest.roots]]
+
+    def caps(self, forest: Forest) -> Figure:
+        """For each root, the most that it may need before those lines pass a cap."""
+        if not self.has_lines:
+            return np.inf
+        need, at = (
+            self.loaded(forest).need,
+            (forest.roots // forest.width, forest.piece[forest.roots]),
+        )
+        onward = self.pieces.onward
+        entering = np.where(np.isin(onward, self._lines), need[:, onward], -np.inf)
+        over = self._side_by_side(len(need)).max_downstream((entering - self._cap).ravel())
+        return (need - over.reshape(need.shape))[at]
+
+    def _side_by_side(self, trees: int) -> Tree:
+        """The pieces, once for each tree."""
+        onward = self.pieces.onward
+        return Tree(
+            np.where(onward < 0, -1, onward + len(onward) * np.arange(trees)[:, None]).ravel()
+        )
 
     def _drops(self, flow: np.ndarray) -> np.ndarray:
         return self._hydraulics.drop(flow + 1e-12, self._diameter) * self.pieces.length[self._lines]
 
     def table(self, flow: np.ndarray) -> np.ndarray:
         """What each piece needs at its upper end, under these flows."""
-        drop, onward = np.zeros(flow.shape), self.pieces.onward
+        drop, floor = np.zeros(flow.shape), np.broadcast_to(self.at_sink, flow.shape)
         drop[:, self._lines] = self._drops(flow[:, self._lines])
-        parent = np.where(onward < 0, -1, onward + len(onward) * np.arange(len(flow))[:, None])
-        floor = np.maximum(self.at_sink, self._floor + drop)
-        return needed(Tree(parent.ravel()), floor.ravel(), drop.ravel()).reshape(flow.shape)
+        if not self._hydraulics.is_supply:
+            floor = np.maximum(floor, self._floor + drop)
+        return needed(self._side_by_side(len(flow)), floor.ravel(), drop.ravel()).reshape(
+            flow.shape
+        )
 
     def loaded(self, forest: Forest) -> LoadedLines:
         """Many ask about one forest in a row."""
@@ -164,10 +196,10 @@ class OldWells(Account):
         piece = pieces.of(foot)
         old = (np.abs(foot.point - instance.point) <= ON_LINE) & ~instance.is_optional
         old &= (pieces.length[piece] > 0) & (foot.base + ON_LINE <= instance.limit)
-        flows = (
-            pieces.loads(0 * piece[old], piece[old], one, 1) for one in instance.case_flow[old].T
+        flows = carried(
+            Tree(pieces.onward), instance.case_flow[old], instance.simultaneity, piece[old]
         )
-        flow = np.max(list(flows), axis=0)
+        flow = flows.max(axis=1)[None]
         need = outlets.table(flow)[0, piece]
         old &= need - OVERSTATED * (need - outlets.at_sink[piece]) <= outlets.given
         overfull = flow[0, :-2] > np.minimum(instance.outlets.capacity[pieces.segment], most_flow)

@@ -7,7 +7,8 @@ import numpy as np
 from ..ground.space import Rates
 from ..model.layout import Layout, LayoutTerm
 from ..search.forest import Forest
-from ..search.level import SOURCES, Level
+from ..search.level import Level
+from ..search.loads import SOURCES
 from ..search.moves import NEW_SINK, Moves
 from ..search.objective import Edges, SearchTerm
 from ..support.arrays import Figure

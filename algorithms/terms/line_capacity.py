@@ -6,7 +6,8 @@ import numpy as np
 
 from ..ground.space import Rates
 from ..model.layout import Layout, LayoutTerm
-from ..search.level import FLOW, Level
+from ..search.level import Level
+from ..search.loads import FLOW
 from ..search.objective import SearchTerm
 from ..search.steps import STRICT, Step
 from ..support.arrays import Figure

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..ground.space import Rates
 from ..model.price import Catalogue, Steps
-from ..search.level import FLOW, Level
+from ..search.level import Level
+from ..search.loads import FLOW
 from ..search.objective import SearchTerm
 from ..search.steps import Step
 from ..support.arrays import Figure

@@ -11,7 +11,7 @@ from ..search.forest import Forest
 from ..search.level import Level
 from ..search.moves import NEW_SINK, Moves
 from ..search.objective import Account, Entries, SearchTerm
-from .outlets import OutletFees, peak_change
+from .outlets import OutletFees
 
 TRIES_PER_EDGE = 0.15
 
@@ -59,14 +59,15 @@ class _NewSinkCapacity(Account):
         return (forest.flow * _is_new_sink(forest)).reshape(len(forest), -1)
 
     def entries(self, forest: Forest, moves: Moves) -> Entries:
-        tree, flow = forest.tree, moves.shifted(forest.case_flow)
+        tree, load = forest.tree, moves.shifted(forest.carried)
         root = tree.root[np.maximum(moves.target, 0)]
         onto = np.where(moves.target < 0, tree.parent[moves.cut], root)
         roots = np.array([tree.root[moves.cut], onto])
         is_new = np.array([forest.piece[moves.cut], moves.piece]) == forest.level.pieces.new_sink
         side, move = np.nonzero(is_new & ~((roots[0] == roots[1]) & is_new.all(axis=0)))
         root, is_there = roots[side, move], (side == 0) | (moves.target[move] >= 0)
-        change = peak_change(forest.case_flow[:, root] * is_there, (2 * side - 1) * flow[:, move])
+        there, shift = forest.carried[:, root] * is_there, (2 * side - 1) * load[:, move]
+        change = forest.level.rows.flow_change(there, shift)
         return Entries(move, root % forest.width, change)
 
     def charges(

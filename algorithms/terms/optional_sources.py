@@ -14,6 +14,7 @@ from ..search.moves import UNBUILT, Moves
 from ..search.objective import Account, Edges, Entries, SearchTerm
 from ..support.arrays import Figure
 from ..support.errors import TRY_AGAIN, amount
+from ..support.wording import word
 
 DROPS_PER_EDGE = 0.7
 
@@ -78,9 +79,10 @@ class Target(LayoutTerm, Account):
     def complaint(self, layout: Layout) -> str:
         instance = layout.instance
         return (
-            "The search found no network that keeps within every capacity and gathers the target "
-            f"of {amount(instance.choice.target_flow or 0)}, though one may exist. The closest has "
-            f"a flow of {amount(instance.mean_flow.sum())}. {TRY_AGAIN}, or lower the target."
+            f"The search found no network that keeps within every capacity and {word.gathers} the "
+            f"target of {amount(instance.choice.target_flow or 0)}, though one may exist. The "
+            f"closest has a flow of {amount(instance.mean_flow.sum())}. {TRY_AGAIN}, or lower the "
+            "target."
         )
 
     def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:

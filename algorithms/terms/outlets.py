@@ -12,11 +12,7 @@ from ..search.moves import Moves
 from ..search.objective import Account, Edges, Entries, SearchTerm
 from ..support.arrays import Figure
 from ..support.errors import TRY_AGAIN, amount
-
-
-def peak_change(flows: np.ndarray, shift: np.ndarray) -> np.ndarray:
-    """Of the highest in each column of cases."""
-    return (flows - flows.max(axis=0) + shift).max(axis=0)
+from ..support.wording import word
 
 
 class Capacities(LayoutTerm, SearchTerm):
@@ -28,10 +24,10 @@ class Capacities(LayoutTerm, SearchTerm):
         instance = layout.instance
         return (
             "The search found no network that keeps within every capacity, though one may exist. "
-            f"The closest has a flow of {amount(instance.peak())} for sinks that take "
+            f"The closest has a flow of {amount(instance.peak())} for {word.sinks} that take "
             f"{amount(instance.sink_capacities.sum())}, and misses by "
-            f"{amount(self.violation(layout))}. A source's flow is not split. {TRY_AGAIN}, or "
-            "raise a capacity."
+            f"{amount(self.violation(layout))}. A {word.source}'s flow is not split. {TRY_AGAIN}, "
+            "or raise a capacity."
         )
 
     def prepared(self, level: Level) -> list[SearchTerm]:
@@ -64,9 +60,9 @@ class _PieceFlows(Account):
         move = np.flatnonzero(old != new)
         passing = (self._passes[new[move]] - self._passes[old[move]]).tocoo()
         move = move[passing.row]
-        shift = moves.take(move).shifted(forest.case_flow) * passing.data
-        flows = forest.piece_flows[:, moves.cut[move] // forest.width, self.pieces[passing.col]]
-        return Entries(move, passing.col, peak_change(flows, shift))
+        shift = moves.take(move).shifted(forest.carried) * passing.data
+        loads = forest.piece_loads[:, moves.cut[move] // forest.width, self.pieces[passing.col]]
+        return Entries(move, passing.col, forest.level.rows.flow_change(loads, shift))
 
 
 class Capacity(_PieceFlows):

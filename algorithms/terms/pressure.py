@@ -12,18 +12,21 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..ground.space import Rates
+from ..ground.space import Rates, Span
+from ..model.instance import Instance
 from ..model.layout import Layout, LayoutTerm
 from ..model.rules import PathRule
 from ..physics.march import bearable, needed
 from ..search.constraints import ConstraintState
 from ..search.forest import Forest, NodeState
-from ..search.level import FLOW, Level
+from ..search.level import Level
+from ..search.loads import FLOW, SOURCES
 from ..search.moves import Moves
 from ..search.objective import Edges, Resource, SearchTerm
 from ..support.arrays import Figure
 from ..support.geometry import norm
 from .existing_lines import OldWells, OutletPotentials, Shift
+from .hills import RUIN, Hills, PressureAtRest
 from .outlets import Capacity
 from .pipe_prices import PipePrices
 from .whole_sizes import SizeOptions, least_costs
@@ -35,8 +38,6 @@ LEAST_FRICTION = 1e-3  # of any path, as a share of what is typically available
 # Between two sizes it falls twice as fast, and there whole steps would never settle. So a step
 # takes the square root of its factor, or falls short of that factor by this one.
 DAMPED = 1.5
-# A terminal that even the widest pipes fail costs about this many paths.
-RUIN = 3.0
 # A hilltop is charged this many times the pressure that it takes, as whole sizes take more.
 CREST_CAUTION = 1.5
 WATCHED_TIE_INS = 3  # for which each move is checked against the widest pipes
@@ -62,13 +63,21 @@ class Pressure(LayoutTerm, SearchTerm):
         fastest = np.nan_to_num(instance.hydraulics.most_flow(bore), nan=np.inf)
         old = OldWells.of(level, outlets, fastest)
         pipes = self._resources(level, outlets, sum(wells.pinned() for wells in old) > 0)
-        return [*pipes, *old, *Capacity.of(level, fastest)]
+        terms = [*pipes, *old, *Capacity.of(level, fastest)]
+        hydraulics = instance.hydraulics
+        if hydraulics.is_supply and _has_hills(instance) and hydraulics.max_pressure is not None:
+            terms.append(PressureAtRest(Hills(hydraulics, outlets), outlets))
+        return terms
 
     def _resources(
         self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool
     ) -> list[Resource]:
         sized = SizedPipes(level, outlets, is_old)
         return [sized, _WidestPipes(sized)] if sized.may_fail else [sized]
+
+
+def _has_hills(instance: Instance) -> bool:
+    return bool(instance.surface.relief and instance.hydraulics.fluid.gravity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +123,8 @@ class SizedPipes(Resource):
 
     def __init__(self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool) -> None:
         instance, self.outlets = level.instance, outlets
-        self.hydraulics, self.has_hills = instance.hydraulics, bool(instance.surface.relief)
+        self.hydraulics, self.has_hills = instance.hydraulics, _has_hills(instance)
+        self.hills = Hills(self.hydraulics, outlets)
         self.prices = PipePrices(self.hydraulics, instance.flow.min(), instance.flow.sum())
         self._lowest = outlets.at_sink.min()
         self.depends_on_outlet = len(level.pieces.segment) > 1
@@ -131,7 +141,8 @@ class SizedPipes(Resource):
         return coarse
 
     def rates(self, rates: Rates, load: np.ndarray, shadow_price: Figure) -> Rates:
-        price, drop = self.prices.price_and_drop(load[FLOW], shadow_price)
+        is_main = self.hydraulics.narrowest_main and load[SOURCES] > 1.5
+        price, drop = self.prices.price_and_drop(load[FLOW], shadow_price, is_main)
         return rates._replace(price=price, per_metre=rates.per_metre + shadow_price * drop)
 
     def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure:
@@ -152,19 +163,19 @@ class SizedPipes(Resource):
         change -= state.shadow_price[moves.cut[move], None] * lines.rise(shift, shift.old)
         return np.bincount(move, change[:, 0], len(moves.cut))
 
-    def _floor(self, crest: Figure) -> np.ndarray:
-        """The potential at which a crest has the least pressure allowed."""
-        return self.hydraulics.potential(self.hydraulics.min_pressure, crest - self.outlets.datum)
+    def is_main(self, forest: Forest) -> Figure:
+        return self.hydraulics.narrowest_main and forest.sources > 1.5
 
-    def _needs(self, forest: Forest, step: np.ndarray, crest: Figure | None) -> np.ndarray:
-        """At each node, if edges use so much."""
-        return needed(forest.tree, self._floors(forest, step, crest), step)
+    def _drops(self, forest: Forest, shadow_price: np.ndarray) -> np.ndarray:
+        return self.prices.price_and_drop(forest.flow, shadow_price, self.is_main(forest))[1]
 
-    def _floors(self, forest: Forest, step: np.ndarray, crest: Figure | None) -> np.ndarray:
-        """What roots need, and edges to clear their crests, which are taken to lie midway."""
-        floor, roots = np.full(step.shape, -np.inf), forest.roots
-        if self.has_hills and crest is not None:
-            floor = np.where(step > 0, self._floor(crest) + step / 2, floor)
+    def _worth(self, forest: Forest, shadow_price: np.ndarray) -> np.ndarray:
+        """What it would cost each edge to use a little less potential."""
+        return shadow_price + self.prices.idle_shadow_price(forest.flow, self.is_main(forest))
+
+    def _floors(self, forest: Forest, step: np.ndarray, span: Span) -> np.ndarray:
+        """What roots need, and edges that use so much to clear their crests."""
+        floor, roots = self.hills.floors(span, step), forest.roots
         floor[..., roots] = self.beyond(forest, roots // forest.width, forest.nodes.take(roots))
         return floor
 
@@ -174,13 +185,15 @@ class SizedPipes(Resource):
         """Whole sizes in place of blended ones."""
         if len(forest.level.instance) > MOST_SIZED:
             return 0.0
-        used = state.path[forest.tree.next] - self._lowest
-        size, price, drop = self.prices.nearest_sizes(forest.flow, edges.rates.price, used)
+        used = state.path if self.hydraulics.is_supply else state.path[forest.tree.next]
+        lines = forest.flow, edges.rates.price, used - self._lowest, self.is_main(forest)
+        size, price, drop = self.prices.nearest_sizes(*lines)
         step = drop * edges.span.length
-        floor = self._floors(forest, step, edges.span.crest)
+        floor = self._floors(forest, step, edges.span)
         ordered = size if self.hydraulics.good_practice else None
         options = SizeOptions(price * edges.span.weighted, step, floor, ordered)
-        has = forest.per_node(self.allowance, np.inf)
+        caps = self.hills.caps(forest, edges.span, state.per_metre * edges.span.length)
+        has = np.minimum(forest.per_node(self.allowance, np.inf), caps)
         whole = forest.per_tree(least_costs(forest.tree, options, has, forest.is_built))
         blended = forest.per_tree(
             (edges.rates.price * edges.span.weighted + charge) * forest.is_built
@@ -191,16 +204,19 @@ class SizedPipes(Resource):
     def paths(
         self, forest: Forest, edges: Edges, drop: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The potential that each node needs, and each terminal's excess."""
-        need = self._needs(forest, drop * edges.span.length, edges.span.crest)
-        return need, (need - forest.per_node(self.allowance)) * forest.is_terminal
+        """The potential that each node needs, and each terminal's excess, there or on its way."""
+        step = drop * edges.span.length
+        need = needed(forest.tree, self._floors(forest, step, edges.span), step)
+        excess = need - forest.per_node(self.allowance)
+        if isinstance(caps := self.hills.caps(forest, edges.span, step), np.ndarray):
+            excess = np.maximum(excess, forest.tree.max_downstream(need - caps))
+        return need, excess * forest.is_terminal
 
     def state(
         self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
     ) -> ConstraintState:
-        drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
+        drop, worth = self._drops(forest, shadow_price), self._worth(forest, shadow_price)
         need, excess = self.paths(forest, edges, drop)
-        worth = shadow_price + self.prices.idle_shadow_price(forest.flow)
         least = LEAST_FRICTION * self._scale
         friction = drop * edges.span.length + least * forest.tree.is_root
         return PowerLawState(
@@ -214,22 +230,23 @@ class SizedPipes(Resource):
 
     def _bounds(self, forest: Forest, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What each node needs but for crests, and the most that it can give."""
-        return self._needs(forest, step, None), forest.per_node(self.allowance, np.inf)
+        need = needed(forest.tree, self._floors(forest, step, Span(step, step)), step)
+        return need, forest.per_node(self.allowance, np.inf)
 
     def route_rates(self, forest: Forest, rates: Rates, shadow_price: np.ndarray) -> Rates:
-        """With the height at which each edge would start to take pressure from its terminals."""
+        """With the heights beyond which each edge would start to cost pressure."""
         if not self.has_hills:
             return rates
-        tree, point = forest.tree, forest.level.space.points(forest.place)
-        drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
-        step = drop * norm(point - point[tree.next])
+        step = self._drops(forest, shadow_price) * norm(
+            forest.point - forest.point[forest.tree.next]
+        )
         need, most = self._bounds(forest, step)
         most = bearable(self.spans(forest), most, step)
-        level = np.where(shadow_price > 0, need, np.maximum(most, need))
-        floor, above = (self._floor(self.outlets.datum + height) for height in (0, 1))
-        worth = CREST_CAUTION * (shadow_price + self.prices.idle_shadow_price(forest.flow))
-        ceiling = self.outlets.datum + (level - step / 2 - floor) / (above - floor)
-        return rates._replace(ceiling=ceiling, per_climb=worth * (above - floor))
+        most = np.where(shadow_price > 0, need, np.maximum(most, need))
+        worth = CREST_CAUTION * self._worth(forest, shadow_price)
+        return rates._replace(
+            heights=self.hills.rates(forest, need - step / 2, most - step / 2, worth)
+        )
 
 
 class _WidestPipes(Resource):

@@ -37,7 +37,7 @@ def test_crests_and_profiles_match_dense_sampling():
     crest, (rows, along, height) = relief.crest(start, end), relief.profile(start, end)
     assert (crest >= dense.max(axis=1) - 1e-3).all() and (crest <= dense.max(axis=1) + 0.1).all()
     assert rows.reduce(np.maximum, height) == pytest.approx(crest, abs=1e-6)
-    short = crest - relief.rough_crest(start, end)
+    short = crest - relief.crest(start, end, is_exact=False)
     twist = np.abs(np.diff(np.diff(values, axis=0), axis=1)).max()
     assert short.min() >= -1e-6 and short.max() <= twist / 4 and np.median(short) < 1e-6
     assert not len(relief.crest(start[:0], end[:0]))

@@ -42,19 +42,21 @@ class DescentContext:
         return LineValues(self.surface, self.guides, layout, shadow_price, height_limit)
 
     def _height_limit(self, layout: Layout) -> HeightLimit | None:
-        """None if the lines could climb every hill."""
+        """None if the lines could cross every hill and valley."""
         if not self.surface.relief or not layout.pipes:
             return None
         height_limit = HeightLimit(self.surface.relief, layout, layout.pipes, CAUTION)
         lowest = height_limit.ceiling(np.arange(len(layout.point)), layout.length).min()
-        return height_limit if lowest < self._summit else None
+        low, high = self._extremes
+        return height_limit if lowest < high or height_limit.bottom.max() > low else None
 
     @cached_property
-    def _summit(self) -> float:
-        """From samples, with room for a peak between them. What is returned is checked exactly."""
+    def _extremes(self) -> tuple[float, float]:
+        """From samples, with room for more between them. What is returned is checked exactly."""
         relief, points = self.surface.relief, self.surface.region.mesh(SAMPLES)
         heights = relief.heights(points) if relief else np.zeros(1)
-        return float(heights.max() + np.ptp(heights) / 10)
+        room = np.ptp(heights) / 10
+        return float(heights.min() - room), float(heights.max() + room)
 
     def curves(self, layout: Layout) -> bool:
         """Whether a good route may bend anywhere, and not only at guides and corners."""

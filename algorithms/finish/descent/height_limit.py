@@ -1,4 +1,4 @@
-"""How high each line may climb before the sources upstream could not push over the top."""
+"""How high and how low each line may run before its pressure would pass a limit."""
 
 from __future__ import annotations
 
@@ -12,33 +12,38 @@ from ...support.geometry import norm
 
 
 class HeightLimit:
-    """The pipes' own ceilings hold where they were sized. This follows the lines as they move.
+    """The pipes' own limits hold where they were sized. In plain gathering, this follows the lines
+    as they move, with what the sources upstream could push over a top.
 
     Friction is taken to be `caution` times what it was, since it depends a little on the slopes.
     """
 
     def __init__(self, relief: Relief, layout: Layout, pipes: Pipes, caution: float) -> None:
-        self._relief, self._hydraulics, tree = relief, layout.instance.hydraulics, layout.tree
+        hydraulics, tree = layout.instance.hydraulics, layout.tree
+        self._relief, self._hydraulics, self.bottom = relief, hydraulics, pipes.bottom
+        self._follows = not (hydraulics.is_supply or hydraulics.stations)
         heights = relief.heights(layout.instance.point)
         self._datum, self._rate = float(heights.mean()), pipes.rate * caution
-        given = self._hydraulics.potential(layout.instance.pressure, heights - self._datum)
+        given = hydraulics.potential(layout.instance.pressure, heights - self._datum)
         self._potential = bearable(tree, layout.per_node(given, np.inf), self._rate * layout.length)
         # Only the sizing knows how a valley upstream caps the pressure.
-        is_capped = self._hydraulics.max_pressure is not None
+        is_capped = hydraulics.max_pressure is not None or not self._follows
         self._ceiling = pipes.ceiling if is_capped else np.full(tree.count, np.inf)
 
     def ceiling(self, node: np.ndarray, length: np.ndarray) -> np.ndarray:
         """For lines of these lengths in place of the nodes' own."""
-        hydraulics = self._hydraulics
+        if not self._follows:
+            return self._ceiling[node]
         left = self._potential[node] - self._rate[node] * length
-        left = np.maximum(left, hydraulics.potential(hydraulics.min_pressure, -10_000.0))
-        ceiling = hydraulics.fluid.height(left, hydraulics.min_pressure) + self._datum
+        ceiling = self._hydraulics.height(left, self._hydraulics.min_pressure) + self._datum
         return np.minimum(ceiling, self._ceiling[node])
 
     def lack(self, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The metres by which straight lines rise too high."""
-        ceiling = self.ceiling(node, norm(end - start))
-        return np.maximum(self._relief.crest(start, end) - ceiling, 0)
+        """The metres by which straight lines rise too high, and dip too low."""
+        lack = np.maximum(self._relief.crest(start, end) - self.ceiling(node, norm(end - start)), 0)
+        if self._hydraulics.max_pressure is None:
+            return lack
+        return lack + np.maximum(self.bottom[node] - self._relief.trough(start, end), 0)
 
 
 def clears_hills(relief: Relief | None, layout: Layout, piece: float) -> bool:

@@ -35,7 +35,7 @@ class LineValues:
         return value + self.shadow_price[node] * norm(end - start)
 
     def lumps(self, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The tolls, and a forbidding price for each metre that a line rises too high."""
+        """The tolls, and a forbidding price for each metre that a line is too high or low."""
         money = self._tolls(start, end) if self._has_rivers else np.zeros(len(node))
         if self._height_limit and len(node):
             money += self._climbing[node] * self._height_limit.lack(node, start, end)

@@ -36,17 +36,17 @@ class Boosters:
     ) -> None:
         self.is_on_line = is_on_line
         self.is_allowed, self.cap = np.isfinite(fees), cap
-        self.floor = pipe_tree.floor[pipe_tree.rows.starts]
+        self.floor = pipe_tree.least_inlet
         duty = pipe_tree.case_flow.mean(axis=0) / pipe_tree.flow
         self._flow = pipe_tree.flow * pipe_tree.hydraulics.boosting.share_paid(duty)
         self._top = pipe_tree.top
-        self._fluid, self._boosting = pipe_tree.hydraulics.fluid, pipe_tree.hydraulics.boosting
+        self._hydraulics, self._boosting = pipe_tree.hydraulics, pipe_tree.hydraulics.boosting
         self._surcharge = fees + max(least_gain - self._boosting.fixed_cost, 0)
-        self._slopes = np.array(GAS_SLOPES if isinstance(self._fluid, Gas) else [1.0])
+        self._slopes = np.array(GAS_SLOPES if isinstance(self._hydraulics.fluid, Gas) else [1.0])
 
     def costs(self, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         """For each line, given its potentials. An infinite inlet means no station."""
-        p_bar = self._fluid.pressure(np.array([np.minimum(inlet, outlet), outlet]), self._top)
+        p_bar = self._hydraulics.pressure(np.array([np.minimum(inlet, outlet), outlet]), self._top)
         return np.where(np.isfinite(inlet), self._boosting.cost(self._flow, *p_bar), 0)
 
     def may_pay(self, front: Front, cost: np.ndarray) -> bool:
@@ -56,8 +56,8 @@ class Boosters:
     def best(self, line: int, front: Front, outlet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each row of the front and each outlet: the cost with a station, and its inlet."""
         boosting, flow, count = self._boosting, self._flow[line], len(front.ends)
-        p_bar = self._fluid.pressure(np.append(front.ends, outlet), self._top[line])
-        inlet_bar = np.maximum(p_bar[:count], boosting.limits[0])
+        p_bar = self._hydraulics.pressure(np.append(front.ends, outlet), self._top[line])
+        inlet_bar = self._hydraulics.within_limits(p_bar[:count])
         is_high = front.ends >= self.floor[line] - 1e-12 * (1 + abs(self.floor[line]))
         upstream = np.where(is_high, front.cost, np.inf)
         work = flow * boosting.price_of_work * boosting.least_work(inlet_bar)
@@ -92,12 +92,12 @@ class Boosters:
         if (start := front.ends[max(first - 1, 0)]) >= cap:
             return np.zeros(0)
         likely = min(likely, cap) if likely > start else start
-        p_bar = self._fluid.pressure(np.array([start, likely, cap]), top)
+        p_bar = self._hydraulics.pressure(np.array([start, likely, cap]), top)
         low, focus, high = boosting.least_work(p_bar)
         rise = self._flow[line] * boosting.price_of_work * (high - low)
         count = int(min(max(rise / (steps[0] + 1e-100), FEWEST_STEPS), steps[1]))
         scale = FOCUS * (high - low) + 1e-100
         bottom, span = np.arcsinh((low - focus) / scale), np.arcsinh((high - focus) / scale)
         work = focus + scale * np.sinh(bottom + (span - bottom) / count * np.arange(1, count))
-        inner = self._fluid.potential(boosting.pressure_after(work), top)
+        inner = self._hydraulics.potential(boosting.pressure_after(work), top)
         return np.append(inner[inner < cap], max(cap, front.ends[-1]))

@@ -38,6 +38,8 @@ class CaseSizer(Sizer):
     def best(
         self, tolerance: float, monitor: Monitor, known: Sizing | None = None
     ) -> Sizing | None:
+        if self.bursts:
+            return None
         is_rough, working = self.sites.is_rough, self._descent(known, monitor)
         if working and is_rough and not self.hydraulics.stations:
             return min(working, key=self._total)
@@ -90,9 +92,10 @@ class CaseSizer(Sizer):
         station, slack = tree.first_downstream(has_station), np.full(tree.count, np.inf)
         np.minimum.at(slack, station, self.has - solution.arrival)
         np.minimum.at(slack, station[tree.next], cast(CaseSolution, solution).rooms.min(axis=0))
-        floor = pipe_tree.floor[pipe_tree.rows.starts]
         slack = np.where(has_station, slack, 0)
-        inlet = np.maximum(solution.arrival + slack - SLOWING_MARGIN * np.abs(slack), floor)
+        inlet = np.maximum(
+            solution.arrival + slack - SLOWING_MARGIN * np.abs(slack), pipe_tree.least_inlet
+        )
         return Sizing(size, self.solution(size, np.where(has_station, inlet, np.inf)))
 
     def _at_peaks(

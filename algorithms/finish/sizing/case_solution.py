@@ -43,7 +43,7 @@ class CaseSolution(PressureSolution):
         cap: np.ndarray,
     ) -> None:
         self.pipe_tree = pipe_tree = trees.pipe_tree
-        self.diameter_mm, self.fluid = diameter_mm, pipe_tree.hydraulics.fluid
+        self.diameter_mm, self.hydraulics = diameter_mm, pipe_tree.hydraulics
         self.inlet = np.full(pipe_tree.count, np.inf) if inlet is None else inlet
         self._is_open, self._has = trees.is_open, has
         self.potential, figures = np.full(pipe_tree.rows.total, -np.inf), []
@@ -77,7 +77,7 @@ class CaseSolution(PressureSolution):
         if not len(lines):
             return 0.0
         top, flows = self.pipe_tree.top[lines], self.pipe_tree.case_flow[:, lines]
-        ends = (self.fluid.pressure(one[:, lines], top) for one in (self.arrivals, self.needs))
+        ends = (hydraulics.pressure(one[:, lines], top) for one in (self.arrivals, self.needs))
         return float(np.sum(hydraulics.boosting.costs(hydraulics.boosting.power_kw(flows, *ends))))
 
     @cached_property

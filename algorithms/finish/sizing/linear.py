@@ -15,6 +15,7 @@ from .solution import PressureSolution
 HAIR, HAIR_ON_HILLS = 1e-8, 1e-4
 # A line that moves over hills meets other slopes, so this share of what they add is held back too.
 SLOPE_CAUTION = 0.5
+CLEARANCE = 1e-3  # metres by which a line that moves keeps above a depth that would burst it
 # Friction falls as the fifth power of the bore, and prices rise about as the first.
 ELASTICITY = 0.2
 
@@ -34,9 +35,10 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, solution: Pressur
     hair = np.clip(slack, 0, _held_back(sizer, solution, used))
     # What the sizer has let pass as rounding must not count as over the allowance.
     slack[(slack < 0) & (slack >= -sizer.hair)] = 0
-    ceiling = _ceilings(sizer, solution, len(layout.point))
+    heights = _heights(sizer, solution, len(layout.point))
     stations = (sizer.station_cost(solution), sizer.boosts(solution)) if hydraulics.stations else ()
-    return Pipes(size, hydraulics.prices[size], rate, ceiling, used + slack - hair, *stations)
+    price, loss = hydraulics.prices[size], hydraulics.loss_prices[size]
+    return Pipes(size, price, rate, *heights, loss, used + slack - hair, *stations)
 
 
 def _worth(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
@@ -66,6 +68,7 @@ def _likely_sizes(sizer: Sizer, size: np.ndarray, solution: PressureSolution) ->
     drop = hydraulics.drop(flow[:, None], hydraulics.diameters_mm)
     value = hydraulics.prices + worth * flow[:, None] * drop
     value[:, :-1][flow[:, None] > hydraulics.most_flow(hydraulics.diameters_mm[:-1])] = np.inf
+    value[sizer.pipe_tree.is_main, : hydraulics.narrowest_main] = np.inf
     if not hydraulics.good_practice:
         return value.argmin(axis=1)
     tree = sizer.pipe_tree.tree
@@ -86,29 +89,52 @@ def _slack(sizer: Sizer, solution: PressureSolution, worth: np.ndarray) -> np.nd
     """How much the potential may rise at each line's top, and all the way down from it."""
     pipe_tree = sizer.pipe_tree
     slack = (sizer.true_has - solution.arrival) * worth
-    if sizer.hydraulics.max_pressure is None:
+    if np.isinf(sizer.true_cap).all():
         return slack
     room = pipe_tree.rows.reduce(np.minimum, sizer.true_cap - solution.potential)
     return np.minimum(slack, -pipe_tree.tree.max_downstream(-room * worth))
 
 
-def _ceilings(sizer: Sizer, solution: PressureSolution, count: int) -> np.ndarray:
-    """The height of a hilltop that the sources upstream could just clear at each step's end."""
+def _heights(sizer: Sizer, solution: PressureSolution, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The highest and the lowest ground that each node's step could cross with these pipes."""
     pipe_tree, hydraulics = sizer.pipe_tree, sizer.hydraulics
-    ceiling = np.full(count, np.inf)
-    if pipe_tree.relief is None:
-        return ceiling
+    ceiling, bottom = np.full(count, np.inf), np.full(count, -np.inf)
+    if pipe_tree.relief is None or not hydraulics.fluid.gravity:
+        return ceiling, bottom
+    samples, given = pipe_tree.step_samples, pipe_tree.steps < len(sizer.sites.like)
+    node = sizer.sites.like[pipe_tree.steps[given]]
+    highest = samples.reduce(np.maximum, solution.potential)
+    at_crest, at_trough = highest, highest
+    if hydraulics.is_supply:
+        at_trough = samples.reduce(np.minimum, pipe_tree.rows.spread(_at_rest(solution)))
+    else:
+        at_crest = samples.reduce(np.minimum, _bearable(sizer, solution))
+    clears = hydraulics.height(at_crest, hydraulics.min_pressure)
+    clears = np.maximum(clears, samples.reduce(np.maximum, pipe_tree.height) + 1e-6)
+    ceiling[node] = -np.inf
+    np.maximum.at(ceiling, node, clears[given] + pipe_tree.datum)
+    if hydraulics.max_pressure is not None:
+        holds = hydraulics.height(at_trough, hydraulics.max_pressure) + CLEARANCE
+        holds = np.minimum(holds, samples.reduce(np.minimum, pipe_tree.height) - 1e-6)
+        bottom[node] = np.inf
+        np.minimum.at(bottom, node, holds[given] + pipe_tree.datum)
+    return ceiling, bottom
+
+
+def _bearable(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
+    """The most potential that the sources upstream could give each sample."""
+    pipe_tree = sizer.pipe_tree
     used = pipe_tree.rows.spread(solution.linear.rate) * solution.linear.reach
     is_boosted = solution.arrival < solution.need
     has = np.where(is_boosted, np.inf, sizer.true_has)
     bears = np.minimum(has, pipe_tree.rows.reduce(np.minimum, sizer.true_cap + used))
     drop = np.where(is_boosted[pipe_tree.tree.next], -np.inf, solution.linear.drop)
-    left = pipe_tree.rows.spread(bearable(pipe_tree.tree, bears, drop)) - used
-    samples = pipe_tree.step_samples
-    clears = hydraulics.fluid.height(samples.reduce(np.minimum, left), hydraulics.min_pressure)
-    crest = samples.reduce(np.maximum, pipe_tree.height)
-    given = pipe_tree.steps < len(sizer.sites.like)
-    node = sizer.sites.like[pipe_tree.steps[given]]
-    ceiling[node] = -np.inf
-    np.maximum.at(ceiling, node, np.maximum(clears, crest + 1e-6)[given] + pipe_tree.datum)
-    return ceiling
+    return pipe_tree.rows.spread(bearable(pipe_tree.tree, bears, drop)) - used
+
+
+def _at_rest(solution: PressureSolution) -> np.ndarray:
+    """Each line's potential in a supply while nothing flows."""
+    tree = solution.pipe_tree.tree
+    return -tree.max_downstream(-np.minimum(solution.arrival, solution.pipe_tree.at_sink))[
+        tree.next
+    ]

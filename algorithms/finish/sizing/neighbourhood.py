@@ -41,7 +41,7 @@ class Neighbourhood:
         sizes = size[:, None] + STEPS * sizer.is_open[:, None]
         is_within = (sizes >= sizer.low[:, None]) & (sizes <= sizer.high[:, None])
         self._sizes = np.where(is_within, sizes, size[:, None])
-        price = sizer.hydraulics.prices[self._sizes] * (sizer.weighted * sizer.is_open)[:, None]
+        price = np.take_along_axis(sizer.costs, self._sizes, axis=1)
         self._price = np.where((STEPS == 0) | (self._sizes != size[:, None]), price, np.inf)
         bores = np.take_along_axis(sizer.bores, self._sizes, axis=1)[..., None]
         rates = sizer.hydraulics.drop(np.maximum(pipe_tree.case_flow.T[:, None], TRICKLE), bores)
@@ -99,7 +99,7 @@ class Neighbourhood:
         need = np.maximum(lower + self._drop[line], self._floor[line])
         fails = need > present.needs[:, line] + present.rooms[:, line] + sizer.hair
         if sizer.hydraulics.max_velocity:
-            speed = self._speed[line] * self._thinning(line, lower)
+            speed = self._speed[line] * self._thinning(line, lower, need)
             fails |= speed > sizer.most_velocity[line] * (1 + ROUNDING)
         cost, arrival = self._price[line] + np.zeros((len(lower), 1)), need
         if present.inlet[line] < np.inf:
@@ -116,17 +116,20 @@ class Neighbourhood:
             size = np.tile(sizes, len(lower))
         return cost, _Labels(arrival.reshape(len(size), -1), size)
 
-    def _thinning(self, line: int, lower: np.ndarray) -> np.ndarray | float:
+    def _thinning(self, line: int, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | float:
         """A gas's density goes about as the root of its potential. This errs on the safe side."""
-        if not isinstance(self._present.fluid, Gas):
+        present, hydraulics = self._present, self._present.hydraulics
+        if not isinstance(hydraulics.fluid, Gas):
             return 1.0
-        now = self._present.lowers[:, line]
-        ratio = now / np.maximum(lower, 1e-6 * now)
+        now, then = present.lowers[:, line], lower
+        if hydraulics.is_supply:
+            now, then = np.maximum(-present.needs[:, line], 1e-9), -upper
+        ratio = now / np.maximum(then, 1e-6 * now)
         return np.where(ratio > 1, ratio**0.55, ratio**0.5)
 
     def _station_cost(self, line: int, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         boosting, pipe_tree = self._sizer.hydraulics.boosting, self._pipe_tree
-        ends = self._present.fluid.pressure(np.array([inlet, outlet]), pipe_tree.top[line])
+        ends = self._present.hydraulics.pressure(np.array([inlet, outlet]), pipe_tree.top[line])
         power = boosting.power_kw(pipe_tree.case_flow[:, line], *ends)
         return np.add(*boosting.costs(np.moveaxis(power, 2, 0))) * power.any(axis=2)
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...model.hydraulics import Hydraulics
 from ...model.layout import Layout
 from ...model.outlets import Foot, Outlets
+from ...model.simultaneity import SHUT, carried
 from ...model.surface import Profile, Topography
 from ...support.arrays import Figure, Ragged
 from ...support.geometry import SAME_SPOT, norm
@@ -66,7 +67,7 @@ class PipeTree:
         is_old = np.append(nodes.parent < 0, np.ones(len(outlets.start), bool))
         nodes = nodes.continued(outlets, feet)
         tree = Tree(nodes.parent)
-        case_flow = tree.sums_upstream(nodes.inflow)
+        case_flow = carried(tree, nodes.inflow, hydraulics.simultaneity)
         flow = case_flow.max(axis=1)
         self.head, line, self.steps = _lines(nodes, tree, flow)
         self.line = line[:given]  # of each given node; -1 if nothing flows through it
@@ -78,6 +79,7 @@ class PipeTree:
         self.flow, self.diameter_mm = flow[self.head], nodes.diameter_mm[self.head]
         self.case_flow = case_flow[self.head].T
         self.is_old = is_old[self.head]
+        self.is_main = tree.sum_upstream(nodes.inflow.max(axis=1) > SHUT)[self.head] > 1
         self.start, self.end = nodes.point[self.steps], nodes.point[tree.next[self.steps]]
         # Nodes that count as one spot, such as a root and its sink, may be a hair apart.
         bore = nodes.diameter_mm[self.steps]
@@ -89,10 +91,7 @@ class PipeTree:
         sink = line[tree.root[self.head]]
         needed = np.maximum(outlets.pressure[self.head[sink] - given], hydraulics.min_pressure)
         self.at_sink = hydraulics.potential(needed, self.top[sink])
-        # No potential along each line is lower. Before a station it may be below the sink's.
-        self.base = self.at_sink
-        if hydraulics.stations:
-            self.base = np.where(self.parent < 0, self.at_sink, self.floor[self.last])
+        self._set_floors()
 
     @classmethod
     def of(
@@ -100,7 +99,7 @@ class PipeTree:
     ) -> PipeTree:
         instance = layout.instance
         diameter_mm = np.broadcast_to(diameter_mm, layout.point.shape)
-        inflow = layout.case_inflow
+        inflow = np.pad(instance.case_flow, [(0, len(layout.point) - len(instance)), (0, 0)])
         nodes = Nodes(
             layout.point, layout.parent, inflow, diameter_mm, layout.is_terminal | is_named
         )
@@ -134,7 +133,24 @@ class PipeTree:
         self.run, rise = np.diff(profile.along, prepend=0), np.diff(self.height, prepend=0)
         self.run[profile.rows.starts] = rise[profile.rows.starts] = 0
         self.slope = np.sqrt(self.run**2 + rise**2)
-        self.floor = self.hydraulics.potential(self.hydraulics.min_pressure, self.height)
+
+    def _set_floors(self) -> None:
+        """In gathering, the potential is held at each sample's `floor`. A supply holds none: with
+        no flow, its plant's potential or a station's reaches all the ground behind it, and
+        `bursts` the pipes if it is below the floor there."""
+        floor = self.hydraulics.floor(self.height)
+        self.floor, self.least_inlet, self.bursts = floor, floor[self.rows.starts], False
+        lowest = floor[self.last]
+        if self.hydraulics.is_supply:
+            behind = self.tree.max_upstream(self.rows.reduce(np.maximum, floor))
+            np.maximum.at(self.least_inlet, self.parent[self.parent >= 0], behind[self.parent >= 0])
+            self.bursts = bool((behind > self.at_sink + 1e-11 * np.abs(self.at_sink)).any())
+            self.floor = np.full(len(floor), -np.inf)
+            lowest = np.minimum(self.least_inlet[self.tree.next], self.at_sink)
+        # No potential along each line is lower. Behind a station it may be below the sink's.
+        self.base = self.at_sink
+        if self.hydraulics.stations:
+            self.base = np.where(self.parent < 0, self.at_sink, lowest)
 
     def summed(self, values: np.ndarray) -> np.ndarray:
         """Each sample's sum from the top of its line."""

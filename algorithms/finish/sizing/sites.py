@@ -109,7 +109,7 @@ def _shares_used(layout: Layout, diameter_mm: np.ndarray | float) -> np.ndarray:
         rise[profile.rows.starts] = 0
         high, low = (profile.rows.reduce(one, profile.height) for one in (np.maximum, np.minimum))
         metres, most = np.minimum(profile.rows.sum(rise), 2 * (high - low)), hydraulics.max_pressure
-        used[steps] += hydraulics.potential(most, metres) - hydraulics.potential(most)
+        used[steps] += np.abs(hydraulics.potential(most, metres) - hydraulics.potential(most))
     return used / hydraulics.boosting.window
 
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from ...model.layout import Layout
 from ...model.rules import Boosts
-from ...support.arrays import Figure, Ragged
+from ...support.arrays import Figure
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
 from .boosters import Boosters
 from .knapsack import Chosen, Options, cheapest
+from .line_limits import LineLimits
 from .pipe_tree import PipeTree
 from .sites import Sites
 from .solution import PressureSolution
@@ -56,12 +57,13 @@ class Sizer:
         # A solver may try a line that cannot be built. Its cost is infinite whatever its size.
         weighted = np.where(np.isfinite(weighted), weighted, layout.length)
         self.weighted = np.bincount(self.line + 1, weighted, pipe_tree.count + 1)[1:]
+        pipes = np.outer(self.weighted, hydraulics.pipe_prices)
+        losses = np.outer(pipe_tree.length, hydraulics.loss_prices)
+        self.costs = (pipes + losses) * self.is_open[:, None]  # of each line in each size
         self.terminal_line = line = self.line[layout.is_terminal]
         self.true_has = np.full(pipe_tree.count, np.inf)
         self.true_has[line] = hydraulics.potential(layout.instance.pressure, pipe_tree.top[line])
-        self.true_cap = np.full(pipe_tree.rows.total, np.inf)
-        if hydraulics.max_pressure is not None:
-            self.true_cap = hydraulics.potential(hydraulics.max_pressure, pipe_tree.height)
+        self.true_cap, self.bursts = hydraulics.cap(pipe_tree.height), pipe_tree.bursts
         self.has = self.true_has.copy()
         self.has[line] = _stretched(self.has[line], pipe_tree.at_sink[line], leeway)
         at_sink = pipe_tree.rows.spread(pipe_tree.at_sink)
@@ -81,17 +83,26 @@ class Sizer:
         self.is_tied = self.is_open & (self._is_at_site & self.is_open)[pipe_tree.tree.next]
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """The sizes that make no neck with lines that have a diameter, or with those upstream."""
+        """The sizes that suit a main, and make no neck with lines that have a diameter."""
         pipe_tree, bores = self.pipe_tree, self.hydraulics.diameters_mm
+        least = self.hydraulics.narrowest_main * (pipe_tree.is_main & self.is_open)
         is_given = ~self.is_open & (pipe_tree.length > 0) & ~pipe_tree.is_old
         if not (self.hydraulics.good_practice and is_given.any()):
-            return 0 * self.widest, self.widest.copy()
+            return least, self.widest.copy()
         above = pipe_tree.tree.max_upstream(np.where(is_given, pipe_tree.diameter_mm, 0))
         below = -pipe_tree.tree.max_downstream(np.where(is_given, -pipe_tree.diameter_mm, -np.inf))
-        low = np.minimum(bores.searchsorted(above), len(bores) - 1)
+        low = np.clip(bores.searchsorted(above), least, len(bores) - 1)
         return low, np.maximum(bores.searchsorted(below, "right") - 1, low)
 
+    @property
+    def is_capped(self) -> bool:
+        """On level ground with no stations, no potential is above that of some terminal."""
+        is_level = self.pipe_tree.relief is None and not self.hydraulics.stations
+        most = self.has[self.terminal_line].max(initial=-np.inf) if is_level else np.inf
+        return bool((self.cap < most).any())
+
     def keep_near(self, size: np.ndarray, steps: int) -> None:
+        size = np.maximum(size, self.low * self.hydraulics.counts_consumers)
         self.low, self.high = (
             np.maximum(self.low, size - steps),
             np.minimum(self.high, size + steps),
@@ -107,16 +118,16 @@ class Sizer:
         return PressureSolution(self.pipe_tree, self.bores[np.arange(len(size)), size], inlet)
 
     def lowest(self) -> PressureSolution:
-        """No pressures are lower than with the widest pipes, and a station at every site."""
+        """No potentials are lower than with the widest pipes, and a station at every site."""
         if self.may_boost is None:
             return self.solution(self.widest)
-        floor = self.pipe_tree.floor[self.pipe_tree.rows.starts]
-        return self.solution(self.widest, np.where(self.may_boost, floor, np.inf))
+        inlet = np.where(self.may_boost, self.pipe_tree.least_inlet, np.inf)
+        return self.solution(self.widest, inlet)
 
     def boosts(self, solution: PressureSolution) -> Boosts:
         lines, inlet, outlet = solution.stations
         node, point = self._places(lines)
-        return Boosts(node, point, inlet, outlet - inlet)
+        return Boosts(node, point, inlet, np.abs(outlet - inlet))
 
     def inlets(self, boosts: Boosts) -> np.ndarray | None:
         """Of these stations, each at the nearest site, since nodes and sites may have moved."""
@@ -127,7 +138,7 @@ class Sizer:
         for own, place, p_bar in zip(boosts.node, boosts.point, boosts.inlet):
             line = sites[(np.abs(point - place) + SAME_SPOT * (node != own)).argmin()]
             inlet[line] = self.hydraulics.potential(p_bar, self.pipe_tree.top[line])
-        return inlet
+        return np.maximum(inlet, self.pipe_tree.least_inlet)
 
     def _places(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The tops of these lines, as Boosts has them."""
@@ -137,11 +148,15 @@ class Sizer:
         return node, pipe_tree.start[pipe_tree.step_rows.starts[lines]]
 
     def cost(self, size: np.ndarray) -> float:
-        return float((self.hydraulics.prices[size] * self.is_open) @ self.weighted)
+        return float(self._spent(size).sum())
+
+    def _spent(self, size: np.ndarray) -> np.ndarray:
+        return self.costs[np.arange(len(size)), size]
 
     def works(self, solution: PressureSolution) -> bool:
         return bool(
-            (solution.arrival <= self.has + self.hair).all()
+            not self.bursts
+            and (solution.arrival <= self.has + self.hair).all()
             and (solution.potential <= self.cap + self.hair).all()
             and (solution.velocity <= self.most_velocity * (1 + ROUNDING)).all()
         )
@@ -152,6 +167,7 @@ class Sizer:
         spare = np.abs(self.true_has[self.terminal_line] - at_sink[self.terminal_line]).mean() / 100
         self.has = np.where(widest.arrival > self.has, widest.arrival + spare, self.has)
         self.cap = np.where(widest.potential > self.cap, widest.potential + spare, self.cap)
+        self.bursts = False
         self.most_velocity = np.maximum(self.most_velocity, widest.velocity * (1 + ROUNDING))
 
     def best(
@@ -162,6 +178,8 @@ class Sizer:
         On hills, a gas's friction depends a little on the very pressures that the sizes will set.
         Each round takes those from the round before, and the best that works is kept.
         """
+        if self.bursts:
+            return None
         widest = self.lowest()
         assumed, found = known.solution if known else widest, [Sizing(self.widest, widest), known]
         working = [one for one in found if one and self.holds(one)]
@@ -192,7 +210,7 @@ class Sizer:
 
     def _as_chosen(self, sizing: Sizing) -> Chosen:
         lines, *ends = sizing.solution.stations
-        spent = self.hydraulics.prices[sizing.size] * self.is_open * self.weighted
+        spent = self._spent(sizing.size)
         spent[lines] += self.hydraulics.boosting.cost(self.pipe_tree.flow[lines], *ends)
         return Chosen(sizing.size, sizing.solution.inlet, sizing.solution.need, spent)
 
@@ -204,60 +222,23 @@ class Sizer:
             return 0.0
         return solution.station_cost + float(self.fees[solution.stations[0]].sum())
 
-    def _slowing(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> np.ndarray:
-        """The potential at each line's lower end that keeps each size within the velocity limit."""
-        pipe_tree, hydraulics, slowing = (
-            self.pipe_tree,
-            self.hydraulics,
-            np.full_like(self.rates, -np.inf),
-        )
-        if hydraulics.max_velocity is None:
-            return slowing
-        # No sizes give lower pressures than the widest.
-        speed = hydraulics.velocity(pipe_tree.flow[:, None], self.bores, widest.lowest[:, None])
-        ratio = speed / self.most_velocity[:, None] * (pipe_tree.length > 0)[:, None]
-        density = ratio * hydraulics.fluid.density_at(widest.lowest)[:, None]
-        pressure = hydraulics.pressure_at(density * (1 + SLOWING_MARGIN + 4 * shave))
-        slowing[ratio > 1] = np.inf
-        line, column = np.nonzero((ratio > 1) & np.isfinite(pressure))
-        rows = Ragged(pipe_tree.rows.counts[line])
-        sample = rows.steps(pipe_tree.rows.starts[line])
-        need = hydraulics.potential(rows.spread(pressure[line, column]), pipe_tree.height[sample])
-        ahead = rows.spread(reach[pipe_tree.last[line]]) - reach[sample]
-        need -= rows.spread(self.rates[line, column]) * ahead
-        slowing[line, column] = rows.reduce(np.maximum, need)
-        return slowing
-
     def _boosters(self) -> Boosters:
         each = self.hydraulics.prices[0] * self.weighted.sum() / max(len(self.terminal_line), 4)
         cap = self.cap[self.pipe_tree.rows.starts]
         return Boosters(self.pipe_tree, self.fees, self._is_at_site, cap, LEAST_GAIN * each)
 
     def _options(self, reach: np.ndarray, widest: PressureSolution, shave: float) -> Options:
-        pipe_tree, rates, size = self.pipe_tree, self.rates, np.arange(self.rates.shape[1])
-        cost = np.outer(self.weighted * self.is_open, self.hydraulics.prices)
+        limits, size = LineLimits(self.pipe_tree, self.rates, reach), np.arange(self.rates.shape[1])
+        if self.is_capped:
+            limits.keep_below(self.cap)
+        if self.hydraulics.max_velocity is not None:
+            limits.keep_slow(self.bores, self.most_velocity, widest, SLOWING_MARGIN + 4 * shave)
         is_within = (size >= self.low[:, None]) & (size <= self.high[:, None])
-        cost[~np.where(self.is_open[:, None], is_within, size == 0)] = np.inf
-        slowing = self._slowing(reach, widest, shave)
-        cost[slowing == np.inf] = np.inf
-        drop = rates * reach[pipe_tree.last, None]
-        floor = np.repeat(pipe_tree.base[:, None], rates.shape[1], axis=1)
-        line, cap = pipe_tree.rows.rows(), np.full(rates.shape, np.inf)
-        if len(hill := np.flatnonzero(pipe_tree.floor > pipe_tree.base[line])):
-            first = np.flatnonzero(np.diff(line[hill], prepend=-1))
-            need = pipe_tree.floor[hill, None] + rates[line[hill]] * reach[hill, None]
-            floor[line[hill[first]]] = np.maximum.reduceat(need, first)
-        if self.hydraulics.max_pressure is not None:
-            for column, rate in enumerate(rates.T):
-                used = pipe_tree.rows.spread(rate) * reach
-                at_top = pipe_tree.rows.reduce(np.minimum, self.cap + used)
-                cap[:, column] = at_top - drop[:, column]
-                if len(hill):
-                    bursts = pipe_tree.highest_below(pipe_tree.floor + used) - used > self.cap
-                    cost[pipe_tree.rows.reduce(np.logical_or, bursts), column] = np.inf
+        is_usable = np.where(self.is_open[:, None], is_within, size == 0) & ~limits.is_barred
+        tables = np.where(is_usable, self.costs, np.inf), *limits.tables
         boosters = self._boosters() if self.hydraulics.stations else None
         rules = self.is_ordered, self.is_tied, self.sites.may_reduce
-        return Options(cost, drop, floor, cap, slowing, *rules, boosters, self.sites.is_rough)
+        return Options(*tables, *rules, boosters, self.sites.is_rough)
 
 
 def _stretched(limit: np.ndarray, at_sink: np.ndarray, leeway: Figure) -> np.ndarray:

@@ -33,18 +33,18 @@ class PressureSolution:
         self.pipe_tree, self.diameter_mm = pipe_tree, diameter_mm
         self.inlet = np.full(pipe_tree.count, np.inf) if inlet is None else inlet
         self._added = added
-        self.fluid = fluid = pipe_tree.hydraulics.fluid
+        self.hydraulics = hydraulics = pipe_tree.hydraulics
         self._is_built = pipe_tree.length > 0
         self._bore = np.where(self._is_built, diameter_mm, 1000.0)
-        self.rate = pipe_tree.hydraulics.drop(pipe_tree.flow, self._bore) * self._is_built
-        self.is_weighed = pipe_tree.relief is not None and fluid.is_reweighed
+        self.rate = hydraulics.drop(pipe_tree.flow, self._bore) * self._is_built
+        self.is_weighed = pipe_tree.relief is not None and hydraulics.fluid.is_reweighed
         self._solve(pipe_tree.rows.spread(pipe_tree.at_sink))
-        for _ in range(REWEIGHINGS * self.is_weighed * (1 + bool(pipe_tree.hydraulics.stations))):
+        for _ in range(REWEIGHINGS * self.is_weighed * (1 + bool(hydraulics.stations))):
             self._solve(self.potential)
 
     def _solve(self, assumed: np.ndarray) -> None:
         pipe_tree, rows = self.pipe_tree, self.pipe_tree.rows
-        weight = self.fluid.friction_weight(assumed, pipe_tree.height)
+        weight = self.hydraulics.friction_weight(assumed, pipe_tree.height)
         self.reach = pipe_tree.summed(pipe_tree.slope * (weight + np.roll(weight, 1)) / 2)
         self.drop = self.rate * self.reach[pipe_tree.last]
         used = rows.spread(self.rate) * self.reach
@@ -73,9 +73,10 @@ class PressureSolution:
     def _before_stations(self) -> np.ndarray:
         if self._added is None:
             return np.minimum(self.inlet, self.need)
-        top, least = self.pipe_tree.top, self.pipe_tree.hydraulics.min_pressure
-        inlet = np.maximum(self.fluid.pressure(self.need, top) - self._added, least)
-        return self.fluid.potential(inlet, top)
+        top, hydraulics = self.pipe_tree.top, self.hydraulics
+        inlet = hydraulics.pressure(self.need, top) - hydraulics.sign * self._added
+        least = -np.inf if hydraulics.is_supply else hydraulics.min_pressure
+        return hydraulics.potential(np.maximum(inlet, least), top)
 
     @property
     def linear(self) -> PressureSolution:
@@ -87,34 +88,32 @@ class PressureSolution:
         """The lines whose stations add anything, with the gauge bar before and after each."""
         lines = np.flatnonzero(self.arrival < self.need - 1e-12 * np.abs(self.need))
         top = self.pipe_tree.top[lines]
-        return lines, *(self.fluid.pressure(one[lines], top) for one in (self.arrival, self.need))
+        sides = self.arrival[lines], self.need[lines]
+        return lines, *(self.hydraulics.pressure(side, top) for side in sides)
 
     @cached_property
     def station_cost(self) -> float:
-        if not self.pipe_tree.hydraulics.stations:
+        if not self.hydraulics.stations:
             return 0.0
-        boosting = self.pipe_tree.hydraulics.boosting
+        boosting = self.hydraulics.boosting
         lines, inlet, outlet = self.stations
         return float(boosting.cost(self.pipe_tree.flow[lines], inlet, outlet).sum())
 
     @cached_property
     def pressure(self) -> np.ndarray:
         """In gauge bar, at each sample."""
-        return self.fluid.pressure(self.potential, self.pipe_tree.height)
+        return self.hydraulics.pressure(self.potential, self.pipe_tree.height)
 
     @cached_property
     def lowest(self) -> np.ndarray:
         return self.pipe_tree.rows.reduce(np.minimum, self.pressure)
 
     @cached_property
-    def highest(self) -> np.ndarray:
-        return self.pipe_tree.rows.reduce(np.maximum, self.pressure)
-
-    @cached_property
     def velocity(self) -> np.ndarray:
         """The highest along each line."""
-        hydraulics, flow = self.pipe_tree.hydraulics, self.pipe_tree.flow
-        return hydraulics.velocity(flow, self._bore, self.lowest) * self._is_built
+        return (
+            self.hydraulics.velocity(self.pipe_tree.flow, self._bore, self.lowest) * self._is_built
+        )
 
     @cached_property
     def runs_slack(self) -> np.ndarray:

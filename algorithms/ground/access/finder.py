@@ -12,6 +12,7 @@ from ...support.arrays import Figure
 from ...support.errors import UnreachableError, listing
 from ...support.geometry import as_xy, closest_on_segment, norm, subdivide
 from ...support.monitor import Monitor
+from ...support.wording import word
 from ..region import Region, Segments
 from ..surface.areas import far_layers
 from ..surface.routing import RoutingSurface
@@ -35,9 +36,9 @@ class AccessFinder:
         outlets, new_sinks = instance.outlets, instance.choice.new_sinks
         while _is_cramped(surface, np.append(instance.point, outlets.sinks)):
             surface.widen()
-        sources = _Ends("sources", instance.point, instance.names, instance.is_optional, surface)
+        sources = _Ends(word.sources, instance.point, instance.names, instance.is_optional, surface)
         sinks = _Ends(
-            "sinks", outlets.sinks, sink_names, np.zeros(outlets.sink_count, bool), surface
+            word.sinks, outlets.sinks, sink_names, np.zeros(outlets.sink_count, bool), surface
         )
         sinks.leave_barriers(instance.point)
         lines = slice(outlets.sink_count, None)
@@ -173,7 +174,7 @@ class _Ends:
         # A point that only rounding keeps off a corridor is on it.
         is_on = norm(spurs.foot - foot[going]) <= self._surface.region.near / 2
         foot[going[~is_on]] = spurs.foot[~is_on]
-        to = "a sink" if self._what == "sources" else "the sources"
+        to = f"a {word.sink}" if self._what == word.sources else f"the {word.sources}"
         self._give_up(
             np.isnan(foot),
             f"have no way over passable ground to any of {label} that leads to {to}",

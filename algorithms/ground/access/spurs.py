@@ -54,6 +54,18 @@ def find_spurs(
     return pieces.spurs(sources, of_sources), pieces.spurs(sinks, [way for (way,) in of_sinks])
 
 
+def streets_in_use(
+    graph: CorridorGraph,
+    surface: RoutingSurface,
+    sources: np.ndarray,
+    sinks: np.ndarray,
+    new_sinks: int,
+) -> Segments:
+    """The edges that the sources' spurs may lead to."""
+    pieces = _Pieces(graph, surface, sources)
+    return pieces.edges(pieces.homes(sinks, new_sinks))
+
+
 def _none(points: np.ndarray) -> Spurs:
     return Spurs(points + np.nan, np.zeros(len(points), bool), {})
 
@@ -95,9 +107,12 @@ class _Pieces:
         distance, count = np.array([self._distances[home] for home in homes]), len(self._sources)
         return float(distance[:, :count].min(axis=0).sum() + distance[:, count:].trace())
 
+    def edges(self, pieces: list[int] | None) -> Segments:
+        return self._edges.take(np.isin(self._piece, pieces or self._piece))
+
     def ways(self, points: np.ndarray, pieces: list[int] | None = None) -> list[np.ndarray]:
         """Each point's bends and foot, on the given pieces or on any. Empty if it has no way."""
-        edges = self._edges.take(np.isin(self._piece, pieces or self._piece))
+        edges = self.edges(pieces)
         feet = _nearest(points, edges)[1]
         ways = list(feet[:, None])
         for index in np.flatnonzero(np.isinf(self._surface.weigh_anywhere(points, feet))):

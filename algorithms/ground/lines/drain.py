@@ -13,6 +13,7 @@ from ...support.errors import listing
 from ...support.geometry import SAME_SPOT, SegmentIndex, closest_on_segment, norm
 from ...support.graphs import nearest_ends, two_way
 from ...support.monitor import Monitor
+from ...support.wording import word
 from .graph import OUTLET, LineGraph
 from .overlaps import overlaps
 
@@ -64,7 +65,7 @@ def _warn_of_loops(lines: Lines, parts: np.ndarray, monitor: Monitor) -> None:
     if len(parts):
         monitor.warn(
             f"In {lines.label}, lines form a loop or link two outlets, at: {named(lines, parts)}. "
-            "Each point drains by its shortest path, and the stretch that closes a loop is left "
+            "Each point takes its shortest path, and the stretch that closes a loop is left "
             "out."
         )
 
@@ -101,7 +102,7 @@ def _warn_of_strays(lines: Lines, graph: LineGraph, monitor: Monitor) -> None:
         for label in np.unique(piece[stray])
     )
     monitor.warn(
-        f"In {lines.label}, these lines reach no sink and are left out: {listing(described)}. "
-        f"Close the gaps, or raise the snap tolerance from {lines.snap_tolerance:g} m. "
-        "Lines that only cross are not joined."
+        f"In {lines.label}, these lines reach no {word.sink} and are left out: "
+        f"{listing(described)}. Close the gaps, or raise the snap tolerance from "
+        f"{lines.snap_tolerance:g} m. Lines that only cross are not joined."
     )

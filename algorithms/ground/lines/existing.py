@@ -12,6 +12,7 @@ from ...support.errors import InputError
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
 from ...support.trees import Tree
+from ...support.wording import word
 from .drain import drain, named
 
 
@@ -31,7 +32,7 @@ def outlets_and_parts(problem: Problem, monitor: Monitor) -> tuple[Outlets, np.n
     if lines is None or not lines.parts:
         return sinks, np.zeros(0, np.intp)
     if not sinks.sink_count:
-        monitor.warn(f"No sink is given for {lines.label} to drain to, so they are left out.")
+        monitor.warn(f"No {word.sink} is given for {lines.label} to lead to, so they are left out.")
         return sinks, np.zeros(0, np.intp)
     if hydraulics is not None:
         _check_diameters(lines, monitor)

@@ -37,7 +37,7 @@ class PlaneSpace:
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
         length = norm(a - b)
-        return Span(length, length, 0.0, self._relief.crest(a, b) if self._relief else 0.0)
+        return Span(length, length, 0.0, *(self._relief.extremes(a, b) if self._relief else ()))
 
     def bends(self, a: np.ndarray, b: np.ndarray) -> tuple[Ragged, np.ndarray]:
         return Ragged(np.zeros(len(a), np.intp)), a[:0]

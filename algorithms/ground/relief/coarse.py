@@ -1,11 +1,13 @@
-"""A quick look at the hills: whether any could matter, and about how high lines go."""
+"""A quick look at the hills: whether any could matter, and about how high and low lines go."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from ...model.instance import Instance
 from ...model.surface import Profile, Topography
+from ...support.arrays import Figure
 from ..region import Region
 
 GRID = 400
@@ -15,37 +17,69 @@ SAMPLES, FEWEST_SAMPLES = 48, 4
 
 
 class CoarseRelief:
-    """Stands in for a relief in a search, which asks for millions of crests."""
+    """Stands in for a relief in a search, which asks for millions of crests.
+
+    No line can run above `ceiling`, or below its sink's among the `bottoms`, whatever its pipes.
+    """
 
     def __init__(self, relief: Topography, instance: Instance) -> None:
         self.heights = relief.heights
         field = Region.around(np.append(instance.point, instance.outlets.sinks))
         self._region = field.grown(MARGIN * field.diagonal + 1)
-        self._grid = relief.heights(self._region.mesh(GRID))
-        self.lowest = float(self._grid.min())
-        self.may_bind = instance.has_pressure and self._needs_more_than_a_sink(instance)
+        grid = relief.heights(self._region.mesh(GRID)).reshape(GRID, GRID)
+        self.lowest, self.highest = float(grid.min()), float(grid.max())
+        # Where a height breaks a limit outright, the grid must not be what puts a line past it.
+        is_supply = instance.has_pressure and instance.hydraulics.is_supply
+        self._crests = (minimum_filter(grid, 3) if is_supply else grid).ravel()
+        self._troughs = maximum_filter(grid, 3).ravel()
         self._shares = np.linspace(0, 1, max(int(SAMPLES / len(instance) ** 0.5), FEWEST_SAMPLES))
+        self.crests_bind = self.troughs_bind = False
+        self.ceiling, self.bottoms = np.inf, np.array([-np.inf])
+        if instance.has_pressure and instance.hydraulics.fluid.gravity:
+            self._bound(instance)
 
-    def _needs_more_than_a_sink(self, instance: Instance) -> bool:
-        """Whether the least pressure on the highest ground is more than that at any sink."""
-        hydraulics, outlets, top = instance.hydraulics, instance.outlets, self._grid.max()
+    @property
+    def bars_ground(self) -> bool:
+        return self.ceiling < self.highest or self.bottoms[-1] > self.lowest
+
+    def _bound(self, instance: Instance) -> None:
+        """By the heights at which the potentials of the two ends would meet each limit."""
+        hydraulics, outlets, datum = instance.hydraulics, instance.outlets, self.highest
         pressure, height = outlets.pressure[: outlets.sink_count], self.heights(outlets.sinks)
         if instance.choice.new_sinks:
-            pressure = np.append(pressure, hydraulics.new_sink_pressure)
-            height = np.append(height, self.lowest)
-        at_sinks = hydraulics.potential(np.maximum(pressure, hydraulics.min_pressure), height - top)
-        return bool(hydraulics.potential(hydraulics.min_pressure, 0.0) > at_sinks.min())
+            pressure = np.append(pressure, [hydraulics.new_sink_pressure] * 2)
+            height = np.append(height, [self.lowest, self.highest])
+        at_sinks = hydraulics.potential(hydraulics.within_limits(pressure), height - datum)
+        given = hydraulics.within_limits(instance.pressure), self.heights(instance.point) - datum
+        at_sources = hydraulics.potential(*given)
+        ending, starting = (at_sinks, at_sources)[:: hydraulics.sign]
+        least = hydraulics.min_pressure
+        self.crests_bind = bool(hydraulics.height(ending, least).min() < 0)
+        if not hydraulics.stations:
+            self.ceiling = float(hydraulics.height(starting, least).max()) + datum
+        if (most := hydraulics.max_pressure) is None:
+            return
+        # With no flow, a supply has its plant's potential everywhere.
+        depth = hydraulics.height(starting, most).max() + datum
+        self.troughs_bind = bool(depth > self.lowest or hydraulics.stations)
+        if hydraulics.is_supply or not hydraulics.stations:
+            self.bottoms = np.unique(hydraulics.height(at_sinks, most)) + datum
 
-    def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        crest = np.full(np.broadcast(start, end).shape, self.lowest)
-        if self.may_bind:
+    def extremes(self, start: np.ndarray, end: np.ndarray) -> tuple[Figure, Figure]:
+        """The highest and the lowest ground along each line, where those could matter."""
+        crest: Figure = -np.inf
+        trough: Figure = np.inf
+        if self.crests_bind or self.troughs_bind:
             (column, row), (last_column, last_row) = self._cells(start), self._cells(end)
             across, up = last_column - column, last_row - row
             for share in self._shares:
                 cell = (row + share * up).astype(np.intp) * GRID
                 cell += (column + share * across).astype(np.intp)
-                np.maximum(crest, self._grid[cell], out=crest)
-        return crest
+                if self.crests_bind:
+                    crest = np.maximum(crest, self._crests[cell])
+                if self.troughs_bind:
+                    trough = np.minimum(trough, self._troughs[cell])
+        return crest, trough
 
     def _cells(self, points: np.ndarray) -> list[np.ndarray]:
         offset, size = points - self._region.low, self._region.high - self._region.low

@@ -21,6 +21,11 @@ class Heights:
         self._values = np.pad(values, ((0, 1), (0, 1)), mode="edge")
         self._flat, self._width = self._values.ravel(), self._values.shape[1]
 
+    @cached_property
+    def inverted(self) -> Heights:
+        """Its valleys as hills."""
+        return Heights(-self._values[:-1, :-1])
+
     def _clipped(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return (
             np.minimum(np.maximum(x, 0), self.last_column),

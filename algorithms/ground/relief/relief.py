@@ -13,6 +13,7 @@ from ...support.errors import InputError
 from ...support.frame import EARTH_RADIUS
 from ...support.geometry import extent, norm, subdivide, unit
 from ...support.monitor import Monitor
+from ...support.wording import word
 from .fills import Fill
 from .slopes import SLIVER, Slopes
 from .window import Window, uncovered
@@ -34,8 +35,9 @@ class Relief:
         for fill in self._fills_under(places):
             if fill.is_sure:
                 raise InputError(
-                    f"Sources, sinks or lines stand on {self._cause(fill)} Give a raster that "
-                    f"covers them, or declare {fill.stored} as NoData to take the nearest heights."
+                    f"{word.Sources}, {word.sinks} or lines stand on {self._cause(fill)} Give a "
+                    f"raster that covers them, or declare {fill.stored} as NoData to take the "
+                    "nearest heights."
                 )
         self._warn_of_places(places)
 
@@ -47,24 +49,29 @@ class Relief:
         places = self._places(points)
         return self._window.heights.at(places)
 
-    def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The highest ground along each line."""
-        return self._crest(start, end, is_exact=True)
+    def crest(self, start: np.ndarray, end: np.ndarray, is_exact: bool = True) -> np.ndarray:
+        """The highest ground along each line. If not exact, it finds every ridge, and sooner, but
+        not a bulge within one cell."""
+        return self._highest(start, end, is_exact, is_inverted=False)
 
-    def rough_crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The same, but sooner. It finds every ridge, but not a bulge within one cell."""
-        return self._crest(start, end, is_exact=False)
+    def trough(self, start: np.ndarray, end: np.ndarray, is_exact: bool = True) -> np.ndarray:
+        """The same for the lowest."""
+        return -self._highest(start, end, is_exact, is_inverted=True)
 
-    def _crest(self, start: np.ndarray, end: np.ndarray, is_exact: bool) -> np.ndarray:
+    def _highest(
+        self, start: np.ndarray, end: np.ndarray, is_exact: bool, is_inverted: bool
+    ) -> np.ndarray:
+        def highest(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+            heights = self._window.heights
+            return (heights.inverted if is_inverted else heights).highest(first, last, is_exact)
+
         cuts = norm(end - start) / self._straight
         if len(start) < LINES_PER_BATCH and cuts.max(initial=0) <= 1:
-            first, last = self._places(np.array([start, end]))
-            return self._window.heights.highest(first, last, is_exact)
+            return highest(*self._places(np.array([start, end])))
         crest = np.zeros(len(start))
         for part in batches(cuts + 1, LINES_PER_BATCH):
             rows, first, last = self._pieces(start[part], end[part])
-            highest = self._window.heights.highest(first, last, is_exact)
-            crest[part] = rows.reduce(np.maximum, highest)
+            crest[part] = rows.reduce(np.maximum, highest(first, last))
         return crest
 
     def profile(self, start: np.ndarray, end: np.ndarray) -> Profile:

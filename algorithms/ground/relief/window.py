@@ -12,6 +12,7 @@ from ...model.terrain.elevation import Elevation
 from ...support.errors import InputError
 from ...support.geometry import as_points, as_xy
 from ...support.monitor import Monitor
+from ...support.wording import word
 from .fills import take_fills
 from .heights import Heights
 
@@ -33,7 +34,9 @@ class Window:
         with np.errstate(invalid="ignore"):
             cells = source.cells(np.asarray(source.to_crs(mesh))) - 0.5
         if not np.isfinite(cells).all():
-            raise InputError(f"The sources have no place in the CRS of {source.label}. Check it.")
+            raise InputError(
+                f"The {word.sources} have no place in the CRS of {source.label}. Check it."
+            )
         shape = np.array(source.values.shape[::-1])
         first = np.clip(np.floor(cells.min(axis=0)) - 1, 0, shape - 1).astype(np.int64)
         stop = np.clip(np.ceil(cells.max(axis=0)) + 2, first + 1, shape).astype(np.int64)
@@ -108,7 +111,7 @@ class Window:
 
 def uncovered(source: Elevation) -> InputError:
     return InputError(
-        f"There are no heights in {source.label} where the sources and sinks are. "
+        f"There are no heights in {source.label} where the {word.sources} and {word.sinks} are. "
         "Check its CRS, or give a raster that covers them."
     )
 

@@ -13,7 +13,7 @@ from ...support.geometry import norm
 from ...support.graphs import TOUCH
 from ...support.monitor import Monitor
 from ...support.trees import paths_down
-from .links import Links, Ways
+from .links import EXTREMES, Links, Ways
 
 NODES_PER_BATCH = 200_000
 # A search for a route goes this many times as far as its ends seem apart, and again if need be.
@@ -62,13 +62,14 @@ class RouteGraph:
         node, ahead = own % count, onward.ravel()[own]
         link, jump = self._between(node, ahead), np.arange(onward.size)
         jump[own] += ahead - node
-        columns = [np.full(onward.size, -np.inf if name == "crest" else 0.0) for name in names]
+        rules = [EXTREMES.get(name, (np.add, 0.0)) for name in names]
+        columns = [np.full(onward.size, nothing) for _, nothing in rules]
         for name, column in zip(names, columns):
             column[own] = getattr(self.links, name)[link]
         # Each pass doubles the stretch that is covered. Roots point at themselves, and add nothing.
         while not np.array_equal(farther := jump[jump], jump):
-            for name, column in zip(names, columns):
-                (np.maximum if name == "crest" else np.add)(column, column[jump], out=column)
+            for (combine, _), column in zip(rules, columns):
+                combine(column, column[jump], out=column)
             jump = farther
         return [column.reshape(onward.shape) for column in columns]
 

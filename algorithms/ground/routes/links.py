@@ -10,8 +10,11 @@ import numpy as np
 from ...support.arrays import Ragged, batches
 from ...support.geometry import norm
 from ...support.monitor import Monitor
-from ..relief import Relief
+from ..relief import CoarseRelief
 from ..surface.routing import RoutingSurface
+
+# The figures that do not add up along a route: how two are combined, and what no route has.
+EXTREMES = {"crest": (np.maximum, -np.inf), "trough": (np.minimum, np.inf)}
 
 
 class Ways(NamedTuple):
@@ -70,12 +73,13 @@ class Links(NamedTuple):
     length: np.ndarray
     toll: np.ndarray
     crest: np.ndarray
+    trough: np.ndarray
 
     @classmethod
     def along(
-        cls, ways: Ways, surface: RoutingSurface, hills: Relief | None, monitor: Monitor
+        cls, ways: Ways, surface: RoutingSurface, coarse: CoarseRelief | None, monitor: Monitor
     ) -> Links:
-        """Those of the ways that are passable. Crests are 0 without hills."""
+        """Those of the ways that are passable. Heights that cannot matter are 0."""
         groups = []
         for part in batches(ways.count, 100_000):
             monitor.report(part.start / max(len(ways.count), 1))
@@ -86,9 +90,13 @@ class Links(NamedTuple):
             some = some.take(built)
             rows, start, end = _steps(some)
             length, toll = rows.sum(norm(end - start)), rows.sum(surface.toll(start, end))
-            highest = hills.rough_crest(start, end) if hills else 0 * start.real
-            crest = rows.reduce(np.maximum, highest)
-            groups.append(cls(some, weighted[built], length, toll, crest))
+            crest, trough = np.zeros((2, len(length)))
+            if coarse and (relief := surface.relief):
+                if coarse.crests_bind:
+                    crest = rows.reduce(np.maximum, relief.crest(start, end, is_exact=False))
+                if coarse.troughs_bind:
+                    trough = rows.reduce(np.minimum, relief.trough(start, end, is_exact=False))
+            groups.append(cls(some, weighted[built], length, toll, crest, trough))
         return cls.joined(groups)
 
     @classmethod

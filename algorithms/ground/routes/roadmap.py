@@ -18,8 +18,8 @@ from .graph import RouteGraph
 from .links import Links
 from .plan import plan
 
-# Ground above a metric's ceiling costs this many times as much, and more the higher it is.
-ABOVE_CEILING = 30
+# Ground beyond a metric's heights costs this many times as much, and more the farther it is.
+BEYOND_HEIGHTS = 30
 
 
 class RouteMetric(NamedTuple):
@@ -28,6 +28,7 @@ class RouteMetric(NamedTuple):
     length_weight: float = 0.0  # for a metre of length
     toll_weight: float = 0.0  # for a unit of money in tolls
     ceiling: float = np.inf  # the height that it keeps below where it can
+    bottom: float = -np.inf  # and that which it keeps above
 
 
 class Roadmap:
@@ -44,7 +45,8 @@ class Roadmap:
     ) -> None:
         self.surface, self.coarse_relief, self.feet = surface, coarse_relief, feet
         self.spacing = spacing
-        self.is_hilly = bool(coarse_relief and coarse_relief.may_bind)
+        self.crests_bind = bool(coarse_relief and coarse_relief.crests_bind)
+        self.troughs_bind = bool(coarse_relief and coarse_relief.troughs_bind)
         ends = links.ways.start, links.ways.end, feet.point, sites
         self.point, node = np.unique(np.concatenate(ends), return_inverse=True)
         a, b = node[: 2 * len(links.length)].reshape(2, -1)
@@ -63,9 +65,8 @@ class Roadmap:
         instance: Instance,
         monitor: Monitor,
     ) -> Roadmap:
-        hills = surface.relief if coarse_relief and coarse_relief.may_bind else None
         ends, sites, ways, spacing = plan(instance, surface, monitor.part(0, 0.3))
-        links = Links.along(ways, surface, hills, monitor.part(0.3, 1))
+        links = Links.along(ways, surface, coarse_relief, monitor.part(0.3, 1))
         feet, sites = _feet(instance.outlets, ends), np.append(instance.point, sites)
         return cls(surface, coarse_relief, links, feet, sites, spacing)
 
@@ -87,10 +88,11 @@ class Roadmap:
         links = self.links
         weight = links.weighted + metric.length_weight * links.length
         weight += metric.toll_weight * links.toll
-        if (above := np.maximum(links.crest - metric.ceiling, 0)).any():
-            climb = np.sign(above) + 10 * above / above.max()
+        beyond = np.maximum(links.crest - metric.ceiling, 0)
+        if (beyond := np.maximum(beyond, metric.bottom - links.trough)).any():
+            climb = np.sign(beyond) + 10 * beyond / beyond.max()
             metre = self.typical_factor + metric.length_weight
-            weight += ABOVE_CEILING * metre * climb * links.length
+            weight += BEYOND_HEIGHTS * metre * climb * links.length
         return self._graph(weight)
 
     def _graph(self, weight: np.ndarray) -> RouteGraph:

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ...model.instance import Instance
 from ...model.outlets import Foot
-from ...support.arrays import Ragged, batches, is_zero, pick
+from ...support.arrays import Ragged, batches, pick
 from ...support.geometry import SAME_SPOT, as_xy, fermat_point
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
@@ -123,8 +123,10 @@ class SiteSpace:
 
     def _may_suit(self, metric: RouteMetric, rates: Rates, best: Span) -> np.ndarray:
         """Most lines need not look in most tables."""
-        if np.isfinite(metric.ceiling):
-            return best.crest > (np.inf if is_zero(rates.per_climb) else rates.ceiling)
+        if metric[2:] != self.tables[0].metric[2:]:
+            if not isinstance(heights := rates.heights, np.ndarray):
+                return np.zeros(best.length.shape, bool)
+            return (best.crest > heights["ceiling"]) | (best.trough < heights["bottom"])
         if metric.length_weight:
             return rates.per_metre > LENGTH_SHARE * metric.length_weight * rates.price
         return rates.weight * metric.toll_weight > TOLL_SHARE

@@ -12,7 +12,9 @@ from ...model.instance import Instance
 from ...model.terrain import Terrain
 from ...support.errors import UnreachableError, listing
 from ...support.monitor import Monitor
+from ...support.wording import word
 from ..access.access_lines import AccessLines
+from ..access.service_points import ServicePoints
 from ..region import Region
 from ..relief import CoarseRelief
 from ..surface import Reliefs
@@ -36,8 +38,12 @@ class Survey:
         surface: RoutingSurface,
         monitor: Monitor,
     ):
+        buildings = surface.terrain.buildings
+        self.service_points = buildings and ServicePoints(buildings, instance, surface)
+        if self.service_points:
+            instance = self.service_points.placed(instance)
         self.surface, self.access = surface, AccessLines(instance, sink_names, surface)
-        self._instance, self._footed = instance, ~self.access.stuck
+        self.instance, self._footed = instance, ~self.access.stuck
         self.inner = self.access.inner(instance.only(self._footed))
         self.shortest, self._piece = np.full(len(instance), np.inf), np.full(len(instance), -1)
         self._monitor, self._route_tables = monitor, dict[float, RouteTables]()
@@ -59,10 +65,18 @@ class Survey:
     @cached_property
     def roadmap(self) -> Roadmap:
         # If no terminal has a footing, the sinks alone make a roadmap that nothing uses.
-        mapped = self.inner if len(self.inner) else self.access.inner(self._instance)
-        relief = CoarseRelief(self.surface.relief, self._instance) if self.surface.relief else None
+        mapped = self.inner if len(self.inner) else self.access.inner(self.instance)
         monitor = replace(self._monitor, progress=None) if self.sees_sinks else self._monitor
-        return Roadmap.over(self.surface, relief, mapped, monitor)
+        return Roadmap.over(self.surface, self._coarse_relief, mapped, monitor)
+
+    @cached_property
+    def _coarse_relief(self) -> CoarseRelief | None:
+        return CoarseRelief(self.surface.relief, self.instance) if self.surface.relief else None
+
+    @property
+    def bars_ground(self) -> bool:
+        """Whether some ground is too high or too low for any line."""
+        return bool(self._coarse_relief and self._coarse_relief.bars_ground)
 
     def route_tables(self, share: float) -> RouteTables:
         """Among that share of the optional sites."""
@@ -82,10 +96,10 @@ class Survey:
     @property
     def is_wide_enough(self) -> bool:
         """Whether no shortest route could gain by leaving the region."""
-        region, sinks = self.surface.region, self._instance.outlets.sinks
+        region, sinks = self.surface.region, self.instance.outlets.sinks
         if self.surface.is_whole or not len(sinks):
             return self.surface.is_whole or self.islands <= 1
-        way_round = region.depth(self._instance.point) + region.depth(sinks).min()
+        way_round = region.depth(self.instance.point) + region.depth(sinks).min()
         return bool((self.shortest <= way_round)[self._footed].all())
 
     def beats(self, other: Survey) -> bool:
@@ -93,20 +107,23 @@ class Survey:
 
     def stuck(self, monitor: Monitor) -> np.ndarray:
         """The optional terminals that nothing can reach. Compulsory ones are refused."""
-        instance, cut_off, new = self._instance, self._is_cut_off, self._instance.choice.new_sinks
+        instance, cut_off, new = self.instance, self._is_cut_off, self.instance.choice.new_sinks
         needy = cut_off & ~instance.is_optional
         if (islands := len(np.unique(self._piece[needy]))) > new:
-            apart = f" They are in {islands} separate areas, with {new} new sink{'s' * (new > 1)}."
+            apart = (
+                f" They are in {islands} separate areas, with {new} new "
+                f"{word.sink}{'s' * (new > 1)}."
+            )
             raise UnreachableError(
-                f"{self._what_bars} cut these sources off from every sink: "
-                f"{self._named(needy)}.{apart * (new > 0)} Open a passage, reduce the buffer, "
-                "add a sink, or leave them out."
+                f"{self._what_bars} cut these {word.sources} off from every {word.sink}: "
+                f"{self._named(needy)}.{apart * (new > 0)} Open a passage, reduce the buffer, add "
+                f"a {word.sink}, or leave them out."
             )
         if new or not cut_off.any():
             return self.access.stuck
         monitor.warn(
-            f"{self._what_bars} cut these optional sources off from every sink, so they are left "
-            f"out: {self._named(cut_off)}."
+            f"{self._what_bars} cut these optional {word.sources} off from every {word.sink}, so "
+            f"they are left out: {self._named(cut_off)}."
         )
         return self.access.stuck | cut_off
 
@@ -117,7 +134,7 @@ class Survey:
         return f"Obstacles{''.join(others)} or impassable cells"
 
     def _named(self, which: np.ndarray) -> str:
-        return listing(self._instance.names[i] for i in np.flatnonzero(which))
+        return listing(self.instance.names[i] for i in np.flatnonzero(which))
 
     def report(self, monitor: Monitor) -> None:
         for warning in self.access.warnings:
@@ -138,7 +155,9 @@ def survey(
     monitor: Monitor,
 ) -> Survey:
     """Widen the region while that might help. A wider one is coarser, so it must prove itself."""
-    field, found = Region.around(np.append(instance.point, instance.outlets.sinks)), list[Survey]()
+    corners = terrain.buildings.bounds if terrain.buildings else []
+    points = np.concatenate([instance.point, instance.outlets.sinks, np.ravel(corners)])
+    field, found = Region.around(points), list[Survey]()
     for step, margin in enumerate(MARGINS):
         region = field.grown(margin * max(field.diagonal, LEAST_DIAGONAL))
         part = monitor.part(1 - 0.3**step, 1 - 0.3 ** (step + 1))

@@ -19,6 +19,7 @@ from ...support.geometry import as_xy, norm
 from ...support.monitor import Monitor
 from ..space import Span
 from .graph import RouteGraph
+from .links import EXTREMES
 from .roadmap import Roadmap, RouteMetric
 from .scatter import evenly
 
@@ -66,17 +67,18 @@ class RouteTable:
             "weighted": not np.allclose(links.weighted, links.length, 1e-9, 0),
             "length": True,
             "toll": links.toll.any(),
-            "crest": roadmap.is_hilly,
+            "crest": roadmap.crests_bind,
+            "trough": roadmap.troughs_bind,
         }
         self._names = [name for name, needed in varies.items() if needed]
         self._is_plain = self._names == ["length"] and not self.metric.length_weight
-        hills = surface.relief if roadmap.is_hilly else None
+        hills = surface.relief if roadmap.crests_bind or roadmap.troughs_bind else None
         self._height = hills.heights(self._point) if hills else None
-        self._lowest = roadmap.coarse_relief.lowest if roadmap.coarse_relief else 0.0
         self._least_factor = np.min(links.weighted / links.length, initial=1)
         # No route at all is given a length that no network would accept, as sums must stay finite.
         never = 1e3 * surface.region.diagonal
         self._never = {"weighted": never * roadmap.typical_factor, "length": never, "toll": 0}
+        self._never.update({name: nothing for name, (_, nothing) in EXTREMES.items()})
 
     def _figures(
         self, graph: RouteGraph, total: np.ndarray, onward: np.ndarray, ends: np.ndarray
@@ -85,7 +87,7 @@ class RouteTable:
         apart = np.isinf(total[:, ends])
         return np.array(
             [
-                np.where(apart, self._never.get(name, -np.inf), column[:, ends])
+                np.where(apart, self._never[name], column[:, ends])
                 for name, column in zip(self._names, columns)
             ]
         )
@@ -177,7 +179,7 @@ class RouteTable:
         found = []
         for name, far in zip(self._names[:count], self._far):
             there, back = far[one, b], far[two, a]
-            if name == "crest":
+            if name in EXTREMES:
                 found.append(np.where(self._to_hub[a] < self._to_hub[b], there, back))
             else:
                 found.append(np.maximum(there + back - far[one, self._hub_site[b]], least[name]))
@@ -185,9 +187,10 @@ class RouteTable:
 
     def span(self, a: np.ndarray, b: np.ndarray) -> Span:
         found = {name: column.astype(float) for name, column in zip(self._names, self._at(a, b))}
-        if self._height is not None:
-            found["crest"] = np.maximum(found["crest"], self._height[a])
-        return Span(**{"weighted": found["length"], "crest": self._lowest, **found})
+        for name, (combine, _) in EXTREMES.items():
+            if self._height is not None and name in found:
+                found[name] = combine(found[name], self._height[a])
+        return Span(**{"weighted": found["length"], **found})
 
     def cost(self, a: np.ndarray, b: np.ndarray, price: np.ndarray) -> np.ndarray:
         """A quicker way to the price of the weighted length, plus the toll."""

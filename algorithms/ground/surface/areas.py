@@ -14,6 +14,7 @@ from ...model.terrain.features import Features
 from ...model.terrain.shapes import outlines, repaired, simple_parts
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
+from ...support.wording import word
 from ..region import Region
 
 # A layer is nowhere near the field beyond this many metres, and this many of its diagonals.
@@ -38,9 +39,9 @@ def far_layers(terrain: Terrain, field: Region) -> Iterator[str]:
             gap = gaps(layer.bounds, field).min()
             if gap > max(FAR_METRES, FAR_DIAGONALS * field.diagonal):
                 yield (
-                    f"Nothing in {layer.label} is near the sources and sinks: the nearest feature "
-                    f"is {gap / 1000:,.0f} km away. Check the layer's CRS and its zone, and "
-                    "whether x and y are swapped."
+                    f"Nothing in {layer.label} is near the {word.sources} and {word.sinks}: the "
+                    f"nearest feature is {gap / 1000:,.0f} km away. Check the layer's CRS and its "
+                    "zone, and whether x and y are swapped."
                 )
 
 

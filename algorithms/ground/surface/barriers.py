@@ -1,11 +1,11 @@
-"""Obstacles and all beyond the boundary made solid: what a line may not cross, and its corners."""
+"""Obstacles, buildings and all beyond the boundary made solid: what a line may not cross."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-from shapely.geometry import MultiPoint, Point, Polygon
+from shapely.geometry import MultiLineString, MultiPoint, Point, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
@@ -15,6 +15,7 @@ from ...support.errors import InputError
 from ...support.geometry import as_xy, cross, norm, unit
 from ...support.grid import SegmentGrid
 from ...support.monitor import Monitor
+from ...support.wording import word
 from ..region import Corners, Region, Segments
 from .areas import clipped, rectangle, rings_of
 from .sides import NUDGE, WindingGrid, nudged
@@ -22,6 +23,7 @@ from .sides import NUDGE, WindingGrid, nudged
 # Obstacles grow by a skin of at most this many metres, and routes keep as far off again. That
 # seals shared edges, gives lines a body, and outlasts the rounding of any change of CRS.
 SKIN = 0.003
+PASSAGE = 0.05  # the metres that are open on each side of a corridor in a building
 ARC_STEPS = 24  # in a quarter circle
 MITRE, SQUARE = 2, 3
 
@@ -39,6 +41,7 @@ class Barriers:
         self._shapes = [part for _, part in clipped(obstacles, frame, monitor)] if obstacles else []
         self._lease = self._leased(boundary, frame) if boundary else None
         solids = [self._thickened(shape, self.buffer) for shape in self._shapes]
+        solids += [self._thickened(shape, 0) for shape in self._buildings(terrain, frame)]
         if self._lease is not None:
             beyond = simple_parts(rectangle(frame).difference(self._lease))
             solids += [self._thickened(shape, 0) for shape in beyond]
@@ -51,13 +54,31 @@ class Barriers:
         self._covered = WindingGrid(skin, np.ones(len(skin.start), np.intp), NUDGE)
         self._grid = SegmentGrid(*Segments.along(rings_of(simple_parts(solid))), NUDGE)
 
+    def _buildings(self, terrain: Terrain, frame: Region) -> list[BaseGeometry]:
+        """A corridor stays open where it runs through one, as under an arch or a canopy."""
+        if not terrain.buildings:
+            return []
+        shapes = [part for _, part in clipped(terrain.buildings, frame, self.monitor)]
+        if not terrain.corridors:
+            return shapes
+        corridors = MultiLineString(terrain.corridors.parts)
+        is_met = prep(corridors).intersects
+        passages = (
+            shape.difference(corridors.intersection(shape.buffer(1)).buffer(PASSAGE))
+            if is_met(shape)
+            else shape
+            for shape in shapes
+        )
+        return [part for shape in passages for part in simple_parts(shape)]
+
     def _leased(self, boundary: Boundary, frame: Region) -> BaseGeometry:
         parts = (part for _, part in clipped(boundary, frame, self.monitor))
         lease = unary_union([part for part in parts if isinstance(part, Polygon)])
         if lease.is_empty:
             raise InputError(
-                f"No part of {boundary.label} is near the sources and sinks, so no line could "
-                "stay inside it. Check its CRS and its zone, and that its polygons have an area."
+                f"No part of {boundary.label} is near the {word.sources} and {word.sinks}, so no "
+                "line could stay inside it. Check its CRS and its zone, and that its polygons "
+                "have an area."
             )
         # Parts that adjoin are one, though rounding leaves a crack between them.
         sealed = lease.buffer(self.skin, join_style=MITRE).buffer(-self.skin, join_style=MITRE)

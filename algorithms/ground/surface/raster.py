@@ -10,6 +10,7 @@ from ...support.frame import EARTH_RADIUS
 from ...support.geometry import as_points, as_xy, norm, subdivide
 from ...support.grid import Walk
 from ...support.monitor import Monitor
+from ...support.wording import word
 
 TILE = 512
 # A line may clip impassable ground by this share of a cell, as one drawn along its edge does.
@@ -25,7 +26,9 @@ class Raster:
         origin, *steps = self.cells(near + np.array([0, 1, 1j]))
         self.cell_size = 1 / max(abs(step - origin) for step in steps)
         if not self.cell_size > 0:
-            raise InputError(f"The sources have no place in the CRS of {source.label}. Check it.")
+            raise InputError(
+                f"The {word.sources} have no place in the CRS of {source.label}. Check it."
+            )
         # A straight line curves in another CRS; over this length, by a thousandth of a cell.
         self.straight = float(np.sqrt(self.cell_size * EARTH_RADIUS * 2e-3))
 

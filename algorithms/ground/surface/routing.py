@@ -37,7 +37,7 @@ class RoutingSurface(LayeredSurface):
 
     def _cover(self, terrain: Terrain, region: Region, monitor: Monitor, reliefs: Reliefs) -> None:
         super().__init__(terrain, region, monitor, reliefs)
-        is_barred = terrain.obstacles or terrain.boundary
+        is_barred = terrain.obstacles or terrain.boundary or terrain.buildings
         self.barriers = Barriers(terrain, region, monitor) if is_barred else None
         self.coarse_raster = CoarseRaster(self.raster, region) if self.raster else None
         self.rough = Grids(self.coarse_raster, self.slope and self.slope.shunning_gaps(region))
@@ -104,10 +104,6 @@ class RoutingSurface(LayeredSurface):
     def toll(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """What each lone line pays at crossings. This adds up along a route."""
         return self.crossings.toll(start, end) if self.crossings else np.zeros(len(start))
-
-    def crest(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The highest ground along each line."""
-        return self.relief.crest(start, end) if self.relief else np.zeros(len(start))
 
     def factor(self, points: np.ndarray) -> np.ndarray:
         """The zones' factor times the raster's."""

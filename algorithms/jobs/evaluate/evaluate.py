@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...ground.access.outlines import nearest_to_lines
 from ...ground.lines.drain import Drainage, drain, named
 from ...ground.lines.existing import outlets_and_parts
 from ...ground.lines.whole import drain_whole
@@ -19,8 +20,9 @@ from ...model.outlets import Outlets
 from ...model.problem import Problem
 from ...model.surface import CostSurface
 from ...support.errors import InputError
-from ...support.geometry import as_points
+from ...support.geometry import as_points, as_xy
 from ...support.monitor import Monitor
+from ...support.wording import word
 from ..assemble import assemble
 from ..crossings import OVERSHOOT
 from ..gaps import warn_of_gaps
@@ -36,7 +38,13 @@ STORAGE_ROUNDING = 5e-8
 def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
     """No route is changed. Whatever is over a limit or not connected is warned of."""
     if not len(problem.sinks):
-        raise InputError("There is no sink for the lines to drain to. Give at least one.")
+        raise InputError(f"There is no {word.sink} for the lines to lead to. Give at least one.")
+    if problem.terrain and problem.terrain.buildings:
+        parts = [*lines.parts, *(problem.existing.parts if problem.existing else ())]
+        points = nearest_to_lines(
+            problem.terrain.buildings, as_points(problem.sources), parts, lines.snap_tolerance
+        )
+        problem = replace(problem, sources=as_xy(points))
     evaluator = _Evaluator(problem, lines, monitor)
     reading = lines, evaluator.outlets, as_points(problem.sources)
     drainage = drain_whole(*reading, evaluator.judge, monitor) or drain(*reading, monitor)
@@ -139,7 +147,7 @@ def _with_junctions_priced(problem: Problem, network: Network, monitor: Monitor)
         if banned := int(np.isinf(cost).sum()):
             monitor.warn(
                 f"No junction is allowed, but the lines have {banned:,} junctions and tie-ins "
-                "away from the sources and sinks. Their cost is left out."
+                f"away from the {word.sources} and {word.sinks}. Their cost is left out."
             )
         cost = np.where(network.kind == SINK, cost, 0)
     return replace(network, site_cost=cost)

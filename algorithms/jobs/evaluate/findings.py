@@ -11,6 +11,7 @@ from ...model.network import UNSERVED, Network
 from ...model.problem import Problem
 from ...support.errors import listing
 from ...support.monitor import Monitor
+from ...support.wording import word
 
 
 def warn_of_idle_lines(lines: Lines, layout: Layout, part: np.ndarray, monitor: Monitor) -> None:
@@ -27,13 +28,14 @@ def warn_of_sources(problem: Problem, network: Network, lines: Lines, monitor: M
     slack = network.slack
     if len(loose := np.flatnonzero(np.isnan(slack) & (network.kind[: len(slack)] != UNSERVED))):
         monitor.warn(
-            f"These sources are not connected to a sink: {listing(problem.names[i] for i in loose)}"
-            f". Draw a line to within {lines.snap_tolerance:g} m of each."
+            f"These {word.sources} are not connected to a {word.sink}: "
+            f"{listing(problem.names[i] for i in loose)}. Draw a line to within "
+            f"{lines.snap_tolerance:g} m of each."
         )
     if len(over := np.flatnonzero(slack < 0)):
         over = over[np.argsort(slack[over], kind="stable")]
         described = listing(f"{problem.names[i]} (by {-slack[i]:,.2f} m)" for i in over)
-        monitor.warn(f"These sources are over their limit: {described}.")
+        monitor.warn(f"These {word.sources} are over their limit: {described}.")
 
 
 def warn_of_capacities(
@@ -44,7 +46,7 @@ def warn_of_capacities(
     over = np.flatnonzero(load > outlets.capacity * (1 + SUMMING))
     over = over[np.argsort((outlets.capacity - load)[over], kind="stable")]
     names = [*problem.sink_names, *(lines.names[part] for part in old_part if lines)]
-    for is_sink, what in ((True, "sinks"), (False, "existing lines")):
+    for is_sink, what in ((True, word.sinks), (False, "existing lines")):
         worst: dict[str, str] = {}
         for i in over[(over < outlets.sink_count) == is_sink]:
             when = problem.when(int(layout.case_loads[:, i].argmax()))

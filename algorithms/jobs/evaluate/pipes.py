@@ -20,7 +20,15 @@ from ...support.errors import listing
 from ...support.geometry import SAME_SPOT
 from ...support.monitor import Monitor
 from ..assemble import assemble
-from ..pressures import WIDER_PIPE, measure, of_necks, pressure_faults, warn_of_pressures
+from ..pressures import (
+    WIDER_PIPE,
+    having,
+    measure,
+    of_narrow_mains,
+    of_necks,
+    pressure_faults,
+    warn_of_pressures,
+)
 
 # A diameter this close to a catalogue's, relatively, is that one stored with fewer digits.
 SAME_BORE = 1e-6
@@ -46,11 +54,14 @@ def assemble_with_pipes(
     layout, like = nearest_pipes(layout, monitor, bore)
     pipes, size, price, part = cast(Pipes, layout.pipes), size[like], price[like], part[like]
     is_drawn = size != -1
-    size, price = np.where(is_drawn, size, pipes.size), np.where(is_drawn, price, pipes.price)
-    pipes = pipes._replace(size=size, price=price)
+    size, price = (
+        np.where(is_drawn, size, pipes.size),
+        np.where(is_drawn, price, pipes.price - pipes.loss),
+    )
+    pipes = pipes._replace(size=size, price=price, loss=0 * price)
     network = assemble(problem, replace(layout, pipes=pipes), covered)
     pressures = measure(problem, layout.instance, network, others)
-    network = replace(network, pressures=pressures, size=np.maximum(network.size, -1))
+    network = having(replace(network, size=np.maximum(network.size, -1)), pressures)
     if others:
         priced = listing((f"{pipe.name} at {pipe.price:,.6g} a metre" for pipe in others), most=10)
         monitor.warn(
@@ -64,13 +75,15 @@ def assemble_with_pipes(
         monitor.warn(fault + (AS_WIDE_AS_HELPS if (~is_drawn & is_built).any() else ""))
     if hydraulics.good_practice and len(network.necks):
         monitor.warn(of_necks(problem, network))
+    if len(network.narrow_mains):
+        monitor.warn(of_narrow_mains(problem, network))
     warn_of_pressures(problem, layout.instance, network, monitor)
     return network
 
 
 def _sizes(hydraulics: Hydraulics, drawn: np.ndarray) -> tuple[np.ndarray, list[Pipe]]:
     """Each diameter's place in the catalogue; -1 if blank; -2, -3 and so on for the others."""
-    bores, prices = hydraulics.diameters_mm, hydraulics.prices
+    bores, prices = hydraulics.diameters_mm, hydraulics.pipe_prices
     size = np.minimum(np.searchsorted(bores, drawn * (1 - SAME_BORE)), len(bores) - 1)
     size[np.isnan(drawn)] = -1
     is_other = np.abs(bores[size] - drawn) > SAME_BORE * drawn

@@ -3,8 +3,8 @@
 from .check import check_pressures, station_costs
 from .doubts import warn_of_pressures
 from .headroom import with_headroom
-from .measuring import measure, with_pressures
-from .messages import of_necks, pressure_faults
+from .measuring import having, measure, with_pressures
+from .messages import of_narrow_mains, of_necks, pressure_faults
 from .needs import WIDER_PIPE, Needs, advice
 
 __all__ = [
@@ -12,7 +12,9 @@ __all__ = [
     "Needs",
     "advice",
     "check_pressures",
+    "having",
     "measure",
+    "of_narrow_mains",
     "of_necks",
     "pressure_faults",
     "station_costs",

@@ -30,6 +30,7 @@ def check_pressures(problem: Problem, instance: Instance, network: Network) -> N
         require(np.allclose(stated, true, equal_nan=True), f"a {name} is misstated")
     require((fresh.diameter_mm[network.lines] > 0).all(), "a line has no pipe")
     require(not (hydraulics.good_practice and len(network.necks)), "a line narrows")
+    require(not len(network.narrow_mains), "a main is too narrow")
     path = Tree(circuit.parent).sum_downstream(circuit.at_bottom(circuit.along))[:count]
     drains = network.sink >= 0
     is_whole = np.allclose(path[drains], network.path_length[drains], rtol=1e-6, atol=1e-3)
@@ -48,7 +49,7 @@ def _check_cases(problem: Problem, instance: Instance, network: Network) -> None
         try:
             check_pressures(problem.in_case(case), instance, one := network.in_case(case))
         except CheckError as error:
-            raise CheckError(f"I{problem.when(case)[2:]}: {error}") from None
+            raise CheckError(f"{problem.in_words(case)}: {error}") from None
         boosts.append(one.boost)
     is_stated = np.allclose(np.max(boosts, axis=0), network.boost, atol=100 * ROUNDING)
     require(is_stated, "a station's highest boost is misstated")
@@ -62,7 +63,7 @@ def _check_stations(instance: Instance, network: Network, circuit: Circuit) -> N
     require((network.kind[nodes] != TIE_IN).all(), "a station is on an existing line")
     is_barred = instance.surface.is_barred(as_points(network.xy[nodes]))
     require(not is_barred.any(), "a station is on impassable ground")
-    is_high = circuit.before[nodes] >= hydraulics.min_pressure - ROUNDING
+    is_high = network.known_pressures.pressure[nodes] >= hydraulics.min_pressure - ROUNDING
     require(is_high.all(), "a station draws below the minimum pressure")
 
 
@@ -74,7 +75,8 @@ def station_costs(hydraulics: Hydraulics, network: Network, flows: np.ndarray) -
     for case, flow in enumerate(flows):
         one = network.in_case(case)
         inlet = one.known_pressures.pressure[nodes]
-        power.append(hydraulics.boosting.power_kw(flow[nodes], inlet, inlet + one.boost[nodes]))
+        sides = (inlet, inlet + one.boost[nodes])[:: hydraulics.sign]
+        power.append(hydraulics.boosting.power_kw(flow[nodes], *sides))
     return float(np.sum(hydraulics.boosting.costs(np.array(power))))
 
 
@@ -83,13 +85,13 @@ def _is_continuous(hydraulics: Hydraulics, circuit: Circuit, network: Network) -
     needed = np.append(hydraulics.sink_pressure, [hydraulics.new_sink_pressure] * network.new_sinks)
     at_sinks = top[np.flatnonzero(network.kind == SINK)]
     upper = circuit.parent >= 0
-    jump = circuit.at_bottom(circuit.pressure)[upper] - circuit.before[circuit.parent[upper]]
+    jump = circuit.at_bottom(circuit.pressure)[upper] - circuit.far_side[circuit.parent[upper]]
     is_met = np.allclose(at_sinks, np.maximum(needed, hydraulics.min_pressure), atol=ROUNDING)
     return is_met and bool((np.abs(jump) <= 100 * ROUNDING).all())
 
 
 def _obeys_physics(hydraulics: Hydraulics, circuit: Circuit) -> bool:
-    """Going upstream, the pressure rises by friction and descent, or is held at the minimum."""
+    """Along the flow, pressure falls by friction and climb. Gathering holds it at the minimum."""
     fluid, node = hydraulics.fluid, circuit.rows.rows()
     upper = np.flatnonzero((node[:-1] == node[1:]) & (circuit.diameter_mm[node[1:]] > 0))
     high, low = circuit.pressure[upper], circuit.pressure[upper + 1]
@@ -102,11 +104,14 @@ def _obeys_physics(hydraulics: Hydraulics, circuit: Circuit) -> bool:
     rise = np.diff(circuit.height)[upper]
     metres = np.hypot(np.diff(circuit.along)[upper], rise)
     friction = factor * flux**2 / (2 * density * bore) * metres / BAR
-    weight = density * GRAVITY * rise / BAR
+    friction *= fluid.pipes_to_a_line
+    weight = density * fluid.gravity * rise / BAR
     # One density for a whole step is only so good where a gas expands along it.
     error = _leeway(hydraulics, circuit) * friction + ROUNDING
     error += (1e-3 + np.abs(one - two) / density) * np.abs(weight)
-    expected = np.maximum(low + friction + weight, hydraulics.min_pressure)
+    expected = low + hydraulics.sign * friction + weight
+    if not hydraulics.is_supply:
+        expected = np.maximum(expected, hydraulics.min_pressure)
     return bool((np.abs(high - expected) <= error).all())
 
 

@@ -42,8 +42,8 @@ def circuit_of(solution: PressureSolution, outlets: Outlets, network: Network) -
     needed[network.sink[dry] < 0] = np.nan
     heights = relief.heights(as_points(xy[dry])) if relief else zero
     pressure = np.append(solution.pressure, needed)[sample]
-    before, (boosted, inlet, _) = pressure[rows.starts], solution.stations
-    before[node[boosted]] = inlet
+    far_side, (boosted, inlet, _) = pressure[rows.starts], solution.stations
+    far_side[node[boosted]] = inlet
     return Circuit(
         xy=xy,
         old_bends=_old_bends(pipe_tree, node),
@@ -57,7 +57,7 @@ def circuit_of(solution: PressureSolution, outlets: Outlets, network: Network) -
         slope=np.append(pipe_tree.summed(pipe_tree.slope), zero)[sample],
         height=np.append(pipe_tree.height + pipe_tree.datum, heights)[sample],
         pressure=pressure,
-        before=before,
+        far_side=far_side,
     )
 
 

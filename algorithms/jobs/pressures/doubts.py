@@ -17,8 +17,9 @@ from ...physics.units import ATMOSPHERE, air_bar
 from ...support.errors import listing
 from ...support.monitor import Monitor
 from ...support.trees import Tree
+from ...support.wording import word
 from .measuring import IDLE, ROUNDING
-from .messages import line_names, worst_first
+from .naming import line_names, worst_first
 
 SLOWEST_PLAUSIBLE = 0.01  # m/s, in the fastest line of all
 ABSURD_SPEED = 10  # times the usual limit
@@ -100,12 +101,12 @@ def _of_condensing(hydraulics: Hydraulics, gas: Gas, in_lines: float) -> Iterato
     if abs(gas.specific_gravity - CO2_GRAVITY) > 0.05:
         return
     spell, dew = hydraulics.spell, vapour_bar(gas.temperature_c)
-    given = min(hydraulics.source_pressure.max(), hydraulics.max_pressure or np.inf)
+    given = min(hydraulics.highest_given, hydraulics.max_pressure or np.inf)
     if max(in_lines, given) > dew:
         change = "would condense" if gas.temperature_c < 31 else f"is past its {CRITICAL_POINT}"
         yield (
             f"If this gas is CO2, at {gas.temperature_c:g} °C it {change} above "
-            f"{spell(round(dew, 1))}. The sources give up to {spell(given)}, and the lines reach "
+            f"{spell(round(dew, 1))}. It is given with up to {spell(given)}, and the lines reach "
             f"{spell(in_lines, up=True)}. Keep the pressure lower, or treat it as dense CO2."
         )
 
@@ -119,20 +120,21 @@ def _of_thin_air(problem: Problem, network: Network) -> Iterator[str]:
     # Each source is held against the sink or the station that it feeds.
     tree, height = Tree(network.parent), network.known_pressures.elevation
     sinks = tree.first_downstream(network.boost > 0)[sources]
-    need, at_sink = (network.known_pressures.pressure[nodes] for nodes in (sources, sinks))
+    need, at_sink = (network.known_pressures.served_with[nodes] for nodes in (sources, sinks))
     thinner, rise = ATMOSPHERE - air_bar(height), height[sources] - height[sinks]
     friction = gas.potential(need, rise) - gas.potential(at_sink, 0)
     arriving = gas.potential(np.maximum(at_sink - thinner[sinks], -ATMOSPHERE), 0)
     true = gas.pressure(arriving + friction, rise) + thinner[sources]
     error, drop = np.abs(true - need), np.abs(true - at_sink).max()
     if error.max() > THIN_AIR_MATTERS * drop + ROUNDING:
-        i = int(error.argmax())
+        i, verb = int(error.argmax()), "would" if hydraulics.is_supply else "must"
         yield (
             "Gauge pressures are taken over the air at sea level, but the air thins with height. "
             f"At an elevation of {height[sources[i]]:,.0f} m, a gauge at "
-            f"{problem.names[sources[i]]} must read {spell(round(true[i], 4))}, not "
+            f"{problem.names[sources[i]]} {verb} read {spell(round(true[i], 4))}, not "
             f"{spell(round(need[i], 4))}: {error[i] / drop:.1%} of the greatest pressure drop. "
             "To allow for it, lower each pressure that you give by what the air lacks at its "
-            f"place ({spell(round(thinner[sources[i]], 4))} at that source, "
-            f"{spell(round(thinner[sinks[i]], 4))} at its sink), and add that to the results."
+            f"place ({spell(round(thinner[sources[i]], 4))} at that {word.source}, "
+            f"{spell(round(thinner[sinks[i]], 4))} at its {word.sink}), and add that to the "
+            "results."
         )

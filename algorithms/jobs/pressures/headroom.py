@@ -31,7 +31,7 @@ def with_headroom(problem: Problem, instance: Instance, network: Network) -> Net
 
 
 class _Shortfall:
-    """What each source lacks, or by how much its path is over the maximum, at other flows."""
+    """What each source lacks, or by how much its path is past a limit, at other flows."""
 
     def __init__(self, pipe_tree: PipeTree, network: Network, sources: np.ndarray) -> None:
         self._pipe_tree, self._flow, self._network = pipe_tree, pipe_tree.flow, network
@@ -45,11 +45,13 @@ class _Shortfall:
         pipe_tree, hydraulics = self._pipe_tree, self._pipe_tree.hydraulics
         pipe_tree.flow, line = scale * self._flow, pipe_tree.line[self.sources]
         solution = solved(pipe_tree, self._network)
-        need = hydraulics.fluid.pressure(solution.arrival[line], pipe_tree.top[line])
-        lack = need - hydraulics.source_pressure[self.sources]
-        if hydraulics.max_pressure is not None:
-            highest = pipe_tree.tree.max_downstream(solution.highest)[line]
-            lack = np.maximum(lack, highest - hydraulics.max_pressure)
+        sign, need = (
+            hydraulics.sign,
+            hydraulics.pressure(solution.arrival[line], pipe_tree.top[line]),
+        )
+        lack = sign * (need - hydraulics.source_pressure[self.sources])
+        over = pipe_tree.rows.reduce(np.maximum, sign * (solution.pressure - hydraulics.limits[1]))
+        lack = np.maximum(lack, pipe_tree.tree.max_downstream(over)[line])
         return lack - ROUNDING
 
 

@@ -27,7 +27,11 @@ IDLE = 1e8 * TRICKLE  # the most that passes a node while all upstream are shut
 
 
 def with_pressures(problem: Problem, layout: Layout, network: Network) -> Network:
-    return replace(network, pressures=measure(problem, layout.instance, network))
+    return having(network, measure(problem, layout.instance, network))
+
+
+def having(network: Network, pressures: Pressures) -> Network:
+    return replace(network, pressures=pressures, line_cost=network.line_cost + pressures.loss_cost)
 
 
 def measure(
@@ -37,19 +41,32 @@ def measure(
     hydraulics = instance.hydraulics
     pipes = [*hydraulics.pipes, *reversed(others), Pipe("", 0.0, 0.0)]
     diameter = np.array([pipe.diameter_mm for pipe in pipes], float)[network.size]
-    sizes = np.array([pipe.name for pipe in pipes])[network.size], diameter
+    sizes = _pipes(
+        hydraulics, network, np.array([pipe.name for pipe in pipes])[network.size], diameter
+    )
     pipe_tree, outlets = piped(problem, instance, network, diameter)
     if not problem.has_cases:
         circuit = circuit_of(solved(pipe_tree, network), outlets, network)
-        return _pressures(hydraulics, circuit, network, problem.flows > 0, *sizes)
+        return _pressures(hydraulics, circuit, network, problem.flows > 0, sizes)
     cases: dict[int, Pressures] = {}
     for case, flow in enumerate(pipe_tree.case_flow):
         circuit = circuit_of(_held(pipe_tree.under(flow), network), outlets, network)
         if cases:
             circuit = cases[0].circuit.running_as(circuit)
-        one = _pressures(hydraulics, circuit, network, problem.case_flows[:, case] > 0, *sizes)
+        one = _pressures(hydraulics, circuit, network, problem.case_flows[:, case] > 0, sizes)
         cases[case] = replace(one, case_name=cast(FlowCases, problem.cases).label(case))
     return _worst(cases, network)
+
+
+def _pipes(
+    hydraulics: Hydraulics, network: Network, pipe: np.ndarray, diameter_mm: np.ndarray
+) -> dict[str, Any]:
+    """A bore that is not in the catalogue loses heat as the nearest sizes do."""
+    between = np.interp(diameter_mm, hydraulics.diameters_mm, hydraulics.loss_kw)
+    listed = hydraulics.loss_kw[np.maximum(network.size, 0)]
+    loss_kw = np.where(network.size >= 0, listed, between) * network.length
+    loss_cost = loss_kw * (hydraulics.energy.per_kw if hydraulics.energy else 0)
+    return {"pipe": pipe, "diameter_mm": diameter_mm, "loss_kw": loss_kw, "loss_cost": loss_cost}
 
 
 def _pressures(
@@ -57,29 +74,31 @@ def _pressures(
     circuit: Circuit,
     network: Network,
     is_open: np.ndarray,
-    pipe: np.ndarray,
-    diameter_mm: np.ndarray,
+    pipes: dict[str, Any],
 ) -> Pressures:
     """Of one case, in which these sources are open."""
-    count = len(network.parent)
-    pressure, margin = circuit.before[:count], np.full(count, np.nan)
-    margin[: len(is_open)] = np.where(is_open, hydraulics.source_pressure, np.nan)
-    is_rounded = (pressure > margin) & (pressure < margin + ROUNDING)
-    pressure = np.where(is_rounded, margin, pressure)
+    count, sign = len(network.parent), hydraulics.sign
+    far, limit = circuit.far_side[:count], np.full(count, np.nan)
+    limit[: len(is_open)] = np.where(is_open, hydraulics.source_pressure, np.nan)
+    margin = sign * (limit - far)
+    far = np.where((margin < 0) & (margin > -ROUNDING), limit, far)
+    near = far + sign * circuit.boost[:count]
     power, nodes = np.zeros(count), network.stations
     if len(nodes):
-        ends = pressure[nodes], pressure[nodes] + circuit.boost[nodes]
-        power[nodes] = hydraulics.boosting.power_kw(circuit.flow[nodes], *ends)
+        power[nodes] = hydraulics.boosting.power_kw(circuit.flow[nodes], far[nodes], near[nodes])
+    before, after = (far, near)[::sign]
+    start, end = (near, np.where(network.parent < 0, far, far[network.parent]))[::sign]
     return Pressures(
         hydraulics=hydraulics,
         circuit=circuit,
-        pressure=pressure,
-        outlet_pressure=np.where(network.parent < 0, pressure, pressure[network.parent]),
-        margin=margin - pressure,
-        pipe=pipe,
-        diameter_mm=diameter_mm,
+        pressure=before,
+        discharge=after,
+        inlet_pressure=start,
+        outlet_pressure=end,
+        margin=sign * (limit - far) + 0.0,
         velocity=circuit.velocity[:count] * (network.length > 0),
         elevation=circuit.at_top(circuit.height)[:count],
+        **pipes,
         **_stations(hydraulics, nodes, power[None]),
     )
 
@@ -96,26 +115,28 @@ def _worst(cases: dict[int, Pressures], network: Network) -> Pressures:
     """A source needs no pressure while it is shut, nor does a station hold any while it rests."""
     each, first = list(cases.values()), cases[0]
 
-    def highest(owners: Sequence[object], name: str, counts: Any = True) -> np.ndarray:
-        table = np.array([getattr(owner, name) for owner in owners])
-        return np.fmax.reduce(np.where(counts, table, np.nan))
+    def worst(owners: Sequence[object], name: str, counts: Any = True) -> np.ndarray:
+        table = np.where(counts, [getattr(owner, name) for owner in owners], np.nan)
+        is_lowest = first.hydraulics.is_supply and name not in ("flow", "velocity")
+        return (np.fmin if is_lowest else np.fmax).reduce(table)
 
     margins, circuits = np.array([one.margin for one in each]), [one.circuit for one in each]
-    is_source = ~np.isnan(margins).all(axis=0)
     is_open = (network.case_flow.T > 0) | (network.flow == 0)
-    pressure = highest(each, "pressure", np.where(is_source, ~np.isnan(margins), is_open))
-    worst = {name: highest(circuits, name) for name in ("flow", "velocity", "pressure", "before")}
-    worst["before"][: len(pressure)] = highest(each, "pressure", is_open)
+    is_served = np.where(np.isnan(margins).all(axis=0), is_open, ~np.isnan(margins))
+    along = {name: worst(circuits, name) for name in ("flow", "velocity", "pressure", "far_side")}
+    far, near = ("pressure", "discharge")[:: first.hydraulics.sign]
+    along["far_side"][: len(network.parent)] = worst(each, far, is_open)
+    at_nodes = {
+        name: worst(each, name, is_open) for name in (near, "inlet_pressure", "outlet_pressure")
+    }
+    at_nodes.update({far: worst(each, far, is_served), "velocity": worst(each, "velocity")})
     return replace(
         first,
-        circuit=replace(first.circuit, **cast(Any, worst)),
-        pressure=pressure,
-        outlet_pressure=highest(each, "outlet_pressure", is_open),
+        circuit=replace(first.circuit, **cast(Any, along)),
         margin=np.fmin.reduce(margins),
-        velocity=highest(each, "velocity"),
         cases=cases,
-        highest_start=highest(each, "discharge", is_open),
         case_name="",
+        **cast(Any, at_nodes),
         **_stations(first.hydraulics, network.stations, np.array([one.power_kw for one in each])),
     )
 
@@ -136,7 +157,7 @@ def solved(pipe_tree: PipeTree, network: Network) -> PressureSolution:
 def _held(pipe_tree: PipeTree, network: Network) -> PressureSolution:
     """The same where each holds its inlet's pressure instead, while anything flows."""
     inlet, lines = np.full(pipe_tree.count, np.inf), _station_lines(pipe_tree, network)
-    held = pipe_tree.hydraulics.potential(network.suction[network.stations], pipe_tree.top[lines])
+    held = pipe_tree.hydraulics.potential(network.set_point[network.stations], pipe_tree.top[lines])
     inlet[lines] = np.where(pipe_tree.flow[lines] > IDLE, held, np.inf)
     return PressureSolution(pipe_tree, pipe_tree.diameter_mm, inlet)
 

@@ -10,14 +10,18 @@ import numpy as np
 from ...model.network import Network
 from ...model.problem import Problem
 from ...support.errors import listing
-from ...support.trees import Tree
 from .measuring import ROUNDING
+from .naming import line_names, worst_first
 from .needs import WIDER_PIPE, Needs, advice
+from .supply_faults import bursts, runs_dry, unsupplied
 
 
 def pressure_faults(problem: Problem, network: Network, wider: str = WIDER_PIPE) -> list[str]:
     """A message for each kind of limit that is broken. `wider` is how to get wider new lines."""
-    kinds = _too_weak, _too_high, _too_fast
+    kinds = (
+        *((unsupplied, runs_dry, bursts) if problem.is_supply else (_too_weak, _too_high)),
+        _too_fast,
+    )
     if not problem.has_cases:
         return [fault for kind in kinds for fault in kind(problem, network, wider)]
     return [fault for kind in kinds for fault in _in_cases(problem, network, wider, kind)]
@@ -31,7 +35,7 @@ def _in_cases(problem: Problem, network: Network, wider: str, kind: Callable) ->
     for case in failing[:1]:
         others = listing((problem.when(other).strip() for other in sorted(failing[1:])), most=10)
         also = f" That limit is also broken {others}." * bool(others)
-        yield f"I{problem.when(case)[2:]}: {faults[case][0]}{also}"
+        yield f"{problem.in_words(case)}: {faults[case][0]}{also}"
 
 
 def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:
@@ -44,7 +48,7 @@ def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:
             f"{name(i)} (needs {spell(pressures.pressure[i], up=True)}, has {spell(has[i])})"
             for i in weak
         )
-        cures = {**needs.cures(has, wider), "raise the source's pressure": circuit.before > has}
+        cures = {**needs.cures(has, wider), "raise the source's pressure": circuit.far_side > has}
         yield (
             f"These sources cannot deliver: {named}. {needs.explained(weak, name)} "
             f"{advice(cures, weak, name)}"
@@ -100,24 +104,10 @@ def of_necks(problem: Problem, network: Network) -> str:
     )
 
 
-def worst_first(values: np.ndarray, most: float) -> np.ndarray:
-    over = np.flatnonzero(values > most)
-    return over[np.argsort(-values[over], kind="stable")]
-
-
-def line_names(problem: Problem, network: Network) -> Callable[[int], str]:
-    """Users know no number for a line yet, so each is named by a source whose flow it carries."""
-    circuit, sources = network.known_pressures.circuit, len(problem.names)
-    number = np.arange(len(circuit.parent))
-    first = -Tree(circuit.parent).max_upstream(np.where(number < sources, -number, -np.inf))
-    is_new = np.isin(number, network.lines)
-
-    def name(node: int) -> str:
-        if not circuit.diameter_mm[node]:
-            return "a sink"
-        line = "the line" if is_new[node] else "an existing line"
-        if node < sources:
-            return f"{line} from {problem.names[node]}"
-        return f"{line} downstream of {problem.names[int(first[node])]}"
-
-    return name
+def of_narrow_mains(problem: Problem, network: Network) -> str:
+    name, pressures = line_names(problem, network), network.known_pressures
+    mains = (f"{name(i)} ({pressures.diameter_mm[i]:g} mm)" for i in network.narrow_mains)
+    return (
+        f"These lines serve several consumers, and are narrower than the least bore of a main: "
+        f"{listing(mains, most=10)}. Widen them, or clear their diameters to have them sized."
+    )

@@ -3,10 +3,11 @@
 from ...physics.co2 import DenseCO2
 from ...physics.fluids import FLUIDS, Fluid, Gas, Liquid
 from ...physics.units import FLOW_UNITS, PRESSURE_UNITS
-from ...physics.water import Water
+from ...physics.water import HotWater, Water
 from .pipes import STEEL_PIPES, Pipe
 from .pressures import Pressures
 from .stations import Energy, Stations
+from .supply import Supply
 from .system import Hydraulics
 
 __all__ = [
@@ -18,10 +19,12 @@ __all__ = [
     "Energy",
     "Fluid",
     "Gas",
+    "HotWater",
     "Hydraulics",
     "Liquid",
     "Pipe",
     "Pressures",
     "Stations",
+    "Supply",
     "Water",
 ]

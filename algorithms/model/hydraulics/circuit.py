@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...physics.fluids import Liquid
+from ...physics.fluids import Fluid, Liquid
 from ...support.arrays import Ragged
 from ...support.frame import Transform
 from ...support.trees import Tree
@@ -37,7 +37,7 @@ class Circuit:
     """The network's nodes, then those where existing lines join or change their bore.
 
     Here a tie-in's parent is the next node along the existing lines. Each node has a row of
-    samples, from itself down to its parent. They begin after any station at the node.
+    samples, from itself down to its parent. They begin on the sink's side of any station.
     """
 
     xy: np.ndarray
@@ -52,7 +52,7 @@ class Circuit:
     slope: np.ndarray  # metres of pipe
     height: np.ndarray
     pressure: np.ndarray
-    before: np.ndarray  # the pressure at each node, before any station
+    far_side: np.ndarray  # the pressure at each node, on the other side of any station
 
     def samples(self, node: int) -> slice:
         return slice(self.rows.starts[node], self.rows.starts[node] + self.rows.counts[node])
@@ -65,15 +65,30 @@ class Circuit:
 
     @property
     def boost(self) -> np.ndarray:
-        return np.nan_to_num(self.at_top(self.pressure) - self.before)
+        return np.nan_to_num(np.abs(self.at_top(self.pressure) - self.far_side))
 
     @property
     def delivered(self) -> float:
         return float(self.flow[self.parent < 0].sum())
 
+    @property
+    def inflow(self) -> np.ndarray:
+        """What each node adds to the flows that meet there. Simultaneity takes some away."""
+        upper = self.parent >= 0
+        inflow = self.flow - np.bincount(self.parent[upper], self.flow[upper], len(upper))
+        return np.where(np.abs(inflow) > 1e-12 * self.flow, inflow, 0)
+
+    def at_rest(self, fluid: Fluid) -> np.ndarray:
+        """A supply's pressure at each sample while nothing flows. Stations hold their outlets."""
+        height, tree = self.height - self.height.mean(), Tree(self.parent)
+        potential = fluid.potential(np.nan_to_num(self.far_side), self.at_top(height))
+        held = tree.max_downstream(np.where(tree.is_root | (self.boost > 0), potential, -np.inf))
+        pressure = fluid.pressure(self.rows.spread(held[tree.next]), height)
+        return np.where(np.isnan(self.pressure), np.nan, pressure)
+
     def running_as(self, other: Circuit) -> Circuit:
         """With the flows and pressures of another case, so that all cases share their ground."""
-        names = "flow", "velocity", "runs_slack", "pressure", "before"
+        names = "flow", "velocity", "runs_slack", "pressure", "far_side"
         return replace(self, **{name: getattr(other, name) for name in names})
 
     def carried(self, transform: Transform) -> Circuit:

@@ -23,7 +23,8 @@ def epanet_text(
 ) -> str:
     """Sources are negative demands, and sinks reservoirs. Node k is N(k+1), and its line P(k+1).
 
-    A station there is the pump S(k+1), from the node to its outlet O(k+1).
+    A station there is the pump S(k+1), from the node to its outlet O(k+1). In a supply, demands are
+    positive, and pipes and pumps point away from the reservoirs.
     """
     liquid = hydraulics.fluid
     if not isinstance(liquid, Liquid):
@@ -56,13 +57,15 @@ class _Writer:
     ) -> None:
         self.hydraulics, self.liquid, self.names = hydraulics, liquid, names
         self.circuit, self.network = circuit, network
-        self.height = circuit.at_top(circuit.height)
+        self.height = circuit.at_top(circuit.height) * bool(hydraulics.fluid.gravity)
         self.upper = np.flatnonzero(circuit.parent >= 0)
         self.sinks = np.intersect1d(np.flatnonzero(circuit.parent < 0), circuit.parent)
         self.boosted = np.flatnonzero(circuit.boost)
 
-    def _outlet(self, node: int) -> str:
-        return f"{'O' if node in self.boosted else 'N'}{node + 1}"
+    def _sides(self, node: int) -> tuple[str, ...]:
+        """The node's names: away from the sink, and toward it."""
+        names = f"N{node + 1}", f"{'O' if node in self.boosted else 'N'}{node + 1}"
+        return names[:: self.hydraulics.sign]
 
     def _litres(self, flow: np.ndarray) -> np.ndarray:
         return flow * self.hydraulics.kg_per_second / self.liquid.density * 1000
@@ -74,35 +77,40 @@ class _Writer:
         yield f"GatherNet: {self.liquid}" + f", in {_as_comment(case)}" * bool(case)
         if self.hydraulics.fluid.is_reweighed:
             yield "That is the mean of a density that follows the pressure"
+        if self.hydraulics.fluid.pipes_to_a_line > 1:
+            yield "Each pipe stands for a pair: twice as long, and on level ground"
+        if self.hydraulics.simultaneity < 1:
+            yield "Negative demands give each pipe its flow under simultaneity"
         if len(slack := np.flatnonzero(self.circuit.runs_slack)):
             named = listing((f"P{node + 1}" for node in slack), most=3)
             yield f"Pressures are too low upstream of the hilltops on {named}"
 
     def junctions(self) -> Iterator[str]:
-        circuit, upper = self.circuit, self.upper
-        passing = np.bincount(circuit.parent[upper], circuit.flow[upper], len(circuit.flow))
-        inflow = (circuit.flow - passing) * (np.arange(len(passing)) < len(self.network.served))
-        demand = 0.0 - self._litres(inflow)
+        demand = 0.0 - self.hydraulics.sign * self._litres(self.circuit.inflow)
         yield ";ID Elevation Demand"
-        for node in upper:
-            yield f"N{node + 1} {self.height[node]:.4f} {demand[node]:.10g}{self._name(node)}"
+        for node in self.upper:
+            far = self._sides(node)[0]
+            yield f"{far} {self.height[node]:.4f} {demand[node]:.10g}{self._name(node)}"
         for node in self.boosted:
-            # At a sink, the outlet is the reservoir.
-            yield f"{'O' if circuit.parent[node] >= 0 else 'N'}{node + 1} {self.height[node]:.4f} 0"
+            # At a sink, the side toward it is the reservoir.
+            far, near = self._sides(node)
+            yield f"{far if self.circuit.parent[node] < 0 else near} {self.height[node]:.4f} 0"
 
     def reservoirs(self) -> Iterator[str]:
         pressure = self.circuit.at_top(self.circuit.pressure)
         head = self.height + self._head(pressure)
         yield ";ID Head"
         for node in self.sinks:
-            yield f"{self._outlet(node)} {head[node]:.4f}{self._name(node)}"
+            yield f"{self._sides(node)[1]} {head[node]:.4f}{self._name(node)}"
 
     def pipes(self) -> Iterator[str]:
         metres, bore = self.circuit.links()
+        metres *= self.hydraulics.fluid.pipes_to_a_line
         roughness = max(self.hydraulics.roughness_mm, SMOOTHEST_MM)
         yield ";ID Node1 Node2 Length Diameter Roughness MinorLoss Status"
         for node in self.upper:
-            ends = f"{self._outlet(node)} N{self.circuit.parent[node] + 1}"
+            sides = self._sides(node)[1], self._sides(self.circuit.parent[node])[0]
+            ends = " ".join(sides[:: self.hydraulics.sign])
             yield f"P{node + 1} {ends} {metres[node]:.4f} {bore[node]:.10g} {roughness:g} 0 Open"
 
     def stations(self) -> dict[str, list[str]]:
@@ -130,7 +138,7 @@ class _Writer:
 
     def vertices(self) -> Iterator[str]:
         for node, bends in {**self.network.bends, **self.circuit.old_bends}.items():
-            yield from (f"P{node + 1} {x:.12g} {y:.12g}" for x, y in bends)
+            yield from (f"P{node + 1} {x:.12g} {y:.12g}" for x, y in bends[:: self.hydraulics.sign])
 
     def _name(self, node: int) -> str:
         return f" ;{_as_comment(self.names[node])}" if node < len(self.names) else ""

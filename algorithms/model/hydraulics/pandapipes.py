@@ -25,23 +25,28 @@ OLDEST = (0, 14)
 
 def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing, case: str) -> Any:
     """Junction k is node k, and pipe k is the first of its line. Others follow them, the
-    stations' outlets last. Pump or compressor k stands at node k.
+    stations' outlets last. Pump or compressor k stands at node k. In a supply, pipes point outward.
 
     Heights are from each node's sink. pandapipes lets the air's pressure fall with height, and
     this way it agrees with ours at the sink.
     """
     pandapipes = _library()
-    count, kelvin = len(circuit.parent), hydraulics.fluid.temperature_c + ZERO_CELSIUS
+    kelvin = hydraulics.fluid.temperature_c + ZERO_CELSIUS
     owner, sample = _junctions(hydraulics, circuit)
     pipes, places = _pipes(circuit, owner, sample), _places(circuit, network, owner, sample)
-    boosted, outlet = np.flatnonzero(circuit.boost), np.arange(len(owner))
+    boosted, inlet = np.flatnonzero(circuit.boost), np.arange(len(owner))
+    outlet = inlet.copy()
     outlet[boosted] = len(owner) + np.arange(len(boosted))
-    pipes["from_junctions"] = outlet[pipes["from_junctions"]]
+    far, near = (inlet, outlet)[:: hydraulics.sign]
+    ends = near[pipes["from_junctions"]], far[pipes["to_junctions"]]
+    pipes["from_junctions"], pipes["to_junctions"] = ends[:: hydraulics.sign]
+    pipes["length_km"] *= hydraulics.fluid.pipes_to_a_line
     owner, sample, places = (np.concatenate([one, one[boosted]]) for one in (owner, sample, places))
     sink = Tree(circuit.parent).root[owner]
     is_used = np.isin(sink, circuit.parent)
     pressure = np.nan_to_num(circuit.pressure[sample])
-    pressure[boosted] = circuit.before[boosted]
+    pressure[far[boosted]] = circuit.far_side[boosted]
+    height = circuit.height[sample] - circuit.at_top(circuit.height)[sink]
     name = f"GatherNet, in {case}" if case else "GatherNet"
     net = pandapipes.create_empty_network(name, _fluid(hydraulics, circuit, pressure.max()))
     pandapipes.create_junctions(
@@ -49,17 +54,15 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing, c
         len(owner),
         pressure,
         kelvin,
-        height_m=circuit.height[sample] - circuit.at_top(circuit.height)[sink],
+        height_m=height * bool(hydraulics.fluid.gravity),
         in_service=is_used,
         geodata=places,
     )
     if is_used.any():
         roughness = max(hydraulics.roughness_mm, SMOOTHEST_MM)
         pandapipes.create_pipes_from_parameters(net, **pipes, k_mm=roughness)
-        sources, upper = np.flatnonzero(network.served), circuit.parent >= 0
-        inflow = circuit.flow - np.bincount(circuit.parent[upper], circuit.flow[upper], count)
-        pandapipes.create_sources(net, sources, inflow[sources] * hydraulics.kg_per_second)
-        sinks = outlet[np.unique(sink[is_used])]
+        _add_flows(net, hydraulics, circuit, far)
+        sinks = near[np.unique(sink[is_used])]
         pandapipes.create_ext_grids(net, sinks, pressure[sinks], kelvin)
     for node in boosted.tolist():
         _add_station(net, hydraulics, (node, outlet[node]), pressure)
@@ -67,6 +70,13 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing, c
         net, friction_model="colebrook", max_iter_hyd=100, max_iter_colebrook=100
     )
     return net
+
+
+def _add_flows(net: Any, hydraulics: Hydraulics, circuit: Circuit, far: np.ndarray) -> None:
+    """pandapipes calls a consumer a sink. What simultaneity takes away is one of less than 0."""
+    nodes = np.flatnonzero(circuit.inflow * (circuit.parent >= 0))
+    create = _library().create_sinks if hydraulics.is_supply else _library().create_sources
+    create(net, far[nodes], circuit.inflow[nodes] * hydraulics.kg_per_second)
 
 
 def _add_station(net: Any, hydraulics: Hydraulics, ends: tuple, pressure: np.ndarray) -> None:

@@ -31,13 +31,15 @@ class Pressures:
 
     A node with no line to build has the pipe "", and a diameter and velocity of 0.
 
-    With flow cases, each figure is the highest of any in which its source or line is open.
+    With flow cases, each figure is the worst of any in which its source or line is open.
     """
 
     hydraulics: Hydraulics
     circuit: Circuit
-    pressure: np.ndarray  # that is needed, before any station
-    outlet_pressure: np.ndarray  # at the line's lower end
+    pressure: np.ndarray  # before any station: what is needed, or in a supply what there is
+    discharge: np.ndarray  # after it
+    inlet_pressure: np.ndarray  # where the flow enters the node's line
+    outlet_pressure: np.ndarray  # and where it leaves
     margin: np.ndarray  # what a source has to spare; NaN at other nodes
     pipe: np.ndarray
     diameter_mm: np.ndarray
@@ -46,9 +48,10 @@ class Pressures:
     power_kw: np.ndarray  # of the node's station, at the design flow
     capital: np.ndarray  # what that costs to build
     energy: np.ndarray  # and the present value of its energy
+    loss_kw: np.ndarray  # the heat that the node's line loses
+    loss_cost: np.ndarray  # and its present value
     headroom: Headroom | None = None  # of a final network in which something flows
     cases: Mapping[int, Pressures] = field(default_factory=dict)  # if there are several
-    highest_start: np.ndarray | None = None  # then also `discharge`
     case_name: str = ""  # of one of those
 
     @property
@@ -83,11 +86,17 @@ class Pressures:
         return cases[self.busiest_case if case is None else case]
 
     @property
-    def discharge(self) -> np.ndarray:
-        """The pressure after any station, with which each node's line starts."""
-        if self.highest_start is not None:
-            return self.highest_start
-        return self.pressure + self.circuit.boost[: len(self.pressure)]
+    def served_with(self) -> np.ndarray:
+        """The pressure that a source there must give, or that a consumer gets."""
+        return self.discharge if self.hydraulics.is_supply else self.pressure
+
+    @property
+    def highest(self) -> np.ndarray:
+        """At each of the circuit's samples, in any case. A supply's is highest with no flow."""
+        if not self.hydraulics.is_supply:
+            return self.circuit.pressure
+        each = self.cases.values() or [self]
+        return np.fmax.reduce([one.circuit.at_rest(self.hydraulics.fluid) for one in each])
 
     def profile(self, source: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Metres from a node, the ground's height and the pressure, all the way to its sink.
@@ -105,10 +114,10 @@ class Pressures:
         height, pressure = circuit.height[index], circuit.pressure[index]
         if circuit.boost[source]:
             metres, height = np.append(0, metres), np.append(height[0], height)
-            pressure = np.append(circuit.before[source], pressure)
+            pressure = np.append(circuit.far_side[source], pressure)
         distinct = np.diff(metres, prepend=-1) > 1e-6
         if circuit.boost.any():
-            distinct[1:] |= np.diff(pressure) > 1e-4
+            distinct[1:] |= self.hydraulics.sign * np.diff(pressure) > 1e-4
         return metres[distinct], height[distinct], pressure[distinct]
 
     def carried(self, transform: Transform) -> Pressures:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...physics.fluids import Fluid
-from ...physics.machines import joules_per_kg
-from ...physics.units import ATMOSPHERE, BAR, is_number, require_above
+from ...physics.machines import joules_per_kg, least_works
+from ...physics.units import ATMOSPHERE, is_number, require_above
 from ...support.arrays import Figure
 from ...support.errors import InputError
 
@@ -67,7 +67,10 @@ class Energy:
 
 @dataclass(frozen=True)
 class Boosting:
-    """Stations for one fluid. They are rated for the design flow, and run at the flow as given."""
+    """Stations for one fluid. They are rated for the design flow, and run at the flow as given.
+
+    A station's `far` side is away from the sink: its inlet, or in a supply its outlet.
+    """
 
     stations: Stations
     energy: Energy | None
@@ -75,6 +78,7 @@ class Boosting:
     kg_per_second: float  # for each unit of flow, with the design factor
     design_factor: float
     limits: tuple[float, float]  # of the pressure
+    sign: int  # as in Hydraulics
 
     @property
     def fixed_cost(self) -> float:
@@ -105,26 +109,27 @@ class Boosting:
         capital = self.fixed_cost + self.stations.cost_per_kw * power_kw.max(axis=0)
         return capital, self.energy_per_kw * power_kw.mean(axis=0)
 
-    def power_kw(self, flow: ArrayLike, inlet: ArrayLike, outlet: ArrayLike) -> np.ndarray:
-        return self._kw_per_work * np.asarray(flow) * joules_per_kg(self.fluid, inlet, outlet)
+    def _work(self, far: ArrayLike, near: ArrayLike) -> np.ndarray:
+        return joules_per_kg(self.fluid, *(far, near)[:: self.sign])
 
-    def cost(self, flow: ArrayLike, inlet: ArrayLike, outlet: ArrayLike) -> np.ndarray:
-        work = joules_per_kg(self.fluid, inlet, outlet)
-        return self.fixed_cost + self.price_of_work * np.asarray(flow) * work
+    def power_kw(self, flow: ArrayLike, far: ArrayLike, near: ArrayLike) -> np.ndarray:
+        return self._kw_per_work * np.asarray(flow) * self._work(far, near)
+
+    def cost(self, flow: ArrayLike, far: ArrayLike, near: ArrayLike) -> np.ndarray:
+        return self.fixed_cost + self.price_of_work * np.asarray(flow) * self._work(far, near)
 
     def least_work(self, p_bar: ArrayLike) -> np.ndarray:
-        """∫dp/ρ from the minimum pressure. A station's work is about a difference of this."""
-        return np.interp(p_bar, *self._least_works)
+        """∫dp/ρ, such that it rises with the potential. A station does about a difference of it."""
+        return self.sign * np.interp(p_bar, *self._least_works)
 
     def pressure_after(self, work: ArrayLike) -> np.ndarray:
         """The inverse of `least_work`."""
-        return np.interp(work, *self._least_works[::-1])
+        return np.interp(self.sign * np.asarray(work), *self._least_works[::-1])
 
     @cached_property
     def _least_works(self) -> tuple[np.ndarray, np.ndarray]:
         p_bar = np.geomspace(*np.add(self.limits, ATMOSPHERE), 400) - ATMOSPHERE
-        steps = np.diff(p_bar) * BAR / self.fluid.density_at((p_bar[1:] + p_bar[:-1]) / 2)
-        return p_bar, np.append(0, steps.cumsum())
+        return p_bar, least_works(self.fluid, p_bar)
 
     @cached_property
     def window(self) -> float:
@@ -134,5 +139,5 @@ class Boosting:
     def shadow_price(self, flow: ArrayLike) -> np.ndarray:
         """What potential costs on a trunk that has a station wherever half the window is used."""
         top = self.fluid.potential(self.limits[1], 0.0)
-        inlet = self.fluid.pressure(top - self.window / 2, 0.0)
-        return self.cost(flow, inlet, self.limits[1]) / (self.window / 2)
+        ends = self.fluid.pressure(top - self.window / 2, 0.0), self.limits[1]
+        return self.cost(flow, *ends[:: self.sign]) / (self.window / 2)

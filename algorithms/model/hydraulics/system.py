@@ -6,19 +6,21 @@ import copy
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Callable, cast
+from typing import Any, Callable, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...physics.fluids import Fluid, Gas, Liquid
+from ...physics.fluids import Fluid, Liquid
 from ...physics.friction import friction_factor
-from ...physics.plausibility import diameter_doubts, fastest_plausible, fluid_doubts, usual_velocity
-from ...physics.units import ATMOSPHERE, FLOW_UNITS, PRESSURE_UNITS, is_number, require_above
+from ...physics.plausibility import usual_velocity
+from ...physics.units import ATMOSPHERE, PRESSURE_UNITS
 from ...support.errors import InputError, listing
-from ...support.values import as_numbers, one_each, require_flag
+from ...support.values import as_numbers, one_each
+from ...support.wording import word
 from ..terrain.elevation import Elevation
 from .pipes import STEEL_PIPES, checked_pipes
+from .settings import check_settings, setting_doubts
 from .stations import Boosting, Energy, Stations
 
 HIGHEST_BAR = 2000.0
@@ -37,11 +39,16 @@ class Hydraulics:
     """
 
     proportional = False
+    # What Supply changes. Pressure rises away from the sinks, or with a sign of -1 it falls.
+    is_supply, sign = False, 1
+    simultaneity, narrowest_main = 1.0, 0  # the latter is a place in the catalogue
+    min_main_mm: float | None = None
+    _usual_velocity = staticmethod(usual_velocity)
 
     def __init__(
         self,
         fluid: Fluid,
-        pipes: Iterable[tuple[str, float, float]] = STEEL_PIPES,
+        pipes: Iterable[Sequence[Any]] = STEEL_PIPES,
         *,
         source_pressure: ArrayLike,
         sink_pressure: ArrayLike,
@@ -57,46 +64,53 @@ class Hydraulics:
         stations: Stations | None = None,
         energy: Energy | None = None,
     ) -> None:
-        self.fluid, self.pipes, self.elevation = fluid, checked_pipes(pipes), elevation
+        self.fluid, self.elevation = fluid, elevation
+        self.pipes, self.losses = checked_pipes(pipes)
         self.names = tuple(pipe.name for pipe in self.pipes)
         self.diameters_mm = np.array([pipe.diameter_mm for pipe in self.pipes], float)
-        self.prices = np.array([pipe.price for pipe in self.pipes], float)
+        self.pipe_prices = np.array([pipe.price for pipe in self.pipes], float)
         self.flow_unit, self.pressure_unit = flow_unit, pressure_unit
-        self.roughness_mm, self.max_velocity = roughness_mm, max_velocity
-        self.min_pressure, self.max_pressure = min_pressure, max_pressure
-        self.source_pressure = as_numbers("source pressures", source_pressure)
-        self.sink_pressure = as_numbers("sink pressures", sink_pressure)
+        self.roughness_mm, self.min_pressure = roughness_mm, min_pressure
+        self.max_pressure, self.max_velocity = (
+            None if limit == math.inf else limit for limit in (max_pressure, max_velocity)
+        )
+        self.source_pressure = as_numbers(f"{word.source} pressures", source_pressure)
+        self.sink_pressure = as_numbers(f"{word.sink} pressures", sink_pressure)
         self.good_practice, self.design_factor = good_practice, design_factor
         self.stations, self.energy = stations, energy
-        self._check_kinds()
-        self._check_limits()
-        self._check_practice()
+        check_settings(self)
         if isinstance(fluid, Liquid):
             ends = self.sink_pressure, self.source_pressure
-            self.fluid = fluid.between(*map(self._typical, ends))
-        self.usual_velocity = usual_velocity(self.fluid)
+            self.fluid = fluid.between(*map(self._typical, ends[:: self.sign]))
+        self.usual_velocity = self._usual_velocity(self.fluid)
         self.has_usual_limit = good_practice and max_velocity is None
         if self.has_usual_limit:
             self.max_velocity = self.usual_velocity
         # What pipes carry for each unit of flow.
-        self.kg_per_second = design_factor * self.fluid.kg_per_second(FLOW_UNITS[flow_unit])
-        self.new_sink_pressure = float(np.fmax.reduce(self.sink_pressure.ravel(), initial=np.nan))
-        if stations and self.max_pressure is None:
-            raise InputError(
-                "Stations need a maximum pressure, up to which they may raise the pressure. Give "
-                "max_pressure: the most that the pipes may hold."
-            )
+        self.kg_per_second = design_factor * self.fluid.kg_per_second(flow_unit)
+        # That of the given sink which is hardest to serve from.
+        hardest = np.fmax.reduce(self.sign * self.sink_pressure.ravel(), initial=np.nan)
+        self.new_sink_pressure = float(self.sign * hardest)
+        # For a metre of each size: the heat lost, and its present value.
+        self.loss_kw = np.nan_to_num(self.losses) * getattr(fluid, "above_ground", 0) / 1000
+        self.loss_prices = self.loss_kw * (energy.per_kw if energy else 0)
+        self.prices = self.pipe_prices + self.loss_prices  # on ordinary ground
 
     @cached_property
     def boosting(self) -> Boosting:
         """Only to be asked where there are stations."""
         limits = self.min_pressure, cast(float, self.max_pressure)
         flows = self.kg_per_second, self.design_factor
-        return Boosting(cast(Stations, self.stations), self.energy, self.fluid, *flows, limits)
+        stations = cast(Stations, self.stations)
+        return Boosting(stations, self.energy, self.fluid, *flows, limits, self.sign)
+
+    @property
+    def counts_consumers(self) -> bool:
+        return self.simultaneity < 1 or self.narrowest_main > 0
 
     def without_stations(self) -> Hydraulics:
         plain = copy.copy(self)
-        plain.stations = plain.energy = None
+        plain.stations = None
         return plain
 
     def for_problem(
@@ -104,21 +118,77 @@ class Hydraulics:
     ) -> Hydraulics:
         """A copy with a checked pressure for each source and sink. Warns of likely slips."""
         bound = copy.copy(self)
-        bound.source_pressure = self._each("source", self.source_pressure, source_names)
-        bound.sink_pressure = self._each("sink", self.sink_pressure, sink_names)
-        self._each("sink", np.array(self.new_sink_pressure), ["new sinks"])
+        bound.source_pressure = self._each(word.source, self.source_pressure, source_names)
+        bound.sink_pressure = self._each(word.sink, self.sink_pressure, sink_names)
+        self._each(word.sink, np.array(self.new_sink_pressure), [f"new {word.sinks}"])
+        bound._check_sinks(sink_names)
+        for message in bound._doubts():
+            warn(message)
+        return bound
+
+    def _check_sinks(self, names: Sequence[str]) -> None:
         if self.max_pressure is not None and self.new_sink_pressure > self.max_pressure:
             raise InputError(
                 f"A sink needs {self.spell(self.new_sink_pressure)}, above the maximum pressure of "
                 f"{self.spell(self.max_pressure)}. Raise the maximum."
             )
-        for message in bound._doubts():
-            warn(message)
-        return bound
+
+    def _doubts(self) -> Iterator[str]:
+        return setting_doubts(self)
 
     def potential(self, p_bar: ArrayLike, height: ArrayLike = 0.0) -> np.ndarray:
-        """What only friction uses up along a path. Heights are from a nearby datum."""
-        return self.fluid.potential(p_bar, height)
+        """What only friction changes along a path, such that it rises away from the sink.
+
+        Heights are from a nearby datum.
+        """
+        return self.sign * self.fluid.potential(p_bar, height)
+
+    def pressure(self, potential: ArrayLike, height: ArrayLike = 0.0) -> np.ndarray:
+        return self.fluid.pressure(self.sign * np.asarray(potential), height)
+
+    def height(self, potential: ArrayLike, p_bar: float) -> np.ndarray:
+        """Where a potential has this pressure. It may lie kilometres below the datum at most."""
+        least = self.fluid.potential(p_bar, -10_000.0)
+        return self.fluid.height(np.maximum(self.sign * np.asarray(potential), least), p_bar)
+
+    def friction_weight(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
+        return self.fluid.friction_weight(self.sign * np.asarray(potential), height)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The pressures that give the least potential allowed, and the most."""
+        most = math.inf if self.max_pressure is None else self.max_pressure
+        return (most, self.min_pressure) if self.is_supply else (self.min_pressure, most)
+
+    def floor(self, height: ArrayLike) -> np.ndarray:
+        """The least potential allowed there."""
+        return self._at_limit(self.limits[0], height)
+
+    def cap(self, height: ArrayLike) -> np.ndarray:
+        """And the most."""
+        return self._at_limit(self.limits[1], height)
+
+    def _at_limit(self, p_bar: float, height: ArrayLike) -> np.ndarray:
+        if p_bar == math.inf:
+            return np.full(np.shape(height), self.sign * p_bar)
+        return self.potential(p_bar, height)
+
+    def within_limits(self, p_bar: ArrayLike) -> np.ndarray:
+        return np.clip(p_bar, *sorted(self.limits))
+
+    @property
+    def _ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pressures where the flow ends, and where it starts."""
+        sinks = np.append(self.sink_pressure, self.new_sink_pressure)
+        return (self.source_pressure, sinks) if self.is_supply else (sinks, self.source_pressure)
+
+    @property
+    def lowest_needed(self) -> float:
+        return float(self._ends[0].min())
+
+    @property
+    def highest_given(self) -> float:
+        return float(self._ends[1].max())
 
     def drop(self, flow: ArrayLike, diameter_mm: ArrayLike) -> np.ndarray:
         """The potential that a level metre uses."""
@@ -149,21 +219,18 @@ class Hydraulics:
         pressure = np.geomspace(0.01, HIGHEST_BAR, 4000) - ATMOSPHERE
         return np.maximum.accumulate(self.fluid.density_at(pressure)), pressure
 
-    @property
-    def _lowest(self) -> float:
-        return max(self.sink_pressure.min(initial=self.new_sink_pressure), self.min_pressure)
-
     def most_flow(self, diameter_mm: ArrayLike) -> np.ndarray:
-        """What the velocity limit allows at the lowest pressure of any sink."""
-        return (self.max_velocity or math.inf) / self.velocity(1.0, diameter_mm, self._lowest)
+        """What the velocity limit allows at the lowest pressure that the flow must end with."""
+        lowest = self.within_limits(self.lowest_needed)
+        return (self.max_velocity or math.inf) / self.velocity(1.0, diameter_mm, lowest)
 
     def compressions(self) -> tuple[np.ndarray, np.ndarray]:
-        """At even steps from that pressure to the sources' highest: the potential above the first,
+        """At even steps of pressure from the sinks to the sources: the potential above the first,
         and how many times as much flow the limit allows."""
-        highest = min(self.source_pressure.max(), self.max_pressure or math.inf)
-        pressure = np.linspace(self._lowest, max(highest, self._lowest), 12)
+        lowest, highest = self.within_limits([self.lowest_needed, self.highest_given])
+        pressure = np.linspace(lowest, max(highest, lowest), 12)[:: self.sign]
         potential, density = self.potential(pressure), self.fluid.density_at(pressure)
-        return potential - potential[0], density / density[0]
+        return potential - potential[0], density / self.fluid.density_at(lowest)
 
     def spell(self, p_bar: float, up: bool = False) -> str:
         """A pressure in the user's unit; rounded `up`, one that really is enough."""
@@ -189,55 +256,12 @@ class Hydraulics:
 
     def _typical(self, pressures: np.ndarray) -> float:
         """Their mean, within the limits. Unusable ones are refused later, by name."""
-        most = math.inf if self.max_pressure is None else self.max_pressure
-        usable = np.clip(pressures[np.isfinite(pressures)], self.min_pressure, most)
+        usable = self.within_limits(pressures[np.isfinite(pressures)])
         return float(usable.mean()) if len(usable) else self.min_pressure
 
     def _mass_flux(self, flow: ArrayLike, diameter_mm: ArrayLike) -> np.ndarray:
         area = np.pi / 4 * (np.asarray(diameter_mm) / 1000) ** 2
         return np.asarray(flow) * self.kg_per_second / area
-
-    def _check_kinds(self) -> None:
-        if not isinstance(self.fluid, (Gas, Liquid)):
-            raise InputError(f"The fluid is {self.fluid!r}. Give a Gas or a Liquid.")
-        for name, wanted, kind in (
-            ("elevation", "an Elevation", Elevation),
-            ("stations", "a Stations", Stations),
-            ("energy", "an Energy", Energy),
-        ):
-            if not isinstance(value := getattr(self, name), (kind, type(None))):
-                raise InputError(f"The {name} is a {type(value).__name__}. Give {wanted}, or None.")
-        for what, unit, known in (
-            ("flow", self.flow_unit, list(FLOW_UNITS)),
-            ("pressure", self.pressure_unit, list(PRESSURE_UNITS)),
-        ):
-            if unit not in known:
-                raise InputError(f"The {what} unit is {unit!r}. Choose one of {listing(known)}.")
-
-    def _check_limits(self) -> None:
-        if not is_number(self.roughness_mm) or self.roughness_mm < 0:
-            raise InputError(f"The roughness is {self.roughness_mm!r}. Give 0 or more mm.")
-        require_above("minimum pressure", self.min_pressure, -ATMOSPHERE, "bar, which is a vacuum")
-        self.max_pressure, self.max_velocity = (
-            None if limit == math.inf else limit for limit in (self.max_pressure, self.max_velocity)
-        )
-        if self.max_velocity is not None:
-            require_above("maximum velocity", self.max_velocity, 0, "m/s, or none")
-        if self.max_pressure is not None:
-            require_above("maximum pressure", self.max_pressure, -ATMOSPHERE, "bar, or none")
-            if self.max_pressure <= self.min_pressure:
-                raise InputError(
-                    f"The maximum pressure is {self.spell(self.max_pressure)}. Give more than the "
-                    f"minimum of {self.spell(self.min_pressure)}, or none."
-                )
-
-    def _check_practice(self) -> None:
-        require_flag("good_practice", self.good_practice)
-        if not is_number(self.design_factor) or self.design_factor < 1:
-            raise InputError(
-                f"The design factor is {self.design_factor!r}. Give 1 or more: 1.2 sizes the pipes "
-                "for 20% more flow. It is not the factor on a pipe's wall stress."
-            )
 
     def _each(self, what: str, values: np.ndarray, names: Sequence[str]) -> np.ndarray:
         values = one_each(f"{what} pressures", values, len(names), f"{what}s")
@@ -251,28 +275,3 @@ class Hydraulics:
                 f"vacuum and up to {self.spell(HIGHEST_BAR)}, and check their unit."
             )
         return values
-
-    def _doubts(self) -> Iterator[str]:
-        yield from diameter_doubts(self.diameters_mm, self.names, "the pipe catalogue")
-        highest = math.inf if self.stations else self.source_pressure.max(initial=0)
-        highest = min(highest, self.max_pressure or math.inf)
-        yield from fluid_doubts(self.fluid, self.flow_unit, highest)
-        if self.energy and not self.stations:
-            yield "The energy price is not used, since no stations are allowed."
-        if self.design_factor > 4:
-            yield (
-                f"The design factor is read as {self.design_factor:g} times the flows. Check that "
-                "it is not a percentage."
-            )
-        if self.roughness_mm > 10:
-            yield f"The roughness is read as {self.roughness_mm:g} mm. Check that it is not in µm."
-        if self.max_velocity and not 0.3 <= self.max_velocity <= fastest_plausible(self.fluid):
-            yield (
-                f"The maximum velocity is read as {self.max_velocity:g} m/s, which is no usual "
-                "limit for this fluid. Check its unit."
-            )
-        if (lowest := self.sink_pressure.min(initial=self.new_sink_pressure)) < self.min_pressure:
-            yield (
-                f"A sink needs only {self.spell(lowest)}, but its lines are held at the minimum "
-                f"pressure of {self.spell(self.min_pressure)}. Lower that if they need not be."
-            )

@@ -4,10 +4,11 @@ from .raster import CostRaster
 from .shapes import outlines, simple_parts
 from .slope import Slope
 from .terrain import Terrain
-from .vectors import Boundary, Corridors, Crossings, Obstacles, Zones
+from .vectors import Boundary, Buildings, Corridors, Crossings, Obstacles, Zones, inner_point
 
 __all__ = [
     "Boundary",
+    "Buildings",
     "Corridors",
     "CostRaster",
     "Crossings",
@@ -15,6 +16,7 @@ __all__ = [
     "Slope",
     "Terrain",
     "Zones",
+    "inner_point",
     "outlines",
     "simple_parts",
 ]

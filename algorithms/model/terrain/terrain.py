@@ -12,7 +12,7 @@ from ...support.frame import Transform
 from .elevation import Elevation
 from .raster import CostRaster, Toward
 from .slope import Slope
-from .vectors import Boundary, Corridors, Crossings, Obstacles, Zones
+from .vectors import Boundary, Buildings, Corridors, Crossings, Obstacles, Zones
 
 # The layers that bare shapes are enough for, and how the others must be spelt.
 _BARE = {"obstacles": Obstacles, "boundary": Boundary, "corridors": Corridors}
@@ -36,6 +36,7 @@ class Terrain:
     boundary: Boundary | None = None
     elevation: Elevation | None = None  # that pressures follow
     slope: Slope | None = None
+    buildings: Buildings | None = None
 
     @classmethod
     def of(cls, **layers: Any) -> Terrain:

@@ -52,6 +52,22 @@ class Boundary(Features):
             )
 
 
+class Buildings(Features):
+    """The sources' outlines: a shape for each source, which is empty if that is a point."""
+
+    noun, kinds = "building", (Polygon,)
+
+    def __init__(self, shapes: Iterable[BaseGeometry], names: Sequence[str], label: str) -> None:
+        super().__init__(shapes, names, label)
+        self.owner = np.array(self._shape, np.intp)  # the source of each part
+
+
+def inner_point(shape: BaseGeometry) -> tuple[float, float]:
+    """What stands for a building until it is known where its line ends."""
+    point = shape.representative_point() if shape.is_valid else shape.envelope.centroid
+    return point.x, point.y
+
+
 class Zones(Features):
     """Polygons, each with a factor on the price per metre inside it.
 

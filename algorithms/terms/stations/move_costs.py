@@ -25,6 +25,8 @@ class Priced(Protocol):
     prices: PipePrices
     station_prices: StationPrices
 
+    def is_main(self, forest: Forest) -> Figure: ...
+
     def beyond(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> Figure: ...
 
 
@@ -49,6 +51,7 @@ class _Arrival:
     def __init__(self, pipes: Priced, forest: Forest, state: ZonedState, moves: Moves) -> None:
         self._pipes, self._prices = pipes.prices, pipes.station_prices
         self._forest, self._state, self._moves = forest, state, moves
+        self._is_main = pipes.is_main(forest)
         self._cut, self._target = cut, target = moves.cut, np.maximum(moves.target, 0)
         self._flow, self._is_end = forest.flow[cut], moves.target < 0
         self._joint, onward = forest.level.space.points(moves.place), forest.tree.next
@@ -107,7 +110,8 @@ class _Arrival:
         flow, shadow_price = self._forest.flow[edge], self._state.shadow_price[edge]
         worth = np.maximum(self._prices.marginal(flow, bears), shadow_price)
         (price, drop), (was, _) = (
-            self._pipes.price_and_drop(flow, one) for one in (worth, shadow_price)
+            self._pipes.price_and_drop(flow, one, pick(self._is_main, edge))
+            for one in (worth, shadow_price)
         )
         return bears - drop * length, (price - was) * length
 

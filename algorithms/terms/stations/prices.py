@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.hydraulics import Hydraulics
-from ...physics.units import BAR
+from ...physics.machines import least_works
 from ...support.arrays import Figure
 
 ROWS = 300
@@ -22,24 +22,26 @@ class StationPrices:
         """`duty` is a typical mean flow, as a share of its peak."""
         fluid, boosting = hydraulics.fluid, hydraulics.boosting
         self.fixed, self.window = boosting.fixed_cost, boosting.window
-        self._potential = lowest + (highest - lowest) * np.linspace(0, 1, ROWS) ** 4
-        p_bar = fluid.pressure(self._potential, 0.0)
-        self._density = fluid.density_at(p_bar)
-        steps = np.diff(p_bar) * BAR * 2 / (self._density[1:] + self._density[:-1])
+        # In the order of the pressure, and closest where that is lowest.
+        sign, shares = hydraulics.sign, np.linspace(0, 1, ROWS) ** 4
+        potential = np.interp(shares, (0, 1), (lowest, highest)[::sign])
+        p_bar = hydraulics.pressure(potential)
         # ∫dp/ρ, priced for a unit of flow. A real compressor does more, by a factor.
-        self._work = np.append(0, steps.cumsum()) * (boosting.price_of_work + 1e-30)
-        self._slope = np.gradient(self._work, self._potential)
-        real = boosting.cost(1.0, p_bar[0], p_bar) - self.fixed
-        factor = np.maximum(real[ROWS // 4 :] / self._work[ROWS // 4 :], 1)
+        work = least_works(fluid, p_bar) * (boosting.price_of_work + 1e-30)
+        real = boosting.cost(1.0, *(p_bar[0], p_bar)[::sign]) - self.fixed
+        factor = np.maximum(real[ROWS // 4 :] / work[ROWS // 4 :], 1)
         self._factor = float(np.median(factor) * boosting.share_paid(duty))
+        self._potential, self._density = potential[::sign], fluid.density_at(p_bar)[::sign]
+        self._work = sign * work[::sign]
+        self._slope = np.gradient(self._work, self._potential)
 
     def work(self, potential: Figure) -> np.ndarray:
-        """What it costs to bring a unit of flow from the lowest potential to this."""
+        """What it costs for a unit of flow to gain this potential, but for a constant."""
         return self._factor * np.interp(potential, self._potential, self._work)
 
     def potentials(self, count: int) -> np.ndarray:
         """From the lowest to the highest, at even steps of work."""
-        return np.interp(np.linspace(0, self._work[-1], count), self._work, self._potential)
+        return np.interp(np.linspace(*self._work[[0, -1]], count), self._work, self._potential)
 
     def marginal(self, flow: Figure, potential: Figure) -> np.ndarray:
         """What more potential costs at an outlet, or saves at an inlet."""
@@ -49,7 +51,7 @@ class StationPrices:
         return np.interp(potential, self._potential, self._density)
 
     def potential_at(self, density: np.ndarray) -> np.ndarray:
-        """The least at which the fluid is so dense."""
+        """The least at which the fluid is so dense. In a supply that is the lowest, or none."""
         rising = np.maximum.accumulate(self._density)
         return np.interp(density, rising, self._potential, left=-np.inf, right=np.inf)
 

@@ -8,6 +8,7 @@ from typing import cast
 
 import numpy as np
 
+from ...ground.space import Span
 from ...model.layout import Layout
 from ...physics.march import needed
 from ...search.constraints import ConstraintState
@@ -28,6 +29,7 @@ from .state import Stations, ZonedState
 SIZES = np.array([-2, -1, 0, 1, 3])[:, None]
 # Cells of potential: between the limits, between the sinks and the sources, and above the maximum.
 EVEN_CELLS, FREE_CELLS, HIGH_CELLS = 18, 12, 8
+LEAST_WINDOW = 0.05  # the share of its range that a station has, however high or low its edge goes
 PARTNERS = 6  # stations and suction lines, of which each station tries to join the nearest
 
 
@@ -56,8 +58,9 @@ class _BoostedPipes(SizedPipes):
     def __init__(self, level: Level, outlets: OutletPotentials, is_old: np.ndarray | bool) -> None:
         super().__init__(level, outlets, is_old)
         instance, hydraulics = level.instance, self.hydraulics
-        self._relief = instance.surface.relief
-        floor, cap = self._limits(np.append(instance.point, instance.outlets.sinks))
+        relief, points = instance.surface.relief, np.append(instance.point, instance.outlets.sinks)
+        height = relief.heights(points) - outlets.datum if relief else np.zeros(1)
+        floor, cap = hydraulics.floor(height), hydraulics.cap(height)
         duty = instance.mean_flow.sum() / np.sqrt(instance.flow.sum() * instance.peak())
         self.station_prices = StationPrices(hydraulics, floor.min(), cap.max(), duty)
         flows = np.geomspace(instance.flow.min(), instance.flow.sum(), 50)
@@ -75,20 +78,25 @@ class _BoostedPipes(SizedPipes):
         even = self.station_prices.potentials(EVEN_CELLS)
         return np.unique(np.concatenate([even, free, high, [at_sink.max()]]))
 
-    def _limits(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The least and the most potential at each."""
-        limits = self.hydraulics.boosting.limits
-        if not self._relief:
-            return tuple(np.full(len(points), one) for one in self.hydraulics.potential(limits))
-        height = self._relief.heights(points) - self.outlets.datum
-        return tuple(self.hydraulics.potential(limit, height) for limit in limits)
+    def _limits(self, forest: Forest, span: Span) -> tuple[np.ndarray, np.ndarray]:
+        """The least potential behind each node's station, and the most along its edge."""
+        hydraulics = self.hydraulics
+        if not self.has_hills:
+            floor, cap = hydraulics.potential(hydraulics.limits)
+            return np.full(forest.tree.count, floor), np.full(forest.tree.count, cap)
+        height = forest.height - self.outlets.datum
+        floor = hydraulics.floor(height)
+        if hydraulics.is_supply:
+            floor = self.hills.floors_behind(forest, span)
+        cap = np.minimum(hydraulics.cap(height), self.hills.caps(forest, span, 0.0))
+        return floor, np.maximum(cap, floor + LEAST_WINDOW * self.station_prices.window)
 
     def stations(
         self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         flow, prices = forest.flow, self.station_prices
-        floor, cap = self._limits(forest.point)
-        has = np.where(forest.is_terminal, forest.per_node(self.allowance), cap)
+        floor, cap = self._limits(forest, edges.span)
+        has = np.minimum(forest.per_node(self.allowance, np.inf), cap)
         nodes = Nodes(flow, has, np.minimum(floor, has), cap, shadow_price, _parting_costs(forest))
         pipes = self._pipes(forest, edges)
         counts = Placing(forest.tree, pipes, nodes, prices, self._cells).counts()
@@ -105,64 +113,65 @@ class _BoostedPipes(SizedPipes):
         flow, hydraulics = forest.flow, self.hydraulics
         likely = np.interp(flow, *self._boosted_sizes) - 1
         middle = np.maximum(self.prices.size_at(edges.rates.price), likely).round().astype(np.intp)
-        size = np.clip(np.maximum(middle, 1) + SIZES, 0, len(hydraulics.prices) - 1)
+        least = self.prices.narrowest(self.is_main(forest))
+        size = np.clip(np.maximum(middle, 1) + SIZES, least, len(hydraulics.prices) - 1)
         step = self.prices.drops(flow, size) * edges.span.length
         slowing = np.full(size.shape, -np.inf)
         if hydraulics.max_velocity:
-            slowing = self.station_prices.potential_at(self._least_density(flow, size))
+            density = flow * hydraulics.least_density(hydraulics.diameters_mm)[size]
+            slowing = self.station_prices.potential_at(density)
             slowing[-1], slowing[:, ~forest.is_apart] = -np.inf, -np.inf
-        floor = np.maximum(self._floors(forest, step, edges.span.crest), self._cells[0])
+        floor = np.maximum(self._floors(forest, step, edges.span), self._cells[0])
         return Pipes(hydraulics.prices[size] * edges.span.weighted, step, floor, slowing)
 
-    def _least_density(self, flow: np.ndarray, size: np.ndarray) -> np.ndarray:
-        """That keeps each flow within the limit on velocity."""
-        hydraulics = self.hydraulics
-        return flow * hydraulics.least_density(hydraulics.diameters_mm)[size]
-
-    def _zoned(
-        self, forest: Forest, step: np.ndarray, crest: Figure | None
-    ) -> tuple[np.ndarray, ...]:
+    def _zoned(self, forest: Forest, step: np.ndarray, span: Span) -> tuple[np.ndarray, ...]:
         """Each node's need and allowance, its station's inlet, and its floor and cap."""
         tree, zones, count = forest.tree, forest.zones, forest.nodes.stations
-        floor, cap = self._limits(forest.point)
+        floor, cap = self._limits(forest, span)
         has, station = forest.per_node(self.allowance, np.inf), forest.next_station
+        on_way = np.where((count > 0) | (not self.has_hills), np.inf, cap)
         inside, friction = np.flatnonzero(station >= 0), zones.sum_downstream(step)
 
         def inlets(allowance: np.ndarray) -> np.ndarray:
             inlet = np.minimum(has, cap)
-            np.minimum.at(inlet, station[inside], (allowance - friction)[inside])
+            np.minimum.at(
+                inlet, station[inside], (np.minimum(allowance, on_way) - friction)[inside]
+            )
             return np.maximum(inlet, floor)
 
         most = inlets(np.where(count > 0, np.inf, has)) + count * (cap - floor)
         allowance = np.where(count > 0, np.minimum(most, cap[tree.next] + step), has)
-        inlet, start = inlets(allowance), self._floors(forest, step, crest)
+        inlet, start = inlets(allowance), self._floors(forest, step, span)
         enters = zones.is_root & ~tree.is_root
         start[enters] = np.maximum(start, inlet[tree.next] + step)[enters]
         return needed(zones, start, step), allowance, inlet * (count > 0), floor, cap
 
     def _bounds(self, forest: Forest, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        need, allowance, *_ = self._zoned(forest, step, None)
+        need, allowance, *_ = self._zoned(forest, step, Span(step, step))
         return need, allowance
 
     def state(
         self, forest: Forest, edges: Edges, multiplier: np.ndarray, shadow_price: np.ndarray
     ) -> ConstraintState:
-        drop = self.prices.price_and_drop(forest.flow, shadow_price)[1]
+        drop, worth = self._drops(forest, shadow_price), self._worth(forest, shadow_price)
         step, zones, has_station = drop * edges.span.length, forest.zones, forest.nodes.stations > 0
-        need, allowance, inlet, floor, cap = self._zoned(forest, step, edges.span.crest)
+        need, allowance, inlet, floor, cap = self._zoned(forest, step, edges.span)
         stations = self._priced(forest, need, inlet, floor, cap)
         station, is_leaf = forest.next_station, np.isfinite(allowance)
         scale = np.where(station < 0, self._scale, (inlet - floor + 0.1 * np.abs(floor))[station])
         least = LEAST_FRICTION * np.minimum(scale + 1e-6, self._scale)
         friction = step + least * zones.is_root
-        worth = shadow_price + self.prices.idle_shadow_price(forest.flow)
+        excess = need - allowance
+        if self.has_hills:
+            on_way = np.where(has_station | ~forest.is_apart, -np.inf, need - cap)
+            excess = np.maximum(excess, zones.max_downstream(on_way))
         multiplier = np.maximum(multiplier - stations.marginal, 0) * is_leaf
         return ZonedState(
-            *(forest.tree, multiplier, shadow_price, need, np.where(is_leaf, need - allowance, 0)),
+            *(forest.tree, multiplier, shadow_price, need, np.where(is_leaf, excess, 0)),
             per_metre=drop,
             compliance=ELASTICITY * friction / worth,
             most_step=self.prices.most_shadow_price - multiplier,
-            surcharge=stations.cost + self._too_fast(forest, edges, need - step),
+            surcharge=stations.cost + self._too_fast(forest, edges, need, step),
             friction=friction,
             least=least,
             zones=zones,
@@ -187,14 +196,15 @@ class _BoostedPipes(SizedPipes):
             figures[0, nodes] += _parting_costs(forest)[nodes]
         return Stations(inlet, floor, cap, *figures)
 
-    def _too_fast(self, forest: Forest, edges: Edges, lower: np.ndarray) -> Figure:
+    def _too_fast(self, forest: Forest, edges: Edges, need: np.ndarray, step: np.ndarray) -> Figure:
         """What wider pipes add where a gas is thinner than the blended prices take it to be."""
         hydraulics = self.hydraulics
         if not hydraulics.max_velocity:
             return 0.0
         each = hydraulics.least_density(hydraulics.diameters_mm)
+        thinnest = need if hydraulics.is_supply else need - step
         size = np.interp(
-            np.log(forest.flow / self.station_prices.density(lower)),
+            np.log(forest.flow / self.station_prices.density(thinnest)),
             -np.log(each),
             hydraulics.prices,
         )
