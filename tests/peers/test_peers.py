@@ -8,7 +8,15 @@ import pytest
 import wntr
 from pressure_truth import PIPES, hills, random_tree
 
-from gathernet.algorithms import DenseCO2, Lines, Stations, Water, evaluate_network
+from gathernet.algorithms import (
+    DenseCO2,
+    HotWater,
+    Lines,
+    Stations,
+    Supply,
+    Water,
+    evaluate_network,
+)
 from gathernet.algorithms.model.hydraulics import FLUIDS, Gas, Hydraulics, Liquid
 
 SINKS = [(0, 0), (10_500, 10_500), (-500, -500)]
@@ -220,3 +228,60 @@ def test_both_give_our_pressures_in_each_flow_case(fluid, flow, tmp_path):
     if not isinstance(fluid, Gas):
         head = simulated(net, [], tmp_path)[1][[f"N{node + 1}" for node in range(7)]]
         assert head.to_numpy() * 0.097870 == pytest.approx(net.in_case(2).pressure, abs=0.05)
+
+
+SUPPLIES = {
+    "water": (FLUIDS["water"], 200, 12, 2),
+    "gas": (Gas(), 9_000, 5, 1),
+    "heat": (HotWater(), 300, 12, 1),
+}
+
+
+def supplied(name, elevation, kind):
+    """With an existing main, and either simultaneity or stations."""
+    fluid, demand, plant, needs = SUPPLIES[name]
+    consumers, _, lines = random_tree(14, 5)
+    consumers, lines = [*consumers, (-900, 2000)], [*lines, [(-900, 2000), (-200, 2000)]]
+    terms = {"simultaneity": 0.62 if kind == "diversified" else 1, "elevation": elevation}
+    if kind == "boosted":
+        terms.update(stations=Stations(30_000, 1000), max_pressure=plant + 4, min_pressure=0.5)
+        plant = needs
+    supply = Supply(fluid, PIPES, plant_pressure=plant, consumer_pressure=needs, **terms)
+    demands = demand * np.random.default_rng(0).uniform(0.7, 1.5, 15)
+    main = Lines([[(0, 0), (-300, 3000)]], diameters_mm=90)
+    net = evaluate_network(lines, consumers, [(0, 0)], demands, hydraulics=supply, existing=main)
+    assert net.pressures.margin[:15].min() >= 0 and bool(len(net.stations)) == (kind == "boosted")
+    # The most that any consumer's pressure falls on its way.
+    return net, max(np.diff(net.pressures.profile(node)[2]).clip(0).sum() for node in range(15))
+
+
+KINDS = pytest.mark.parametrize("kind", ["plain", "diversified", "boosted"])
+GENTLY = pytest.mark.parametrize("elevation", [None, hills(40)], ids=["level", "hilly"])
+pytestmark = pytest.mark.filterwarnings("ignore::gathernet.algorithms.GatherNetWarning")
+
+
+@KINDS
+@GENTLY
+@pytest.mark.parametrize("name", SUPPLIES)
+def test_pandapipes_gives_our_pressures_in_a_supply(name, elevation, kind):
+    net, span = supplied(name, elevation, kind)
+    model, count = net.to_pandapipes(), len(net.xy)
+    pandapipes.pipeflow(model)
+    air = 1.01325 * (1 - model.junction.height_m.to_numpy()[:count] * 0.0065 / 288.15) ** 5.255
+    theirs = model.res_junction.p_bar.to_numpy()[:count] + air - 1.01325
+    assert span > 2 and (model.res_pipe.mdot_from_kg_per_s > 0).all()
+    # Its compressors have a fixed ratio, which multiplies each difference before them.
+    assert np.abs(theirs - net.pressure).max() < (0.004 if kind == "boosted" else 0.002) * span
+
+
+@KINDS
+@GENTLY
+@pytest.mark.parametrize("name", ["water", "heat"])
+def test_epanet_gives_our_pressures_in_a_supply(name, elevation, kind, tmp_path):
+    net, span = supplied(name, elevation, kind)
+    model, head = simulated(net, [], tmp_path)
+    metres = head[[f"N{node + 1}" for node in range(len(net.xy))]].to_numpy()
+    metres = metres - net.pressures.elevation * (name == "water")
+    theirs = metres * SUPPLIES[name][0].density * 9.80665 / 1e5
+    assert model.num_pumps == len(net.stations)
+    assert np.abs(theirs - net.pressure).max() < 0.01 * span

@@ -76,8 +76,11 @@ def relinearised(layout: Layout) -> Layout:
 def _known(layout: Layout, sizer: Sizer) -> Sizing | None:
     if layout.pipes is None:
         return None
-    head = sizer.sites.like[np.where(sizer.is_open, sizer.pipe_tree.head, 0)]
-    size = np.where(sizer.is_open, layout.pipes.size[head], -1)
+    # A step of no length may have any size.
+    pipe_tree, rows = sizer.pipe_tree, sizer.pipe_tree.step_rows
+    longest = pipe_tree.steps[rows.starts + rows.argmax(np.abs(pipe_tree.end - pipe_tree.start))]
+    node = sizer.sites.like[np.where(sizer.is_open, longest, 0)]
+    size = np.where(sizer.is_open, layout.pipes.size[node], -1)
     return Sizing(size, sizer.solution(size, sizer.inlets(layout.pipes.boosts)))
 
 
