@@ -3,9 +3,10 @@ PYTHON ?= /usr/bin/python3
 CASES ?= benchmarks/cases
 SEEDS ?= 3
 EFFORT ?= normal
-# The package as users get it, under its own name whatever this folder is called.
+# The package as users get it, under its own name whatever this folder is called. The benchmarks
+# check it against the same integer programs as the tests.
 STAGED = build/plugin
-WITH_PACKAGE = PYTHONPATH=$(STAGED) OPENBLAS_NUM_THREADS=1 QT_QPA_PLATFORM=offscreen $(PYTHON)
+WITH_PACKAGE = PYTHONPATH=$(STAGED):tests OPENBLAS_NUM_THREADS=1 QT_QPA_PLATFORM=offscreen $(PYTHON)
 FIELD = examples/field
 # The tests that need no QGIS.
 API_TESTS = $(wildcard $(addprefix tests/,api jobs solvers ground model support))
@@ -15,8 +16,8 @@ API_TESTS = $(wildcard $(addprefix tests/,api jobs solvers ground model support)
 demo: setup zip
 	sh tools/qgis_process.sh run gathernet:designpipelines -- \
 		SOURCES=$(FIELD)/wells.geojson FLOW_FIELD=flow NAME_FIELD=name SINKS=$(FIELD)/plant.geojson \
-		EFFORT=0 FLUID=1 SOURCE_PRESSURE_FIELD=pressure SINK_PRESSURE=3 GOOD_PRACTICE=true \
-		ELEVATION=$(FIELD)/hills.asc \
+		EFFORT=0 FLUID=1 SOURCE_PRESSURE_FIELD=pressure SINK_PRESSURE=3 \
+		GOOD_PRACTICE=true DESIGN_FACTOR=1.2 ELEVATION=$(FIELD)/hills.asc \
 		OBSTACLES=$(FIELD)/lake.geojson BOUNDARY=$(FIELD)/lease.geojson \
 		ZONES=$(FIELD)/marsh.geojson ZONE_FACTOR_FIELD=factor \
 		CORRIDORS=$(FIELD)/roads.geojson CORRIDOR_FACTOR_FIELD=factor \

@@ -7,12 +7,13 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QCoreApplication, QTranslator
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from .processing_provider.compat import tr
 from .processing_provider.dependencies import library_message
+from .processing_provider.manual import manual_url
 from .processing_provider.provider import GatherNetProvider
 from .processing_provider.tools.base import ICON
 
@@ -24,7 +25,7 @@ class GatherNetPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: GatherNetProvider | None = None
-        self.action: QAction | None = None
+        self.actions: list[QAction] = []
         self.translator = QTranslator()
 
     def initProcessing(self) -> None:
@@ -40,9 +41,14 @@ class GatherNetPlugin:
         self.initProcessing()
         if self.iface is None:
             return
-        self.action = QAction(QIcon(ICON), tr("Open the example project"), self.iface.mainWindow())
-        self.action.triggered.connect(self.open_example)
-        self.iface.addPluginToMenu(MENU, self.action)
+        for label, slot in (
+            (tr("Open the example project"), self.open_example),
+            (tr("Tutorial and manual"), self.open_manual),
+        ):
+            action = QAction(QIcon(ICON), label, self.iface.mainWindow())
+            action.triggered.connect(slot)
+            self.iface.addPluginToMenu(MENU, action)
+            self.actions.append(action)
         if message := library_message():
             self.iface.messageBar().pushWarning("GatherNet", message)
 
@@ -51,11 +57,14 @@ class GatherNetPlugin:
         if self.iface.newProject(True):
             self.iface.addProject(str(EXAMPLE))
 
+    def open_manual(self) -> None:
+        QDesktopServices.openUrl(QUrl(manual_url("tutorial")))
+
     def unload(self) -> None:
-        if self.action is not None:
-            self.iface.removePluginMenu(MENU, self.action)
-            self.action.deleteLater()
-            self.action = None
+        for action in self.actions:
+            self.iface.removePluginMenu(MENU, action)
+            action.deleteLater()
+        self.actions = []
         # When QGIS closes, the registry may have deleted the provider already.
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)

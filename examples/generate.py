@@ -1,12 +1,13 @@
 """Make the examples, all of them invented. Run it with QGIS's Python, in the oldest version.
 
-`field/` is the oil field of the example project. The layers beside this file are a plain field of
-50 wells in the manner of the paper's test case.
+`field/` and `town/` are the oil field and the town of the example project. The layers beside this
+file are a plain field of 50 wells in the manner of the paper's test case.
 """
 
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from osgeo import osr
 from project import write_project
 from scipy.interpolate import CubicSpline
 from shapely.geometry import LineString, Point, Polygon
+from shapely.ops import unary_union
 
 HERE = Path(__file__).resolve().parent
 # Everything below is in metres east and north of the plant.
@@ -39,6 +41,15 @@ ROADS = {
 # The middle and the radius in km, and the height in metres.
 HILLS = [(-5.2, 5.6, 1.9, 75), (5.2, 8.6, 1.5, 85), (7.6, 2.6, 1.5, 45), (-5, -0.8, 1.6, 40)]
 WEST, SOUTH, COLUMNS, ROWS, CELL = -11_500, -3_000, 88, 66, 250
+# The streets are in km from the town's middle.
+TOWN = np.array([7_400, 300])
+STREETS = {
+    "High Street": [(0.05, 0.46), (0.02, 0.2), (0, 0), (0.03, -0.2), (0, -0.36)],
+    "Hill Road": [(-0.3, 0.15), (-0.17, 0.2), (0.02, 0.2), (0.24, 0.17), (0.42, 0.22)],
+    "Market Street": [(-0.48, -0.04), (-0.22, 0), (0, 0), (0.26, -0.02), (0.5, 0.02)],
+    "Mill Lane": [(-0.17, 0.2), (-0.22, 0), (-0.17, -0.17), (0.03, -0.2)],
+    "Garden Way": [(0.24, 0.17), (0.26, -0.02), (0.22, -0.18), (0.03, -0.2)],
+}
 
 
 def save(name: str, kind: str, rows: list[tuple[np.ndarray, dict]]) -> None:
@@ -140,8 +151,38 @@ def save_hills(river: np.ndarray) -> None:
     (HERE / "field/hills.prj").write_text(crs.ExportToWkt(["FORMAT=WKT1_ESRI"]) + "\n")
 
 
+def town() -> None:
+    """On the slope south of the lease, with its works at the top. Demands follow the floor area."""
+    streets = {name: TOWN + winding(km, 4) for name, km in STREETS.items()}
+    save("town/streets", "LineString", [(xy, {"name": name}) for name, xy in streets.items()])
+    save("town/works", "Point", [(streets["High Street"][0] + (14, 6), {"name": "Works"})])
+    rng, rows = np.random.default_rng(3), []
+    taken = unary_union([LineString(xy).buffer(7) for xy in streets.values()])
+    for name, xy in streets.items():
+        for number, outline in enumerate(plots(LineString(xy), rng), 1):
+            if rng.random() < 0.8 and not outline.intersects(taken):
+                taken, area = taken.union(outline.buffer(5)), outline.area
+                demands = {"water": round(0.04 * area, 1), "heat": round(0.08 * area)}
+                ring = np.array([outline.exterior.coords])
+                rows.append((ring, {"name": f"{name} {number}", **demands}))
+    save("town/houses", "Polygon", rows)
+
+
+def plots(street: LineString, rng: np.random.Generator) -> Iterator[Polygon]:
+    """Outlines that face the street from both sides. One in twelve is a school or a shop."""
+    for along in np.arange(60, street.length - 10, 38):
+        here, ahead = (complex(*street.interpolate(along + step).coords[0]) for step in (0, 1))
+        for side in (1, -1):
+            width, depth = rng.uniform((11, 8), (17, 12)) * (2 if rng.random() < 1 / 12 else 1)
+            corners = np.array([-0.5, 0.5, 0.5, -0.5]) * width + 1j * np.array([0, 0, depth, depth])
+            corners = here + side * (ahead - here) * (corners + 1j * rng.uniform(10, 20))
+            yield Polygon(np.column_stack([corners.real, corners.imag]))
+
+
 if __name__ == "__main__":
-    (HERE / "field").mkdir(exist_ok=True)
+    for folder in ("field", "town"):
+        (HERE / folder).mkdir(exist_ok=True)
     plain_field()
     oil_field()
-    write_project(HERE / "example.qgs", HERE / "field", f"EPSG:{EPSG}")
+    town()
+    write_project(HERE / "example.qgs", HERE, f"EPSG:{EPSG}")

@@ -1,4 +1,4 @@
-"""Style the example field's layers, and save them as a QGIS project. generate.py calls this."""
+"""Style the example field and town, and save them as a QGIS project. generate.py calls this."""
 
 from __future__ import annotations
 
@@ -49,7 +49,14 @@ LOOKS = {
     "lake": (QgsFillSymbol, {"color": "#b5dcf2", "outline_color": "#6cbcea"}),
     "marsh": (QgsFillSymbol, {"color": "150,200,175,150", "outline_style": "no"}),
 }
+TOWN_LOOKS = {
+    "works": LOOKS["plant"],
+    "houses": (QgsFillSymbol, {"color": "#d9c3b0", "outline_color": "#a08a78"}),
+    "streets": (QgsLineSymbol, {"color": "#c9c2b6", "width": "0.5", "joinstyle": "round"}),
+}
 ALIASES = {
+    "water": "water (m³/d at the peak)",
+    "heat": "heat (kW)",
     "flow": "flow (m³/d)",
     "pressure": "pressure (bar)",
     "revenue": "revenue (lump sum)",
@@ -57,8 +64,8 @@ ALIASES = {
 HEIGHT_COLOURS = {105: "#eef6e8", 135: "#f8f5e2", 170: "#ead9b6", 215: "#cdb08a"}
 
 
-def _vectors(folder: Path) -> Iterator[QgsMapLayer]:
-    for name, (kind, look) in LOOKS.items():
+def _vectors(folder: Path, looks: dict) -> Iterator[QgsMapLayer]:
+    for name, (kind, look) in looks.items():
         layer = QgsVectorLayer(str(folder / f"{name}.geojson"), name.capitalize())
         layer.renderer().setSymbol(kind.createSimple(look))
         for index, field in enumerate(layer.fields().names()):
@@ -102,12 +109,17 @@ def _hills(folder: Path) -> QgsMapLayer:
 def _save(path: Path, folder: Path, crs: QgsCoordinateReferenceSystem) -> None:
     project = QgsProject()
     project.setCrs(crs)
-    project.setTitle("GatherNet example: an invented oil field")
-    layers = [*_vectors(folder), _hills(folder)]
-    for layer in layers:
-        layer.setCrs(crs)
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().addLayer(layer).setExpanded(False)
+    project.setTitle("GatherNet example: an invented oil field and town")
+    root, layers = project.layerTreeRoot(), []
+    for group, own in (
+        (root.addGroup("Oil field"), _vectors(folder / "field", LOOKS)),
+        (root.addGroup("Town"), _vectors(folder / "town", TOWN_LOOKS)),
+        (root, [_hills(folder / "field")]),
+    ):
+        for layer in own:
+            layer.setCrs(crs)
+            layers.append(project.addMapLayer(layer, False))
+            group.addLayer(layer).setExpanded(False)
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(layers[-1].extent(), crs))
     path.unlink(missing_ok=True)
     if not project.write(str(path)):

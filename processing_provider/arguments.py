@@ -26,6 +26,7 @@ from qgis.core import (
 from ..algorithms.model.parameters import EFFORTS
 from ..algorithms.model.problem import METHODS, Settings
 from ..algorithms.support.errors import InputError, listing
+from ..wording import worded
 from .compat import plain, tr
 from .parameters.kinds import INTEGER, LARGEST
 from .reading.numbers import clean, typed_readings
@@ -37,25 +38,32 @@ _YES_NO = {
 
 
 class Arguments:
-    """A parameter that the tool lacks reads as empty, so that one reader serves all tools."""
+    """A parameter that the tool lacks reads as empty, so that one reader serves all tools.
+
+    Parameters may be asked for by their names in gathering.
+    """
 
     def __init__(
         self, tool: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
     ) -> None:
         self.tool, self.parameters, self.context = tool, parameters, context
 
+    def definition(self, name: str) -> Any:
+        return self.tool.parameterDefinition(worded(name))
+
     def declares(self, name: str) -> bool:
-        return self.tool.parameterDefinition(name) is not None
+        return self.definition(name) is not None
 
     def given(self, name: str) -> bool:
         return self._value(name) is not None
 
     def title(self, name: str) -> str:
-        return f"'{self.tool.parameterDefinition(name).description()}' ({name})"
+        return f"'{self.definition(name).description()}' ({worded(name)})"
 
     def text(self, name: str) -> str:
         if not self.given(name):
             return ""
+        name = worded(name)
         return self.tool.parameterAsString({name: self._value(name)}, name, self.context)
 
     def fields(self, name: str) -> list[str]:
@@ -95,7 +103,7 @@ class Arguments:
 
     def option(self, name: str) -> int:
         """An option's position, given as such or by its label."""
-        labels = self.tool.parameterDefinition(name).options()
+        labels = self.definition(name).options()
         text = clean(self._value_or_default(name)).lower()
         for position, label in enumerate(labels):
             if text in (f"{position}", f"{position}.0", label.lower()):
@@ -110,7 +118,7 @@ class Arguments:
 
     def point(self, name: str) -> tuple[tuple[float, float], QgsCoordinateReferenceSystem]:
         """The CRS is invalid if the value names none."""
-        value = self._value(name)
+        name, value = worded(name), self._value(name)
         if isinstance(value, str):
             return self._typed_point(name, value)
         if not isinstance(value, (QgsPointXY, QgsGeometry)):
@@ -122,12 +130,12 @@ class Arguments:
 
     def layer(self, name: str) -> QgsMapLayer | None:
         """None if it is not given or does not open. For the main thread only."""
-        value = self._value(name)
+        name, value = worded(name), self._value(name)
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
         if value is None:
             return None
-        if self.tool.parameterDefinition(name).type() == "raster":
+        if self.definition(name).type() == "raster":
             return self.tool.parameterAsRasterLayer({name: value}, name, self.context)
         return self.tool.parameterAsVectorLayer({name: value}, name, self.context)
 
@@ -142,13 +150,13 @@ class Arguments:
         values.update({name: self.flag(name) for name in self.names_of("boolean")})
         values.update({name: self.option(name) for name in self.names_of("enum")})
         for name in self.names_of("number"):
-            is_whole = self.tool.parameterDefinition(name).dataType() == INTEGER
+            is_whole = self.definition(name).dataType() == INTEGER
             values[name] = self.whole(name) if is_whole else self.number(name)
         return values
 
     def _value(self, name: str) -> Any:
         """None if empty. Dialogs wrap an output's path, and a batch wraps even an empty one."""
-        value = self.parameters.get(name) if self.declares(name) else None
+        value = self.parameters.get(worded(name)) if self.declares(name) else None
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             value = value.sink
         if isinstance(value, QgsProperty):
@@ -160,7 +168,7 @@ class Arguments:
     def _value_or_default(self, name: str) -> Any:
         if self.given(name) or not self.declares(name):
             return self._value(name)
-        return plain(self.tool.parameterDefinition(name).defaultValue())
+        return plain(self.definition(name).defaultValue())
 
     def _evaluated(self, name: str, value: QgsProperty) -> Any:
         if not value.expressionString() and not value.field():
@@ -173,7 +181,7 @@ class Arguments:
         return result
 
     def _check_range(self, name: str, number: float) -> None:
-        definition = self.tool.parameterDefinition(name)
+        definition = self.definition(name)
         if definition.type() != "number":
             return
         least, most = definition.minimum(), definition.maximum()

@@ -10,11 +10,12 @@ from qgis.core import QgsProcessingParameterDefinition
 from ..algorithms.model.cases import check_case_count
 from ..algorithms.model.hydraulics import Gas
 from ..algorithms.support.errors import InputError, listing
+from ..wording import worded
 from .arguments import Arguments
 from .compat import plain, tr
 from .reading.numbers import parse_limits
 from .reading.prepared import table_file
-from .reading.pressure import read_fluid
+from .reading.pressure import HEAT_TEMPERATURES, is_heat, read_flow_unit, read_fluid
 from .reading.price import read_formula
 from .reading.stations import read_stations
 from .writing.destinations import check_destinations
@@ -43,6 +44,7 @@ SERVES = (
     ("CROSSING_COST_FIELD", "CROSSINGS"),
     ("EXISTING_CAPACITY_FIELD", "EXISTING"),
     ("PARALLEL_PIPES", "CATALOGUE"),
+    ("CATALOGUE_LOSS_FIELD", "CATALOGUE"),
     ("NEW_SINK_CAPACITY", "NEW_SINKS"),
     ("NEW_SINK_COST", "NEW_SINKS"),
     ("STATION_COST_PER_KW", "STATION_COST"),
@@ -85,12 +87,19 @@ def check_arguments(given: Arguments) -> None:
 def unused(given: Arguments) -> Iterator[str]:
     """Warnings of the arguments that change nothing."""
     for name, needed in SERVES:
-        if _is_set(given, name) and not _is_set(given, needed):
+        prices_losses = name == "ENERGY_PRICE" and is_heat(given)
+        if _is_set(given, name) and not _is_set(given, needed) and not prices_losses:
             yield tr("{} is not used without {}.").format(given.title(name), given.title(needed))
+    for name in () if is_heat(given) else (*HEAT_TEMPERATURES, "CATALOGUE_LOSS_FIELD"):
+        if _is_set(given, name):
+            yield tr("{} is not used, since the fluid is not district heat.").format(
+                given.title(name)
+            )
     tools = [given.tool, *(given.tool.provider().algorithms() if given.tool.provider() else ())]
     known = {one.name() for tool in tools for one in tool.parameterDefinitions()}
-    for name in sorted(given.parameters.keys() - known):
-        if alike := difflib.get_close_matches(name.upper(), filter(given.declares, known), 1, 0.8):
+    own = [one.name() for one in given.tool.parameterDefinitions()]
+    for name in sorted(given.parameters.keys() - {name for name in known if worded(name) == name}):
+        if alike := difflib.get_close_matches(worded(name.upper()), own, 1, 0.8):
             message = tr("There is no parameter {}, so it is not used. Is {} meant?")
             yield message.format(name, *alike)
 
@@ -99,7 +108,7 @@ def _is_set(given: Arguments, name: str) -> bool:
     """Given, and not just at the default that a dialog passes on."""
     if not given.given(name):
         return False
-    definition = given.tool.parameterDefinition(name)
+    definition = given.definition(name)
     if definition.type() == "boolean":
         return given.flag(name) != bool(definition.defaultValue())
     return definition.type() != "number" or given.number(name) != plain(definition.defaultValue())
@@ -165,7 +174,8 @@ def _check_pressures(given: Arguments) -> None:
     if isinstance(read_fluid(given), Gas) and given.given("EPANET"):
         message = tr("{} is asked for, but the fluid is a gas. Skip that output.")
         raise InputError(message.format(given.title("EPANET")))
-    read_stations(given)
+    read_flow_unit(given)
+    read_stations(given, is_heat(given))
     highest = given.number("MAX_PRESSURE")
     for name in filter(given.given, ("MIN_PRESSURE", "SINK_PRESSURE")):
         if highest is not None and given.amount(name) > highest:

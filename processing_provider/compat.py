@@ -7,11 +7,13 @@ from typing import Any
 from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtCore
 
+from ..wording import worded
+
 _TYPE_NAMES = {int: "LongLong", float: "Double", str: "String"}
 
 
 def tr(text: str) -> str:
-    return QtCore.QCoreApplication.translate("GatherNet", text)
+    return QtCore.QCoreApplication.translate("GatherNet", worded(text))
 
 
 def field(name: str, kind: type) -> QgsField:

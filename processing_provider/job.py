@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
@@ -31,7 +32,12 @@ class Job(Arguments):
             self.feedback.isCanceled,
             self.warn,
             self.amount("TIME_LIMIT") or math.inf,
+            announce=self.announce,
         )
+
+    def announce(self, stage: str) -> None:
+        minutes, seconds = divmod(int(time.monotonic() - self.monitor.started), 60)
+        self.feedback.pushInfo(f"[{minutes}:{seconds:02}] {stage[0].upper()}{stage[1:]}")
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)

@@ -7,8 +7,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from .dependencies import library_message
 from .tools.base import ICON
-from .tools.design import DesignNetwork, DesignPipelines
-from .tools.evaluate import EvaluateNetwork, SizePipelines
+from .tools.design import DesignNetwork, DesignPipelines, DesignSupply
+from .tools.evaluate import EvaluateNetwork, SizePipelines, SizeSupply
 from .tools.pads import GroupWells
 from .tools.sweep import SweepLimit
 
@@ -30,6 +30,7 @@ class GatherNetProvider(QgsProcessingProvider):
         return library_message()
 
     def loadAlgorithms(self) -> None:
-        for tool in (DesignNetwork, DesignPipelines, SweepLimit, EvaluateNetwork, SizePipelines):
+        designs = DesignNetwork, DesignPipelines, DesignSupply, SweepLimit
+        for tool in (*designs, EvaluateNetwork, SizePipelines, SizeSupply):
             self.addAlgorithm(tool())
         self.addAlgorithm(GroupWells())

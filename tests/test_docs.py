@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-PAGES = "python", "hydraulics", "choice", "ground", "topology", "stations", "flow-cases"
+PAGES = "python", "hydraulics", "choice", "ground", "topology", "stations", "flow-cases", "supply"
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{page}.md" for page in PAGES)])
@@ -22,4 +22,5 @@ def test_the_reference_names_every_parameter(root):
     reference = (root / "docs/tools.md").read_text("utf-8")
     for tool in QgsApplication.processingRegistry().providerById("gathernet").algorithms():
         for parameter in [*tool.parameterDefinitions(), *tool.outputDefinitions()]:
-            assert f"`{parameter.name()}`" in reference
+            name = parameter.name().replace("CONSUMER", "SOURCE").replace("PLANT", "SINK")
+            assert f"`{name}`" in reference

@@ -36,6 +36,7 @@ def test_the_listing_shows_just_the_parts(root):
 def test_a_part_imports_only_those_below_it_and_never_qgis(root):
     for rank, part in enumerate(PARTS):
         allowed = tuple(f"gathernet.algorithms.{below}." for below in PARTS[: rank + 1])
+        allowed += ("gathernet.wording.",)
         for path in (root / "algorithms" / part).rglob("*.py"):
             for name in imports(root, path):
                 assert not name.startswith(("qgis", "osgeo")), (path, name)

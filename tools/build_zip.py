@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import runpy
 import shutil
 import zipfile
 from pathlib import Path
@@ -10,6 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SHIPPED = (
     "__init__.py",
     "plugin.py",
+    "wording.py",
     "metadata.txt",
     "icon.svg",
     "LICENSE",
@@ -19,7 +21,7 @@ SHIPPED = (
     "processing_provider/report/**/*.js",
     "processing_provider/tools/*.model3",
     "examples/*.qgs",
-    "examples/field/*.geojson",
+    "examples/*/*.geojson",
     "examples/field/*.asc",
     "examples/field/*.prj",
     "i18n/*.qm",
@@ -34,6 +36,10 @@ def build(target: Path) -> None:
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for path in sorted(path for pattern in SHIPPED for path in ROOT.glob(pattern)):
             archive.write(path, Path("gathernet") / path.relative_to(ROOT))
+        for name, text in runpy.run_path(str(ROOT / "tools/manual.py"))["pages"](ROOT):
+            archive.writestr(f"gathernet/manual/{name}", text)
+        for picture in sorted(ROOT.glob("docs/*.png")):
+            archive.write(picture, f"gathernet/manual/{picture.name}")
 
 
 if __name__ == "__main__":

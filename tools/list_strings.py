@@ -6,6 +6,7 @@ Qt's own extractor would file each call of our plain tr() under the class that i
 from __future__ import annotations
 
 import ast
+import runpy
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
@@ -16,7 +17,10 @@ def strings() -> list[str]:
     paths = [ROOT / "plugin.py", *ROOT.glob("processing_provider/**/*.py")]
     trees = (ast.parse(path.read_bytes()) for path in paths)
     calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
-    return sorted({ast.literal_eval(c.args[0]) for c in calls if ast.unparse(c.func) == "tr"})
+    texts = {ast.literal_eval(call.args[0]) for call in calls if ast.unparse(call.func) == "tr"}
+    wording = runpy.run_path(str(ROOT / "wording.py"))
+    with wording["speaking"](of_supply=True):
+        return sorted(texts | set(map(wording["worded"], texts)))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import numpy as np
 from shapely.geometry import Point, Polygon
 from shapely.geometry.base import BaseGeometry
 
+from ...wording import word
 from ..model.cases import FlowCases
 from ..model.choice import Choice
 from ..model.hydraulics import Hydraulics
@@ -24,7 +25,6 @@ from ..model.topology import Topology
 from ..support.errors import GatherNetWarning, InputError, listing
 from ..support.monitor import Monitor
 from ..support.values import as_numbers, one_each
-from ..support.wording import word
 from .projection import Projection
 
 DEFAULT_COST = CostModel()

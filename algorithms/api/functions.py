@@ -8,6 +8,7 @@ from typing import Any, Callable, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
+from ...wording import speaking
 from ..jobs.design import prepare
 from ..jobs.evaluate import evaluate
 from ..jobs.sweep import SweepResult, sweep
@@ -18,7 +19,6 @@ from ..model.price import Price
 from ..model.problem import Settings
 from ..model.terrain import Corridors, CostRaster, Crossings, Obstacles, Slope, Zones
 from ..model.topology import Topology
-from ..support.wording import speaking
 from .call import DEFAULT_COST, Call
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from ...wording import word
 from ..model.problem import Problem, check_coordinates
 from ..support.errors import InputError
 from ..support.frame import Transform, continuous, local_frame
 from ..support.monitor import Monitor
-from ..support.wording import word
 
 
 class Projection:

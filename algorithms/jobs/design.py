@@ -7,6 +7,7 @@ from typing import Callable
 
 import numpy as np
 
+from ...wording import word
 from ..finish.parting import with_stations_parted
 from ..finish.sizing import finely_sized, sized, sized_anyhow
 from ..ground.lines.existing import find_outlets
@@ -23,7 +24,6 @@ from ..solvers.ground import ground_of
 from ..solvers.paper import follow_paper
 from ..support.errors import InputError, NoFitError, listing
 from ..support.monitor import Monitor
-from ..support.wording import word
 from ..terms import with_terms
 from .assemble import assemble
 from .check import check_design
@@ -60,6 +60,7 @@ class Planner:
         problem = self.problem if limits is None else replace(self.problem, limits=limits)
         _check_method(problem, settings)
         layouts, optimal = self._solve(self._candidates(problem, monitor), settings, monitor)
+        monitor.announce("checking the design")
         final = layouts[-1][1]
         refuse_misfit(final)
         layouts[:-1] = [(name, _for_show(layout, monitor)) for name, layout in layouts[:-1]]
@@ -126,7 +127,7 @@ class Planner:
         stages: Stages = []
         for index, (name, question) in enumerate(simpler):
             part = monitor.part(index * RIVAL_SHARE, (index + 1) * RIVAL_SHARE, RIVAL_SHARE)
-            if rival := rival_design(self._ground, question, instance, settings, part):
+            if rival := rival_design(self._ground, question, instance, settings, part.within(name)):
                 stages.append((name, rival))
         rest, rivals = monitor.part(len(simpler) * RIVAL_SHARE, 1), [one for _, one in stages]
         try:
@@ -165,11 +166,12 @@ class Planner:
             )
             if not _extras(self.problem):
                 return [("direct lines", self._ground.direct(instance))], settings.method == "exact"
+        if settings.method == "search":
+            return self._search_with_rivals(instance, settings, monitor), False
+        monitor.announce(f"running the {settings.method} method")
         if settings.method == "paper":
             return follow_paper(instance, monitor), False
-        if settings.method == "exact":
-            return solve_exactly(instance, settings, monitor)
-        return self._search_with_rivals(instance, settings, monitor), False
+        return solve_exactly(instance, settings, monitor)
 
 
 def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> tuple[Planner, Monitor]:

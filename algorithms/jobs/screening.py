@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...wording import word
 from ..model.instance import ROUNDING, Instance
 from ..model.layout import SUMMING, Layout
 from ..model.problem import Problem
@@ -12,7 +13,6 @@ from ..model.topology import ShapeRules
 from ..support.errors import InputError, LimitError, NoFitError, amount, listing, round_up
 from ..support.geometry import SAME_SPOT, norm, same_spots
 from ..support.monitor import Monitor
-from ..support.wording import word
 
 
 def too_far(

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...wording import word
 from ..model.network import SINK, Network
 from ..model.problem import Problem
 from ..support.errors import amount, listing
 from ..support.trees import Tree
-from ..support.wording import word
 from .crossings import line_crossings
 
 

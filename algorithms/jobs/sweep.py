@@ -38,12 +38,13 @@ def sweep(
     results = []
     if limits is None or not len(limits):
         share = 1 / (len(DEFAULT_STEPS) + 1)
-        free = planner.design(settings, monitor.part(0, share, share))
+        free = planner.design(settings, monitor.part(0, share, share).within("no limit"))
         results.append(SweepResult(np.inf, free))
         limits, monitor = _default_limits(planner, free), monitor.part(share, 1)
     wanted = _checked(limits)
     for step, limit in enumerate(wanted):
         part = monitor.part(step / len(wanted), (step + 1) / len(wanted), 1 / (len(wanted) - step))
+        part = part.within(f"limit of {limit:,.10g} m" if limit < np.inf else "no limit")
         try:
             network = planner.design(settings, part, _per_source(planner, limit))
             results.append(SweepResult(limit, network))

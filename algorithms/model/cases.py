@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...wording import word
 from ..support.errors import InputError
 from ..support.values import refuse
-from ..support.wording import word
 
 MOST_CASES = 120
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ...wording import word
 from ..support.errors import InputError
 from ..support.values import one_each, refuse
-from ..support.wording import word
 
 MOST_NEW_SINKS = 1_000
 

@@ -15,6 +15,8 @@ from ..support.geometry import SAME_SPOT, SegmentIndex, as_xy, cross, dot, norm,
 from ..support.trees import Tree
 
 NEARBY_PIECES = 12
+# A source this many metres from an existing line is connected to it already.
+ON_LINE = 1.0
 
 
 class Foot(NamedTuple):

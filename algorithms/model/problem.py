@@ -9,9 +9,9 @@ from typing import cast
 
 import numpy as np
 
+from ...wording import word
 from ..support.errors import InputError, listing
 from ..support.values import refuse, require_flag
-from ..support.wording import word
 from .cases import FlowCases
 from .choice import Choice
 from .hydraulics import Hydraulics

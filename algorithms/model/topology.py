@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...wording import word
 from ..support.errors import InputError
 from ..support.values import one_each, refuse, require_flag
-from ..support.wording import word
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,14 @@ from .water import HotWater
 CO2_SAFE_CELSIUS = 27.0
 
 
-def diameter_doubts(diameters_mm: np.ndarray, names: Sequence[str], label: str) -> Iterator[str]:
-    """Pipes of 2 to 48 are in inches if none is wider. A lone one of 25 mm may be meant."""
+def diameter_doubts(
+    diameters_mm: np.ndarray, names: Sequence[str], label: str, listed_mm: Any = ()
+) -> Iterator[str]:
+    """Pipes of 2 to 48 are in inches if none is wider. A lone one of 25 mm may be meant, and so
+    is one that the catalogue lists."""
     widest = np.fmax.reduce(diameters_mm, initial=0)
     odd = (diameters_mm < (50 if widest < 50 else 13)) | (diameters_mm > 4000)
+    odd &= ~np.isin(diameters_mm, listed_mm)
     if odd.any():
         unit = "metres" if widest < 2 else "inches" if widest <= 4000 else "another unit"
         named = dict.fromkeys(f"{names[i]} ({diameters_mm[i]:g} mm)" for i in np.flatnonzero(odd))

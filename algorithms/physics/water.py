@@ -83,6 +83,6 @@ class HotWater(Water):
 
     def __str__(self) -> str:
         return (
-            f"flow of hot water at {self.supply_c:g} °C that returns at {self.return_c:g} °C, "
-            f"in ground of {self.ground_c:g} °C"
+            f"{Liquid.__str__(self)} (district heat at {self.supply_c:g} °C, which returns at "
+            f"{self.return_c:g} °C, in ground of {self.ground_c:g} °C)"
         )

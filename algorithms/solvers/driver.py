@@ -22,6 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...wording import word
 from ..finish.completion import as_it_stands, best_of, completed, ranked
 from ..finish.detours import untangled
 from ..finish.parting import with_stations_parted
@@ -36,7 +37,6 @@ from ..search.candidate import Candidate
 from ..search.search import Search
 from ..support.errors import TRY_AGAIN, NoFitError
 from ..support.monitor import Monitor
-from ..support.wording import word
 from .aim import Aim
 from .ground import Ground, SurveyedGround
 from .plane import PlaneSolver
@@ -94,7 +94,8 @@ def _on_ground(
         return _solved(solver, monitor)
     is_bound = surface.is_never_cheaper and not surface.slope and not ground.survey.bars_ground
     share, effort = (0.4, settings) if is_bound else (0.1, replace(settings, effort="quick"))
-    planar = _solved(PlaneSolver(solver.on_plane(), effort), monitor.part(0, share, 1.5 * share))
+    part = monitor.part(0, share, 1.5 * share).within("on open ground")
+    planar = _solved(PlaneSolver(solver.on_plane(), effort), part)
     straight = _delivered(solver, planar.best and solver.straight(planar.best), monitor)
     if is_bound and straight and planar.best and solver.is_unhindered(planar.best, monitor):
         stages = [(name, solver.delivered(solver.straight(one))) for name, one in planar.stages]
@@ -111,6 +112,7 @@ def _solved(solver: PlaneSolver, monitor: Monitor, rerouted: Layout | None = Non
     layouts = [*laps.run(monitor.part(share, 1)), solver.direct(instance)]
     if instance.is_optional.any():
         layouts.append(solver.direct(instance.only(~instance.is_optional)))
+    monitor.announce("finishing the best design")
     best = _best_delivered(solver, ranked(layouts), monitor)
     return _Finished(laps.stages(monitor), best and _simplified(solver, *best, monitor))
 
@@ -169,7 +171,7 @@ class _Laps:
         aim, laps = Aim(instance.choice.budget, parameters), parameters.budget_laps(len(instance))
         for lap, stages in enumerate([*laps, 1, 1]):
             start, end = (min(k / len(laps), 1) for k in (lap, lap + 1))
-            part = monitor.part(start, end, time_share=0.5)
+            part = monitor.part(start, end, time_share=0.5).within(f"lap {lap + 1}")
             finalists, layouts = self._lap(stages, parameters.lap_share, part)
             yield from self._leaders(layouts)
             built = ranked(_delivered(self._solver, layout, monitor) for layout in layouts)
@@ -189,14 +191,13 @@ class _Laps:
         solver, parameters, instance = self._solver, self._parameters, self._solver.instance
         share, time_share = (0.5, 0.55) if solver.is_routed else (0.85, 0.75)
         count = parameters.finalist_count(len(instance), instance.has_pressure, solver.is_routed)
-        # Detours are known only once they are laid, so there must be trees to choose from.
-        count += (
-            0
-            if instance.shape.may_cross
-            else parameters.finalist_count(len(instance), False, False)
-        )
+        if not instance.shape.may_cross:
+            # Detours are known only once they are laid, so there must be trees to choose from.
+            count += parameters.finalist_count(len(instance), False, False)
         part, count = monitor.part(0, share, time_share), math.ceil(effort * count)
+        monitor.announce("searching for the tree")
         finalists = self._search.advance(stages, count, part) if self._search else []
+        monitor.announce("placing the junctions" + " and sizing the pipes" * instance.has_pressure)
         finished = self._finished(self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7))
         # A winding tree takes as long as one with a terminal for every three of its nodes.
         size = max((max(len(one.instance), len(one.point) // 3) for one in finished), default=0)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...wording import word
 from ..finish.descent import DescentContext
 from ..ground.routes.routing import shortest_routes
 from ..ground.routes.survey import Survey, survey
@@ -17,7 +18,6 @@ from ..model.problem import Problem
 from ..model.surface import CostSurface
 from ..support.errors import CheckError, InputError
 from ..support.monitor import Monitor
-from ..support.wording import word
 
 MAX_SOURCES = 10_000
 
@@ -82,6 +82,7 @@ def ground_of(problem: Problem, instance: Instance, monitor: Monitor) -> Ground:
     terrain = problem.terrain
     if terrain is None or not len(instance):
         return Ground(instance)
+    monitor.announce("surveying the ground")
     reliefs = reliefs_for(terrain, np.append(instance.point, instance.outlets.sinks), monitor)
     if len(instance) <= MAX_SOURCES and (terrain.shapes_routes or reliefs.pressure):
         found = survey(instance, problem.sink_names, terrain, reliefs, monitor)

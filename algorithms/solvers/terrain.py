@@ -68,6 +68,7 @@ class TerrainSolver(PlaneSolver):
         return Refiner(self._ground.context, self.settings)
 
     def space(self, monitor: Monitor) -> SiteSpace | None:
+        monitor.announce("finding routes")
         share = 1 if self._surface.only else self.parameters.site_share
         route_tables = self._survey.route_tables(share)
         is_narrow = len(self.instance) > self.parameters.many_terminals

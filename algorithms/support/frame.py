@@ -8,10 +8,10 @@ from typing import Callable
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...wording import word
 from .errors import InputError, listing
 from .geometry import as_points, closest_on_segment, norm
 from .monitor import Monitor
-from .wording import word
 
 Transform = Callable[[np.ndarray], np.ndarray]  # (n, 2) coordinates in, (n, 2) out
 

@@ -1,4 +1,4 @@
-"""A run's link to its caller: progress, warnings, cancellation and the time limit."""
+"""A run's link to its caller: progress, stages, warnings, cancellation and the time limit."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ class Monitor:
     warn: Callable[[str], object] = lambda message: None
     time_limit: float = math.inf
     started: float = field(default_factory=time.monotonic)
+    announce: Callable[[str], object] = lambda stage: None
 
     def check(self) -> None:
         if self.cancelled is not None and self.cancelled():
@@ -39,6 +40,10 @@ class Monitor:
     def time_used(self) -> float:
         """The share of the time limit that has gone; 0 without a limit."""
         return (time.monotonic() - self.started) / max(self.time_limit, 1e-9)
+
+    def within(self, step: str) -> Monitor:
+        """A monitor whose stages are announced as those of one step of the run."""
+        return replace(self, announce=lambda stage: self.announce(f"{step}: {stage}"))
 
     def part(self, start: float, end: float, time_share: float = 1.0) -> Monitor:
         """A monitor for a step that fills start..end of the bar and a share of the time left."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.outlets import ON_LINE
 from ..model.simultaneity import carried
 from ..physics.march import needed
 from ..search.charges import Charges
@@ -18,8 +19,6 @@ from ..search.objective import Account, Edges, Entries, SearchTerm
 from ..support.arrays import Figure
 from ..support.trees import Tree
 
-# A source this many metres from an existing line already feeds it.
-ON_LINE = 1.0
 # Whole pieces are counted at their highest flow, which may overstate a need by this share.
 OVERSTATED = 0.03
 
@@ -54,6 +53,13 @@ class OutletPotentials:
         fixed = self._potential(outlets.pressure[sink], outlets.sinks[sink])
         loose = self._potential(self._hydraulics.new_sink_pressure, instance.point).min()
         self.at_sink = np.append(fixed, [loose, fixed.min(initial=loose)])
+        if not (self._relief or self._hydraulics.stations):
+            # Only differences matter then. Rounded, they give a network and its mirror image the
+            # same search, which the last digit would otherwise send elsewhere.
+            self.given, self.at_sink = (
+                (one - self.at_sink.min()).astype(np.float32).astype(float)
+                for one in (self.given, self.at_sink)
+            )
         self._lines = np.flatnonzero(pieces.length > 0)
         self._diameter = outlets.diameter_mm[pieces.segment[self._lines]]
         self.has_lines, self._typical_flow = bool(len(self._lines)), instance.flow.mean()

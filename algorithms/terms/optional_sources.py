@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...wording import word
 from ..model.layout import SUMMING, Layout, LayoutTerm
 from ..search.charges import Charges
 from ..search.forest import Forest
@@ -14,7 +15,6 @@ from ..search.moves import UNBUILT, Moves
 from ..search.objective import Account, Edges, Entries, SearchTerm
 from ..support.arrays import Figure
 from ..support.errors import TRY_AGAIN, amount
-from ..support.wording import word
 
 DROPS_PER_EDGE = 0.7
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...wording import word
 from ..model.layout import SUMMING, Layout, LayoutTerm
 from ..search.charges import Charges
 from ..search.forest import Forest
@@ -12,7 +13,6 @@ from ..search.moves import Moves
 from ..search.objective import Account, Edges, Entries, SearchTerm
 from ..support.arrays import Figure
 from ..support.errors import TRY_AGAIN, amount
-from ..support.wording import word
 
 
 class Capacities(LayoutTerm, SearchTerm):
@@ -22,10 +22,11 @@ class Capacities(LayoutTerm, SearchTerm):
 
     def complaint(self, layout: Layout) -> str:
         instance = layout.instance
+        flow, room = instance.peak(), instance.sink_capacities.sum()
+        totals = f"has a flow of {amount(flow)} for {word.sinks} that take {amount(room)}, and "
         return (
             "The search found no network that keeps within every capacity, though one may exist. "
-            f"The closest has a flow of {amount(instance.peak())} for {word.sinks} that take "
-            f"{amount(instance.sink_capacities.sum())}, and misses by "
+            f"The closest {totals if room < np.inf else ''}misses by "
             f"{amount(self.violation(layout))}. A {word.source}'s flow is not split. {TRY_AGAIN}, "
             "or raise a capacity."
         )

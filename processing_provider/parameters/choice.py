@@ -50,13 +50,13 @@ def sink_terms() -> list[Any]:
         field(
             "SINK_CAPACITY_FIELD",
             tr("Sinks' capacity field, in the flows' unit"),
-            tr("The most that each sink takes. A source's flow is never split. Blank: no limit."),
+            tr("The most flow through each sink. A source's flow is never split. Blank: no limit."),
             "SINKS",
         ),
         field(
             "SINK_COST_FIELD",
             tr("Sinks' opening cost field"),
-            tr("A lump sum for each sink, paid if it takes anything. Blank: free."),
+            tr("A lump sum for each sink, paid if it is used. Blank: free."),
             "SINKS",
         ),
     ]
@@ -76,7 +76,7 @@ def new_sinks() -> list[Any]:
         amount(
             "NEW_SINK_CAPACITY",
             tr("Capacity of each new sink, in the flows' unit"),
-            tr("The most that one new sink takes. Empty: no limit."),
+            tr("The most flow through one new sink. Empty: no limit."),
             decimals=4,
         ),
         amount(

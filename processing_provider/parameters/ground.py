@@ -152,7 +152,12 @@ def elevation() -> list[Any]:
                 "Heights in its first band, in any CRS, for slopes and for pressures along the "
                 "whole route. Without it, the ground is level."
             ),
-        ),
+        )
+    ]
+
+
+def slopes() -> list[Any]:
+    return [
         one_of(
             "ELEVATION_UNIT",
             tr("Unit of the elevation"),

@@ -7,6 +7,8 @@ from typing import Any
 from qgis import core
 from qgis.core import QgsProcessing, QgsProcessingParameterDefinition
 
+from ...wording import worded
+
 POINT = QgsProcessing.SourceType.TypeVectorPoint
 LINE = QgsProcessing.SourceType.TypeVectorLine
 POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
@@ -18,6 +20,8 @@ LARGEST = 1e15
 
 
 def helped(parameter: Any, help_text: str) -> Any:
+    """Under the name that the present tool has for it."""
+    parameter.setName(worded(parameter.name()))
     parameter.setHelp(help_text)
     return parameter
 
@@ -31,6 +35,12 @@ def advanced(subject: str, *groups: list[Any]) -> list[Any]:
     return parameters
 
 
+def hidden(parameter: Any) -> Any:
+    """From dialogs. Scripts and saved models may still give it."""
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagHidden)
+    return parameter
+
+
 def layer(name: str, label: str, help_text: str, kinds: list, optional: bool = True) -> Any:
     source = core.QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
     return helped(source, help_text)
@@ -42,14 +52,14 @@ def raster(name: str, label: str, help_text: str) -> Any:
 
 def field(name: str, label: str, help_text: str, of_layer: str) -> Any:
     # Any type, since numbers often come in text fields.
-    column = core.QgsProcessingParameterField(name, label, None, of_layer, optional=True)
+    column = core.QgsProcessingParameterField(name, label, None, worded(of_layer), optional=True)
     return helped(column, help_text)
 
 
 def fields(name: str, label: str, help_text: str, of_layer: str) -> Any:
     """Several, in the user's order."""
     columns = core.QgsProcessingParameterField(
-        name, label, None, of_layer, allowMultiple=True, optional=True
+        name, label, None, worded(of_layer), allowMultiple=True, optional=True
     )
     return helped(columns, help_text)
 

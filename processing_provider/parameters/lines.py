@@ -57,8 +57,8 @@ def existing_diameters() -> list[Any]:
             "EXISTING_DIAMETER_FIELD",
             tr("Existing lines' inner diameter field, in mm"),
             tr(
-                "Every existing line needs one. Give the wells that already feed such a line as "
-                "sources that stand on it."
+                "Every existing line needs one. Give the sources that such a line serves already "
+                "too, standing on it."
             ),
             "EXISTING",
         )

@@ -56,7 +56,7 @@ def sweep() -> list[Any]:
 
 
 def report() -> list[Any]:
-    help_text = tr("One HTML file with maps and totals, which needs no network.")
+    help_text = tr("One HTML file with maps and totals, which works offline.")
     return [output_file("REPORT", tr("Report"), help_text, tr("HTML files (*.html)"))]
 
 

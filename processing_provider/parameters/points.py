@@ -6,8 +6,9 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterPoint, QgsProcessingParameterString
 
+from ...wording import either
 from ..compat import tr
-from .kinds import POINT, amount, field, fields, helped, layer
+from .kinds import POINT, POLYGON, amount, field, fields, helped, layer
 
 
 def sources() -> list[Any]:
@@ -15,19 +16,31 @@ def sources() -> list[Any]:
         layer(
             "SOURCES",
             tr("Sources"),
-            tr(
-                "Points in any CRS, such as wells or emitters. The parts of a multipoint share "
-                "its flow."
+            either(
+                tr(
+                    "Points in any CRS, such as wells or emitters. The parts of a multipoint share "
+                    "its flow."
+                ),
+                tr(
+                    "Points or building outlines, in any CRS. An outline is served where it is "
+                    "nearest to its line, and no line passes through another."
+                ),
             ),
-            [POINT],
+            either([POINT], [POINT, POLYGON]),
             optional=False,
         ),
         field(
             "FLOW_FIELD",
             tr("Flow field"),
-            tr(
-                "Each source's flow, in any one unit. Without it, every flow is 1. Sources with a "
-                "blank or zero flow are left out, with a warning."
+            either(
+                tr(
+                    "Each source's flow, in any one unit. Without it, every flow is 1. Sources "
+                    "with a blank or zero flow are left out, with a warning."
+                ),
+                tr(
+                    "The most that each consumer takes, in the unit below. Those with a blank or "
+                    "zero demand are left out, with a warning."
+                ),
             ),
             "SOURCES",
         ),
@@ -39,7 +52,7 @@ def sinks() -> list[Any]:
         layer(
             "SINKS",
             tr("Sinks"),
-            tr("One or more points that take the flow. Give this or a sink on the map, not both."),
+            tr("One or more points. Give this or a sink on the map, not both."),
             [POINT],
         )
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...wording import either, speaks_of_supply
 from ..compat import tr
 from .kinds import amount, field, one_of, switch
 
@@ -12,15 +13,17 @@ LOWEST_GAUGE = -101.325
 
 
 def fluid() -> list[Any]:
+    units = ["m3/d", "m3/h", "L/s", "bbl/d", "Mcf/d", "MMcf/d", "kg/s", "t/yr"]
     return [
         one_of(
             "FLOW_UNIT",
-            tr("Unit of the flows"),
+            either(tr("Unit of the flows"), tr("Unit of the demands")),
             tr(
                 "Also that of capacities and the target. A gas's m3 are at 15 °C and 1.01325 bar, "
                 "and its Mcf and MMcf at 60 °F and 14.696 psia."
-            ),
-            ["m3/d", "m3/h", "L/s", "bbl/d", "Mcf/d", "MMcf/d", "kg/s", "t/yr"],
+            )
+            + either("", " " + tr("kW is for district heat.")),
+            either(units, [*units, "kW"]),
         ),
         one_of(
             "FLUID",
@@ -29,19 +32,26 @@ def fluid() -> list[Any]:
                 "One phase, at one temperature. Its properties are typical ones, which the log "
                 "states and the advanced parameters override."
             ),
-            [tr("Natural gas"), tr("Oil"), tr("Water"), tr("Dense CO2")],
+            either(
+                [tr("Natural gas"), tr("Oil"), tr("Water"), tr("Dense CO2")],
+                [tr("Water"), tr("Natural gas"), tr("District heat")],
+            ),
         ),
     ]
 
 
 def ends() -> list[Any]:
+    unit = one_of(
+        "PRESSURE_UNIT",
+        tr("Unit of the pressures (gauge)"),
+        tr("For every pressure, in the inputs and the outputs. Gauge: 0 is the atmosphere."),
+        ["bar", "psi", "kPa"],
+    )
+    return [unit, *(_of_supply() if speaks_of_supply() else _of_gathering())]
+
+
+def _of_gathering() -> list[Any]:
     return [
-        one_of(
-            "PRESSURE_UNIT",
-            tr("Unit of the pressures (gauge)"),
-            tr("For every pressure, in the inputs and the outputs. Gauge: 0 is the atmosphere."),
-            ["bar", "psi", "kPa"],
-        ),
         _pressure(
             "SOURCE_PRESSURE",
             tr("Pressure that a source can give, in that unit"),
@@ -55,6 +65,22 @@ def ends() -> list[Any]:
     ]
 
 
+def _of_supply() -> list[Any]:
+    for_heat = tr("For district heat, it is the difference between supply and return.")
+    return [
+        _pressure(
+            "PLANT_PRESSURE",
+            tr("Pressure that a plant gives, in that unit"),
+            tr("Gauge, at its outlet: 0 for an open reservoir. {}").format(for_heat),
+        ),
+        _pressure(
+            "CONSUMER_PRESSURE",
+            tr("Pressure that a consumer needs, in that unit"),
+            tr("Gauge, at ground level. {}").format(for_heat),
+        ),
+    ]
+
+
 def practice() -> list[Any]:
     return [
         switch(
@@ -64,6 +90,7 @@ def practice() -> list[Any]:
                 "No new line is narrower than one whose flow it carries, and the usual velocity "
                 "limit holds unless you give another."
             ),
+            default=speaks_of_supply(),
             on_in_dialogs=True,
         ),
         amount(
@@ -97,23 +124,26 @@ def limits() -> list[Any]:
         _pressure(
             "MIN_PRESSURE",
             tr("Lowest allowed, in the pressures' unit"),
-            tr(
-                "Gauge, anywhere along a line, hilltops included. For dense CO2, give enough to "
-                "keep it dense, such as 85 bar."
-            ),
+            tr("Gauge, anywhere along a line, hilltops included.")
+            + either(" " + tr("For dense CO2, give enough to keep it dense, such as 85 bar."), ""),
             0,
         ),
         _pressure(
             "MAX_PRESSURE",
             tr("Highest allowed, in the pressures' unit"),
-            tr("Gauge, anywhere along a line, valleys included. Empty: no limit."),
+            either(
+                tr("Gauge, anywhere along a line, valleys included. Empty: no limit."),
+                tr("Gauge, anywhere along a line, and with no flow too. Empty: no limit."),
+            ),
         ),
         amount(
             "MAX_VELOCITY",
             tr("Highest velocity, in m/s"),
             tr(
-                "Anywhere along a line. Empty: under good practice the usual limit, such as 18 m/s "
-                "for gas, and else none."
+                "Anywhere along a line. Empty: under good practice the usual limit, {}, and else "
+                "none."
+            ).format(
+                either(tr("such as 18 m/s for gas"), tr("2 for water, 3 for heat, 18 for gas"))
             ),
         ),
     ]
@@ -154,9 +184,16 @@ def properties() -> list[Any]:
         amount(
             "TEMPERATURE",
             tr("Temperature, in °C"),
-            tr(
-                "It sets a gas's density, and the density and viscosity of water and dense CO2, "
-                "unless you give those. Oil ignores it. Empty: the chosen fluid's typical values."
+            either(
+                tr(
+                    "It sets a gas's density, and the density and viscosity of water and dense "
+                    "CO2, unless you give those. Oil ignores it. Empty: the chosen fluid's typical "
+                    "values."
+                ),
+                tr(
+                    "It sets a gas's density, and the density and viscosity of water, unless you "
+                    "give those. Empty: the chosen fluid's typical values."
+                ),
             ),
             least=-273.15,
         ),

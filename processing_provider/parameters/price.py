@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...wording import either
 from ..compat import tr
 from .kinds import TABLE, amount, field, layer, switch
 
@@ -41,16 +42,26 @@ def formula() -> list[Any]:
     ]
 
 
-def catalogue_by_capacity() -> list[Any]:
+def catalogue(has_diameters: bool) -> list[Any]:
+    help_text = tr(
+        "A table of pipe or cable sizes, with a name, a capacity and a price per metre. A line "
+        "takes the size with the lowest ceil(flow / capacity) × price. Without it, the formula "
+        "among the advanced parameters gives the price."
+    )
+    if has_diameters:
+        help_text = tr(
+            "A table of pipe sizes, with a name, an inner diameter in mm and a price per metre. "
+            "Without it, built-in sizes are used, whose prices are only illustrative: {}."
+        ).format(either(tr("steel"), tr("PE, or for district heat insulated pairs, priced as one")))
+    return [layer("CATALOGUE", tr("Pipe catalogue"), help_text, [TABLE])]
+
+
+def capacity_fields() -> list[Any]:
     capacity = field(
         "CATALOGUE_CAPACITY_FIELD",
         tr("Catalogue's capacity field, in the flows' unit"),
         tr("The most that one pipe carries. By default, the one field that is called a capacity."),
         "CATALOGUE",
-    )
-    help_text = tr(
-        "A table of pipe sizes, in place of the three numbers above. A line takes the size with "
-        "the lowest ceil(flow / capacity) × price."
     )
     parallel = switch(
         "PARALLEL_PIPES",
@@ -58,10 +69,10 @@ def catalogue_by_capacity() -> list[Any]:
         tr("Without this, a line is one pipe or cable, so the largest capacity is a limit."),
         default=True,
     )
-    return [*_catalogue(help_text, capacity), parallel]
+    return [*_catalogue_fields(capacity), parallel]
 
 
-def catalogue_by_diameter() -> list[Any]:
+def diameter_fields() -> list[Any]:
     diameter = field(
         "CATALOGUE_DIAMETER_FIELD",
         tr("Catalogue's inner diameter field"),
@@ -71,16 +82,11 @@ def catalogue_by_diameter() -> list[Any]:
         ),
         "CATALOGUE",
     )
-    help_text = tr(
-        "A table of pipe sizes, with a name, an inner diameter in mm and a price per metre. "
-        "Without it, built-in steel sizes are used, whose prices are only illustrative."
-    )
-    return _catalogue(help_text, diameter)
+    return _catalogue_fields(diameter)
 
 
-def _catalogue(help_text: str, size_field: Any) -> list[Any]:
+def _catalogue_fields(size_field: Any) -> list[Any]:
     return [
-        layer("CATALOGUE", tr("Pipe catalogue"), help_text, [TABLE]),
         field(
             "CATALOGUE_NAME_FIELD",
             tr("Catalogue's name field"),

@@ -5,21 +5,25 @@ from __future__ import annotations
 from typing import Any
 
 from ..compat import tr
-from .kinds import amount, one_of, whole
+from .kinds import amount, hidden, one_of, whole
 
 
-def solver() -> list[Any]:
-    return [
-        one_of(
-            "METHOD",
-            tr("Method"),
-            tr(
-                "The search suits nearly all work. The paper's method is a baseline. Exact proves "
-                "the optimum for up to 10 sources. Only the search takes ground, existing lines, "
-                "choices, junction costs or pressures."
-            ),
-            [tr("Search"), tr("The 2017 paper"), tr("Exact")],
+def method(is_offered: bool) -> list[Any]:
+    choice = one_of(
+        "METHOD",
+        tr("Method"),
+        tr(
+            "The search suits nearly all work. The paper's method is a baseline. Exact proves "
+            "the optimum for up to 10 sources. Only the search takes ground, existing lines, "
+            "choices, junction costs or pressures."
         ),
+        [tr("Search"), tr("The 2017 paper"), tr("Exact")],
+    )
+    return [choice if is_offered else hidden(choice)]
+
+
+def effort() -> list[Any]:
+    return [
         one_of(
             "EFFORT",
             tr("Effort"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...wording import either
 from ..compat import tr
 from .kinds import field, most, switch
 
@@ -15,19 +16,25 @@ def rules() -> list[Any]:
             tr("Most lines on a source's path"),
             tr(
                 "A line runs between sources, junctions, tie-ins and sinks, whatever its bends. "
-                "With 2, each well has a flowline to a manifold, and each manifold a trunk. "
+                "With 2, each source has a line to a manifold, and each manifold a trunk. "
                 "Empty: no limit."
             ),
         ),
         most(
             "MAX_INLETS",
-            tr("Most lines into a source or junction"),
-            tr("The most new lines that enter a source, a junction or a tie-in. Empty: no limit."),
+            either(
+                tr("Most lines into a source or junction"),
+                tr("Most branches from a consumer or junction"),
+            ),
+            tr(
+                "New lines at a source, a junction or a tie-in, but for the one toward the sink. "
+                "Empty: no limit."
+            ),
         ),
         most(
             "MAX_FEEDERS",
-            tr("Most lines into a sink"),
-            tr("The most new lines that enter each sink, as a substation's bays. Empty: no limit."),
+            tr("Most lines at a sink"),
+            tr("The most new lines at each sink. Empty: no limit."),
         ),
         field(
             "MAX_FEEDERS_FIELD",

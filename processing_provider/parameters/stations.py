@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...wording import either
 from ..compat import tr
 from .kinds import amount
 
@@ -30,15 +31,23 @@ def prices() -> list[Any]:
             tr("Of the pump or compressor and its drive together."),
             75,
         ),
+    ]
+
+
+def energy() -> list[Any]:
+    return [
         amount(
             "ENERGY_PRICE",
-            tr("Energy price, per kWh"),
-            tr("Stations run all year. Empty: their energy is not counted."),
+            tr("Price per kWh"),
+            either(
+                tr("Stations run all year. Empty: their energy is not counted."),
+                tr("For stations, and for the heat that lines lose. Empty: neither is counted."),
+            ),
             decimals=4,
         ),
         amount(
             "ENERGY_YEARS",
-            tr("Years of energy to count"),
+            tr("Years to count"),
             tr("The cost includes their present value."),
             20,
         ),

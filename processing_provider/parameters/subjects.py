@@ -7,9 +7,15 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...wording import speaks_of_supply
 from ..compat import tr
-from . import choice, ground, lines, points, pressure, price, search, shape, stations
+from . import choice, ground, lines, points, pressure, price, search, shape, stations, supply
 from .kinds import advanced
+
+
+def of_every_study(pipes: bool = False) -> list[Any]:
+    """Not advanced, but after all that a first run needs."""
+    return [*price.catalogue(pipes), *ground.elevation()]
 
 
 def of_drawn_pipes() -> list[Any]:
@@ -24,14 +30,20 @@ def of_sources(*more: list[Any]) -> list[Any]:
 
 def of_pressure() -> list[Any]:
     limits = advanced(tr("Pressure"), pressure.practice(), pressure.limits())
-    boosting = advanced(tr("Stations"), stations.prices())
-    return limits + boosting + advanced(tr("Fluid"), pressure.properties())
+    boosting = advanced(tr("Stations"), stations.prices()) + advanced(
+        tr("Energy"), stations.energy()
+    )
+    fluid = advanced(tr("Fluid"), pressure.properties())
+    if not speaks_of_supply():
+        return limits + boosting + fluid
+    mains, heat = advanced(tr("Mains"), supply.mains()), advanced(tr("Heat"), supply.heat())
+    return mains + limits + boosting + fluid + heat
 
 
 def of_ground(designs: bool, pipes: bool = False) -> list[Any]:
     return advanced(
         tr("Ground"),
-        ground.elevation(),
+        ground.slopes(),
         ground.obstacles() if designs else [],
         ground.priced(),
         lines.existing(),
@@ -51,7 +63,7 @@ def of_choice(designs: bool) -> list[Any]:
 
 
 def of_price(pipes: bool = False) -> list[Any]:
-    sizes = price.catalogue_by_diameter() if pipes else price.catalogue_by_capacity()
+    sizes = price.diameter_fields() if pipes else price.capacity_fields()
     return advanced(tr("Price"), [] if pipes else price.formula(), sizes, price.junctions())
 
 
@@ -59,5 +71,5 @@ def of_shape() -> list[Any]:
     return advanced(tr("Shape"), shape.rules())
 
 
-def of_search() -> list[Any]:
-    return advanced(tr("Search"), search.solver())
+def of_search(pipes: bool = False) -> list[Any]:
+    return advanced(tr("Search"), search.method(is_offered=not pipes), search.effort())

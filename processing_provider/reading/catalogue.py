@@ -13,7 +13,7 @@ from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
 from ..job import Job
 from . import headings
-from .column_units import bore_unit, capacity_unit, price_unit
+from .column_units import bore_unit, capacity_unit, check_loss_unit, price_unit
 from .layer import warn_of_garbled
 from .numbers import as_name, clean, parse_amounts, typed_readings
 from .table import Table, Wanted, read_table, undecided
@@ -23,6 +23,7 @@ NAME = Wanted("CATALOGUE_NAME_FIELD", headings.names)
 CAPACITY = Wanted("CATALOGUE_CAPACITY_FIELD", headings.capacities)
 DIAMETER = Wanted("CATALOGUE_DIAMETER_FIELD", headings.bores, power=1)
 PRICE = Wanted("CATALOGUE_COST_FIELD", headings.prices, power=-1)
+LOSS = Wanted("CATALOGUE_LOSS_FIELD", headings.losses)
 NARROWEST_MM, WIDEST_MM = 3, 5000
 # Bores from below the first number to no more than the second could be mm as well as inches.
 INCHES_OR_MM = 50, 72
@@ -30,20 +31,21 @@ THICKEST_WALLS = 0.4  # both together, as a share of the outer diameter
 
 
 class Sizes(NamedTuple):
-    rows: list[tuple[str, float, float]]
+    rows: list[tuple]
     label: str
     reading: str  # which columns were used, and in what unit
 
 
-def read_sizes(job: Job) -> Sizes | None:
+def read_sizes(job: Job, with_losses: bool) -> Sizes | None:
     if not job.given("CATALOGUE"):
         return None
     measure = DIAMETER if job.declares(DIAMETER.parameter) else CAPACITY
-    table = read_table(job, "CATALOGUE", job.prepared.catalogue_file, [NAME, measure, PRICE])
+    wanted = [NAME, measure, PRICE, *[LOSS] * (with_losses and job.given(LOSS.parameter))]
+    table = read_table(job, "CATALOGUE", job.prepared.catalogue_file, wanted)
     if not table.rows:
         message = tr("There are no pipe sizes in {}. Give it at least one row.")
         raise InputError(message.format(table.label))
-    name, size, price = table.columns
+    name, size, price, *_ = table.columns
     names = _names(job, table, name)
     sizes, sizes_read = (_bores if measure is DIAMETER else _capacities)(job, table, size)
     per = price_unit(job, table, price)
@@ -51,8 +53,28 @@ def read_sizes(job: Job) -> Sizes | None:
     reading = tr("{}: names from '{}'; {}; prices from '{}', per {}").format(
         table.label, table.headings[name], sizes_read, table.headings[price], per.name
     )
+    columns = [names, sizes.tolist(), prices.tolist()]
+    if with_losses and (loss := _loss_column(job, table)) is not None:
+        columns.append(_losses(table, loss))
+        reading += tr("; losses from '{}', in W/(m K)").format(table.headings[loss])
     job.feedback.pushInfo(tr("The pipe catalogue is {}.").format(reading))
-    return Sizes(list(zip(names, sizes.tolist(), prices.tolist())), table.label, reading)
+    return Sizes(list(zip(*columns)), table.label, reading)
+
+
+def _loss_column(job: Job, table: Table) -> int | None:
+    """A catalogue need not have one."""
+    others = {k: words(text) for k, text in enumerate(table.headings) if k not in table.columns}
+    found = table.columns[3:] or LOSS.find(others)
+    if len(found) > 1:
+        raise undecided(table.label, [table.headings[k] for k in found], job.title(LOSS.parameter))
+    return found[0] if found else None
+
+
+def _losses(table: Table, column: int) -> list[float | None]:
+    check_loss_unit(table, column)
+    field = tr("field '{}' of {}").format(table.headings[column], table.label)
+    losses = parse_amounts(table.cells(column), [row.label for row in table.rows], field)
+    return [None if math.isnan(loss) else loss for loss in losses.tolist()]
 
 
 def _names(job: Job, table: Table, column: int) -> list[str]:

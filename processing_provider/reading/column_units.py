@@ -73,6 +73,20 @@ def capacity_unit(job: Job, table: Table, column: int) -> Unit:
     return Unit(form.format(own[0].name, flows[0].name), own[0].size / flows[0].size)
 
 
+def check_loss_unit(table: Table, column: int) -> None:
+    """A loss in W/m holds for temperatures that the table does not tell."""
+    text = words(heading := table.heading(column))
+    is_stated = holds(text, "k?w|kwh|btu|вт") or bool(lengths(text))
+    if is_stated and not re.search(
+        r"\b(w|вт) (per )?[mм]( 1)?( per)? ?[kкc]\b|\bw (per )?k( per)? m\b", text
+    ):
+        message = tr(
+            "In {}, '{}' is not in W/(m K). Give what a metre of the pair loses for each degree "
+            "that the water is above the ground, under a heading such as 'Loss (W/mK)'."
+        )
+        raise InputError(message.format(table.label, heading))
+
+
 def _prices(unit: Unit) -> bool:
     return unit.size >= SHORTEST_PRICED
 

@@ -18,16 +18,21 @@ from ...algorithms.model.terrain import (
 from ...algorithms.model.terrain.elevation import Elevation
 from ..job import Job
 from .crs import Frame
+from .points import Points
 from .raster import read_grid
 from .shapes import Shapes
 
 
-def read_ground(job: Job, frame: Frame, elevation: Elevation | None) -> Terrain | None:
+def read_ground(
+    job: Job, frame: Frame, elevation: Elevation | None, sources: Points
+) -> Terrain | None:
     """A layer's parameter has the name of its field of Terrain, in capitals."""
     layers = {name.lower(): read(job, frame) for name, read in _READERS.items() if job.given(name)}
     doubling = job.number("SLOPE_GRADE"), job.number("SLOPE_SIDE")
     slope = Slope(elevation, *doubling) if elevation else None
     under_pressure = elevation if job.declares("FLUID") else None
+    buildings = sources.buildings
+    layers["buildings"] = buildings and buildings.carried(frame.inward(sources.crs))
     return Terrain(**layers, elevation=under_pressure, slope=slope) or None
 
 

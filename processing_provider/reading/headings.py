@@ -14,6 +14,9 @@ _PRICE = (
     r"(unit|pipe)?(price|cost)\w*|\w*(preis|kosten|prijs)e?|prix|couts?|precios?|precos?|custos?|"
     r"prezz[oi]|pris|cena|koszt|hinta|цена|стоимость|\w*[价価]\w*"
 )
+_LOSS = (
+    r"\w*(loss|verlust|verlies|forlust|havio)\w*|pertes?|perdid?[at]\w*|u ?(value|wert)|\w*потер\w*"
+)
 _MONEY = r"money|usd|eur|euros?|gbp|cad|aud|chf|руб"
 # Beside a price, figures under these are another price, or the rest of it.
 _PART_OF_PRICE = r"install\w*|labou?r|laying|trench\w*|materials?|total|montage|verlegung"
@@ -38,6 +41,10 @@ def names(headings: Headings) -> list[int]:
 
 def capacities(headings: Headings) -> list[int]:
     return _having(headings, _CAPACITY)
+
+
+def losses(headings: Headings) -> list[int]:
+    return _having(headings, _LOSS)
 
 
 def prices(headings: Headings) -> list[int]:

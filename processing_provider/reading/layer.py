@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ...algorithms.support.errors import InputError, listing
+from ...wording import worded
 from ..compat import plain, tr
 from ..job import Job
 from .numbers import as_name, clean, parse_amounts
@@ -25,6 +26,7 @@ TABLE = QgsWkbTypes.Type.NoGeometry
 
 class Layer:
     def __init__(self, job: Job, parameter: str) -> None:
+        parameter = worded(parameter)
         self.job, self.parameter = job, parameter
         self.source = job.tool.parameterAsSource(job.parameters, parameter, job.context)
         if self.source is None:
@@ -115,7 +117,7 @@ class Layer:
             text
             for name, text in advice.items()
             if self.job.text(name) == field
-            and self.job.tool.parameterDefinition(name).parentLayerParameterName() == self.parameter
+            and self.job.definition(name).parentLayerParameterName() == self.parameter
         )
 
     def typed_numbers(self) -> set[float]:

@@ -22,7 +22,7 @@ from .heights import read_elevation
 from .lines import read_existing
 from .pads import suggest_pads
 from .points import Points, read_cases, read_sinks, read_sources
-from .pressure import read_hydraulics
+from .pressure import is_heat, read_hydraulics
 from .price import read_junction_cost, read_price
 from .topology import read_shape
 
@@ -55,6 +55,7 @@ class MappedProblem:
         given = np.vstack([given, self.sinks.xy]) if self.sinks.crs == crs else given
         # Across the date line, a longitude has gained a whole turn to keep its line short.
         same = np.abs(network.xy[: len(given), :1] - given[:, :1]) < 180
+        same &= self.problem.stays_put[: len(given), None]
         xy = np.vstack([np.where(same, given, network.xy[: len(given)]), network.xy[len(given) :]])
         return replace(network, xy=xy)
 
@@ -69,9 +70,10 @@ class MappedProblem:
 
 
 def read_problem(job: Job) -> MappedProblem:
+    job.announce(tr("reading the layers"))
     sinks = read_sinks(job)
     sources = read_sources(job, sinks)
-    sizes, has_fluid = read_sizes(job), job.declares("FLUID")
+    sizes, has_fluid = read_sizes(job, is_heat(job)), job.declares("FLUID")
     price = read_hydraulics(job, sources, sinks, sizes) if has_fluid else read_price(job, sizes)
     source_lonlat, sink_lonlat = sources.lonlat(job), sinks.lonlat(job)
     definition = local_frame(source_lonlat, sink_lonlat, sinks.labels, job.monitor, sources.labels)
@@ -86,7 +88,7 @@ def read_problem(job: Job) -> MappedProblem:
         price=price,
         names=sources.labels,
         sink_names=sinks.labels,
-        terrain=read_ground(job, frame, elevation),
+        terrain=read_ground(job, frame, elevation, sources),
         existing=read_existing(job, frame),
         junction_cost=read_junction_cost(job),
         junction_cost_at_sources=job.flag("JUNCTION_COST_AT_SOURCES"),
@@ -94,7 +96,7 @@ def read_problem(job: Job) -> MappedProblem:
         shape=read_shape(job, sinks),
         cases=read_cases(job, sources),
     )
-    if not job.declares("NETWORK"):
+    if not job.declares("NETWORK") and not problem.is_supply:
         suggest_pads(job, problem.sources)
     readings = {"CATALOGUE": sizes.reading if sizes else "", "ELEVATION": heights_read}
     return MappedProblem(problem, sources, sinks, frame, readings)

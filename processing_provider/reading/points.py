@@ -13,15 +13,19 @@ from qgis.core import (
     QgsFeature,
     QgsWkbTypes,
 )
+from shapely.geometry import MultiPolygon
 
 from ...algorithms.model.cases import FlowCases
 from ...algorithms.model.problem import check_source_count
+from ...algorithms.model.terrain import Buildings, inner_point
 from ...algorithms.support.errors import InputError, listing
+from ...wording import either
 from ..compat import tr
 from ..job import Job
 from .crs import checked_lonlat, crs_name
 from .layer import Layer, feature_label
 from .numbers import clean
+from .shapes import outline
 
 # The fields of numbers that points may have, by parameter.
 SOURCE_FIELDS = ("FLOW_FIELD", "MAX_PATH_FIELD", "REVENUE_FIELD", "SOURCE_PRESSURE_FIELD")
@@ -40,6 +44,7 @@ class Site:
     xy: tuple[float, float] | None
     amounts: Mapping[str, float] = field(default_factory=dict)  # by parameter; NaN for a blank
     cases: tuple[float, ...] = ()  # its flows, if there are several fields of them
+    outline: MultiPolygon | None = None  # of a building, within which `xy` is
 
     @property
     def flow(self) -> float:
@@ -66,6 +71,12 @@ class Points(NamedTuple):
     def amounts(self, parameter: str) -> np.ndarray:
         """NaN for a blank, and throughout if the field is not given."""
         return np.array([site.amounts.get(parameter, math.nan) for site in self.sites], float)
+
+    @property
+    def buildings(self) -> Buildings | None:
+        shapes = [MultiPolygon() if site.outline is None else site.outline for site in self.sites]
+        buildings = Buildings(shapes, self.labels, self.label)
+        return buildings if buildings.parts else None
 
     def lonlat(self, job: Job) -> np.ndarray:
         return checked_lonlat(job, self.crs, self.xy, self.labels, self.label)
@@ -161,6 +172,14 @@ def _places(feature: QgsFeature) -> list[tuple[float, float]]:
 
 def _parts(layer: Layer, site: Site, feature: QgsFeature) -> list[Site]:
     places, geometry = _places(feature), feature.geometry()
+    is_area = bool(places) and geometry.constGet().dimension() == 2
+    if is_area and layer.parameter == "CONSUMERS":
+        shape = outline(layer, feature)
+        return [
+            replace(site, xy=places[0])
+            if shape.is_empty
+            else replace(site, xy=inner_point(shape), outline=shape)
+        ]
     if places and geometry.constGet().dimension():
         raise InputError(
             tr("In {}, {} is a {}. Give points, such as those of the Centroids tool.").format(
@@ -179,7 +198,10 @@ def _usable(job: Job, layer: Layer, sites: list[Site]) -> Points:
     placeless = [site for site in sites if site.xy is None]
     dry = [site for site in sites if site.xy is not None and not site.flow > 0]
     _warn(job, placeless, layer, tr("In {}, these sources have no geometry and are left out: {}."))
-    message = tr("In {}, these sources have a blank or zero flow and are left out: {}.")
+    message = either(
+        tr("In {}, these sources have a blank or zero flow and are left out: {}."),
+        tr("In {}, these consumers have a blank or zero demand and are left out: {}."),
+    )
     _warn(job, dry, layer, message)
     if sites and len(placeless) == len(sites):
         message = tr("No feature of {} has a geometry. Check the fields that hold its coordinates.")

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...wording import worded
 from ..arguments import Arguments
 
 TEXT_FILES = (".csv", ".tsv", ".txt", ".psv", ".dat")
@@ -49,7 +50,9 @@ class Prepared(NamedTuple):
     @classmethod
     def of(cls, given: Arguments) -> Prepared:
         rasters, vectors = (_opened(given, kind) for kind in ("raster", "source"))
-        ends = [_dataset(vectors[name]) for name in ("SOURCES", "SINKS") if name in vectors]
+        ends = [
+            _dataset(vectors[name]) for name in map(worded, ("SOURCES", "SINKS")) if name in vectors
+        ]
         return cls(
             {name: RasterCopy.of(layer) for name, layer in rasters.items()},
             {name: layer.dataProvider().crs() for name, layer in vectors.items()},

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 
@@ -11,15 +12,18 @@ from ...algorithms.model.hydraulics import (
     FLOW_UNITS,
     FLUIDS,
     PRESSURE_UNITS,
-    STEEL_PIPES,
     DenseCO2,
     Fluid,
+    HotWater,
     Hydraulics,
     Liquid,
+    Supply,
     Water,
 )
 from ...algorithms.physics.plausibility import ignored_temperature
+from ...algorithms.physics.units import KILOWATTS
 from ...algorithms.support.errors import InputError, listing
+from ...wording import either
 from ..arguments import Arguments
 from ..compat import tr
 from ..job import Job
@@ -37,11 +41,36 @@ _PROPERTIES = {
 _AT_A_TEMPERATURE = {"water": Water, "dense CO2": DenseCO2}
 
 
+HEAT = "district heat"
+HEAT_TEMPERATURES = "SUPPLY_TEMPERATURE", "RETURN_TEMPERATURE", "GROUND_TEMPERATURE"
+
+
+def _fluid_name(given: Arguments) -> str:
+    return either(list(FLUIDS), ["water", "natural gas", HEAT])[given.option("FLUID")]
+
+
+def is_heat(given: Arguments) -> bool:
+    return given.declares("FLUID") and _fluid_name(given) == HEAT
+
+
+def read_flow_unit(given: Arguments) -> str:
+    if is_heat(given) and not given.given("FLOW_UNIT"):
+        return KILOWATTS
+    unit = [*FLOW_UNITS, KILOWATTS][given.option("FLOW_UNIT")]
+    if unit == KILOWATTS and not is_heat(given):
+        message = tr(
+            "{} is kW, which only district heat takes. Choose another unit, or that fluid."
+        )
+        raise InputError(message.format(given.title("FLOW_UNIT")))
+    return unit
+
+
 def read_fluid(given: Arguments) -> Fluid:
-    name, fluid = list(FLUIDS.items())[given.option("FLUID")]
+    name = _fluid_name(given)
+    fluid = FLUIDS.get(name) or HotWater(*map(given.amount, HEAT_TEMPERATURES))
     changes: dict[str, Any] = {}
     for parameter in filter(given.given, _PROPERTIES):
-        if not hasattr(fluid, _PROPERTIES[parameter]):
+        if name == HEAT or not hasattr(fluid, _PROPERTIES[parameter]):
             message = tr("{} does not apply to {}. Clear it, or choose another fluid.")
             raise InputError(message.format(given.title(parameter), name))
         changes[_PROPERTIES[parameter]] = given.number(parameter)
@@ -49,21 +78,21 @@ def read_fluid(given: Arguments) -> Fluid:
     is_open = not (given.given("DENSITY") and given.given("VISCOSITY"))
     if name in _AT_A_TEMPERATURE and given.given("TEMPERATURE") and is_open:
         return _AT_A_TEMPERATURE[name](**changes)
-    return replace(fluid, **changes)
+    return replace(fluid, **changes) if changes else fluid
 
 
 def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | None) -> Hydraulics:
     unit = list(PRESSURE_UNITS)[job.option("PRESSURE_UNIT")]
     bar, highest = PRESSURE_UNITS[unit], job.number("MAX_PRESSURE")
-    stations, energy = read_stations(job)
+    stations, energy = read_stations(job, is_heat(job))
     for doubt in station_doubts(job):
         job.warn(doubt)
-    hydraulics = Hydraulics(
+    at_sources = _pressures(job, sources, "SOURCE_PRESSURE") * bar
+    at_sinks = _pressures(job, sinks, "SINK_PRESSURE") * bar
+    hydraulics = _kind(job, at_sources, at_sinks)(
         read_fluid(job),
-        sizes.rows if sizes else STEEL_PIPES,
-        source_pressure=_pressures(job, sources, "SOURCE_PRESSURE") * bar,
-        sink_pressure=_pressures(job, sinks, "SINK_PRESSURE") * bar,
-        flow_unit=list(FLOW_UNITS)[job.option("FLOW_UNIT")],
+        *([sizes.rows] if sizes else []),
+        flow_unit=read_flow_unit(job),
         roughness_mm=job.amount("ROUGHNESS"),
         min_pressure=job.amount("MIN_PRESSURE") * bar,
         max_pressure=None if highest is None else highest * bar,
@@ -81,9 +110,21 @@ def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | Non
     ):
         job.warn(ignored_temperature(fluid))
     if not job.given("FLOW_FIELD") and not job.given("FLOW_CASE_FIELDS"):
-        message = tr("There is no flow field, so every source gives 1 {}. Choose one.")
+        message = tr("There is no flow field, so every source has 1 {}. Choose one.")
         job.warn(message.format(hydraulics.flow_unit))
     return hydraulics.for_problem(sources.labels, sinks.labels, job.warn)
+
+
+def _kind(job: Job, at_sources: np.ndarray, at_sinks: np.ndarray) -> Callable[..., Hydraulics]:
+    if not job.declares("SIMULTANEITY"):
+        return partial(Hydraulics, source_pressure=at_sources, sink_pressure=at_sinks)
+    return partial(
+        Supply,
+        consumer_pressure=at_sources,
+        plant_pressure=at_sinks,
+        simultaneity=job.amount("SIMULTANEITY"),
+        min_main_mm=job.amount("MIN_MAIN_DIAMETER") or None,
+    )
 
 
 def _pressures(job: Job, points: Points, parameter: str) -> np.ndarray:

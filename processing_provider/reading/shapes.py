@@ -15,7 +15,7 @@ from qgis.core import (
     QgsGeometryCollection,
     QgsUnitTypes,
 )
-from shapely.geometry import LineString, Polygon
+from shapely.geometry import LineString, MultiPolygon, Polygon
 
 from ...algorithms.support.errors import InputError, listing
 from ..compat import tr
@@ -42,9 +42,6 @@ class Shapes:
         self.job, self.layer = job, Layer(job, parameter)
         self.layer.require_geometry()
         self.label, self.inward = self.layer.label, frame.inward(self.layer.crs)
-        unit = QgsUnitTypes.DistanceUnit.DistanceMeters
-        factor = QgsUnitTypes.fromUnitToUnitFactor(unit, self.layer.crs.mapUnits())
-        self._stray = CHORD_STRAY * factor
         self._features: list[QgsFeature] = []
         self._parts: list[_Part] = []
         self._read()
@@ -82,8 +79,7 @@ class Shapes:
         empty = []
         for feature in self.layer.features():
             self.job.monitor.check()
-            geometry = feature.geometry()
-            parts = [] if geometry.isEmpty() else list(self._split(feature, geometry.constGet()))
+            parts = [_Part(len(self._features), *part) for part in _split(self.layer, feature)]
             self._parts += parts
             self._features += [feature] if parts else []
             empty += [] if parts else [feature_label(feature.id())]
@@ -94,28 +90,43 @@ class Shapes:
             message = tr("There is nothing in {}. Check the selection and the filter.")
             self.job.warn(message.format(self.label))
 
-    def _split(self, feature: QgsFeature, shape: QgsAbstractGeometry) -> Iterator[_Part]:
-        if isinstance(shape, QgsGeometryCollection):
-            for index in range(shape.numGeometries()):
-                yield from self._split(feature, shape.geometryN(index))
-        elif not isinstance(shape, (QgsCurve, QgsCurvePolygon)):
-            message = tr("In {}, {} is or holds a {}. Give only lines or polygons; buffer a point.")
-            name = feature_label(feature.id())
-            raise InputError(message.format(self.label, name, shape.geometryType()))
-        elif shape.nCoordinates() > 1:
-            is_area = isinstance(shape, QgsCurvePolygon)
-            holes = map(shape.interiorRing, range(shape.numInteriorRings())) if is_area else ()
-            curves = [shape.exteriorRing() if is_area else shape, *holes]
-            yield _Part(len(self._features), [self._chords(curve) for curve in curves], is_area)
-
-    def _chords(self, curve: QgsCurve) -> np.ndarray:
-        by_stray = QgsAbstractGeometry.SegmentationToleranceType.MaximumDifference
-        return vertices(curve.curveToLine(self._stray, by_stray))
-
     def _refuse(self, areas: bool, message: str) -> None:
         named = (name for name, part in zip(self.names, self._parts) if part.is_area == areas)
         if wrong := dict.fromkeys(named):
             raise InputError(message.format(self.label, listing(wrong)))
+
+
+def outline(layer: Layer, feature: QgsFeature) -> MultiPolygon:
+    """A feature's polygons."""
+    return MultiPolygon([_polygon(rings) for rings, is_area in _split(layer, feature) if is_area])
+
+
+def _split(
+    layer: Layer, feature: QgsFeature, shape: QgsAbstractGeometry | None = None
+) -> Iterator[tuple[list[np.ndarray], bool]]:
+    """The rings of each part, and whether it is an area."""
+    if shape is None:
+        if not (geometry := feature.geometry()).isEmpty():
+            yield from _split(layer, feature, geometry.constGet())
+    elif isinstance(shape, QgsGeometryCollection):
+        for index in range(shape.numGeometries()):
+            yield from _split(layer, feature, shape.geometryN(index))
+    elif not isinstance(shape, (QgsCurve, QgsCurvePolygon)):
+        message = tr("In {}, {} is or holds a {}. Give only lines or polygons; buffer a point.")
+        name = feature_label(feature.id())
+        raise InputError(message.format(layer.label, name, shape.geometryType()))
+    elif shape.nCoordinates() > 1:
+        is_area = isinstance(shape, QgsCurvePolygon)
+        holes = map(shape.interiorRing, range(shape.numInteriorRings())) if is_area else ()
+        curves = [shape.exteriorRing() if is_area else shape, *holes]
+        yield [_chords(layer, curve) for curve in curves], is_area
+
+
+def _chords(layer: Layer, curve: QgsCurve) -> np.ndarray:
+    unit = QgsUnitTypes.DistanceUnit.DistanceMeters
+    stray = CHORD_STRAY * QgsUnitTypes.fromUnitToUnitFactor(unit, layer.crs.mapUnits())
+    by_stray = QgsAbstractGeometry.SegmentationToleranceType.MaximumDifference
+    return vertices(curve.curveToLine(stray, by_stray))
 
 
 def _polygon(rings: list[np.ndarray]) -> Polygon:

@@ -10,9 +10,9 @@ from ..arguments import Arguments
 from ..compat import tr
 
 
-def read_stations(given: Arguments) -> tuple[Stations | None, Energy | None]:
+def read_stations(given: Arguments, loses_heat: bool) -> tuple[Stations | None, Energy | None]:
     if not given.given("STATION_COST"):
-        return None, None
+        return None, _energy(given) if loses_heat else None
     costs = given.amount("STATION_COST"), given.amount("STATION_COST_PER_KW")
     return Stations(*costs, _efficiency(given)), _energy(given)
 

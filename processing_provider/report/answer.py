@@ -11,8 +11,10 @@ from ...algorithms.jobs.pressures.measuring import ROUNDING
 from ...algorithms.jobs.shape import shape_breaches
 from ...algorithms.model.network import JUNCTION
 from ...algorithms.support.errors import listing
+from ...wording import either
 from ..compat import tr
 from ..palette import metres, number
+from ..writing.log import heat_loss_text
 from .comparison import Baseline
 from .page import Markup, alarming, joined, tag
 from .standing import Standing
@@ -55,7 +57,10 @@ def _headline(standing: Standing) -> str:
         sources = tr("{:,} of {:,} sources").format(served, count)
     used = standing.sinks[network.sink_load > 0]
     sinks = standing.names[used[0]] if len(used) == 1 else tr("{:,} sinks").format(len(used))
-    message = tr("The network connects {} to {} with {} of line, at a cost of {}.")
+    message = either(
+        tr("The network connects {} to {} with {} of line, at a cost of {}."),
+        tr("The network supplies {} from {} with {} of line, at a cost of {}."),
+    )
     return message.format(sources, sinks, distance(network.total_length), number(network.cost))
 
 
@@ -84,12 +89,17 @@ def _faults(standing: Standing) -> Iterator[str]:
             yield message.format(listing(names, MOST_NAMED))
     if shape_breaches(standing.problem, standing.network, OVERSHOOT):
         yield tr("It breaks a rule on the shape of the tree. The review says where.")
-    hydraulics, pressures = standing.problem.hydraulics, standing.network.pressures
-    if hydraulics is None or pressures is None:
-        return
+    if standing.network.pressures is not None:
+        yield from _faults_in_lines(standing)
+
+
+def _faults_in_lines(standing: Standing) -> Iterator[str]:
+    pressures = standing.network.known_pressures
+    hydraulics = pressures.hydraulics
     # The circuit has the existing lines too, and the valleys between nodes.
     fastest = np.fmax.reduce(pressures.circuit.velocity, initial=0)
-    highest = np.fmax.reduce(pressures.circuit.pressure, initial=-np.inf)
+    highest = np.fmax.reduce(pressures.highest, initial=-np.inf)
+    lowest = np.fmin.reduce(pressures.circuit.pressure, initial=np.inf)
     spell = standing.units.pressure
     if (most := hydraulics.max_velocity) is not None and fastest > most * (1 + ROUNDING):
         usual = tr("The velocity reaches {}, above the {} of good practice.")
@@ -98,6 +108,11 @@ def _faults(standing: Standing) -> Iterator[str]:
         yield message.format(figure(fastest, "m/s"), figure(most, "m/s"))
     if hydraulics.good_practice and len(necks := standing.network.necks):
         yield tr("Necks, against good practice: {:,}.").format(len(necks))
+    if len(mains := standing.network.narrow_mains):
+        yield tr("Mains that are narrower than allowed: {:,}.").format(len(mains))
+    if lowest < (least := hydraulics.min_pressure) - ROUNDING * (1 + abs(least)):
+        message = tr("The pressure falls to {}, below the minimum of {}.")
+        yield message.format(spell(lowest), spell(least))
     most = hydraulics.max_pressure
     if most is not None and highest > most + ROUNDING * (1 + abs(most)):
         message = tr("The pressure reaches {}, above the maximum of {}.")
@@ -107,19 +122,25 @@ def _faults(standing: Standing) -> Iterator[str]:
 def _returns(standing: Standing) -> Iterator[str]:
     network, choice, units = standing.network, standing.problem.choice, standing.units
     if standing.has_revenue:
-        gain = tr("It gathers a revenue of {}, for a profit of {}.")
-        loss = tr("It gathers a revenue of {}, for a loss of {}.")
+        gain = tr("It earns a revenue of {}, for a profit of {}.")
+        loss = tr("It earns a revenue of {}, for a loss of {}.")
         message = gain if standing.profit >= 0 else loss
         yield message.format(number(network.revenue), number(abs(standing.profit)))
     if not network.served.all():
-        share = percent(standing.gathered, standing.problem.mean_flows.sum())
+        share = percent(network.gathered, standing.problem.mean_flows.sum())
         yield tr("It carries {} of the sources' flow.").format(share)
     if choice.target_flow is not None:
         message = tr("It delivers {} against a target of {}.")
-        yield message.format(units.flow(standing.gathered), units.flow(choice.target_flow))
+        yield message.format(units.flow(network.gathered), units.flow(choice.target_flow))
     if choice.budget:
         message = tr("It spends {} of the budget of {}.")
         yield message.format(percent(network.cost, choice.budget), number(choice.budget))
+    if network.pressures and network.pressures.hydraulics.simultaneity < 1:
+        yield tr("With simultaneity, the peak load is {}.").format(
+            units.flow(network.sink_load.sum())
+        )
+    if network.pressures and network.pressures.hydraulics.is_heat:
+        yield heat_loss_text(network)
     if choice.new_sinks:
         built = np.sum(standing.is_new & standing.is_shown)
         yield tr("New sinks built: {}, of up to {}.").format(built, choice.new_sinks)
@@ -156,7 +177,7 @@ def _tiles(standing: Standing) -> Iterator[tuple[str, str]]:
     if standing.has_revenue:
         yield tr("Profit"), number(standing.profit)
     gathered = tr("Mean flow gathered") if standing.problem.has_cases else tr("Flow gathered")
-    yield gathered, standing.units.flow(standing.gathered)
+    yield gathered, standing.units.flow(network.gathered)
     yield tr("Total length"), distance(network.total_length)
     if not standing.has_revenue:
         yield tr("Longest path"), distance(network.longest_path)

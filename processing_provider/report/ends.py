@@ -128,6 +128,6 @@ def _source_row(standing: Standing, source: int) -> list[object]:
     return [
         *row,
         units.pressure(standing.available[source]),
-        units.pressure(network.pressures.pressure[source]),
+        units.pressure(standing.needed[source]),
         alarming(units.pressure(standing.margin[source]), standing.too_weak[source]),
     ]

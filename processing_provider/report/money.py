@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...algorithms.model.hydraulics import STEEL_PIPES
 from ...algorithms.model.network import SINK, STATION
 from ...algorithms.model.price import Catalogue, CostModel
 from ...algorithms.model.problem import Problem
 from ..compat import tr
 from ..palette import number
-from ..writing.materials import EACH, ENERGY, GROUND, METRES, PIPE, Item, bill
+from ..writing.materials import EACH, ENERGY, GROUND, PIPE, Item, bill
 from .page import Markup, bar, note, section, table
 from .standing import Standing
 from .units import figure, percent
@@ -80,17 +79,19 @@ def _name(problem: Problem, item: Item) -> str:
 
 
 def _quantity(item: Item) -> str:
-    return figure(item.quantity, "m" if item.unit == METRES else "")
+    return figure(item.quantity, "" if item.unit == EACH else item.unit or "")
 
 
 def _price(item: Item) -> str:
     if not item.cost:
         return ""
-    return figure(item.unit_cost, tr("per m") if item.unit == METRES else tr("each"))
+    return figure(
+        item.unit_cost, tr("each") if item.unit == EACH else tr("per {}").format(item.unit)
+    )
 
 
 def _notes(problem: Problem, items: list[Item]) -> Iterator[str]:
-    if problem.hydraulics and problem.hydraulics.pipes == STEEL_PIPES:
+    if problem.hydraulics and problem.hydraulics.has_built_in_pipes:
         yield tr("The pipe prices are the built-in ones, which are illustrative and no quotation.")
     elif isinstance(problem.price, CostModel) and (problem.price.fixed, problem.price.rate) == (
         0,

@@ -55,4 +55,6 @@ def network_report(
 def _title(network: Network, is_designed: bool) -> str:
     if network.pressures is None:
         return tr("Gathering network") if is_designed else tr("Evaluation of a drawn network")
+    if network.pressures.hydraulics.is_supply and is_designed:
+        return tr("Supply network")
     return tr("Pipeline network") if is_designed else tr("Sizes and pressures of a drawn network")

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from ...algorithms.support.trees import way_down
+from ...wording import either
 from ..compat import tr
 from ..palette import LINE, OVER, SOURCE
 from .chart import LEFT, RIGHT, TOP, Axis, chart, curve
@@ -23,6 +24,8 @@ def profile(standing: Standing) -> Markup:
     if (source := standing.tightest()) is None:
         return Markup()
     along, height, pressure = standing.network.known_pressures.profile(source)
+    if is_supply := standing.problem.is_supply:
+        along, height, pressure = along[-1] - along[::-1], height[::-1], pressure[::-1]
     per_metre, unit = (1e-3, "km") if along[-1] >= 5000 else (1, "m")
     across = Axis(along * per_metre, (LEFT, RIGHT), 6)
     x, bottom = across(along * per_metre), PRESSURE_BOTTOM
@@ -32,11 +35,17 @@ def profile(standing: Standing) -> Markup:
         bottom += GAP + GROUND_HEIGHT
         parts += _ground(x, height, bottom)
     for name, start, end in _runs(standing, source):
-        left, right = across([start * per_metre, end * per_metre]).tolist()
+        ends = along[-1] - np.array([end, start]) if is_supply else np.array([start, end])
+        left, right = across(ends * per_metre).tolist()
         parts += _pipe(name, left, right, bottom + 8)
     bottom += STRIP + 8
     parts.append(tag("text", tr("Pipe"), x=LEFT - 8, y=bottom - 6, text_anchor="end"))
-    parts += across.foot(tr("Distance from the source ({})").format(unit), bottom)
+    parts += across.foot(
+        either(tr("Distance from the source ({})"), tr("Distance from the plant ({})")).format(
+            unit
+        ),
+        bottom,
+    )
     title = tr("Pressure along the tightest path")
     summary = tag("p", _summary(standing, source), class_="summary")
     level = "" if is_hilly else note(tr("No elevation was given, so the ground is taken as level."))
@@ -50,14 +59,19 @@ def _summary(standing: Standing, source: int) -> str:
         stations = " " + tr("Stations on the way, which show as steps: {}.").format(count)
     else:
         stations = ""
+    pressures = network.known_pressures
+    message = either(
+        tr("{} has {} and needs {} to reach {}, {} along the lines, at {}."),
+        tr("{} gets {} and needs {}. It is fed by {}, {} along the lines, at {}."),
+    )
     return (
-        tr("{} has {} and needs {} to reach {}, {} along the lines, at {}.").format(
+        message.format(
             standing.names[source],
             spell(standing.available[source]),
-            spell(network.known_pressures.pressure[source]) + standing.when(source),
+            spell(standing.needed[source]) + standing.when(source),
             standing.names[sink],
             distance(network.path_length[source]),
-            spell(network.known_pressures.discharge[sink]),
+            spell(either(pressures.discharge, pressures.pressure)[sink]),
         )
         + stations
     )
@@ -65,12 +79,16 @@ def _summary(standing: Standing, source: int) -> str:
 
 def _pressure(standing: Standing, source: int, x: np.ndarray, bar: np.ndarray) -> Iterator[Markup]:
     units = standing.units
-    has = standing.available[source] * units.per_bar
+    has = standing.network.known_pressures.hydraulics.source_pressure[source] * units.per_bar
     up = Axis(np.append(bar * units.per_bar, has), (PRESSURE_BOTTOM, TOP))
-    yield from up.rules(tr("Pressure needed ({}, gauge)").format(units.of_pressure))
+    title = either(tr("Pressure needed ({}, gauge)"), tr("Pressure ({}, gauge)"))
+    if standing.network.known_pressures.hydraulics.is_heat:
+        title = tr("Supply less return ({})")
+    yield from up.rules(title.format(units.of_pressure))
     y, colour = float(up(has)), OVER if standing.too_weak[source] else SOURCE
     yield tag("path", d=f"M{LEFT} {y:.1f}H{RIGHT}", stroke=colour, stroke_dasharray="6 4")
-    yield tag("text", tr("available at the source"), x=RIGHT, y=y - 6, text_anchor="end")
+    label = either(tr("available at the source"), tr("needed at the consumer"))
+    yield tag("text", label, x=either(RIGHT, LEFT + 6), y=y - 6, text_anchor=either("end", "start"))
     yield curve(*_thinned(x, up(bar * units.per_bar)), fill="none", stroke=LINE, stroke_width=2.5)
 
 

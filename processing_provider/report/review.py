@@ -13,6 +13,7 @@ from ...algorithms.jobs.pressures.measuring import ROUNDING
 from ...algorithms.jobs.shape import limit_breaches
 from ...algorithms.model.network import SINK, TIE_IN
 from ...algorithms.support.trees import Tree
+from ...wording import either
 from ..compat import tr
 from ..palette import metres, number
 from ..writing.log import headroom_text
@@ -66,13 +67,17 @@ class _Review:
             yield from (self._velocity(), self._necks(), self._headroom())
         if self._standing.problem.limits_lines:
             yield self._shape()
-        yield from (*self._slopes(), self._crossings(), self._short_lines())
+        yield from (*self._slopes(), self._crossings())
+        # In a town, service lines and the mains between their tees are short as a rule.
+        yield self._highest_pressure() if self._standing.problem.is_supply else self._short_lines()
 
     def _line(self, node: int, along: float | None = None) -> Markup:
         """By its number in the layer of lines."""
         text = tr("line {}").format(self._edge_id[node])
         if node < len(self._network.limit):
-            text = tr("{}, from {}").format(text, self._standing.names[node])
+            text = either(tr("{}, from {}"), tr("{}, to {}")).format(
+                text, self._standing.names[node]
+            )
         return on_line(text, node, 0.5 if along is None else along / self._network.length[node])
 
     def _velocity(self) -> Finding:
@@ -105,11 +110,13 @@ class _Review:
     def _necks(self) -> Finding:
         network, pressures = self._network, self._network.known_pressures
         if not len(necks := network.necks):
-            return Finding(tr("Necks"), GOOD, tr("No line is narrower than one that feeds it."))
+            return Finding(
+                tr("Necks"), GOOD, tr("No line is narrower than one whose flow it carries.")
+            )
         bore, widest = pressures.diameter_mm[necks], network.widest_upstream[necks]
         worst = int(np.argmin(bore / widest))
         text = tr(
-            "Lines narrower than one that feeds them: {:,}. The worst has {} after {}."
+            "Lines narrower than one whose flow they carry: {:,}. The worst has {} beside {}."
         ).format(len(necks), figure(bore[worst], "mm"), figure(widest[worst], "mm"))
         verdict = BAD if pressures.hydraulics.good_practice else DOUBTFUL
         return Finding(tr("Necks"), verdict, text, self._line(int(necks[worst])))
@@ -127,6 +134,21 @@ class _Review:
         place = on_map(names[headroom.source], headroom.source) if factor < np.inf else Markup()
         return Finding(check, verdict, text, place)
 
+    def _highest_pressure(self) -> Finding:
+        pressures, spell = self._network.known_pressures, self._standing.units.pressure
+        circuit, most = pressures.circuit, pressures.hydraulics.max_pressure
+        at_rest = np.nan_to_num(pressures.highest, nan=-np.inf)
+        is_line = circuit.rows.spread(circuit.diameter_mm) > 0
+        sample = int(np.where(is_line, at_rest, -np.inf).argmax())
+        node, highest = int(circuit.rows.rows()[sample]), at_rest[sample]
+        text, verdict = tr("Up to {}; no maximum was given.").format(spell(highest)), UNKNOWN
+        if most is not None:
+            text = tr("Up to {}; the maximum is {}.").format(spell(highest), spell(most))
+            verdict = BAD if highest > most + ROUNDING * (1 + abs(most)) else GOOD
+        is_new = node in self._network.lines
+        place = self._line(node, circuit.along[sample]) if is_new else self._old_line(node)
+        return Finding(tr("Pressure with no flow"), verdict, text, place)
+
     def _shape(self) -> Finding:
         check, network = tr("Shape of the tree"), self._network
         if breaches := limit_breaches(self._standing.problem, network):
@@ -134,7 +156,9 @@ class _Review:
             place = on_map(names[node] if node < len(names) else str(network.kind[node]), node)
             return Finding(check, BAD, " ".join(breach.text for breach in breaches), place)
         is_sink, inlets = network.kind == SINK, network.inlets
-        text = tr("Most lines on a path: {:,}. Most into a node: {:,}. Most into a sink: {:,}.")
+        text = tr(
+            "Most lines on a path: {:,}. Most branches at a node: {:,}. Most at a sink: {:,}."
+        )
         most = network.hops.max(), inlets[~is_sink].max(), inlets[is_sink].max()
         return Finding(check, GOOD, text.format(*most))
 

@@ -82,6 +82,9 @@ def _price(mapped: MappedProblem) -> Rows:
         yield tr("Maximum velocity"), figure(hydraulics.max_velocity, "m/s")
         yield tr("Good practice"), tr("on") if hydraulics.good_practice else tr("off")
         yield tr("Design factor"), number(hydraulics.design_factor)
+        if hydraulics.is_supply:
+            yield tr("Simultaneity"), number(hydraulics.simultaneity)
+            yield tr("Least bore of a main"), figure(hydraulics.min_main_mm, "mm")
         yield from _stations(hydraulics)
     else:
         yield tr("Price per metre"), str(problem.price)
@@ -122,8 +125,8 @@ def _shape(problem: Problem) -> Rows:
     shape = problem.shape
     for name, most in (
         (tr("Most lines on a path"), [shape.hops]),
-        (tr("Most lines into a source or junction"), [shape.inlets]),
-        (tr("Most lines into a sink"), shape.given_feeders or [shape.new_feeders]),
+        (tr("Most branches at a source or junction"), [shape.inlets]),
+        (tr("Most lines at a sink"), shape.given_feeders or [shape.new_feeders]),
     ):
         limits = np.array(most)[np.isfinite(most)]
         yield name, spread(limits) if len(limits) else ""

@@ -32,9 +32,10 @@ class Standing:
         self.too_far = network.slack < -ROUNDING_METRES
         pressures = network.pressures
         self.margin = np.full(count, np.nan) if pressures is None else pressures.margin[:count]
-        self.available = np.full(count, np.nan)
-        if problem.hydraulics:
-            self.available = problem.hydraulics.source_pressure
+        self.available = self.needed = np.full(count, np.nan)
+        if pressures is not None:
+            given, found = pressures.hydraulics.source_pressure, pressures.served_with[:count]
+            self.available, self.needed = (given, found)[:: pressures.hydraulics.sign]
         self.too_weak = self.margin < 0
         self.failing = self.cut_off | self.too_far | self.too_weak
         self.overfull = network.sink_load > network.sink_capacity * (1 + ROUNDING_SHARE)
@@ -48,10 +49,6 @@ class Standing:
     @property
     def profit(self) -> float:
         return self.network.revenue - self.network.cost
-
-    @property
-    def gathered(self) -> float:
-        return self.network.gathered
 
     def when(self, node: int) -> str:
         """The case in which a source has the least pressure to spare, or a sink takes the most."""

@@ -56,7 +56,7 @@ def _aim(problem: Problem) -> Aim:
         return Aim(tr("Cost"), lambda one: one.network.cost, is_cost=True)
     if has_revenue:
         return Aim(tr("Revenue"), lambda one: one.network.revenue)
-    return Aim(tr("Flow gathered"), lambda one: one.gathered)
+    return Aim(tr("Flow gathered"), lambda one: one.network.gathered)
 
 
 def _answer(results: list[SweepResult], found: dict[float, Standing], aim: Aim) -> Iterator[str]:

@@ -43,7 +43,7 @@ class Units:
         self.of_flow = hydraulics.flow_unit.replace("m3", "m³") if hydraulics else ""
         self.of_pressure = hydraulics.pressure_unit if hydraulics else "bar"
         self.per_bar = 1 / PRESSURE_UNITS[self.of_pressure]
-        highest = np.max(np.abs(hydraulics.source_pressure), initial=0.1) if hydraulics else 1
+        highest = max(abs(hydraulics.highest_given), 0.1) if hydraulics else 1
         self._decimals = max(2 - math.floor(math.log10(highest * self.per_bar / 3)), 0)
 
     def flow(self, value: float | None) -> str:
@@ -53,7 +53,7 @@ class Units:
         return f"{digits} {self.of_pressure}" if (digits := self.pressure_digits(bar)) else ""
 
     def pressure_digits(self, bar: float) -> str:
-        """As finely as the sources' pressures call for. A shortfall never reads as 0."""
+        """As finely as the highest pressure given calls for. A shortfall never reads as 0."""
         if not math.isfinite(bar):
             return ""
         if bar < 0 and not round(bar * self.per_bar, self._decimals):

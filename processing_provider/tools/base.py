@@ -17,8 +17,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ...wording import speaking
 from ..compat import tr
 from ..dependencies import library_message
+from ..manual import manual_url
 from ..parameters.outputs import totals
 
 if TYPE_CHECKING:
@@ -28,12 +30,33 @@ ICON = str(Path(__file__).parents[2] / "icon.svg")
 
 
 class Tool(QgsProcessingAlgorithm):
+    """QGIS calls a tool from several threads, so each way in sets the wording afresh."""
+
+    is_supply, manual_page = False, "tools"
+
+    def declare_all(self) -> None:
+        """Its parameters and outputs."""
+        raise NotImplementedError
+
+    def initAlgorithm(self, config: dict | None = None) -> None:
+        with speaking(self.is_supply):
+            self.declare_all()
+
     def run_job(self, job: Job) -> None:
         """Read, compute and write."""
         raise NotImplementedError
 
     def createInstance(self) -> Tool:
         return type(self)()
+
+    def group(self) -> str:
+        return tr("Design networks")
+
+    def groupId(self) -> str:
+        return "design"
+
+    def helpUrl(self) -> str:
+        return manual_url(self.manual_page)
 
     def icon(self) -> QIcon:
         return QIcon(ICON)
@@ -42,9 +65,13 @@ class Tool(QgsProcessingAlgorithm):
         return ICON
 
     def tags(self) -> list[str]:
-        return tr(
-            "pipeline,gathering,network,steiner,tree,least cost,wells,co2,pressure,pipe size"
-        ).split(",")
+        own = tr("gathering,wells,co2,cables")
+        if self.is_supply:
+            own = tr("supply,distribution,water,gas,district heating")
+        return [
+            *own.split(","),
+            *tr("pipeline,network,steiner,tree,least cost,pressure,pipe size").split(","),
+        ]
 
     def declare(self, *groups: list[Any]) -> None:
         for group in groups:
@@ -70,7 +97,8 @@ class Tool(QgsProcessingAlgorithm):
         from ..arguments import Arguments
         from ..reading.prepared import Prepared
 
-        self._prepared = Prepared.of(Arguments(self, parameters, context))
+        with speaking(self.is_supply):
+            self._prepared = Prepared.of(Arguments(self, parameters, context))
         return True
 
     def processAlgorithm(
@@ -80,7 +108,8 @@ class Tool(QgsProcessingAlgorithm):
         from ..job import Job
 
         try:
-            with closing(Job(self, parameters, context, feedback, self._prepared)) as job:
+            job = Job(self, parameters, context, feedback, self._prepared)
+            with speaking(self.is_supply), closing(job):
                 return self._results(job)
         except (InputError, CancelledError, CheckError) as error:
             message = str(error)
@@ -106,7 +135,8 @@ class Tool(QgsProcessingAlgorithm):
         from ..checks import check_arguments
 
         try:
-            check_arguments(Arguments(self, parameters, context))
+            with speaking(self.is_supply):
+                check_arguments(Arguments(self, parameters, context))
         except InputError as error:
             return str(error)
         return ""

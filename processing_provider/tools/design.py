@@ -1,4 +1,4 @@
-"""gathernet:designnetwork and gathernet:designpipelines"""
+"""gathernet:designnetwork, gathernet:designpipelines and gathernet:designsupply"""
 
 from __future__ import annotations
 
@@ -42,8 +42,9 @@ class DesignNetwork(Design):
             "Lengths are ground metres, whatever the CRS. Hover over a parameter for its help."
         )
 
-    def initAlgorithm(self, config: dict | None = None) -> None:
+    def declare_all(self) -> None:
         self.declare(points.sources(), points.sinks(), points.clicked_sink(), points.limit())
+        self.declare(subjects.of_every_study())
         self.declare(subjects.of_sources(), subjects.of_ground(designs=True))
         self.declare(subjects.of_choice(designs=True), subjects.of_price())
         self.declare(subjects.of_shape(), subjects.of_search())
@@ -64,19 +65,41 @@ class DesignPipelines(Design):
             "every source delivers to a sink with the pressure that it has.\n"
             "A first run needs sources with flows, their unit, a sink and two pressures. It uses "
             "steel sizes with illustrative prices: give your own catalogue before you trust the "
-            "cost. That, the elevation, the ground and the limits are advanced parameters.\n"
-            "Give a station cost there, and pumps or compressors are placed where they pay.\n"
+            "cost, and an elevation raster for the hills.\n"
+            "The advanced parameters add the ground, limits, years, and pumps or compressors.\n"
             "Flow is steady and of one phase. Pressures are gauge. Hover over a parameter for its "
             "help."
         )
 
-    def initAlgorithm(self, config: dict | None = None) -> None:
+    def declare_all(self) -> None:
         self.declare(points.sources(), pressure.fluid(), points.sinks())
-        self.declare(points.clicked_sink(), pressure.ends())
+        self.declare(points.clicked_sink(), pressure.ends(), subjects.of_every_study(pipes=True))
         self.declare(subjects.of_sources(points.limit()), subjects.of_pressure())
         self.declare(subjects.of_ground(designs=True, pipes=True), subjects.of_choice(designs=True))
         self.declare(subjects.of_price(pipes=True))
-        self.declare(subjects.of_shape(), subjects.of_search())
+        self.declare(subjects.of_shape(), subjects.of_search(pipes=True))
         self.declare(outputs.network(), outputs.report(), outputs.materials())
         self.declare(outputs.epanet(), outputs.stages())
         self.declare_totals()
+
+
+class DesignSupply(DesignPipelines):
+    is_supply, manual_page = True, "supply"
+
+    def name(self) -> str:
+        return "designsupply"
+
+    def displayName(self) -> str:
+        return tr("Design supply network")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds routes, junctions and a pipe size for each line, as cheap as it can, so that a "
+            "plant supplies every consumer with water, gas or heat at the pressure that it needs.\n"
+            "A first run needs consumers with demands, their unit, a plant and two pressures. "
+            "Consumers may be points or building outlines. The built-in sizes suit the fluid, and "
+            "have illustrative prices: give your own catalogue before you trust the cost.\n"
+            "To keep to streets, give them as corridors among the advanced parameters.\n"
+            "The network is a tree. It has no loops, and so no backup or fire flow. Pressures are "
+            "gauge, and for district heat they are differences between supply and return."
+        )

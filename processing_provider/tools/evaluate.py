@@ -1,4 +1,4 @@
-"""gathernet:evaluatenetwork and gathernet:sizepipelines"""
+"""gathernet:evaluatenetwork, gathernet:sizepipelines and gathernet:sizesupply"""
 
 from __future__ import annotations
 
@@ -13,6 +13,12 @@ if TYPE_CHECKING:
 
 
 class Evaluate(Tool):
+    def group(self) -> str:
+        return tr("Evaluate drawn networks")
+
+    def groupId(self) -> str:
+        return "evaluate"
+
     def run_job(self, job: Job) -> None:
         from ...algorithms.jobs.evaluate import evaluate
         from ..reading.lines import read_network
@@ -41,9 +47,9 @@ class EvaluateNetwork(Evaluate):
             "same prices, ground and existing lines."
         )
 
-    def initAlgorithm(self, config: dict | None = None) -> None:
+    def declare_all(self) -> None:
         self.declare(lines.network(), points.sources(), points.sinks())
-        self.declare(points.clicked_sink(), points.limit())
+        self.declare(points.clicked_sink(), points.limit(), subjects.of_every_study())
         self.declare(subjects.of_sources(), subjects.of_ground(designs=False))
         self.declare(subjects.of_choice(designs=False), subjects.of_price(), subjects.of_shape())
         self.declare(outputs.network(), outputs.report(), outputs.materials())
@@ -68,12 +74,34 @@ class SizePipelines(Evaluate):
             "Without a catalogue, prices are illustrative. Pressures are gauge."
         )
 
-    def initAlgorithm(self, config: dict | None = None) -> None:
+    def declare_all(self) -> None:
         self.declare(lines.network(), points.sources(), pressure.fluid())
-        self.declare(points.sinks(), pressure.ends())
+        self.declare(points.sinks(), pressure.ends(), subjects.of_every_study(pipes=True))
         self.declare(subjects.of_drawn_pipes(), subjects.of_sources(points.limit()))
         self.declare(subjects.of_pressure(), subjects.of_ground(designs=False, pipes=True))
         self.declare(subjects.of_choice(designs=False), subjects.of_price(pipes=True))
         self.declare(subjects.of_shape())
         self.declare(outputs.network(), outputs.report(), outputs.materials(), outputs.epanet())
         self.declare_totals()
+
+
+class SizeSupply(SizePipelines):
+    is_supply, manual_page = True, "supply"
+
+    def name(self) -> str:
+        return "sizesupply"
+
+    def displayName(self) -> str:
+        return tr("Size drawn supply network")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Gives lines that you drew the cheapest pipe sizes with which every consumer gets its "
+            "water, gas or heat, and works out their pressures. It changes no route. With a "
+            "station cost, it adds the cheapest pumps or compressors too.\n"
+            "To check a network whose sizes are known, choose its diameter field among the "
+            "advanced parameters. A network that fails is still written, with negative margins "
+            "and a warning that names the consumers. A loop is opened, with a warning.\n"
+            "Without a catalogue, prices are illustrative. Pressures are gauge, and for district "
+            "heat they are differences between supply and return."
+        )

@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingModelAlgorithm
 
 from ..compat import tr
+from ..manual import manual_url
 
 MODEL = Path(__file__).with_name("group_wells.model3")
 
@@ -23,6 +24,15 @@ class GroupWells(QgsProcessingModelAlgorithm):
 
     def displayName(self) -> str:
         return tr("Group wells into pads")
+
+    def group(self) -> str:
+        return tr("Prepare inputs")
+
+    def groupId(self) -> str:
+        return "prepare"
+
+    def helpUrl(self) -> str:
+        return manual_url("tools")
 
     def createInstance(self) -> GroupWells:
         return GroupWells()

@@ -28,8 +28,9 @@ class SweepLimit(Tool):
             "it throughout. A time limit covers the whole sweep."
         )
 
-    def initAlgorithm(self, config: dict | None = None) -> None:
+    def declare_all(self) -> None:
         self.declare(points.sources(), points.sinks(), points.clicked_sink(), points.limits())
+        self.declare(subjects.of_every_study())
         self.declare(subjects.of_sources(), subjects.of_ground(designs=True))
         self.declare(subjects.of_choice(designs=True), subjects.of_price())
         self.declare(subjects.of_shape(), subjects.of_search())

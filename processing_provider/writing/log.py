@@ -7,10 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...algorithms.jobs.pressures.measuring import ROUNDING
 from ...algorithms.jobs.sweep import SweepResult
 from ...algorithms.model.hydraulics.pressures import Headroom
 from ...algorithms.model.network import Network
 from ...algorithms.model.problem import Problem
+from ...wording import either
 from ..compat import tr
 from ..job import Job
 from ..palette import limit_text, metres, number
@@ -63,9 +65,11 @@ def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
         return
     hydraulics, margin = problem.hydraulics, network.pressures.margin
     message = tr("Fluid: {}. Flows are in {}, and pressures in {} gauge.")
+    if hydraulics.is_heat:
+        message = tr("Fluid: {}. Flows are in {}. Pressures are supply less return, in {}.")
     yield message.format(hydraulics.fluid, hydraulics.flow_unit, hydraulics.pressure_unit)
     if not job.given("CATALOGUE"):
-        yield tr("The prices of the built-in steel sizes are illustrative. Give a pipe catalogue.")
+        yield tr("The prices of the built-in sizes are illustrative. Give a pipe catalogue.")
     if np.isfinite(margin).any():
         tightest = int(np.nanargmin(margin))
         yield tr("Least pressure to spare: {}, at {}. Highest velocity: {} m/s.").format(
@@ -76,10 +80,24 @@ def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
     if problem.has_cases and job.given("EPANET"):
         message = tr("The EPANET file has the flows{}, whose total is the highest.")
         yield message.format(problem.when(network.pressures.busiest_case))
+    if hydraulics.simultaneity < 1 and job.given("EPANET"):
+        yield tr("In the EPANET file, negative demands at junctions stand for the simultaneity.")
+    if hydraulics.is_heat:
+        yield heat_loss_text(network)
     if hydraulics.stations:
         yield from _stations(network)
     if headroom := network.pressures.headroom:
         yield headroom_text(headroom, problem)
+
+
+def heat_loss_text(network: Network) -> str:
+    pressures = network.known_pressures
+    loss, cost = number(pressures.loss_kw.sum()), number(pressures.loss_cost.sum())
+    if pressures.hydraulics.energy:
+        return tr("The lines lose {} kW of heat, at a present value of {}.").format(loss, cost)
+    return tr("The lines lose {} kW of heat. With no energy price, that is not counted.").format(
+        loss
+    )
 
 
 def _stations(network: Network) -> Iterator[str]:
@@ -101,9 +119,12 @@ def headroom_text(headroom: Headroom, problem: Problem) -> str:
     if math.isinf(headroom.factor):
         return tr("No source fails even with a thousand times the flow.")
     name = problem.names[headroom.source] + problem.when(headroom.case)
-    share = math.floor(1000 * (headroom.factor - 1)) / 1000
+    share = math.floor(1000 * (headroom.factor * (1 + ROUNDING) - 1)) / 1000
     if share < 0:
-        message = tr("The flows must fall by {:.1%} before the last source delivers: {}.")
+        message = either(
+            tr("The flows must fall by {:.1%} before the last source delivers: {}."),
+            tr("The demands must fall by {:.1%} before the last consumer is supplied: {}."),
+        )
         return (
             message.format(-share, name)
             if headroom.factor

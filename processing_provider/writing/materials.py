@@ -12,12 +12,13 @@ from ...algorithms.model.hydraulics import Gas
 from ...algorithms.model.network import JUNCTION, SINK, STATION, TIE_IN, Network
 from ...algorithms.model.price import Catalogue
 from ...algorithms.model.problem import Problem
+from ...algorithms.physics.units import KILOWATTS
 from ..compat import tr
 from ..palette import number
 from .tables import Column
 
 # What scripts select by, so these are never translated. Nodes go by their kind.
-PIPE, GROUND, CROSSING, ENERGY = "pipe", "ground", "crossing", "energy"
+PIPE, GROUND, CROSSING, ENERGY, LOSS = "pipe", "ground", "crossing", "energy", "heat loss"
 METRES, EACH = "m", "each"
 
 FIELDS = [
@@ -55,6 +56,7 @@ def bill(problem: Problem, network: Network) -> list[Item]:
         *_lump_sums(problem, network),
         *_sinks(problem, network),
         *_stations(problem, network),
+        *_heat_loss(network),
     ]
 
 
@@ -156,3 +158,9 @@ def _stations(problem: Problem, network: Network) -> Iterator[Item]:
         yield Item(STATION, duty, float(pressures.capital[node]), 1, EACH)
         if energy := float(pressures.energy[node]):
             yield Item(ENERGY, tr("{}: energy, at its present value").format(name), energy)
+
+
+def _heat_loss(network: Network) -> Iterator[Item]:
+    if network.pressures and (cost := float(network.pressures.loss_cost.sum())):
+        name = tr("Heat lost, at its present value")
+        yield Item(LOSS, name, cost, float(network.pressures.loss_kw.sum()), KILOWATTS)

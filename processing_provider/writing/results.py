@@ -14,29 +14,49 @@ from ...algorithms.jobs.sweep import SweepResult
 from ...algorithms.model.network import Network
 from ..compat import tr
 from ..job import Job
-from ..palette import limit_text
+from ..palette import limit_text, number
 from ..reading.mapped import MappedProblem
 from ..report.network_report import network_report
 from ..report.sweep_report import sweep_report
 from . import materials, styles, tables
+from .loading import RunGroup, on_load
 from .log import log_network, log_sweep
 from .sink import LINES, POINTS, TABLE, Output
+
+
+class _Layers:
+    """Writes one run's layers, which load in a group that is named with its tool and costs."""
+
+    def __init__(self, job: Job, mapped: MappedProblem, costs: Iterable[float]) -> None:
+        job.announce(tr("writing the results"))
+        ordered = sorted(costs)
+        span = tr(" to ").join(dict.fromkeys(map(number, ordered[:1] + ordered[-1:])))
+        title = job.tool.displayName()
+        self._group = RunGroup(tr("{}, cost {}").format(title, span) if span else title)
+        self._crs = mapped.sources.crs
+
+    def write(
+        self, output: Output, rows: Iterable[tables.Row], renderer: styles.Renderer | None = None
+    ) -> None:
+        if source := output.write(rows, self._crs):
+            on_load(output, source, renderer, self._group)
 
 
 def write_network(
     job: Job, mapped: MappedProblem, network: Network, planner: Planner | None
 ) -> None:
+    layers = _Layers(job, mapped, [network.cost])
     problem, on_map = mapped.problem, mapped.on_map(network)
     lines = Output(job, "OUTPUT", LINES, tables.line_columns(problem))
     style = styles.by_pressure(mapped.pressure_unit) if problem.hydraulics else styles.by_flow
-    _deliver(lines, mapped, tables.line_rows(lines.columns, on_map), style)
+    layers.write(lines, tables.line_rows(lines.columns, on_map), style)
     nodes = Output(job, "NODES", POINTS, tables.node_columns(mapped))
-    _deliver(nodes, mapped, tables.node_rows(nodes.columns, mapped, on_map), styles.by_kind)
+    layers.write(nodes, tables.node_rows(nodes.columns, mapped, on_map), styles.by_kind)
     if job.given("MATERIALS"):
         rows = (tables.Row(None, values) for values in materials.rows(problem, network))
-        _deliver(Output(job, "MATERIALS", TABLE, materials.FIELDS), mapped, rows, None)
+        layers.write(Output(job, "MATERIALS", TABLE, materials.FIELDS), rows)
     if job.given("STAGES"):
-        _write_stages(job, mapped, network)
+        _write_stages(job, layers, mapped, network)
     names = [*problem.names, *mapped.sink_names(network)]
     _write_text(job, "EPANET", lambda: on_map.known_pressures.epanet(on_map, names))
     _write_text(job, "REPORT", lambda: network_report(job, mapped, network, planner))
@@ -50,7 +70,7 @@ def write_network(
     job.monitor.report(1)
 
 
-def _write_stages(job: Job, mapped: MappedProblem, network: Network) -> None:
+def _write_stages(job: Job, layers: _Layers, mapped: MappedProblem, network: Network) -> None:
     columns, stages = tables.line_columns(mapped.problem), list(enumerate(network.stages, 1))
     rows = (
         row
@@ -59,11 +79,12 @@ def _write_stages(job: Job, mapped: MappedProblem, network: Network) -> None:
     )
     choices = [(f"{step}. {name}", f"step = {step}") for step, (name, _) in stages]
     output = Output(job, "STAGES", LINES, columns + tables.stage_columns())
-    _deliver(output, mapped, rows, styles.one_at_a_time(choices))
+    layers.write(output, rows, styles.one_at_a_time(choices))
 
 
 def write_sweep(job: Job, mapped: MappedProblem, results: list[SweepResult]) -> None:
     networks = {limit: network for limit, network, _ in results if network}
+    layers = _Layers(job, mapped, (network.cost for network in networks.values()))
     columns = tables.line_columns(mapped.problem)
     rows = (
         row
@@ -72,10 +93,10 @@ def write_sweep(job: Job, mapped: MappedProblem, results: list[SweepResult]) -> 
     )
     choices = [(limit_text(limit), _has_limit(limit)) for limit in networks]
     lines = Output(job, "OUTPUT", LINES, [*columns, tables.limit_column()])
-    _deliver(lines, mapped, rows, styles.one_at_a_time(choices))
+    layers.write(lines, rows, styles.one_at_a_time(choices))
     more = tables.choice_columns(mapped.problem)
     summary = Output(job, "SUMMARY", TABLE, tables.summary_columns() + more)
-    _deliver(summary, mapped, tables.summary_rows(results, more), None)
+    layers.write(summary, tables.summary_rows(results, more))
     _write_text(job, "REPORT", lambda: sweep_report(job, mapped, results))
     log_sweep(job, mapped.problem, results)
     job.monitor.report(1)
@@ -83,16 +104,6 @@ def write_sweep(job: Job, mapped: MappedProblem, results: list[SweepResult]) -> 
 
 def _has_limit(limit: float) -> str:
     return f"abs(limit_m - {limit!r}) < 1e-6" if math.isfinite(limit) else "limit_m IS NULL"
-
-
-def _deliver(
-    output: Output,
-    mapped: MappedProblem,
-    rows: Iterable[tables.Row],
-    renderer: styles.Renderer | None,
-) -> None:
-    if destination := output.write(rows, mapped.sources.crs):
-        styles.style_on_load(output.job.context, destination, output.columns, renderer)
 
 
 def _write_text(job: Job, name: str, compose: Callable[[], str]) -> None:

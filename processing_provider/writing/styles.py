@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from statistics import median
 from typing import Any, Callable
 
 from qgis.core import (
@@ -10,53 +11,28 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
-    QgsProcessingContext,
-    QgsProcessingLayerPostProcessorInterface,
+    QgsPalLayerSettings,
     QgsProperty,
     QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSymbolLayer,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
 
 from .. import palette
 from ..compat import plain, tr
 from ..palette import LINE, band_text, number, pressure_bands
-from .tables import Column
 
 THINNEST, WIDEST, CLASSES = 0.3, 1.7, 5
 THINNEST_PIPE, WIDEST_PIPE, CASING_WIDTH = 0.55, 2.0, 0.3
+CROWD = 300  # nodes
+LABELLED_LENGTH = 0.02  # metres on the screen
+
 Renderer = Callable[[QgsVectorLayer], Any]
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    # QGIS holds only the C++ side, and without its Python side a styler does nothing.
-    alive: list[_Styler] = []  # noqa: RUF012
-
-    def __init__(self, columns: list[Column], renderer: Renderer | None) -> None:
-        super().__init__()
-        self.columns, self.renderer = columns, renderer
-        _Styler.alive = [*(other for other in _Styler.alive if not sip.isdeleted(other)), self]
-
-    def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
-        for column in self.columns:
-            layer.setFieldAlias(layer.fields().lookupField(column.name), column.alias)
-        if self.renderer is not None and layer.isSpatial():
-            layer.setRenderer(self.renderer(layer))
-            layer.triggerRepaint()
-
-
-def style_on_load(
-    context: QgsProcessingContext,
-    destination: str,
-    columns: list[Column],
-    renderer: Renderer | None,
-) -> None:
-    if context.willLoadLayerOnCompletion(destination):
-        details = context.layerToLoadOnCompletionDetails(destination)
-        details.setPostProcessor(_Styler(columns, renderer))
 
 
 def _stroke(width: float, colour: str) -> QgsLineSymbol:
@@ -132,7 +108,7 @@ def _values(layer: QgsVectorLayer, *names: str) -> set[tuple]:
 
 
 def by_pressure(unit: str) -> Renderer:
-    """Pipelines: the colour is the pressure at a line's upper end, and the width its diameter."""
+    """Pipelines: the colour is the pressure with which a line starts, and the width its bore."""
 
     def renderer(layer: QgsVectorLayer) -> Any:
         sizes, pressures = dict(_values(layer, "diam_mm", "pipe")), _values(layer, "p_from")
@@ -179,6 +155,9 @@ def by_kind(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
         ("sink", f"flow > 0 AND NOT {over}", tr("Sink"), _marker("square", palette.SINK, 3.8)),
         ("sink", over, tr("Sink over capacity"), _marker("square", palette.OVER, 3.8)),
     ]
+    for kind, _, label, symbol in looks:
+        if kind in ("junction", "unserved", "source") and label != trouble:
+            _shrink_if_crowded(symbol, layer)
     rules = [
         (label, f"kind = '{kind}' AND {more}" if more else f"kind = '{kind}'", symbol)
         for kind, more, label, symbol in looks
@@ -189,6 +168,14 @@ def by_kind(layer: QgsVectorLayer) -> QgsRuleBasedRenderer:
             0, (tr("Station"), "boost > 0", _marker("diamond", "white", 5.4, palette.STATION, 0.7))
         )
     return _in_order([rule for rule in rules if list(layer.getFeatures(rule[1]))])
+
+
+def _shrink_if_crowded(marker: QgsMarkerSymbol, layer: QgsVectorLayer) -> None:
+    """Seen whole, a town's markers would hide its lines."""
+    if (count := layer.featureCount()) > CROWD:
+        apart = (layer.maximumValue(layer.fields().lookupField("path_m")) or 0) / count**0.5
+        share = f"clamp(0.25, coalesce({apart * 50!r} / @map_scale, 1), 1)"
+        _drive(marker, QgsSymbolLayer.Property.PropertySize, f"{marker.size()!r} * {share}")
 
 
 def _is_idle() -> str:
@@ -209,3 +196,27 @@ def one_at_a_time(choices: list[tuple[str, str]]) -> Renderer:
         return rules
 
     return renderer
+
+
+def label_sizes(layer: QgsVectorLayer) -> None:
+    """From the scale at which half of the lines have room for a label."""
+    names = layer.fields().names()
+    if "pipe" not in names or not (lengths := _values(layer, "length_m")):
+        return
+    text, settings = QgsTextFormat(), QgsPalLayerSettings()
+    text.setSize(8)
+    text.setColor(QColor(palette.CASING))
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.6)
+    settings.setFormat(text)
+    settings.isExpression = True
+    settings.fieldName = (
+        "if(n_pipes > 1, n_pipes || ' × ', '') || pipe"
+        if "n_pipes" in names
+        else "coalesce(nullif(pipe, ''), round(diam_mm, 1) || ' mm')"
+    )
+    settings.placement, settings.dist = QgsPalLayerSettings.Placement.Line, 1.6
+    settings.scaleVisibility = True
+    settings.minimumScale = median(length for (length,) in lengths) / LABELLED_LENGTH
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)

@@ -14,6 +14,7 @@ from ...algorithms.model.hydraulics import PRESSURE_UNITS
 from ...algorithms.model.network import Network
 from ...algorithms.model.price import Catalogue
 from ...algorithms.model.problem import Problem
+from ...wording import either
 from ..compat import tr
 from ..reading.mapped import MappedProblem
 
@@ -47,10 +48,13 @@ def is_result(fields: Sequence[str]) -> bool:
 
 
 def line_columns(problem: Problem) -> list[Column]:
+    ends = (lambda net: np.arange(len(net.xy)) + 1), (lambda net: net.spot[net.parent] + 1)
+    start, end = ends[::-1] if problem.is_supply else ends
+    farthest = either(tr("Path from farthest source (m)"), tr("Path to farthest consumer (m)"))
     columns = [
         Column("edge_id", int, tr("Line"), lambda net: np.cumsum(net.length > 0)),
-        Column("from_node", int, tr("From node"), lambda net: np.arange(len(net.xy)) + 1),
-        Column("to_node", int, tr("To node"), lambda net: net.spot[net.parent] + 1),
+        Column("from_node", int, tr("From node"), start),
+        Column("to_node", int, tr("To node"), end),
         _sink_column(),
         Column("flow", float, _flow(tr("Flow"), problem), lambda net: net.flow),
         Column("n_sources", int, tr("Sources served"), lambda net: net.source_count),
@@ -58,14 +62,14 @@ def line_columns(problem: Problem) -> list[Column]:
         Column("unit_cost", float, tr("Price per metre"), lambda net: net.unit_cost),
         Column("cost", float, tr("Cost"), lambda net: net.line_cost),
         Column("path_m", float, tr("Path to sink (m)"), lambda net: net.path_length),
-        Column(
-            "upstream_m", float, tr("Path from farthest source (m)"), lambda n: n.upstream_length
-        ),
+        Column("upstream_m", float, farthest, lambda net: net.upstream_length),
     ]
     if isinstance(problem.price, Catalogue):
         columns += _catalogue_columns(problem.price)
     if problem.hydraulics:
         columns += _pipe_columns(problem.hydraulics.pressure_unit)
+    if problem.hydraulics and problem.hydraulics.is_heat:
+        columns.append(Column("loss_kw", float, tr("Heat lost (kW)"), lambda net: net.loss_kw))
     if problem.cases:
         columns += [
             Column("first_case", int, tr("First needed in case"), lambda net: net.first_case + 1),
@@ -104,7 +108,7 @@ def _pipe_columns(unit: str) -> list[Column]:
     return [
         Column("pipe", str, tr("Pipe size"), lambda net: net.pipe),
         Column("diam_mm", float, tr("Inner diameter (mm)"), lambda net: net.diameter_mm),
-        _pressure("p_from", tr("Pressure at the start"), "discharge", unit),
+        _pressure("p_from", tr("Pressure at the start"), "inlet_pressure", unit),
         _pressure("p_to", tr("Pressure at the end"), "outlet_pressure", unit),
         Column("speed_ms", float, tr("Highest velocity (m/s)"), lambda net: net.velocity),
     ]
@@ -129,8 +133,8 @@ def _by_node(columns: Sequence[Column], net: Network) -> list[list[Any]]:
 
 def line_rows(columns: Sequence[Column], net: Network, *more: Any) -> Iterator[Row]:
     """The network is in map coordinates. `more` is added to the end of every row."""
-    table = _by_node(columns, net)
-    return (Row(net.route(node), [*table[node], *more]) for node in net.lines.tolist())
+    table, way = _by_node(columns, net), net.pressures.hydraulics.sign if net.pressures else 1
+    return (Row(net.route(node)[::way], [*table[node], *more]) for node in net.lines.tolist())
 
 
 def stage_columns() -> list[Column]:
@@ -141,14 +145,11 @@ def node_columns(mapped: MappedProblem) -> list[Column]:
     problem, sites = mapped.problem, mapped.sources.sites
     names, ids = [site.name for site in sites], [site.feature_id for site in sites]
 
-    def node_ids(net: Network) -> np.ndarray:
-        return net.spot + 1
-
     def flows(net: Network) -> np.ndarray:
         return np.append(problem.flows, net.flow[len(sites) :])
 
     return [
-        Column("node_id", int, tr("Node"), node_ids),
+        Column("node_id", int, tr("Node"), lambda net: net.spot + 1),
         Column("kind", str, tr("Kind"), lambda net: net.kind),
         Column("name", str, tr("Name"), lambda net: names + mapped.sink_names(net)),
         Column("source_fid", int, tr("Source's feature id"), lambda net: ids),
@@ -164,7 +165,7 @@ def node_columns(mapped: MappedProblem) -> list[Column]:
 
 def _node_pressure_columns(unit: str) -> list[Column]:
     return [
-        _pressure("pressure", tr("Pressure needed"), "pressure", unit),
+        _pressure("pressure", either(tr("Pressure needed"), tr("Pressure")), "pressure", unit),
         _pressure("p_margin", tr("Pressure to spare"), "margin", unit),
         Column(
             "elev_m", float, tr("Elevation (m)"), lambda n: n.pressures and n.pressures.elevation
@@ -195,7 +196,8 @@ def _node_money_columns(problem: Problem) -> Iterator[Column]:
 
 def node_rows(columns: Sequence[Column], mapped: MappedProblem, net: Network) -> Iterator[Row]:
     """The network is in map coordinates."""
-    places = [*mapped.sources.xy, *net.xy[len(net.limit) :]]
+    count, is_building = len(net.limit), mapped.problem.has_outlines[:, None]
+    places = [*np.where(is_building, net.xy[:count], mapped.sources.xy), *net.xy[count:]]
     yield from map(Row, places, _by_node(columns, net))
     for site in mapped.sources.skipped:
         known = {

@@ -1,4 +1,4 @@
-"""Scripts written for release 1.0 keep working. Its names may be added to, but not changed."""
+"""Scripts written for releases 1.0 and 2.0 keep working. Names may be added, but not changed."""
 
 import inspect
 
@@ -10,12 +10,17 @@ NEEDED = inspect.Parameter.empty
 POINTS = {"sources": NEEDED, "sinks": NEEDED, "flows": None}
 PRICED = {
     "cost": gn.CostModel(0, 1, 0.4),
-    **dict.fromkeys(["max_path", "crs", "cost_raster", "existing"]),
+    **dict.fromkeys(["max_path", "crs", "cost_raster", "existing", "hydraulics"]),
+    **dict.fromkeys(["zones", "corridors", "crossings", "boundary"]),
+    **dict.fromkeys(["revenue", "sink_capacity", "sink_cost"]),
+    "junction_cost": 0,
 }
 SOLVED = {
-    **{"method": "search", "effort": "normal", "seed": 0},
+    **{"method": "search", "effort": "normal", "seed": 0, "new_sinks": 0, "new_sink_cost": 0},
     **dict.fromkeys(["time_limit", "obstacles", "progress"]),
+    **dict.fromkeys(["budget", "target_flow", "new_sink_capacity"]),
 }
+RASTER = {"values": NEEDED, "geotransform": NEEDED, "nodata": None, "crs": None}
 # The arguments that may go by position, in order, and then the keywords; each with its default.
 SIGNATURES = {
     "design_network": (POINTS, {**PRICED, **SOLVED}),
@@ -23,27 +28,48 @@ SIGNATURES = {
     "evaluate_network": ({"lines": NEEDED, **POINTS}, PRICED),
     "CostModel": ({"fixed": 0, "rate": 1, "exponent": 0.4}, {}),
     "Catalogue": ({"sizes": NEEDED}, {}),
-    "CostRaster": (
-        {"values": NEEDED, "geotransform": NEEDED, "nodata": None, "crs": None},
-        {"label": "the cost raster"},
+    "CostRaster": ({**RASTER, "label": "the cost raster"}, {}),
+    "Elevation": ({**RASTER, "label": "the elevation raster"}, {}),
+    "Obstacles": ({"geometries": NEEDED, "buffer": 0, "names": None, "label": "the obstacles"}, {}),
+    "Zones": ({"polygons": NEEDED, "factors": NEEDED, "names": None, "label": "the zones"}, {}),
+    "Corridors": (
+        {"lines": NEEDED, "factors": 1, "only": False, "names": None, "label": "the corridors"},
+        {},
     ),
-    "Obstacles": ({"geometries": NEEDED, "buffer": 0}, {}),
-    "Lines": ({"lines": NEEDED, "snap_tolerance": 1, "names": None, "label": "the lines"}, {}),
+    "Crossings": ({"lines": NEEDED, "costs": NEEDED, "names": None, "label": "the crossings"}, {}),
+    "Lines": (
+        {"lines": NEEDED, "snap_tolerance": 1, "names": None, "label": "the lines"},
+        {"diameters_mm": None, "capacities": None},
+    ),
+    "Gas": ({"specific_gravity": 0.65, "temperature_c": 15, "viscosity_cp": 0.011, "z": None}, {}),
+    "Liquid": ({"density": 850, "viscosity_cp": 8, "temperature_c": 15}, {}),
+    "Hydraulics": (
+        {"fluid": NEEDED, "pipes": gn.STEEL_PIPES},
+        {
+            **dict.fromkeys(["source_pressure", "sink_pressure"], NEEDED),
+            **dict.fromkeys(["max_pressure", "max_velocity", "elevation"]),
+            **{"flow_unit": "m3/d", "pressure_unit": "bar"},
+            **{"roughness_mm": 0.045, "min_pressure": 0},
+        },
+    ),
     "LimitError": ({"message": NEEDED, "smallest_limit": NEEDED}, {}),
 }
 BASES = {
     "InputError": "ValueError",
     "UnreachableError": "InputError",
+    "NoFitError": "InputError",
     "LimitError": "UnreachableError",
     "GatherNetWarning": "UserWarning",
 }
 OF_A_NETWORK = """xy parent kind spot sink flow source_count length unit_cost line_cost path_length
     upstream_length limit bends stages optimal warnings cost total_length longest_path lines slack
-    route"""
+    route crossings crossing_cost node_cost ground_cost source_revenue sink_capacity new_sinks size
+    served sink_load revenue pipe_cost carried pressures"""
+WITH_PRESSURE = "pressure pipe diameter_mm velocity to_pandapipes"
 
 
 def test_the_exported_names():
-    assert {*SIGNATURES, *BASES, "Network"} <= set(gn.__all__)
+    assert {*SIGNATURES, *BASES, "Network", "STEEL_PIPES"} <= set(gn.__all__)
     for name, base in BASES.items():
         assert base in [kind.__name__ for kind in getattr(gn, name).__mro__]
 
@@ -64,3 +90,12 @@ def test_what_is_returned():
     assert (limit, needed, type(network)) == (9, None, gn.Network)
     assert [name for name in OF_A_NETWORK.split() if not hasattr(network, name)] == []
     assert (network.kind.tolist(), network.parent.tolist()) == (["source", "sink"], [1, -1])
+
+
+def test_what_is_returned_with_pressures():
+    oil = gn.Hydraulics(gn.Liquid(), source_pressure=9, sink_pressure=3)
+    network = gn.design_network([(3, 4)], [(0, 0)], [100], hydraulics=oil, effort="quick")
+    assert [name for name in WITH_PRESSURE.split() if not hasattr(network, name)] == []
+    assert (network.pipe[0], *gn.STEEL_PIPES[0][:2]) == ("NPS 2", "NPS 2", 52.5)
+    assert network.pressures.margin[0] == pytest.approx(9 - network.pressures.profile(0)[2][0])
+    assert "[RESERVOIRS]" in network.pressures.epanet(network)

@@ -11,6 +11,7 @@ from shapely.ops import substring
 # In metres. A line this near a corridor, a border or a river may be on it.
 NEAR = 0.004
 GRAVITY, GAS_CONSTANT, AIR, ATMOSPHERE = 9.80665, 8.314462, 0.0289647, 1.01325
+WATER_AT_65 = {"DENSITY": 980.8, "VISCOSITY": 0.433}
 
 
 def segments(xy):
@@ -94,24 +95,52 @@ def friction(reynolds, roughness):
     return colebrook(reynolds)
 
 
-def pressure_upstream(bar, xy, kg_per_s, diameter_mm, fluid, height_at, least_bar):
-    """The gauge pressure needed at a line's first vertex, given that at its last."""
+def _steps(xy, height_at):
+    """The run and the rise of each step of up to 2 m along a line."""
     along = np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
     at = np.union1d(along, np.arange(0, along[-1], 2.0))
     height = height_at(*(np.interp(at, along, axis) for axis in xy.T))
+    return list(zip(np.diff(at), np.diff(height)))
+
+
+def _loss(kg_per_s, diameter_mm, fluid):
+    """f G² / D"""
     bore = diameter_mm / 1000
-    flux = kg_per_s / (math.pi * bore**2 / 4)
+    flux = (kg_per_s + 1e-12) / (math.pi * bore**2 / 4)
     rough = friction(flux * bore / (fluid["VISCOSITY"] / 1000), 0.045 / diameter_mm)
-    loss, pascal = rough * flux**2 / bore, (bar + ATMOSPHERE) * 1e5
-    for run, fall in zip(np.diff(at)[::-1], np.diff(height)[::-1]):
-        if "DENSITY" in fluid:
-            pascal += loss * math.hypot(run, fall) / (2 * fluid["DENSITY"])
-            pascal += fluid["DENSITY"] * GRAVITY * fall
-        else:
-            zrt = fluid["Z_FACTOR"] * GAS_CONSTANT * (fluid["TEMPERATURE"] + 273.15)
-            zrt /= AIR * fluid["SPECIFIC_GRAVITY"]
-            pascal = math.sqrt(
-                pascal**2 * (1 + 2 * GRAVITY * fall / zrt) + loss * zrt * math.hypot(run, fall)
-            )
-        pascal = max(pascal, (least_bar + ATMOSPHERE) * 1e5)
+    return rough * flux**2 / bore
+
+
+def _past(pascal, run, fall, loss, fluid):
+    """The absolute pressure a step further on. Friction raises it upstream, where `loss` is > 0."""
+    if "DENSITY" in fluid:
+        friction_head = loss * math.hypot(run, fall) / (2 * fluid["DENSITY"])
+        return pascal + friction_head + fluid["DENSITY"] * GRAVITY * fall
+    zrt = fluid["Z_FACTOR"] * GAS_CONSTANT * (fluid["TEMPERATURE"] + 273.15)
+    zrt /= AIR * fluid["SPECIFIC_GRAVITY"]
+    return math.sqrt(
+        pascal**2 * (1 + 2 * GRAVITY * fall / zrt) + loss * zrt * math.hypot(run, fall)
+    )
+
+
+def pressure_upstream(bar, xy, kg_per_s, diameter_mm, fluid, height_at, least_bar):
+    """The gauge pressure needed at a line's first vertex, given that at its last."""
+    loss, pascal = _loss(kg_per_s, diameter_mm, fluid), (bar + ATMOSPHERE) * 1e5
+    for run, rise in _steps(xy, height_at)[::-1]:
+        pascal = max(_past(pascal, run, rise, loss, fluid), (least_bar + ATMOSPHERE) * 1e5)
     return pascal / 1e5 - ATMOSPHERE
+
+
+def pressures_outward(bar, xy, flow, diameter_mm, fluid, height_at):
+    """The gauge pressures along a supply's line, given that at its first vertex.
+
+    Heat is in kW between 80 and 50 °C, in two pipes whose heights cancel. Else a flow is in kg/s.
+    """
+    pipes, weight = 1, 1
+    if not fluid.keys() & {"DENSITY", "Z_FACTOR"}:
+        flow, fluid, pipes, weight = flow / (4.1862 * 30), WATER_AT_65, 2, 0
+    loss, pascals = pipes * _loss(flow, diameter_mm, fluid), [(bar + ATMOSPHERE) * 1e5]
+    for run, rise in _steps(xy, height_at):
+        flat = math.hypot(run, rise) if pipes == 2 else run
+        pascals.append(_past(pascals[-1], flat, -weight * rise, -loss, fluid))
+    return np.array(pascals) / 1e5 - ATMOSPHERE

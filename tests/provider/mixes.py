@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from gis import ORIGIN, UTM, geotiff, layer, points, reproject
+from gis import ORIGIN, UTM, geotiff, layer, points, reproject, wkt_points
 from grid import slope_factor
 from scipy.ndimage import map_coordinates
-from shapely.geometry import LineString, Point, box
+from shapely.geometry import LineString, Point, Polygon, box
 
 WIDTH, MARGIN, CELLS = 4000, 500, 20
 CELL = (WIDTH + 2 * MARGIN) / CELLS
@@ -15,7 +15,9 @@ CABLES = [("S", 40, 10), ("M", 150, 17), ("L", 600, 31)]
 PIPES = [("a", 50, 10), ("b", 80, 14), ("c", 125, 20), ("d", 250, 33)]
 GAS = {"FLUID": 0, "SPECIFIC_GRAVITY": 0.7, "Z_FACTOR": 0.95, "TEMPERATURE": 12, "VISCOSITY": 0.011}
 OIL = {"FLUID": 1, "DENSITY": 860, "VISCOSITY": 9}
+HEAT, HEAT_LOSS = {"FLUID": 2}, 0.3
 OLD_DIAMETER = 200
+OF_SUPPLY = {"SOURCE": "CONSUMER", "SINK": "PLANT", "FLOW_FIELD": "DEMAND_FIELD"}
 
 
 class Mix:
@@ -30,9 +32,9 @@ class Mix:
         self.plain, self.of_wells, self.of_sinks = {"EFFORT": 0, "SEED": seed}, {}, {}
         self.obstacles, self.zones, self.corridors, self.rivers, self.lease = [], [], [], [], []
         self.factors = self.heights = self.old = self.fluid = self.sizes = None
-        self.spare = math.inf
+        self.spare, self.outlines = math.inf, []
         features = {
-            self.add_pressure: 0.3, self.add_catalogue: 0.35, self.add_obstacles: 0.3,
+            self.add_pressure: 0.5, self.add_catalogue: 0.35, self.add_obstacles: 0.3,
             self.add_raster: 0.2, self.add_zones: 0.3, self.add_corridors: 0.35,
             self.add_rivers: 0.3, self.add_lease: 0.25, self.add_existing: 0.3,
             self.add_limits: 0.5, self.add_goal: 0.35, self.add_sink_terms: 0.25,
@@ -45,6 +47,7 @@ class Mix:
         later = {self.add_practice: 0.5, self.add_slope: 0.2, self.add_shape: 0.4}
         later.update({self.add_stations: 0.7} if self.fluid else {})
         later[self.add_cases], self.cases = 0.35, self.flows[:, None]
+        later.update({self.add_supply: 0.55} if self.fluid else {})
         for add, chance in later.items():
             if self.maybe(chance):
                 self.features.add(add.__name__[len("add_") :])
@@ -218,6 +221,60 @@ class Mix:
         if "TARGET_FLOW" in self.plain:
             self.plain["TARGET_FLOW"] *= self.cases.mean(axis=1).sum() / self.flows.sum()
 
+    def add_supply(self):
+        """The direction is turned. With stations, some consumers need more than a plant gives."""
+        rng, plain, count = self.rng, self.plain, len(self.wells)
+        plain.update(FLUID=1 - self.fluid["FLUID"], SINK_PRESSURE=9, SOURCE_PRESSURE=3)
+        needs = rng.uniform(2, 12 if "stations" in self.features else 6, count)
+        self.of_wells["SOURCE_PRESSURE_FIELD"] = self.some(needs, 0.5)
+        if len(self.sinks):
+            gives = rng.uniform(5, 11, len(self.sinks))
+            self.of_sinks["SINK_PRESSURE_FIELD"] = self.some(gives, 0.3)
+        if "MAX_PRESSURE" in plain or self.maybe(0.3):
+            plain["MAX_PRESSURE"] = int(rng.choice([12, 14]))
+        if self.maybe(0.5):
+            plain["SIMULTANEITY"] = float(rng.choice([0, 0.3, 0.62]))
+        if self.maybe(0.4):
+            plain["MIN_MAIN_DIAMETER"] = 80
+        if self.fluid is OIL and self.maybe(0.6):
+            self.make_it_heat()
+        if self.maybe(0.35):
+            corners = zip(self.wells, rng.uniform(5, 150, (count, 2)))
+            self.outlines = [box(*xy - half, *xy + half) for xy, half in corners]
+
+    def make_it_heat(self):
+        """A kg/s of water is some 125 kW."""
+        plain, self.fluid = self.plain, HEAT
+        del plain["DENSITY"], plain["VISCOSITY"]
+        plain.update(HEAT, FLOW_UNIT=8, ENERGY_PRICE=0.01)
+        self.flows, self.cases, self.spare = 125 * self.flows, 125 * self.cases, 125 * self.spare
+        for table in (plain, self.of_sinks):
+            for name in table.keys() & {"TARGET_FLOW", "NEW_SINK_CAPACITY", "SINK_CAPACITY_FIELD"}:
+                table[name] = 125 * table[name]
+
+    @property
+    def is_supply(self):
+        return "supply" in self.features
+
+    @property
+    def tools(self):
+        """The one that designs, and the one that takes drawn lines."""
+        if not self.fluid:
+            return "designnetwork", "evaluatenetwork"
+        return [job + ("supply" if self.is_supply else "pipelines") for job in ("design", "size")]
+
+    def named(self, parameters):
+        """As this mix's tools call them."""
+        for old, new in OF_SUPPLY.items() if self.is_supply else ():
+            parameters = {name.replace(old, new): value for name, value in parameters.items()}
+        return parameters
+
+    def load(self, flows):
+        """In each case, of a line that serves the wells with these rows of flows."""
+        share, count = self.plain.get("SIMULTANEITY", 1), np.maximum((flows > 0).sum(axis=0), 1)
+        together = (share + (1 - share) / count) * flows.sum(axis=0)
+        return np.maximum(together, flows.max(axis=0, initial=0))
+
     def steepness(self, piece):
         """The mean factor of the slopes under a straight piece."""
         if "slope" not in self.features:
@@ -255,7 +312,8 @@ class Mix:
 
     def parameters(self, folder):
         """For the design tool."""
-        given = {**self.plain, **self.ends(self.wells, self.of_wells, self.sinks, self.of_sinks)}
+        ends = self.outlines or self.wells, self.of_wells, self.sinks, self.of_sinks
+        given = {**self.plain, **self.ends(*ends)}
         for name, values in (("COST_RASTER", self.factors), ("ELEVATION", self.heights)):
             if values is not None:
                 given[name] = geotiff(folder / f"{name}.tif", [values], GRID)
@@ -275,7 +333,9 @@ class Mix:
             given.update(EXISTING_CAPACITY_FIELD="spare", EXISTING_DIAMETER_FIELD="bore")
         if self.sizes:
             columns = "name", "diameter" if self.fluid else "capacity", "price"
-            given["CATALOGUE"] = layer("None", [None] * 4, **dict(zip(columns, zip(*self.sizes))))
+            table = dict(zip(columns, zip(*self.sizes)))
+            table.update({"loss": [HEAT_LOSS] * 4} if self.fluid is HEAT else {})
+            given["CATALOGUE"] = layer("None", [None] * 4, **table)
         return given
 
     def ends(self, wells, of_wells, sinks, of_sinks, served=slice(None)):
@@ -290,9 +350,13 @@ class Mix:
         named = {"FLOW_FIELD": "case0"}
         if len(flows) > 1:
             named = {"FLOW_FIELD": None, "FLOW_CASE_FIELDS": list(flows)}
-        xy = reproject(wells[served], UTM, self.crs)
+        if wells is self.outlines:
+            rings = (reproject(one.exterior.coords, UTM, self.crs) for one in wells)
+            places = "Polygon", [Polygon(ring).wkt for ring in rings]
+        else:
+            places = "Point", wkt_points(reproject(wells[served], UTM, self.crs))
         return {
-            "SOURCES": points(xy, self.crs, **columns({**of_wells, **flows}, served)),
+            "SOURCES": layer(*places, self.crs, **columns({**of_wells, **flows}, served)),
             "SINKS": points(sinks, **columns(of_sinks, slice(None))) if len(sinks) else None,
             **{name: name for name in (*of_wells, *of_sinks)},
             **named,

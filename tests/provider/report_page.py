@@ -73,13 +73,18 @@ class _Parser(HTMLParser):
         self.open[-1].children.append(text)
 
 
-def reported(folder, name="designnetwork", **changes):
-    """A run, and its report."""
-    outcome, parser = run(name, REPORT=str(folder / "report.html"), **changes), _Parser()
+def read(outcome):
+    parser = _Parser()
     with open(outcome["REPORT"], encoding="utf-8") as file:
         parser.feed(file.read())
     (document,) = parser.open
-    return outcome, document
+    return document
+
+
+def reported(folder, name="designnetwork", **changes):
+    """A run, and its report."""
+    outcome = run(name, REPORT=str(folder / "report.html"), **changes)
+    return outcome, read(outcome)
 
 
 def amount(text):

@@ -3,10 +3,12 @@
 import configparser
 import importlib
 import os
+import re
 import runpy
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -28,7 +30,6 @@ PRESSURES = {"SOURCE_PRESSURE": 9, "SINK_PRESSURE": 4}
 
 @pytest.fixture(scope="module")
 def archive(root, tmp_path_factory):
-
     path = tmp_path_factory.mktemp("dist") / "gathernet.zip"
     runpy.run_path(str(root / "tools/build_zip.py"))["build"](path)
     return path
@@ -51,7 +52,7 @@ def test_it_unloads_and_reloads(plugin):
         plugin.initGui()
         plugin.initProcessing()
         names = {one.name() for one in registry.providerById("gathernet").algorithms()}
-        assert names == {*TOOLS, "groupwells"}
+        assert names == {*TOOLS, "designsupply", "sizesupply", "groupwells"}
     assert run()["TOTAL_COST"] > 0
 
 
@@ -141,11 +142,30 @@ def test_the_zip_holds_what_users_need_and_no_more(archive, root):
         "algorithms",
         "processing_provider",
         "examples",
+        "manual",
         "i18n",
     }
     metadata = configparser.ConfigParser()
     metadata.read(root / "metadata.txt")
     assert f'version = "{metadata["general"]["version"]}"' in (root / "pyproject.toml").read_text()
+
+
+def test_the_manual_in_the_zip_is_whole(archive, root, tmp_path):
+    """Every link leads somewhere, and no word is lost or left as Markdown."""
+    script = """from gathernet.processing_provider.manual import manual_url
+print(manual_url("tools"))"""
+    folder = tmp_path / "gathernet/manual"
+    assert python(archive, tmp_path, script).strip() == (folder / "tools.html").as_uri()
+    for source in [root / "README.md", *root.glob("docs/*.md")]:
+        page = folder / f"{source.stem.replace('README', 'index')}.html"
+        text = page.read_text("utf-8")
+        for name, anchor in re.findall(r'(?:href|src)="([^"#]*)#?([^"]*)"', text):
+            target = folder / (name or page.name)
+            assert target.is_file(), (page.name, name)
+            assert not anchor or f'id="{anchor}"' in target.read_text("utf-8"), (page.name, anchor)
+        words = re.sub(r"!\[.*?\]|\]\(.*?\)|```\w*", " ", source.read_text("utf-8"))
+        assert not Counter(re.findall("[a-z]+", words)) - Counter(re.findall("[a-z]+", text))
+        assert not re.search(r"`|\]\(|\|-|^#", re.sub(r"(?s)<pre>.*?</pre>", "", text), re.M)
 
 
 def test_the_wheel_lists_every_package_of_the_optimiser(root):

@@ -255,4 +255,4 @@ def test_likely_slips_get_a_warning():
         **water(CATALOGUE=inches, FLOW_FIELD=None, FLOW_UNIT=0, SOURCE_PRESSURE=900),
     )
     assert "inches" in outcome.warnings
-    assert "every source gives 1 m3/d" in outcome.warnings
+    assert "every source has 1 m3/d" in outcome.warnings

@@ -41,7 +41,7 @@ def test_the_review_finds_each_fault_of_a_drawing(tmp_path):
     assert faults == {"Velocity", "Necks", "Lines that cross", "Very short lines"}
     for check in faults:
         assert rows[check]["Worst place"].endswith("C" if "cross" in check else "B")
-    assert "52.5 mm after 154" in rows["Necks"]["Finding"]
+    assert "52.5 mm beside 154" in rows["Necks"]["Finding"]
     assert rows["Room for more flow"]["Finding"] in outcome.log.infos
     assert rows["Grade"]["Verdict"] == "Not known"
 

@@ -30,7 +30,7 @@ def test_manifolds(name, terms, tmp_path):
     assert not any(onward.get(onward[node]) in onward for node in onward)
     assert max(count for node, count in arrivals(outcome).items() if node in onward) == 4
     row = document.table("review")["Shape of the tree"]
-    assert row["Verdict"] == "Fine" and "path: 2. Most into a node: 4." in row["Finding"]
+    assert row["Verdict"] == "Fine" and "path: 2. Most branches at a node: 4." in row["Finding"]
 
 
 def test_a_farm_is_designed_swept_and_read_back_within_its_rules():

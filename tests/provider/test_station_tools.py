@@ -62,7 +62,7 @@ def test_a_run_without_them_is_offered_them():
         ({"STATION_EFFICIENCY": 120}, "Efficiency, in %"),
         ({"STATION_EFFICIENCY": 0}, "from 1 to 100"),
         ({"DISCOUNT_RATE": 100}, "Discount rate"),
-        ({"ENERGY_YEARS": 0}, "Years of energy"),
+        ({"ENERGY_YEARS": 0}, "Years to count"),
     ],
 )
 def test_bad_input_is_refused_before_the_run(changes, words):

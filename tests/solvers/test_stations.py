@@ -222,3 +222,15 @@ def test_bad_input_is_refused_by_name(make, words):
 
 def test_energy_with_no_discount_is_a_plain_sum():
     assert Energy(0.1, 10, 0).per_kw == pytest.approx(8760)
+
+
+def test_a_sink_that_only_an_existing_line_reaches_may_have_the_station():
+    """Two weak wells share it. The other sink's chain of wells is the deeper tree."""
+    wells = [(1000, 100), (2000, 100), *((-9000 - 100 * k, 0) for k in range(1, 9))]
+    lines = [[(1000, 100), (1000, 0)], [(2000, 100), (2000, 0)], [(-9800, 0), (-9000, 0)]]
+    terms = {"source_pressure": [4, 4, *[20] * 8], "sink_pressure": 10, "max_pressure": 30}
+    oil = Hydraulics(Liquid(), stations=Stations(), **terms)
+    old = Lines([[(0, 0), (3000, 0)]], diameters_mm=[200])
+    net = evaluate_network(lines, wells, [(0, 0), (-9000, 0)], hydraulics=oil, existing=old)
+    assert net.stations.tolist() == [10] and (net.pressures.margin[:10] >= 0).all()
+    assert net.pressure[10] + net.boost[10] == pytest.approx(10)

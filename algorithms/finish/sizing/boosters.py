@@ -15,7 +15,7 @@ from .fronts import Front
 from .pipe_tree import PipeTree
 
 # A compressor's marginal work is from 1 to 1.38 times the least.
-GAS_SLOPES = 1.05, 1.3
+GAS_SLOPES = 1.0, 1.12, 1.3
 FEWEST_STEPS = 12
 FOCUS = 0.01  # the share of the range of outlets within which steps are finest
 
@@ -42,7 +42,8 @@ class Boosters:
         self._top = pipe_tree.top
         self._hydraulics, self._boosting = pipe_tree.hydraulics, pipe_tree.hydraulics.boosting
         self._surcharge = fees + max(least_gain - self._boosting.fixed_cost, 0)
-        self._slopes = np.array(GAS_SLOPES if isinstance(self._hydraulics.fluid, Gas) else [1.0])
+        self.are_pumps = not isinstance(self._hydraulics.fluid, Gas)
+        self._slopes = np.array([1.0] if self.are_pumps else GAS_SLOPES)
 
     def costs(self, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         """For each line, given its potentials. An infinite inlet means no station."""
@@ -68,7 +69,8 @@ class Boosters:
         cost = upstream[np.arange(len(upstream))[:, None], end]
         cost += boosting.cost(flow, inlet_bar[end], p_bar[count:]) + self._surcharge[line]
         cost[..., below < 0] = np.inf
-        return cost.min(axis=0), front.ends[np.where(cost[0] <= cost[-1], end[0], end[-1])]
+        best = np.take_along_axis(end, cost.argmin(axis=0)[None], axis=0)[0]
+        return cost.min(axis=0), front.ends[best]
 
     def extended(self, line: int, front: Front, feeding: Front, outlets: np.ndarray) -> Front:
         """The station draws on `feeding`. Its cost rises in steps, which end at these outlets."""

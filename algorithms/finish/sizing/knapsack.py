@@ -19,7 +19,7 @@ LEAST_ROOM = 1_000
 STAIR = 5e-3  # the share by which a fine front may overstate a station's cost
 # Stations fill every front to the brim. It then has room for a fine answer or a rough one: at
 # least and at most so many steps, and between those so many in the whole tree.
-FINE_ROOM, ROUGH_ROOM = (450, 4_000, 200_000), (160, 400, 8_000)
+FINE_ROOM, ROUGH_ROOM = (450, 4_000, 500_000), (160, 400, 8_000)
 
 
 class Options(NamedTuple):
@@ -76,6 +76,7 @@ class _Knapsack:
     def __init__(self, pipe_tree: PipeTree, options: Options, has: np.ndarray) -> None:
         self.pipe_tree, self.options = pipe_tree, options
         self.coarsest = 0.0  # the widest band of cost, relatively, that a front was sampled in
+        self._thinned_off = np.zeros(pipe_tree.count)  # the most by which a front overstates
         # Going down subtracts what going up adds, which may round another way.
         self.rounding = 1e-12 * (1 + np.abs(pipe_tree.at_sink).max(initial=0))
         self.usable, self.most = np.isfinite(options.cost), has
@@ -173,6 +174,7 @@ class _Knapsack:
         need = np.full(len(self.most), np.nan) if likely is None else likely.need
         grain, most = self._grain(tolerance).tolist(), self.most.tolist()
         room, boosters = self._room(), self.options.boosters
+        self._thinned_off = self._upstream(np.array(grain))
         # A line that has cost nothing so far may yet take over a station from downstream.
         least_scale = likely.spent.mean() if likely and boosters else 0.0
         fronts = [
@@ -269,6 +271,8 @@ class _Knapsack:
             table[own] for table in boosters.best(line, self._feeding(line, front), top)
         )
         # Fronts overstate a station's cost a little. That must not draw one away from a node.
-        share = STAIR * boosters.is_on_line[line]
-        is_better = (1 + share) * boosted - share * front.cost.min() < cost
+        # A pump costs the same all along a line, so it waits however the fronts were thinned.
+        doubt = STAIR * boosted - STAIR * front.cost.min(initial=1e300)
+        doubt += boosters.are_pumps * self._thinned_off[line]
+        is_better = boosted + (doubt if boosters.is_on_line[line] else 0) < cost
         return np.minimum(cost, boosted), np.where(is_better, inlet, np.inf)

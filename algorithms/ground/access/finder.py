@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ....wording import word
 from ...model.instance import Instance
 from ...support.arrays import Figure
 from ...support.errors import UnreachableError, listing
 from ...support.geometry import as_xy, closest_on_segment, norm, subdivide
 from ...support.monitor import Monitor
-from ...support.wording import word
 from ..region import Region, Segments
 from ..surface.areas import far_layers
 from ..surface.routing import RoutingSurface

@@ -7,14 +7,15 @@ line that ends at a building is then cut back to where the outline is nearest to
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.instance import Instance
 from ...model.layout import Layout
-from ...model.outlets import Outlets
+from ...model.outlets import ON_LINE, Outlets
 from ...model.terrain import Buildings
-from ...support.arrays import Ragged, least_per_group
+from ...support.arrays import Figure, Ragged, least_per_group
 from ...support.geometry import SAME_SPOT, SegmentIndex, norm
 from ..plane.spanning import spanning_tree
 from ..region import Segments
@@ -24,15 +25,22 @@ from .spurs import WORTH_BENDING, streets_in_use
 
 # A line ends this many skins of the barriers off the wall, which is just on open ground.
 CLEARANCE = 2.2
+TOWARD_SINK = 1e-3  # the weight that decides along a wall which is parallel to its street
 ROUNDS = 3  # in which buildings turn to their neighbours
 MOST_CUTS = 12  # of bends, from one line
+
+
+class _Places(NamedTuple):
+    """Those to choose from, each with the place of its building among all."""
+
+    owner: np.ndarray
+    point: np.ndarray
 
 
 class ServicePoints:
     def __init__(self, buildings: Buildings, instance: Instance, surface: RoutingSurface) -> None:
         self._surface, skin = surface, surface.barriers.skin if surface.barriers else 0.0
         self._walls = Outlines(buildings, len(instance.terminal), CLEARANCE * skin)
-        self._terminals, self._sources = self._buildings(instance)
 
     def _buildings(self, instance: Instance) -> tuple[np.ndarray, np.ndarray]:
         """The terminals that are buildings, and their sources."""
@@ -41,61 +49,46 @@ class ServicePoints:
 
     def placed(self, instance: Instance) -> Instance:
         """With each building's terminal on its outline."""
-        if not len(self._sources):
+        (terminals, sources), surface = self._buildings(instance), self._surface
+        if not len(sources):
             return instance
-        outlets, streets = instance.outlets, self._surface.corridors
-        owner, places = self._walls.places(self._sources)
-        is_open = self._surface.is_open(places)
-        is_kept = is_open | (np.bincount(owner, is_open)[owner] == 0)
-        self._owner, self._places = owner[is_kept], places[is_kept]
-        point = instance.point.copy()
-        if not self._surface.only:
-            point, reach = self._facing_neighbours(instance)
+        outlets, streets, places = instance.outlets, surface.corridors, self._open_places(sources)
+        instance, reach = _facing_neighbours(instance, terminals, places)
         if streets and len(streets.a):
             edges = streets.edges
-            if self._surface.only:
-                new_sinks, reach = instance.choice.new_sinks, np.full(len(self._sources), np.inf)
-                edges = streets_in_use(streets, self._surface, point, outlets.sinks, new_sinks)
-            self._face(point, edges, reach)
-        elif self._surface.only:
-            point[self._terminals] = self._places[least_per_group(self._owner, self._owner)]
+            if surface.only:
+                ends = instance.point, outlets.sinks, instance.choice.new_sinks
+                edges, reach = streets_in_use(streets, surface, *ends), reach + np.inf
+            instance = self._facing(instance, places, edges, reach)
         if outlets.has_lines:
-            self._face(point, Segments(outlets.start, outlets.end), 1.0)
-        return replace(instance, point=point)
+            instance = self._facing(instance, places, Segments(outlets.start, outlets.end), ON_LINE)
+        return instance
 
-    def _facing_neighbours(self, instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-        """Those in the spanning tree; and the length of each building's lines in that."""
-        point, terminal = instance.point.copy(), self._terminals[self._owner]
-        if not instance.outlets.sink_count:
-            instance = replace(instance, outlets=Outlets.at_sinks(point.mean(keepdims=True)))
-        for _ in range(ROUNDS):
-            tree = spanning_tree(replace(instance, point=point))
-            upper = np.arange(len(point))
-            own, other = np.append(upper, tree.parent[upper]), np.append(tree.parent[upper], upper)
-            degree = Ragged(np.bincount(own))
-            rows = Ragged(degree.counts[terminal])
-            ends = tree.point[other[np.argsort(own, kind="stable")]][
-                rows.steps(degree.starts[terminal])
-            ]
-            length = rows.sum(norm(rows.spread(self._places) - ends))
-            best = least_per_group(self._owner, length)
-            point = point.copy()
-            point[self._terminals] = self._places[best]
-        return point, length[best]
+    def _open_places(self, sources: np.ndarray) -> _Places:
+        """A building that others close in keeps all its places, and gets an access line."""
+        owner, point = self._walls.places(sources)
+        is_open = self._surface.is_open(point)
+        is_kept = is_open | (np.bincount(owner, is_open)[owner] == 0)
+        return _Places(owner[is_kept], point[is_kept])
 
-    def _face(self, point: np.ndarray, edges: Segments, reach: np.ndarray | float) -> None:
-        """Turn the buildings within reach of these edges to them, from where the way is clear."""
-        index, weigh = SegmentIndex(*edges), self._surface.weigh_anywhere
-        feet = index.nearest(self._places)[1]
-        gap = norm(feet - self._places)
-        best = least_per_group(
-            self._owner, gap * np.where(np.isinf(weigh(self._places, feet)), WORTH_BENDING, 1)
+    def _facing(
+        self, instance: Instance, places: _Places, edges: Segments, reach: Figure
+    ) -> Instance:
+        """With the buildings within reach of these edges turned to them, where the way is clear."""
+        (terminals, sources), weigh = self._buildings(instance), self._surface.weigh_anywhere
+        feet = SegmentIndex(*edges).nearest(places.point)[1]
+        gap = norm(feet - places.point) * np.where(
+            np.isinf(weigh(places.point, feet)), WORTH_BENDING, 1
         )
-        exact = self._walls.nearest(self._sources, feet[best])
+        if instance.outlets.sink_count:
+            gap += TOWARD_SINK * instance.outlets.sink_distance(feet)
+        best = least_per_group(places.owner, gap)
+        exact = self._walls.nearest(sources, feet[best])
         is_clear = self._surface.is_open(exact) & np.isfinite(weigh(exact, feet[best]))
-        place = np.where(is_clear, exact, self._places[best])
+        place, point = np.where(is_clear, exact, places.point[best]), instance.point.copy()
         is_near = norm(place - feet[best]) <= reach
-        point[self._terminals[is_near]] = place[is_near]
+        point[terminals[is_near]] = place[is_near]
+        return replace(instance, point=point)
 
     def cut_back(self, layout: Layout) -> Layout:
         """With each line that ends at a building ending where that is nearest, if it costs less."""
@@ -122,12 +115,34 @@ class ServicePoints:
             layout.point, layout.point[tree.next]
         )
         cost = layout.price[node] * surface.weigh(place, aim) + surface.lone_tolls(place, aim)
-        gains = (cost <= spent[node] + skips_bend * spent[onward]) & (
-            self._surface.is_open(place) | (place == aim)
-        )
+        gains = cost <= spent[node] + (spent[onward] if skips_bend else 0)
+        gains &= self._surface.is_open(place) | (place == aim)
         if not gains.any():
             return layout
         point, kept = layout.point.copy(), np.ones(tree.count, bool)
         point[node[gains]], kept[onward[gains]] = place[gains], not skips_bend
         instance = replace(layout.instance, point=point[layout.is_terminal])
         return replace(layout, instance=instance, point=point).only(kept)
+
+
+def _facing_neighbours(
+    instance: Instance, terminals: np.ndarray, places: _Places
+) -> tuple[Instance, np.ndarray]:
+    """With the buildings turned to their neighbours in the spanning tree, and the length of each
+    one's lines in that."""
+    point, terminal, outlets = instance.point.copy(), terminals[places.owner], instance.outlets
+    if not outlets.sink_count:
+        outlets = Outlets.at_sinks(point.mean(keepdims=True))
+    for _ in range(ROUNDS):
+        tree, upper = (
+            spanning_tree(replace(instance, point=point, outlets=outlets)),
+            np.arange(len(point)),
+        )
+        own, other = np.append(upper, tree.parent[upper]), np.append(tree.parent[upper], upper)
+        neighbours, degree = tree.point[other[np.argsort(own)]], Ragged(np.bincount(own))
+        rows = Ragged(degree.counts[terminal])
+        ends = neighbours[rows.steps(degree.starts[terminal])]
+        length = rows.sum(norm(rows.spread(places.point) - ends))
+        best = least_per_group(places.owner, length)
+        point[terminals] = places.point[best]
+    return replace(instance, point=point), length[best]

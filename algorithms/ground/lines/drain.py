@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....wording import word
 from ...model.lines import Lines
 from ...model.outlets import Outlets
 from ...support.arrays import least_per_group
@@ -13,7 +14,6 @@ from ...support.errors import listing
 from ...support.geometry import SAME_SPOT, SegmentIndex, closest_on_segment, norm
 from ...support.graphs import nearest_ends, two_way
 from ...support.monitor import Monitor
-from ...support.wording import word
 from .graph import OUTLET, LineGraph
 from .overlaps import overlaps
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....wording import word
 from ...model.lines import Lines
 from ...model.outlets import Outlets
 from ...model.problem import Problem
@@ -12,7 +13,6 @@ from ...support.errors import InputError
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
 from ...support.trees import Tree
-from ...support.wording import word
 from .drain import drain, named
 
 
@@ -35,17 +35,17 @@ def outlets_and_parts(problem: Problem, monitor: Monitor) -> tuple[Outlets, np.n
         monitor.warn(f"No {word.sink} is given for {lines.label} to lead to, so they are left out.")
         return sinks, np.zeros(0, np.intp)
     if hydraulics is not None:
-        _check_diameters(lines, monitor)
+        _check_diameters(lines, hydraulics.diameters_mm, monitor)
     return _with_lines(sinks, lines, monitor)
 
 
-def _check_diameters(lines: Lines, monitor: Monitor) -> None:
+def _check_diameters(lines: Lines, listed_mm: np.ndarray, monitor: Monitor) -> None:
     if len(blank := np.flatnonzero(np.isnan(lines.diameters_mm))):
         raise InputError(
             f"In {lines.label}, these existing lines have no diameter: {named(lines, blank)}. "
             "Give the inner diameter of each in mm, since the pressures depend on it."
         )
-    for message in diameter_doubts(lines.diameters_mm, lines.names, lines.label):
+    for message in diameter_doubts(lines.diameters_mm, lines.names, lines.label, listed_mm):
         monitor.warn(message)
 
 

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ....wording import word
 from ...model.surface import Profile, Steepest
 from ...model.terrain.elevation import Elevation
 from ...support.arrays import Ragged, batches
@@ -13,7 +14,6 @@ from ...support.errors import InputError
 from ...support.frame import EARTH_RADIUS
 from ...support.geometry import extent, norm, subdivide, unit
 from ...support.monitor import Monitor
-from ...support.wording import word
 from .fills import Fill
 from .slopes import SLIVER, Slopes
 from .window import Window, uncovered

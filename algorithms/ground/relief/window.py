@@ -8,11 +8,11 @@ import numpy as np
 from scipy.interpolate import RectBivariateSpline
 from scipy.ndimage import distance_transform_edt
 
+from ....wording import word
 from ...model.terrain.elevation import Elevation
 from ...support.errors import InputError
 from ...support.geometry import as_points, as_xy
 from ...support.monitor import Monitor
-from ...support.wording import word
 from .fills import take_fills
 from .heights import Heights
 

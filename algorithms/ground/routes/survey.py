@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ....wording import word
 from ...model.instance import Instance
 from ...model.terrain import Terrain
 from ...support.errors import UnreachableError, listing
 from ...support.monitor import Monitor
-from ...support.wording import word
 from ..access.access_lines import AccessLines
 from ..access.service_points import ServicePoints
 from ..region import Region

@@ -9,12 +9,12 @@ from shapely.geometry import Polygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
+from ....wording import word
 from ...model.terrain import Terrain
 from ...model.terrain.features import Features
 from ...model.terrain.shapes import outlines, repaired, simple_parts
 from ...support.geometry import as_points
 from ...support.monitor import Monitor
-from ...support.wording import word
 from ..region import Region
 
 # A layer is nowhere near the field beyond this many metres, and this many of its diagonals.

@@ -10,12 +10,12 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
+from ....wording import word
 from ...model.terrain import Boundary, Terrain, simple_parts
 from ...support.errors import InputError
 from ...support.geometry import as_xy, cross, norm, unit
 from ...support.grid import SegmentGrid
 from ...support.monitor import Monitor
-from ...support.wording import word
 from ..region import Corners, Region, Segments
 from .areas import clipped, rectangle, rings_of
 from .sides import NUDGE, WindingGrid, nudged

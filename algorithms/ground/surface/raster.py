@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....wording import word
 from ...model.terrain import CostRaster
 from ...support.errors import InputError
 from ...support.frame import EARTH_RADIUS
 from ...support.geometry import as_points, as_xy, norm, subdivide
 from ...support.grid import Walk
 from ...support.monitor import Monitor
-from ...support.wording import word
 
 TILE = 512
 # A line may clip impassable ground by this share of a cell, as one drawn along its edge does.

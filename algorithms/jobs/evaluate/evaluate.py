@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....wording import word
 from ...ground.access.outlines import nearest_to_lines
 from ...ground.lines.drain import Drainage, drain, named
 from ...ground.lines.existing import outlets_and_parts
@@ -22,7 +23,6 @@ from ...model.surface import CostSurface
 from ...support.errors import InputError
 from ...support.geometry import as_points, as_xy
 from ...support.monitor import Monitor
-from ...support.wording import word
 from ..assemble import assemble
 from ..crossings import OVERSHOOT
 from ..gaps import warn_of_gaps
@@ -45,10 +45,12 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
             problem.terrain.buildings, as_points(problem.sources), parts, lines.snap_tolerance
         )
         problem = replace(problem, sources=as_xy(points))
+    monitor.announce("joining the lines")
     evaluator = _Evaluator(problem, lines, monitor)
     reading = lines, evaluator.outlets, as_points(problem.sources)
     drainage = drain_whole(*reading, evaluator.judge, monitor) or drain(*reading, monitor)
     monitor.report(0.3)
+    monitor.announce("sizing the pipes" if problem.hydraulics else "pricing the lines")
     return evaluator.network(drainage, monitor)
 
 

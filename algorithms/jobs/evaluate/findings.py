@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....wording import word
 from ...ground.lines.drain import named
 from ...model.layout import SUMMING, Layout
 from ...model.lines import Lines
@@ -11,7 +12,6 @@ from ...model.network import UNSERVED, Network
 from ...model.problem import Problem
 from ...support.errors import listing
 from ...support.monitor import Monitor
-from ...support.wording import word
 
 
 def warn_of_idle_lines(lines: Lines, layout: Layout, part: np.ndarray, monitor: Monitor) -> None:

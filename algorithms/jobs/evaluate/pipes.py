@@ -45,7 +45,9 @@ def assemble_with_pipes(
 ) -> Network:
     """`part` is the drawn part that each node's line belongs to, or negative."""
     hydraulics = layout.instance.hydraulics
-    for message in diameter_doubts(lines.diameters_mm, lines.names, lines.label):
+    for message in diameter_doubts(
+        lines.diameters_mm, lines.names, lines.label, hydraulics.diameters_mm
+    ):
         monitor.warn(message)
     drawn = np.append(lines.diameters_mm, np.nan)[np.maximum(part, -1)]
     size, others = _sizes(hydraulics, drawn)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....wording import word
 from ...model.hydraulics import DenseCO2, Gas, Hydraulics
 from ...model.hydraulics.circuit import Circuit
 from ...model.instance import Instance
@@ -17,7 +18,6 @@ from ...physics.units import ATMOSPHERE, air_bar
 from ...support.errors import listing
 from ...support.monitor import Monitor
 from ...support.trees import Tree
-from ...support.wording import word
 from .measuring import IDLE, ROUNDING
 from .naming import line_names, worst_first
 

@@ -142,9 +142,10 @@ def _worst(cases: dict[int, Pressures], network: Network) -> Pressures:
 
 
 def _station_lines(pipe_tree: PipeTree, network: Network) -> np.ndarray:
-    """A sink's node leads to the line that stands for the sink, which existing lines reach too."""
-    line = pipe_tree.line[network.stations]
-    return np.where(network.kind[network.stations] == SINK, pipe_tree.parent[line], line)
+    """That of a sink is the line that stands for the sink, which existing lines reach too."""
+    line, roots = pipe_tree.line.copy(), np.flatnonzero(pipe_tree.parent < 0)
+    line[len(network.limit) + pipe_tree.head[roots] - len(line)] = roots
+    return line[network.stations]
 
 
 def solved(pipe_tree: PipeTree, network: Network) -> PressureSolution:

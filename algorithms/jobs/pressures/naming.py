@@ -6,10 +6,10 @@ from typing import Callable
 
 import numpy as np
 
+from ....wording import word
 from ...model.network import Network
 from ...model.problem import Problem
 from ...support.trees import Tree
-from ...support.wording import word
 
 
 def worst_first(values: np.ndarray, most: float) -> np.ndarray:

@@ -77,6 +77,7 @@ INSULATED_PAIRS = (
     ("DN 400", 393.8, 2350.0, 0.76),
     ("DN 500", 495.4, 3100.0, 0.80),
 )
+BUILT_IN = STEEL_PIPES, PE_PIPES, tuple(row[:3] for row in INSULATED_PAIRS)
 
 
 def checked_pipes(rows: Iterable[Sequence[Any]]) -> tuple[tuple[Pipe, ...], np.ndarray]:

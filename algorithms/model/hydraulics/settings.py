@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ....wording import word
 from ...physics.fluids import Gas, Liquid
 from ...physics.plausibility import diameter_doubts, fastest_plausible, fluid_doubts
 from ...physics.units import (
@@ -21,7 +22,6 @@ from ...physics.units import (
 from ...physics.water import HotWater
 from ...support.errors import InputError, listing
 from ...support.values import require_flag
-from ...support.wording import word
 from ..terrain.elevation import Elevation
 from .stations import Energy, Stations
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ....wording import speaking
 from ...physics.fluids import Fluid, Gas
 from ...physics.plausibility import usual_supply_velocity
 from ...physics.units import KILOWATTS, is_number, require_above
 from ...physics.water import HotWater
 from ...support.errors import InputError, listing
-from ...support.wording import speaking
 from .pipes import INSULATED_PAIRS, PE_PIPES
 from .system import Hydraulics
 
@@ -48,7 +48,7 @@ class Supply(Hydraulics):
         good_practice: bool = True,
         **keywords: Any,
     ) -> None:
-        self.is_heat, self.has_built_in_pipes = isinstance(fluid, HotWater), pipes is None
+        self.is_heat = isinstance(fluid, HotWater)
         if self.is_heat:
             keywords.setdefault("flow_unit", KILOWATTS)
         if pipes is None:
@@ -109,7 +109,7 @@ class Supply(Hydraulics):
         yield from super()._doubts()
         if self.is_heat:
             yield from self._heat_doubts()
-        elif self.has_built_in_pipes:
+        elif self.pipes == PE_PIPES:
             holds = PE_BAR[isinstance(self.fluid, Gas)]
             if (highest := self.limits[0] if self.stations else self.highest_given) > holds:
                 yield (

@@ -11,15 +11,15 @@ from typing import Any, Callable, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ....wording import word
 from ...physics.fluids import Fluid, Liquid
 from ...physics.friction import friction_factor
 from ...physics.plausibility import usual_velocity
 from ...physics.units import ATMOSPHERE, PRESSURE_UNITS
 from ...support.errors import InputError, listing
 from ...support.values import as_numbers, one_each
-from ...support.wording import word
 from ..terrain.elevation import Elevation
-from .pipes import STEEL_PIPES, checked_pipes
+from .pipes import BUILT_IN, STEEL_PIPES, checked_pipes
 from .settings import check_settings, setting_doubts
 from .stations import Boosting, Energy, Stations
 
@@ -42,6 +42,7 @@ class Hydraulics:
     # What Supply changes. Pressure rises away from the sinks, or with a sign of -1 it falls.
     is_supply, sign = False, 1
     simultaneity, narrowest_main = 1.0, 0  # the latter is a place in the catalogue
+    is_heat = False
     min_main_mm: float | None = None
     _usual_velocity = staticmethod(usual_velocity)
 
@@ -66,6 +67,7 @@ class Hydraulics:
     ) -> None:
         self.fluid, self.elevation = fluid, elevation
         self.pipes, self.losses = checked_pipes(pipes)
+        self.has_built_in_pipes = self.pipes in BUILT_IN
         self.names = tuple(pipe.name for pipe in self.pipes)
         self.diameters_mm = np.array([pipe.diameter_mm for pipe in self.pipes], float)
         self.pipe_prices = np.array([pipe.price for pipe in self.pipes], float)

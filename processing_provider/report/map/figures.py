@@ -72,9 +72,10 @@ def _lines(standing: Standing) -> Iterator[FigureColumn]:
     yield FigureColumn(tr("Sources served"), "", _cells(network.source_count))
     yield FigureColumn(tr("Length"), "m", _cells(network.length))
     if pressures is not None:
-        yield _pressures(standing, tr("Pressure in"), pressures.discharge)
+        yield _pressures(standing, tr("Pressure in"), pressures.inlet_pressure)
         yield _pressures(standing, tr("Pressure out"), pressures.outlet_pressure)
         yield FigureColumn(tr("Velocity"), "m/s", _cells(pressures.velocity))
+        yield FigureColumn(tr("Heat lost"), "kW", _cells(pressures.loss_kw, pressures.loss_kw > 0))
     yield FigureColumn(tr("Crossings"), "", _cells(network.crossings, network.crossings > 0))
     yield FigureColumn(tr("Cost"), "", _cells(network.line_cost))
 
@@ -101,8 +102,9 @@ def _nodes(standing: Standing) -> Iterator[FigureColumn]:
     yield FigureColumn(tr("Path to sink"), "m", _cells(network.path_length, ~is_sink))
     yield FigureColumn(tr("Path limit"), "m", _cells(padded(network.limit)))
     if (pressures := network.pressures) is not None:
-        yield _pressures(standing, tr("Pressure available"), padded(standing.available))
-        yield _pressures(standing, tr("Pressure needed"), pressures.pressure)
+        labels = (tr("Pressure available"), tr("Pressure needed"))[:: pressures.hydraulics.sign]
+        yield _pressures(standing, labels[0], padded(pressures.hydraulics.source_pressure))
+        yield _pressures(standing, labels[1], pressures.pressure)
         yield _pressures(standing, tr("To spare"), pressures.margin)
         if len(network.stations):
             boost = np.where(network.boost > 0, network.boost, np.nan)

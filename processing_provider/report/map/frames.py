@@ -106,7 +106,7 @@ def _hint() -> Markup:
 
 def _notes(standings: Sequence[Standing], ground: GroundPicture) -> Iterator[str]:
     if standings[0].network.pressures is not None:
-        yield tr("A line's colour is the gauge pressure at its upper end.")
+        yield tr("A line's colour is the pressure with which it starts.")
     largest = max(len(one.network.xy) + len(one.network.lines) for one in standings)
     if largest > MOST_FIGURES // len(standings):
         yield tr(

@@ -18,7 +18,7 @@ from .legend import Legend
 from .view import FINE, View
 
 OBSTACLE, CORRIDOR, CROSSING = "#93b1bd", "#b3a898", "#5bb4ea"
-BOUNDARY, EXISTING = "#8a4f9e", "#444444"
+BOUNDARY, EXISTING, BUILDING = "#8a4f9e", "#444444", "#cfc8be"
 PLAIN_ZONE, DEAR_ZONE, CHEAP_ZONE = (245, 240, 225), (190, 115, 60), (140, 200, 130)
 ZONE_OPACITY = 0.5
 # For each layer. More would make the file large and the map slow.
@@ -41,6 +41,10 @@ class GroundPicture:
         if crossings := terrain.crossings:
             label = tr("Costs {} to cross").format(spread(crossings.costs))
             yield self._lines("crossings", crossings.parts, label, CROSSING, 2.4)
+        if terrain.buildings:
+            self.legend.area(tr("Ground"), tr("Building"), BUILDING)
+            paths = list(filter(None, self._paths(terrain.buildings.parts)))
+            yield tag("g", *in_batches(paths), class_="buildings", fill=BUILDING)
         if terrain.obstacles:
             yield self._obstacles(terrain.obstacles)
         if terrain.boundary:

@@ -115,7 +115,9 @@ class NetworkPicture:
 
     def _by_pressure(self, standing: Standing) -> np.ndarray:
         network, units = standing.network, standing.units
-        pressure = np.nan_to_num(network.known_pressures.discharge[network.lines]) * units.per_bar
+        pressure = (
+            np.nan_to_num(network.known_pressures.inlet_pressure[network.lines]) * units.per_bar
+        )
         bands = palette.pressure_bands(pressure.min(), pressure.max())
         for band in bands:
             label = palette.band_text(band, units.of_pressure)

@@ -1,7 +1,8 @@
 """The words for a network's ends: sources and sinks, or in a supply, consumers and plants.
 
 As with a language, one is in force for a whole run. Only our own text may pass through here, since
-a user's name for something can hold the same words.
+a user's name for something can hold the same words. The tools need this before SciPy is known to
+be there, so it stands outside the optimiser.
 """
 
 from __future__ import annotations
@@ -10,11 +11,15 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
+
+Text = TypeVar("Text")
 
 # A phrase comes before the words in it.
 _OF_SUPPLY = {
     "flow gathered": "demand served",
     "flow field": "demand field",
+    "flow_field": "demand_field",
     "source": "consumer",
     "sink": "plant",
     "gathered": "served",
@@ -40,6 +45,11 @@ def speaks_of_supply() -> bool:
 def worded(text: str) -> str:
     """Text in the words of gathering, as the present run says it."""
     return _PATTERN.sub(_for_supply, text) if speaks_of_supply() else text
+
+
+def either(of_gathering: Text, of_supply: Text) -> Text:
+    """For what a change of words alone cannot say."""
+    return of_supply if speaks_of_supply() else of_gathering
 
 
 def _for_supply(match: re.Match) -> str:

@@ -1,0 +1,102 @@
+"""What is done to a run's layers when QGIS loads them: their style, and their group."""
+
+from __future__ import annotations
+
+import uuid
+from typing import Any
+
+from qgis.core import (
+    QgsEditorWidgetSetup,
+    QgsLayerTreeGroup,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+
+from ...wording import speaking, speaks_of_supply, worded
+from .sink import Output
+from .styles import Renderer, label_sizes
+
+# Kept in the project with a group and with each of its layers.
+RUN, PLACE = "gathernet/run", "gathernet/place"
+# From the top of a group down.
+ORDER = "NODES", "OUTPUT", "STAGES", "MATERIALS", "SUMMARY"
+
+
+class RunGroup:
+    """One run's group in the layer tree. The first layer that loads makes it."""
+
+    def __init__(self, title: str) -> None:
+        self._title, self._id = title, uuid.uuid4().hex
+
+    def receive(self, project: QgsProject, layer: QgsVectorLayer, output: str) -> None:
+        root = project.layerTreeRoot()
+        if (loose := root.findLayer(layer.id())) is None:
+            return
+        group, place = self._group(root), ORDER.index(output)
+        above = sum(int(one.customProperty(PLACE, 0)) < place for one in group.children())
+        # A layer leaves the project with its last node, so the new one comes first.
+        node = group.insertLayer(above, layer)
+        loose.parent().removeChildNode(loose)
+        node.setCustomProperty(PLACE, place)
+        if output == "STAGES":
+            node.setItemVisibilityChecked(False)
+
+    def _group(self, root: QgsLayerTreeGroup) -> QgsLayerTreeGroup:
+        runs = {group.customProperty(RUN): group for group in _runs(root)}
+        if self._id in runs:
+            return runs[self._id]
+        for earlier in _runs(root):
+            earlier.setItemVisibilityChecked(False)
+            earlier.setExpanded(False)
+        group = root.insertGroup(0, self._title)
+        group.setCustomProperty(RUN, self._id)
+        return group
+
+
+def _runs(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+    """Wherever the user has moved them, and whatever they are called now."""
+    groups = parent.findGroups()
+    own = [group for group in groups if group.customProperty(RUN)]
+    return own + [run for group in groups for run in _runs(group)]
+
+
+class _Loader(QgsProcessingLayerPostProcessorInterface):
+    # QGIS holds only the C++ side, and without its Python side a loader does nothing.
+    alive: list[_Loader] = []  # noqa: RUF012
+
+    def __init__(
+        self, output: Output, renderer: Renderer | None, group: RunGroup, project: Any
+    ) -> None:
+        super().__init__()
+        self.name, self.columns, self.renderer = output.name, output.columns, renderer
+        self.group, self.project, self.is_supply = group, project, speaks_of_supply()
+        _Loader.alive = [*(other for other in _Loader.alive if not sip.isdeleted(other)), self]
+
+    def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
+        for column in self.columns:
+            layer.setFieldAlias(layer.fields().lookupField(column.name), column.alias)
+        with speaking(self.is_supply):
+            if self.is_supply:
+                _show_supply_words(layer)
+            if self.renderer is not None and layer.isSpatial():
+                layer.setRenderer(self.renderer(layer))
+                label_sizes(layer)
+                layer.triggerRepaint()
+        if project := self.project or context.project():
+            self.group.receive(project, layer, self.name)
+
+
+def _show_supply_words(layer: QgsVectorLayer) -> None:
+    """Scripts select by the same values in every tool, but a table shows them as a supply's."""
+    for index in map(layer.fields().lookupField, ("kind", "category")):
+        if shown := [{worded(value): value} for value in layer.uniqueValues(index)]:
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": shown}))
+
+
+def on_load(output: Output, source: str, renderer: Renderer | None, group: RunGroup) -> None:
+    context = output.job.context
+    if context.willLoadLayerOnCompletion(source):
+        details = context.layerToLoadOnCompletionDetails(source)
+        details.setPostProcessor(_Loader(output, renderer, group, details.project))
