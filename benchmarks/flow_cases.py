@@ -7,7 +7,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_gaps, print_header, print_row
 from questions import Field, generated_field, years
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import lil_matrix
@@ -34,9 +34,7 @@ def gaps(folder: Path, seeds: int) -> None:
         figures += [(run.value[0], run.seconds) for run in runs]
         worst, seconds = np.max(figures[-seeds:], axis=0)
         print_row([row["case"], f"{worst:+.3f}%", f"{runs[0].value[1]:.1%}", f"{seconds:.1f}"])
-    summary = np.mean(figures, axis=0)[0], *np.max(figures, axis=0)
-    verdict = "met" if np.less_equal(summary, GAP_TARGETS).all() else "MISSED"
-    print("\nMean {:+.3f}%, worst {:+.3f}%, in up to {:.1f} s: ".format(*summary) + verdict)
+    print_gaps(figures, GAP_TARGETS)
 
 
 def least_cost(network: gn.Network, hydraulics: gn.Hydraulics, flows: np.ndarray) -> float:
@@ -88,7 +86,7 @@ def pressure(seed: int) -> None:
         cost, seconds, _ = measure(_designed, field, flows)
         peaks, again, least = measure(_from_peaks, field, flows).value
         gap = 100 * (again / least - 1)
-        verdict = "met" if cost <= again * (1 + 1e-6) and gap <= SIZING_TARGET else "MISSED"
+        verdict = outcome(cost <= again * (1 + 1e-6) and gap <= SIZING_TARGET)
         savings = (f"{1 - cost / other:.2%}" for other in (peaks, again))
         print_row([field.name, cases, *savings, f"{gap:+.3f}%", f"{seconds:.0f}", verdict])
 
@@ -96,7 +94,7 @@ def pressure(seed: int) -> None:
 def size(seed: int) -> None:
     field = generated_field("gas", 1000, seed)
     _, *figures = measure(_designed, field, years(field, 30))
-    verdict = "met" if np.less_equal(figures, SIZE_TARGETS).all() else "MISSED"
+    verdict = outcome(np.less_equal(figures, SIZE_TARGETS).all())
     print("\n1,000 gas wells with 30 cases: {:.0f} s, {:.0f} MB: ".format(*figures) + verdict)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from cases import Case, read_cases
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_header, print_row
 
 from gathernet.algorithms import design_network
 
@@ -45,7 +45,7 @@ def report(group: str, cases: list[Case], options: argparse.Namespace) -> None:
     figures = gaps.mean(), gaps.max(), max(run.seconds for run in runs)
     verdict = ""
     if (method, effort) == ("search", "normal") and group in TARGETS:
-        verdict = "met" if np.less_equal(figures, TARGETS[group]).all() else "MISSED"
+        verdict = outcome(np.less_equal(figures, TARGETS[group]).all())
     cells = [f"{figures[0]:+.3f}%", f"{figures[1]:+.3f}%", f"{figures[2]:.1f}"]
     memory = f"{max(run.megabytes for run in runs):.0f}"
     print_row([group, *cells, memory, cases[gaps.argmax() // len(seeds)].name, verdict])

@@ -6,8 +6,10 @@ import multiprocessing
 import resource
 import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Callable, NamedTuple
+
+import numpy as np
 
 from gathernet.algorithms import GatherNetWarning
 
@@ -39,3 +41,14 @@ def print_header(*titles: str) -> None:
     print()
     print_row(titles)
     print("|---" * len(titles) + "|")
+
+
+def outcome(is_met: object) -> str:
+    return "met" if is_met else "MISSED"
+
+
+def print_gaps(runs: Sequence[tuple[float, float]], targets: tuple[float, float, float]) -> None:
+    """A run is a gap in percent and its seconds. Targets are a mean gap, a worst, and seconds."""
+    figures = np.mean(runs, axis=0)[0], *np.max(runs, axis=0)
+    summary = "Mean {:+.3f}%, worst {:+.3f}%, in up to {:.1f} s".format(*figures)
+    print(f"\n{summary}: {outcome(np.less_equal(figures, targets).all())}")

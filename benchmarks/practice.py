@@ -11,7 +11,7 @@ import numpy as np
 import pyproj
 from cases import Case, read_cases
 from grid import rugged_hills, sloping_links
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_header, print_row
 from scipy.ndimage import distance_transform_edt
 from scipy.sparse.csgraph import dijkstra
 
@@ -52,10 +52,10 @@ def good_practice(cases: list[Case]) -> None:
         free, kept = (measure(_designed, arguments) for arguments in (case.arguments, ruled))
         again, cost = measure(_sized_again, free.value, ruled).value, kept.value.cost
         shares = (f"{cost / other - 1:+.2%}" for other in (free.value.cost, again))
-        verdict = "met" if cost <= again * (1 + 1e-6) else "MISSED"
+        verdict = outcome(cost <= again * (1 + 1e-6))
         print_row([case.name, *shares, f"{kept.seconds:.1f}", f"{free.seconds:.1f}", verdict])
         seconds += kept.seconds, free.seconds
-    verdict = "met" if seconds[0] <= MOST_TIME * seconds[1] else "MISSED"
+    verdict = outcome(seconds[0] <= MOST_TIME * seconds[1])
     print(f"\nGood practice takes {seconds[0] / seconds[1]:.2f} times as long: {verdict}.")
 
 
@@ -103,7 +103,7 @@ def routes(dem: gn.Elevation, count: int) -> None:
             runs.append(measure(_designed, {**ends, **slope}))
             gaps.append(runs[-1].value.cost / dijkstra(links, indices=start)[end] - 1)
         seconds, bends = max(run.seconds for run in runs), _bends(runs[0].value)
-        verdict = "met" if np.less_equal([max(gaps), seconds], ROUTE_TARGETS).all() else "MISSED"
+        verdict = outcome(np.less_equal([max(gaps), seconds], ROUTE_TARGETS).all())
         figures = f"{np.mean(gaps):+.2%}", f"{max(gaps):+.2%}", bends, f"{seconds:.1f}"
         print_row([f"{doubling[0]:g}%, {doubling[1]:g}%", *figures, verdict])
 
@@ -130,7 +130,7 @@ def field(dem: gn.Elevation, table: Path | None) -> None:
     given = {"sources": sources, "sinks": sink, "flows": flows, "hydraulics": gas, **ground}
     network, seconds, megabytes = measure(_designed, given)
     figures = f"{network.cost:,.0f}", f"{network.total_length / 1000:.1f}", _bends(network)
-    verdict = "met" if seconds <= MOST_FIELD_SECONDS else "MISSED"
+    verdict = outcome(seconds <= MOST_FIELD_SECONDS)
     print_row([len(flows), *figures, f"{seconds:.0f}", f"{megabytes:.0f}", verdict])
 
 

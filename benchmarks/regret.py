@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyproj
-from measure import print_header, print_row
+from measure import outcome, print_header, print_row
 from questions import (
     DENSE_CO2,
     PAIRS,
@@ -91,13 +91,13 @@ def report(all_asked: list[Question], answers: list[Answer]) -> None:
     for name, has in {**groups, "all": np.ones(len(lost), bool)}.items():
         normal = has & ~is_quick
         figures = lost[normal].mean(), lost[normal].max(), lost[has & is_quick].max()
-        verdict = "met" if np.less_equal(figures, TARGETS).all() else "MISSED"
+        verdict = outcome(np.less_equal(figures, TARGETS).all())
         cells = *(f"{figure:.3f}%" for figure in figures), f"{seconds[normal].mean():.1f}"
         print_row([name, normal.sum(), *cells, verdict])
     print()
     if {budget, target} <= features.keys():
         spending, gathering = (seconds[groups[one.__name__]].mean() for one in (budget, target))
-        verdict = "met" if spending <= MOST_BUDGET_TIME * gathering else "MISSED"
+        verdict = outcome(spending <= MOST_BUDGET_TIME * gathering)
         print(f"A budget takes {spending / gathering:.2f} times as long as a target: {verdict}.")
     for index in np.flatnonzero(lost > np.where(is_quick, TARGETS[2], TARGETS[1])):
         print(f"{lost[index]:.2f}% for {all_asked[index]}")

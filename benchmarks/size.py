@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_header, print_row
 from scipy.optimize import curve_fit
 from terrain import wells
 
@@ -83,7 +83,7 @@ def main() -> None:
     for title, job, count, target in (RUNS[part] for part in parts if part in RUNS):
         run = measure(job, count)
         seconds = run.value if job is _sizing_seconds else run.seconds
-        verdict = "met" if seconds <= target else "MISSED"
+        verdict = outcome(seconds <= target)
         print_row([title, f"{count:,}", f"{seconds:.0f}", f"{run.megabytes:.0f}", verdict])
     if "catalogue" in parts:
         catalogue()

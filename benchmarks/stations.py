@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from grid import rugged_hills
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_header, print_row
 from questions import Field, generated_field
 
 import gathernet.algorithms as gn
@@ -92,7 +92,7 @@ def compare(name: str, count: int, seed: int) -> None:
     rivals = [measure(rival, case).value for rival in (_without, _afterwards)]
     savings = ("refused" if math.isinf(other) else f"{1 - cost / other:.2%}" for other in rivals)
     is_met = cost <= min(rivals) * (1 + 1e-9) and seconds <= MOST_SECONDS[count]
-    verdict = "met" if is_met and megabytes <= MOST_MEGABYTES else "MISSED"
+    verdict = outcome(is_met and megabytes <= MOST_MEGABYTES)
     print_row([name, count, stations, *savings, f"{seconds:.0f}", f"{megabytes:.0f}", verdict])
 
 

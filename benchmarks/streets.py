@@ -7,7 +7,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_header, print_row
 from shapely import wkb
 from shapely.geometry import LineString
 
@@ -36,7 +36,7 @@ def cases(folder: Path, seeds: int) -> None:
         gaps += [cost / case["reference_cost"] - 1 for cost in costs]
         figures = f"{max(gaps[-seeds:]):.3%}", f"{max(seconds):.1f}"
         print_row([case["case"], len(case["sources"]), *figures])
-    verdict = "met" if max(gaps) <= WORST_GAP else "MISSED"
+    verdict = outcome(max(gaps) <= WORST_GAP)
     print(f"\nMean gap {np.mean(gaps):.3%}, worst {max(gaps):.3%}: {verdict}.")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from cases import read_cases
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_header, print_row
 from pressure_truth import hills, random_tree
 from shapely import wkb
 from shapely.geometry import Polygon
@@ -51,7 +51,7 @@ def turned(folder: Path, seeds: int) -> None:
         ]
         (there, back), seconds = np.array(runs)[..., 0], np.array(runs)[..., 1].mean(axis=1)
         worst = max(100 * (back / there - 1), key=abs)
-        verdict = "met" if abs(worst) <= TURNED_TARGET else "MISSED"
+        verdict = outcome(abs(worst) <= TURNED_TARGET)
         print_row([case.name, f"{worst:+.3f}%", *(f"{one:.1f}" for one in seconds), verdict])
 
 
@@ -76,7 +76,7 @@ def sizing(seeds: int) -> None:
     print_header("Drawn trees of 40", "Mean gap", "Worst", "Target")
     for kind in ("water", "water on hills", "water with pumps", "heat"):
         gaps = [measure(_sizing_gap, kind, seed).value for seed in range(3 * seeds)]
-        verdict = "met" if max(gaps) <= SIZING_TARGET else "MISSED"
+        verdict = outcome(max(gaps) <= SIZING_TARGET)
         print_row([kind, f"{np.mean(gaps):+.3f}%", f"{max(gaps):+.3f}%", verdict])
 
 
@@ -119,7 +119,7 @@ def town(path: Path) -> None:
     print_header("On streets only", "Served", "km", "Cost", "CPU s", "Peak MB", "Targets")
     for name, is_heat in (("water", False), ("heat, with revenues", True)):
         figures, *used = measure(_town, path, is_heat)
-        verdict = "met" if np.less_equal(used, TOWN_TARGETS).all() else "MISSED"
+        verdict = outcome(np.less_equal(used, TOWN_TARGETS).all())
         print_row([name, *(f"{one:,.0f}" for one in (*figures, *used)), "" if is_heat else verdict])
 
 

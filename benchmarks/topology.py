@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from cases import Case
-from measure import measure, print_header, print_row
+from measure import measure, outcome, print_gaps, print_header, print_row
 from shapely.geometry import Polygon
 
 import gathernet.algorithms as gn
@@ -81,9 +81,7 @@ def group(name: str, cases: list[Case], seeds: int) -> None:
         runs += [measure(gap, case, seed)[:2] for seed in range(seeds)]
         worst, seconds = np.max(runs[-seeds:], axis=0)
         print_row([case.name, f"{worst:+.3f}%", f"{seconds:.1f}"])
-    figures = np.mean(runs, axis=0)[0], *np.max(runs, axis=0)
-    verdict = "met" if np.less_equal(figures, TARGETS[name]).all() else "MISSED"
-    print("\nMean {:+.3f}%, worst {:+.3f}%, in up to {:.1f} s: ".format(*figures) + verdict)
+    print_gaps(runs, TARGETS[name])
 
 
 def _two_hops() -> float:
@@ -105,7 +103,7 @@ def main() -> None:
         group(name, [case for case in cases if case.group == name], options.seeds)
     if "size" in options.groups:
         cost, seconds, megabytes = measure(_two_hops)
-        verdict = "met" if seconds <= MOST_SECONDS_FOR_1000 else "MISSED"
+        verdict = outcome(seconds <= MOST_SECONDS_FOR_1000)
         print(f"\n1,000 in two hops: {cost:.1%}, {seconds:.0f} s, {megabytes:.0f} MB: {verdict}")
 
 

@@ -35,7 +35,7 @@ class _Detour(NamedTuple):
 
 
 def _rank(detour: _Detour | None) -> tuple[float, float]:
-    return (2, 0) if detour is None else detour[:2]
+    return (2, 0) if detour is None else (detour.is_too_long, detour.cost)
 
 
 def untangled(layout: Layout, monitor: Monitor) -> Layout | None:

@@ -99,9 +99,8 @@ class _Program:
         counts = (~np.isnan(offers.places)).sum(axis=1).tolist()
         # Where no line may narrow, a node has a table for each size of its line, and else just one.
         is_ordered = hydraulics.good_practice & ~self.tree.is_root[self.tree.next]
-        self.may_feed = (size[:, :, None] <= size[self.tree.next, None]) | ~is_ordered[
-            :, None, None
-        ]
+        is_narrower = size[:, :, None] <= size[self.tree.next, None]
+        self.may_feed = is_narrower | ~is_ordered[:, None, None]
         rows = size.shape[1] if hydraulics.good_practice else 1
         self.tables = [np.zeros((rows, count, POINTS)) for count in counts]
 

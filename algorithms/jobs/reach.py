@@ -25,12 +25,8 @@ class BestSinks(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, shortest: np.ndarray) -> BestSinks:
         """In a supply, a plant that would burst a consumer's pipe is taken only if all would."""
-        hydraulics, sinks, relief = (
-            instance.hydraulics,
-            instance.outlets.sinks,
-            instance.surface.relief,
-        )
-        points = np.append(instance.point, sinks)
+        hydraulics, sinks = instance.hydraulics, instance.outlets.sinks
+        points, relief = np.append(instance.point, sinks), instance.surface.relief
         height = relief.heights(points) if relief else np.zeros(len(points))
         own, of_sinks = np.split(height - height.mean(), [len(instance)])
         base = hydraulics.potential(hydraulics.within_limits(hydraulics.sink_pressure), of_sinks)

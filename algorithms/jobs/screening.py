@@ -87,11 +87,8 @@ def _least_load(instance: Instance) -> float:
     """That the compulsory terminals put on the sinks. More consumers only lower their shares."""
     flows = instance.case_flow[~instance.is_optional]
     count = (instance.case_flow > 0).sum(axis=0)
-    return float(
-        diversified(
-            instance.simultaneity, flows.sum(axis=0), count, flows.max(axis=0, initial=0)
-        ).max()
-    )
+    total, largest = flows.sum(axis=0), flows.max(axis=0, initial=0)
+    return float(diversified(instance.simultaneity, total, count, largest).max())
 
 
 def check_target(instance: Instance) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..support.errors import InputError, listing
 from ..support.frame import Transform, bring_lines
+from ..support.values import one_each
 
 
 class Lines:
@@ -51,18 +52,7 @@ class Lines:
         self._refuse(self.capacities < 0, self.capacities, "capacity", "Give a flow of 0 or more")
 
     def _each(self, what: str, values: ArrayLike | None, count: int) -> np.ndarray:
-        try:
-            numbers = np.array(values, dtype=float)
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"The {what} of {self.label} are not all numbers ({error}). Give numbers."
-            ) from error
-        if numbers.ndim and numbers.size != count:
-            raise InputError(
-                f"In {self.label}, there are {count} lines but {numbers.size} {what}. "
-                "Give one number, or one for each line."
-            )
-        return numbers.ravel() if numbers.ndim else np.full(count, numbers)
+        return one_each(f"{what} in {self.label}", values, count, "lines")
 
     def _refuse(self, bad: np.ndarray, values: np.ndarray, what: str, remedy: str) -> None:
         if bad.any():

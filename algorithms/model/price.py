@@ -140,9 +140,8 @@ class Catalogue:
             )
 
     def __str__(self) -> str:
-        return f"catalogue of {len(self.sizes)} pipe sizes" + ", one to a line" * (
-            not self.parallel
-        )
+        single = "" if self.parallel else ", one to a line"
+        return f"catalogue of {len(self.sizes)} pipe sizes{single}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,8 +31,8 @@ class Topology:
     def __post_init__(self) -> None:
         for name in ("max_hops", "max_inlets"):
             most = getattr(self, name)
-            is_number = isinstance(most, Real) and not isinstance(most, bool)
-            if most is not None and not (is_number and most >= 1 and np.floor(most) == most):
+            is_real = isinstance(most, Real) and not isinstance(most, bool)
+            if most is not None and not (is_real and most >= 1 and np.floor(most) == most):
                 raise InputError(
                     f"`{name}` is {most!r}. Give a whole number of 1 or more, or None."
                 )

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support.errors import listing
 from .fluids import Fluid, Gas, Liquid
@@ -16,7 +16,7 @@ CO2_SAFE_CELSIUS = 27.0
 
 
 def diameter_doubts(
-    diameters_mm: np.ndarray, names: Sequence[str], label: str, listed_mm: Any = ()
+    diameters_mm: np.ndarray, names: Sequence[str], label: str, listed_mm: ArrayLike = ()
 ) -> Iterator[str]:
     """Pipes of 2 to 48 are in inches if none is wider. A lone one of 25 mm may be meant, and so
     is one that the catalogue lists."""

@@ -22,12 +22,8 @@ class Balances:
         self._forest, self._columns = forest, []
         weight = (step.bound_weight * np.ones(len(forest)))[:, None]
         rng = None if step.noise is None else np.random.default_rng(step.noise)
-        self._per_money, self._per_charge, charged = (
-            1.0,
-            np.ones(len(forest)),
-            np.zeros(len(forest)),
-        )
-        self._most_credit = np.zeros(len(forest))
+        self._per_money, self._per_charge = 1.0, np.ones(len(forest))
+        self._most_credit, charged = np.zeros((2, len(forest)))
         for account in accounts:
             charges, load = account.charges(forest, weight, rng), account.load(forest, spent)
             charge = charges(load).sum(axis=1)

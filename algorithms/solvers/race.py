@@ -48,10 +48,8 @@ def is_beaten(layout: Layout, others: list[Layout]) -> bool:
 
 def _hopeful(layouts: list[Layout], doubt: float) -> list[int]:
     """Those that serve more than the first, and pass a budget by less than the share `doubt`."""
-    most, least = (
-        (layouts[0].instance.choice.budget or 0) * (1 + doubt),
-        layouts[0].instance.forgone,
-    )
+    first = layouts[0].instance
+    most, least = (first.choice.budget or 0) * (1 + doubt), first.forgone
     return [i for i, one in enumerate(layouts) if one.instance.forgone < least and one.cost < most]
 
 

@@ -118,8 +118,6 @@ class TerrainSolver(PlaneSolver):
         return self._ground.shortest_routes(instance)
 
     def delivered(self, layout: Layout) -> Layout:
-        whole, service_points = (
-            self._survey.access.outer(layout, self._outer),
-            self._survey.service_points,
-        )
+        whole = self._survey.access.outer(layout, self._outer)
+        service_points = self._survey.service_points
         return service_points.cut_back(whole) if service_points else whole

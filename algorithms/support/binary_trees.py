@@ -55,6 +55,16 @@ class BinaryTree(Tree):
         parent_rank = np.where(self.is_root, -1, self.rank[self.next])
         return RangeMinimum(parent_rank[self.order], int(self.size.max()))
 
+    def by_depth(self, is_wanted: np.ndarray) -> tuple[np.ndarray, list[slice]]:
+        """The wanted edges by depth and then in preorder, and each depth's slice of them.
+
+        Siblings then lie side by side, and in the order of their parents.
+        """
+        edges = self.order[(is_wanted & ~self.is_root)[self.order]]
+        edges = edges[np.argsort(self.depth[edges], kind="stable")]
+        ends = np.cumsum(np.bincount(self.depth[edges])).tolist()
+        return edges, [slice(start, end) for start, end in zip(ends, ends[1:])]
+
     def contains(self, top: np.ndarray, node: np.ndarray) -> np.ndarray:
         offset = self.rank[node] - self.rank[top]
         return (offset >= 0) & (offset < self.size[top])

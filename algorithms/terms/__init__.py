@@ -37,7 +37,7 @@ def with_terms(instance: Instance) -> Instance:
         (Hops(), instance.shape.hops < np.inf),
         (Inlets(), instance.shape.limits_arrivals),
         (NoCrossing(), not instance.shape.may_cross),
-        (Capacities(), outlets.can_fill or np.isfinite(choice.new_sink_capacity or np.inf)),
+        (Capacities(), outlets.can_fill or np.isfinite(instance.sink_capacities).any()),
         (OpeningCosts(), outlets.cost.any() or choice.new_sink_cost),
         (NewSinks(), choice.new_sinks),
         (Revenue(), instance.is_optional.any()),

@@ -22,12 +22,8 @@ class Budget(SearchTerm):
         revenue = np.nan_to_num(level.instance.revenue)
         # In the end, no saving may outweigh even the smallest revenue.
         least = revenue[revenue > 0].min(initial=np.inf) / (revenue.sum() or 1)
-        return [
-            _Spending(
-                self.aim * (level.instance.choice.budget or 0),
-                float(np.clip(0.1 * STRICT * least, 1e-5, 1)),
-            )
-        ]
+        strict_share = float(np.clip(0.1 * STRICT * least, 1e-5, 1))
+        return [_Spending(self.aim * (level.instance.choice.budget or 0), strict_share)]
 
 
 class _Spending(Account):

@@ -100,11 +100,8 @@ class OutletPotentials:
         """For each root, the most that it may need before those lines pass a cap."""
         if not self.has_lines:
             return np.inf
-        need, at = (
-            self.loaded(forest).need,
-            (forest.roots // forest.width, forest.piece[forest.roots]),
-        )
-        onward = self.pieces.onward
+        need, onward = self.loaded(forest).need, self.pieces.onward
+        at = forest.roots // forest.width, forest.piece[forest.roots]
         entering = np.where(np.isin(onward, self._lines), need[:, onward], -np.inf)
         over = self._side_by_side(len(need)).max_downstream((entering - self._cap).ravel())
         return (need - over.reshape(need.shape))[at]
@@ -125,9 +122,8 @@ class OutletPotentials:
         drop[:, self._lines] = self._drops(flow[:, self._lines])
         if not self._hydraulics.is_supply:
             floor = np.maximum(floor, self._floor + drop)
-        return needed(self._side_by_side(len(flow)), floor.ravel(), drop.ravel()).reshape(
-            flow.shape
-        )
+        need = needed(self._side_by_side(len(flow)), floor.ravel(), drop.ravel())
+        return need.reshape(flow.shape)
 
     def loaded(self, forest: Forest) -> LoadedLines:
         """Many ask about one forest in a row."""

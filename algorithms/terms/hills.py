@@ -78,11 +78,8 @@ class Hills:
         """
         hydraulics, rates = self._hydraulics, np.zeros(forest.tree.count, HEIGHT_RATES)
         least, most = hydraulics.min_pressure, hydraulics.max_pressure
-        at_sink, lower = (
-            self._outlets.at_rest(forest.nodes, forest)[forest.tree.root],
-            forest.height,
-        )
-        lower, is_renewed = lower[forest.tree.next], bool(hydraulics.stations)
+        at_sink = self._outlets.at_rest(forest.nodes, forest)[forest.tree.root]
+        lower, is_renewed = forest.height[forest.tree.next], bool(hydraulics.stations)
         rates["per_metre"], rates["breach"] = worth * abs(self._per_metre(least)), breach(forest)
         rates["climb"], rates["dip"], rates["bottom"] = np.inf, np.inf, -np.inf
         if not hydraulics.is_supply:
@@ -105,9 +102,8 @@ class Hills:
         return float(np.diff(self._hydraulics.potential(p_bar, np.arange(2.0)))[0])
 
     def _height(self, potential: np.ndarray, p_bar: float) -> np.ndarray:
-        return self._datum + (potential - self._hydraulics.potential(p_bar)) / self._per_metre(
-            p_bar
-        )
+        spare = potential - self._hydraulics.potential(p_bar)
+        return self._datum + spare / self._per_metre(p_bar)
 
 
 class PressureAtRest(SearchTerm):

@@ -93,7 +93,7 @@ class _TrunkFee(_Fee):
     def _is_alone(self, forest: Forest, edge: np.ndarray, piece: np.ndarray) -> np.ndarray:
         """Whether these edges carry just one source, and would end on an existing line."""
         is_line = np.append(forest.level.pieces.length > 0, [False, False])
-        return (forest.carried[-1, edge] < 1.5) & is_line[piece]
+        return (forest.sources[edge] < 1.5) & is_line[piece]
 
     def _on_lines(self, forest: Forest, edges: Edges) -> np.ndarray:
         """The sources that stand alone on an existing line, and so need no tie-in."""

@@ -22,9 +22,8 @@ class NewSinks(Account):
     def prepared(self, level: Level) -> list[SearchTerm]:
         choice = level.instance.choice
         is_new = np.arange(len(level.pieces)) == level.pieces.new_sink
-        capacity = (
-            [_NewSinkCapacity()] if choice.new_sink_capacity < level.instance.flow.sum() else []
-        )
+        can_fill = choice.new_sink_capacity < level.instance.flow.sum()
+        capacity = [_NewSinkCapacity()] if can_fill else []
         return [self, OutletFees(choice.new_sink_cost * is_new), *capacity]
 
     def ends(self, forest: Forest, stake: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:

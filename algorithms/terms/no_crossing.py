@@ -65,10 +65,8 @@ def _crossed(forest: Forest) -> np.ndarray:
     tree, lines = forest.tree, np.flatnonzero(forest.is_apart & forest.is_built)
     rows, bends = forest.level.space.bends(forest.place[lines], forest.place[tree.next[lines]])
     parent = threaded(np.where(forest.is_built, tree.parent, -1), lines, rows)
-    point, edge = (
-        np.append(forest.point, bends),
-        np.append(np.arange(tree.count), rows.spread(lines)),
-    )
+    point = np.append(forest.point, bends)
+    edge = np.append(np.arange(tree.count), rows.spread(lines))
     point += edge // forest.width * (2 * extent(point) + 1)
     # A straight line that crosses at a vertex needs next to no detour, so those are not sought.
     end = np.where(parent < 0, point, point[parent])

@@ -237,9 +237,8 @@ class SizedPipes(Resource):
         """With the heights beyond which each edge would start to cost pressure."""
         if not self.has_hills:
             return rates
-        step = self._drops(forest, shadow_price) * norm(
-            forest.point - forest.point[forest.tree.next]
-        )
+        straight = norm(forest.point - forest.point[forest.tree.next])
+        step = self._drops(forest, shadow_price) * straight
         need, most = self._bounds(forest, step)
         most = bearable(self.spans(forest), most, step)
         most = np.where(shadow_price > 0, need, np.maximum(most, need))

@@ -42,12 +42,10 @@ def least_costs(
     low = needed(tree, options.floor[-1], options.drop[-1])
     high = bearable(tree, has, options.drop[-1])
     fails = is_built & (np.bincount(tree.root, low > high, tree.count) > 0)
-    edges = tree.order[(is_built & ~fails[tree.root] & ~tree.is_root)[tree.order]]
-    # By depth and then in preorder, siblings lie side by side and in the order of their parents.
-    edges = edges[np.argsort(tree.depth[edges], kind="stable")]
+    edges, levels = tree.by_depth(is_built & ~fails[tree.root])
     costs = np.where(fails, np.inf, 0)
     if len(edges):
-        tops = _Grids(tree, options, edges, low, high).swept()
+        tops = _Grids(tree, options, edges, low, high).swept(levels)
         costs[tree.parent[edges[: len(tops)]]] = tops
     return costs
 
@@ -78,25 +76,24 @@ class _Grids:
         self.cost, self.wall = cost.astype(np.float32)[..., None], 4 * cost.max()
         self.is_junction = tree.is_junction[edges]
         self.fitting = None if options.size is None else _fitting(tree, options.size, edges)
-        self.ends = np.cumsum(np.bincount(tree.depth[edges])).tolist()
 
-    def swept(self) -> np.ndarray:
+    def swept(self, levels: list[slice]) -> np.ndarray:
         """C at the lower end of each edge that enters a root."""
         rows = 1 if self.fitting is None else len(self.cost)
         costs = np.zeros((rows, 0, POINTS), np.float32)
-        for start, end in reversed(list(zip(self.ends, self.ends[1:]))):
-            part = np.s_[:, start:end]
-            upstream = np.zeros((rows, end - start, POINTS + 2), np.float32)
-            upstream[:, self.is_junction[start:end], :POINTS] = costs[:, ::2] + costs[:, 1::2]
+        for level in reversed(levels):
+            part, count = np.s_[:, level], level.stop - level.start
+            upstream = np.zeros((rows, count, POINTS + 2), np.float32)
+            upstream[:, self.is_junction[level], :POINTS] = costs[:, ::2] + costs[:, 1::2]
             upstream[..., POINTS:] = upstream[..., POINTS - 1, None] + self.wall
-            at = np.maximum(self.first[part] + self.steps[start:end], self.least[part])
+            at = np.maximum(self.first[part] + self.steps[level], self.least[part])
             costs = _interpolated(upstream, at) + self.cost[part]
             if self.fitting is None:
                 costs = costs.min(axis=0, keepdims=True)
             else:
                 for narrower, wider in zip(costs, costs[1:]):
                     np.minimum(narrower, wider, out=wider)
-                costs = costs[self.fitting[part], np.arange(end - start)]
+                costs = costs[self.fitting[part], np.arange(count)]
         return costs[-1, :, 0]
 
 

@@ -11,7 +11,7 @@ from ...support.arrays import Ragged, least_per_group
 from ...support.geometry import SAME_SPOT, TINY, norm, same_spots, unit
 
 
-def gathered(layout: Layout) -> Layout:
+def with_shared_roots(layout: Layout) -> Layout:
     """One root for all the lines to a sink, or to a tie-in that is paid for."""
     roots = np.flatnonzero(layout.tree.is_root)
     if not layout.instance.counts_lines:

@@ -9,6 +9,7 @@ from shapely.ops import unary_union
 
 from ...ground.region import Segments
 from ...ground.surface.areas import rings_of
+from ...ground.surface.barriers import MITRE, SQUARE
 from ...ground.surface.routing import RoutingSurface
 from ...model.terrain import simple_parts
 from ...support.arrays import least_per_group, unique_pairs
@@ -19,7 +20,6 @@ BORDER, CORRIDOR, BANK = range(3)
 # In metres. A node this near a guide is on it. Banks run this far from their river, so that no
 # change of CRS takes a node to the other side.
 ON, BANK_WIDTH = 2e-4, 0.005
-SQUARE, MITRE = 3, 2
 
 
 class Guides:

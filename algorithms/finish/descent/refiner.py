@@ -12,7 +12,7 @@ from ..uncross import parted
 from . import bends
 from .context import DescentContext
 from .descent import Descent
-from .forks import gathered
+from .forks import with_shared_roots
 from .multipliers import MultiplierControl
 from .schedule import radii
 from .settle import Settler
@@ -47,7 +47,7 @@ class Refiner:
 
     def adjust(self, layout: Layout, monitor: Monitor) -> Layout:
         """Only settle the nodes anew, on the routes that they have, as after a change of pipes."""
-        context, layout = self._context, gathered(layout.pruned())
+        context, layout = self._context, with_shared_roots(layout.pruned())
         if context.is_graph:
             return layout
         limits = MultiplierControl(layout, {}, np.zeros(len(layout.instance), bool))
@@ -65,7 +65,7 @@ class Refiner:
 
         The multipliers are the search's. `direct` has the same terminals on their shortest routes.
         """
-        layout = gathered(layout.pruned())
+        layout = with_shared_roots(layout.pruned())
         if not np.isfinite(layout.cost):
             return None
         limits = MultiplierControl(layout, multipliers, _tight(layout, direct))

@@ -54,15 +54,8 @@ class CaseSolution(PressureSolution):
             self.potential = np.maximum(self.potential, potential.max(axis=0))
             lower = each.potential[copies.last]
             room = copies.rows.reduce(np.minimum, (cap - potential).ravel())
-            rows: tuple[np.ndarray, ...] = (
-                each.need,
-                each.arrival,
-                lower,
-                each.drop,
-                each.floor,
-                room,
-            )
-            rows += each.velocity, each.lowest
+            potentials = each.need, each.arrival, lower, each.drop, each.floor, room
+            rows = *potentials, each.velocity, each.lowest
             figures.append(np.reshape(rows, (len(rows), *inlets.shape)))
         self.needs, self.arrivals, self.lowers, self.drops, *others = np.hstack(figures)
         self.floors, self.rooms, self.velocities, lowest = others

@@ -36,6 +36,10 @@ class Options(NamedTuple):
     boosters: Boosters | None
     is_rough: bool
 
+    def of(self, line: int, columns: np.ndarray) -> list[np.ndarray]:
+        tables = self.cost, self.drop, self.floor, self.cap, self.slowing
+        return [table[line][columns] for table in tables]
+
 
 class Chosen(NamedTuple):
     """For each line."""
@@ -209,7 +213,7 @@ class _Knapsack:
         columns, is_ordered = self._columns[line], self.options.is_ordered[line]
         if len(columns) < len(front.cost):
             columns = columns.repeat(len(front.cost))
-        price, drop, floor, cap, slowing = (one[line][columns, None] for one in self.options[:5])
+        price, drop, floor, cap, slowing = self.options.of(line, columns[:, None])
         ends, cost = np.empty((2, len(columns), len(front.ends) + 1))
         ends[:, 1:] = np.minimum(front.ends - drop, np.minimum(cap, self.most[parent]))
         ends[:, 1:][front.ends < floor - self.rounding] = ends[:, 0] = -np.inf
@@ -242,7 +246,7 @@ class _Knapsack:
             rows = np.arange(len(columns))
             if not (options.is_ordered[line] or self.is_continued[line]):
                 rows = np.full(len(columns), 0 if options.is_tied[line] else row[parent])
-            price, drop, floor, cap, slowing = (one[line][columns] for one in options[:5])
+            price, drop, floor, cap, slowing = options.of(line, columns)
             top = np.maximum(below + drop, floor)
             cost, inlet = self._above(line, fronts[line], rows, top - 2 * self.rounding)
             total = price + cost
@@ -272,7 +276,7 @@ class _Knapsack:
         )
         # Fronts overstate a station's cost a little. That must not draw one away from a node.
         # A pump costs the same all along a line, so it waits however the fronts were thinned.
-        doubt = STAIR * boosted - STAIR * front.cost.min(initial=1e300)
+        doubt = STAIR * (boosted - min(front.cost.min(), 1e300))
         doubt += boosters.are_pumps * self._thinned_off[line]
         is_better = boosted + (doubt if boosters.is_on_line[line] else 0) < cost
         return np.minimum(cost, boosted), np.where(is_better, inlet, np.inf)

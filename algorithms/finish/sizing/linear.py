@@ -135,6 +135,5 @@ def _bearable(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
 def _at_rest(solution: PressureSolution) -> np.ndarray:
     """Each line's potential in a supply while nothing flows."""
     tree = solution.pipe_tree.tree
-    return -tree.max_downstream(-np.minimum(solution.arrival, solution.pipe_tree.at_sink))[
-        tree.next
-    ]
+    held = np.minimum(solution.arrival, solution.pipe_tree.at_sink)
+    return -tree.max_downstream(-held)[tree.next]

@@ -112,7 +112,7 @@ class Neighbourhood:
         may_reduce = sizer.sites.may_reduce and present.inlet[self._pipe_tree.parent[line]] < np.inf
         if sizer.is_tied[line] and not may_reduce:
             cost[sizes != below.size[:, None]] = np.inf
-        if sizer.is_open[line] and (sizer.is_ordered[line] or sizer.is_tied.any()):
+        if sizer.is_open[line] and (sizer.is_ordered[line] or sizer.has_ties):
             size = np.tile(sizes, len(lower))
         return cost, _Labels(arrival.reshape(len(size), -1), size)
 

@@ -42,12 +42,8 @@ class Sites(NamedTuple):
     @classmethod
     def of(cls, layout: Layout, diameter_mm: np.ndarray | float, roughly: bool = False) -> Sites:
         if not layout.instance.has_stations:
-            return cls(
-                layout,
-                np.arange(len(layout.point)),
-                np.zeros(len(layout.point), bool),
-                is_rough=roughly,
-            )
+            like = np.arange(len(layout.point))
+            return cls(layout, like, np.zeros(len(like), bool), is_rough=roughly)
         top, onward = layout.line_top, layout.tree.next
         surface = layout.instance.surface
         is_closed, is_barred = surface.is_closed(layout.point), surface.is_barred(layout.point)

@@ -81,6 +81,7 @@ class Sizer:
         self._is_at_site = np.isin(pipe_tree.head, np.flatnonzero(sites.is_site))
         # The lines that only a site parts from the next.
         self.is_tied = self.is_open & (self._is_at_site & self.is_open)[pipe_tree.tree.next]
+        self.has_ties = bool(self.is_tied.any())
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """The sizes that suit a main, and make no neck with lines that have a diameter."""
@@ -103,10 +104,8 @@ class Sizer:
 
     def keep_near(self, size: np.ndarray, steps: int) -> None:
         size = np.maximum(size, self.low * self.hydraulics.counts_consumers)
-        self.low, self.high = (
-            np.maximum(self.low, size - steps),
-            np.minimum(self.high, size + steps),
-        )
+        self.low = np.maximum(self.low, size - steps)
+        self.high = np.minimum(self.high, size + steps)
 
     def is_allowed(self, size: np.ndarray) -> bool:
         least = self.low
@@ -188,9 +187,8 @@ class Sizer:
         likely = self._as_chosen(known) if known and is_quick else None
         for _ in range(ROUNDS):
             options = self._options(assumed.reach * (1 + shave), widest, shave)
-            if not (
-                chosen := cheapest(self.pipe_tree, options, self.has, tolerance, monitor, likely)
-            ):
+            chosen = cheapest(self.pipe_tree, options, self.has, tolerance, monitor, likely)
+            if chosen is None:
                 break
             size = np.where(self.is_open, chosen.column, -1)
             likely = chosen if self.hydraulics.stations else None

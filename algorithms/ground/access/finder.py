@@ -20,9 +20,9 @@ from .exits import nearest_exits, shared_exits
 from .forest import AccessForest
 from .spurs import Spurs, find_spurs
 
-# In metres. No way out of an obstacle is sought beyond a region as wide as this.
+# In metres. No exit from an obstacle is sought beyond a region as wide as this.
 WIDEST = 2e6
-# The route from a way out is not known yet. It is taken to be up to this many times as long as
+# The route on from an exit is not known yet. It is taken to be up to this many times as long as
 # the straight line. A path that grows by fewer metres than LONGER has not grown.
 DETOUR, LONGER = 1.1, 0.01
 
@@ -66,7 +66,7 @@ def _shared(
     drains: np.ndarray,
     monitor: Monitor,
 ) -> AccessForest:
-    """Shared ways out, but for the points whose longer path might then break their limit."""
+    """Shared access lines, but for the points whose longer path might then break their limit."""
     points, exits, index = alone.point[: alone.count], alone.end, cKDTree(as_xy(drains))
 
     def path(forest: AccessForest) -> np.ndarray:
@@ -158,10 +158,10 @@ class _Ends:
         beyond = [i for i in covered if barriers and barriers.is_beyond(self._point[i])]
         rest = np.setdiff1d(covered, beyond).astype(np.intp)
         inside = [i for i in rest if barriers and barriers.is_inside(self._point[i])]
-        self._warn(
-            inside,
-            "lie inside an obstacle or its buffer, and their lines leave it by the shortest way",
-        )
+        where = "inside an obstacle or its buffer"
+        if self._surface.terrain.buildings:
+            where = "inside a building or another obstacle"
+        self._warn(inside, f"lie {where}, and their lines leave it by the shortest way")
         if boundary:
             self._warn(
                 beyond,

@@ -74,14 +74,14 @@ class _Forks:
 
     def _shortest_access_line(self, fork: int) -> list[int]:
         """The nodes above a fork up to the nearest source, with no branch on the way."""
-        forest = []
+        found = []
         for node in self._children[fork]:
             access_line = [node]
             while not self._is_stop[node] and len(self._children[node]) == 1:
                 access_line.append(node := self._children[node][0])
             if self._is_stop[node] and self._is_barred[node] <= self._is_barred[fork]:
-                forest.append(access_line)
-        return min(forest, key=lambda nodes: self._layout.length[nodes].sum(), default=[])
+                found.append(access_line)
+        return min(found, key=lambda nodes: self._layout.length[nodes].sum(), default=[])
 
     def _others(self, fork: int, access_line: list[int]) -> list[int]:
         return [child for child in self._children[fork] if child != access_line[0]]
@@ -111,19 +111,13 @@ class _Forks:
 
 def _spare_inlets(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     """The node or, after those, the sink that each line enters; and how many more each may take."""
-    shape, sinks, count = (
-        layout.instance.shape,
-        layout.instance.outlets.sink_count,
-        len(layout.point),
-    )
-    owner, segment = np.arange(count), layout.feet.segment
-    owner[layout.tree.is_root] = np.where(
-        segment < sinks, count + segment, owner[layout.tree.is_root]
-    )
+    shape, sinks = layout.instance.shape, layout.instance.outlets.sink_count
+    count, segment, roots = len(layout.point), layout.feet.segment, layout.tree.is_root
+    owner = np.arange(count)
+    owner[roots] = np.where(segment < sinks, count + segment, owner[roots])
     most = np.append(np.full(count, shape.inlets), shape.feeders(sinks))
-    return owner[layout.site[layout.tree.next]], most - np.bincount(
-        owner, layout.arrivals, len(most)
-    )
+    taken = np.bincount(owner, layout.arrivals, len(most))
+    return owner[layout.site[layout.tree.next]], most - taken
 
 
 def _is_stop(layout: Layout) -> np.ndarray:

@@ -134,10 +134,8 @@ def _facing_neighbours(
     if not outlets.sink_count:
         outlets = Outlets.at_sinks(point.mean(keepdims=True))
     for _ in range(ROUNDS):
-        tree, upper = (
-            spanning_tree(replace(instance, point=point, outlets=outlets)),
-            np.arange(len(point)),
-        )
+        tree = spanning_tree(replace(instance, point=point, outlets=outlets))
+        upper = np.arange(len(point))
         own, other = np.append(upper, tree.parent[upper]), np.append(tree.parent[upper], upper)
         neighbours, degree = tree.point[other[np.argsort(own)]], Ragged(np.bincount(own))
         rows = Ragged(degree.counts[terminal])

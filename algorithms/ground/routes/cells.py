@@ -66,11 +66,8 @@ class Cells:
 
     def holding(self, points: np.ndarray) -> np.ndarray:
         """The cell of each point, or the nearest on the rim."""
-        column, row = (
-            np.clip(as_xy(self.grid.cells(points)), 0, np.subtract(self.factor.shape[::-1], 1))
-            .astype(np.intp)
-            .T
-        )
+        last = np.subtract(self.factor.shape[::-1], 1)
+        column, row = np.clip(as_xy(self.grid.cells(points)), 0, last).astype(np.intp).T
         return row * self.width + column
 
     def ways(self, points: np.ndarray, monitor: Monitor) -> Ways:

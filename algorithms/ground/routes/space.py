@@ -123,7 +123,8 @@ class SiteSpace:
 
     def _may_suit(self, metric: RouteMetric, rates: Rates, best: Span) -> np.ndarray:
         """Most lines need not look in most tables."""
-        if metric[2:] != self.tables[0].metric[2:]:
+        plain = self.tables[0].metric
+        if (metric.ceiling, metric.bottom) != (plain.ceiling, plain.bottom):
             if not isinstance(heights := rates.heights, np.ndarray):
                 return np.zeros(best.length.shape, bool)
             return (best.crest > heights["ceiling"]) | (best.trough < heights["bottom"])

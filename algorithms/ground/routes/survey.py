@@ -39,7 +39,7 @@ class Survey:
         monitor: Monitor,
     ):
         buildings = surface.terrain.buildings
-        self.service_points = buildings and ServicePoints(buildings, instance, surface)
+        self.service_points = ServicePoints(buildings, instance, surface) if buildings else None
         if self.service_points:
             instance = self.service_points.placed(instance)
         self.surface, self.access = surface, AccessLines(instance, sink_names, surface)

@@ -17,7 +17,7 @@ class RoutingSurface(LayeredSurface):
     """All beyond `region` counts as impassable.
 
     That grows to hold what lines cannot do without: corridors that they must keep to, the nearest
-    part of the boundary, and the ways out of obstacles that Access asks for.
+    part of the boundary, and the exits from obstacles that access lines need.
     """
 
     def __init__(

@@ -22,7 +22,7 @@ SLIVER = 10
 
 
 class ZoneMap(NamedTuple):
-    """`factors` are those of the levels of a Patchwork. Level 0 is the ground in no zone."""
+    """`factors` are those of the levels of a WindingGrid. Level 0 is the ground in no zone."""
 
     edges: Segments
     rise: np.ndarray

@@ -45,9 +45,8 @@ def assemble_with_pipes(
 ) -> Network:
     """`part` is the drawn part that each node's line belongs to, or negative."""
     hydraulics = layout.instance.hydraulics
-    for message in diameter_doubts(
-        lines.diameters_mm, lines.names, lines.label, hydraulics.diameters_mm
-    ):
+    listed = hydraulics.diameters_mm
+    for message in diameter_doubts(lines.diameters_mm, lines.names, lines.label, listed):
         monitor.warn(message)
     drawn = np.append(lines.diameters_mm, np.nan)[np.maximum(part, -1)]
     size, others = _sizes(hydraulics, drawn)
@@ -56,21 +55,14 @@ def assemble_with_pipes(
     layout, like = nearest_pipes(layout, monitor, bore)
     pipes, size, price, part = cast(Pipes, layout.pipes), size[like], price[like], part[like]
     is_drawn = size != -1
-    size, price = (
-        np.where(is_drawn, size, pipes.size),
-        np.where(is_drawn, price, pipes.price - pipes.loss),
-    )
+    size = np.where(is_drawn, size, pipes.size)
+    price = np.where(is_drawn, price, pipes.price - pipes.loss)
     pipes = pipes._replace(size=size, price=price, loss=0 * price)
     network = assemble(problem, replace(layout, pipes=pipes), covered)
     pressures = measure(problem, layout.instance, network, others)
     network = having(replace(network, size=np.maximum(network.size, -1)), pressures)
     if others:
-        priced = listing((f"{pipe.name} at {pipe.price:,.6g} a metre" for pipe in others), most=10)
-        monitor.warn(
-            f"In {lines.label}, these lines have a diameter that is not in the catalogue: "
-            f"{named(lines, part[size < -1])}. They keep it, and are priced from the nearest "
-            f"sizes: {priced}. Add them to the catalogue to set their price."
-        )
+        monitor.warn(_of_other_bores(lines, part[size < -1], others))
     is_built = layout.length > SAME_SPOT
     wider = "widen the drawn lines" if (is_drawn & is_built).any() else WIDER_PIPE
     for fault in pressure_faults(problem, network, wider):
@@ -81,6 +73,15 @@ def assemble_with_pipes(
         monitor.warn(of_narrow_mains(problem, network))
     warn_of_pressures(problem, layout.instance, network, monitor)
     return network
+
+
+def _of_other_bores(lines: Lines, parts: np.ndarray, others: list[Pipe]) -> str:
+    priced = listing((f"{pipe.name} at {pipe.price:,.6g} a metre" for pipe in others), most=10)
+    return (
+        f"In {lines.label}, these lines have a diameter that is not in the catalogue: "
+        f"{named(lines, parts)}. They keep it, and are priced from the nearest sizes: {priced}. "
+        "Add them to the catalogue to set their price."
+    )
 
 
 def _sizes(hydraulics: Hydraulics, drawn: np.ndarray) -> tuple[np.ndarray, list[Pipe]]:

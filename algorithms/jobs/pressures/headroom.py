@@ -34,21 +34,17 @@ class _Shortfall:
     """What each source lacks, or by how much its path is past a limit, at other flows."""
 
     def __init__(self, pipe_tree: PipeTree, network: Network, sources: np.ndarray) -> None:
-        self._pipe_tree, self._flow, self._network = pipe_tree, pipe_tree.flow, network
-        self.sources = sources
+        self._pipe_tree, self._network, self.sources = pipe_tree, network, sources
         self.design_factor = pipe_tree.hydraulics.design_factor
 
     def fails_below(self, factor: float) -> bool:
         return bool(self(np.clip(factor / self.design_factor, 1e-6, 2**DOUBLINGS)).max() > 0)
 
     def __call__(self, scale: float) -> np.ndarray:
-        pipe_tree, hydraulics = self._pipe_tree, self._pipe_tree.hydraulics
-        pipe_tree.flow, line = scale * self._flow, pipe_tree.line[self.sources]
-        solution = solved(pipe_tree, self._network)
-        sign, need = (
-            hydraulics.sign,
-            hydraulics.pressure(solution.arrival[line], pipe_tree.top[line]),
-        )
+        pipe_tree = self._pipe_tree.under(scale * self._pipe_tree.flow)
+        hydraulics, line = pipe_tree.hydraulics, pipe_tree.line[self.sources]
+        solution, sign = solved(pipe_tree, self._network), hydraulics.sign
+        need = hydraulics.pressure(solution.arrival[line], pipe_tree.top[line])
         lack = sign * (need - hydraulics.source_pressure[self.sources])
         over = pipe_tree.rows.reduce(np.maximum, sign * (solution.pressure - hydraulics.limits[1]))
         lack = np.maximum(lack, pipe_tree.tree.max_downstream(over)[line])

@@ -92,12 +92,9 @@ def _too_fast(problem: Problem, network: Network, wider: str) -> Iterator[str]:
 
 
 def of_necks(problem: Problem, network: Network) -> str:
-    name, bore, widest = (
-        line_names(problem, network),
-        network.known_pressures.diameter_mm,
-        network.widest_upstream,
-    )
-    necks = (f"{name(i)} ({bore[i]:g} mm after {widest[i]:g} mm)" for i in network.necks)
+    name, widest = line_names(problem, network), network.widest_upstream
+    bore = network.known_pressures.diameter_mm
+    necks = (f"{name(i)} ({bore[i]:g} mm beside {widest[i]:g} mm)" for i in network.necks)
     return (
         f"Against good practice, these lines are narrower than one whose flow they carry: "
         f"{listing(necks, most=10)}. Widen them, or clear their diameters to have them sized."

@@ -111,10 +111,8 @@ def runs_dry(problem: Problem, network: Network, wider: str) -> Iterator[str]:
     lowest = circuit.rows.starts + circuit.rows.argmax(-pressure)
     lack = np.where(circuit.diameter_mm > 0, least - pressure[lowest], 0)
     if len(lines := worst_first(lack, ROUNDING * (1 + abs(least)))):
-        at, name = (
-            _deliveries(network, lowest, np.full(len(lack), least)),
-            line_names(problem, network),
-        )
+        at = _deliveries(network, lowest, np.full(len(lack), least))
+        name = line_names(problem, network)
         cures = {"go round the hilltop": lowest > circuit.rows.starts, **at.cures(wider)}
         yield (
             f"The pressure falls below the minimum of {hydraulics.spell(least)} in "

@@ -49,14 +49,11 @@ class Placing:
     ) -> None:
         self._tree, self._prices, self._cells = tree, prices, cells
         self._tops = np.append(cells[1:], cells[-1])
-        # By depth and then in preorder, siblings lie side by side and in their parents' order.
-        edges = tree.order[~tree.is_root[tree.order]]
-        self._edges = edges = edges[np.argsort(tree.depth[edges], kind="stable")]
+        edges, self._levels = tree.by_depth(~tree.is_root)
+        self._edges = edges
         self._pipes = Pipes(*(table[:, edges, None] for table in pipes))
         self._nodes = Nodes(*(column[edges, None] for column in nodes))
         self._is_junction = tree.is_junction[edges]
-        ends = np.cumsum(np.bincount(tree.depth[edges])).tolist()
-        self._levels = [slice(start, end) for start, end in zip(ends, ends[1:])]
         self._need = pipes.floor[0, tree.parent[edges[self._levels[0]]]]
         # What each label came of: the cell at the edge's top, and that before any stations there.
         self._top, self._inlet, self._count = np.zeros((3, len(edges), len(cells)), np.int16)

@@ -34,6 +34,7 @@ class ZonedState(PowerLawState):
 
     zones: Tree = field(default=None)  # type: ignore[assignment]
     stations: Stations = field(default=None)  # type: ignore[assignment]
+    next_station: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))  # as in Forest
     has_station: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
 
     @property
@@ -43,10 +44,6 @@ class ZonedState(PowerLawState):
     @cached_property
     def arrival(self) -> np.ndarray:
         return np.where(self.has_station, self.stations.inlet, self.path)
-
-    @cached_property
-    def _next_station(self) -> np.ndarray:
-        return self.tree.parent[self.zones.root]
 
     @cached_property
     def critical(self) -> np.ndarray:
@@ -63,7 +60,7 @@ class ZonedState(PowerLawState):
     @cached_property
     def _lowering(self) -> np.ndarray:
         """For each node, what it costs to lower the next station's inlet; or else a fortune."""
-        station, stations = self._next_station, self.stations
+        station, stations = self.next_station, self.stations
         may_fall = (station >= 0) & (stations.inlet > stations.floor)[station]
         return np.where(may_fall, stations.saving[station], 1e100)
 
@@ -77,7 +74,7 @@ class ZonedState(PowerLawState):
 
     def stepped(self) -> np.ndarray:
         stepped, old, count = super().stepped(), self.multiplier, self.tree.count
-        station, stations = self._next_station, self.stations
+        station, stations = self.next_station, self.stations
         inside = np.flatnonzero(station >= 0)
         zone = station[inside]
 

@@ -72,9 +72,8 @@ class _BoostedPipes(SizedPipes):
         """`longest` is about the most potential that an edge uses."""
         at_sink, given = self.outlets.at_sink, self.outlets.given
         free = np.linspace(at_sink.min(), max(given.max(), at_sink.min()), FREE_CELLS)
-        high = cap.max() + (longest + 1e-3 * self.station_prices.window) * np.geomspace(
-            0.02, 1, HIGH_CELLS
-        )
+        above = longest + 1e-3 * self.station_prices.window
+        high = cap.max() + above * np.geomspace(0.02, 1, HIGH_CELLS)
         even = self.station_prices.potentials(EVEN_CELLS)
         return np.unique(np.concatenate([even, free, high, [at_sink.max()]]))
 
@@ -176,6 +175,7 @@ class _BoostedPipes(SizedPipes):
             least=least,
             zones=zones,
             stations=stations,
+            next_station=station,
             has_station=has_station,
         )
 

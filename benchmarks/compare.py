@@ -1,4 +1,4 @@
-"""Designs side by side with an earlier release: the ratios of CPU time and of cost."""
+"""Designs side by side with those of a commit: the ratios of CPU time and of cost."""
 
 from __future__ import annotations
 
@@ -15,17 +15,13 @@ from pathlib import Path
 import generated
 import numpy as np
 from cases import read_cases
-from measure import print_header, print_row
+from measure import outcome, print_header, print_row
 
 import gathernet.algorithms as gn
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE_2_0 = "3c2050c"
 GENERATED = "example", "existing", "obstacles", "zones", "raster", "hills", "streets"
-# The most CPU time, as a share of the release's.
-PLAIN = "small", "steiner", "paper", "free", "medium", "sinks", "large"
-TARGETS = {"pressure": 0.5, "example": 0.5, **dict.fromkeys(PLAIN, 1.0)}
-# That of a fenced field, as a share of the same field's in the open.
+# The most CPU time of a fenced field, as a share of the same field's in the open.
 FENCED_TARGET = 1.3
 
 
@@ -49,13 +45,13 @@ def _ask(package: Path, folder: Path, name: str, seed: int) -> list[float]:
     return [float(word) for word in answer.stdout.split()]
 
 
-def _compare(group: str, pairs: list[tuple[tuple, tuple]], target: float | None) -> None:
+def _compare(group: str, pairs: list[tuple[tuple, tuple]], target: float | None = None) -> None:
     """Each pair is the arguments of a run, and of the run that it is held against."""
     with ThreadPoolExecutor(2) as pool:
         runs = list(pool.map(lambda pair: [_ask(*run) for run in pair], pairs))
     (cost, seconds), (other_cost, other_seconds) = np.transpose(runs, (1, 2, 0))
     ratio, dearer = seconds.sum() / other_seconds.sum(), (cost / other_cost).mean() - 1
-    verdict = "met" if ratio <= (target or np.inf) and dearer < 5e-6 else "MISSED"
+    verdict = "" if target is None else outcome(ratio <= target and dearer < 5e-6)
     print_row([group, f"{seconds.mean():.1f}", f"{ratio:.2f}", f"{dearer:+.3%}", verdict])
 
 
@@ -69,7 +65,7 @@ def _groups(folder: Path, seeds: int, fields: int) -> dict[str, list[tuple[str, 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--commit", default=RELEASE_2_0)
+    parser.add_argument("--commit", default="HEAD")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--fields", type=int, default=4, help="of each generated group")
     parser.add_argument("--groups", nargs="+")
@@ -81,7 +77,7 @@ def main() -> None:
         subprocess.run(["tar", "-xC", earlier], input=subprocess.check_output(command), check=True)
         for group in options.groups or groups:
             pairs = [((today, folder, *run), (earlier, folder, *run)) for run in groups[group]]
-            _compare(group, pairs, TARGETS.get(group))
+            _compare(group, pairs)
     fields = [
         tuple((today, folder, name, seed) for name in ("fenced_field", "open_field"))
         for seed in range(options.fields)
