@@ -11,7 +11,7 @@ FIELD = examples/field
 # The tests that need no QGIS.
 API_TESTS = $(wildcard $(addprefix tests/,api jobs solvers ground model support))
 
-.PHONY: demo test test-oldest lint zip bench translations setup
+.PHONY: demo test test-long test-oldest lint zip bench translations setup
 
 demo: setup zip
 	sh tools/qgis_process.sh run gathernet:designpipelines -- \
@@ -30,8 +30,11 @@ demo: setup zip
 
 # Clearing addopts brings in the test that needs a browser.
 test: lint .venv/peers/ready
-	$(PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --override-ini addopts=
+	$(PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --override-ini addopts= -m "not long"
 	.venv/peers/bin/python -m pytest tests/peers
+
+test-long: setup
+	$(PYTHON) -m pytest --numprocesses auto --maxprocesses 4 -m long $(API_TESTS)
 
 # The libraries of QGIS's macOS bundle.
 test-oldest: .venv/oldest/ready

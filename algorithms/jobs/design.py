@@ -30,7 +30,7 @@ from .check import check_design
 from .connection_costs import connection_costs
 from .gaps import warn_of_gaps
 from .pressures import pressure_faults, warn_of_pressures, with_headroom, with_pressures
-from .rivals import rival_design, simpler_questions
+from .rivals import rival_design, simpler_questions, winner
 from .screening import check_feeders, check_target, refuse_misfit, too_far, too_large
 from .weak_sources import too_weak
 
@@ -135,8 +135,8 @@ class Planner:
         except NoFitError:
             if not rivals:
                 raise
-            found, best = [], rivals[0]
-        return [*stages, *found, ("final", min([best, *rivals], key=lambda one: one.rank))]
+            return [*stages, ("final", winner(None, rivals, rest))]
+        return [*stages, *found, ("final", winner(best, rivals, rest))]
 
     def _faults_alone(self, instance: Instance, monitor: Monitor) -> list[str]:
         """What goes wrong even on a line of its own for each source, as over a hilltop."""

@@ -24,6 +24,9 @@ from ..terms import with_terms
 from .screening import check_target
 from .weak_sources import too_weak
 
+# The share of a rough sizing's cost that a fine one might save.
+MOST_FINE_GAIN = 0.03
+
 
 def simpler_questions(
     problem: Problem, instance: Instance, ground: Ground, shortest: np.ndarray
@@ -47,7 +50,7 @@ def simpler_questions(
 def rival_design(
     ground: Ground, question: Instance, instance: Instance, settings: Settings, monitor: Monitor
 ) -> Layout | None:
-    """The answer to the question, sized for the instance. None if there is none."""
+    """The answer to the question, sized roughly for the instance. None if there is none."""
     if not len(question):
         return None
     try:
@@ -56,5 +59,16 @@ def rival_design(
         return None
     case_flow = instance.like(layout.instance).case_flow
     own = replace(layout.instance, price=instance.price, case_flow=case_flow, terms=instance.terms)
-    rough = sized(replace(layout, instance=own), monitor, is_final=True) if len(own) else None
-    return rough and finely_sized(rough, monitor)
+    return sized(replace(layout, instance=own), monitor, is_final=True) if len(own) else None
+
+
+def winner(best: Layout | None, rivals: list[Layout], monitor: Monitor) -> Layout:
+    """Fine sizing is slow, so a rival that is far behind the search's `best` does not get it."""
+    hopeful = [finely_sized(one, monitor) for one in rivals if not _is_far_behind(one, best)]
+    return min([best, *hopeful] if best else hopeful, key=lambda one: one.rank)
+
+
+def _is_far_behind(rival: Layout, best: Layout | None) -> bool:
+    if best is None or best.rank > rival.rank or rival.instance.forgone < best.instance.forgone:
+        return False
+    return not any(best.violations) and rival.cost * (1 - MOST_FINE_GAIN) > best.cost

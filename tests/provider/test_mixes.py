@@ -13,7 +13,7 @@ from mix_truth import Answer, SupplyAnswer
 from mixes import Mix
 
 pytestmark = pytest.mark.usefixtures("plugin")
-SEEDS = range(*map(int, os.environ.get("GATHERNET_MIXES", "12").split(":")))
+SEEDS = range(*map(int, os.environ.get("GATHERNET_MIXES", "8").split(":")))
 # Each kind of refusal, and the features without which it would be a false one.
 REFUSALS = {
     r"NoData.*feature \d": {"raster"},

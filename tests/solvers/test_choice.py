@@ -181,6 +181,12 @@ def test_two_new_sinks_may_share_a_site():
     assert (list(net.sink_load), net.cost) == ([7, 7], pytest.approx(200))
 
 
+def test_a_new_sink_with_no_capacity_takes_nothing():
+    options = {"new_sinks": 1, "new_sink_capacity": 0, "new_sink_cost": 1}
+    net = design_network([(900, 0), (900, 10)], [(0, 0)], **options, **LENGTH)
+    assert net.sink_load[0] == 2
+
+
 def test_an_ample_budget_serves_even_the_smallest_flow_and_is_not_spent():
     sources, flows = field(15, 3)[0], np.logspace(-2, 6, 15)
     everyone = design_network(sources, SINK, flows, **LENGTH)

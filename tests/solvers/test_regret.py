@@ -18,6 +18,7 @@ def answers(asked):
     return [design_network(**question.arguments) for question in asked]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("kind", "pair"),
     [
@@ -54,6 +55,7 @@ def test_regret_counts_only_the_neighbours_that_are_valid():
     assert q.regret(few, [some], arguments) == q.regret(None, [some], arguments) == math.inf
 
 
+@pytest.mark.long
 def test_a_budget_under_pressure_buys_the_best_of_all_subsets():
     field = q.generated_field("CO2", 4, 3)
     options = {"hydraulics": Hydraulics(**field.fluid), "effort": "quick"}

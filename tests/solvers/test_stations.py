@@ -92,15 +92,14 @@ def test_sizes_and_pumps_are_those_of_an_integer_program(seed):
     assert net.cost == pytest.approx(least, rel=1e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("good_practice", [False, True])
 @pytest.mark.parametrize("elevation", [None, hills(90)], ids=["level", "hills"])
 @pytest.mark.parametrize(("fluid", "flow"), [(WATER, 150), (Gas(), 12_000)], ids=["water", "gas"])
 def test_a_design_works_and_beats_adding_stations_afterwards(fluid, flow, elevation, good_practice):
     sources, flows, has = weak_field(12, 1)
-    ends, terms = (
-        (sources, SINK, flow * flows),
-        {"elevation": elevation, "good_practice": good_practice},
-    )
+    ends = sources, SINK, flow * flows
+    terms = {"elevation": elevation, "good_practice": good_practice}
     hydraulics = boosted(fluid, has, **terms)
     net = design_network(*ends, hydraulics=hydraulics, effort="quick")
     assert net.cost == pytest.approx(check_network(hydraulics, net, 0.03), rel=1e-5)
@@ -170,6 +169,7 @@ def test_no_station_stands_in_an_obstacle_or_on_an_existing_line():
         assert not lake.contains(place) and LineString(main).distance(place) > 1
 
 
+@pytest.mark.long
 def test_stations_count_against_a_budget_and_not_as_hops():
     sources, flows, has = weak_field(9, 3)
     terms = {"hydraulics": boosted(WATER, has), "effort": "quick", "topology": Topology(2)}

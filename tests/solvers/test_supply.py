@@ -31,7 +31,7 @@ from gathernet.algorithms import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::gathernet.algorithms.GatherNetWarning")
 needs_milp = pytest.mark.skipif(not hasattr(scipy.optimize, "milp"), reason="SciPy has it from 1.9")
-MIXES = max(6, int(os.environ.get("GATHERNET_MIXES", 0)) // 5)
+MIXES = max(6, int(os.environ.get("GATHERNET_MIXES", "0").split(":")[-1]) // 5)
 PLANT, WATER = [(0, 0)], Liquid(998, 1)
 PUMPS = {"stations": Stations(20_000, 1500, 0.7), "energy": Energy(0.08, 15, 0.06)}
 BAR_PER_METRE = 998 * 9.80665 / 1e5
@@ -260,6 +260,7 @@ def test_a_pump_lifts_water_to_a_village_without_bursting_the_low_ground():
     assert len(net.stations) == 1 and 18 < ground(slope, net.xy[net.stations])[0] < 41
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(MIXES))
 def test_features_together(seed):
     rng, (consumers, demands) = np.random.default_rng(seed), village(8, seed)

@@ -122,6 +122,7 @@ def test_a_farm_in_rows_has_no_crossing(lakes):
     assert ruled.cost < 1.03 * free.cost
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "pair",
     [

@@ -80,11 +80,8 @@ def on_common_steps(ends: np.ndarray, cost: np.ndarray, least: float) -> Front:
     common = ends[is_wanted] if is_wanted.any() else np.array([least])
     common.sort(kind="stable")
     bounds = np.empty((len(ends), ends.shape[1] + 2), np.intp)
-    bounds[:, 0], bounds[:, 1:-1], bounds[:, -1] = (
-        0,
-        common.searchsorted(ends, "right"),
-        len(common),
-    )
+    bounds[:, 0], bounds[:, -1] = 0, len(common)
+    bounds[:, 1:-1] = common.searchsorted(ends, "right")
     values = np.empty((len(ends), ends.shape[1] + 1))
     values[:, :-1], values[:, -1] = cost, np.inf
     widths = bounds[:, 1:] - bounds[:, :-1]
