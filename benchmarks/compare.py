@@ -55,11 +55,11 @@ def _compare(group: str, pairs: list[tuple[tuple, tuple]], target: float | None 
     print_row([group, f"{seconds.mean():.1f}", f"{ratio:.2f}", f"{dearer:+.3%}", verdict])
 
 
-def _groups(folder: Path, seeds: int, fields: int) -> dict[str, list[tuple[str, int]]]:
+def _groups(folder: Path, seeds: int) -> dict[str, list[tuple[str, int]]]:
     groups: dict[str, list[tuple[str, int]]] = {}
     for case in read_cases(folder):
         groups.setdefault(case.group, []).extend((case.name, seed) for seed in range(seeds))
-    return {**groups, **{name: [(name, seed) for seed in range(fields)] for name in GENERATED}}
+    return groups
 
 
 def main() -> None:
@@ -68,15 +68,16 @@ def main() -> None:
     parser.add_argument("--commit", default="HEAD")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--fields", type=int, default=4, help="of each generated group")
-    parser.add_argument("--groups", nargs="+")
+    parser.add_argument("--groups", nargs="+", help="of the folder, or functions of generated.py")
     options, today = parser.parse_args(), Path(gn.__file__).parents[2]
-    folder, groups = options.folder, _groups(options.folder, options.seeds, options.fields)
+    folder, groups = options.folder, _groups(options.folder, options.seeds)
     print_header("Group", "Mean CPU s", "As a share of the other's", "Mean cost", "Target")
     with tempfile.TemporaryDirectory() as earlier:
         command = ["git", "-C", ROOT, "archive", "--prefix=gathernet/", options.commit]
         subprocess.run(["tar", "-xC", earlier], input=subprocess.check_output(command), check=True)
-        for group in options.groups or groups:
-            pairs = [((today, folder, *run), (earlier, folder, *run)) for run in groups[group]]
+        for group in options.groups or [*groups, *GENERATED]:
+            runs = groups.get(group) or [(group, seed) for seed in range(options.fields)]
+            pairs = [((today, folder, *run), (earlier, folder, *run)) for run in runs]
             _compare(group, pairs)
     fields = [
         tuple((today, folder, name, seed) for name in ("fenced_field", "open_field"))

@@ -28,7 +28,7 @@ Meetings = Callable[[Layout], tuple[Layout, np.ndarray]]
 def crossings(layout: Layout) -> tuple[Layout, np.ndarray]:
     start, end = layout.point, layout.point[layout.tree.next]
     one, two, meeting = crossing_pairs(start, end)
-    noded = through(layout, np.append(one, two), np.tile(meeting, 2))
+    noded = layout.through(np.append(one, two), np.tile(meeting, 2))
     return noded, np.arange(len(start), len(noded.point))
 
 
@@ -38,17 +38,8 @@ def touches(layout: Layout) -> tuple[Layout, np.ndarray]:
     start, end, vertex = noded.point, noded.point[noded.tree.next], np.unique(layout.point)
     which, line, _ = SegmentIndex(start, end).within(vertex, SAME_SPOT)
     inner = np.minimum(norm(vertex[which] - start[line]), norm(vertex[which] - end[line])) > HAIR
-    noded = through(noded, line[inner], vertex[which[inner]])
+    noded = noded.through(line[inner], vertex[which[inner]])
     return noded, np.arange(len(noded.point))
-
-
-def through(layout: Layout, line: np.ndarray, points: np.ndarray) -> Layout:
-    """With more nodes: each point on its line, in their order along it."""
-    if not len(line):
-        return layout
-    order = np.lexsort((norm(points - layout.point[line]), line))
-    lines, starts = np.unique(line[order], return_index=True)
-    return layout.bent(dict(zip(lines.tolist(), np.split(points[order], starts[1:]))))
 
 
 def uncross(layout: Layout, monitor: Monitor, meetings: Meetings = crossings) -> Layout:

@@ -45,13 +45,14 @@ def _overfill_a_line(problem: Problem) -> bool:
 
 
 def _differ_in_pressure(problem: Problem, outlets: Outlets) -> bool:
-    """Whether a source may need a station, or be shut, while others on its spot deliver."""
-    if not (problem.hydraulics and (problem.has_stations or problem.has_cases)):
+    """Whether a source may need a station or another sink, or be shut, unlike all on its spot."""
+    if not (hydraulics := problem.hydraulics):
         return False
-    points, has = as_points(problem.sources), problem.hydraulics.source_pressure
-    on_sink = (outlets.sink_distance(points) <= SAME_SPOT) & problem.has_stations
-    is_weak = has < problem.hydraulics.new_sink_pressure
-    return bool((on_sink & is_weak).any() or (has != has[same_spots(points)]).any())
+    points, own = as_points(problem.sources), hydraulics.source_pressure
+    is_weak = hydraulics.sign * (own - hydraulics.new_sink_pressure) < 0
+    on_sink = outlets.sink_distance(points) <= SAME_SPOT
+    differs = (own != own[same_spots(points)]) & (problem.has_stations or problem.has_cases)
+    return bool((differs | (is_weak & on_sink)).any())
 
 
 def _count_singly(problem: Problem) -> bool:
@@ -80,7 +81,7 @@ class Instance:
     terms: tuple[Term, ...] = ()
     # What is lost by leaving each terminal out; NaN if it is compulsory.
     revenue: np.ndarray = field(default_factory=_unset)
-    pressure: np.ndarray = field(default_factory=_unset)  # the most that each gives, in gauge bar
+    pressure: np.ndarray = field(default_factory=_unset)  # that each gives or needs, in gauge bar
     number: np.ndarray = field(default_factory=_unset)  # of each among all, once some are left out
     access_cost: np.ndarray = field(default_factory=_unset)  # of the line to where it stands here
     # 1 where that line takes up an inlet, since no other may follow it to the terminal.
@@ -119,7 +120,6 @@ class Instance:
         flow = case_flow.max(axis=1)
         names = [problem.names[i] for i in first]
         instance = cls(points[first], flow, flow + np.inf, names, terminal, problem.price, outlets)
-        hydraulics = problem.hydraulics
         return replace(
             instance.limited(problem.limits),
             junction_cost=problem.junction_cost,
@@ -129,7 +129,7 @@ class Instance:
             line_capacity=problem.line_capacity,
             revenue=problem.worth[first],
             case_flow=case_flow,
-            pressure=instance._least(hydraulics.source_pressure) if hydraulics else _unset(),
+            pressure=instance._tightest(problem.hydraulics) if problem.hydraulics else _unset(),
         )
 
     def __len__(self) -> int:
@@ -139,6 +139,10 @@ class Instance:
         least = np.full(len(self) + 2, np.inf)
         np.minimum.at(least, self.terminal, per_source)
         return least[:-2]
+
+    def _tightest(self, hydraulics: Hydraulics) -> np.ndarray:
+        """The least that any of a terminal's sources gives, or the most that a consumer needs."""
+        return hydraulics.sign * self._least(hydraulics.sign * hydraulics.source_pressure)
 
     def limited(self, limits: np.ndarray) -> Instance:
         """The same terminals, each under the tightest limit of its sources."""

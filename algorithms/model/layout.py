@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..support.arrays import Figure, Ragged
-from ..support.geometry import SAME_SPOT, TINY, subdivide
+from ..support.geometry import SAME_SPOT, TINY, norm, subdivide
 from ..support.trees import Tree, threaded
 from .instance import ROUNDING, Instance, Term
 from .outlets import Foot
@@ -249,6 +249,14 @@ class Layout:
         parent = threaded(self.parent, nodes, rows)
         like = np.append(np.arange(len(self.point)), rows.spread(nodes))
         return self._rebuilt(np.concatenate([self.point, *bends.values()]), parent, like)
+
+    def through(self, line: np.ndarray, points: np.ndarray) -> Layout:
+        """With more nodes: each point on its line. They follow by line, and in order along it."""
+        if not len(line):
+            return self
+        order = np.lexsort((norm(points - self.point[line]), line))
+        lines, starts = np.unique(line[order], return_index=True)
+        return self.bent(dict(zip(lines.tolist(), np.split(points[order], starts[1:]))))
 
     def divided(self, longest: float) -> Layout:
         """With more nodes along its lines, no farther apart than `longest`."""

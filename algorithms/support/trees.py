@@ -94,11 +94,6 @@ class Tree:
     def child_count(self) -> np.ndarray:
         return np.bincount(self.parent[~self.is_root], minlength=self.count)
 
-    def levels(self) -> list[np.ndarray]:
-        """The nodes grouped by depth, roots first."""
-        order = np.argsort(self.depth, kind="stable")
-        return np.split(order, np.cumsum(np.bincount(self.depth))[:-1])
-
 
 def threaded(parent: np.ndarray, nodes: np.ndarray, rows: Ragged) -> np.ndarray:
     """The parent array with a row of new nodes in the line from each of the given nodes."""

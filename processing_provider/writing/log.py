@@ -135,8 +135,9 @@ def headroom_text(headroom: Headroom, problem: Problem) -> str:
 
 
 def log_sweep(job: Job, problem: Problem, results: list[SweepResult]) -> None:
-    for limit, network, _ in results:
-        outcome = tr("cost {}").format(number(network.cost)) if network else tr("impossible")
+    for limit, network, needed in results:
+        failure = tr("none found") if needed is None else tr("impossible")
+        outcome = tr("cost {}").format(number(network.cost)) if network else failure
         job.feedback.pushInfo(f"{limit_text(limit)}: {outcome}")
         if network and problem.choice.is_open:
             job.feedback.pushInfo(" ".join(_choices(problem, network)))

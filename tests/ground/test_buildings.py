@@ -46,6 +46,18 @@ def test_a_lone_building_is_served_where_it_is_nearest():
     assert net.total_length == pytest.approx(hall.distance(Point(0, 0)), abs=0.01)
 
 
+def test_a_closed_block_is_served_from_outside_and_a_shed_in_its_yard_by_the_shortest_way():
+    corners = [(x, y) for x in (100, 120, 140) for y in (-30, -10, 10) if (x, y) != (120, -10)]
+    block = [box(x, y, x + 20, y + 20) for x, y in corners]
+    check_town(design_network(block, PLANT, effort="quick", **WATER), block)
+    net = design_network([*block, box(123, -2, 127, 2)], PLANT, effort="quick", **WATER)
+    assert net.served.all() and "consumer 8" in net.warnings[0]
+    through = [
+        LineString(net.route(node)).intersection(box(100, -30, 160, 30)) for node in net.lines
+    ]
+    assert sum(part.length for part in through) == pytest.approx(23, abs=0.05)
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_lines_across_a_town_pass_no_building_and_end_where_each_is_nearest(seed):
     buildings = houses(20, seed)

@@ -48,6 +48,7 @@ class Mix:
         later.update({self.add_stations: 0.7} if self.fluid else {})
         later[self.add_cases], self.cases = 0.35, self.flows[:, None]
         later.update({self.add_supply: 0.55} if self.fluid else {})
+        later.update({self.add_well_on_sink: 0.1} if len(self.sinks) else {})
         for add, chance in later.items():
             if self.maybe(chance):
                 self.features.add(add.__name__[len("add_") :])
@@ -241,6 +242,9 @@ class Mix:
         if self.maybe(0.35):
             corners = zip(self.wells, rng.uniform(5, 150, (count, 2)))
             self.outlines = [box(*xy - half, *xy + half) for xy, half in corners]
+
+    def add_well_on_sink(self):
+        self.wells[-1] = self.sinks[-1]
 
     def make_it_heat(self):
         """A kg/s of water is some 125 kW."""

@@ -182,6 +182,21 @@ def test_consumers_on_one_spot_count_singly():
     assert net.pipe[net.lines].tolist() == ["DN 50"]
 
 
+def test_of_consumers_on_one_spot_the_most_demanding_sets_the_pipe():
+    terms = {"sinks": PLANT, "hydraulics": supply(plant=5, consumer=[1, 4.5])}
+    net = design_network([(3000, 0)] * 2, flows=100, **terms)
+    alone = design_network([(3000, 0)], PLANT, 200, hydraulics=supply(plant=5, consumer=4.5))
+    assert net.cost == pytest.approx(alone.cost) and net.pressure[1] >= 4.5
+
+
+def test_a_consumer_at_a_plant_that_gives_too_little_gets_a_pump_or_another_plant():
+    pumped = supply(plant=5, consumer=7, max_pressure=10, **PUMPS)
+    net = design_network(PLANT, PLANT, 100, hydraulics=pumped)
+    assert net.boost.sum() == pytest.approx(2, abs=0.01) and not net.total_length
+    net = design_network(PLANT, [(0, 0), (500, 0)], 100, hydraulics=supply(plant=[1, 5]))
+    assert net.sink[0] == 1 and net.total_length == pytest.approx(500)
+
+
 @pytest.mark.parametrize("held_by", ["plant", "new plant", "main"])
 def test_a_capacity_holds_the_load_under_simultaneity(held_by):
     """Ten of 30 kW are a load of 197.4, and nine of 178.8."""

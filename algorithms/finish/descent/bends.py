@@ -6,7 +6,6 @@ import numpy as np
 
 from ...model.layout import Layout
 from ...support.geometry import cross, unit
-from ..uncross import through
 from .context import DescentContext
 from .guides import BANK, BORDER, CORRIDOR
 from .schedule import Phase
@@ -28,7 +27,7 @@ def at_borders(context: DescentContext, layout: Layout) -> Layout:
     """So that each line has one zone's factor."""
     line, guide, point = context.guides.crossed(layout.point, layout.point[layout.tree.next])
     is_border = context.guides.kind[guide] == BORDER
-    return layout.if_passable(through(layout, line[is_border], point[is_border]))
+    return layout.if_passable(layout.through(line[is_border], point[is_border]))
 
 
 def _at_guides(context: DescentContext, layout: Layout) -> Layout:
@@ -38,7 +37,7 @@ def _at_guides(context: DescentContext, layout: Layout) -> Layout:
     enters = cross((guides.end - guides.start)[guide], (end - start)[line]) > 0
     kind = guides.kind[guide]
     count = np.select([kind == CORRIDOR, kind == BANK], [2, enters], 1)
-    return layout.if_passable(through(layout, np.repeat(line, count), np.repeat(point, count)))
+    return layout.if_passable(layout.through(np.repeat(line, count), np.repeat(point, count)))
 
 
 def _chamfered(
@@ -58,4 +57,4 @@ def _chamfered(
     pays = value_of(bend, a, c) < before * (1 - np.where(at_corner[bend], 1e-6, SHARP))
     moved = point.copy()
     moved[bend[pays]] = c[pays]
-    return layout.if_passable(through(layout.moved(moved), upper[pays], a[pays]))
+    return layout.if_passable(layout.moved(moved).through(upper[pays], a[pays]))

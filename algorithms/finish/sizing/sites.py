@@ -62,7 +62,7 @@ class Sites(NamedTuple):
         node, point = _along_steps(layout, count.astype(np.intp))
         like = np.append(np.arange(len(top)), node)
         is_site = np.append(is_site & layout.is_bend & ~is_barred, np.ones(len(node), bool))
-        return cls(_with_nodes(layout, node, point), like, is_site, is_rough=roughly)
+        return cls(layout.through(node, point), like, is_site, is_rough=roughly)
 
     def fees(self, pipe_tree: PipeTree) -> np.ndarray:
         """What a station at each line's top adds to its own cost; infinite where none may stand.
@@ -81,14 +81,6 @@ class Sites(NamedTuple):
         parting = self.layout.instance.parting_cost if self.may_part else np.inf
         stacked = np.where(is_needless, np.inf, np.where(is_source & is_apart, 0, parting))
         return np.where(is_allowed, np.where(lowest == nodes, 0, stacked), np.inf)
-
-
-def _with_nodes(layout: Layout, node: np.ndarray, point: np.ndarray) -> Layout:
-    """With these points, in their order, on the lines of these nodes, which rise."""
-    lines, first = np.unique(node, return_index=True)
-    return (
-        layout.bent(dict(zip(lines.tolist(), np.split(point, first[1:])))) if len(node) else layout
-    )
 
 
 def _shares_used(layout: Layout, diameter_mm: np.ndarray | float) -> np.ndarray:

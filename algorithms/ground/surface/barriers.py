@@ -41,7 +41,7 @@ class Barriers:
         self._shapes = [part for _, part in clipped(obstacles, frame, monitor)] if obstacles else []
         self._lease = self._leased(boundary, frame) if boundary else None
         solids = [self._thickened(shape, self.buffer) for shape in self._shapes]
-        solids += [self._thickened(shape, 0) for shape in self._buildings(terrain, frame)]
+        solids += self._blocks(terrain, frame)
         if self._lease is not None:
             beyond = simple_parts(rectangle(frame).difference(self._lease))
             solids += [self._thickened(shape, 0) for shape in beyond]
@@ -53,6 +53,12 @@ class Barriers:
         skin = nudged(Segments.along(self._rings))
         self._covered = WindingGrid(skin, np.ones(len(skin.start), np.intp), NUDGE)
         self._grid = SegmentGrid(*Segments.along(rings_of(simple_parts(solid))), NUDGE)
+
+    def _blocks(self, terrain: Terrain, frame: Region) -> list[BaseGeometry]:
+        """Buildings that touch, with the courtyards that they close. What stands there is led out
+        as from any obstacle, where it would else be cut off."""
+        walls = unary_union([self._thickened(one, 0) for one in self._buildings(terrain, frame)])
+        return [Polygon(block.exterior) for block in simple_parts(walls)]
 
     def _buildings(self, terrain: Terrain, frame: Region) -> list[BaseGeometry]:
         """A corridor stays open where it runs through one, as under an arch or a canopy."""

@@ -38,7 +38,6 @@ class Hydraulics:
     the flows. With `stations` the design may add pumps or compressors, whose `energy` it pays for.
     """
 
-    proportional = False
     # What Supply changes. Pressure rises away from the sinks, or with a sign of -1 it falls.
     is_supply, sign = False, 1
     simultaneity, narrowest_main = 1.0, 0  # the latter is a place in the catalogue
