@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from statistics import median
 from typing import Any, Callable
 
 from qgis.core import (
@@ -30,7 +29,7 @@ from ..palette import LINE, band_text, number, pressure_bands
 THINNEST, WIDEST, CLASSES = 0.3, 1.7, 5
 THINNEST_PIPE, WIDEST_PIPE, CASING_WIDTH = 0.55, 2.0, 0.3
 CROWD = 300  # nodes
-LABELLED_LENGTH = 0.02  # metres on the screen
+LABELLED_PATH_MM, LABELLED_LINE_MM = 400, 12  # on the screen
 
 Renderer = Callable[[QgsVectorLayer], Any]
 
@@ -199,9 +198,9 @@ def one_at_a_time(choices: list[tuple[str, str]]) -> Renderer:
 
 
 def label_sizes(layer: QgsVectorLayer) -> None:
-    """From the scale at which half of the lines have room for a label."""
+    """Once the longest path outgrows the screen, on each line that has room."""
     names = layer.fields().names()
-    if "pipe" not in names or not (lengths := _values(layer, "length_m")):
+    if "pipe" not in names or not (paths := _values(layer, "path_m")):
         return
     text, settings = QgsTextFormat(), QgsPalLayerSettings()
     text.setSize(8)
@@ -216,7 +215,7 @@ def label_sizes(layer: QgsVectorLayer) -> None:
         else "coalesce(nullif(pipe, ''), round(diam_mm, 1) || ' mm')"
     )
     settings.placement, settings.dist = QgsPalLayerSettings.Placement.Line, 1.6
-    settings.scaleVisibility = True
-    settings.minimumScale = median(length for (length,) in lengths) / LABELLED_LENGTH
+    settings.scaleVisibility, settings.minimumScale = True, max(paths)[0] * 1000 / LABELLED_PATH_MM
+    settings.thinningSettings().setMinimumFeatureSize(LABELLED_LINE_MM)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
