@@ -168,3 +168,18 @@ def test_the_trunk_of_a_large_field_goes_round_a_hilltop_too():
     assert (field.pipe[trunk], field.stages[0].name) == ("narrow", "planar tree, rerouted")
     assert field.length[trunk] == pytest.approx(alone.length.sum(), rel=5e-3)
     assert field.cost < 0.85 * field.stages[0].network.cost
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"revenue": [1, 1000]},
+        {"sink_capacity": 5, "junction_cost": math.inf},
+        {"sink_capacity": 5, "topology": gn.Topology(1)},
+    ],
+)
+def test_a_source_on_its_sink_has_no_spur(terms):
+    street = gn.Corridors([LineString([(-100, 50), (400, 50)])], only=True)
+    net = design([(0, 0), (300, 80)], [(0, 0)], corridors=street, **terms)
+    assert net.served.all() and net.path_length[0] == 0
+    assert net.cost == pytest.approx(50 + 300 + 30, abs=0.05)

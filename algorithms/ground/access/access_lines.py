@@ -16,13 +16,21 @@ from ...model.instance import Instance
 from ...model.layout import Layout
 from ...model.surface import CostSurface
 from ...support.geometry import SAME_SPOT, as_xy
-from ...support.trees import way_down
+from ...support.trees import Tree, way_down
 from ..surface.routing import RoutingSurface
 from .finder import AccessFinder
 from .forks import side_by_side, sparing_junctions
 
 # A sink's access line longer than this many metres is shared; a shorter one is a mere bend.
 SHARED_LINE = 0.1
+
+
+def _spare_round_trips(count: int, point: list[complex], parent: list[int]) -> None:
+    """A terminal that stands on its own sink needs no line out to open ground and back."""
+    tree = Tree(np.array(parent, np.intp))
+    for terminal, root in enumerate(tree.first_downstream(tree.is_root)[:count].tolist()):
+        if abs(point[terminal] - point[root]) <= SAME_SPOT:
+            parent[terminal] = root
 
 
 class AccessLines(CostSurface):
@@ -89,6 +97,7 @@ class AccessLines(CostSurface):
             base=np.append(self._sinks.length, old.base[rest]),
         )
         cost = self._line_costs(instance) if instance.is_optional.any() else 0 * instance.flow
+        cost[old.sink_distance(instance.point) <= SAME_SPOT] = 0
         point, limit = self._terminals.end[own], instance.limit - self._terminals.length[own]
         inner = replace(instance, point=point, limit=limit, outlets=outlets, surface=self.surface)
         return replace(inner, access_cost=cost, access_inlets=self.is_barred(instance.point) * 1.0)
@@ -110,6 +119,7 @@ class AccessLines(CostSurface):
         parent = [*site[:count] + count, *onward]
         self._add_terminals_lines(instance, point, parent)
         slight = self._add_sinks_lines(inner, point, parent)
+        _spare_round_trips(count, point, parent)
         whole = Layout(instance, np.array(point, complex), np.array(parent, np.intp))
         whole = side_by_side(whole.pruned(), np.isin(np.arange(len(point)), slight)[whole.flow > 0])
         if not (instance.junction_cost or instance.holds_sites):
