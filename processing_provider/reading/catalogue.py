@@ -15,7 +15,7 @@ from ..job import Job
 from . import headings
 from .column_units import bore_unit, capacity_unit, check_loss_unit, price_unit
 from .layer import warn_of_garbled
-from .numbers import as_name, clean, parse_amounts, typed_readings
+from .numbers import as_name, clean, is_number, parse_amounts, typed_readings
 from .table import Table, Wanted, read_table, undecided
 from .units import MILLIMETRE, words
 
@@ -62,8 +62,10 @@ def read_sizes(job: Job, with_losses: bool) -> Sizes | None:
 
 
 def _loss_column(job: Job, table: Table) -> int | None:
-    """A catalogue need not have one."""
-    others = {k: words(text) for k, text in enumerate(table.headings) if k not in table.columns}
+    """A catalogue need not have one. In one with no names, it may have been taken for those."""
+    has_names = not all(is_number(clean(cell)) for cell in table.cells(table.columns[0]))
+    taken = table.columns if has_names else table.columns[1:]
+    others = {k: words(text) for k, text in enumerate(table.headings) if k not in taken}
     found = table.columns[3:] or LOSS.find(others)
     if len(found) > 1:
         raise undecided(table.label, [table.headings[k] for k in found], job.title(LOSS.parameter))

@@ -149,6 +149,8 @@ def test_heat_takes_kilowatts_and_a_catalogue_with_losses(tmp_path):
         assert line["loss_kw"] == pytest.approx(watts / 1000)
         assert line["cost"] == pytest.approx(line["unit_cost"] * line["length_m"] + watts * 0.438)
     assert sum(row["cost"] for row in done.rows("MATERIALS")) == pytest.approx(done["TOTAL_COST"])
+    path.write_text("Inner diameter (mm),Price per m,Heat loss\n40,400,0.3\n60,500,0.4\n")
+    assert run(**terms, MIN_MAIN_DIAMETER=50)["TOTAL_COST"] == pytest.approx(done["TOTAL_COST"])
     path.write_text("Name,Inner diameter (mm),Price per m,Heat loss (W/m)\nA,40,400,18\n")
     assert "is not in W/(m K)" in run(**terms).error
 
