@@ -77,6 +77,17 @@ class Answer:
         per_kw = plain["STATION_COST_PER_KW"] + energy
         return node["cost"] - plain["STATION_COST"] - per_kw * node["power_kw"]
 
+    def saved_off_peak(self):
+        """The energy that lower lifts save. Sites are chosen for the peaks, and may lose it."""
+        plain, cases = self.mix.plain, self.mix.cases[self.served]
+        if "cases" not in self.mix.features:
+            return 0
+        duty = cases.sum(axis=0).mean() / cases.sum(axis=0).max() / plain.get("DESIGN_FACTOR", 1)
+        per_kw = plain["STATION_COST_PER_KW"] + duty * plain["ENERGY_PRICE"] * PER_KW
+        stations = [node for node in self.nodes if node.get("boost")]
+        at_peak_lift = sum(plain["STATION_COST"] + per_kw * node["power_kw"] for node in stations)
+        return max(at_peak_lift - sum(node["cost"] for node in stations), 0)
+
     def check_limits(self):
         mix = self.mix
         for well, own in zip(self.wells, mix.of_wells.get("MAX_PATH_FIELD", ())):
@@ -274,7 +285,7 @@ class Answer:
                 is_barred = (
                     mix.obstacles or mix.outlines or mix.lease or mix.plain.get("CORRIDORS_ONLY")
                 )
-                least, most = 0.98 * (not is_barred), 1.002
+                least, most = 0.98 * (not is_barred), 1.002 + self.saved_off_peak() / (cost or 1)
             assert least * cost <= again["TOTAL_COST"] <= most * cost, again.warnings
 
 
