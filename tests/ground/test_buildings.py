@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from marks import quick_first
 from shapely.affinity import rotate
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 from shapely.ops import nearest_points
@@ -46,6 +47,7 @@ def test_a_lone_building_is_served_where_it_is_nearest():
     assert net.total_length == pytest.approx(hall.distance(Point(0, 0)), abs=0.01)
 
 
+@pytest.mark.long
 def test_a_closed_block_is_served_from_outside_and_a_shed_in_its_yard_by_the_shortest_way():
     corners = [(x, y) for x in (100, 120, 140) for y in (-30, -10, 10) if (x, y) != (120, -10)]
     block = [box(x, y, x + 20, y + 20) for x, y in corners]
@@ -58,7 +60,7 @@ def test_a_closed_block_is_served_from_outside_and_a_shed_in_its_yard_by_the_sho
     assert sum(part.length for part in through) == pytest.approx(23, abs=0.05)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", quick_first(range(2)))
 def test_lines_across_a_town_pass_no_building_and_end_where_each_is_nearest(seed):
     buildings = houses(20, seed)
     net = design_network(buildings, PLANT, effort="quick", **WATER)

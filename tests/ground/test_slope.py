@@ -80,6 +80,7 @@ def test_slopes_multiply_zones_and_corridors():
     assert net.cost == approx(2 * (200 * 3 + 400 + 400 * 0.5), rel=1e-4)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("doubling", [(30, 30), (40, 15)])
 def test_a_route_over_hills_is_as_cheap_as_the_best_on_a_grid(doubling):
     net = gn.design_network([(200, 250)], [(1000, 900)], cost=METRES, slope=on_hills(*doubling))
@@ -88,6 +89,7 @@ def test_a_route_over_hills_is_as_cheap_as_the_best_on_a_grid(doubling):
     assert net.cost < 1.01 * best < sampled(net.route(0)[[0, -1]], doubling)
 
 
+@pytest.mark.long
 def test_slopes_shape_the_tree():
     """Where only grades cost, on a ramp, the problem is that of a plane stretched uphill."""
     wells, sink = np.random.default_rng(3).uniform(500, 1500, (6, 2)), np.array([(1000, 400)])

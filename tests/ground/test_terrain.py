@@ -176,6 +176,7 @@ def test_cells_of_zero_or_less_are_refused(value):
         design(cost_raster=raster(values))
 
 
+@pytest.mark.long
 def test_a_tighter_limit_takes_a_shorter_dearer_route():
     values = np.full((100, 100), 10.0)
     values[50:95, 8:12] = values[91:95, 8:92] = values[50:95, 88:92] = 1

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 from choice_truth import Enumeration, achieved, random_choice
+from marks import quick_first
 from shapely.geometry import Point
 from truth import check, field
 
@@ -28,7 +29,7 @@ def usual_price(flow):
 
 
 @pytest.mark.filterwarnings("ignore::gathernet.algorithms.GatherNetWarning")
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", quick_first(range(24), 8))
 def test_mixed_choices_match_every_network_without_junctions(seed):
     sources, sinks, flows, choice = random_choice(seed)
     best = Enumeration(sources, sinks, flows, usual_price).best(flows, **choice)

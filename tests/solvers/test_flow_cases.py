@@ -120,6 +120,7 @@ def test_sizes_are_the_cheapest_that_work_in_every_case(fluid, flow, terms, seed
     assert net.cost == pytest.approx(upstream(5, [4.0] * 3, np.inf), rel=1e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("elevation", [None, hills(12)], ids=["level", "hills"])
 def test_a_design_works_in_every_case_and_beats_that_for_all_peaks(elevation):
     sources, flows = random_tree(14, 3)[0], 300 * years(14, 5, 3)

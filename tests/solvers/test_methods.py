@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from marks import quick_first
 from truth import brute_force, check, crossings, farthest, field
 
 from gathernet.algorithms import Catalogue, CostModel, GatherNetWarning, InputError, design_network
@@ -58,7 +59,7 @@ def test_a_binding_limit_moves_the_junction_to_the_known_place(method):
     assert net.cost == pytest.approx(2 * limit - trunk, rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", quick_first(range(4)))
 def test_exact_and_search_match_brute_force(seed):
     sources, flows = field(4, seed)
     limit = farthest(sources, SINK) * 1.02
@@ -70,6 +71,7 @@ def test_exact_and_search_match_brute_force(seed):
     assert [exact.cost, searched.cost] == pytest.approx([best, best], rel=2e-5)
 
 
+@pytest.mark.long
 def test_branch_and_bound_finds_the_optimum_from_a_bad_start():
     sources, flows = field(4, 7)
     limit, sink = farthest(sources, SINK) * 1.03, np.zeros(1, complex)

@@ -93,6 +93,7 @@ def test_branches_merge_before_a_river():
     assert net.cost == pytest.approx(2 * math.hypot(100, 400) + 900 + 500, rel=1e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("count", "seed"), [(1, 0), (1, 1), (3, 2)])
 def test_thin_roads_are_followed_as_well_as_on_the_grid(count, seed):
     values = winding_roads(300, seed, 6)
@@ -162,6 +163,7 @@ def test_a_line_goes_round_a_hilltop(height):
     assert net.length.sum() == pytest.approx(2 * math.hypot(5000, aside), rel=2e-3)
 
 
+@pytest.mark.long
 def test_the_trunk_of_a_large_field_goes_round_a_hilltop_too():
     alone, field = over_a_hill(175), over_a_hill(175, wells=25)
     trunk = field.length.argmax()

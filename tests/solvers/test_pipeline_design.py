@@ -45,6 +45,7 @@ def assert_delivers(hydraulics, net):
     )
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:These sources cannot deliver")
 @pytest.mark.parametrize(("fluid", "scale"), [(Gas(), 150), (WATER, 3)])
 def test_designing_with_pressure_beats_sizing_afterwards(fluid, scale):
@@ -78,6 +79,7 @@ def test_a_junction_spends_the_pressure_that_whole_sizes_leave():
     assert net.cost == pytest.approx(best, rel=2e-4)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("limits", "others"),
     [

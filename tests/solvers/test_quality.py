@@ -5,6 +5,7 @@ The search counts its work and does not time it, so these costs are the same on 
 
 import pytest
 from cases import read_cases
+from marks import quick_first
 
 from gathernet.algorithms import design_network
 from gathernet.algorithms.search.annealing import Annealing
@@ -34,11 +35,12 @@ def gap(root, name):
     return 100 * (case.cost(design_network(**case.arguments)) / case.reference - 1)
 
 
-@pytest.mark.parametrize("name", MOST_GAP)
+@pytest.mark.parametrize("name", quick_first(MOST_GAP, 2))
 def test_a_case_stays_close_to_its_reference(root, name):
     assert gap(root, name) <= MOST_GAP[name]
 
 
+@pytest.mark.long
 def test_the_first_annealing_alone_would_not_do(root, monkeypatch):
     monkeypatch.setattr(Annealing, "improve", lambda self, trees, *_: trees)
     assert gap(root, "uniform200") > MOST_GAP["uniform200"]

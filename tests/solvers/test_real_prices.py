@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from choice_truth import Enumeration
+from marks import quick_first
 from truth import check, field
 
 from gathernet.algorithms import Catalogue, CostModel, Lines, design_network
@@ -37,7 +38,7 @@ def test_a_well_on_an_existing_line_is_a_free_place_to_join_it():
     assert net.cost == pytest.approx(500)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", quick_first(range(4)))
 def test_cables_without_junctions_match_brute_force(seed):
     (sources, flows), limit = field(5, seed), [math.inf, 13_500][seed % 2]
 

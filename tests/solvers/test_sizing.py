@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 import scipy.optimize
+from marks import quick_first
 from pressure_truth import PIPES, hills, march, of_network, random_tree
 
 from gathernet.algorithms import Lines, evaluate_network
@@ -89,7 +90,7 @@ def least_cost(hydraulics, parent, lines, flows, fixed):
     return upstream(len(parent), 4.0, np.inf)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", quick_first(CASES, 4))
 def test_sizes_are_the_cheapest_that_work(name):
     solved = 0
     for seed in range(4):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 import scipy.optimize
+from marks import quick_first
 from pressure_truth import PIPES, hills, march, random_tree
 from shapely.geometry import LineString, Point, box
 from station_truth import check_network, integer_program, per_kw, power_kw
@@ -80,7 +81,7 @@ def test_a_long_trunk_gets_the_fewest_pumps_that_the_limits_allow(kilometres):
 
 
 @pytest.mark.skipif(not hasattr(scipy.optimize, "milp"), reason="SciPy has it from 1.9")
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", quick_first(range(8), 3))
 def test_sizes_and_pumps_are_those_of_an_integer_program(seed):
     (sources, parent, lines), rng = random_tree(14, seed), np.random.default_rng(seed)
     terms = {"good_practice": seed % 2 == 1, "max_velocity": 50, "max_pressure": 60}
@@ -130,6 +131,7 @@ def test_a_trunk_passes_beside_a_weak_well_that_has_its_own_station(junction_cos
     assert net.flow[net.stations].tolist() == [1000] and 10 < net.length[1] < 11
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fixed_cost", [1e5, 1e9])
 def test_stations_never_make_a_design_dearer(fixed_cost):
     sources, flows, _ = weak_field(15, 2)
@@ -157,6 +159,7 @@ def test_a_pump_lifts_over_a_hill_higher_than_the_limits_span():
     assert net.cost == pytest.approx(check_network(hydraulics, net, step=1))
 
 
+@pytest.mark.long
 def test_no_station_stands_in_an_obstacle_or_on_an_existing_line():
     lake, main = box(7000, 2000, 9000, 4000), [(0, 0), (4000, 0)]
     existing = Lines([main], diameters_mm=100)

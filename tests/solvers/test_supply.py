@@ -6,6 +6,7 @@ import os
 import numpy as np
 import pytest
 import scipy.optimize
+from marks import quick_first
 from pressure_truth import PIPES, ground, hills, random_tree
 from shapely.geometry import Point, box
 from supply_truth import check_supply, integer_program, march
@@ -113,6 +114,7 @@ def test_a_route_goes_round_what_the_pressure_cannot_take(height, limit):
     check_supply(hydraulics, net, [1], step=2)
 
 
+@pytest.mark.long
 def test_gathering_goes_round_a_valley_too():
     terms = {"sink_pressure": 6, "max_pressure": 10, "elevation": cone(-200)}
     hydraulics = Hydraulics(WATER, source_pressure=9, **terms)
@@ -121,6 +123,7 @@ def test_gathering_goes_round_a_valley_too():
     assert net.total_length == pytest.approx(round_a_circle(contour), rel=0.004)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("height", [200, -200], ids=["hill", "valley"])
 def test_the_tree_is_chosen_for_the_way_round(height):
     """Ground that no line can take should cost about what an obstacle of its shape does."""
@@ -136,6 +139,7 @@ def test_the_tree_is_chosen_for_the_way_round(height):
     assert net.cost < 1.01 * level.cost
 
 
+@pytest.mark.long
 def test_a_reservoir_feeds_by_gravity_alone():
     consumers, demands = village(15, 0, 600)
     hydraulics = supply(WATER, 0, elevation=RAMP)
@@ -145,6 +149,7 @@ def test_a_reservoir_feeds_by_gravity_alone():
     assert net.inlets[15] == 1
 
 
+@pytest.mark.long
 def test_each_consumer_gets_a_plant_whose_pressure_suits_its_height():
     slope = heights(lambda x, y: 0.1 * x)
     consumers = [(x, y) for x in (100, 200, 700, 800) for y in (0, 50, 100)]
@@ -197,7 +202,7 @@ def test_a_consumer_at_a_plant_that_gives_too_little_gets_a_pump_or_another_plan
     assert net.sink[0] == 1 and net.total_length == pytest.approx(500)
 
 
-@pytest.mark.parametrize("held_by", ["plant", "new plant", "main"])
+@pytest.mark.parametrize("held_by", quick_first(["plant", "new plant", "main"]))
 def test_a_capacity_holds_the_load_under_simultaneity(held_by):
     """Ten of 30 kW are a load of 197.4, and nine of 178.8."""
     consumers, main = village(10, 1, 300)[0] + (600, 0), [[(0, 0), (550, 0)]]
@@ -237,7 +242,7 @@ def test_better_insulation_is_bought_where_it_pays_and_the_ground_does_not_scale
 
 
 @needs_milp
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", quick_first(range(12), 4))
 def test_a_drawn_network_is_sized_as_by_an_integer_program(seed):
     (consumers, parent, lines), rng = random_tree(16, seed, 3000), np.random.default_rng(seed)
     fluid, demand, plant, needs = FLUIDS["heat" if seed % 3 == 2 else "water"]
@@ -266,6 +271,7 @@ def test_gas_is_fastest_where_it_arrives():
         assert evaluate_network([line], line[:1], PLANT, 8000, hydraulics=limited).pipe[0] == pipe
 
 
+@pytest.mark.long
 def test_a_pump_lifts_water_to_a_village_without_bursting_the_low_ground():
     slope = heights(lambda x, y: 0.1 * np.maximum(x, 0))
     hydraulics = supply(WATER, 4, elevation=slope, max_pressure=10, **PUMPS)

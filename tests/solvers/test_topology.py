@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import questions as q
+from marks import quick_first
 from pytest import approx
 from shape_truth import arrivals, assert_keeps_to, cheapest_without_junctions, crossing, hops
 from shapely.geometry import LineString, box
@@ -40,7 +41,7 @@ def quickly(sources, sinks=ORIGIN, flows=None, **options):
     "rules",
     [Topology(2), Topology(None, 1), Topology(None, None, 1), Topology(3, 2, 1), Topology(2, 2, 2)],
 )
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", quick_first(range(2)))
 def test_the_limits_match_brute_force(rules, seed):
     (sources, flows), price = field(6, seed), gn.CostModel(1, 1, 0.7)
     net = quickly(sources, flows=flows, cost=price, junction_cost=math.inf, topology=rules)
@@ -48,7 +49,7 @@ def test_the_limits_match_brute_force(rules, seed):
     assert net.cost == approx(cheapest_without_junctions(sources, flows, price, rules))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick_first(range(3)))
 def test_single_cables_on_few_feeders_match_brute_force(seed):
     sources, rules = field(6, seed)[0], Topology(max_feeders=2)
     cables = gn.Catalogue([("thin", 1, 1), ("thick", 3, 2.5)], parallel=False)
@@ -83,6 +84,7 @@ def test_junctions_that_would_merge_stay_apart_and_are_each_paid_for():
     assert net.cost == approx(flows @ np.hypot(*sources.T), rel=0.01)
 
 
+@pytest.mark.long
 def test_each_sink_has_its_own_limit_and_a_new_one_the_highest():
     sources, options = field(16, 3)[0], {"cost": cable(3), "junction_cost": math.inf}
     sinks = [(0, 0), (9000, 9000)]
@@ -108,6 +110,7 @@ def test_a_line_goes_round_the_end_of_another():
     assert added == approx(100 * (math.hypot(10, 5) + math.hypot(50, 5) - 60), abs=2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("lakes", [None, [box(900, 400, 1300, 2300), box(2200, 1900, 2600, 2100)]])
 def test_a_farm_in_rows_has_no_crossing(lakes):
     rng = np.random.default_rng(1)
@@ -144,6 +147,7 @@ def test_the_rules_hold_with_other_features(pair):
     assert ruled.served.sum() > 4 and not crossing(ruled)
 
 
+@pytest.mark.long
 def test_the_rules_hold_on_streets_with_spurs():
     streets = [LineString([(x, y) for y in range(0, 401, 100)]) for x in range(0, 401, 100)]
     streets += [LineString([(x, y) for x in range(0, 401, 100)]) for y in range(0, 401, 100)]
@@ -152,6 +156,7 @@ def test_the_rules_hold_on_streets_with_spurs():
     assert_keeps_to(net, rules)
 
 
+@pytest.mark.long
 def test_a_large_field_gets_manifolds_and_not_direct_lines():
     sources = field(400, 0)[0]
     net = quickly(sources, cost=LENGTH, topology=Topology(2, 12))

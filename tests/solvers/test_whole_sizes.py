@@ -51,6 +51,7 @@ def best_junction(hydraulics, sources, flows):
     return best
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("factor", [1, 2])
 def test_a_trunk_bends_toward_a_small_source_that_then_needs_a_size_less(factor):
     """The lines meet too bluntly for a junction to pay with any smooth price."""
