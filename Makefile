@@ -34,7 +34,7 @@ test: lint .venv/peers/ready
 	.venv/peers/bin/python -m pytest tests/peers
 
 test-long: setup
-	$(PYTHON) -m pytest --numprocesses auto --maxprocesses 4 -m long $(API_TESTS)
+	$(PYTHON) -m pytest --numprocesses auto --maxprocesses 4 -m long
 
 # The libraries of QGIS's macOS bundle.
 test-oldest: .venv/oldest/ready

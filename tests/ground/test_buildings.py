@@ -73,7 +73,7 @@ def test_lines_across_a_town_pass_no_building_and_end_where_each_is_nearest(seed
     assert len(ends) > 3 and net.cost < 0.9 * points.cost
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick_first(range(3)))
 def test_service_lines_from_streets_are_the_shortest_that_pass_no_other_building(seed):
     buildings, streets = houses(40, seed), Corridors(STREETS, only=True)
     net = design_network(buildings, PLANT, corridors=streets, effort="quick", **WATER)

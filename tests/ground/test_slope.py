@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from grid import rugged_hills, slope_factor, sloping_links
+from marks import quick_first
 from pytest import approx
 from scipy.sparse.csgraph import dijkstra
 from shapely.geometry import LineString, box
@@ -36,7 +37,7 @@ def sampled(route, doubling, raster=lambda at: 1):
     )
 
 
-@pytest.mark.parametrize("degrees", [0, 30, 90, 200])
+@pytest.mark.parametrize("degrees", quick_first([0, 30, 90, 200], 2))
 @pytest.mark.parametrize("doubling", [(20, 20), (40, 10), (15, None), (None, 15)])
 def test_on_a_plane_the_straight_line_is_the_cheapest(degrees, doubling):
     east, north = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))

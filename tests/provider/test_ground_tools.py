@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from gis import ORIGIN, SCALE, UTM, WALL, layer, one_well, refusal, reproject, run, shapes
+from marks import quick_first
 from pytest import approx
 from shapely.geometry import LineString, MultiLineString, MultiPolygon, Polygon, box
 
@@ -43,7 +44,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", quick_first(CASES))
 def test_each_layer_in_a_design_its_evaluation_and_a_sweep(case):
     layers, cost = CASES[case]
     parameters = one_well(**layers(), MATERIALS="memory:", SUMMARY="memory:", LIMITS="0")

@@ -9,6 +9,7 @@ import re
 import numpy as np
 import pytest
 from gis import Run, tool
+from marks import quick_first
 from mix_truth import Answer, SupplyAnswer
 from mixes import Mix
 
@@ -42,7 +43,7 @@ def designed(mix, parameters):
     return outcome
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", quick_first(SEEDS, 4))
 def test_a_random_mix(seed, tmp_path, record_property):
     mix = Mix(seed)
     outputs = {"OUTPUT": str(tmp_path / "lines.gpkg"), "NODES": "TEMPORARY_OUTPUT"}

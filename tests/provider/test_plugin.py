@@ -13,6 +13,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from gis import ORIGIN, Log, Run, basics, geotiff, layer, new_context, points, run, tool
+from marks import quick_first
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
@@ -66,7 +67,7 @@ def in_background(name, parameters, log):
     return outcome
 
 
-@pytest.mark.parametrize("name", TOOLS)
+@pytest.mark.parametrize("name", quick_first(TOOLS))
 def test_repeated_runs_in_a_background_task(name, tmp_path):
     raster = geotiff(tmp_path / "c.tif", [np.ones((9, 9))], (496e3, 1e3, 0, 5505e3, 0, -1e3))
     drawn = run(OUTPUT=str(tmp_path / "drawn.gpkg"))["OUTPUT"]

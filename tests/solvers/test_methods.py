@@ -95,7 +95,7 @@ def test_exact_claims_nothing_when_cut_short():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.filterwarnings("ignore:The exact method stopped short")
-@pytest.mark.parametrize("room", [1, 1 + 1e-9, 1 + 1e-6, 1.001])
+@pytest.mark.parametrize("room", quick_first([1, 1 + 1e-9, 1 + 1e-6, 1.001]))
 def test_the_tightest_limits_work_and_still_share_lines(method, room):
     sources, flows = field(6, 3)
     limit = farthest(sources, SINK) * room

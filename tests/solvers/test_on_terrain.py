@@ -150,6 +150,7 @@ def test_a_low_hill_is_crossed():
     assert over_a_hill(120).cost == pytest.approx(265 * 10_000)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("height", [175, 260], ids=["cheaper than a wider pipe", "the only way"])
 def test_a_line_goes_round_a_hilltop(height):
     net, speed = over_a_hill(height), 3000 / 86_400 / (math.pi * 0.2027**2 / 4)

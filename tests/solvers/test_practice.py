@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from marks import quick_first
 from pressure_truth import of_network
 from pytest import approx
 from questions import generated_field
@@ -22,7 +23,7 @@ def designed(field, scale=1, **terms):
     return gn.design_network(**given, effort="quick"), given
 
 
-@pytest.mark.parametrize("kind", ["gas", "oil", "CO2"])
+@pytest.mark.parametrize("kind", quick_first(["gas", "oil", "CO2"]))
 def test_good_practice_leaves_no_neck_and_no_fast_line(kind):
     field = generated_field(kind, 14, 2)
     net, given = designed(field, good_practice=True)
@@ -104,6 +105,7 @@ def test_a_charge_at_sources_gathers_a_pad_at_one_tee():
     assert star.cost == approx(3020 + 20 + 20 + 40 + 60 + 500)
 
 
+@pytest.mark.long
 def test_tees_at_sources_match_brute_force():
     """With a price by length and so high a fee, each group of wells has one junction or none."""
     for seed in range(3):

@@ -120,6 +120,7 @@ def test_weak_wells_are_gathered_apart_to_share_a_compressor():
     assert net.cost == pytest.approx(check_network(hydraulics, net))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("junction_cost", [0, 5000])
 def test_a_trunk_passes_beside_a_weak_well_that_has_its_own_station(junction_cost):
     terms = {

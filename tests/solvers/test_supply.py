@@ -231,6 +231,7 @@ def test_heat_goes_through_two_pipes_whatever_the_heights_and_pays_for_its_loss(
     assert net.cost == net.line_cost[0] == pytest.approx(450_000 + 24 * 8760 * 0.05)
 
 
+@pytest.mark.long
 def test_better_insulation_is_bought_where_it_pays_and_the_ground_does_not_scale_the_loss():
     pipes, energy = [("thin", 50, 400, 0.5), ("thick", 50, 410, 0.2)], Energy(0.1, 1, 0)
     hydraulics = supply(HotWater(), pipes=pipes, energy=energy)
