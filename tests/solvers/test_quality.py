@@ -1,6 +1,6 @@
 """Benchmark cases of every kind stay close to their references.
 
-The search counts its work and does not time it, so these costs are the same on any machine.
+The search counts its work and does not time it, so a slow machine does as well as a fast one.
 """
 
 import pytest
