@@ -40,6 +40,8 @@ def effort() -> list[Any]:
             ),
         ),
         whole(
-            "SEED", tr("Seed"), tr("A whole number. The same input and seed give the same network.")
+            "SEED",
+            tr("Seed"),
+            tr("A whole number. The same input and seed give the same network on one machine."),
         ),
     ]
