@@ -121,7 +121,7 @@ class Space(Protocol):
         """The routes of the least value."""
 
     def bends(self, a: np.ndarray, b: np.ndarray) -> tuple[Ragged, np.ndarray]:
-        """A row of points for each route that shows roughly how it runs."""
+        """A row of points for each route that shows how it runs: roughly, unless it `is_graph`."""
 
     def meet(self, places: tuple[np.ndarray, ...], rates: tuple[Rates, ...]) -> np.ndarray:
         """A good junction for lines from three places."""

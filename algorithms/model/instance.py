@@ -86,6 +86,9 @@ class Instance:
     access_cost: np.ndarray = field(default_factory=_unset)  # of the line to where it stands here
     # 1 where that line takes up an inlet, since no other may follow it to the terminal.
     access_inlets: np.ndarray = field(default_factory=_unset)
+    # The unit vector along which that line leads away, or 0; and the same for the given sinks.
+    access_bearing: np.ndarray = field(default_factory=_unset)
+    sink_bearing: np.ndarray = field(default_factory=_unset)
     case_flow: np.ndarray = field(default_factory=_unset)  # with a column for each case
     forgone: float = 0.0  # the revenue of those left out
 
@@ -98,6 +101,7 @@ class Instance:
             "case_flow": self.flow[:, None],
             "access_cost": 0.0 * number,
             "access_inlets": 0.0 * number,
+            "access_bearing": 0j * number,
         }
         for name, default in defaults.items():
             if not len(value := getattr(self, name)) and value.ndim == 1:
@@ -158,7 +162,7 @@ class Instance:
             return self
         renumbered = np.where(served, np.cumsum(served) - 1, LEFT_OUT)
         columns: tuple[str, ...] = "point", "flow", "limit", "revenue", "pressure", "number"
-        columns += "access_cost", "access_inlets", "case_flow"
+        columns += "access_cost", "access_inlets", "access_bearing", "case_flow"
         return replace(
             self,
             **{name: getattr(self, name)[served] for name in columns},

@@ -60,7 +60,7 @@ def keeps_station(forest: Forest, *move: np.ndarray) -> np.ndarray:
 
 def independent(forest: Forest, moves: Moves) -> np.ndarray:
     """Mark moves that do not disturb each other; the earlier of two wins."""
-    move, node = _claims(forest, moves)
+    move, node = claims(forest, moves)
     order = np.argsort(-move, kind="stable")
     move, node = move[order], node[order]
     chosen = np.zeros(len(moves.cut), bool)
@@ -83,7 +83,7 @@ def independent(forest: Forest, moves: Moves) -> np.ndarray:
     return chosen
 
 
-def _claims(forest: Forest, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
+def claims(forest: Forest, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
     """Which nodes each move needs to itself."""
     tree, index = forest.tree, np.arange(len(moves.cut))
     child = np.where(moves.cut == moves.edge, moves.cut, tree.first_child[moves.cut])

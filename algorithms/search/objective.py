@@ -42,6 +42,7 @@ class SearchTerm(Term):
     is_smooth = True  # or else its costs come in lumps, which take more work
     has_ramps = False  # whether `at` softens steps of the price
     wants_swaps = False  # whether it fills something to the brim, so that subtrees must trade
+    wants_trials = False  # whether moves are to be tried, to learn how its `blame` changes
     depends_on_outlet = False  # whether it matters, but for the distance, where a branch ends
 
     def prepared(self, level: Level) -> list[SearchTerm]:
@@ -65,7 +66,11 @@ class SearchTerm(Term):
         return rates
 
     def node_cost(self, forest: Forest, edges: Edges) -> Figure:
-        """Lump sums at nodes. `move_cost` must foresee how moves change them."""
+        """Lump sums at nodes. Moves foresee them through `move_cost`, or else `blame`."""
+        return 0.0
+
+    def blame(self, forest: Forest, edges: Edges) -> Figure:
+        """For trials: how much of its node costs would go with each edge."""
         return 0.0
 
     def move_cost(self, forest: Forest, edges: Edges, moves: Moves) -> Figure:

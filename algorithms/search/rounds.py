@@ -13,31 +13,47 @@ from .population import Population
 from .proposals import cut_appeal, propose
 from .steps import Step
 from .swaps import price_swaps
+from .trials import Trial
 
 # Moves that each fit within a bound may not all fit, so they are weeded out so many times.
 WEEDINGS = 3
 
 
 def moved(trees: Population, step: Step, rng: np.random.Generator, monitor: Monitor) -> Population:
-    moves = priced_moves(trees, step, rng, monitor)
-    allowed = _thresholds(trees, moves, step, rng)
-    accounts = trees.objective.accounts
+    moves, objective = priced_moves(trees, step, rng, monitor), trees.objective
+    if trial := Trial(trees) if any(term.wants_trials for term in objective.terms) else None:
+        moves.change[:] -= trial.hope(moves)
+    allowed, accounts = _thresholds(trees, moves, step, rng), objective.accounts
     spent = trees.spent if any(one.counts_money for one in accounts) else np.zeros(len(trees))
     balances = Balances(trees, accounts, spent, step) if accounts else None
     if balances:
         hopeful = np.flatnonzero(balances.may_pass(moves, allowed))
         moves, allowed = moves.take(hopeful), allowed[hopeful]
+    chosen = _passing(moves, allowed, balances)
+    chosen = chosen[independent(trees, moves.take(chosen))]
+    if trial and len(chosen):
+        moves.change[chosen] += trial.correction(moves.take(chosen))
+        chosen = chosen[_passing(moves.take(chosen), allowed[chosen], balances)]
+    if balances and objective.has_bounds:
+        chosen = chosen[_fitting(moves.take(chosen), allowed[chosen], balances)]
+    return apply_moves(trees, moves.take(chosen))
+
+
+def _passing(moves: Moves, allowed: np.ndarray, balances: Balances | None) -> np.ndarray:
+    """Those that would pass if they were made alone, the best first."""
     margin = (balances.changes(moves) if balances else moves.change) - allowed
     passed = np.flatnonzero(margin < 0)
-    chosen = passed[np.argsort(margin[passed], kind="stable")]
-    chosen = chosen[independent(trees, moves.take(chosen))]
+    return passed[np.argsort(margin[passed], kind="stable")]
+
+
+def _fitting(moves: Moves, allowed: np.ndarray, balances: Balances) -> np.ndarray:
+    """Those that still pass when they are made in turn."""
+    kept = np.arange(len(allowed))
     for _ in range(WEEDINGS):
-        if not balances or not trees.objective.has_bounds:
+        if (still := balances.changes(moves.take(kept), in_turn=True) < allowed[kept]).all():
             break
-        if (still := balances.changes(moves.take(chosen), in_turn=True) < allowed[chosen]).all():
-            break
-        chosen = chosen[still]
-    return apply_moves(trees, moves.take(chosen))
+        kept = kept[still]
+    return kept
 
 
 def priced_moves(

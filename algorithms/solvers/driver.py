@@ -161,6 +161,7 @@ class _Laps:
         instance, rng = solver.instance, solver.settings.generator()
         self._search = Search(instance, space, solver.parameters, rng) if space else None
         self._rng, self._earlier = solver.settings.generator(), list[Layout]()
+        self._is_graph = bool(space and space.is_graph)
 
     def run(self, monitor: Monitor) -> Iterator[Layout]:
         """The best layouts of each lap. Two spare laps follow only on one that is too dear."""
@@ -198,13 +199,17 @@ class _Laps:
         monitor.announce("searching for the tree")
         finalists = self._search.advance(stages, count, part) if self._search else []
         monitor.announce("placing the junctions" + " and sizing the pipes" * instance.has_pressure)
-        finished = self._finished(self._starts(finalists, monitor), monitor.part(share, 0.9, 0.7))
+        starts = self._starts(finalists, monitor)
+        finished = self._finished(starts, monitor.part(share, 0.9, 0.7))
         # A winding tree takes as long as one with a terminal for every three of its nodes.
         size = max((max(len(one.instance), len(one.point) // 3) for one in finished), default=0)
         turns = int(effort * parameters.turn_count(size, solver.is_routed))
         finished = raced(solver, finished, turns, self._rng, monitor.part(0.9, 1, 0.8))
         by_served = {one.instance.number.tobytes(): one for one in reversed(ranked(finished))}
         self._earlier = [one for one in by_served.values() if not is_beaten(one, finished)]
+        if self._is_graph and not instance.shape.may_cross:
+            # Placing knows nothing of crossings, and on corridors one may have no way round.
+            finished += filter(None, (as_it_stands(start.layout, monitor) for start in starts))
         return finalists, finished
 
     def _finished(self, starts: list[_Start], monitor: Monitor) -> list[Layout]:

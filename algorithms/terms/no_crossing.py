@@ -4,30 +4,47 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..search.drawing import Drawing
 from ..search.forest import APART, Forest
+from ..search.level import Level
 from ..search.objective import Edges, SearchTerm
-from ..support.arrays import Figure
 from ..support.geometry import crossing_pairs, extent
 from ..support.tree_crossings import tree_crossings
-from ..support.trees import threaded
 
 # A way round one node may meet more lines, so it is charged this share of a typical edge more.
 SURCHARGE = 0.02
+# On corridors only it leads round a whole block, if there is one at all.
+BLOCK_SURCHARGE = 3.0
 SAMPLES = 12  # of a subtree's nodes
 
 
 class NoCrossing(SearchTerm):
-    """Moves do not foresee it, so it is the choice among trees and their regions that heeds it.
+    """The finish lays the ways round.
 
-    The finish lays the ways round.
+    On open ground those are cheap, and it is enough that the choice among trees and their regions
+    heeds them. On corridors only, moves are tried for the crossings that they make and mend.
     """
 
-    def node_cost(self, forest: Forest, edges: Edges) -> Figure:
-        pairs = _crossed(forest)
+    def __init__(self, bearing: np.ndarray | None = None, is_graph: bool = False) -> None:
+        self._bearing = np.zeros(0, complex) if bearing is None else bearing  # of access lines
+        self.wants_trials, self._surcharge = is_graph, BLOCK_SURCHARGE if is_graph else SURCHARGE
+
+    def prepared(self, level: Level) -> list[SearchTerm]:
+        return [NoCrossing(level.instance.access_bearing, level.space.is_graph)]
+
+    def coarsened(self, level: Level) -> SearchTerm:
+        return NoCrossing(self._bearing[level.kept], level.space.is_graph)
+
+    def node_cost(self, forest: Forest, edges: Edges) -> np.ndarray:
+        """The two lines of a crossing share its cost."""
+        return self.blame(forest, edges) / 2
+
+    def blame(self, forest: Forest, edges: Edges) -> np.ndarray:
+        pairs = _crossed(forest, Drawing.of(forest, self._bearing))
         line, other = pairs.ravel(), pairs[::-1].ravel()
         either = _detours(forest, edges, line, other).reshape(2, -1)
-        cost = either.min(axis=0) + SURCHARGE * edges.typical
-        return np.bincount(line, np.tile(cost / 2, 2), forest.tree.count)
+        cost = either.min(axis=0) + self._surcharge * edges.typical
+        return np.bincount(line, np.tile(cost, 2), forest.tree.count)
 
 
 def _detours(forest: Forest, edges: Edges, line: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -60,17 +77,11 @@ def _two_parts(forest: Forest, edge: np.ndarray) -> np.ndarray:
     return tree.order[np.hstack([upstream, rest])]
 
 
-def _crossed(forest: Forest) -> np.ndarray:
-    """Two rows of edges. The trees are drawn side by side, so that all are searched at once."""
-    tree, lines = forest.tree, np.flatnonzero(forest.is_apart & forest.is_built)
-    rows, bends = forest.level.space.bends(forest.place[lines], forest.place[tree.next[lines]])
-    parent = threaded(np.where(forest.is_built, tree.parent, -1), lines, rows)
-    point = np.append(forest.point, bends)
-    edge = np.append(np.arange(tree.count), rows.spread(lines))
-    point += edge // forest.width * (2 * extent(point) + 1)
+def _crossed(forest: Forest, drawing: Drawing) -> np.ndarray:
+    """Two rows of edges. The trees are set side by side, so that all are searched at once."""
+    point, parent, edge = drawing
+    point = point + edge // forest.width * (2 * extent(point) + 1)
     # A straight line that crosses at a vertex needs next to no detour, so those are not sought.
-    end = np.where(parent < 0, point, point[parent])
-    found = (
-        tree_crossings(point, parent, APART) if len(bends) else crossing_pairs(point, end, APART)
-    )
+    end, has_bends = np.where(parent < 0, point, point[parent]), len(point) > forest.tree.count
+    found = tree_crossings(point, parent, APART) if has_bends else crossing_pairs(point, end, APART)
     return edge[np.array(found[:2])]

@@ -100,7 +100,13 @@ class AccessLines(CostSurface):
         cost[old.sink_distance(instance.point) <= SAME_SPOT] = 0
         point, limit = self._terminals.end[own], instance.limit - self._terminals.length[own]
         inner = replace(instance, point=point, limit=limit, outlets=outlets, surface=self.surface)
-        return replace(inner, access_cost=cost, access_inlets=self.is_barred(instance.point) * 1.0)
+        return replace(
+            inner,
+            access_cost=cost,
+            access_inlets=self.is_barred(instance.point) * 1.0,
+            access_bearing=self._terminals.bearing[own],
+            sink_bearing=self._sinks.bearing,
+        )
 
     def is_barred(self, points: np.ndarray) -> np.ndarray:
         barriers = self.surface.barriers

@@ -36,6 +36,12 @@ class AccessForest:
         """Each given point's open end."""
         return self.point[self.tree.root[: self.count]]
 
+    @property
+    def bearing(self) -> np.ndarray:
+        """The unit vector from each open end back along its point's line; 0 if there is none."""
+        last = self.tree.first_downstream(self.tree.is_root[self.tree.next])[: self.count]
+        return unit(self.point[last] - self.end)
+
     def summed(self, per_line: np.ndarray) -> np.ndarray:
         """The total from each given point to its open end."""
         return self.tree.sum_downstream(per_line)[: self.count]
