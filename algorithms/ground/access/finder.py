@@ -16,6 +16,7 @@ from ...support.monitor import Monitor
 from ..region import Region, Segments
 from ..surface.areas import far_layers
 from ..surface.routing import RoutingSurface
+from .crowds import with_own_feet
 from .exits import nearest_exits, shared_exits
 from .forest import AccessForest
 from .spurs import Spurs, find_spurs
@@ -50,6 +51,8 @@ class AccessFinder:
         if surface.corridors and surface.only:
             ends = sources.forest.end[~sources.stuck], sinks.forest.end
             found = find_spurs(surface.corridors, surface, *ends, new_sinks)
+            if instance.shape.hops < np.inf or instance.shape.limits_arrivals:
+                found = with_own_feet(surface.corridors.edges, surface, ends, found)
             for points, spurs in zip((sources, sinks), found):
                 points.add_spurs(spurs)
         self.of_terminals, self.stuck = sources.forest, sources.stuck

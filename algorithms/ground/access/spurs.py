@@ -34,6 +34,12 @@ class Spurs(NamedTuple):
     is_farther: np.ndarray
     bends: dict[int, np.ndarray]
 
+    def last_vertex(self, points: np.ndarray) -> np.ndarray:
+        """Before the foot, given the points that they lead from."""
+        last = points.copy()
+        last[list(self.bends)] = [bends[-1] for bends in self.bends.values()]
+        return last
+
 
 def find_spurs(
     graph: CorridorGraph,
