@@ -151,6 +151,9 @@ class _Lines:
         is_near[[0, last]] = True
         usable = np.flatnonzero(is_near & ~self._surface.is_closed(point))
         a, b = usable[np.array(np.triu_indices(len(usable), 1))]
+        if self._surface.only:
+            # Most steps would leave the corridors, and that is quicker to tell than what they meet.
+            a, b = np.array([a, b])[:, np.isfinite(self._surface.weigh(point[a], point[b]))]
         is_new = ((b > a + 1) | (b > last)) & others.clears(point, a, b, self._ends(own))
         kept = np.flatnonzero(is_sound)
         return np.append(a[is_new], kept), np.append(b[is_new], kept + 1)

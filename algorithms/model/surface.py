@@ -47,6 +47,7 @@ class CostSurface:
     """
 
     has_corridors = False
+    only = False  # whether lines must keep to them
 
     def __init__(self, relief: Topography | None = None, slopes: Sloping | None = None) -> None:
         self.relief, self.slopes = relief, slopes

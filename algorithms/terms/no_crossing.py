@@ -2,49 +2,63 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 
 from ..search.drawing import Drawing
 from ..search.forest import APART, Forest
 from ..search.level import Level
 from ..search.objective import Edges, SearchTerm
+from ..search.steps import Step
+from ..support.arrays import Figure, pick
 from ..support.geometry import crossing_pairs, extent
 from ..support.tree_crossings import tree_crossings
 
 # A way round one node may meet more lines, so it is charged this share of a typical edge more.
 SURCHARGE = 0.02
-# On corridors only it leads round a whole block, if there is one at all.
-BLOCK_SURCHARGE = 3.0
+# On corridors only, the most that a crossing costs, in typical edges. That is far less than a
+# breach of another rule, since the finish may yet find a way round a block.
+MOST_WEIGHT = 1e3
 SAMPLES = 12  # of a subtree's nodes
 
 
+@dataclass(frozen=True, eq=False)
 class NoCrossing(SearchTerm):
-    """The finish lays the ways round.
+    """The finish lays the ways round. On open ground there always is one, and it is cheap.
 
-    On open ground those are cheap, and it is enough that the choice among trees and their regions
-    heeds them. On corridors only, moves are tried for the crossings that they make and mend.
+    So moves do not foresee it, and it is the choice among trees and their regions that heeds it.
     """
 
-    def __init__(self, bearing: np.ndarray | None = None, is_graph: bool = False) -> None:
-        self._bearing = np.zeros(0, complex) if bearing is None else bearing  # of access lines
-        self.wants_trials, self._surcharge = is_graph, BLOCK_SURCHARGE if is_graph else SURCHARGE
+    bearing: np.ndarray = field(default_factory=lambda: np.zeros(0))  # of terminals' access lines
+    surcharge: Figure = SURCHARGE  # one, or one for each tree
 
     def prepared(self, level: Level) -> list[SearchTerm]:
-        return [NoCrossing(level.instance.access_bearing, level.space.is_graph)]
+        bearing = level.instance.access_bearing
+        return [_OnCorridors(bearing, MOST_WEIGHT) if level.space.is_graph else NoCrossing(bearing)]
 
     def coarsened(self, level: Level) -> SearchTerm:
-        return NoCrossing(self._bearing[level.kept], level.space.is_graph)
+        return replace(self, bearing=self.bearing[level.kept])
 
     def node_cost(self, forest: Forest, edges: Edges) -> np.ndarray:
         """The two lines of a crossing share its cost."""
-        return self.blame(forest, edges) / 2
-
-    def blame(self, forest: Forest, edges: Edges) -> np.ndarray:
-        pairs = _crossed(forest, Drawing.of(forest, self._bearing))
+        pairs = _crossed(forest, Drawing.of(forest, self.bearing))
         line, other = pairs.ravel(), pairs[::-1].ravel()
         either = _detours(forest, edges, line, other).reshape(2, -1)
-        cost = either.min(axis=0) + self._surcharge * edges.typical
-        return np.bincount(line, np.tile(cost, 2), forest.tree.count)
+        cost = either.min(axis=0) + pick(self.surcharge, pairs[0] // forest.width) * edges.typical
+        return np.bincount(line, np.tile(cost / 2, 2), forest.tree.count)
+
+
+class _OnCorridors(NoCrossing):
+    """There may be no way round, so a crossing is penalised as a breach is, and moves are tried."""
+
+    wants_trials = True
+
+    def at(self, step: Step) -> SearchTerm:
+        return replace(self, surcharge=np.minimum(step.bound_weight / 2, MOST_WEIGHT))
+
+    def blame(self, forest: Forest, edges: Edges) -> np.ndarray:
+        return 2 * self.node_cost(forest, edges)
 
 
 def _detours(forest: Forest, edges: Edges, line: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -157,6 +157,36 @@ def test_the_rules_hold_on_streets_with_spurs():
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("seed", [1, 7, 15])
+def test_lines_side_by_side_on_streets_keep_clear_of_spurs_at_little_cost(seed):
+    ticks = range(0, 401, 100)
+    streets = [LineString([(x, y) for y in ticks]) for x in ticks]
+    streets += [LineString([(x, y) for x in ticks]) for y in ticks]
+    houses = np.random.default_rng(seed).uniform(0, 400, (14, 2))
+    corridors = gn.Corridors(streets, only=True)
+    free, ruled = (
+        quickly(houses, [(130, 160)], corridors=corridors, topology=Topology(3, 2, 3, may_cross))
+        for may_cross in (True, False)
+    )
+    assert_keeps_to(ruled, Topology(3, 2, 3))
+    assert ruled.cost < 1.1 * free.cost and not ruled.warnings
+
+
+@pytest.mark.parametrize("sink", quick_first([(-200, 0), (30, 0)]))
+@pytest.mark.parametrize("may_cross", quick_first([False, True]))
+def test_spurs_round_a_dead_end_each_count_as_a_line(sink, may_cross):
+    angle = np.radians([-70, -40, -10, 25, 60])
+    houses, rules = (
+        20 * np.column_stack([np.cos(angle), np.sin(angle)]),
+        Topology(5, 2, 1, may_cross),
+    )
+    street = gn.Corridors([LineString([(-200, 0), (0, 0)])], only=True)
+    net = quickly(houses, [sink], cost=LENGTH, corridors=street, topology=rules)
+    assert_keeps_to(net, rules)
+    assert net.cost == approx(5 * 20 + abs(sink[0]), abs=2)
+
+
+@pytest.mark.long
 def test_a_large_field_gets_manifolds_and_not_direct_lines():
     sources = field(400, 0)[0]
     net = quickly(sources, cost=LENGTH, topology=Topology(2, 12))

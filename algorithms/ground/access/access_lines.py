@@ -44,7 +44,7 @@ class AccessLines(CostSurface):
     ) -> None:
         super().__init__(surface.relief, surface.slopes)
         self.surface, self._number = surface, instance.number
-        self.has_corridors = surface.corridors is not None
+        self.has_corridors, self.only = surface.corridors is not None, surface.only
         found = AccessFinder(instance, sink_names, surface)
         self.warnings, self.stuck = found.warnings, found.stuck
         self._terminals, self._sinks = found.of_terminals, found.of_sinks
