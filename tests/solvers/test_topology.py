@@ -187,6 +187,14 @@ def test_spurs_round_a_dead_end_each_count_as_a_line(sink, may_cross):
 
 
 @pytest.mark.long
+def test_the_spurs_of_houses_one_behind_another_do_not_cross():
+    houses, rules = [(50, 30), (50.0001, 10), (49.9999, 20)], Topology(None, 2, None, False)
+    street = gn.Corridors([LineString([(0, 0), (400, 0)])], only=True)
+    net = quickly(houses, [(0, 0)], cost=LENGTH, corridors=street, topology=rules)
+    assert net.cost == approx(60 + 50, abs=1) and not crossing(net)
+
+
+@pytest.mark.long
 def test_a_large_field_gets_manifolds_and_not_direct_lines():
     sources = field(400, 0)[0]
     net = quickly(sources, cost=LENGTH, topology=Topology(2, 12))

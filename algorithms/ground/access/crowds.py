@@ -48,15 +48,20 @@ def _spread(
 
 
 def _in_a_row(edges: Segments, start: np.ndarray, foot: np.ndarray, near: float) -> np.ndarray:
-    """Toward the edge's farther end. The spur that leans most that way goes last, so none cross."""
-    crowd = same_spots(foot, near)
-    one, two = (end - foot for end in edges.take(SegmentIndex(*edges).nearest(foot)[0][crowd]))
-    room = np.where(norm(one) > norm(two), one, two)[crowd]
-    has_spur = norm(start - foot) > near / 2
-    lean = np.where(has_spur, dot(unit(start - foot), unit(room)), -np.inf)
+    """In the order in which the spurs start, as seen from the row's middle, so that none cross."""
+    crowd, has_spur = same_spots(foot, near), norm(start - foot) > near / 2
+    firsts, which, count = np.unique(crowd, return_inverse=True, return_counts=True)
+    step = _steps(edges, foot[firsts], count)[which]
+    middle = foot[crowd] + step * (count[which] - 1) / 2
+    lean = np.where(has_spur, dot(unit(start - middle), unit(step)), -np.inf)
     rank = np.empty(len(foot))
-    rank[np.lexsort((lean, crowd))] = Ragged(np.unique(crowd, return_counts=True)[1]).steps()
-    # A row must not run into another, nor past a foot, or their spurs would cross.
-    gap = cKDTree(as_xy(foot[np.unique(crowd)])).query(as_xy(foot[crowd]), 2)[0][:, 1]
-    step = np.minimum(APART, np.minimum(norm(room), gap / 2) / np.bincount(crowd)[crowd])
-    return foot + has_spur * rank * step * unit(room)
+    rank[np.lexsort((lean, crowd))] = Ragged(count).steps()
+    return np.where(has_spur, foot[crowd] + rank * step, foot)
+
+
+def _steps(edges: Segments, foot: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """Of each row, toward its edge's farther end. It stops short of that, and of any other row."""
+    one, two = (end - foot for end in edges.take(SegmentIndex(*edges).nearest(foot)[0]))
+    room = np.where(norm(one) > norm(two), one, two)
+    gap = cKDTree(as_xy(foot)).query(as_xy(foot), 2)[0][:, 1]
+    return unit(room) * np.minimum(APART, np.minimum(norm(room), gap / 2) / count)
