@@ -25,14 +25,11 @@ class Drawing(NamedTuple):
     def of(cls, forest: Forest, access_bearing: np.ndarray) -> Drawing:
         """Lines that meet at an open end all follow its access line, as they may be built to."""
         tree, place, is_built = forest.tree, forest.place, forest.is_built
-        bearing, lines = (
-            _bearings(forest, access_bearing),
-            np.flatnonzero(forest.is_apart & is_built),
-        )
+        bearing = _bearings(forest, access_bearing)
+        lines = np.flatnonzero(forest.is_apart & is_built)
         has_length = is_built & (forest.is_apart | (bearing != bearing[tree.next]))
-        upper, lower = (
-            np.flatnonzero(has_length & (b != 0)) for b in (bearing, bearing[tree.next])
-        )
+        upper = np.flatnonzero(has_length & (bearing != 0))
+        lower = np.flatnonzero(has_length & (bearing[tree.next] != 0))
         point, parent = forest.point + STUB * bearing, np.where(is_built, tree.parent, -1)
         drawn = cls(point, parent, np.arange(tree.count))
         drawn = drawn._through(lower, forest.point[tree.next[lower]])
