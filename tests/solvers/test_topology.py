@@ -33,6 +33,13 @@ def cable(capacity):
     return gn.Catalogue([("cable", capacity, 1)], parallel=False)
 
 
+def street_grid():
+    ticks = range(0, 401, 100)
+    streets = [LineString([(x, y) for y in ticks]) for x in ticks]
+    streets += [LineString([(x, y) for x in ticks]) for y in ticks]
+    return gn.Corridors(streets, only=True)
+
+
 def quickly(sources, sinks=ORIGIN, flows=None, **options):
     return gn.design_network(sources, sinks, flows, effort="quick", **options)
 
@@ -149,21 +156,16 @@ def test_the_rules_hold_with_other_features(pair):
 
 @pytest.mark.long
 def test_the_rules_hold_on_streets_with_spurs():
-    streets = [LineString([(x, y) for y in range(0, 401, 100)]) for x in range(0, 401, 100)]
-    streets += [LineString([(x, y) for x in range(0, 401, 100)]) for y in range(0, 401, 100)]
     houses, rules = np.random.default_rng(0).uniform(0, 400, (14, 2)), Topology(3, 2, 3, False)
-    net = quickly(houses, [(130, 160)], corridors=gn.Corridors(streets, only=True), topology=rules)
+    net = quickly(houses, [(130, 160)], corridors=street_grid(), topology=rules)
     assert_keeps_to(net, rules)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", [1, 7, 15])
 def test_lines_side_by_side_on_streets_keep_clear_of_spurs_at_little_cost(seed):
-    ticks = range(0, 401, 100)
-    streets = [LineString([(x, y) for y in ticks]) for x in ticks]
-    streets += [LineString([(x, y) for x in ticks]) for y in ticks]
     houses = np.random.default_rng(seed).uniform(0, 400, (14, 2))
-    corridors = gn.Corridors(streets, only=True)
+    corridors = street_grid()
     free, ruled = (
         quickly(houses, [(130, 160)], corridors=corridors, topology=Topology(3, 2, 3, may_cross))
         for may_cross in (True, False)

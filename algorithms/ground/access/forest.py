@@ -62,13 +62,10 @@ class AccessForest:
         """With coinciding ends drawn back by up to `reach`, as a sink is known by its place."""
         roots, point = self.tree.root[: self.count], self.point.copy()
         if self.count > 1:
-            last = np.flatnonzero(~self.tree.is_root & self.tree.is_root[self.tree.next])
-            back = np.zeros(len(point), complex)
-            back[self.parent[last]] = unit(point[last] - point[self.parent[last]])
             first = same_spots(self.end)
             crowded = np.flatnonzero(np.bincount(first)[first] > 1)
             steps = np.linspace(0, reach, len(crowded) + 1)[1:]
-            point[roots[crowded]] += back[roots[crowded]] * steps
+            point[roots[crowded]] += self.bearing[crowded] * steps
         return AccessForest(point, self.parent, self.count)
 
     def among(self, points: np.ndarray, which: np.ndarray) -> AccessForest:
