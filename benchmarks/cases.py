@@ -1,4 +1,7 @@
-"""Read folders of cases. Each case is the arguments of design_network and a reference cost."""
+"""Read folders of cases. Each case is the arguments of design_network and a reference cost.
+
+The reference costs are without good practice, and lines meet at their sources for nothing.
+"""
 
 from __future__ import annotations
 
@@ -60,6 +63,7 @@ def _price(folder: Path, row: dict[str, str], sources: list[dict[str, str]]) -> 
         source_pressure=_column(sources, "pressure_bar"),
         sink_pressure=float(row["sink_pressure_bar"]),
         roughness_mm=float(row["roughness_mm"]),
+        good_practice=False,
     )
     return {"hydraulics": hydraulics, "flows": _column(sources, "flow") * float(row["m3_per_day"])}
 
@@ -82,6 +86,7 @@ def _case(folder: Path, row: dict[str, str]) -> Case:
         "sources": _xy(sources),
         "sinks": _xy(sinks),
         "flows": _column(sources, "flow"),
+        "junction_cost_at_sources": False,
         **_price(folder, row, sources),
         **{name: column for name, column in columns.items() if not np.isnan(column).all()},
         **{name: count for name, count in counts.items() if count},

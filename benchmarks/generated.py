@@ -55,7 +55,9 @@ def _fluid(case: dict, seed: int) -> dict:
     rng, is_gas = np.random.default_rng(seed), seed % 4 < 3
     pressure = rng.uniform(6, 14, len(case["flows"])) if seed % 3 else 9
     fluid = gn.Gas(z=0.97) if is_gas else gn.Liquid(850, 8)
-    hydraulics = gn.Hydraulics(fluid, source_pressure=pressure, sink_pressure=4)
+    hydraulics = gn.Hydraulics(
+        fluid, source_pressure=pressure, sink_pressure=4, good_practice=False
+    )
     return {**case, "flows": case["flows"] * (300 if is_gas else 3), "hydraulics": hydraulics}
 
 
@@ -66,7 +68,9 @@ def pressure(seed: int) -> dict:
 def few_sizes(seed: int) -> dict:
     """The widest pipe is too narrow for one trunk, or an old well stands on an existing line."""
     case, pipes = field(20, seed), gn.STEEL_PIPES[: 3 + seed % 2]
-    gas = gn.Hydraulics(gn.Gas(z=0.97), pipes, source_pressure=12, sink_pressure=4)
+    gas = gn.Hydraulics(
+        gn.Gas(z=0.97), pipes, source_pressure=12, sink_pressure=4, good_practice=False
+    )
     case = {**case, "flows": 200 * np.minimum(case["flows"], 200), "hydraulics": gas}
     trunk = gn.Lines([[case["sinks"][0], case["sources"][0]]], diameters_mm=130)
     return {**case, "existing": trunk if seed % 4 > 1 else None}
@@ -91,7 +95,8 @@ def choice(seed: int) -> dict:
 
 
 def junctions(seed: int) -> dict:
-    return {**plain(3 * seed + seed % 2), "junction_cost": [1e4, 4e4, 1.5e5][seed % 3]}
+    fees = {"junction_cost": [1e4, 4e4, 1.5e5][seed % 3], "junction_cost_at_sources": False}
+    return {**plain(3 * seed + seed % 2), **fees}
 
 
 def steps(seed: int) -> dict:
@@ -176,7 +181,13 @@ def hills(seed: int) -> dict:
     """Oil among hills that some of its sources can only just clear."""
     noise, transform = _smooth(seed, 200)
     elevation = gn.Elevation(200 + 25 * noise, transform)
-    oil = gn.Hydraulics(gn.Liquid(850, 8), source_pressure=13, sink_pressure=1, elevation=elevation)
+    oil = gn.Hydraulics(
+        gn.Liquid(850, 8),
+        source_pressure=13,
+        sink_pressure=1,
+        elevation=elevation,
+        good_practice=False,
+    )
     case = field([12, 25][seed // 2 % 2], seed)
     return {**case, "flows": 3 * case["flows"], "hydraulics": oil}
 
@@ -186,7 +197,9 @@ def routes(seed: int) -> dict:
     case, count = [zones, raster, hills, obstacles][seed % 4](seed // 2), 1 + seed // 4 % 3
     case = {**case, "sources": case["sources"][:count], "flows": 5 * case["flows"][:count]}
     if seed % 4 == 0 and "hydraulics" in case:
-        case["hydraulics"] = gn.Hydraulics(gn.Gas(), source_pressure=9, sink_pressure=4)
+        case["hydraulics"] = gn.Hydraulics(
+            gn.Gas(), source_pressure=9, sink_pressure=4, good_practice=False
+        )
     return case
 
 
@@ -224,7 +237,9 @@ def example(seed: int) -> dict:
         "sinks": [point.coords[0] for point in plant[0]],
         "flows": wells[1]["flow"],
         "revenue": np.array(wells[1]["revenue"]),
-        "hydraulics": gn.Hydraulics(gn.Liquid(850, 8), **pressures, elevation=elevation),
+        "hydraulics": gn.Hydraulics(
+            gn.Liquid(850, 8), **pressures, elevation=elevation, good_practice=False
+        ),
         "obstacles": lake[0],
         "boundary": lease[0][0],
         "zones": gn.Zones(marsh[0], marsh[1]["factor"]),

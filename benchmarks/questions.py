@@ -55,6 +55,7 @@ def generated_field(kind: str, count: int, seed: int) -> Field:
     sources[::2] = sources[rng.integers(4, size=count)[::2]]
     sources[::2] += rng.normal(0, width / 15, sources[::2].shape)
     flows, sink = rng.lognormal(0, 1.5, count), rng.uniform(0.2 * width, 0.8 * width, 2)
+    fluid = {**fluid, "good_practice": False}  # which is a feature of its own
     return Field(f"{kind} {count}", sources, sink, mean_flow * flows / flows.mean(), fluid, seed)
 
 
@@ -71,6 +72,7 @@ DENSE_CO2 = {
     "source_pressure": 150,
     "sink_pressure": 100,
     "flow_unit": "t/yr",
+    "good_practice": False,
 }
 
 # Each feature gives arguments of design_network, from the field, about what a network for all of
@@ -93,7 +95,8 @@ def stations(field: Field, cost: float, step: int) -> dict:
     """Every fifth source is too weak for the sinks."""
     has, needs = field.fluid["source_pressure"], field.fluid["sink_pressure"]
     is_weak, fixed_cost = np.arange(len(field.flows)) % 5 == 1, 30 * field.reach
-    terms = {"source_pressure": np.where(is_weak, 0.9 * needs, has), "min_pressure": 0.5 * needs}
+    least = 80 if field.fluid["fluid"] == DENSE_CO2["fluid"] else 0.5 * needs
+    terms = {"source_pressure": np.where(is_weak, 0.9 * needs, has), "min_pressure": least}
     terms.update(max_pressure=1.2 * has * 1.03**step, stations=gn.Stations(fixed_cost))
     return {"hydraulics": gn.Hydraulics(**{**field.fluid, **terms}, energy=gn.Energy())}
 
@@ -153,7 +156,7 @@ def obstacle(field: Field, cost: float, step: int) -> dict:
 
 
 def junction_cost(field: Field, cost: float, step: int) -> dict:
-    return {"junction_cost": 0.08 * cost / len(field.flows)}
+    return {"junction_cost": 0.08 * cost / len(field.flows), "junction_cost_at_sources": False}
 
 
 def tees(field: Field, cost: float, step: int) -> dict:

@@ -15,7 +15,7 @@ from terrain import wells
 import gathernet.algorithms as gn
 
 ROOT = Path(__file__).resolve().parent.parent
-GAS = gn.Hydraulics(gn.Gas(), source_pressure=9, sink_pressure=4)
+GAS = gn.Hydraulics(gn.Gas(), source_pressure=9, sink_pressure=4, good_practice=False)
 
 
 def _plain(count: int) -> float:

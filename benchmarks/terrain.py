@@ -92,7 +92,11 @@ def hills(seed: int) -> dict:
     """Oil over ground that rises and falls by about 60 m."""
     elevation = gn.Elevation(200 + 30 * _smooth(seed), THOUSAND_CELLS)
     pressures = {"source_pressure": 16, "sink_pressure": 2}
-    return {"hydraulics": gn.Hydraulics(gn.Liquid(850, 8), **pressures, elevation=elevation)}
+    return {
+        "hydraulics": gn.Hydraulics(
+            gn.Liquid(850, 8), **pressures, elevation=elevation, good_practice=False
+        )
+    }
 
 
 GROUNDS = {ground.__name__: ground for ground in (obstacles, raster, vectors, hills)}

@@ -35,6 +35,7 @@ def _layout_case(row: dict) -> Case:
     arguments = {key: row.get(key) for key in ("sources", "sinks", "flows", "revenue", "budget")}
     arguments["cost"] = gn.CostModel(*row.get("price", (1, 0, 1)))
     arguments["junction_cost"] = row.get("junction_cost", math.inf)
+    arguments["junction_cost_at_sources"] = False
     arguments["topology"] = gn.Topology(row["max_hops"], row.get("max_inlets"))
     reference = row.get("reference_cost") or row["reference_revenue"]
     return Case(row["group"], row["case"], arguments, reference)
@@ -88,6 +89,7 @@ def _two_hops() -> float:
     """The cost, as a share of that of direct lines."""
     sources = np.random.default_rng(0).uniform(-1e4, 1e4, (1000, 2))
     rules, price = {"topology": gn.Topology(2), "junction_cost": 40_000}, gn.CostModel(40, 12, 0.4)
+    rules["junction_cost_at_sources"] = False
     cost = gn.design_network(sources, [(0, 0)], cost=price, **rules).cost
     return cost / (price(1) * np.hypot(*sources.T).sum())
 

@@ -40,7 +40,22 @@ def darcy(reynolds, roughness):
     )
 
 
+def thin_air(fluid, height):
+    """What a gas's gauge reads more than at sea level, by the standard atmosphere."""
+    lapse = (1 - 0.0065 * height / 288.15) ** (G * AIR / (R * 0.0065))
+    return 0 * height if hasattr(fluid, "density") else ATMOSPHERE * (1 - lapse)
+
+
+def heights_along(elevation, route, step):
+    """Of each short step along a route: its metres on the map, and the heights of its ends."""
+    for a, b in zip(route, route[1:]):
+        count = math.ceil(math.dist(a, b) / step) or 1
+        heights = ground(elevation, np.linspace(a, b, count + 1))
+        yield from ((math.dist(a, b) / count, *ends) for ends in zip(heights, heights[1:]))
+
+
 def density(fluid, p):
+    """At a pressure over the air at sea level."""
     if hasattr(fluid, "isotherm"):
         return float(fluid.isotherm(p))
     if hasattr(fluid, "density"):
@@ -63,18 +78,18 @@ def march(hydraulics, route, flow, diameter_mm, p, step=10.0):
     fluid, bore = hydraulics.fluid, diameter_mm / 1000
     flux = mass_flow(fluid, flow) / (math.pi * bore**2 / 4)
     f = darcy(flux * bore / fluid.viscosity_cp * 1000, hydraulics.roughness_mm / diameter_mm)
-    route, seen = np.array(route, float)[::-1], [p]
-    for a, b in zip(route, route[1:]):
-        count = math.ceil(math.dist(a, b) / step) or 1
-        for descent in -np.diff(ground(hydraulics.elevation, np.linspace(a, b, count + 1))):
-            loss = f * flux**2 / (2 * bore) * math.hypot(math.dist(a, b) / count, descent)
-            rise = 0
-            for _ in range(3):
-                rho = density(fluid, p + rise / 2)
-                rise = (loss / rho + rho * G * descent) / 1e5
-            p = max(p + rise, hydraulics.min_pressure)
-            seen.append(p)
-    return p, max(seen), flux / density(fluid, min(seen))
+    seen, densities = [p], []
+    for run, below, above in heights_along(
+        hydraulics.elevation, np.array(route, float)[::-1], step
+    ):
+        loss, rise = f * flux**2 / (2 * bore) * math.hypot(run, below - above), 0
+        start = p - thin_air(fluid, below)
+        for _ in range(3):
+            rho = density(fluid, start + rise / 2)
+            rise = (loss / rho + rho * G * (below - above)) / 1e5
+        seen.append(p := max(start + rise + thin_air(fluid, above), hydraulics.min_pressure))
+        densities += density(fluid, start), density(fluid, p - thin_air(fluid, above))
+    return p, max(seen), flux / min(densities)
 
 
 def solve(hydraulics, parent, routes, flow, diameter_mm, at_root, step=10.0):

@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
-from pressure_truth import AIR, ATMOSPHERE, R, density, march, mass_flow
+from pressure_truth import AIR, ATMOSPHERE, R, density, march, mass_flow, thin_air
 
 
-def power_kw(hydraulics, m3_per_day, inlet, outlet):
+def power_kw(hydraulics, m3_per_day, inlet, outlet, height=0):
     fluid, efficiency = hydraulics.fluid, hydraulics.stations.efficiency
+    inlet, outlet = inlet - thin_air(fluid, height), outlet - thin_air(fluid, height)
     kg = mass_flow(fluid, m3_per_day * hydraulics.design_factor)
     if hasattr(fluid, "density"):
         return kg / density(fluid, inlet) * (outlet - inlet) * 100 / efficiency
@@ -23,9 +24,10 @@ def power_kw(hydraulics, m3_per_day, inlet, outlet):
 def per_kw(hydraulics):
     """Capital, and energy year by year."""
     energy, total = hydraulics.energy, hydraulics.stations.cost_per_kw
-    for year in range(1, 1 + energy.years) if energy else ():
+    price = 0.1 if energy.price_per_kwh is None else energy.price_per_kwh
+    for year in range(1, 1 + energy.years):
         running = 8760 / hydraulics.design_factor
-        total += energy.price_per_kwh * running / (1 + energy.discount_rate) ** year
+        total += price * running / (1 + energy.discount_rate) ** year
     return total
 
 
@@ -49,7 +51,7 @@ def check_network(hydraulics, net, error=0.01, step=10):
         assert node >= len(has) or before[node] < has[node] + error
         if net.boost[node]:
             ends = net.pressure[node], net.pressure[node] + net.boost[node]
-            power = power_kw(hydraulics, net.flow[node], *ends)
+            power = power_kw(hydraulics, net.flow[node], *ends, net.pressures.elevation[node])
             assert math.isclose(net.power_kw[node], power, rel_tol=1e-4)
             cost += hydraulics.stations.fixed_cost + per_kw(hydraulics) * power
     return cost

@@ -4,7 +4,7 @@ an integer program. It shares no code with the optimiser."""
 import math
 
 import numpy as np
-from pressure_truth import G, darcy, density, ground, mass_flow
+from pressure_truth import G, darcy, density, heights_along, mass_flow, thin_air
 from station_truth import power_kw
 
 # Of water at 65 °C and 6 bar, by CoolProp, in kJ/(kg K).
@@ -16,9 +16,9 @@ def is_heat(supply):
 
 
 def line_flow(supply, demands):
-    """Of a line that serves these. Those of 0 are shut."""
-    demands, a = [one for one in demands if one], supply.simultaneity
-    return max(*demands, (a + (1 - a) / len(demands)) * sum(demands)) if demands else 0
+    """Of a line that serves these: the largest in full, and a share of each of the others."""
+    *others, largest = sorted([0, *demands])
+    return largest + supply.simultaneity * sum(others)
 
 
 def cubic_metres(supply, flow):
@@ -36,16 +36,16 @@ def march(supply, route, flow, diameter_mm, p, step=10.0):
     flux, (pipes, gravity) = kg / (math.pi * bore**2 / 4), (2, 0) if is_heat(supply) else (1, G)
     reynolds = flux * bore / fluid.viscosity_cp * 1000
     f, seen = darcy(reynolds, supply.roughness_mm / diameter_mm) if flow else 0, [p]
-    for a, b in zip(route, route[1:]):
-        count = math.ceil(math.dist(a, b) / step) or 1
-        for climb in np.diff(ground(supply.elevation, np.linspace(a, b, count + 1))):
-            loss = pipes * f * flux**2 / (2 * bore) * math.hypot(math.dist(a, b) / count, climb)
-            fall = 0
-            for _ in range(3):
-                rho = density(fluid, max(p - fall / 2, -1))
-                fall = (loss / rho + rho * gravity * climb) / 1e5
-            seen.append(p := p - fall)
-    return seen, flux / density(fluid, max(min(seen), -1))
+    densities = []
+    for run, near, far in heights_along(supply.elevation, route, step):
+        loss, fall = pipes * f * flux**2 / (2 * bore) * math.hypot(run, far - near), 0
+        start = p - thin_air(fluid, near)
+        for _ in range(3):
+            rho = density(fluid, max(start - fall / 2, -1))
+            fall = (loss / rho + rho * gravity * (far - near)) / 1e5
+        seen.append(p := start - fall + thin_air(fluid, far))
+        densities.append(density(fluid, max(min(start, start - fall), -1)))
+    return seen, flux / min(densities)
 
 
 def served_by(parent, count):
@@ -59,10 +59,11 @@ def served_by(parent, count):
     return behind
 
 
-def present_value(supply):
+def present_value(supply, unless_given=0):
     energy = supply.energy
-    years = range(1, 1 + energy.years) if energy else ()
-    return sum(8760 * energy.price_per_kwh / (1 + energy.discount_rate) ** year for year in years)
+    price = unless_given if energy.price_per_kwh is None else energy.price_per_kwh
+    years = range(1, 1 + energy.years)
+    return sum(8760 * price / (1 + energy.discount_rate) ** year for year in years)
 
 
 def check_supply(supply, net, demands, error=0.01, step=10):
@@ -88,7 +89,7 @@ def check_supply(supply, net, demands, error=0.01, step=10):
             cost += supply.losses[size] * kelvins * metres / 1000 * present_value(supply)
     for power in np.transpose(powers)[net.stations]:
         cost += supply.stations.fixed_cost + supply.stations.cost_per_kw * power.max()
-        cost += power.mean() / supply.design_factor * present_value(supply)
+        cost += power.mean() / supply.design_factor * present_value(supply, 0.1)
     return cost
 
 
@@ -121,7 +122,8 @@ def _check_case(supply, net, flow, is_open, error, step):
             assert abs(after[node] - needs[node] - net.pressures.margin[node]) < error
         if net.boost[node]:
             ends = net.pressure[node], net.pressure[node] + net.boost[node]
-            power[node] = power_kw(supply, cubic_metres(supply, flow[node]), *ends)
+            height = net.pressures.elevation[node]
+            power[node] = power_kw(supply, cubic_metres(supply, flow[node]), *ends, height)
     return power
 
 

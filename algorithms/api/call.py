@@ -23,6 +23,7 @@ from ..model.problem import Problem
 from ..model.terrain import Buildings, Terrain, inner_point
 from ..model.topology import Topology
 from ..support.errors import GatherNetWarning, InputError, listing
+from ..support.frame import look_like_degrees
 from ..support.monitor import Monitor
 from ..support.values import as_numbers, one_each
 from .projection import Projection
@@ -45,6 +46,8 @@ class Call:
         given, crs = _problem(sources, arguments, self.monitor), arguments["crs"]
         self._given = np.vstack([given.sources, given.sinks])
         self._projection = None if crs is None else Projection(crs, given, self.monitor)
+        if not (self._projection and self._projection.is_geographic):
+            _refuse_degrees(self._given, crs)
         terrain, existing = _terrain(arguments, buildings), arguments["existing"]
         if terrain.slope and given.hydraulics and not terrain.elevation:
             self.monitor.warn(
@@ -137,10 +140,10 @@ def _problem(sources: np.ndarray, arguments: Mapping[str, Any], monitor: Monitor
     return Problem(
         *(sources, sinks, flows, limits, price, names, sink_names),
         junction_cost=fee,
-        junction_cost_at_sources=arguments.get("junction_cost_at_sources", False),
+        junction_cost_at_sources=arguments["junction_cost_at_sources"],
         choice=choice,
         cases=cases,
-        shape=_topology(arguments.get("topology")).checked(sink_names),
+        shape=_topology(arguments["topology"]).checked(sink_names),
     )
 
 
@@ -186,6 +189,17 @@ def _terrain(arguments: Mapping[str, Any], buildings: Buildings | None) -> Terra
     hydraulics = arguments["hydraulics"]
     heights = hydraulics and hydraulics.elevation
     return Terrain.of(**_keywords(Terrain, arguments), elevation=heights, buildings=buildings)
+
+
+def _refuse_degrees(xy: np.ndarray, crs: object) -> None:
+    if look_like_degrees(xy):
+        taken = "with no `crs`" if crs is None else f"with the `crs` {crs!r}"
+        raise InputError(
+            f"The coordinates, such as ({xy[0, 0]:g}, {xy[0, 1]:g}), look like longitudes and "
+            f"latitudes, but {taken} they are a field {np.ptp(xy, axis=0).max():.2g} units wide. "
+            'Give crs="EPSG:4326". If they are metres, give no `crs`, and measure them from one of '
+            "the points."
+        )
 
 
 def _refuse_lone_crs(terrain: Terrain) -> None:

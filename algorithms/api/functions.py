@@ -66,7 +66,7 @@ def design_network(
     new_sinks: int = 0,
     new_sink_capacity: float | None = None,
     new_sink_cost: float = 0.0,
-    junction_cost_at_sources: bool = False,
+    junction_cost_at_sources: bool = True,
     slope: Slope | None = None,
     topology: Topology | None = None,
 ) -> Network:
@@ -117,7 +117,7 @@ def sweep_limit(
     new_sinks: int = 0,
     new_sink_capacity: float | None = None,
     new_sink_cost: float = 0.0,
-    junction_cost_at_sources: bool = False,
+    junction_cost_at_sources: bool = True,
     slope: Slope | None = None,
     topology: Topology | None = None,
 ) -> list[SweepResult]:
@@ -153,7 +153,7 @@ def evaluate_network(
     revenue: ArrayLike | None = None,
     sink_capacity: ArrayLike | None = None,
     sink_cost: ArrayLike | None = None,
-    junction_cost_at_sources: bool = False,
+    junction_cost_at_sources: bool = True,
     slope: Slope | None = None,
     topology: Topology | None = None,
 ) -> Network:

@@ -23,6 +23,7 @@ class Projection:
 
     def __init__(self, crs: Any, problem: Problem, monitor: Monitor) -> None:
         self._crs = _crs(crs)
+        self.is_geographic = self._crs.is_geographic
         sources = self._lonlat(word.Sources, problem.sources, problem.names)
         sinks = self._lonlat(word.Sinks, problem.sinks, problem.sink_names)
         self._frame = local_frame(sources, sinks, problem.sink_names, monitor, problem.names)

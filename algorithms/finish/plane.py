@@ -122,7 +122,8 @@ def _leaders(layout: Layout, loose: np.ndarray) -> np.ndarray:
     """Nodes on one site stay together where lines are counted, and at a terminal on an outlet."""
     site, nodes = layout.site, np.arange(layout.tree.count)
     # A new sink is a free meeting place, so it need not stay on a terminal.
-    is_spared = layout.per_node(layout.instance.is_free_tee) | layout.tree.is_root[site]
+    is_tee = (layout.arrivals > 0) & layout.instance.charges_sources
+    is_spared = (~is_tee | layout.tree.is_root)[site]
     anchors = np.flatnonzero(layout.is_terminal & is_spared & ~loose[site])
     leader = nodes.copy()
     leader[site[anchors]] = anchors

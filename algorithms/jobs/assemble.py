@@ -54,7 +54,7 @@ def assemble(problem: Problem, layout: Layout, connected: np.ndarray | None = No
         **flows,
         **_line_costs(layout, full, line, unit_cost),
         steepest=_steepest(layout, full, line, kept),
-        **_ends(problem, kind, flows["flow"], flows["spot"], flows["source_count"]),
+        **_ends(problem, kind, flows["flow"], flows["spot"], lines.parent[length > 0]),
     )
 
 
@@ -196,11 +196,12 @@ def _steepest(
 
 
 def _ends(
-    problem: Problem, kind: np.ndarray, flow: np.ndarray, spot: np.ndarray, sources: np.ndarray
+    problem: Problem, kind: np.ndarray, flow: np.ndarray, spot: np.ndarray, entered: np.ndarray
 ) -> dict[str, Any]:
+    """What the nodes cost, earn and take. `entered` are those at which new lines end."""
     choice, count, new = problem.choice, len(problem.sources), problem.choice.new_sinks
     is_paid = (kind == JUNCTION) | (kind == TIE_IN)
-    is_paid[spot[:count]] = problem.charges_sources & (sources[spot[:count]] > 1)
+    is_paid[spot[:count]] = problem.charges_sources & np.isin(spot[:count], spot[entered])
     cost = np.where(is_paid, problem.junction_cost, 0.0)
     opening = np.append(choice.sink_cost, np.full(new, choice.new_sink_cost))
     cost[kind == SINK] = opening * (flow[kind == SINK] > 0)

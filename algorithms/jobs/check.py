@@ -10,10 +10,10 @@ from ..model.hydraulics import Hydraulics
 from ..model.instance import ROUNDING, Instance
 from ..model.network import JUNCTION, SINK, TIE_IN, UNSERVED, Network
 from ..model.problem import Problem
-from ..model.simultaneity import carried, diversified
+from ..model.simultaneity import diversified
 from ..support.errors import require
 from ..support.geometry import SAME_SPOT, as_points
-from ..support.trees import Tree
+from .capacities import existing_loads, tie_in_segments
 from .pressures import check_pressures, station_costs
 from .shape import shape_breaches
 
@@ -76,13 +76,12 @@ def _roots_first(network: Network) -> list[int]:
 def _flows(problem: Problem, network: Network, order: list[int]) -> np.ndarray:
     """A row for each case."""
     flow = np.pad(problem.case_flows, [(0, len(network.parent) - len(problem.flows)), (0, 0)])
-    parent, largest, count = network.parent.tolist(), flow.copy(), (flow > 0) * 1
+    parent, largest = network.parent.tolist(), flow.copy()
     for node in reversed(order):
         if (onward := parent[node]) >= 0:
             flow[onward] += flow[node]
-            count[onward] += count[node]
             largest[onward] = np.maximum(largest[onward], largest[node])
-    flow = diversified(problem.simultaneity, flow, count, largest)
+    flow = diversified(problem.simultaneity, flow, largest)
     for true, stated in ((flow, network.case_flow), (flow.max(axis=1), network.flow)):
         require(np.allclose(true, stated, rtol=SUMMING, atol=0), "flow is lost")
     return flow.T
@@ -106,10 +105,7 @@ def _check_choice(
     load = flows[:, network.kind == SINK]
     capacity = np.append(choice.sink_capacity, [choice.new_sink_capacity] * choice.new_sinks)
     require((load <= capacity * (1 + SUMMING)).all(), "a sink is over its capacity")
-    end = Tree(network.parent).first_downstream(network.kind == TIE_IN)[: len(left_out)]
-    tied = network.kind[end] == TIE_IN
-    segments = outlets.under(as_points(network.xy[end[tied]])).segment
-    added = carried(outlets.tree, problem.case_flows[tied], problem.simultaneity, segments).T
+    added = existing_loads(problem, outlets, tie_in_segments(outlets, network)).T
     require((added <= outlets.capacity * (1 + SUMMING)).all(), "an existing line is overfull")
     served = problem.mean_flows[~left_out].sum()
     require(served >= (choice.target_flow or 0) * (1 - SUMMING), "the target is missed")
@@ -138,7 +134,6 @@ def _node_costs(problem: Problem, network: Network, flow: np.ndarray) -> float:
 
 
 def _tees_at_sources(network: Network, sources: np.ndarray) -> np.ndarray:
-    """The nodes at or under a source that another's flow passes through, but for sinks."""
-    under, inlets = network.spot[sources], network.inlets
-    is_tee = (inlets + np.bincount(under, minlength=len(inlets)))[under] > 1
-    return under[is_tee & (network.kind[under] != SINK)]
+    """The nodes at or under a source that a new line enters, but for sinks."""
+    under = network.spot[sources]
+    return under[(network.inlets[under] > 0) & (network.kind[under] != SINK)]

@@ -14,7 +14,7 @@ LEAST_FRICTION_ON_HILLS = 0.9
 
 
 class BestSinks(NamedTuple):
-    """For each terminal, the given sink that asks the least of it. Heights are from one datum."""
+    """For each terminal, the given sink that asks the least of it."""
 
     sink: np.ndarray
     least: np.ndarray  # the potential that it then needs
@@ -28,7 +28,7 @@ class BestSinks(NamedTuple):
         hydraulics, sinks = instance.hydraulics, instance.outlets.sinks
         points, relief = np.append(instance.point, sinks), instance.surface.relief
         height = relief.heights(points) if relief else np.zeros(len(points))
-        own, of_sinks = np.split(height - height.mean(), [len(instance)])
+        own, of_sinks = np.split(height, [len(instance)])
         base = hydraulics.potential(hydraulics.within_limits(hydraulics.sink_pressure), of_sinks)
         floor = np.minimum(hydraulics.floor(own) - 1e-9 * np.abs(base).max(), base.max())
         drop = hydraulics.drop(instance.flow, _widest(instance))
@@ -55,7 +55,9 @@ def least_speeds(instance: Instance) -> np.ndarray:
     pressure = max(hydraulics.new_sink_pressure, hydraulics.min_pressure)
     if hydraulics.is_supply:
         pressure = hydraulics.limits[0] if hydraulics.stations else hydraulics.highest_given
+    relief, sinks = instance.surface.relief, instance.outlets.sinks
+    density = hydraulics.density(pressure, relief.heights(sinks).min() if relief else None)
     away = instance.outlets.sink_distance(instance.point) > 0
     return instance.per_source(
-        hydraulics.velocity(instance.flow, _widest(instance), pressure) * away
+        hydraulics.velocity(instance.flow, _widest(instance), density) * away
     )

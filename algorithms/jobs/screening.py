@@ -84,11 +84,10 @@ def too_large(problem: Problem, instance: Instance, monitor: Monitor) -> np.ndar
 
 
 def _least_load(instance: Instance) -> float:
-    """That the compulsory terminals put on the sinks. More consumers only lower their shares."""
+    """The least that the compulsory terminals put on the sinks, which is when all share one."""
     flows = instance.case_flow[~instance.is_optional]
-    count = (instance.case_flow > 0).sum(axis=0)
     total, largest = flows.sum(axis=0), flows.max(axis=0, initial=0)
-    return float(diversified(instance.simultaneity, total, count, largest).max())
+    return float(diversified(instance.simultaneity, total, largest).max())
 
 
 def check_target(instance: Instance) -> None:

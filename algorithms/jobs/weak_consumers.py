@@ -10,7 +10,7 @@ from ..support.errors import InputError, listing
 from ..support.geometry import as_points
 from ..support.monitor import Monitor
 from .pressures import WIDER_PIPE, advice
-from .pressures.supply_faults import BURST_CURES, Deliveries
+from .pressures.supply_faults import HIGHER_MAXIMUM, Deliveries
 from .reach import BestSinks, least_speeds
 
 ROUNDING = 1e-9
@@ -66,8 +66,8 @@ class _Faults:
 
     def why(self, consumers: np.ndarray) -> str:
         cures = {cure: helps & self._is_short for cure, helps in self._at.cures(WIDER_PIPE).items()}
-        lower, higher = BURST_CURES
-        cures.update({lower: self._bursts, higher: self._bursts | self._is_demanding})
+        cures.update({cure: helps & self._bursts for cure, helps in self._at.burst_cures().items()})
+        cures[HIGHER_MAXIMUM] |= self._is_demanding
         cures[WIDER_PIPE] |= self._is_fast
         cures["raise the maximum velocity"] = self._is_fast
         worst = consumers[np.argsort(-self._at.takes[consumers], kind="stable")]
@@ -79,13 +79,14 @@ def _deliveries(problem: Problem, instance: Instance, shortest: np.ndarray) -> D
     """From the given plant that suits each consumer best, or else from a new one beside it."""
     hydraulics, outlets = instance.hydraulics, instance.outlets
     needs = np.maximum(hydraulics.source_pressure, hydraulics.min_pressure)
-    plant, rise, friction = np.outer([hydraulics.new_sink_pressure, 0, 0], np.ones(len(needs)))
+    beside = [hydraulics.new_sink_pressure, hydraulics.datum, 0, 0]
+    plant, ground, rise, friction = np.outer(beside, np.ones(len(needs)))
     if outlets.sink_count and len(instance):
         best = BestSinks.of(instance, shortest)
-        above = best.height - best.sink_height[best.sink]
-        rows = outlets.pressure[best.sink], above, best.least - best.at_sink[best.sink]
-        plant, rise, friction = map(instance.per_source, rows)
+        ground, friction = best.sink_height[best.sink], best.least - best.at_sink[best.sink]
+        rows = outlets.pressure[best.sink], ground, best.height - ground, friction
+        plant, ground, rise, friction = map(instance.per_source, rows)
     on_plant = instance.terminal == ON_SINK
     under = outlets.nearest_sink(as_points(problem.sources[on_plant])).segment
     plant[on_plant] = outlets.pressure[under]
-    return Deliveries(hydraulics, needs, plant, rise, friction)
+    return Deliveries(hydraulics, needs, plant, ground, rise, friction)

@@ -19,9 +19,9 @@ def too_weak(
     problem: Problem, instance: Instance, shortest: np.ndarray, monitor: Monitor
 ) -> np.ndarray:
     """The optional terminals that cannot deliver. Compulsory ones are refused."""
-    hydraulics = problem.hydraulics
-    if hydraulics is None:
+    if not instance.has_pressure:
         return np.zeros(len(instance), bool)
+    hydraulics = instance.hydraulics
     if hydraulics.is_supply:
         return unsuppliable(problem, instance, shortest, monitor)
     needs, speed = _needs(problem, hydraulics, instance, shortest), least_speeds(instance)
@@ -62,7 +62,7 @@ def _why(problem: Problem, needs: Needs, speed: np.ndarray, sources: np.ndarray)
         for cure, helps in needs.cures(_limit(hydraulics), WIDER_PIPE).items()
     }
     lacks, bursts = is_weak & (need > has), is_weak & (need > most)
-    cures["raise the source's pressure"] = lacks & ~bursts
+    cures[needs.more_pressure] = lacks & ~bursts
     cures["raise the maximum pressure"] = bursts & ~lacks
     cures["raise the source's pressure and the maximum"] = lacks & bursts
     cures["raise the maximum velocity"] = is_fast
@@ -76,22 +76,23 @@ def _needs(
 ) -> Needs:
     """For each source, a gauge pressure with less than which it cannot reach any sink."""
     outlets, least = instance.outlets, hydraulics.min_pressure
-    # Rows of the need, the sink's own, the rise to it, and the need with no friction.
+    # Rows of the need, the sink's own, the rise to it, the need with no friction, and the height.
     at_new = max(hydraulics.new_sink_pressure, least) if instance.choice.new_sinks else np.inf
-    rows = np.outer([at_new, at_new, 0, at_new], np.ones(len(instance)))
+    rows = np.outer([at_new, at_new, 0, at_new, hydraulics.datum], np.ones(len(instance)))
     if outlets.sink_count and len(instance):
         given = _to_given_sinks(hydraulics, instance, shortest)
         rows = np.where(given[0] < rows[0], given, rows)
     rows = np.array([instance.per_source(row) for row in rows])
     on_sink = instance.terminal == ON_SINK
     under = outlets.nearest_sink(as_points(problem.sources[on_sink])).segment
-    rows[:, on_sink] = np.outer([1, 1, 0, 1], outlets.pressure[under])
+    rows[:, on_sink] = np.outer([1, 1, 0, 1, 0], outlets.pressure[under])
     # With stations, a source need give only the minimum pressure.
-    total, base, rise, still = np.full_like(rows, -np.inf) if hydraulics.stations else rows
+    total, base, rise, still = np.full_like(rows[:4], -np.inf) if hydraulics.stations else rows[:4]
     is_held = total < least
     base, rise = np.where(is_held, least, base), np.where(is_held, 0, rise)
     total, still = np.maximum(total, least), np.maximum(still, least)
-    return Needs(hydraulics, total, base, rise, np.zeros(len(total), bool), still, still, still)
+    by_hilltop = np.zeros(len(total), bool)
+    return Needs(hydraulics, total, rows[4], base, rise, by_hilltop, still, still, still)
 
 
 def _to_given_sinks(hydraulics: Hydraulics, instance: Instance, shortest: np.ndarray) -> np.ndarray:
@@ -99,4 +100,4 @@ def _to_given_sinks(hydraulics: Hydraulics, instance: Instance, shortest: np.nda
     sink, least, height, sink_height, at_sink = BestSinks.of(instance, shortest)
     total, still = (hydraulics.pressure(potential, height) for potential in (least, at_sink.min()))
     needed = np.maximum(hydraulics.sink_pressure, hydraulics.min_pressure)
-    return np.array([total, needed[sink], sink_height[sink] - height, still])
+    return np.array([total, needed[sink], sink_height[sink] - height, still, height])

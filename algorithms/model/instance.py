@@ -16,7 +16,7 @@ from .hydraulics import Hydraulics
 from .outlets import Outlets
 from .price import Price
 from .problem import Problem
-from .surface import CostSurface
+from .surface import CostSurface, Topography
 from .topology import ShapeRules
 
 # A limit this close to a shortest route, relatively, is that route's length rounded another way.
@@ -183,6 +183,13 @@ class Instance:
         needed = self.hydraulics.new_sink_pressure if self.has_pressure else np.nan
         return replace(self, outlets=self.outlets.with_new_sinks(points, *terms, needed))
 
+    def at_height_of(self, relief: Topography | None) -> Instance:
+        """With potentials that are measured at the mean height of its terminals."""
+        if not (relief and self.has_pressure and len(self)):
+            return self
+        datum = float(relief.heights(self.point).mean())
+        return replace(self, price=self.hydraulics.at_height(datum))
+
     @property
     def has_pressure(self) -> bool:
         return isinstance(self.price, Hydraulics)
@@ -238,11 +245,6 @@ class Instance:
     @cached_property
     def source_count(self) -> np.ndarray:
         return np.bincount(self.terminal[self.terminal >= 0], minlength=len(self))
-
-    @property
-    def is_free_tee(self) -> np.ndarray:
-        """The terminals at which lines meet for no more than is paid there anyway."""
-        return (self.source_count > 1) | (not self.charges_sources)
 
     @property
     def sink_capacities(self) -> np.ndarray:

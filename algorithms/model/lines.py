@@ -48,8 +48,9 @@ class Lines:
         self.capacities = self._each("capacities", capacities, len(given))[owners]
         self.capacities[np.isnan(self.capacities)] = np.inf
         unusable = (self.diameters_mm <= 0) | np.isinf(self.diameters_mm)
-        self._refuse(unusable, self.diameters_mm, "diameter", "Give mm above 0")
-        self._refuse(self.capacities < 0, self.capacities, "capacity", "Give a flow of 0 or more")
+        self._refuse(unusable, self.diameters_mm, "diameter", "Give the inner one, in mm above 0")
+        remedy = "Give a flow of 0 or more, or a blank for no limit"
+        self._refuse(self.capacities < 0, self.capacities, "capacity", remedy)
 
     def _each(self, what: str, values: ArrayLike | None, count: int) -> np.ndarray:
         return one_each(f"{what} in {self.label}", values, count, "lines")
@@ -58,8 +59,7 @@ class Lines:
         if bad.any():
             named = dict.fromkeys(f"{self.names[i]} ({values[i]:g})" for i in np.flatnonzero(bad))
             raise InputError(
-                f"In {self.label}, these lines have an unusable {what}: {listing(named)}. "
-                f"{remedy}, or leave it blank."
+                f"In {self.label}, these lines have an unusable {what}: {listing(named)}. {remedy}."
             )
 
     def _vertices(self, part: Any, name: str) -> np.ndarray:

@@ -68,7 +68,7 @@ class Problem:
     existing: Lines | None = None
     junction_cost: float = 0.0
     choice: Choice = field(default_factory=Choice)
-    junction_cost_at_sources: bool = False
+    junction_cost_at_sources: bool = True
     shape: ShapeRules = field(default_factory=ShapeRules)
     cases: FlowCases | None = None
 
@@ -77,7 +77,7 @@ class Problem:
         object.__setattr__(self, "choice", self.choice.checked(self.names, self.sink_names))
         if not len(self.sinks) and not self.choice.new_sinks:
             raise InputError(
-                f"There is no {word.sink}. Give at least one, or allow new {word.sinks}."
+                f"There is no {word.sink}. Give at least one, or let a design place new ones."
             )
         if not isinstance(self.junction_cost, Real) or not self.junction_cost >= 0:
             raise InputError(f"The junction cost is {self.junction_cost!r}. Give 0 or more.")
@@ -133,7 +133,7 @@ class Problem:
 
     @property
     def charges_sources(self) -> bool:
-        """Whether a source that another's flow passes through pays for a junction."""
+        """Whether a source that a new line enters pays for a junction."""
         return bool(self.junction_cost_at_sources) and 0 < self.junction_cost < np.inf
 
     @property

@@ -6,15 +6,13 @@ import numpy as np
 
 from ..support.trees import Tree
 
-# A source with less flow than this is shut, and does not count.
-SHUT = 1e-22
 
+def diversified(simultaneity: float, total: np.ndarray, largest: np.ndarray) -> np.ndarray:
+    """The design flow of a line: a × the sum of its consumers' demands + (1 − a) × the largest.
 
-def diversified(
-    simultaneity: float, total: np.ndarray, count: np.ndarray, largest: np.ndarray
-) -> np.ndarray:
-    share = simultaneity + (1 - simultaneity) / np.maximum(count, 1)
-    return np.maximum(largest, share * total)
+    Neither term can fall when a consumer is added, so no line carries less than its branch.
+    """
+    return simultaneity * total + (1 - simultaneity) * largest
 
 
 def carried(
@@ -26,15 +24,12 @@ def carried(
     """
     node = np.arange(len(flows)) if node is None else node
 
-    def summed(values: np.ndarray) -> np.ndarray:
-        return tree.sum_upstream(np.bincount(node, values, tree.count))
-
     def in_case(flow: np.ndarray) -> np.ndarray:
+        total = tree.sum_upstream(np.bincount(node, flow, tree.count))
         if simultaneity == 1:
-            return summed(flow)
+            return total
         largest = np.zeros(tree.count)
         np.maximum.at(largest, node, flow)
-        sums = summed(flow), summed(flow > SHUT)
-        return diversified(simultaneity, *sums, tree.max_upstream(largest))
+        return diversified(simultaneity, total, tree.max_upstream(largest))
 
     return np.array([in_case(flow) for flow in flows.T]).T

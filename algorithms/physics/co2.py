@@ -9,8 +9,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from .fluids import Liquid
-from .units import ATMOSPHERE, BAR, GRAVITY, ZERO_CELSIUS, require_known
+from .fluids import Fluid, Liquid, UniformCO2
+from .units import ATMOSPHERE, BAR, GRAVITY, ZERO_CELSIUS, known_celsius
 
 CRITICAL_KELVIN, CRITICAL_BAR, CRITICAL_DENSITY = 304.1282, 73.773, 467.6
 GAS_CONSTANT = 188.9241  # J/(kg·K)
@@ -36,6 +36,8 @@ TERMS = (
 # Friction barely depends on the viscosity, so one serves: that at this share of the way from the
 # sinks' pressure to the sources'. Pressure beyond a usual drop is more likely choked than used.
 VISCOSITY_SHARE, USUAL_DROP = 0.2, 60.0
+# Pipelines keep CO2 at this gauge pressure, or so many bar above that at which it boils.
+SAFE_BAR, BOILING_MARGIN = 80.0, 10.0
 
 
 def vapour_bar(celsius: float) -> float:
@@ -75,8 +77,8 @@ class DenseCO2(Liquid):
         sink_bar: float = 100.0,
         source_bar: float = 100.0,
     ) -> None:
-        require_known("dense CO2", temperature_c, *KNOWN_CELSIUS)
-        given, (bar, densities) = (density, viscosity_cp), _isotherm(temperature_c)
+        celsius = known_celsius("dense CO2", temperature_c, KNOWN_CELSIUS, density, viscosity_cp)
+        given, (bar, densities) = (density, viscosity_cp), _isotherm(celsius)
         typical = sink_bar + VISCOSITY_SHARE * min(max(source_bar - sink_bar, 0), USUAL_DROP)
         if viscosity_cp is None:
             viscosity_cp = _viscosity_cp(temperature_c, float(np.interp(typical, bar, densities)))
@@ -121,6 +123,22 @@ class DenseCO2(Liquid):
     def __str__(self) -> str:
         where = " at the sinks, denser under more pressure" if self.is_reweighed else ""
         return f"{super().__str__()} (CO2 at {self.temperature_c:g} °C{where})"
+
+
+def is_dense_co2(fluid: Fluid) -> bool:
+    """Whether the fluid is dense CO2. No other liquid that is piped is so heavy and so thin."""
+    is_alike = type(fluid) is Liquid and fluid.density >= 600 and fluid.viscosity_cp <= 0.13
+    return is_alike or isinstance(fluid, (DenseCO2, UniformCO2))
+
+
+def lowest_dense_bar(co2: Fluid) -> float:
+    """The gauge pressure below which CO2 is a gas. With no temperature, the critical one."""
+    return vapour_bar(co2.temperature_c if isinstance(co2, DenseCO2) else math.inf)
+
+
+def safe_dense_bar(co2: Fluid) -> float:
+    """The least gauge pressure that a pipeline of dense CO2 is designed for."""
+    return min(SAFE_BAR, lowest_dense_bar(co2) + BOILING_MARGIN)
 
 
 def _isotherm(celsius: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,6 @@
 """What flows, and its potential: the measure of pressure that only friction changes.
 
-Pressures are gauge bar. Heights are metres above a nearby datum.
+Pressures are bar over the air at sea level. Heights are metres above a nearby datum.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.errors import InputError
-from .units import ATMOSPHERE, BAR, FLOW_UNITS, GRAVITY, PSI, ZERO_CELSIUS, require_above
+from .units import ATMOSPHERE, BAR, FLOW_UNITS, GRAVITY, PSI, ZERO_CELSIUS, air_bar, require_above
 
 AIR_MOLAR_MASS = 0.0289647
 GAS_CONSTANT = 8.314462618
@@ -55,6 +55,10 @@ class Liquid:
     def boiling_bar(self) -> float:
         """The pressure below which it is known to boil."""
         return -math.inf
+
+    def gauge_offset(self, altitude: ArrayLike) -> np.ndarray:
+        """What a gauge reads more than at sea level: nothing that counts beside a liquid's head."""
+        return np.zeros(np.shape(altitude))
 
     def kg_per_second(self, unit_name: str) -> float:
         unit = FLOW_UNITS[unit_name]
@@ -143,25 +147,29 @@ class Gas:
         unit = FLOW_UNITS[unit_name]
         return unit.per_second * (1 if unit.is_mass else self.ideal_density(unit.kelvin, unit.bar))
 
+    def gauge_offset(self, altitude: ArrayLike) -> np.ndarray:
+        """What a gauge reads more than at sea level, since the air there is thinner."""
+        return ATMOSPHERE - air_bar(np.asarray(altitude))
+
     def z_at(self, p_bar: ArrayLike) -> np.ndarray:
         a, b = self._inverse_z
         return 1 / (a + b * (np.asarray(p_bar) + ATMOSPHERE))
 
     def density_at(self, p_bar: ArrayLike) -> np.ndarray:
-        return self._density_per_bar * (np.asarray(p_bar) + ATMOSPHERE) / self.z_at(p_bar)
+        return self._density_per_bar * _absolute(p_bar) / self.z_at(p_bar)
 
     def potential(self, p_bar: ArrayLike, height: ArrayLike) -> np.ndarray:
         a, b = self._inverse_z
-        p = self._below(np.asarray(p_bar) + ATMOSPHERE, np.asarray(height))
+        p = self._below(_absolute(p_bar), np.asarray(height))
         return p * p * (a + 2 / 3 * b * p) if b else a * p * p
 
     def pressure(self, potential: ArrayLike, height: ArrayLike) -> np.ndarray:
         return self._below(self._at_datum(potential), -np.asarray(height)) - ATMOSPHERE
 
-    def height(self, potential: ArrayLike, p_bar: float) -> np.ndarray:
+    def height(self, potential: ArrayLike, p_bar: ArrayLike) -> np.ndarray:
         """Where a potential leaves only this pressure."""
         a, b = self._inverse_z
-        low, high = self._at_datum(potential), p_bar + ATMOSPHERE
+        low, high = self._at_datum(potential), _absolute(p_bar)
         growth = low * (a + b * high) / (high * (a + b * low))
         return np.log(growth) / (a * self._density_per_bar * GRAVITY / BAR)
 
@@ -205,6 +213,15 @@ class Gas:
         )
 
 
+def _absolute(p_bar: ArrayLike) -> np.ndarray:
+    """A gauge pressure that is possible at sea level can be less than a vacuum in the mountains."""
+    return np.maximum(np.asarray(p_bar) + ATMOSPHERE, 1e-9)
+
+
+class UniformCO2(Liquid):
+    """Dense CO2 of no stated temperature, and so of one density."""
+
+
 Fluid = Union[Gas, Liquid]
 
 # In the order of the tools' choices, where no temperature is given.
@@ -212,5 +229,5 @@ FLUIDS: dict[str, Fluid] = {
     "natural gas": Gas(),
     "oil": Liquid(),
     "water": Liquid(998.0, 1.0),
-    "dense CO2": Liquid(880.0, 0.085),
+    "dense CO2": UniformCO2(880.0, 0.085),
 }

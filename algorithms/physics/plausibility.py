@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.errors import listing
+from .co2 import is_dense_co2
 from .fluids import Fluid, Gas, Liquid
 from .water import HotWater
 
@@ -32,11 +33,6 @@ def diameter_doubts(
         )
 
 
-def is_dense_co2(fluid: Fluid) -> bool:
-    """No other liquid that is piped is both so heavy and so thin."""
-    return isinstance(fluid, Liquid) and fluid.density >= 600 and fluid.viscosity_cp <= 0.13
-
-
 def usual_velocity(fluid: Fluid) -> float:
     """The usual limit in m/s. A liquid's is the erosional velocity of API RP 14E."""
     return 18.0 if isinstance(fluid, Gas) else 122 / fluid.density**0.5
@@ -58,7 +54,7 @@ def fluid_doubts(fluid: Fluid, flow_unit: str, highest_bar: float) -> Iterator[s
     if isinstance(fluid, Gas):
         yield from _gas_doubts(fluid, flow_unit, highest_bar)
         return
-    if flow_unit.endswith("cf/d"):
+    if "Mcf" in flow_unit:
         yield f"The flow unit {flow_unit} is one for gas, and the fluid is a liquid. Check both."
     if not 300 <= fluid.density <= 2500:
         yield f"The density is read as {fluid.density:g} kg/m³, unlike any piped liquid. Check it."

@@ -8,7 +8,7 @@ from numpy.polynomial.polynomial import polyval
 
 from ..support.errors import InputError
 from .fluids import Liquid
-from .units import ATMOSPHERE, KILOWATTS, is_number, require_known
+from .units import ATMOSPHERE, POWER_UNITS, is_number, known_celsius, require_known
 
 KNOWN_CELSIUS = 0.0, 200.0
 DENSITY_FIT = 1000.4, 0.11903, -57.163, 18.762, -3.5903
@@ -25,7 +25,7 @@ class Water(Liquid):
     def __init__(
         self, temperature_c: float, density: float | None = None, viscosity_cp: float | None = None
     ) -> None:
-        require_known("water", temperature_c, *KNOWN_CELSIUS)
+        known_celsius("water", temperature_c, KNOWN_CELSIUS, density, viscosity_cp)
         if density is None:  # within 0.04%
             density = float(polyval(temperature_c / 100, DENSITY_FIT))
         if viscosity_cp is None:  # within 0.3%
@@ -51,7 +51,7 @@ class HotWater(Water):
 
     def __init__(self, supply_c: float = 80, return_c: float = 50, ground_c: float = 10) -> None:
         for celsius in (supply_c, return_c):
-            require_known("water", celsius, *KNOWN_CELSIUS)
+            require_known("water", celsius, KNOWN_CELSIUS, "")
         if return_c >= supply_c:
             raise InputError(
                 f"The return temperature is {return_c:g} °C. Give less than the supply's "
@@ -76,10 +76,10 @@ class HotWater(Water):
         return self.temperature_c - self.ground_c
 
     def kg_per_second(self, unit_name: str) -> float:
-        if unit_name != KILOWATTS:
+        if unit_name not in POWER_UNITS:
             return super().kg_per_second(unit_name)
         kj_per_kg_k = float(polyval(self.temperature_c / 100, HEAT_CAPACITY_FIT))
-        return 1 / (kj_per_kg_k * (self.supply_c - self.return_c))
+        return POWER_UNITS[unit_name] / (kj_per_kg_k * (self.supply_c - self.return_c))
 
     def __str__(self) -> str:
         return (

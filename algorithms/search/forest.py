@@ -101,10 +101,9 @@ class Forest:
         """That each edge is sized for."""
         return self.level.rows.flow(self.carried)
 
-    @property
-    def sources(self) -> np.ndarray:
-        """How many each edge serves. Only to be asked where they are counted."""
-        return self.carried[self.level.rows.cases]
+    def counted(self, row: int) -> np.ndarray:
+        """How many SPOTS or SOURCES each edge serves, where the level counts those."""
+        return self.carried[self.level.rows.cases - 1 + row]
 
     @cached_property
     def mean_flow(self) -> np.ndarray:
@@ -164,7 +163,13 @@ class Forest:
 
     @cached_property
     def piece_flow(self) -> np.ndarray:
-        return self.level.rows.flow(self.piece_loads)
+        """For each tree and piece of the outlets. Capacities need the true largest demand."""
+        level = self.level
+        if level.rows.simultaneity == 1:
+            return level.rows.flow(self.piece_loads)
+        piece = self.piece.reshape(len(self), -1)[:, : len(level)]
+        largest = level.pieces.highest(piece, level.rows.largest(level.load))
+        return level.rows.flow(self.piece_loads, largest)
 
     @cached_property
     def piece_loads(self) -> np.ndarray:

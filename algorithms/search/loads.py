@@ -9,48 +9,54 @@ import numpy as np
 from ..model.cases import envelopes
 from ..model.instance import Instance
 from ..model.simultaneity import diversified
+from ..support.geometry import same_spots
 
-# The rows of a load, as terms get it. Sources are counted only where their number matters.
-FLOW, SOURCES = 0, 1
+# The rows of a load, as terms get it. Spots and sources are counted only where that matters.
+FLOW, SPOTS, SOURCES = 0, 1, 2
 # The most rows that flow cases get, with no capacities and with any. More are merged.
 MOST_CASES = 12, 40
 
 
 class LoadRows(NamedTuple):
-    """The cases, then any count of sources, and under simultaneity Σq² and Σq³ of their flows.
+    """The cases, then any counts, and under simultaneity Σq² and Σq³ of the sources' flows.
 
     The largest flow does not add up, so Σq³/Σq² stands in for it. That is exact for one source or
-    equal ones, and close where one dwarfs the rest, which is when the largest matters.
+    equal ones, and close where one dwarfs the rest, which is when the largest matters most.
     """
 
     cases: int = 1
     simultaneity: float = 1.0
+    counts: int = 0
 
     @classmethod
     def of(cls, instance: Instance) -> tuple[LoadRows, np.ndarray]:
-        """With the terminals' loads."""
+        """With the terminals' loads. Those on one spot each count as their share of it."""
         capacities = *instance.sink_capacities, instance.line_capacity
         has_capacity = instance.outlets.can_fill or bool(np.isfinite(capacities).any())
-        rows = list(flows := envelopes(instance.case_flow, MOST_CASES[has_capacity]))
-        if instance.charges_sources or (
-            instance.has_pressure and instance.hydraulics.counts_consumers
-        ):
-            rows.append(instance.source_count)
-        if instance.simultaneity < 1:
-            rows += [instance.flow**2, instance.flow**3]
-        return cls(len(flows), instance.simultaneity), np.array(rows)
+        flows, counts = envelopes(instance.case_flow, MOST_CASES[has_capacity]), []
+        has_mains = instance.has_pressure and instance.hydraulics.narrowest_main > 0
+        if instance.charges_sources or has_mains:
+            spot = same_spots(instance.point)
+            counts = [1 / np.bincount(spot)[spot], *[instance.source_count] * has_mains]
+        powers = [instance.flow**2, instance.flow**3] if instance.simultaneity < 1 else []
+        rows = cls(len(flows), instance.simultaneity, len(counts))
+        return rows, np.array([*flows, *counts, *powers])
 
     def total(self, load: np.ndarray) -> np.ndarray:
         """Of the sources' flows, in the case that has the most."""
         return load[: self.cases].max(axis=0)
 
-    def flow(self, load: np.ndarray) -> np.ndarray:
+    def largest(self, load: np.ndarray) -> np.ndarray:
+        """About the largest of the sources' flows. Only to be asked under simultaneity."""
+        squares, cubes = load[self.cases + self.counts :][:2]
+        return np.abs(cubes) / (np.abs(squares) + 1e-100)
+
+    def flow(self, load: np.ndarray, largest: np.ndarray | None = None) -> np.ndarray:
         total = self.total(load)
         if self.simultaneity == 1:
             return total
-        count, squares, cubes = load[self.cases : self.cases + 3]
-        largest = np.minimum(np.abs(cubes) / (np.abs(squares) + 1e-100), total)
-        return diversified(self.simultaneity, total, count, largest)
+        largest = self.largest(load) if largest is None else largest
+        return diversified(self.simultaneity, total, np.minimum(largest, total))
 
     def flow_change(self, load: np.ndarray, shift: np.ndarray) -> np.ndarray:
         if self.simultaneity == 1:
@@ -59,6 +65,6 @@ class LoadRows(NamedTuple):
 
     def for_terms(self, load: np.ndarray) -> np.ndarray:
         """With one row of flows in place of the cases."""
-        if self == (1, 1):
+        if self.cases == self.simultaneity == 1:
             return load
         return np.concatenate([self.flow(load)[None], load[self.cases :]])

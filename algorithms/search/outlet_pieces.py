@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import depth_first_order
 
 from ..model.outlets import Foot, Outlets
 from ..support.arrays import Ragged, RangeMinimum
-from ..support.trees import paths_down
+from ..support.trees import Tree, paths_down
 
 
 class OutletPieces:
@@ -69,6 +69,17 @@ class OutletPieces:
         """For each tree and piece, what passes through, given what enters."""
         entering = np.bincount(tree * len(self) + piece, flow, trees * len(self)).reshape(trees, -1)
         return (self.passes.T @ entering.T).T if self.length.any() else entering
+
+    def highest(self, piece: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """For each tree and piece, the highest value that passes. `piece` has a row for a tree."""
+        entering = np.zeros((len(piece), len(self)))
+        np.maximum.at(entering, (np.arange(len(piece))[:, None], piece), values)
+        return self.side_by_side(len(piece)).max_upstream(entering.ravel()).reshape(entering.shape)
+
+    def side_by_side(self, trees: int) -> Tree:
+        """The pieces, once for each tree."""
+        onward = self.onward + len(self) * np.arange(trees)[:, None]
+        return Tree(np.where(self.onward < 0, -1, onward).ravel())
 
 
 def _runs(outlets: Outlets) -> tuple[np.ndarray, np.ndarray]:

@@ -84,6 +84,7 @@ def ground_of(problem: Problem, instance: Instance, monitor: Monitor) -> Ground:
         return Ground(instance)
     monitor.announce("surveying the ground")
     reliefs = reliefs_for(terrain, np.append(instance.point, instance.outlets.sinks), monitor)
+    instance = instance.at_height_of(reliefs.pressure)
     if len(instance) <= MAX_SOURCES and (terrain.shapes_routes or reliefs.pressure):
         found = survey(instance, problem.sink_names, terrain, reliefs, monitor)
         return SurveyedGround(found, monitor)

@@ -15,6 +15,7 @@ from .monitor import Monitor
 
 Transform = Callable[[np.ndarray], np.ndarray]  # (n, 2) coordinates in, (n, 2) out
 
+OPEN_SEA_DEGREES = 4.0  # No land is nearer to longitude and latitude 0.
 EARTH_RADIUS = 6_371_000.0
 STATED_ERROR = 0.001
 REFUSED_ERROR = 0.05
@@ -26,6 +27,19 @@ STRAY_WIDTHS = 20
 STRAY = 0.001
 # A line that bows by this share of its length is longer by less than a hundred-millionth.
 BOW = 5e-5
+
+
+def look_like_degrees(xy: np.ndarray) -> bool:
+    """Whether points that are given as metres are plainly longitudes and latitudes.
+
+    They then have fractions, lie in those ranges, and form a cluster far from the origin. A sketch
+    in metres starts near its origin. Few points may cluster by chance, so they must do so closely.
+    """
+    lesser, greater = np.sort(np.abs(xy).max(axis=0, initial=0))
+    if not (lesser <= 90 and greater <= 360) or (xy == xy.round()).all():
+        return False
+    width, distance = np.ptp(xy, axis=0).max(), np.hypot(*xy.T).min()
+    return bool(width > 0 and distance > max(width * (1 + 8 / len(xy)), OPEN_SEA_DEGREES))
 
 
 def local_frame(

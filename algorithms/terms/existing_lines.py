@@ -47,7 +47,6 @@ class OutletPotentials:
         instance, outlets, pieces = level.instance, level.instance.outlets, level.pieces
         self.pieces, self._hydraulics = pieces, instance.hydraulics
         self._relief = instance.surface.relief
-        self.datum = float(np.mean(self._relief.heights(instance.point))) if self._relief else 0.0
         self.given = self._potential(instance.pressure, instance.point)
         sink = outlets.sink[pieces.segment]
         fixed = self._potential(outlets.pressure[sink], outlets.sinks[sink])
@@ -67,13 +66,13 @@ class OutletPotentials:
         self._floor, self._cap = np.full((2, len(pieces)), [[-np.inf], [np.inf]])
         if self._relief:
             feet = outlets.along(8 * len(pieces))
-            height = self._relief.heights(feet.point) - self.datum
+            height = self._relief.heights(feet.point)
             np.maximum.at(self._floor, pieces.of(feet), self._hydraulics.floor(height))
             np.minimum.at(self._cap, pieces.of(feet), self._hydraulics.cap(height))
 
     def _potential(self, pressure: Figure, points: np.ndarray) -> np.ndarray:
         relief = self._relief
-        height = relief.heights(points) - self.datum if relief else np.zeros(len(points))
+        height = relief.heights(points) if relief else np.zeros(len(points))
         return self._hydraulics.potential(self._hydraulics.within_limits(pressure), height)
 
     def at(self, forest: Forest, tree: np.ndarray, roots: NodeState) -> np.ndarray:
@@ -103,15 +102,8 @@ class OutletPotentials:
         need, onward = self.loaded(forest).need, self.pieces.onward
         at = forest.roots // forest.width, forest.piece[forest.roots]
         entering = np.where(np.isin(onward, self._lines), need[:, onward], -np.inf)
-        over = self._side_by_side(len(need)).max_downstream((entering - self._cap).ravel())
+        over = self.pieces.side_by_side(len(need)).max_downstream((entering - self._cap).ravel())
         return (need - over.reshape(need.shape))[at]
-
-    def _side_by_side(self, trees: int) -> Tree:
-        """The pieces, once for each tree."""
-        onward = self.pieces.onward
-        return Tree(
-            np.where(onward < 0, -1, onward + len(onward) * np.arange(trees)[:, None]).ravel()
-        )
 
     def _drops(self, flow: np.ndarray) -> np.ndarray:
         return self._hydraulics.drop(flow + 1e-12, self._diameter) * self.pieces.length[self._lines]
@@ -122,7 +114,7 @@ class OutletPotentials:
         drop[:, self._lines] = self._drops(flow[:, self._lines])
         if not self._hydraulics.is_supply:
             floor = np.maximum(floor, self._floor + drop)
-        need = needed(self._side_by_side(len(flow)), floor.ravel(), drop.ravel())
+        need = needed(self.pieces.side_by_side(len(flow)), floor.ravel(), drop.ravel())
         return need.reshape(flow.shape)
 
     def loaded(self, forest: Forest) -> LoadedLines:

@@ -2,6 +2,7 @@
 
 In gathering a crest holds the potential up at a floor, and a trough caps it. A supply is the mirror
 of that, but holds nothing: a trough bursts it if the plant's potential is below the floor there.
+For a gas that is lighter than the air, crests and troughs change places.
 """
 
 from __future__ import annotations
@@ -25,31 +26,36 @@ def breach(forest: Forest) -> float:
     return RUIN * forest.level.cost_scale * np.sqrt(2 / len(forest.level))
 
 
+def _extreme(span: Span, way: int) -> Figure:
+    return span.crest if way > 0 else span.trough
+
+
 class Hills:
     def __init__(self, hydraulics: Hydraulics, outlets: OutletPotentials) -> None:
-        self._hydraulics, self._outlets, self._datum = hydraulics, outlets, outlets.datum
-
-    def _extremes(self, span: Span) -> tuple[Figure, ...]:
-        """The one that sets a floor, and the one that sets a cap."""
-        return (span.crest, span.trough)[:: self._hydraulics.sign]
+        self._hydraulics, self._outlets = hydraulics, outlets
+        self._ways = hydraulics.ways_past_limits
+        # The ways, up or down, to the ground that sets a floor and to that which sets a cap.
+        ways = self._ways[0][1], self._ways[1][1] if self._ways[1:] else -1
+        self._to_floor, self._to_cap = ways[:: hydraulics.sign]
 
     def floors(self, span: Span, step: np.ndarray) -> np.ndarray:
         """What edges that use so much need to clear their crests, which are taken to lie midway."""
-        if self._hydraulics.is_supply or not isinstance(span.crest, np.ndarray):
+        extreme = _extreme(span, self._to_floor)
+        if self._hydraulics.is_supply or not isinstance(extreme, np.ndarray):
             return np.full(step.shape, -np.inf)
-        return np.where(
-            step > 0, self._hydraulics.floor(span.crest - self._datum) + step / 2, -np.inf
-        )
+        return np.where(step > 0, self._hydraulics.floor(extreme) + step / 2, -np.inf)
 
     def caps(self, forest: Forest, span: Span, step: Figure) -> Figure:
         """The most that each node may need. An extreme lies nearer to the end that is like it."""
-        if not isinstance(extreme := self._extremes(span)[1], np.ndarray):
+        if not isinstance(extreme := _extreme(span, self._to_cap), np.ndarray):
             return np.inf
-        sign, height = self._hydraulics.sign, forest.height
-        upper, lower = (sign * (end - extreme) for end in (height, height[forest.tree.next]))
+        height = forest.height
+        upper, lower = (
+            self._to_cap * (extreme - end) for end in (height, height[forest.tree.next])
+        )
         is_between = (upper > 0) & (lower > ROUNDING_METRES)
         share = upper * is_between / np.where(is_between, upper + lower, 1)
-        caps = self._hydraulics.cap(np.where(is_between, extreme, height) - self._datum)
+        caps = self._hydraulics.cap(np.where(is_between, extreme, height))
         # A sink may have just the limit. That is not for the terminals' pipes to mend.
         caps = np.where(forest.is_apart, caps + share * step, np.inf)
         caps[forest.roots] = self._outlets.caps(forest)
@@ -57,14 +63,15 @@ class Hills:
 
     def floors_at_rest(self, forest: Forest, span: Span) -> np.ndarray:
         """In a supply, the least potential that each edge can hold."""
-        lowest = np.minimum(span.trough + ROUNDING_METRES, forest.height)
-        floors = self._hydraulics.floor(lowest - self._datum)
+        way = self._to_floor
+        farthest = np.maximum(way * _extreme(span, way) - ROUNDING_METRES, way * forest.height)
+        floors = self._hydraulics.floor(way * farthest)
         floors[forest.roots] = np.maximum(floors[forest.roots], self._outlets.floors(forest))
         return floors
 
     def floors_behind(self, forest: Forest, span: Span) -> np.ndarray:
         """The highest of those at each node and upstream of it."""
-        tree, floors = forest.tree, self._hydraulics.floor(forest.height - self._datum)
+        tree, floors = forest.tree, self._hydraulics.floor(forest.height)
         upstream = tree.max_upstream(self.floors_at_rest(forest, span))
         np.maximum.at(floors, tree.parent[~tree.is_root], upstream[~tree.is_root])
         return floors
@@ -77,33 +84,31 @@ class Hills:
         `worth` is what more potential would cost there.
         """
         hydraulics, rates = self._hydraulics, np.zeros(forest.tree.count, HEIGHT_RATES)
-        least, most = hydraulics.min_pressure, hydraulics.max_pressure
         at_sink = self._outlets.at_rest(forest.nodes, forest)[forest.tree.root]
-        lower, is_renewed = forest.height[forest.tree.next], bool(hydraulics.stations)
-        rates["per_metre"], rates["breach"] = worth * abs(self._per_metre(least)), breach(forest)
-        rates["climb"], rates["dip"], rates["bottom"] = np.inf, np.inf, -np.inf
-        if not hydraulics.is_supply:
-            rates["ceiling"] = self._height(bearable, least)
-        else:
-            rates["ceiling"] = np.maximum(self._height(midway, least), lower) + ROUNDING_METRES
-            if not is_renewed:
-                rates["climb"] = self._height(at_sink, least) + ROUNDING_METRES - rates["ceiling"]
-        if most is not None:
-            deepest = self._height(at_sink, most) - ROUNDING_METRES
-            usual = np.minimum(self._height(midway, most), lower) - ROUNDING_METRES
-            rates["bottom"] = deepest if hydraulics.is_supply else usual
-            if hydraulics.is_supply or not is_renewed:
-                rates["dip"] = rates["bottom"] - deepest
-        for leeway in ("climb", "dip"):
-            np.maximum(rates[leeway], 0, out=rates[leeway])
+        lower, is_supply = forest.height[forest.tree.next], hydraulics.is_supply
+        rates["per_metre"] = worth * abs(self._per_metre(hydraulics.min_pressure))
+        rates["breach"], rates["climb"], rates["dip"] = breach(forest), np.inf, np.inf
+        rates["ceiling"], rates["bottom"] = np.inf, -np.inf
+        # Each height is times its way. If both limits lie one way, the maximum is the tighter.
+        for (limit, way), is_maximum in zip(self._ways, (False, True)):
+            farthest = way * self._height(at_sink, limit) + ROUNDING_METRES
+            usual = way * self._height(midway if is_supply or is_maximum else bearable, limit)
+            if is_supply or is_maximum:
+                usual = np.maximum(usual, way * lower) + ROUNDING_METRES
+            is_at_rest = is_supply and is_maximum
+            bound, leeway = ("ceiling", "climb") if way > 0 else ("bottom", "dip")
+            rates[bound] = way * (farthest if is_at_rest else usual)
+            if is_at_rest or ((is_supply or is_maximum) and not hydraulics.stations):
+                rates[leeway] = np.maximum(farthest - way * rates[bound], 0)
         return rates
 
     def _per_metre(self, p_bar: float) -> float:
-        return float(np.diff(self._hydraulics.potential(p_bar, np.arange(2.0)))[0])
+        heights = self._hydraulics.datum + np.arange(2.0)
+        return float(np.diff(self._hydraulics.potential(p_bar, heights))[0]) or 1e-100
 
     def _height(self, potential: np.ndarray, p_bar: float) -> np.ndarray:
         spare = potential - self._hydraulics.potential(p_bar)
-        return self._datum + spare / self._per_metre(p_bar)
+        return self._hydraulics.datum + spare / self._per_metre(p_bar)
 
 
 class PressureAtRest(SearchTerm):

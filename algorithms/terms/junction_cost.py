@@ -1,4 +1,7 @@
-"""The cost of each junction and tie-in. None is paid at a sink, nor by default at a source."""
+"""The cost of each junction and tie-in. None is paid at a sink.
+
+Where sources are charged, a line that enters their spot makes it a tee.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from ..ground.space import Rates
 from ..model.layout import Layout, LayoutTerm
 from ..search.forest import Forest
 from ..search.level import Level
-from ..search.loads import SOURCES
+from ..search.loads import SPOTS
 from ..search.moves import NEW_SINK, Moves
 from ..search.objective import Edges, SearchTerm
 from ..support.arrays import Figure
@@ -16,6 +19,9 @@ from ..support.errors import TRY_AGAIN
 from ..support.geometry import SAME_SPOT, norm, same_spots
 from ..support.trees import Tree
 from .outlets import OutletFees
+
+# More than one spot, whatever the rounding of its sources' shares.
+SEVERAL = 1 + 1e-6
 
 
 class JunctionCost(LayoutTerm, SearchTerm):
@@ -34,12 +40,18 @@ class JunctionCost(LayoutTerm, SearchTerm):
         )
 
     def place_costs(self, layout: Layout, places: np.ndarray, child: np.ndarray) -> Figure:
-        """The lowest of the nodes that are tied together pays, unless one is a terminal or sink."""
-        tree, outlets = layout.tree, layout.instance.outlets
-        tied = Tree(np.where(layout.length <= SAME_SPOT, layout.parent, -1))
-        has_terminal = tied.sum_upstream(layout.per_node(layout.instance.is_free_tee)) > 0
-        terminal = np.where(has_terminal, layout.point, np.nan)[:, None]
-        is_free = np.fmin(norm(places - terminal), norm(places - terminal[child])) <= SAME_SPOT
+        """The lowest of the nodes that are tied together pays, unless one is a sink or a source
+        at which lines meet for nothing."""
+        tree, outlets, is_line = layout.tree, layout.instance.outlets, layout.length > SAME_SPOT
+        if layout.instance.charges_sources:
+            has_no_inlet = tree.sum_upstream(is_line) == is_line
+            is_free = has_no_inlet[:, None] & (norm(places - layout.point[:, None]) <= SAME_SPOT)
+        else:
+            tied = Tree(np.where(is_line, -1, layout.parent))
+            terminal = np.where(tied.sum_upstream(layout.is_terminal), layout.point, np.nan)[
+                :, None
+            ]
+            is_free = np.fmin(norm(places - terminal), norm(places - terminal[child])) <= SAME_SPOT
         at_root = ~np.isnan(places) & tree.is_root[:, None]
         is_free[at_root] |= outlets.sink_distance(places[at_root]) <= SAME_SPOT
         is_free[layout.is_bend | layout.is_terminal | layout.is_loose] = True
@@ -63,11 +75,9 @@ def _count(layout: Layout) -> int:
     place = same_spots(layout.point[tie_ins]) if len(tie_ins) else tie_ins
     if not layout.instance.charges_sources:
         return int(forks.sum()) + len(np.setdiff1d(place, place[has_terminal[tie_ins]]))
-    sources = tree.sum_upstream(layout.per_node(layout.instance.source_count))
-    forks |= has_terminal & (sources > 1) & ~tree.is_root
-    # A tie-in is free only under one source alone.
-    shares = np.bincount(place, sources[tie_ins] + ~has_terminal[tie_ins])
-    return int(forks.sum() + (shares > 1).sum())
+    is_entered = layout.arrivals > 0
+    forks |= has_terminal & is_entered & ~tree.is_root
+    return int(forks.sum()) + len(np.unique(place[is_entered[tie_ins]]))
 
 
 class _Fee(SearchTerm):
@@ -85,15 +95,15 @@ class _Fee(SearchTerm):
 
 
 class _TrunkFee(_Fee):
-    """Where sources pay too, a tree has one paid junction for each line that carries several."""
+    """Where sources pay too, a tree has one paid junction for each line from several spots."""
 
     def _of_lines(self, load: np.ndarray) -> Figure:
-        return self.price * (load[SOURCES] > 1.5)
+        return self.price * (load[SPOTS] > SEVERAL)
 
     def _is_alone(self, forest: Forest, edge: np.ndarray, piece: np.ndarray) -> np.ndarray:
-        """Whether these edges carry just one source, and would end on an existing line."""
+        """Whether these edges serve just one spot, and would end on an existing line."""
         is_line = np.append(forest.level.pieces.length > 0, [False, False])
-        return (forest.sources[edge] < 1.5) & is_line[piece]
+        return (forest.counted(SPOTS)[edge] < SEVERAL) & is_line[piece]
 
     def _on_lines(self, forest: Forest, edges: Edges) -> np.ndarray:
         """The sources that stand alone on an existing line, and so need no tie-in."""

@@ -22,7 +22,8 @@ class Capacities(LayoutTerm, SearchTerm):
 
     def complaint(self, layout: Layout) -> str:
         instance = layout.instance
-        flow, room = instance.peak(), instance.sink_capacities.sum()
+        flow = layout.case_loads[:, : instance.outlets.sink_count].sum(axis=1).max()
+        room = instance.sink_capacities.sum()
         totals = f"has a flow of {amount(flow)} for {word.sinks} that take {amount(room)}, and "
         return (
             "The search found no network that keeps within every capacity, though one may exist. "

@@ -164,7 +164,7 @@ class SizedPipes(Resource):
         return np.bincount(move, change[:, 0], len(moves.cut))
 
     def is_main(self, forest: Forest) -> Figure:
-        return self.hydraulics.narrowest_main and forest.sources > 1.5
+        return self.hydraulics.narrowest_main and forest.counted(SOURCES) > 1.5
 
     def _drops(self, forest: Forest, shadow_price: np.ndarray) -> np.ndarray:
         return self.prices.price_and_drop(forest.flow, shadow_price, self.is_main(forest))[1]

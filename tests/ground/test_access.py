@@ -62,7 +62,8 @@ def test_the_right_side_of_a_fence_need_not_be_the_one_that_faces_the_sink():
 )
 def test_a_pad_shares_the_shortest_way_out(junction_cost, least):
     pad = [(-20, 100), (20, 100)]
-    net = design(pad, [(0, -500)], obstacles=[RESERVE], junction_cost=junction_cost)
+    fees = {"junction_cost": junction_cost, "junction_cost_at_sources": False}
+    net = design(pad, [(0, -500)], obstacles=[RESERVE], **fees)
     assert inside(net, RESERVE) == pytest.approx(least, abs=0.01)
     assert net.node_cost.sum() == (junction_cost if least < 140 else 0)
     assert "source 0" in net.warnings[0]
@@ -163,6 +164,7 @@ def test_a_spur_crosses_no_obstacle():
 )
 def test_a_spur_meets_a_passing_line_in_the_cheapest_way_allowed(options, cost):
     street = Corridors([STREET], only=True)
+    options = {**options, "junction_cost_at_sources": False}
     net = design([(0, 0), (500, 20)], [(1000, 0)], corridors=street, **options)
     assert net.cost == pytest.approx(cost)
 

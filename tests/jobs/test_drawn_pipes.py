@@ -105,12 +105,16 @@ def test_one_line_drawn_twice_with_two_diameters_is_warned_of():
     ("terms", "flows", "words"),
     [
         (
-            {"source_pressure": 1500},
+            {"source_pressure": 1500, "good_practice": False},
             2000,
             "usual limit of 3.86 m/s in the line from source 0 \\(10.7 m/s\\). Turn",
         ),
         ({}, 0.1, "nowhere above"),
-        ({"sink_pressure": 75, "source_pressure": 120, "co2": True}, 300, "critical point"),
+        (
+            {"sink_pressure": 75, "min_pressure": 0, "source_pressure": 120, "co2": True},
+            300,
+            "critical point",
+        ),
     ],
 )
 def test_doubtful_results_are_warned_of(terms, flows, words):
@@ -149,6 +153,7 @@ def test_the_check_catches_what_is_wrong(monkeypatch):
     problem = Problem(*points, *terms, *names, Terrain(elevation=elevation))
     surface = surface_for(problem.terrain, np.vstack(points) @ [1, 1j], Monitor())
     instance = replace(Instance.of(problem, find_outlets(problem, Monitor())), surface=surface)
+    instance = instance.at_height_of(surface.relief)
 
     def drawn(diameters=None):
         return evaluate(problem, Lines([TRUNK, SPUR], diameters_mm=diameters), Monitor())

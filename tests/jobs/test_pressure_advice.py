@@ -26,7 +26,7 @@ CURES = {
 def water(heights=(0, 0, 0), **terms):
     ground = gn.Elevation([heights], (-1000, 2000, 0, -500, 0, 1000))
     terms = {"source_pressure": 6, "sink_pressure": 2, "elevation": ground, **terms}
-    return gn.Hydraulics(terms.pop("fluid", WATER), PIPES, **terms)
+    return gn.Hydraulics(terms.pop("fluid", WATER), PIPES, good_practice=False, **terms)
 
 
 def refusal(hydraulics, flow=1000, sources=LINE[:1]):

@@ -24,6 +24,7 @@ def slope(foot, climb):
 
 def line(fluid, kg_per_s, sink, source=300, **terms):
     terms = {"source_pressure": source, "sink_pressure": sink, "flow_unit": "kg/s", **terms}
+    terms.setdefault("good_practice", False)
     drawn, hydraulics = gn.Lines([LINE], diameters_mm=154.1), gn.Hydraulics(fluid, **terms)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gn.GatherNetWarning)
@@ -119,7 +120,9 @@ def test_a_temperature_beyond_what_is_known_is_refused(kind, celsius):
     ],
 )
 def test_a_liquid_that_leaves_the_model_is_warned_of(fluid, sink, words):
-    assert [words in text for text in line(fluid, 10, sink).warnings] == [True] * bool(words)
+    assert [words in text for text in line(fluid, 10, sink, min_pressure=0).warnings] == [
+        True
+    ] * bool(words)
 
 
 @pytest.mark.parametrize("celsius", CO2_VAPOUR_BAR)
@@ -140,21 +143,19 @@ AIR = {0: 1.01325, 100: 1.00129, 1500: 0.84556, 3000: 0.70109}
 
 
 @pytest.mark.parametrize(
-    ("foot", "top", "sink", "kg_per_s", "matters"),
+    ("foot", "top", "sink", "kg_per_s"),
     [
-        (1500, 1500, 0.1, 0.1, True),
-        (1500, 1500, 1, 0.3, True),
-        (3000, 1500, 4, 1, True),
-        (0, 100, 0.05, 0.05, True),
-        (100, 100, 0.1, 0.1, False),
-        (1500, 1500, 40, 5, False),
+        (1500, 1500, 0.1, 0.1),
+        (1500, 1500, 1, 0.3),
+        (3000, 1500, 4, 1),
+        (0, 100, 0.05, 0.05),
+        (100, 100, 0.1, 0.1),
+        (1500, 1500, 40, 5),
     ],
 )
-def test_thin_air_is_warned_of_where_it_matters(foot, top, sink, kg_per_s, matters):
+def test_a_gauge_reads_over_the_air_at_its_own_height(foot, top, sink, kg_per_s):
     net = line(gn.Gas(z=1), kg_per_s, sink, elevation=slope(foot, top - foot))
     per_bar, arriving = 0.65 * 0.0289647e5 / (8.314463 * 288.15), sink + AIR[top]
     absolute = arriving + true_drop(lambda p: (p * per_bar, 0.011), kg_per_s, arriving, top - foot)
     true = absolute - AIR[foot]
-    assert (abs(net.pressure[0] - true) > 0.02 * abs(true - sink)) == matters
-    said = [float(re.search(r"must read (\S+)", text)[1]) for text in net.warnings]
-    assert said == approx([true] * matters, abs=0.004 * abs(true - sink) + 1e-4)
+    assert net.pressure[0] == approx(true, abs=0.001 * abs(true - sink))

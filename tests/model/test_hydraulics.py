@@ -67,7 +67,7 @@ def test_a_gas_potential_is_its_pseudo_pressure():
 def test_the_most_flow_runs_at_the_velocity_limit():
     hydraulics, _ = bound(Liquid(), flow_unit="L/s", max_velocity=2)
     assert hydraulics.most_flow(100) == pytest.approx(2 * math.pi * 2.5)
-    assert bound()[0].most_flow(100) == math.inf
+    assert bound(good_practice=False)[0].most_flow(100) == math.inf
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_the_most_flow_runs_at_the_velocity_limit():
         ({"sink_pressure": -2}, r"plant \(-2 bar\)"),
         ({"sink_pressure": "high"}, "not all numbers"),
         ({"max_pressure": 3}, "needs 4 bar, above the maximum pressure of 3 bar"),
-        ({"min_pressure": 8, "max_pressure": 7}, "more than the minimum of 8 bar"),
+        ({"min_pressure": 8, "max_pressure": 7}, "more than the minimum pressure, 8 bar"),
         ({"max_velocity": 0}, "maximum velocity is 0"),
         ({"roughness_mm": -1}, "roughness is -1"),
         ({"flow_unit": "gal"}, "Choose one of m3/d"),
@@ -112,7 +112,7 @@ def test_unusable_fluids_are_refused():
         ({"sink_pressure": -0.2}, "held at the minimum"),
         ({"fluid": Liquid(0.85)}, "unlike any piped liquid"),
         ({"fluid": Liquid(), "flow_unit": "Mcf/d"}, "one for gas"),
-        ({"fluid": Liquid(700, 0.06, 30)}, "critical point"),
+        ({"fluid": Liquid(700, 0.06, 30), "sink_pressure": 90}, "critical point"),
     ],
 )
 def test_likely_slips_are_warned_of(terms, words):
@@ -122,4 +122,5 @@ def test_likely_slips_are_warned_of(terms, words):
 
 @pytest.mark.parametrize("fluid", FLUIDS.values())
 def test_the_presets_raise_no_doubt(fluid):
-    assert bound(fluid, pipes=[("small", 26.6, 50), ("large", 102.3, 140)])[1] == []
+    pipes = [("small", 26.6, 50), ("large", 102.3, 140)]
+    assert bound(fluid, pipes=pipes, source_pressure=95, sink_pressure=85)[1] == []

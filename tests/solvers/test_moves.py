@@ -88,8 +88,10 @@ def trees_of(name, seed):
             "cost",
             "obstacles",
             "cost_raster",
+            "topology",
         ]
     )
+    blank["junction_cost_at_sources"] = False
     arguments = {**blank, **field, "sinks": SINKS, **TERMS[name]}
     arguments["cost"] = arguments["cost"] or (None if arguments["hydraulics"] else gn.CostModel())
     problem = Call(arguments).problem

@@ -17,7 +17,7 @@ TEES = {"cost": METRES, "junction_cost_at_sources": True}
 
 
 def designed(field, scale=1, **terms):
-    hydraulics = gn.Hydraulics(**field.fluid, **terms)
+    hydraulics = gn.Hydraulics(**{**field.fluid, **terms})
     given = {"sources": field.sources, "sinks": [field.sink], "flows": scale * field.flows}
     given["hydraulics"] = hydraulics
     return gn.design_network(**given, effort="quick"), given
@@ -47,9 +47,9 @@ def test_without_good_practice_fast_lines_are_named_and_the_units_not_blamed():
         return gn.design_network([(500, 0)], [(0, 0)], [40_000], hydraulics=gas).velocity[0]
 
     with pytest.warns(gn.GatherNetWarning, match="usual limit of 18 m/s.*source 0") as caught:
-        fast = speed()
+        fast = speed(good_practice=False)
     assert "unit" not in str(caught[0].message)
-    assert speed(good_practice=True) < 18 < speed(good_practice=True, max_velocity=25) < 25 < fast
+    assert speed() < 18 < speed(max_velocity=25) < 25 < fast
 
 
 def test_good_practice_leaves_no_line_of_a_few_metres():
@@ -61,7 +61,7 @@ def test_good_practice_leaves_no_line_of_a_few_metres():
         gas = gn.Hydraulics(gn.Gas(), pipes, source_pressure=9, sink_pressure=4, **terms)
         return gn.design_network(wells, [(0, 0)], [9000, 9000], hydraulics=gas)
 
-    free, ruled = designed(), designed(good_practice=True)
+    free, ruled = designed(good_practice=False), designed()
     assert free.length[1] == pytest.approx(4, abs=0.1)
     assert ruled.length[ruled.lines].min() > 1000 and ruled.cost < 1.001 * free.cost
 
@@ -95,7 +95,7 @@ def test_with_junctions_banned_sources_stay_free():
 
 def test_a_charge_at_sources_gathers_a_pad_at_one_tee():
     wells = [(3000 + 20 * k, 0) for k in range(5)]
-    chain = gn.design_network(wells, [(0, 0)], cost=METRES, junction_cost=500)
+    chain = gn.design_network(wells, [(0, 0)], cost=METRES)
     drawn = [chain.route(node) for node in chain.lines]
     assert gn.evaluate_network(drawn, wells, [(0, 0)], junction_cost=500, **TEES).cost == approx(
         3080 + 4 * 500

@@ -11,6 +11,7 @@ from truth import check, field
 from gathernet.algorithms import Catalogue, CostModel, Lines, design_network
 
 LENGTH = {"cost": CostModel(1, 0, 1), "effort": "quick"}
+FREE_TEES = {"junction_cost_at_sources": False}
 SINK = [(0.0, 0.0)]
 SQUARE = [(1000, 0), (0, 1000), (1000, 1000)]
 
@@ -20,7 +21,7 @@ SQUARE = [(1000, 0), (0, 1000), (1000, 1000)]
     [(50, 2, 1 + math.sqrt(3)), (130, 1, 2 * math.sqrt(2)), (200, 0, 3), (math.inf, 0, 3)],
 )
 def test_a_square_has_two_tees_then_one_manifold_then_none(fee, junctions, length):
-    net = design_network(SQUARE, SINK, junction_cost=fee, **LENGTH)
+    net = design_network(SQUARE, SINK, junction_cost=fee, **FREE_TEES, **LENGTH)
     assert list(net.kind).count("junction") == junctions
     assert net.cost == pytest.approx(1000 * length + (junctions and junctions * fee), rel=1e-6)
 
@@ -34,7 +35,7 @@ def test_a_tie_in_is_a_junction(fee, cost):
 
 def test_a_well_on_an_existing_line_is_a_free_place_to_join_it():
     existing, sources = Lines([[(0, 0), (5000, 0)]]), [(3000, 400), (3300, 0)]
-    net = design_network(sources, SINK, existing=existing, junction_cost=200, **LENGTH)
+    net = design_network(sources, SINK, existing=existing, junction_cost=200, **FREE_TEES, **LENGTH)
     assert net.cost == pytest.approx(500)
 
 
@@ -64,7 +65,7 @@ def test_pipes_are_filled_to_the_brim_by_trading_sources():
 def test_the_search_beats_paying_for_junctions_afterwards():
     sources, flows = field(30, 2)
     free = design_network(sources, SINK, flows, effort="quick")
-    net = design_network(sources, SINK, flows, junction_cost=500, effort="quick")
+    net = design_network(sources, SINK, flows, junction_cost=500, effort="quick", **FREE_TEES)
     paid = 500 * list(net.kind).count("junction")
     check(net, sources, SINK, flows, lambda flow: flow**0.4, paid=paid)
     assert paid > 0

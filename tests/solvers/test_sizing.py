@@ -52,6 +52,7 @@ def drawn(lines, sources, flows, hydraulics):
 def case(name, count, seed, **more):
     (fluid, flow, terms), rng = CASES[name], np.random.default_rng(seed)
     given = {"source_pressure": rng.uniform(8, 12, count), "sink_pressure": 4, **terms, **more}
+    given.setdefault("good_practice", False)
     return Hydraulics(fluid, PIPES, **given), flow * rng.uniform(0.3, 2, count)
 
 
@@ -142,7 +143,7 @@ def test_fronts_that_outgrow_their_room_lose_next_to_nothing(monkeypatch):
     rng = np.random.default_rng(0)
     points = np.outer(np.cumsum([0, *rng.uniform(20, 200, 70)]), [1, 0])
     row = [points[[i + 1, i]] for i in range(70)], points[1:], rng.uniform(2000, 20_000, 70)
-    hydraulics = Hydraulics(Gas(), source_pressure=20, sink_pressure=4)
+    hydraulics = Hydraulics(Gas(), source_pressure=20, sink_pressure=4, good_practice=False)
     proven, calls, sampled = drawn(*row, hydraulics), [], fronts.Front.sampled
     monkeypatch.setattr(knapsack, "MOST_WORK", 0)
     monkeypatch.setattr(fronts.Front, "sampled", lambda *given: calls.append(1) or sampled(*given))
@@ -166,7 +167,7 @@ def test_the_headroom_is_the_flow_at_which_the_first_source_fails(name):
     sources, _, lines = random_tree(8, 3, 6000)
     hydraulics, flows = case(name, 8, 3, design_factor=1.15)
     net = drawn(lines, sources, flows, hydraulics)
-    factor, first, _ = net.pressures.headroom
+    factor, first, *_ = net.pressures.headroom
 
     def margins(scale):
         needed = of_network(hydraulics, replace(net, flow=scale / 1.15 * net.flow))[0]

@@ -170,7 +170,7 @@ def test_on_level_ground_it_is_gathering_turned_round(fluid, flow):
 
 
 @pytest.mark.parametrize(
-    ("demands", "load"), [([30, 30], 48.6), ([100, 1], 100), ([10, 20, 30], 44.8)]
+    ("demands", "load"), [([30, 30], 48.6), ([100, 1], 100.62), ([10, 20, 30], 48.6)]
 )
 def test_simultaneity_follows_its_formula(demands, load):
     line = [(100 * k, 0) for k in range(len(demands), -1, -1)]

@@ -21,10 +21,12 @@ class HeightLimit:
     def __init__(self, relief: Relief, layout: Layout, pipes: Pipes, caution: float) -> None:
         hydraulics, tree = layout.instance.hydraulics, layout.tree
         self._relief, self._hydraulics, self.bottom = relief, hydraulics, pipes.bottom
-        self._follows = not (hydraulics.is_supply or hydraulics.stations)
-        heights = relief.heights(layout.instance.point)
-        self._datum, self._rate = float(heights.mean()), pipes.rate * caution
-        given = hydraulics.potential(layout.instance.pressure, heights - self._datum)
+        is_plain = not (hydraulics.is_supply or hydraulics.stations)
+        self._follows = is_plain and hydraulics.uphill(hydraulics.min_pressure) > 0
+        self._rate = pipes.rate * caution
+        given = hydraulics.potential(
+            layout.instance.pressure, relief.heights(layout.instance.point)
+        )
         self._potential = bearable(tree, layout.per_node(given, np.inf), self._rate * layout.length)
         # Only the sizing knows how a valley upstream caps the pressure.
         is_capped = hydraulics.max_pressure is not None or not self._follows
@@ -35,13 +37,13 @@ class HeightLimit:
         if not self._follows:
             return self._ceiling[node]
         left = self._potential[node] - self._rate[node] * length
-        ceiling = self._hydraulics.height(left, self._hydraulics.min_pressure) + self._datum
+        ceiling = self._hydraulics.height(left, self._hydraulics.min_pressure)
         return np.minimum(ceiling, self._ceiling[node])
 
     def lack(self, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The metres by which straight lines rise too high, and dip too low."""
         lack = np.maximum(self._relief.crest(start, end) - self.ceiling(node, norm(end - start)), 0)
-        if self._hydraulics.max_pressure is None:
+        if np.isneginf(self.bottom).all():
             return lack
         return lack + np.maximum(self.bottom[node] - self._relief.trough(start, end), 0)
 

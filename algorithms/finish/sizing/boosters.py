@@ -47,8 +47,9 @@ class Boosters:
 
     def costs(self, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         """For each line, given its potentials. An infinite inlet means no station."""
-        p_bar = self._hydraulics.pressure(np.array([np.minimum(inlet, outlet), outlet]), self._top)
-        return np.where(np.isfinite(inlet), self._boosting.cost(self._flow, *p_bar), 0)
+        top = self._top
+        far, near = self._hydraulics.pressure(np.array([np.minimum(inlet, outlet), outlet]), top)
+        return np.where(np.isfinite(inlet), self._boosting.cost(self._flow, far, near, top), 0)
 
     def may_pay(self, front: Front, cost: np.ndarray) -> bool:
         """Whether a station could beat any of these costs that pipes alone give."""
@@ -67,7 +68,8 @@ class Boosters:
         below = front.ends.searchsorted(outlet) - 1
         end = np.maximum.accumulate(is_record * np.arange(count), axis=2)[..., below]
         cost = upstream[np.arange(len(upstream))[:, None], end]
-        cost += boosting.cost(flow, inlet_bar[end], p_bar[count:]) + self._surcharge[line]
+        cost += boosting.cost(flow, inlet_bar[end], p_bar[count:], self._top[line])
+        cost += self._surcharge[line]
         cost[..., below < 0] = np.inf
         best = np.take_along_axis(end, cost.argmin(axis=0)[None], axis=0)[0]
         return cost.min(axis=0), front.ends[best]

@@ -55,14 +55,14 @@ class CaseSolution(PressureSolution):
             lower = each.potential[copies.last]
             room = copies.rows.reduce(np.minimum, (cap - potential).ravel())
             potentials = each.need, each.arrival, lower, each.drop, each.floor, room
-            rows = *potentials, each.velocity, each.lowest
+            rows = *potentials, each.velocity, each.least_density
             figures.append(np.reshape(rows, (len(rows), *inlets.shape)))
         self.needs, self.arrivals, self.lowers, self.drops, *others = np.hstack(figures)
-        self.floors, self.rooms, self.velocities, lowest = others
+        self.floors, self.rooms, self.velocities, densities = others
         self.need, self.arrival = (
             np.where(trees.is_open, one, -np.inf).max(axis=0) for one in (self.needs, self.arrivals)
         )
-        vars(self).update(velocity=self.velocities.max(axis=0), lowest=lowest.min(axis=0))
+        vars(self).update(velocity=self.velocities.max(axis=0), least_density=densities.min(axis=0))
 
     @cached_property
     def station_cost(self) -> float:
@@ -70,8 +70,9 @@ class CaseSolution(PressureSolution):
         if not len(lines):
             return 0.0
         top, flows = self.pipe_tree.top[lines], self.pipe_tree.case_flow[:, lines]
-        ends = (hydraulics.pressure(one[:, lines], top) for one in (self.arrivals, self.needs))
-        return float(np.sum(hydraulics.boosting.costs(hydraulics.boosting.power_kw(flows, *ends))))
+        far, near = (hydraulics.pressure(one[:, lines], top) for one in (self.arrivals, self.needs))
+        power = hydraulics.boosting.power_kw(flows, far, near, top)
+        return float(np.sum(hydraulics.boosting.costs(power)))
 
     @cached_property
     def case_weights(self) -> np.ndarray:

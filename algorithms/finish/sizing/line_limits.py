@@ -47,28 +47,30 @@ class LineLimits:
     ) -> None:
         """A size that is too fast at the lowest pressure possible needs a higher one all along."""
         pipe_tree, hydraulics = self._pipe_tree, self._pipe_tree.hydraulics
-        lowest = widest.lowest
+        thinnest = widest.least_density
         if hydraulics.is_supply:
-            lowest = np.minimum(lowest, hydraulics.min_pressure)
-        speed = hydraulics.velocity(pipe_tree.flow[:, None], bores, lowest[:, None])
+            at_minimum = hydraulics.density(hydraulics.min_pressure, pipe_tree.height)
+            thinnest = np.minimum(thinnest, pipe_tree.rows.reduce(np.minimum, at_minimum))
+        speed = hydraulics.velocity(pipe_tree.flow[:, None], bores, thinnest[:, None])
         ratio = speed / most[:, None] * (pipe_tree.length > 0)[:, None]
-        density = ratio * hydraulics.fluid.density_at(lowest)[:, None]
-        pressure = hydraulics.pressure_at(density * (1 + margin))
-        self.is_barred |= (ratio > 1) & np.isinf(pressure)
-        at = np.nonzero((ratio > 1) & np.isfinite(pressure))
-        rows, bound = self._at_lower_end(pressure[at], *at)
+        density = ratio * thinnest[:, None] * (1 + margin)
+        is_possible = np.isfinite(hydraulics.pressure_at(density))
+        self.is_barred |= (ratio > 1) & ~is_possible
+        at = np.nonzero((ratio > 1) & is_possible)
+        rows, bound = self._at_lower_end(density[at], *at)
         if hydraulics.is_supply:
             self._cap[at] = np.minimum(self._cap[at], rows.reduce(np.minimum, bound))
         else:
             self._slowing[at] = rows.reduce(np.maximum, bound)
 
     def _at_lower_end(
-        self, pressure: np.ndarray, line: np.ndarray, column: np.ndarray
+        self, density: np.ndarray, line: np.ndarray, column: np.ndarray
     ) -> tuple[Ragged, np.ndarray]:
-        """For each sample of these lines, the potential there that gives it this pressure."""
+        """For each sample of these lines, the potential there that gives it this density."""
         pipe_tree, reach = self._pipe_tree, self._reach
         rows = Ragged(pipe_tree.rows.counts[line])
         sample = rows.steps(pipe_tree.rows.starts[line])
-        here = pipe_tree.hydraulics.potential(rows.spread(pressure), pipe_tree.height[sample])
+        hydraulics, height = pipe_tree.hydraulics, pipe_tree.height[sample]
+        here = hydraulics.potential(hydraulics.pressure_at(rows.spread(density), height), height)
         ahead = rows.spread(reach[pipe_tree.last[line]]) - reach[sample]
         return rows, here - rows.spread(self._rates[line, column]) * ahead

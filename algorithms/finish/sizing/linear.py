@@ -43,7 +43,7 @@ def linearised(layout: Layout, sizer: Sizer, size: np.ndarray, solution: Pressur
 
 def _worth(sizer: Sizer, solution: PressureSolution) -> np.ndarray:
     """Of each line's potential, in that at the sink. A station trades them as 1/ρ², in and out."""
-    tree, density = sizer.pipe_tree.tree, sizer.hydraulics.fluid.density_at
+    tree, density = sizer.pipe_tree.tree, sizer.hydraulics.density
     lines, inlet, outlet = solution.stations
     growth = np.bincount(lines, 2 * np.log(density(outlet) / density(inlet)), tree.count)
     return np.exp(tree.sum_downstream(growth) - growth)
@@ -98,27 +98,26 @@ def _slack(sizer: Sizer, solution: PressureSolution, worth: np.ndarray) -> np.nd
 def _heights(sizer: Sizer, solution: PressureSolution, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The highest and the lowest ground that each node's step could cross with these pipes."""
     pipe_tree, hydraulics = sizer.pipe_tree, sizer.hydraulics
-    ceiling, bottom = np.full(count, np.inf), np.full(count, -np.inf)
+    bounds = {1: np.full(count, np.inf), -1: np.full(count, np.inf)}  # upward and downward
     if pipe_tree.relief is None or not hydraulics.fluid.gravity:
-        return ceiling, bottom
+        return bounds[1], -bounds[-1]
     samples, given = pipe_tree.step_samples, pipe_tree.steps < len(sizer.sites.like)
     node = sizer.sites.like[pipe_tree.steps[given]]
     highest = samples.reduce(np.maximum, solution.potential)
-    at_crest, at_trough = highest, highest
+    at_minimum, at_maximum = highest, highest
     if hydraulics.is_supply:
-        at_trough = samples.reduce(np.minimum, pipe_tree.rows.spread(_at_rest(solution)))
+        at_maximum = samples.reduce(np.minimum, pipe_tree.rows.spread(_at_rest(solution)))
     else:
-        at_crest = samples.reduce(np.minimum, _bearable(sizer, solution))
-    clears = hydraulics.height(at_crest, hydraulics.min_pressure)
-    clears = np.maximum(clears, samples.reduce(np.maximum, pipe_tree.height) + 1e-6)
-    ceiling[node] = -np.inf
-    np.maximum.at(ceiling, node, clears[given] + pipe_tree.datum)
-    if hydraulics.max_pressure is not None:
-        holds = hydraulics.height(at_trough, hydraulics.max_pressure) + CLEARANCE
-        holds = np.minimum(holds, samples.reduce(np.minimum, pipe_tree.height) - 1e-6)
-        bottom[node] = np.inf
-        np.minimum.at(bottom, node, holds[given] + pipe_tree.datum)
-    return ceiling, bottom
+        at_minimum = samples.reduce(np.minimum, _bearable(sizer, solution))
+    for (limit, way), potential, clearance in zip(
+        hydraulics.ways_past_limits, (at_minimum, at_maximum), (0, CLEARANCE)
+    ):
+        farthest = way * hydraulics.height(potential, limit) - clearance
+        farthest = np.maximum(farthest, samples.reduce(np.maximum, way * pipe_tree.height) + 1e-6)
+        bound = np.where(np.isin(np.arange(count), node), -np.inf, np.inf)
+        np.maximum.at(bound, node, farthest[given])
+        bounds[way] = np.minimum(bounds[way], bound)
+    return bounds[1], -bounds[-1]
 
 
 def _bearable(sizer: Sizer, solution: PressureSolution) -> np.ndarray:

@@ -129,8 +129,9 @@ class Neighbourhood:
 
     def _station_cost(self, line: int, inlet: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         boosting, pipe_tree = self._sizer.hydraulics.boosting, self._pipe_tree
-        ends = self._present.hydraulics.pressure(np.array([inlet, outlet]), pipe_tree.top[line])
-        power = boosting.power_kw(pipe_tree.case_flow[:, line], *ends)
+        top = pipe_tree.top[line]
+        far, near = self._present.hydraulics.pressure(np.array([inlet, outlet]), top)
+        power = boosting.power_kw(pipe_tree.case_flow[:, line], far, near, top)
         return np.add(*boosting.costs(np.moveaxis(power, 2, 0))) * power.any(axis=2)
 
     def _merged(self, line: int, labels: _Labels, works: np.ndarray) -> tuple[_Labels, np.ndarray]:

@@ -10,7 +10,7 @@ import numpy as np
 from ...model.hydraulics import Hydraulics
 from ...model.layout import Layout
 from ...model.outlets import Foot, Outlets
-from ...model.simultaneity import SHUT, carried
+from ...model.simultaneity import carried
 from ...model.surface import Profile, Topography
 from ...support.arrays import Figure, Ragged
 from ...support.geometry import SAME_SPOT, norm
@@ -18,6 +18,7 @@ from ...support.trees import Tree
 
 # What a line carries in a case in which it is shut. It still holds the pressure.
 TRICKLE = 1e-30
+SHUT = 1e-22  # A source with less flow than this is no consumer of a main.
 
 
 class Nodes(NamedTuple):
@@ -126,8 +127,7 @@ class PipeTree:
         self.step_samples = profile.rows
         self.rows = rows = Ragged(self.step_rows.sum(profile.rows.counts))
         self.last = rows.starts + rows.counts - 1
-        self.datum = float(profile.height.sum()) / max(rows.total, 1)
-        self.height = profile.height - self.datum
+        self.height = profile.height
         self.top = self.height[rows.starts]
         # From the sample before, on the map and on the slope.
         self.run, rise = np.diff(profile.along, prepend=0), np.diff(self.height, prepend=0)

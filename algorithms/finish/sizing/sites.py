@@ -97,7 +97,8 @@ def _shares_used(layout: Layout, diameter_mm: np.ndarray | float) -> np.ndarray:
         rise[profile.rows.starts] = 0
         high, low = (profile.rows.reduce(one, profile.height) for one in (np.maximum, np.minimum))
         metres, most = np.minimum(profile.rows.sum(rise), 2 * (high - low)), hydraulics.max_pressure
-        used[steps] += np.abs(hydraulics.potential(most, metres) - hydraulics.potential(most))
+        above = hydraulics.potential(most, hydraulics.datum + metres)
+        used[steps] += np.abs(above - hydraulics.potential(most))
     return used / hydraulics.boosting.window
 
 

@@ -207,9 +207,9 @@ class Sizer:
         return self.works(sizing.solution) and self.is_allowed(sizing.size)
 
     def _as_chosen(self, sizing: Sizing) -> Chosen:
-        lines, *ends = sizing.solution.stations
-        spent = self._spent(sizing.size)
-        spent[lines] += self.hydraulics.boosting.cost(self.pipe_tree.flow[lines], *ends)
+        (lines, far, near), pipe_tree = sizing.solution.stations, self.pipe_tree
+        spent, flow = self._spent(sizing.size), pipe_tree.flow[lines]
+        spent[lines] += self.hydraulics.boosting.cost(flow, far, near, pipe_tree.top[lines])
         return Chosen(sizing.size, sizing.solution.inlet, sizing.solution.need, spent)
 
     def _total(self, sizing: Sizing) -> float:

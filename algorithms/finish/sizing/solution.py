@@ -97,7 +97,8 @@ class PressureSolution:
             return 0.0
         boosting = self.hydraulics.boosting
         lines, inlet, outlet = self.stations
-        return float(boosting.cost(self.pipe_tree.flow[lines], inlet, outlet).sum())
+        top = self.pipe_tree.top[lines]
+        return float(boosting.cost(self.pipe_tree.flow[lines], inlet, outlet, top).sum())
 
     @cached_property
     def pressure(self) -> np.ndarray:
@@ -105,15 +106,16 @@ class PressureSolution:
         return self.hydraulics.pressure(self.potential, self.pipe_tree.height)
 
     @cached_property
-    def lowest(self) -> np.ndarray:
-        return self.pipe_tree.rows.reduce(np.minimum, self.pressure)
+    def least_density(self) -> np.ndarray:
+        """Along each line."""
+        density = self.hydraulics.density(self.pressure, self.pipe_tree.height)
+        return self.pipe_tree.rows.reduce(np.minimum, density)
 
     @cached_property
     def velocity(self) -> np.ndarray:
         """The highest along each line."""
-        return (
-            self.hydraulics.velocity(self.pipe_tree.flow, self._bore, self.lowest) * self._is_built
-        )
+        speed = self.hydraulics.velocity(self.pipe_tree.flow, self._bore, self.least_density)
+        return speed * self._is_built
 
     @cached_property
     def runs_slack(self) -> np.ndarray:

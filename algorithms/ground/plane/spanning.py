@@ -1,10 +1,10 @@
-"""The minimum spanning tree of the terminals and their outlets."""
+"""The minimum spanning tree of the terminals and their outlets, and clusters along it."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 from scipy.spatial import Delaunay
 
 from ...model.instance import Instance
@@ -28,6 +28,17 @@ def spanning_tree(instance: Instance) -> Layout:
     star = Layout.star(instance, feet)
     parent = np.append(np.where(onward == count, star.parent[:count], onward), star.parent[count:])
     return Layout(instance, star.point, parent).pruned()
+
+
+def clusters(points: np.ndarray, gap: float) -> np.ndarray:
+    """The number of each point's cluster, whose points are linked by gaps of at most so much."""
+    spots, spot = np.unique(points, return_inverse=True)
+    a, b = _neighbours(spots)
+    is_short = norm(spots[a] - spots[b]) <= gap
+    links = coo_matrix((np.ones(is_short.sum()), (a[is_short], b[is_short])), (len(spots),) * 2)
+    cluster = connected_components(links, directed=False)[1][spot]
+    first = np.unique(cluster, return_index=True)[1]
+    return np.argsort(np.argsort(first))[cluster]
 
 
 def _neighbours(points: np.ndarray) -> tuple[np.ndarray, ...]:

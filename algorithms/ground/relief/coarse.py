@@ -44,26 +44,39 @@ class CoarseRelief:
 
     def _bound(self, instance: Instance) -> None:
         """By the heights at which the potentials of the two ends would meet each limit."""
-        hydraulics, outlets, datum = instance.hydraulics, instance.outlets, self.highest
+        hydraulics, outlets = instance.hydraulics, instance.outlets
         pressure, height = outlets.pressure[: outlets.sink_count], self.heights(outlets.sinks)
         if instance.choice.new_sinks:
             pressure = np.append(pressure, [hydraulics.new_sink_pressure] * 2)
             height = np.append(height, [self.lowest, self.highest])
-        at_sinks = hydraulics.potential(hydraulics.within_limits(pressure), height - datum)
-        given = hydraulics.within_limits(instance.pressure), self.heights(instance.point) - datum
+        at_sinks = hydraulics.potential(hydraulics.within_limits(pressure), height)
+        given = hydraulics.within_limits(instance.pressure), self.heights(instance.point)
         at_sources = hydraulics.potential(*given)
         ending, starting = (at_sinks, at_sources)[:: hydraulics.sign]
-        least = hydraulics.min_pressure
-        self.crests_bind = bool(hydraulics.height(ending, least).min() < 0)
+        (least, way), *maximum = hydraulics.ways_past_limits
+        self._may_bind(way, hydraulics.height(ending, least))
         if not hydraulics.stations:
-            self.ceiling = float(hydraulics.height(starting, least).max()) + datum
-        if (most := hydraulics.max_pressure) is None:
-            return
-        # With no flow, a supply has its plant's potential everywhere.
-        depth = hydraulics.height(starting, most).max() + datum
-        self.troughs_bind = bool(depth > self.lowest or hydraulics.stations)
-        if hydraulics.is_supply or not hydraulics.stations:
-            self.bottoms = np.unique(hydraulics.height(at_sinks, most)) + datum
+            self._bar(way, way * (way * hydraulics.height(starting, least)).max(keepdims=True))
+        for most, way in maximum:
+            # With no flow, a supply has its plant's potential everywhere.
+            tightest = hydraulics.height(starting, most)
+            self._may_bind(way, np.array(-way * np.inf) if hydraulics.stations else tightest)
+            if hydraulics.is_supply or not hydraulics.stations:
+                self._bar(way, hydraulics.height(at_sinks, most))
+
+    def _may_bind(self, way: int, heights: np.ndarray) -> None:
+        """Note whether any ground lies above these heights, or with a way of -1 below them."""
+        if way > 0:
+            self.crests_bind |= bool(heights.min() < self.highest)
+        else:
+            self.troughs_bind |= bool(heights.max() > self.lowest)
+
+    def _bar(self, way: int, heights: np.ndarray) -> None:
+        """Note that no line can go that way past its sink's among these heights."""
+        if way > 0:
+            self.ceiling = min(self.ceiling, float(heights.max()))
+        else:
+            self.bottoms = np.unique(np.maximum(heights, self.bottoms[0]))
 
     def extremes(self, start: np.ndarray, end: np.ndarray) -> tuple[Figure, Figure]:
         """The highest and the lowest ground along each line, where those could matter."""

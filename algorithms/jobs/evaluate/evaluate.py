@@ -97,7 +97,8 @@ class _Evaluator:
             points = np.append(layout.point, ends)
             self._surface = surface_for(problem.terrain, points, self._monitor)
         warn_of_trespass(self._surface, layout.point, layout.point[layout.tree.next], monitor)
-        return replace(layout, instance=replace(layout.instance, surface=self._surface))
+        instance = layout.instance.at_height_of(self._surface.relief)
+        return replace(layout, instance=replace(instance, surface=self._surface))
 
 
 def _layout(

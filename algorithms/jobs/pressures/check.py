@@ -75,8 +75,9 @@ def station_costs(hydraulics: Hydraulics, network: Network, flows: np.ndarray) -
     for case, flow in enumerate(flows):
         one = network.in_case(case)
         inlet = one.known_pressures.pressure[nodes]
-        sides = (inlet, inlet + one.boost[nodes])[:: hydraulics.sign]
-        power.append(hydraulics.boosting.power_kw(flow[nodes], *sides))
+        far, near = (inlet, inlet + one.boost[nodes])[:: hydraulics.sign]
+        height = one.known_pressures.elevation[nodes]
+        power.append(hydraulics.boosting.power_kw(flow[nodes], far, near, height))
     return float(np.sum(hydraulics.boosting.costs(np.array(power))))
 
 
@@ -94,7 +95,8 @@ def _obeys_physics(hydraulics: Hydraulics, circuit: Circuit) -> bool:
     """Along the flow, pressure falls by friction and climb. Gathering holds it at the minimum."""
     fluid, node = hydraulics.fluid, circuit.rows.rows()
     upper = np.flatnonzero((node[:-1] == node[1:]) & (circuit.diameter_mm[node[1:]] > 0))
-    high, low = circuit.pressure[upper], circuit.pressure[upper + 1]
+    offset = fluid.gauge_offset(circuit.height)
+    high, low = (circuit.pressure[end] - offset[end] for end in (upper, upper + 1))
     one, middle, two = (fluid.density_at(p) for p in (high, (high + low) / 2, low))
     density = (one + 4 * middle + two) / 6
     bore = circuit.diameter_mm[node[upper]] / 1000
@@ -111,7 +113,7 @@ def _obeys_physics(hydraulics: Hydraulics, circuit: Circuit) -> bool:
     error += (1e-3 + np.abs(one - two) / density) * np.abs(weight)
     expected = low + hydraulics.sign * friction + weight
     if not hydraulics.is_supply:
-        expected = np.maximum(expected, hydraulics.min_pressure)
+        expected = np.maximum(expected, hydraulics.min_pressure - offset[upper])
     return bool((np.abs(high - expected) <= error).all())
 
 

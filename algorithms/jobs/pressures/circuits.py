@@ -55,7 +55,7 @@ def circuit_of(solution: PressureSolution, outlets: Outlets, network: Network) -
         rows=rows,
         along=np.append(pipe_tree.summed(pipe_tree.run), zero)[sample],
         slope=np.append(pipe_tree.summed(pipe_tree.slope), zero)[sample],
-        height=np.append(pipe_tree.height + pipe_tree.datum, heights)[sample],
+        height=np.append(pipe_tree.height, heights)[sample],
         pressure=pressure,
         far_side=far_side,
     )

@@ -6,18 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....wording import word
 from ...model.hydraulics import DenseCO2, Gas, Hydraulics
 from ...model.hydraulics.circuit import Circuit
 from ...model.instance import Instance
 from ...model.network import Network
 from ...model.problem import Problem
-from ...physics.co2 import vapour_bar
-from ...physics.plausibility import is_dense_co2
-from ...physics.units import ATMOSPHERE, air_bar
+from ...physics.co2 import is_dense_co2, safe_dense_bar, vapour_bar
 from ...support.errors import listing
 from ...support.monitor import Monitor
-from ...support.trees import Tree
 from .measuring import IDLE, ROUNDING
 from .naming import line_names, worst_first
 
@@ -25,11 +21,8 @@ SLOWEST_PLAUSIBLE = 0.01  # m/s, in the fastest line of all
 ABSURD_SPEED = 10  # times the usual limit
 CO2_GRAVITY = 1.52
 CRITICAL_POINT = "critical point (73.8 bar absolute, 31 °C)"
-# Above this CO2 of no stated temperature is taken to be dense.
-CO2_SAFE_BAR = 80.0
 # Below this many kg/m³, a degree changes CO2's density by about 2% or more.
 CO2_STEADY_DENSITY = 700.0
-THIN_AIR_MATTERS = 0.02  # of the greatest pressure drop
 
 
 def warn_of_pressures(
@@ -45,7 +38,7 @@ def warn_of_pressures(
         )
     circuits = [one.circuit for one in network.known_pressures.cases.values()] or [circuit]
     if (circuit.flow > 0).any():
-        for message in (*_of_phase(hydraulics, circuits), *_of_thin_air(problem, network)):
+        for message in _of_phase(hydraulics, circuits):
             monitor.warn(message)
 
 
@@ -89,11 +82,11 @@ def _of_phase(hydraulics: Hydraulics, circuits: list[Circuit]) -> Iterator[str]:
                 f"So near its {CRITICAL_POINT} or beyond it, a few degrees change the "
                 "result much. Raise the minimum pressure, or check the result in a simulator."
             )
-    elif is_dense_co2(fluid) and lowest < CO2_SAFE_BAR - ROUNDING:
+    elif is_dense_co2(fluid) and lowest < safe_dense_bar(fluid) - ROUNDING:
         yield (
             f"{falls} If this liquid is dense CO2, that is near or below its {CRITICAL_POINT}, "
             "where it is no liquid of constant density. Set the minimum pressure to "
-            f"{spell(CO2_SAFE_BAR, up=True)} or more."
+            f"{spell(safe_dense_bar(fluid), up=True)} or more."
         )
 
 
@@ -108,33 +101,4 @@ def _of_condensing(hydraulics: Hydraulics, gas: Gas, in_lines: float) -> Iterato
             f"If this gas is CO2, at {gas.temperature_c:g} °C it {change} above "
             f"{spell(round(dew, 1))}. It is given with up to {spell(given)}, and the lines reach "
             f"{spell(in_lines, up=True)}. Keep the pressure lower, or treat it as dense CO2."
-        )
-
-
-def _of_thin_air(problem: Problem, network: Network) -> Iterator[str]:
-    """Compare each source's need with what it would be, were gauges read against the local air."""
-    hydraulics, sources = network.known_pressures.hydraulics, np.flatnonzero(network.served)
-    gas, spell = hydraulics.fluid, hydraulics.spell
-    if not isinstance(gas, Gas) or not len(sources):
-        return
-    # Each source is held against the sink or the station that it feeds.
-    tree, height = Tree(network.parent), network.known_pressures.elevation
-    sinks = tree.first_downstream(network.boost > 0)[sources]
-    need, at_sink = (network.known_pressures.served_with[nodes] for nodes in (sources, sinks))
-    thinner, rise = ATMOSPHERE - air_bar(height), height[sources] - height[sinks]
-    friction = gas.potential(need, rise) - gas.potential(at_sink, 0)
-    arriving = gas.potential(np.maximum(at_sink - thinner[sinks], -ATMOSPHERE), 0)
-    true = gas.pressure(arriving + friction, rise) + thinner[sources]
-    error, drop = np.abs(true - need), np.abs(true - at_sink).max()
-    if error.max() > THIN_AIR_MATTERS * drop + ROUNDING:
-        i, verb = int(error.argmax()), "would" if hydraulics.is_supply else "must"
-        yield (
-            "Gauge pressures are taken over the air at sea level, but the air thins with height. "
-            f"At an elevation of {height[sources[i]]:,.0f} m, a gauge at "
-            f"{problem.names[sources[i]]} {verb} read {spell(round(true[i], 4))}, not "
-            f"{spell(round(need[i], 4))}: {error[i] / drop:.1%} of the greatest pressure drop. "
-            "To allow for it, lower each pressure that you give by what the air lacks at its "
-            f"place ({spell(round(thinner[sources[i]], 4))} at that {word.source}, "
-            f"{spell(round(thinner[sinks[i]], 4))} at its {word.sink}), and add that to the "
-            "results."
         )

@@ -65,7 +65,7 @@ def _pipes(
     between = np.interp(diameter_mm, hydraulics.diameters_mm, hydraulics.loss_kw)
     listed = hydraulics.loss_kw[np.maximum(network.size, 0)]
     loss_kw = np.where(network.size >= 0, listed, between) * network.length
-    loss_cost = loss_kw * (hydraulics.energy.per_kw if hydraulics.energy else 0)
+    loss_cost = loss_kw * hydraulics.energy.per_kw
     return {"pipe": pipe, "diameter_mm": diameter_mm, "loss_kw": loss_kw, "loss_cost": loss_cost}
 
 
@@ -83,9 +83,10 @@ def _pressures(
     margin = sign * (limit - far)
     far = np.where((margin < 0) & (margin > -ROUNDING), limit, far)
     near = far + sign * circuit.boost[:count]
-    power, nodes = np.zeros(count), network.stations
+    power, nodes, height = np.zeros(count), network.stations, circuit.at_top(circuit.height)[:count]
     if len(nodes):
-        power[nodes] = hydraulics.boosting.power_kw(circuit.flow[nodes], far[nodes], near[nodes])
+        duty = (values[nodes] for values in (circuit.flow, far, near, height))
+        power[nodes] = hydraulics.boosting.power_kw(*duty)
     before, after = (far, near)[::sign]
     start, end = (near, np.where(network.parent < 0, far, far[network.parent]))[::sign]
     return Pressures(
@@ -97,7 +98,7 @@ def _pressures(
         outlet_pressure=end,
         margin=sign * (limit - far) + 0.0,
         velocity=circuit.velocity[:count] * (network.length > 0),
-        elevation=circuit.at_top(circuit.height)[:count],
+        elevation=height,
         **pipes,
         **_stations(hydraulics, nodes, power[None]),
     )

@@ -48,7 +48,7 @@ def _too_weak(problem: Problem, network: Network, wider: str) -> Iterator[str]:
             f"{name(i)} (needs {spell(pressures.pressure[i], up=True)}, has {spell(has[i])})"
             for i in weak
         )
-        cures = {**needs.cures(has, wider), "raise the source's pressure": circuit.far_side > has}
+        cures = {**needs.cures(has, wider), needs.more_pressure: circuit.far_side > has}
         yield (
             f"These sources cannot deliver: {named}. {needs.explained(weak, name)} "
             f"{advice(cures, weak, name)}"

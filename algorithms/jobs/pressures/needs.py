@@ -26,6 +26,7 @@ class Needs:
 
     hydraulics: Hydraulics
     total: np.ndarray  # in gauge bar
+    height: np.ndarray
     base: np.ndarray  # what that sink or hilltop needs
     rise: np.ndarray  # how many metres higher it is
     by_hilltop: np.ndarray
@@ -38,29 +39,29 @@ class Needs:
     def along(cls, network: Network, sample: np.ndarray) -> Needs:
         """At one given sample of each line of the network's circuit."""
         hydraulics, circuit = network.known_pressures.hydraulics, network.known_pressures.circuit
-        fluid, rows, height = hydraulics.fluid, circuit.rows, circuit.height
+        rows, height, floors = circuit.rows, circuit.height, hydraulics.floor(circuit.height)
         tree, here = Tree(circuit.parent), height[sample]
         is_ahead, sink = np.arange(rows.total) >= rows.spread(sample), rows.starts[tree.root]
         ruling = _ruling(circuit, tree, is_ahead, hydraulics.min_pressure)
-        crest = np.maximum(
-            rows.reduce(np.maximum, np.where(is_ahead, height, -np.inf)),
-            tree.max_downstream(rows.reduce(np.maximum, height))[tree.next],
+        floor = np.maximum(
+            rows.reduce(np.maximum, np.where(is_ahead, floors, -np.inf)),
+            tree.max_downstream(rows.reduce(np.maximum, floors))[tree.next],
         )
-        floor = fluid.potential(hydraulics.min_pressure, crest - here)
-        at_sink = fluid.potential(circuit.pressure[sink], height[sink] - here)
-        potential = fluid.potential(circuit.pressure, height - height[rows.spread(sink)])
+        potential = hydraulics.potential(circuit.pressure, height)
+        at_sink = potential[sink]
         is_old = ~np.isin(np.arange(tree.count), network.lines) & ~circuit.runs_slack
         top, bottom = circuit.at_top(potential), circuit.at_bottom(potential)
         in_old = tree.sum_downstream((top - bottom) * is_old) - (top - potential[sample]) * is_old
         return cls(
             hydraulics,
             circuit.pressure[sample],
+            here,
             circuit.pressure[ruling],
             height[ruling] - here,
             ruling != sink,
-            fluid.pressure(np.maximum(floor, at_sink), 0),
-            fluid.pressure(np.maximum(floor, at_sink + in_old), 0),
-            fluid.pressure(at_sink, 0),
+            hydraulics.pressure(np.maximum(floor, at_sink), here),
+            hydraulics.pressure(np.maximum(floor, at_sink + in_old), here),
+            hydraulics.pressure(at_sink, here),
             bool(circuit.boost.any()),
         )
 
@@ -71,14 +72,15 @@ class Needs:
         return " ".join(f"For {name(i)}, {self._sum(i)}." for i in places[:MOST_EXPLAINED])
 
     def _sum(self, i: int) -> str:
-        fluid, base, rise = self.hydraulics.fluid, self.base[i], self.rise[i]
-        climb = float(fluid.pressure(fluid.potential(base, rise), 0)) - base
+        hydraulics, base, rise, here = self.hydraulics, self.base[i], self.rise[i], self.height[i]
+        climb = float(hydraulics.pressure(hydraulics.potential(base, here + rise), here)) - base
         parts = base, abs(climb), self.total[i] - base - climb
-        own, slope, friction = map(self.hydraulics.rounded, parts)
-        what = "the sink's own pressure" if self._by_sink[i] else "the minimum pressure"
+        own, slope, friction = map(hydraulics.rounded, parts)
+        what = "the sink's own pressure" if self._by_sink[i] else hydraulics.minimum_name
         what += " on a hilltop" if self.by_hilltop[i] and rise >= 0.05 else ""
         height = f" ({abs(rise):,.1f} m)" if abs(rise) >= 0.05 else ""
-        way = f"less {slope} of descent" if rise <= -0.05 else f"{slope} of climb"
+        less = "less " if height and climb < 0 else ""
+        way = f"{less}{slope} of {'descent' if rise <= -0.05 else 'climb'}"
         return f"that is {own} for {what}, {way}{height} and {friction} of friction"
 
     @property
@@ -89,13 +91,24 @@ class Needs:
     def unit_check(self) -> str:
         return f"check that the flows are in {self.hydraulics.flow_unit}"
 
+    @property
+    def more_pressure(self) -> str:
+        if self.hydraulics.keeps_co2_dense:
+            return "compress the CO2 at its source, and give the pressure that it then has"
+        return "raise the source's pressure"
+
     def cures(self, limit: np.ndarray | float, wider: str) -> dict[str, np.ndarray]:
         """Each change, and the places whose need it could bring down to the limit by itself."""
         hydraulics, by_sink = self.hydraulics, self._by_sink
-        potential, least = hydraulics.fluid.potential, hydraulics.min_pressure
-        everywhere = np.ones(len(self.total), bool)
+        everywhere, least = np.ones(len(self.total), bool), hydraulics.min_pressure
+        may_fall = not hydraulics.keeps_co2_dense
         if self.is_boosted:
-            return {wider: everywhere, "lower the minimum pressure": everywhere & (least > 0)}
+            can_fall = everywhere & (least > 0) & may_fall
+            return {wider: everywhere, "lower the minimum pressure": can_fall}
+
+        def potential(p_bar: np.ndarray | float, rise: np.ndarray | float) -> np.ndarray:
+            return hydraulics.potential(p_bar, self.height + rise)
+
         friction = potential(self.total, 0) - potential(self.base, self.rise)
 
         def would_do(base: np.ndarray | float, rise: np.ndarray | float) -> np.ndarray:
@@ -103,7 +116,7 @@ class Needs:
 
         by_friction, is_lower = self.still < limit, self.rise > 0
         by_hilltop = self.by_hilltop & would_do(self.for_sink, 0)
-        by_least = would_do(min(least, 0), self.rise)
+        by_least = would_do(min(least, 0), self.rise) & may_fall
         return {
             wider: self.in_old < limit,
             "widen or relieve the existing lines": by_friction & (self.in_old >= limit),

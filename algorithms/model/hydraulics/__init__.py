@@ -2,7 +2,7 @@
 
 from ...physics.co2 import DenseCO2
 from ...physics.fluids import FLUIDS, Fluid, Gas, Liquid
-from ...physics.units import FLOW_UNITS, PRESSURE_UNITS
+from ...physics.units import PRESSURE_UNITS
 from ...physics.water import HotWater, Water
 from .pipes import STEEL_PIPES, Pipe
 from .pressures import Pressures
@@ -11,7 +11,6 @@ from .supply import Supply
 from .system import Hydraulics
 
 __all__ = [
-    "FLOW_UNITS",
     "FLUIDS",
     "PRESSURE_UNITS",
     "STEEL_PIPES",

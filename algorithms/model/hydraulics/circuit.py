@@ -8,10 +8,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ...physics.fluids import Fluid, Liquid
+from ...physics.fluids import Liquid
 from ...support.arrays import Ragged
 from ...support.frame import Transform
 from ...support.trees import Tree
+from .system import Hydraulics
 
 # Other programs want a pipe even between nodes on one spot.
 STUB_METRES = 0.01
@@ -78,12 +79,12 @@ class Circuit:
         inflow = self.flow - np.bincount(self.parent[upper], self.flow[upper], len(upper))
         return np.where(np.abs(inflow) > 1e-12 * self.flow, inflow, 0)
 
-    def at_rest(self, fluid: Fluid) -> np.ndarray:
+    def at_rest(self, hydraulics: Hydraulics) -> np.ndarray:
         """A supply's pressure at each sample while nothing flows. Stations hold their outlets."""
-        height, tree = self.height - self.height.mean(), Tree(self.parent)
-        potential = fluid.potential(np.nan_to_num(self.far_side), self.at_top(height))
-        held = tree.max_downstream(np.where(tree.is_root | (self.boost > 0), potential, -np.inf))
-        pressure = fluid.pressure(self.rows.spread(held[tree.next]), height)
+        tree = Tree(self.parent)
+        potential = hydraulics.potential(np.nan_to_num(self.far_side), self.at_top(self.height))
+        held = -tree.max_downstream(np.where(tree.is_root | (self.boost > 0), -potential, -np.inf))
+        pressure = hydraulics.pressure(self.rows.spread(held[tree.next]), self.height)
         return np.where(np.isnan(self.pressure), np.nan, pressure)
 
     def running_as(self, other: Circuit) -> Circuit:

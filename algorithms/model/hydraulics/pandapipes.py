@@ -27,8 +27,8 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing, c
     """Junction k is node k, and pipe k is the first of its line. Others follow them, the
     stations' outlets last. Pump or compressor k stands at node k. In a supply, pipes point outward.
 
-    Heights are from each node's sink. pandapipes lets the air's pressure fall with height, and
-    this way it agrees with ours at the sink.
+    pandapipes lets the air's pressure fall with height, as we do for a gas. A liquid's heights are
+    from each node's sink, so that it agrees with ours there.
     """
     pandapipes = _library()
     kelvin = hydraulics.fluid.temperature_c + ZERO_CELSIUS
@@ -46,7 +46,9 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing, c
     is_used = np.isin(sink, circuit.parent)
     pressure = np.nan_to_num(circuit.pressure[sample])
     pressure[far[boosted]] = circuit.far_side[boosted]
-    height = circuit.height[sample] - circuit.at_top(circuit.height)[sink]
+    height = circuit.height[sample]
+    if isinstance(hydraulics.fluid, Liquid):
+        height = height - circuit.at_top(circuit.height)[sink]
     name = f"GatherNet, in {case}" if case else "GatherNet"
     net = pandapipes.create_empty_network(name, _fluid(hydraulics, circuit, pressure.max()))
     pandapipes.create_junctions(
@@ -65,7 +67,7 @@ def pandapipes_net(hydraulics: Hydraulics, circuit: Circuit, network: Drawing, c
         sinks = near[np.unique(sink[is_used])]
         pandapipes.create_ext_grids(net, sinks, pressure[sinks], kelvin)
     for node in boosted.tolist():
-        _add_station(net, hydraulics, (node, outlet[node]), pressure)
+        _add_station(net, hydraulics, (node, outlet[node]), pressure, height[node])
     pandapipes.set_user_pf_options(
         net, friction_model="colebrook", max_iter_hyd=100, max_iter_colebrook=100
     )
@@ -79,10 +81,13 @@ def _add_flows(net: Any, hydraulics: Hydraulics, circuit: Circuit, far: np.ndarr
     create(net, far[nodes], circuit.inflow[nodes] * hydraulics.kg_per_second)
 
 
-def _add_station(net: Any, hydraulics: Hydraulics, ends: tuple, pressure: np.ndarray) -> None:
+def _add_station(
+    net: Any, hydraulics: Hydraulics, ends: tuple, pressure: np.ndarray, height: float
+) -> None:
     (inlet, outlet), node = pressure[list(ends)], ends[0]
     if isinstance(hydraulics.fluid, Gas):
-        ratio = (outlet + ATMOSPHERE) / (inlet + ATMOSPHERE)
+        air = ATMOSPHERE - hydraulics.fluid.gauge_offset(height)
+        ratio = (outlet + air) / (inlet + air)
         _library().create_compressor(net, *ends, ratio, index=node)
     else:
         curve = {"poly_coefficents": np.array([0, outlet - inlet]), "index": node}

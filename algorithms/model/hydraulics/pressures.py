@@ -16,13 +16,17 @@ from .epanet import epanet_text
 from .pandapipes import pandapipes_net
 from .system import Hydraulics
 
+PRESSURE, FULL_SINK, FULL_LINE, FULL_STATION = "pressure", "sink", "existing line", "station"
+
 
 class Headroom(NamedTuple):
-    """The most by which all the given flows can be multiplied, and the source that then fails."""
+    """The most by which all the given flows can be multiplied, and a source that then fails."""
 
     factor: float
     source: int
     case: int = 0
+    limit: str = PRESSURE  # what runs out: that, or the capacity of a sink, line or station
+    is_short: bool = False  # whether a limit is passed already, at the flows that it must hold for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,7 +100,7 @@ class Pressures:
         if not self.hydraulics.is_supply:
             return self.circuit.pressure
         each = self.cases.values() or [self]
-        return np.fmax.reduce([one.circuit.at_rest(self.hydraulics.fluid) for one in each])
+        return np.fmax.reduce([one.circuit.at_rest(self.hydraulics) for one in each])
 
     def profile(self, source: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Metres from a node, the ground's height and the pressure, all the way to its sink.

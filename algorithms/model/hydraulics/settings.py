@@ -15,6 +15,8 @@ from ...physics.units import (
     ATMOSPHERE,
     FLOW_UNITS,
     KILOWATTS,
+    LISTED_FLOW_UNITS,
+    POWER_UNITS,
     PRESSURE_UNITS,
     is_number,
     require_above,
@@ -60,33 +62,37 @@ def _check_kinds(given: Given) -> None:
 
 
 def _check_units(given: Given) -> None:
-    is_heat = isinstance(given.fluid, HotWater)
-    if given.flow_unit == KILOWATTS and not is_heat:
+    unit, is_heat = str(given.flow_unit), isinstance(given.fluid, HotWater)
+    if unit in POWER_UNITS and not is_heat:
         raise InputError(
-            "The flow unit is kW, which only district heat takes. Give a volume or a mass, or "
+            f"The flow unit is {unit}, which only district heat takes. Give a volume or a mass, or "
             "supply hot water."
         )
-    for what, unit, known in (
-        ("flow", given.flow_unit, [*FLOW_UNITS, *[KILOWATTS] * is_heat]),
-        ("pressure", given.pressure_unit, list(PRESSURE_UNITS)),
-    ):
-        if unit not in known:
-            raise InputError(f"The {what} unit is {unit!r}. Choose one of {listing(known)}.")
+    if unit not in FLOW_UNITS and unit not in POWER_UNITS:
+        known = listing([*LISTED_FLOW_UNITS, *[KILOWATTS] * is_heat])
+        raise InputError(f"The flow unit is {given.flow_unit!r}. Choose one of {known}.")
+    if given.pressure_unit not in list(PRESSURE_UNITS):
+        known = listing(PRESSURE_UNITS)
+        raise InputError(f"The pressure unit is {given.pressure_unit!r}. Choose one of {known}.")
 
 
 def _check_limits(given: Given) -> None:
     if not is_number(given.roughness_mm) or given.roughness_mm < 0:
         raise InputError(f"The roughness is {given.roughness_mm!r}. Give 0 or more mm.")
-    require_above("minimum pressure", given.min_pressure, -ATMOSPHERE, "bar, which is a vacuum")
+    if (least := given.given_min_pressure) is not None:
+        require_above("minimum pressure", least, -ATMOSPHERE, "bar, which is a vacuum")
     if given.max_velocity is not None:
         require_above("maximum velocity", given.max_velocity, 0, "m/s, or none")
     if given.max_pressure is not None:
         require_above("maximum pressure", given.max_pressure, -ATMOSPHERE, "bar, or none")
-        if given.max_pressure <= given.min_pressure:
-            raise InputError(
-                f"The maximum pressure is {given.spell(given.max_pressure)}. Give more than the "
-                f"minimum of {given.spell(given.min_pressure)}, or none."
-            )
+
+
+def check_maximum(given: Given) -> None:
+    if given.max_pressure is not None and given.max_pressure <= given.min_pressure:
+        raise InputError(
+            f"The maximum pressure is {given.spell(given.max_pressure)}. Give more than "
+            f"{given.minimum_name}, {given.spell(given.min_pressure)}."
+        )
 
 
 def setting_doubts(given: Given) -> Iterator[str]:
@@ -95,7 +101,7 @@ def setting_doubts(given: Given) -> Iterator[str]:
     highest = min(highest, given.max_pressure or math.inf)
     yield from fluid_doubts(given.fluid, given.flow_unit, highest)
     if not isinstance(given.fluid, HotWater):
-        if given.energy and not given.stations:
+        if given.energy.price_per_kwh and not given.stations:
             yield "The energy price is not used, since no stations are allowed."
         if not np.isnan(given.losses).all():
             yield "The pipes' heat losses are not used, since the fluid is not district heat."
@@ -106,14 +112,20 @@ def setting_doubts(given: Given) -> Iterator[str]:
         )
     if given.roughness_mm > 10:
         yield f"The roughness is read as {given.roughness_mm:g} mm. Check that it is not in µm."
-    if given.max_velocity and not 0.3 <= given.max_velocity <= fastest_plausible(given.fluid):
+    is_given = given.max_velocity and not given.has_usual_limit
+    if is_given and not 0.3 <= given.max_velocity <= fastest_plausible(given.fluid):
         yield (
             f"The maximum velocity is read as {given.max_velocity:g} m/s, which is no usual "
             "limit for this fluid. Check its unit."
         )
+    if given.keeps_co2_dense and given.given_min_pressure is not None:
+        yield (
+            f"The minimum pressure is raised to {given.spell(given.min_pressure, up=True)}. Below "
+            "that, CO2 is a gas, which no pump takes."
+        )
     if given.lowest_needed < given.min_pressure:
         yield (
             f"A {word.source if given.is_supply else word.sink} needs only "
-            f"{given.spell(given.lowest_needed)}, but its lines are held at the minimum pressure "
-            f"of {given.spell(given.min_pressure)}. Lower that if they need not be."
-        )
+            f"{given.spell(given.lowest_needed)}, but its lines are held at {given.minimum_name}, "
+            f"{given.spell(given.min_pressure)}."
+        ) + " Lower that if they need not be." * (not given.keeps_co2_dense)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...support.arrays import Figure
 from ...support.errors import InputError
 
 HOURS_A_YEAR = 8_760
+ILLUSTRATIVE_PRICE = 0.10  # of a kWh
 
 
 def _require_amount(what: str, value: float) -> None:
@@ -42,14 +43,18 @@ class Stations:
 
 @dataclass(frozen=True)
 class Energy:
-    """What energy costs. It is paid for at the end of each of so many years."""
+    """What energy costs. It is paid for at the end of each of so many years.
 
-    price_per_kwh: float = 0.10
+    With a price of None, stations pay the illustrative one, and the heat that lines lose is free.
+    """
+
+    price_per_kwh: float | None = ILLUSTRATIVE_PRICE
     years: float = 20
     discount_rate: float = 0.08
 
     def __post_init__(self) -> None:
-        _require_amount("energy price", self.price_per_kwh)
+        if self.price_per_kwh is not None:
+            _require_amount("energy price", self.price_per_kwh)
         require_above("number of years of energy", self.years, 0)
         if not (is_number(self.discount_rate) and 0 <= self.discount_rate < 1):
             raise InputError(
@@ -62,23 +67,30 @@ class Energy:
         """The present value of a kW that runs all the time."""
         rate = self.discount_rate
         annuity = -np.expm1(-self.years * np.log1p(rate)) / rate if rate else self.years
-        return float(self.price_per_kwh * HOURS_A_YEAR * annuity)
+        return float((self.price_per_kwh or 0) * HOURS_A_YEAR * annuity)
+
+    def for_stations(self) -> Energy:
+        """The same with a price. Were power free, stations would push through thin pipes."""
+        is_priced = self.price_per_kwh is not None
+        return self if is_priced else replace(self, price_per_kwh=ILLUSTRATIVE_PRICE)
 
 
 @dataclass(frozen=True)
 class Boosting:
     """Stations for one fluid. They are rated for the design flow, and run at the flow as given.
 
-    A station's `far` side is away from the sink: its inlet, or in a supply its outlet.
+    A station's `far` side is away from the sink: its inlet, or in a supply its outlet. Pressures
+    are gauge at the station's `height`, which is the datum unless it is given.
     """
 
     stations: Stations
-    energy: Energy | None
+    energy: Energy
     fluid: Fluid
     kg_per_second: float  # for each unit of flow, with the design factor
     design_factor: float
     limits: tuple[float, float]  # of the pressure
     sign: int  # as in Hydraulics
+    datum: float
 
     @property
     def fixed_cost(self) -> float:
@@ -87,7 +99,7 @@ class Boosting:
     @property
     def energy_per_kw(self) -> float:
         """For each kW that is rated."""
-        return self.energy.per_kw / self.design_factor if self.energy else 0.0
+        return self.energy.per_kw / self.design_factor
 
     @cached_property
     def _kw_per_work(self) -> float:
@@ -109,14 +121,23 @@ class Boosting:
         capital = self.fixed_cost + self.stations.cost_per_kw * power_kw.max(axis=0)
         return capital, self.energy_per_kw * power_kw.mean(axis=0)
 
-    def _work(self, far: ArrayLike, near: ArrayLike) -> np.ndarray:
-        return joules_per_kg(self.fluid, *(far, near)[:: self.sign])
+    def _at_sea_level(self, p_bar: ArrayLike, height: ArrayLike | None = None) -> np.ndarray:
+        return p_bar - self.fluid.gauge_offset(self.datum if height is None else height)
 
-    def power_kw(self, flow: ArrayLike, far: ArrayLike, near: ArrayLike) -> np.ndarray:
-        return self._kw_per_work * np.asarray(flow) * self._work(far, near)
+    def _work(self, far: ArrayLike, near: ArrayLike, height: ArrayLike | None) -> np.ndarray:
+        sides = (self._at_sea_level(side, height) for side in (far, near)[:: self.sign])
+        return joules_per_kg(self.fluid, *sides)
 
-    def cost(self, flow: ArrayLike, far: ArrayLike, near: ArrayLike) -> np.ndarray:
-        return self.fixed_cost + self.price_of_work * np.asarray(flow) * self._work(far, near)
+    def power_kw(
+        self, flow: ArrayLike, far: ArrayLike, near: ArrayLike, height: ArrayLike
+    ) -> np.ndarray:
+        return self._kw_per_work * np.asarray(flow) * self._work(far, near, height)
+
+    def cost(
+        self, flow: ArrayLike, far: ArrayLike, near: ArrayLike, height: ArrayLike | None = None
+    ) -> np.ndarray:
+        work = self._work(far, near, height)
+        return self.fixed_cost + self.price_of_work * np.asarray(flow) * work
 
     def least_work(self, p_bar: ArrayLike) -> np.ndarray:
         """∫dp/ρ, such that it rises with the potential. A station does about a difference of it."""
@@ -129,15 +150,16 @@ class Boosting:
     @cached_property
     def _least_works(self) -> tuple[np.ndarray, np.ndarray]:
         p_bar = np.geomspace(*np.add(self.limits, ATMOSPHERE), 400) - ATMOSPHERE
-        return p_bar, least_works(self.fluid, p_bar)
+        return p_bar, least_works(self.fluid, self._at_sea_level(p_bar))
 
     @cached_property
     def window(self) -> float:
         """The most potential that one station adds."""
-        return float(np.ptp(self.fluid.potential(self.limits, 0.0)))
+        return float(np.ptp(self.fluid.potential(self._at_sea_level(self.limits), 0.0)))
 
     def shadow_price(self, flow: ArrayLike) -> np.ndarray:
         """What potential costs on a trunk that has a station wherever half the window is used."""
-        top = self.fluid.potential(self.limits[1], 0.0)
-        ends = self.fluid.pressure(top - self.window / 2, 0.0), self.limits[1]
+        top = self.fluid.potential(self._at_sea_level(self.limits[1]), 0.0)
+        half = self.fluid.pressure(top - self.window / 2, 0.0) + self.fluid.gauge_offset(self.datum)
+        ends = half, self.limits[1]
         return self.cost(flow, *ends[:: self.sign]) / (self.window / 2)

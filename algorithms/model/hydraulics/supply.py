@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ....wording import speaking
 from ...physics.fluids import Fluid, Gas
 from ...physics.plausibility import usual_supply_velocity
-from ...physics.units import KILOWATTS, is_number, require_above
+from ...physics.units import KILOWATTS, POWER_UNITS, is_number, require_above
 from ...physics.water import HotWater
 from ...support.errors import InputError, listing
 from .pipes import INSULATED_PAIRS, PE_PIPES
@@ -28,8 +28,8 @@ class Supply(Hydraulics):
     number, or one for each. The maximum pressure holds with no flow too. Without `pipes` there
     are built-in ones at illustrative prices. For HotWater, a row may add its loss in W/(m K).
 
-    A line that serves n consumers carries max(the largest demand, (a + (1 − a)/n) × their sum),
-    where a is the `simultaneity`. If n > 1, its bore is at least `min_main_mm`. The other keywords
+    A line carries a × the sum of its consumers' demands + (1 − a) × the largest, where a is the
+    `simultaneity`. If it serves several, its bore is at least `min_main_mm`. The other keywords
     are those of Hydraulics.
     """
 
@@ -45,7 +45,6 @@ class Supply(Hydraulics):
         consumer_pressure: ArrayLike,
         simultaneity: float = 1.0,
         min_main_mm: float | None = None,
-        good_practice: bool = True,
         **keywords: Any,
     ) -> None:
         self.is_heat = isinstance(fluid, HotWater)
@@ -59,7 +58,6 @@ class Supply(Hydraulics):
                 pipes,
                 source_pressure=consumer_pressure,
                 sink_pressure=plant_pressure,
-                good_practice=good_practice,
                 **keywords,
             )
         if not (is_number(simultaneity) and 0 <= simultaneity <= 1):
@@ -118,7 +116,7 @@ class Supply(Hydraulics):
                 )
 
     def _heat_doubts(self) -> Iterator[str]:
-        if self.flow_unit != KILOWATTS:
+        if self.flow_unit not in POWER_UNITS:
             yield (
                 f"The demands are read as {self.flow_unit} of hot water. If they are heat, choose "
                 "kW as their unit."

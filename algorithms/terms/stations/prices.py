@@ -27,11 +27,12 @@ class StationPrices:
         potential = np.interp(shares, (0, 1), (lowest, highest)[::sign])
         p_bar = hydraulics.pressure(potential)
         # ∫dp/ρ, priced for a unit of flow. A real compressor does more, by a factor.
-        work = least_works(fluid, p_bar) * (boosting.price_of_work + 1e-30)
+        work = least_works(fluid, p_bar - fluid.gauge_offset(hydraulics.datum))
+        work *= boosting.price_of_work + 1e-30
         real = boosting.cost(1.0, *(p_bar[0], p_bar)[::sign]) - self.fixed
         factor = np.maximum(real[ROWS // 4 :] / work[ROWS // 4 :], 1)
         self._factor = float(np.median(factor) * boosting.share_paid(duty))
-        self._potential, self._density = potential[::sign], fluid.density_at(p_bar)[::sign]
+        self._potential, self._density = potential[::sign], hydraulics.density(p_bar)[::sign]
         self._work = sign * work[::sign]
         self._slope = np.gradient(self._work, self._potential)
 

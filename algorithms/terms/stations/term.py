@@ -59,7 +59,7 @@ class _BoostedPipes(SizedPipes):
         super().__init__(level, outlets, is_old)
         instance, hydraulics = level.instance, self.hydraulics
         relief, points = instance.surface.relief, np.append(instance.point, instance.outlets.sinks)
-        height = relief.heights(points) - outlets.datum if relief else np.zeros(1)
+        height = relief.heights(points) if relief else np.zeros(1)
         floor, cap = hydraulics.floor(height), hydraulics.cap(height)
         duty = instance.mean_flow.sum() / np.sqrt(instance.flow.sum() * instance.peak())
         self.station_prices = StationPrices(hydraulics, floor.min(), cap.max(), duty)
@@ -83,7 +83,7 @@ class _BoostedPipes(SizedPipes):
         if not self.has_hills:
             floor, cap = hydraulics.potential(hydraulics.limits)
             return np.full(forest.tree.count, floor), np.full(forest.tree.count, cap)
-        height = forest.height - self.outlets.datum
+        height = forest.height
         floor = hydraulics.floor(height)
         if hydraulics.is_supply:
             floor = self.hills.floors_behind(forest, span)
