@@ -2,13 +2,14 @@
 # Install QGIS, PostGIS and the Python packages from the distribution, if any are missing.
 set -eu
 wanted="qgis python3-qgis qgis-providers python3-scipy python3-shapely python3-pyproj
-  python3-pytest python3-pytest-xdist python3-hypothesis python3-venv fonts-dejavu-core
+  python3-pytest python3-pytest-xdist python3-hypothesis python3-venv python3-markdown
+  fonts-dejavu-core
   chromium chromium-driver python3-selenium postgresql postgis postgresql-postgis python3-psycopg2"
 
 if command -v qgis_process >/dev/null && command -v chromedriver >/dev/null &&
   ls /usr/lib/postgresql/*/bin/initdb /usr/share/postgresql/*/extension/postgis.control >/dev/null 2>&1 &&
   "${PYTHON:-/usr/bin/python3}" -c "import qgis.core, scipy, shapely, pyproj, pytest, xdist, \
-hypothesis, selenium, psycopg2, ensurepip" 2>/dev/null; then
+hypothesis, markdown, selenium, psycopg2, ensurepip" 2>/dev/null; then
   exit 0
 fi
 if ! command -v apt-get >/dev/null; then
