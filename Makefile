@@ -17,7 +17,7 @@ demo: setup zip
 	sh tools/qgis_process.sh run gathernet:designpipelines -- \
 		SOURCES=$(FIELD)/wells.geojson FLOW_FIELD=flow NAME_FIELD=name SINKS=$(FIELD)/plant.geojson \
 		EFFORT=0 FLUID=1 SOURCE_PRESSURE_FIELD=pressure SINK_PRESSURE=3 \
-		GOOD_PRACTICE=true DESIGN_FACTOR=1.2 ELEVATION=$(FIELD)/hills.asc \
+		DESIGN_FACTOR=1.2 ELEVATION=$(FIELD)/hills.asc \
 		OBSTACLES=$(FIELD)/lake.geojson BOUNDARY=$(FIELD)/lease.geojson \
 		ZONES=$(FIELD)/marsh.geojson ZONE_FACTOR_FIELD=factor \
 		CORRIDORS=$(FIELD)/roads.geojson CORRIDOR_FACTOR_FIELD=factor \

@@ -112,9 +112,8 @@ class Arguments:
         raise self._refusal(name, tr("Choose one of: {}.").format(options))
 
     def settings(self) -> Settings:
-        return Settings(
-            METHODS[self.option("METHOD")], list(EFFORTS)[self.option("EFFORT")], self.whole("SEED")
-        )
+        method = METHODS[self.option("METHOD") if self.declares("METHOD") else 0]
+        return Settings(method, list(EFFORTS)[self.option("EFFORT")], self.whole("SEED"))
 
     def point(self, name: str) -> tuple[tuple[float, float], QgsCoordinateReferenceSystem]:
         """The CRS is invalid if the value names none."""
@@ -138,6 +137,10 @@ class Arguments:
         if self.definition(name).type() == "raster":
             return self.tool.parameterAsRasterLayer({name: value}, name, self.context)
         return self.tool.parameterAsVectorLayer({name: value}, name, self.context)
+
+    def layer_of(self, field_parameter: str) -> Any:
+        """The layer in which a field is chosen, or None. For the main thread only."""
+        return self.layer(self.definition(field_parameter).parentLayerParameterName())
 
     def names_of(self, *kinds: str) -> list[str]:
         """The given parameters of some kinds, as QGIS calls them."""

@@ -13,9 +13,11 @@ from ..algorithms.support.errors import InputError, listing
 from ..wording import worded
 from .arguments import Arguments
 from .compat import plain, tr
+from .reading.field_units import check_field_units
+from .reading.fluid import HEAT_TEMPERATURES, is_heat, read_fluid
 from .reading.numbers import parse_limits
 from .reading.prepared import table_file
-from .reading.pressure import HEAT_TEMPERATURES, is_heat, read_flow_unit, read_fluid
+from .reading.pressure import read_flow_unit
 from .reading.price import read_formula
 from .reading.stations import read_stations
 from .writing.destinations import check_destinations
@@ -34,6 +36,7 @@ NEEDS = (
     ("SLOPE_SIDE", "ELEVATION"),
     ("STATION_COST", "MAX_PRESSURE"),
 )
+OF_ENERGY = "ENERGY_PRICE", "ENERGY_YEARS", "DISCOUNT_RATE"
 # The first has no effect without the second.
 SERVES = (
     ("OBSTACLE_BUFFER", "OBSTACLES"),
@@ -49,9 +52,7 @@ SERVES = (
     ("NEW_SINK_COST", "NEW_SINKS"),
     ("STATION_COST_PER_KW", "STATION_COST"),
     ("STATION_EFFICIENCY", "STATION_COST"),
-    ("ENERGY_PRICE", "STATION_COST"),
-    ("ENERGY_YEARS", "ENERGY_PRICE"),
-    ("DISCOUNT_RATE", "ENERGY_PRICE"),
+    *((name, "STATION_COST") for name in OF_ENERGY),
 )
 EXCLUSIVE = (("SINKS", "SINK_POINT"), ("BUDGET", "TARGET_FLOW"), ("FLOW_FIELD", "FLOW_CASE_FIELDS"))
 ABOVE_ZERO = (
@@ -71,24 +72,27 @@ def check_arguments(given: Arguments) -> None:
     given.scalars()
     parse_limits(given.text("LIMITS"))
     _check_layers(given)
-    _check_sinks(given)
-    _check_pairs(given)
+    if given.declares("SINKS"):
+        _check_sinks(given)
+        _check_pairs(given)
     if given.given("FLOW_CASE_FIELDS"):
         check_case_count(len(given.fields("FLOW_CASE_FIELDS")))
     if given.declares("METHOD") and given.option("METHOD"):
         _check_method(given)
     if given.declares("FLUID"):
         _check_pressures(given)
-    elif not given.given("CATALOGUE"):
+    elif given.declares("FLOW_COST") and not given.given("CATALOGUE"):
         read_formula(given)
+    check_field_units(given)
     check_destinations(given)
 
 
 def unused(given: Arguments) -> Iterator[str]:
     """Warnings of the arguments that change nothing."""
+    prices_losses = is_heat(given) and given.given("ENERGY_PRICE")
     for name, needed in SERVES:
-        prices_losses = name == "ENERGY_PRICE" and is_heat(given)
-        if _is_set(given, name) and not _is_set(given, needed) and not prices_losses:
+        is_used = prices_losses and name in OF_ENERGY
+        if _is_set(given, name) and not _is_set(given, needed) and not is_used:
             yield tr("{} is not used without {}.").format(given.title(name), given.title(needed))
     for name in () if is_heat(given) else (*HEAT_TEMPERATURES, "CATALOGUE_LOSS_FIELD"):
         if _is_set(given, name):
@@ -159,9 +163,7 @@ def _check_pairs(given: Arguments) -> None:
 
 
 def _check_method(given: Arguments) -> None:
-    extras = [given.title(name) for name in ONLY_FOR_THE_SEARCH if _is_set(given, name)]
-    extras += [tr("pressures")] if given.declares("FLUID") else []
-    if extras:
+    if extras := [given.title(name) for name in ONLY_FOR_THE_SEARCH if _is_set(given, name)]:
         message = tr("The {} method does not take {}. Use the search method.")
         raise InputError(message.format(given.settings().method, listing(extras)))
 

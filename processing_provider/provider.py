@@ -31,6 +31,5 @@ class GatherNetProvider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         designs = DesignNetwork, DesignPipelines, DesignSupply, SweepLimit
-        for tool in (*designs, EvaluateNetwork, SizePipelines, SizeSupply):
+        for tool in (*designs, EvaluateNetwork, SizePipelines, SizeSupply, GroupWells):
             self.addAlgorithm(tool())
-        self.addAlgorithm(GroupWells())

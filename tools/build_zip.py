@@ -19,7 +19,6 @@ SHIPPED = (
     "processing_provider/**/*.py",
     "processing_provider/report/**/*.css",
     "processing_provider/report/**/*.js",
-    "processing_provider/tools/*.model3",
     "examples/*.qgs",
     "examples/*/*.geojson",
     "examples/field/*.asc",

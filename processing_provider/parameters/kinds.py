@@ -35,12 +35,6 @@ def advanced(subject: str, *groups: list[Any]) -> list[Any]:
     return parameters
 
 
-def hidden(parameter: Any) -> Any:
-    """From dialogs. Scripts and saved models may still give it."""
-    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagHidden)
-    return parameter
-
-
 def layer(name: str, label: str, help_text: str, kinds: list, optional: bool = True) -> Any:
     source = core.QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
     return helped(source, help_text)
@@ -92,18 +86,16 @@ def most(name: str, label: str, help_text: str) -> Any:
     return helped(core.QgsProcessingParameterNumber(name, label, INTEGER, None, True, 1), help_text)
 
 
-def switch(
-    name: str, label: str, help_text: str, default: bool = False, on_in_dialogs: bool = False
+def switch(name: str, label: str, help_text: str, default: bool = False) -> Any:
+    return helped(core.QgsProcessingParameterBoolean(name, label, default), help_text)
+
+
+def one_of(
+    name: str, label: str, help_text: str, options: list[str], default: int | None = 0
 ) -> Any:
-    """`default` is for scripts and saved models, whatever the dialogs start with."""
-    parameter = core.QgsProcessingParameterBoolean(name, label, default)
-    if on_in_dialogs:
-        parameter.setGuiDefaultValueOverride(True)
-    return helped(parameter, help_text)
-
-
-def one_of(name: str, label: str, help_text: str, options: list[str], default: int = 0) -> Any:
-    return helped(core.QgsProcessingParameterEnum(name, label, options, False, default), help_text)
+    """Optional if it has no default."""
+    choice = core.QgsProcessingParameterEnum(name, label, options, False, default, default is None)
+    return helped(choice, help_text)
 
 
 def output_layer(name: str, label: str, help_text: str, kind: Any, **options: bool) -> Any:

@@ -19,11 +19,13 @@ def fluid() -> list[Any]:
             "FLOW_UNIT",
             either(tr("Unit of the flows"), tr("Unit of the demands")),
             tr(
-                "Also that of capacities and the target. A gas's m3 are at 15 °C and 1.01325 bar, "
-                "and its Mcf and MMcf at 60 °F and 14.696 psia."
+                "Also that of capacities and the target. Empty: the unit in the name of the flow "
+                "field, such as q_lps, or else m3/d. A gas's m3 are at 15 °C and 1.01325 bar, and "
+                "its Mcf and MMcf at 60 °F and 14.696 psia."
             )
-            + either("", " " + tr("kW is for district heat.")),
+            + either("", " " + tr("District heat is in kW, unless you say otherwise.")),
             either(units, [*units, "kW"]),
+            None,
         ),
         one_of(
             "FLUID",
@@ -90,8 +92,7 @@ def practice() -> list[Any]:
                 "No new line is narrower than one whose flow it carries, and the usual velocity "
                 "limit holds unless you give another."
             ),
-            default=speaks_of_supply(),
-            on_in_dialogs=True,
+            default=True,
         ),
         amount(
             "DESIGN_FACTOR",
@@ -125,8 +126,8 @@ def limits() -> list[Any]:
             "MIN_PRESSURE",
             tr("Lowest allowed, in the pressures' unit"),
             tr("Gauge, anywhere along a line, hilltops included.")
-            + either(" " + tr("For dense CO2, give enough to keep it dense, such as 85 bar."), ""),
-            0,
+            + " "
+            + either(tr("Empty: 0, or for dense CO2 enough to keep it dense."), tr("Empty: 0.")),
         ),
         _pressure(
             "MAX_PRESSURE",
@@ -149,8 +150,8 @@ def limits() -> list[Any]:
     ]
 
 
-def _pressure(name: str, label: str, help_text: str, default: float | None = None) -> Any:
-    return amount(name, label, help_text, default, least=LOWEST_GAUGE, decimals=3)
+def _pressure(name: str, label: str, help_text: str) -> Any:
+    return amount(name, label, help_text, least=LOWEST_GAUGE, decimals=3)
 
 
 def properties() -> list[Any]:

@@ -121,10 +121,10 @@ def junctions() -> list[Any]:
             "JUNCTION_COST_AT_SOURCES",
             tr("Charge for tees at sources too"),
             tr(
-                "A source that another's flow passes through pays the junction cost. Without "
-                "this, lines meet at a source for nothing."
+                "A source that another line enters pays the junction cost. Without this, lines "
+                "meet at a source for nothing."
             ),
-            on_in_dialogs=True,
+            default=True,
         ),
         switch(
             "NO_JUNCTIONS",

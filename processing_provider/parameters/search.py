@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ..compat import tr
-from .kinds import amount, hidden, one_of, whole
+from .kinds import amount, one_of, whole
 
 
-def method(is_offered: bool) -> list[Any]:
+def method() -> list[Any]:
     choice = one_of(
         "METHOD",
         tr("Method"),
@@ -19,7 +19,7 @@ def method(is_offered: bool) -> list[Any]:
         ),
         [tr("Search"), tr("The 2017 paper"), tr("Exact")],
     )
-    return [choice if is_offered else hidden(choice)]
+    return [choice]
 
 
 def effort() -> list[Any]:

@@ -40,8 +40,11 @@ def energy() -> list[Any]:
             "ENERGY_PRICE",
             tr("Price per kWh"),
             either(
-                tr("Stations run all year. Empty: their energy is not counted."),
-                tr("For stations, and for the heat that lines lose. Empty: neither is counted."),
+                tr("Stations run all year. Empty: an illustrative 0.10. 0: it is not counted."),
+                tr(
+                    "For stations, and for the heat that lines lose. Empty: an illustrative 0.10 "
+                    "for stations, and nothing for heat. 0: neither is counted."
+                ),
             ),
             decimals=4,
         ),

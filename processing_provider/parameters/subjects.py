@@ -72,4 +72,4 @@ def of_shape() -> list[Any]:
 
 
 def of_search(pipes: bool = False) -> list[Any]:
-    return advanced(tr("Search"), search.method(is_offered=not pipes), search.effort())
+    return advanced(tr("Search"), [] if pipes else search.method(), search.effort())

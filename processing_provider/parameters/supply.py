@@ -15,8 +15,8 @@ def mains() -> list[Any]:
             tr("Simultaneity, from 0 to 1"),
             tr(
                 "The share a of their demands that very many consumers take at once, such as 0.62 "
-                "for heat. A line that serves n is sized for a + (1 − a)/n of their sum, and at "
-                "least for the largest."
+                "for heat. A line is sized for a × the sum of its consumers' demands + (1 − a) × "
+                "the largest."
             ),
             1,
             most=1,

@@ -54,11 +54,23 @@ def read_sizes(job: Job, with_losses: bool) -> Sizes | None:
         table.label, table.headings[name], sizes_read, table.headings[price], per.name
     )
     columns = [names, sizes.tolist(), prices.tolist()]
-    if with_losses and (loss := _loss_column(job, table)) is not None:
-        columns.append(_losses(table, loss))
-        reading += tr("; losses from '{}', in W/(m K)").format(table.headings[loss])
+    if with_losses and (losses := _read_losses(job, table)):
+        columns.append(losses[1])
+        reading += tr("; losses from '{}', in W/(m K)").format(losses[0])
     job.feedback.pushInfo(tr("The pipe catalogue is {}.").format(reading))
     return Sizes(list(zip(*columns)), table.label, reading)
+
+
+def _read_losses(job: Job, table: Table) -> tuple[str, list[float | None]] | None:
+    """The heading and the heat losses. Unless they have a price, no design depends on them."""
+    try:
+        column = _loss_column(job, table)
+        return None if column is None else (table.headings[column], _losses(table, column))
+    except InputError as error:
+        if job.amount("ENERGY_PRICE"):
+            raise
+        job.warn(tr("The heat losses are left out. {}").format(error))
+        return None
 
 
 def _loss_column(job: Job, table: Table) -> int | None:
@@ -120,7 +132,7 @@ def _bores(job: Job, table: Table, column: int) -> tuple[np.ndarray, str]:
     if not unit and bores.min() < INCHES_OR_MM[0] <= bores.max() <= INCHES_OR_MM[1]:
         message = tr("In {}, '{}' is read as mm, but could be inches. Add (mm) or (in) to it.")
         job.warn(message.format(table.label, heading))
-    if not headings.is_inner(words(heading)):
+    if headings.is_no_bore(words(heading)) or not headings.is_inner(words(heading)):
         _check_is_inner(job, table, column, given)
     name = (unit or MILLIMETRE).name
     return bores, tr("inner diameters from '{}', in {}").format(table.headings[column], name)
@@ -139,10 +151,10 @@ def _check_is_inner(job: Job, table: Table, column: int, given: np.ndarray) -> N
     are_named_so = all(f"{size:g}" in found for size, found in zip(given, names))
     if headings.is_no_bore(words(heading)) or are_named_so:
         message = tr(
-            "In {}, '{}' is taken as the bore, but looks like an outer or nominal diameter. If it "
-            "is, the pressures are wrong: choose the inner one as {}."
+            "In {}, '{}' looks like an outer or nominal diameter, and pressures depend on the "
+            "inner one. Choose that as {}. If this is it, call it 'Inner diameter'."
         )
-        job.warn(message.format(table.label, heading, title))
+        raise InputError(message.format(table.label, heading, title))
 
 
 def _just_narrower(table: Table, column: int, given: np.ndarray) -> list[str]:

@@ -7,29 +7,27 @@ import re
 from ...algorithms.support.errors import InputError
 from ..compat import tr
 from ..job import Job
+from . import quantities
+from .field_units import unit_of_flow
+from .headings import stated_bore_units
+from .layer import GARBLED, encoding_advice
 from .numbers import clean, is_number
 from .table import Table, text_of
-from .units import METRE, MILLIMETRE, Unit, flow_unit, holds, lengths, without_lengths, words
+from .units import METRE, MILLIMETRE, Unit, holds, lengths, without_lengths, words
 
 SHORTEST_PRICED = 0.3  # metres. Shorter units are those of bores, and longer ones of prices.
 _NO_LENGTH = r"kg|lbs?|t|tons?|tonnes?|m2|m3|each|ea|pieces?|pcs?|joints?|stuck|yr|year|annum"
-_MULTIPLE = r"k|[km](usd|eur|gbp)|teur|000( s)?|thousands?|millions?|mio|mln|cents?|тыс|млн|万"
 
 
 def bore_unit(table: Table, column: int) -> Unit | None:
     """None if the table states none."""
     heading = table.heading(column)
-    stated = lengths(words(heading))
-    # A shapefile cuts diameter_mm short, and diam_in beside diam_out is no unit.
-    is_cut = heading.lower() == "diameter_m"
-    others = [other.lower() for other in table.headings if other != heading]
-    is_inner = re.sub(r"in$", "out", heading.lower()) in others
+    stated = stated_bore_units(heading, table.headings, table.cells(column))
     if len(stated) > 1:
         raise _unclear(table, heading, "Inner diameter (mm)")
-    if is_cut and not any(re.match(r"[0-4]?[.,]", clean(cell)) for cell in table.cells(column)):
-        return MILLIMETRE
-    if stated and not is_inner:
+    if stated:
         return stated[0]
+    _refuse_garbled(table, heading)
     _refuse_remarks(table, heading, MILLIMETRE, "Inner diameter (mm)")
     return None
 
@@ -39,7 +37,7 @@ def price_unit(job: Job, table: Table, column: int) -> Unit:
     heading = table.heading(column)
     text = re.sub(r"\bper (unit|length)\b", "", words(heading))
     stated, per = lengths(text), re.search(r"\bper \w", text)
-    is_multiple = holds(text, _MULTIPLE) or re.search(r"\bM[$€£]|[$€£] ?M\b", heading)
+    is_multiple = holds(text, quantities.MULTIPLE) or re.search(r"\bM[$€£]|[$€£] ?M\b", heading)
     is_no_length = holds(text, _NO_LENGTH) or (per and not stated)
     if is_multiple or is_no_length or len(stated) > 1 or (stated and not _prices(stated[0])):
         raise _unclear(table, heading, "Price per m")
@@ -56,21 +54,28 @@ def price_unit(job: Job, table: Table, column: int) -> Unit:
 
 
 def capacity_unit(job: Job, table: Table, column: int) -> Unit:
-    """Its size is in the unit of the flows, which only the name of their field can tell."""
-    heading, field = table.heading(column), job.text("FLOW_FIELD")
-    own, flows = flow_unit(words(heading)), flow_unit(words(field))
+    """Its size is in the unit of the flows, which only the names of their fields can tell."""
+    own, flows = quantities.stated(heading := table.heading(column)), unit_of_flow(job)
+    if not own or own.quantity not in quantities.RATES:
+        _refuse_garbled(table, heading)
     if not own:
         return Unit(tr("the unit of the flows"), 1)
+    if own.quantity not in quantities.LOADS:
+        message = tr("In {}, '{}' says {}, which is no flow. Choose another field, or rename it.")
+        raise InputError(message.format(table.label, heading, own.name))
     if not flows:
-        return Unit(tr("{}, which is taken to be the unit of the flows").format(own[0].name), 1)
-    if own[1] != flows[1]:
+        return Unit(tr("{}, which is taken to be the unit of the flows").format(own.name), 1)
+    if own.agrees_with(flows.unit):
+        return Unit(own.name, 1)
+    if own.quantity != flows.unit.quantity or own.quantity not in quantities.RATES:
         message = tr(
-            "In {}, '{}' is in {}, but the flows in '{}' are in {}. Give both as volumes, or both "
-            "as masses."
+            "In {}, '{}' is in {}, but the flows in '{}' are in {}. Give both as volumes, masses "
+            "or powers, with the period of any volume or mass."
         )
-        raise InputError(message.format(table.label, heading, own[0].name, field, flows[0].name))
-    form = "{}" if own == flows else tr("{}, converted to the flows' {}")
-    return Unit(form.format(own[0].name, flows[0].name), own[0].size / flows[0].size)
+        named = table.label, heading, own.name, flows.field, flows.unit.name
+        raise InputError(message.format(*named))
+    name = tr("{}, converted to the flows' {}").format(own.name, flows.unit.name)
+    return Unit(name, own.size / flows.unit.size)
 
 
 def check_loss_unit(table: Table, column: int) -> None:
@@ -85,6 +90,13 @@ def check_loss_unit(table: Table, column: int) -> None:
             "that the water is above the ground, under a heading such as 'Loss (W/mK)'."
         )
         raise InputError(message.format(table.label, heading))
+
+
+def _refuse_garbled(table: Table, heading: str) -> None:
+    """A letter that could not be read may be the unit, as in m³/h."""
+    if GARBLED in heading:
+        message = tr("In {}, the unit in the heading '{}' cannot be read. {}")
+        raise InputError(message.format(table.label, heading, encoding_advice()))
 
 
 def _prices(unit: Unit) -> bool:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 
-from .units import holds, lengths, without_lengths
+from .numbers import clean
+from .quantities import CURRENCY
+from .units import MILLIMETRE, Unit, holds, lengths, without_lengths, words
 
 Headings = dict[int, str]  # by column
+SHAPEFILE_LETTERS = 10
 
 _NAMES = ("name|nom$|nom[be]|naam|nazwa|bezeichnung|наимен|назван|名", "size", "pipe|rohr|tub|труб")
 _CAPACITY = r"\w*(capaci[tdz]|kapa[zcs]it)\w*|пропускн\w*|容量"
@@ -17,7 +21,9 @@ _PRICE = (
 _LOSS = (
     r"\w*(loss|verlust|verlies|forlust|havio)\w*|pertes?|perdid?[at]\w*|u ?(value|wert)|\w*потер\w*"
 )
-_MONEY = r"money|usd|eur|euros?|gbp|cad|aud|chf|руб"
+_OF_HEAT = r"heat\w*|therm\w*|warme\w*|varme\w*|lampo\w*|chaleur|calor\w*|termic\w*|тепло\w*"
+_OF_FRICTION = r"minor|local|friction|head|pres\w*|druck\w*|druk\w*|tryck\w*|paine\w*|charge|carga"
+_WITH_A_LOSS = r"per|of|in|pair|pipes?|specific|linear|total|k?w|kwh|btu|вт|[mм]?[kкc]|m|ft|h|\d+"
 # Beside a price, figures under these are another price, or the rest of it.
 _PART_OF_PRICE = r"install\w*|labou?r|laying|trench\w*|materials?|total|montage|verlegung"
 _DIAMETER = r"d|dia|diam(et(er|re|ro)s?)?|(rohr)?durchmesser|srednica|диаметр|直径|管径"
@@ -44,11 +50,17 @@ def capacities(headings: Headings) -> list[int]:
 
 
 def losses(headings: Headings) -> list[int]:
-    return _having(headings, _LOSS)
+    """Those of heat. Any other word makes it another loss, unless heat or its unit is named."""
+    return [
+        column
+        for column in _having(headings, _LOSS)
+        if not holds(text := headings[column], _OF_FRICTION)
+        and (holds(text, f"{_OF_HEAT}|k?w|вт") or _is_only(text, _LOSS, _WITH_A_LOSS))
+    ]
 
 
 def prices(headings: Headings) -> list[int]:
-    found = _having(headings, f"{_PRICE}|{_MONEY}")
+    found = _having(headings, f"{_PRICE}|{CURRENCY}")
     return sorted({*found, *_having(headings, _PART_OF_PRICE)}) if found else []
 
 
@@ -72,16 +84,29 @@ def is_inner(text: str) -> bool:
 
 
 def is_no_bore(text: str) -> bool:
-    return holds(text, f"{_OUTER}|{_NOMINAL}")
+    """Whether it heads an outer or nominal diameter, such as "nominal bore"."""
+    return holds(text, f"{_OUTER}|{_NOMINAL}") and not holds(text, f"{_INNER}|i ?d")
 
 
 def is_known(text: str) -> bool:
     """Whether it plainly heads something other than a bore."""
-    return is_no_bore(text) or holds(text, f"{_CAPACITY}|{_PRICE}|{_MONEY}|{_WALL}|weight|size")
+    return is_no_bore(text) or holds(text, f"{_CAPACITY}|{_PRICE}|{CURRENCY}|{_WALL}|weight|size")
 
 
-def _is_only(text: str, pattern: str) -> bool:
-    rest = re.sub(rf"\b({pattern}|{_HARMLESS})\b", "", without_lengths(text))
+def stated_bore_units(heading: str, headings: Sequence[str], cells: Iterable[object]) -> list[Unit]:
+    """The units of length that the heading of a bore names, among its table's headings.
+
+    A shapefile cuts diameter_mm short, and diam_in beside diam_out is no unit.
+    """
+    are_metres = any(re.match(r"[0-4]?[.,]", clean(cell)) for cell in cells)
+    if len(heading) == SHAPEFILE_LETTERS and heading.lower().endswith("_m") and not are_metres:
+        return [MILLIMETRE]
+    others = [other.lower() for other in headings if other != heading]
+    return [] if re.sub(r"in$", "out", heading.lower()) in others else lengths(words(heading))
+
+
+def _is_only(text: str, pattern: str, harmless: str = _HARMLESS) -> bool:
+    rest = re.sub(rf"\b({pattern}|{harmless})\b", "", without_lengths(text))
     return holds(text, pattern) and not rest.strip()
 
 

@@ -22,6 +22,7 @@ from ..job import Job
 from .numbers import as_name, clean, parse_amounts
 
 TABLE = QgsWkbTypes.Type.NoGeometry
+GARBLED = "\ufffd"  # stands for bytes that are no letter in the encoding
 
 
 class Layer:
@@ -133,12 +134,13 @@ class Layer:
 
 
 def warn_of_garbled(job: Job, texts: Sequence[str], place: str) -> None:
-    if garbled := [text for text in texts if "\ufffd" in text]:
-        message = tr(
-            "In {}, some letters could not be read: {}. Set the layer's encoding in its "
-            "properties, or save the file as UTF-8."
-        )
-        job.warn(message.format(place, listing(garbled, 5)))
+    if garbled := [text for text in texts if GARBLED in text]:
+        message = tr("In {}, some letters could not be read: {}. {}")
+        job.warn(message.format(place, listing(garbled, 5), encoding_advice()))
+
+
+def encoding_advice() -> str:
+    return tr("Set the layer's encoding in its properties, or save the file as UTF-8.")
 
 
 def feature_label(feature_id: int) -> str:

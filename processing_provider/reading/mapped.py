@@ -17,12 +17,13 @@ from ..job import Job
 from .catalogue import read_sizes
 from .choice import read_choice
 from .crs import Frame
+from .fluid import is_heat
 from .ground import read_ground
 from .heights import read_elevation
 from .lines import read_existing
 from .pads import suggest_pads
 from .points import Points, read_cases, read_sinks, read_sources
-from .pressure import is_heat, read_hydraulics
+from .pressure import read_hydraulics
 from .price import read_junction_cost, read_price
 from .topology import read_shape
 

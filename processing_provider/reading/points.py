@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -19,19 +20,22 @@ from ...algorithms.model.cases import FlowCases
 from ...algorithms.model.problem import check_source_count
 from ...algorithms.model.terrain import Buildings, inner_point
 from ...algorithms.support.errors import InputError, listing
-from ...wording import either
+from ...algorithms.support.frame import look_like_degrees
+from ...wording import either, worded
 from ..compat import tr
 from ..job import Job
 from .crs import checked_lonlat, crs_name
 from .layer import Layer, feature_label
 from .numbers import clean
+from .repeats import refuse_repeats
 from .shapes import outline
 
 # The fields of numbers that points may have, by parameter.
 SOURCE_FIELDS = ("FLOW_FIELD", "MAX_PATH_FIELD", "REVENUE_FIELD", "SOURCE_PRESSURE_FIELD")
 SINK_FIELDS = ("SINK_CAPACITY_FIELD", "SINK_COST_FIELD", "SINK_PRESSURE_FIELD", "MAX_FEEDERS_FIELD")
 SHARED_BY_PARTS = ("FLOW_FIELD", "REVENUE_FIELD", "SINK_CAPACITY_FIELD", "SINK_COST_FIELD")
-SIGNED = ("SOURCE_PRESSURE_FIELD", "SINK_PRESSURE_FIELD")
+WELL_FIELDS = ("FLOW_FIELD", "PRESSURE_FIELD")
+SIGNED = ("SOURCE_PRESSURE_FIELD", "SINK_PRESSURE_FIELD", "PRESSURE_FIELD")
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,8 @@ class Site:
 
     @property
     def flow(self) -> float:
-        """The highest."""
-        if self.cases:
-            return float(np.fmax.reduce(self.cases))
-        return self.amounts["FLOW_FIELD"]
+        """The highest, or 0. A blank is NaN, which is never the greater."""
+        return max([0.0, self.amounts.get("FLOW_FIELD", 0.0), *self.cases])
 
 
 class Points(NamedTuple):
@@ -79,6 +81,12 @@ class Points(NamedTuple):
         return buildings if buildings.parts else None
 
     def lonlat(self, job: Job) -> np.ndarray:
+        if self.crs.isValid() and not self.crs.isGeographic() and look_like_degrees(self.xy):
+            message = tr(
+                "The coordinates of {} look like degrees, but its CRS is the projected {}. Assign "
+                "it a geographic CRS, such as EPSG:4326."
+            )
+            raise InputError(message.format(self.label, crs_name(self.crs)))
         return checked_lonlat(job, self.crs, self.xy, self.labels, self.label)
 
 
@@ -90,7 +98,7 @@ def read_sinks(job: Job) -> Points:
     layer, name_field = Layer(job, "SINKS"), job.text("NAME_FIELD")
     layer.require_geometry()
     is_named = clean(name_field).lower() in (clean(name).lower() for name in layer.field_names)
-    sites = _sites(layer, layer.features(), name_field if is_named else "", SINK_FIELDS, {})
+    sites = _sites(layer, layer.features(), name_field if is_named else "", SINK_FIELDS)
     _warn(
         job,
         [site for site in sites if site.xy is None],
@@ -121,7 +129,16 @@ def read_sources(job: Job, sinks: Points) -> Points:
     layer.require_geometry()
     check_source_count(max(layer.source.featureCount() - len(sinks.sites), 1))
     features = _without_sinks(job, layer, sinks)
-    sites = _sites(layer, features, job.text("NAME_FIELD"), SOURCE_FIELDS, {"FLOW_FIELD": 1.0})
+    sites = _sites(layer, features, job.text("NAME_FIELD"), SOURCE_FIELDS)
+    return _usable(job, layer, sites)
+
+
+def read_wells(job: Job) -> Points:
+    """The sources that are to be grouped into pads."""
+    layer = Layer(job, "WELLS")
+    layer.require_geometry()
+    check_source_count(max(layer.source.featureCount(), 1))
+    sites = _sites(layer, layer.features(), job.text("NAME_FIELD"), WELL_FIELDS)
     return _usable(job, layer, sites)
 
 
@@ -143,7 +160,6 @@ def _sites(
     features: list[QgsFeature],
     name_field: str,
     parameters: tuple[str, ...],
-    defaults: dict[str, float],
 ) -> list[Site]:
     job, sites = layer.job, []
     names = layer.texts(features, name_field) if name_field else [""] * len(features)
@@ -156,13 +172,32 @@ def _sites(
     }
     names_of_cases = job.fields("FLOW_CASE_FIELDS") if "FLOW_FIELD" in parameters else []
     cases = [layer.amounts(features, labels, name).tolist() for name in names_of_cases]
+    defaults = {"FLOW_FIELD": 1.0} if "FLOW_FIELD" in parameters and not cases else {}
     for row, feature in enumerate(features):
         job.monitor.check()
         amounts = {**defaults, **{key: column[row] for key, column in columns.items()}}
         site = Site(feature.id(), names[row] or str(feature.id()), labels[row], None, amounts)
         flows = tuple(case[row] for case in cases)
         sites += _parts(layer, replace(site, cases=flows), feature)
+    _refuse_repeats(layer, features, sites)
     return sites
+
+
+def _refuse_repeats(layer: Layer, features: list[QgsFeature], sites: list[Site]) -> None:
+    """Only flows and capacities add up, so rows that have neither do no harm."""
+    by_id = {feature.id(): feature for feature in features}
+    places: dict[tuple, dict] = defaultdict(dict)
+    for site in sites:
+        if site.xy and (site.flow > 0 or site.amounts.get("SINK_CAPACITY_FIELD", 0) > 0):
+            places[site.xy][site.feature_id] = by_id[site.feature_id]
+    hint = tr("Keep the row of one '{0}', with a filter on the layer.")
+    if layer.parameter != worded("SINKS"):
+        hint += " " + tr(
+            "Or make flow cases of them with QGIS's Aggregate tool: group by the name, give each "
+            'period a field that is the sum of if("{0}" = 1, "flow", 0) and so on, and choose '
+            "those fields as the flow cases."
+        )
+    refuse_repeats(layer, [list(rows.values()) for rows in places.values()], hint)
 
 
 def _places(feature: QgsFeature) -> list[tuple[float, float]]:
@@ -215,21 +250,7 @@ def _usable(job: Job, layer: Layer, sites: list[Site]) -> Points:
             ).format(layer.label)
         )
     check_source_count(len(usable))
-    points = Points(usable, placeless + dry, layer.crs, layer.label)
-    _warn_of_degrees(job, points)
-    return points
-
-
-def _warn_of_degrees(job: Job, points: Points) -> None:
-    xy, crs = points.xy, points.crs
-    tiny = 0 < np.ptp(xy, axis=0).max() < 5 and (np.abs(xy) <= 180).all()
-    if tiny and crs.isValid() and not crs.isGeographic():
-        job.warn(
-            tr(
-                "The coordinates of {} look like degrees, but its CRS is the projected {}. If they "
-                "are degrees, assign a geographic CRS."
-            ).format(points.label, crs_name(crs))
-        )
+    return Points(usable, placeless + dry, layer.crs, layer.label)
 
 
 def _warn(job: Job, sites: list[Site], layer: Layer, message: str) -> None:

@@ -2,88 +2,48 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
-from typing import Any, Callable
+from typing import Callable, cast
 
 import numpy as np
 
-from ...algorithms.model.hydraulics import (
-    FLOW_UNITS,
-    FLUIDS,
-    PRESSURE_UNITS,
-    DenseCO2,
-    Fluid,
-    HotWater,
-    Hydraulics,
-    Liquid,
-    Supply,
-    Water,
-)
+from ...algorithms.model.hydraulics import PRESSURE_UNITS, Hydraulics, Liquid, Supply
 from ...algorithms.physics.plausibility import ignored_temperature
 from ...algorithms.physics.units import KILOWATTS
 from ...algorithms.support.errors import InputError, listing
-from ...wording import either
 from ..arguments import Arguments
 from ..compat import tr
 from ..job import Job
 from .catalogue import Sizes
+from .field_units import UnitOfFlow, unit_of_flow
+from .fluid import is_heat, read_fluid
 from .points import Points
 from .stations import read_stations, station_doubts
 
-_PROPERTIES = {
-    "SPECIFIC_GRAVITY": "specific_gravity",
-    "Z_FACTOR": "z",
-    "TEMPERATURE": "temperature_c",
-    "DENSITY": "density",
-    "VISCOSITY": "viscosity_cp",
-}
-_AT_A_TEMPERATURE = {"water": Water, "dense CO2": DenseCO2}
 
-
-HEAT = "district heat"
-HEAT_TEMPERATURES = "SUPPLY_TEMPERATURE", "RETURN_TEMPERATURE", "GROUND_TEMPERATURE"
-
-
-def _fluid_name(given: Arguments) -> str:
-    return either(list(FLUIDS), ["water", "natural gas", HEAT])[given.option("FLUID")]
-
-
-def is_heat(given: Arguments) -> bool:
-    return given.declares("FLUID") and _fluid_name(given) == HEAT
-
-
-def read_flow_unit(given: Arguments) -> str:
-    if is_heat(given) and not given.given("FLOW_UNIT"):
-        return KILOWATTS
-    unit = [*FLOW_UNITS, KILOWATTS][given.option("FLOW_UNIT")]
-    if unit == KILOWATTS and not is_heat(given):
+def read_flow_unit(given: Arguments) -> UnitOfFlow:
+    in_force = cast(UnitOfFlow, unit_of_flow(given))
+    if in_force.unit.name == KILOWATTS and not is_heat(given):
         message = tr(
             "{} is kW, which only district heat takes. Choose another unit, or that fluid."
         )
         raise InputError(message.format(given.title("FLOW_UNIT")))
-    return unit
+    return in_force
 
 
-def read_fluid(given: Arguments) -> Fluid:
-    name = _fluid_name(given)
-    fluid = FLUIDS.get(name) or HotWater(*map(given.amount, HEAT_TEMPERATURES))
-    changes: dict[str, Any] = {}
-    for parameter in filter(given.given, _PROPERTIES):
-        if name == HEAT or not hasattr(fluid, _PROPERTIES[parameter]):
-            message = tr("{} does not apply to {}. Clear it, or choose another fluid.")
-            raise InputError(message.format(given.title(parameter), name))
-        changes[_PROPERTIES[parameter]] = given.number(parameter)
-    # With both a density and a viscosity, nothing is left to follow the temperature.
-    is_open = not (given.given("DENSITY") and given.given("VISCOSITY"))
-    if name in _AT_A_TEMPERATURE and given.given("TEMPERATURE") and is_open:
-        return _AT_A_TEMPERATURE[name](**changes)
-    return replace(fluid, **changes) if changes else fluid
+def _logged_flow_unit(job: Job) -> str:
+    unit, field = read_flow_unit(job)
+    if not job.given("FLOW_UNIT"):
+        message = tr("No unit of flow is chosen, and no field names one, so it is {0}.")
+        if field:
+            message = tr("No unit of flow is chosen, so it is {0}, as the name of '{1}' says.")
+        job.feedback.pushInfo(message.format(unit.name, field))
+    return unit.name
 
 
 def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | None) -> Hydraulics:
     unit = list(PRESSURE_UNITS)[job.option("PRESSURE_UNIT")]
-    bar, highest = PRESSURE_UNITS[unit], job.number("MAX_PRESSURE")
+    bar, lowest, highest = PRESSURE_UNITS[unit], *map(job.number, ("MIN_PRESSURE", "MAX_PRESSURE"))
     stations, energy = read_stations(job, is_heat(job))
     for doubt in station_doubts(job):
         job.warn(doubt)
@@ -92,9 +52,9 @@ def read_hydraulics(job: Job, sources: Points, sinks: Points, sizes: Sizes | Non
     hydraulics = _kind(job, at_sources, at_sinks)(
         read_fluid(job),
         *([sizes.rows] if sizes else []),
-        flow_unit=read_flow_unit(job),
+        flow_unit=_logged_flow_unit(job),
         roughness_mm=job.amount("ROUGHNESS"),
-        min_pressure=job.amount("MIN_PRESSURE") * bar,
+        min_pressure=None if lowest is None else lowest * bar,
         max_pressure=None if highest is None else highest * bar,
         max_velocity=job.number("MAX_VELOCITY"),
         pressure_unit=unit,

@@ -28,16 +28,14 @@ def _efficiency(given: Arguments) -> float:
     return percent / 100
 
 
-def _energy(given: Arguments) -> Energy | None:
-    if not given.given("ENERGY_PRICE"):
-        return None
+def _energy(given: Arguments) -> Energy:
     if (rate := given.amount("DISCOUNT_RATE")) >= 100:
         message = tr("{} is {:g}. Give a percentage below 100, such as 8.")
         raise InputError(message.format(given.title("DISCOUNT_RATE"), rate))
-    return Energy(given.amount("ENERGY_PRICE"), given.amount("ENERGY_YEARS"), rate / 100)
+    return Energy(given.number("ENERGY_PRICE"), given.amount("ENERGY_YEARS"), rate / 100)
 
 
 def station_doubts(given: Arguments) -> Iterator[str]:
-    if given.given("ENERGY_PRICE") and 0 < (rate := given.amount("DISCOUNT_RATE")) < 0.5:
+    if 0 < (rate := given.amount("DISCOUNT_RATE")) < 0.5:
         message = tr("{} is read as {:g}%. Check that it is not a fraction.")
         yield message.format(given.title("DISCOUNT_RATE"), rate)

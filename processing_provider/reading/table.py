@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Sequence
+from encodings import search_function
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
@@ -13,13 +14,14 @@ from ..compat import tr
 from ..job import Job
 from .datasets import opened
 from .headings import Headings
-from .layer import Layer, feature_label
+from .layer import GARBLED, Layer, encoding_advice, feature_label
 from .numbers import as_typed, clean, is_number, typed_readings
 from .prepared import WORKBOOKS
 from .text import decoded, splits
 from .units import METRE, MILLIMETRE, lengths, without_lengths, words
 
 DEEPEST_HEADER = 50
+UNSET_ENCODINGS = "UTF-8", "SYSTEM"  # QGIS gives a layer one of these unasked.
 ROUNDING = 0.02  # between one figure in two units
 
 
@@ -76,9 +78,12 @@ def _readings(job: Job, parameter: str, path: str) -> Iterator[tuple[str, list[T
     """The ways to split the table into cells. The right one is that which shows the header."""
     is_workbook = path.lower().endswith(WORKBOOKS)
     layer = Layer(job, parameter) if parameter in job.prepared.stored_crs else None
-    if path and not is_workbook:
+    encoding = job.prepared.encodings.get(parameter, "")
+    encoding = "" if encoding.upper() in UNSET_ENCODINGS else encoding
+    # Python lacks a few of Qt's encodings. Such a file is split into cells by its layer alone.
+    if path and not is_workbook and (not encoding or search_function(encoding.lower())):
         label = tr("layer '{}' ({})").format(Path(path).stem, parameter)
-        text = decoded(job, path, job.prepared.encodings.get(parameter, ""), label)
+        text = decoded(path, encoding, label)
         typed = layer.typed_numbers() if layer else set()
         for lines in splits(text):
             cells = ((n, [as_typed(cell, typed) for cell in line]) for n, line in lines)
@@ -204,6 +209,9 @@ def _no_such_column(
     title, fields = job.title(missing.parameter), listing(filter(None, map(clean, header.cells)))
     if len(rivals) > 1:
         return undecided(label, [clean(header.cells[column]) for column in rivals], title)
+    if GARBLED in fields:
+        message = tr("In {}, the headings cannot be read: {}. {}")
+        return InputError(message.format(label, fields, encoding_advice()))
     if job.given(missing.parameter):
         message = tr("There is no field '{}' of its own for {} in {}. Choose one of: {}.")
         return InputError(message.format(job.text(missing.parameter), title, label, fields))

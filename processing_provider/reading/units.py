@@ -11,7 +11,7 @@ from .numbers import clean
 
 class Unit(NamedTuple):
     name: str
-    size: float  # in metres, m³, kg or seconds
+    size: float  # in metres, or in the unit of the flows
 
 
 MILLIMETRE, METRE, FOOT = Unit("mm", 1e-3), Unit("m", 1.0), Unit("ft", 0.3048)
@@ -31,29 +31,6 @@ _LENGTHS = {
     Unit("fathom", 1.8288): r"fathoms?",
     Unit("mile", 1609.344): r"mi|miles?|meilen?|millas?|milhas?",
 }
-_VOLUMES = {
-    Unit("m3", 1.0): r"[sn]?m3|м3",
-    Unit("L", 1e-3): r"l|lit(er|re)s?|л",
-    Unit("bbl", 0.158987): r"bbls?|barrels?",
-    Unit("gal", 0.003785412): r"gal|gallons?",
-    Unit("cf", 0.3048**3): r"s?cf|ft3",
-    Unit("Mcf", 1e3 * 0.3048**3): r"ms?cf",
-    Unit("MMcf", 1e6 * 0.3048**3): r"mms?cf",
-}
-_MASSES = {
-    Unit("kg", 1.0): r"kg",
-    Unit("t", 1e3): r"t|tonnes?",
-    Unit("kt", 1e6): r"kt",
-    Unit("Mt", 1e9): r"mt",
-}
-_TIMES = {
-    Unit("s", 1.0): r"s|sec|second|с",
-    Unit("min", 60.0): r"min|minute",
-    Unit("h", 3600.0): r"h|hr|hour|ч",
-    Unit("d", 86_400.0): r"d|day|сут",
-    Unit("yr", 365 * 86_400.0): r"a|yr?|year",
-}
-_SHORT_RATES = {"gpm": "gal min", "bpd": "bbl d", "bopd": "bbl d", "bwpd": "bbl d"}
 # In this order. "in" is a unit only where it cannot be the word of "in mm".
 _SPELLINGS = (
     (r"(?<=[a-z]{2})(?=[A-Z])|(?<=\d)(?=[^\W\d])|_", " "),
@@ -92,14 +69,3 @@ def lengths(text: str) -> list[Unit]:
 
 def without_lengths(text: str) -> str:
     return " ".join(re.sub(rf"\b({'|'.join(_LENGTHS.values())})\b", "", text).split())
-
-
-def flow_unit(text: str) -> tuple[Unit, bool] | None:
-    """The unit of flow that ends some `words`, and whether it is one of mass."""
-    text = " ".join(_SHORT_RATES.get(word, word) for word in text.split())
-    for amount, spelling in {**_VOLUMES, **_MASSES}.items():
-        for time, period in _TIMES.items():
-            if match := re.search(rf"(\b10+ )?\b({spelling})( per | |p|)({period})$", text):
-                name = f"{match[1] or ''}{amount.name}/{time.name}"
-                return Unit(name, int(match[1] or 1) * amount.size / time.size), amount in _MASSES
-    return None

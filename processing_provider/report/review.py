@@ -11,6 +11,7 @@ from ...algorithms.finish.tidy import SHORT_METRES
 from ...algorithms.jobs.crossings import line_crossings
 from ...algorithms.jobs.pressures.measuring import ROUNDING
 from ...algorithms.jobs.shape import limit_breaches
+from ...algorithms.model.hydraulics.pressures import FULL_LINE, FULL_SINK
 from ...algorithms.model.network import SINK, TIE_IN
 from ...algorithms.support.trees import Tree
 from ...wording import either
@@ -125,13 +126,17 @@ class _Review:
         check, pressures = tr("Room for more flow"), self._network.known_pressures
         if (headroom := pressures.headroom) is None:
             return Finding(check, UNKNOWN, tr("Nothing flows."))
-        factor, names = headroom.factor, self._standing.names
-        text, verdict = headroom_text(headroom, self._standing.problem), GOOD
-        if factor < pressures.hydraulics.design_factor * (1 - ROUNDING):
+        network, names, node = self._network, self._standing.names, headroom.source
+        text, verdict = headroom_text(headroom, self._standing.problem, network), GOOD
+        if headroom.is_short:
             verdict = BAD
-        elif factor < LITTLE_HEADROOM * (1 - ROUNDING):
-            text, verdict = f"{text} {tr('A design factor leaves more.')}", DOUBTFUL
-        place = on_map(names[headroom.source], headroom.source) if factor < np.inf else Markup()
+        elif headroom.factor < LITTLE_HEADROOM * (1 - ROUNDING):
+            verdict = DOUBTFUL
+            if headroom.limit not in (FULL_SINK, FULL_LINE):
+                text += " " + tr("A design factor leaves more.")
+        if headroom.limit == FULL_SINK:
+            node = int(self._standing.sinks[network.sink[node]])
+        place = on_map(names[node], node) if headroom.factor < np.inf else Markup()
         return Finding(check, verdict, text, place)
 
     def _highest_pressure(self) -> Finding:

@@ -101,10 +101,15 @@ def _stations(hydraulics: Hydraulics) -> Rows:
         costs = number(stations.fixed_cost), number(stations.cost_per_kw)
         form = tr("{} each and {} for each kW; {}% efficient")
         yield tr("Stations"), form.format(*costs, number(100 * stations.efficiency))
-    if energy := hydraulics.energy:
+    energy = hydraulics.boosting.energy if stations else hydraulics.energy
+    if energy.price_per_kwh is not None:
         figures = energy.price_per_kwh, energy.years, 100 * energy.discount_rate
         form = tr("{} per kWh, for {} years, discounted by {}% a year")
-        yield tr("Energy"), form.format(*map(number, figures))
+        is_given = hydraulics.energy.price_per_kwh is not None
+        yield (
+            tr("Energy") if is_given else tr("Stations' energy, illustrative"),
+            form.format(*map(number, figures)),
+        )
 
 
 def _choice(job: Job, problem: Problem) -> Rows:

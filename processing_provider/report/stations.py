@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..compat import tr
 from ..palette import number
+from ..writing.log import energy_price_text
 from ..writing.materials import station_names
 from .page import Markup, note, on_map, section, table
 from .standing import Standing
@@ -30,9 +31,8 @@ def stations(standing: Standing) -> Markup:
     header = [tr("Station"), tr("Flow"), tr("Inlet"), tr("Outlet"), tr("Power")]
     sums = number(pressures.capital.sum()), figure(pressures.energy.sum() or None)
     total = tr("Total"), "", "", "", figure(pressures.power_kw.sum(), "kW"), *sums
-    remark = tr("No energy price was given, so the cost leaves out what they take to run.")
-    if pressures.hydraulics.energy:
-        remark = tr("Energy is at its present value, for running all year at the flows given.")
+    remark = tr("Energy is at its present value, for running all year at the flows given.")
+    remark = f"{remark} {energy_price_text(pressures.hydraulics)}".strip()
     if standing.problem.has_cases:
         remark += " " + tr("Flow, outlet and power are the highest of any case.")
     listed = table([*header, tr("Capital"), tr("Energy")], rows, total)

@@ -1,24 +1,18 @@
-"""gathernet:groupwells, a model of QGIS's own algorithms"""
+"""gathernet:groupwells"""
 
 from __future__ import annotations
 
-from pathlib import Path
-
-from qgis.core import QgsProcessingModelAlgorithm
+from typing import TYPE_CHECKING
 
 from ..compat import tr
-from ..manual import manual_url
+from ..parameters import pads
+from .base import Tool
 
-MODEL = Path(__file__).with_name("group_wells.model3")
+if TYPE_CHECKING:
+    from ..job import Job
 
 
-class GroupWells(QgsProcessingModelAlgorithm):
-    """A model's id is its title, unless it is given another."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.fromFile(str(MODEL))
-
+class GroupWells(Tool):
     def name(self) -> str:
         return "groupwells"
 
@@ -31,8 +25,18 @@ class GroupWells(QgsProcessingModelAlgorithm):
     def groupId(self) -> str:
         return "prepare"
 
-    def helpUrl(self) -> str:
-        return manual_url("tools")
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes one point of the wells that stand close together, with their summed flows and "
+            "their lowest pressure. Give the pads to a design tool as its sources.\n"
+            "Lines within a pad are then neither drawn nor priced. Wells with no flow are left out."
+        )
 
-    def createInstance(self) -> GroupWells:
-        return GroupWells()
+    def declare_all(self) -> None:
+        self.declare(pads.wells(), pads.output())
+
+    def run_job(self, job: Job) -> None:
+        from ..reading.pads import read_pads
+        from ..writing.pads import write_pads
+
+        write_pads(job, read_pads(job))

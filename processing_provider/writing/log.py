@@ -9,7 +9,8 @@ import numpy as np
 
 from ...algorithms.jobs.pressures.measuring import ROUNDING
 from ...algorithms.jobs.sweep import SweepResult
-from ...algorithms.model.hydraulics.pressures import Headroom
+from ...algorithms.model.hydraulics import Hydraulics
+from ...algorithms.model.hydraulics.pressures import FULL_LINE, FULL_SINK, PRESSURE, Headroom
 from ...algorithms.model.network import Network
 from ...algorithms.model.problem import Problem
 from ...wording import either
@@ -17,6 +18,7 @@ from ..compat import tr
 from ..job import Job
 from ..palette import limit_text, metres, number
 from ..reading.mapped import MappedProblem
+from .materials import sink_names
 
 
 def log_network(job: Job, mapped: MappedProblem, network: Network) -> None:
@@ -85,15 +87,15 @@ def _pressures(job: Job, problem: Problem, network: Network) -> Iterator[str]:
     if hydraulics.is_heat:
         yield heat_loss_text(network)
     if hydraulics.stations:
-        yield from _stations(network)
+        yield from filter(None, [*_stations(network), energy_price_text(hydraulics)])
     if headroom := network.pressures.headroom:
-        yield headroom_text(headroom, problem)
+        yield headroom_text(headroom, problem, network)
 
 
 def heat_loss_text(network: Network) -> str:
     pressures = network.known_pressures
     loss, cost = number(pressures.loss_kw.sum()), number(pressures.loss_cost.sum())
-    if pressures.hydraulics.energy:
+    if pressures.hydraulics.energy.price_per_kwh:
         return tr("The lines lose {} kW of heat, at a present value of {}.").format(loss, cost)
     return tr("The lines lose {} kW of heat. With no energy price, that is not counted.").format(
         loss
@@ -109,17 +111,28 @@ def _stations(network: Network) -> Iterator[str]:
     yield tr("Stations: {}, of {} kW in all, at a cost of {}.").format(
         len(network.stations), *figures
     )
-    if pressures.hydraulics.energy:
-        yield tr("Their energy has a present value of {}.").format(number(pressures.energy.sum()))
-    else:
-        yield tr("No energy price is given, so their energy is not counted.")
+    yield tr("Their energy has a present value of {}.").format(number(pressures.energy.sum()))
 
 
-def headroom_text(headroom: Headroom, problem: Problem) -> str:
+def energy_price_text(hydraulics: Hydraulics) -> str:
+    price = hydraulics.boosting.energy.price_per_kwh
+    if hydraulics.energy.price_per_kwh is None:
+        return tr("No energy price is given, so stations pay an illustrative {:.2f} a kWh.").format(
+            price
+        )
+    return "" if price else tr("The energy price is 0, so what stations take to run is left out.")
+
+
+def headroom_text(headroom: Headroom, problem: Problem, network: Network) -> str:
     if math.isinf(headroom.factor):
         return tr("No source fails even with a thousand times the flow.")
     name = problem.names[headroom.source] + problem.when(headroom.case)
     share = math.floor(1000 * (headroom.factor * (1 + ROUNDING) - 1)) / 1000
+    if headroom.limit != PRESSURE:
+        message = tr("The network can take {:,.1%} more flow before it fills {}.")
+        if share < 0:
+            message = tr("The flows must fall by {:.1%} to fit {}.")
+        return message.format(abs(share), _what_fills(headroom, problem, network))
     if share < 0:
         message = either(
             tr("The flows must fall by {:.1%} before the last source delivers: {}."),
@@ -132,6 +145,16 @@ def headroom_text(headroom: Headroom, problem: Problem) -> str:
         )
     message = tr("The network can take {:,.1%} more flow before its first source fails: {}.")
     return message.format(share, name)
+
+
+def _what_fills(headroom: Headroom, problem: Problem, network: Network) -> str:
+    name, when = problem.names[headroom.source], problem.when(headroom.case)
+    if headroom.limit == FULL_SINK:
+        sink = sink_names(problem)[network.sink[headroom.source]]
+        return tr("the capacity of a sink{}: {}").format(when, sink)
+    if headroom.limit == FULL_LINE:
+        return tr("the capacity of an existing line{}, which serves {}").format(when, name)
+    return tr("the power of a station{}, which serves {}").format(when, name)
 
 
 def log_sweep(job: Job, problem: Problem, results: list[SweepResult]) -> None:

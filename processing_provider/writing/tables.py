@@ -19,12 +19,13 @@ from ..compat import tr
 from ..reading.mapped import MappedProblem
 
 SKIPPED = "skipped"
-# Fields that the lines, the nodes, the materials and the summary always have.
+# Fields that the lines, the nodes, the materials, the summary and the pads always have.
 _MARKS = (
     {"edge_id", "from_node", "to_node", "n_sources", "upstream_m"},
     {"node_id", "kind", "source_fid", "sink_id", "slack_m"},
     {"category", "item", "diam_mm", "quantity", "unit", "unit_cost", "cost"},
     {"limit_m", "status", "extra_pct", "longest_m", "needs_m"},
+    {"name", "flow", "pressure", "n_wells", "wells"},
 )
 
 

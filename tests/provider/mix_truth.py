@@ -123,16 +123,12 @@ class Answer:
         paid = [n for n in self.of_kind("junction", "tie-in") if n["node_id"] not in at_wells]
         assert not (paid and self.mix.plain.get("NO_JUNCTIONS"))
         if self.mix.plain.get("JUNCTION_COST_AT_SOURCES"):
-            paid += (at_wells & self.meetings()) - {sink["node_id"] for sink in self.sinks}
+            paid += (at_wells & {line["to_node"] for line in self.lines}) - {
+                sink["node_id"] for sink in self.sinks
+            }
         charged = [self.fitting_cost(node) for node in self.nodes if node["kind"] != "sink"]
         due = len(paid) * self.mix.plain.get("JUNCTION_COST", 0)
         assert None in charged or sum(charged) == approx(due, abs=1e-3)
-
-    def meetings(self):
-        """The nodes that a line enters, or that several sources share."""
-        starts = [well["node_id"] for well in self.of_kind("source")]
-        shared = {node for node in starts if starts.count(node) > 1}
-        return shared | {line["to_node"] for line in self.lines}
 
     def tolls(self, xy):
         """The least and most crossings of a line, and the least and most money for them."""
@@ -215,7 +211,7 @@ class Answer:
         return needs
 
     def check_pipes(self, usual_speed):
-        has_practice = self.mix.plain.get("GOOD_PRACTICE", self.mix.is_supply)
+        has_practice = self.mix.plain["GOOD_PRACTICE"]
         fastest = self.mix.plain.get("MAX_VELOCITY", usual_speed if has_practice else math.inf)
         for line in self.lines:
             assert (line["pipe"], line["diam_mm"]) in [pipe[:2] for pipe in PIPES]

@@ -83,6 +83,7 @@ class Mix:
         self.fluid, self.sizes = GAS if self.maybe(0.5) else OIL, PIPES
         self.flows /= 100 if self.fluid is GAS else 12
         self.plain.update(self.fluid, FLOW_UNIT=6, SINK_PRESSURE=3, SOURCE_PRESSURE=11)
+        self.plain["GOOD_PRACTICE"] = False
         self.plain["MIN_PRESSURE"] = int(self.rng.choice([0, 2]))
         self.of_wells["SOURCE_PRESSURE_FIELD"] = self.some(
             self.rng.uniform(5, 14, len(self.wells)), 0.4
@@ -184,6 +185,7 @@ class Mix:
             self.plain["NO_JUNCTIONS"] = True
         else:
             self.plain["JUNCTION_COST"] = float(self.kilometre * self.rng.choice([0.02, 0.2, 1]))
+            self.plain.setdefault("JUNCTION_COST_AT_SOURCES", False)
 
     def add_practice(self):
         self.plain["JUNCTION_COST_AT_SOURCES"] = True
@@ -275,9 +277,8 @@ class Mix:
 
     def load(self, flows):
         """In each case, of a line that serves the wells with these rows of flows."""
-        share, count = self.plain.get("SIMULTANEITY", 1), np.maximum((flows > 0).sum(axis=0), 1)
-        together = (share + (1 - share) / count) * flows.sum(axis=0)
-        return np.maximum(together, flows.max(axis=0, initial=0))
+        largest = flows.max(axis=0, initial=0)
+        return largest + self.plain.get("SIMULTANEITY", 1) * (flows.sum(axis=0) - largest)
 
     def steepness(self, piece):
         """The mean factor of the slopes under a straight piece."""

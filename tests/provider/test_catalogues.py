@@ -93,10 +93,14 @@ def test_a_bad_catalogue_row_is_named(tmp_path, row):
     assert "DN1" not in message
 
 
-def test_text_in_a_code_page_is_read_with_a_warning(tmp_path):
-    outcome = run(CATALOGUE=written(tmp_path, "name,capacity,price\nØ100,9000,1\n", "cp1252"))
-    assert "encoding" in outcome.warnings
-    assert {line["pipe"] for line in outcome.rows("OUTPUT")} == {"Ø100"}
+def test_text_in_a_code_page_keeps_its_figures_or_is_refused_for_its_encoding(tmp_path):
+    text = "Größe;Capacity;Preis [€/km]\nØ100;9000;1000\n"
+    outcome = run(CATALOGUE=written(tmp_path, text, "cp1252"))
+    assert "Set the layer's encoding" in outcome.warnings
+    assert {line["unit_cost"] for line in outcome.rows("OUTPUT")} == {1}
+    for heading in ("Kapazität", "Capacity (m³/h)"):
+        path = written(tmp_path, text.replace("Capacity", heading), "cp1252")
+        assert "Set the layer's encoding" in refusal(CATALOGUE=path)
 
 
 def test_likely_slips_get_a_warning(tmp_path):
@@ -160,13 +164,17 @@ def test_a_bore_that_is_not_plain_must_be_chosen(tmp_path, headings):
     assert "(CATALOGUE_DIAMETER_FIELD)" in message
 
 
-def test_a_diameter_beside_a_wall_is_no_bore_and_a_chosen_outer_one_is_warned_of(tmp_path):
+def test_a_diameter_beside_a_wall_is_no_bore_and_a_chosen_outer_one_is_refused(tmp_path):
     path = written(tmp_path, "name,diameter,wall,price\nPE225,225,20.5,60\n")
     assert "(CATALOGUE_DIAMETER_FIELD)" in refusal("designpipelines", **carrying(path))
-    assert "looks like an outer" in chosen(path, CATALOGUE_DIAMETER_FIELD="diameter")[2]
+    assert "looks like an outer" in refusal(
+        "designpipelines", **carrying(path, CATALOGUE_DIAMETER_FIELD="diameter")
+    )
     path = two_diameters(tmp_path, "OD,x")
     assert chosen(path, CATALOGUE_DIAMETER_FIELD="x") == ("PE225", 184, "")
-    assert "looks like an outer" in chosen(path, CATALOGUE_DIAMETER_FIELD="OD")[2]
+    assert "looks like an outer" in refusal(
+        "designpipelines", **carrying(path, CATALOGUE_DIAMETER_FIELD="OD")
+    )
 
 
 @pytest.mark.parametrize(
@@ -265,7 +273,7 @@ def test_capacities_are_converted_if_the_flows_state_their_unit(tmp_path):
     flows = {"SOURCES": well, "FLOW_FIELD": "q_m3d", "NAME_FIELD": None}
     assert total(tmp_path, "name,Capacity (m³/h),price\nL,50,1\n", **flows) == 2
     path = written(tmp_path, "name,Capacity (t/yr),price\nL,50,1\n")
-    assert "both as volumes" in refusal(CATALOGUE=path, **flows)
+    assert "Give both as volumes" in refusal(CATALOGUE=path, **flows)
     assert "t/yr, which is taken to be" in " ".join(run(CATALOGUE=path).log.infos)
 
 
@@ -291,6 +299,7 @@ def test_the_types_of_a_csvt_settle_the_decimal_mark(tmp_path):
 @pytest.mark.parametrize(
     ("encoding", "codec", "name"),
     [
+        ("windows-1252", "cp1252", "Ø100"),
         ("windows-1251", "cp1251", "Труба"),
         ("Shift_JIS", "shift_jis", "鋼管"),
         ("windows-874", "cp874", "ท่อ"),

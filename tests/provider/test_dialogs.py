@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from gis import Run, basics, early_refusal, layer, run, tool
+from gis import Run, basics, layer, run, tool
 from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
@@ -55,11 +55,11 @@ def test_the_tools_are_grouped_by_job_and_lead_to_the_manual():
     }
 
 
-def test_a_method_that_would_be_refused_is_not_offered_but_a_script_is_told():
-    tools = [tool(name) for name in ("designnetwork", "designpipelines", "designsupply")]
-    flags = [one.parameterDefinition("METHOD").flags() for one in tools]
-    assert [bool(one & FLAG.FlagHidden) for one in flags] == [False, True, True]
-    assert "paper method does not take" in early_refusal("designpipelines", METHOD=1, **CRUDE)
+def test_dialogs_start_with_the_defaults_of_scripts_and_hide_nothing():
+    for algorithm in map(tool, [*SHOWN, "groupwells"]):
+        for parameter in algorithm.parameterDefinitions():
+            assert parameter.defaultValueForGui() == parameter.defaultValue()
+            assert not parameter.flags() & FLAG.FlagHidden
 
 
 def test_each_stage_is_logged_with_its_time():

@@ -1,4 +1,4 @@
-"""The model that groups wells into pads, against single-linkage clustering."""
+"""The tool that groups wells into pads, against single-linkage clustering."""
 
 import numpy as np
 import pytest
@@ -46,3 +46,52 @@ def test_wellheads_get_the_advice_and_pads_do_not():
     assert "gathernet:groupwells" in log(points(WELLS, flow=FLOWS))
     pads = grouped()
     assert "gathernet:groupwells" not in log(pads.layer("pads:Pads"))
+
+
+def of_one_pad(**columns):
+    count = len(next(iter(columns.values())))
+    return points(ORIGIN + np.outer(np.arange(count), [10, 0]), **columns)
+
+
+def test_pads_read_numbers_as_the_other_tools_do():
+    wells = of_one_pad(q=["10,5", "1 200", "0", None], p=["12,5", "14", "0", "0"], n=list("ABCD"))
+    outcome = grouped(WELLS=wells, PRESSURE_FIELD="p", NAME_FIELD="n")
+    (pad,) = outcome.rows("pads:Pads")
+    assert [pad[key] for key in ("flow", "pressure", "n_wells", "wells")] == [
+        1210.5,
+        12.5,
+        2,
+        "A, B",
+    ]
+    assert pad["xy"][0] == approx(ORIGIN + np.array([5, 0]), abs=1e-3)
+    assert "left out: C, D" in outcome.warnings
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"FLOW_FIELD": "bad"}, "negative: feature 2 ('-999')"),
+        ({"PRESSURE_FIELD": "bad"}, "below a vacuum: feature 2 (-999)"),
+        ({"FLOW_FIELD": "rate"}, "no field 'rate'"),
+        ({"PRESSURE_FIELD": "rate"}, "no field 'rate'"),
+        ({"FLOW_FIELD": "whp_psi"}, "says psi"),
+    ],
+)
+def test_pads_refuse_what_the_other_tools_do(changes, words):
+    outcome = grouped(WELLS=of_one_pad(q=[1, 2], bad=[5, -999], whp_psi=[5, 5]), **changes)
+    assert not outcome.ok and words in outcome.error
+
+
+def test_pads_keep_flow_cases_and_the_names_that_state_units():
+    wells = of_one_pad(y1=[5, None, 0], y2=[4, 3, 0], q_mcfd=[1, 2, 0], psig=[90, 80, 0])
+    cases = {"WELLS": wells, "FLOW_CASE_FIELDS": ["y1", "y2"], "PRESSURE_FIELD": "psig"}
+    (pad,) = grouped(**cases, FLOW_FIELD=None).rows("pads:Pads")
+    assert [pad[key] for key in ("y1", "y2", "flow", "pressure", "psig")] == [5, 7, 7, 80, 80]
+    (pad,) = grouped(**cases, FLOW_FIELD="q_mcfd").rows("pads:Pads")
+    assert (pad["flow"], pad["q_mcfd"]) == (3, 3)
+
+
+def test_many_wells_in_a_row_are_grouped():
+    row = ORIGIN + np.outer(np.cumsum(np.tile([100, 20, 20], 40)), [1, 0])
+    pads = grouped(WELLS=points(row), FLOW_FIELD=None).rows("pads:Pads")
+    assert [(pad["name"], pad["flow"]) for pad in pads] == [(f"pad {k + 1}", 3) for k in range(40)]

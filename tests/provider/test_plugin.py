@@ -157,7 +157,7 @@ def test_the_manual_in_the_zip_is_whole(archive, root, tmp_path):
 print(manual_url("tools"))"""
     folder = tmp_path / "gathernet/manual"
     assert python(archive, tmp_path, script).strip() == (folder / "tools.html").as_uri()
-    for source in [root / "README.md", *root.glob("docs/*.md")]:
+    for source in [*root.glob("*.md"), *root.glob("docs/*.md")]:
         page = folder / f"{source.stem.replace('README', 'index')}.html"
         text = page.read_text("utf-8")
         for name, anchor in re.findall(r'(?:href|src)="([^"#]*)#?([^"]*)"', text):

@@ -192,7 +192,9 @@ def test_a_weak_source_is_refused_by_a_design_and_reported_by_a_sizing():
 def test_drawn_lines_keep_their_diameter_and_the_rest_are_sized():
     halves = [LineString([(500, 2000), (2500, 2000)]), LineString([(4500, 2000), (2500, 2000)])]
     drawn = shapes("LineString", halves, bore=["170", None])
-    outcome = run("sizepipelines", **water(NETWORK=drawn, DIAMETER_FIELD="bore"))
+    given = water(NETWORK=drawn, DIAMETER_FIELD="bore")
+    assert [line["diam_mm"] for line in run("sizepipelines", **given).rows("OUTPUT")] == [170, 170]
+    outcome = run("sizepipelines", **given, GOOD_PRACTICE=False)
     assert [line["diam_mm"] for line in outcome.rows("OUTPUT")] == [170, 130]
     need = 2 + (water_bar(170) + water_bar(130)) / 2
     assert outcome.rows("NODES")[0]["pressure"] == approx(need, rel=1e-5)

@@ -1,7 +1,11 @@
-"""Models made with releases 1.0 and 2.0 keep working. Names may be added, but not changed."""
+"""Models made with releases 1.0 to 3.0 keep working. Names may be added, but not changed.
 
+CHANGELOG.md names each default that differs from a release's.
+"""
+
+import numpy as np
 import pytest
-from gis import ORIGIN, WELLS, basics, layer, points, run, shapes, tool
+from gis import ORIGIN, WELLS, Run, basics, geotiff, layer, points, run, shapes, tool
 from qgis.core import QgsProcessingParameterDefinition
 from qgis.PyQt.QtCore import QMetaType
 from shapely.geometry import LineString
@@ -23,8 +27,12 @@ SHARED = {
     **named("field", "SINK_CAPACITY_FIELD SINK_COST_FIELD"),
     **named("number", "CORRIDOR_FACTOR CROSSING_COST"),
     **named("boolean", "CORRIDORS_ONLY NO_JUNCTIONS", False),
+    **named("field", "FLOW_CASE_FIELDS MAX_FEEDERS_FIELD"),
+    **named("number", "SLOPE_GRADE SLOPE_SIDE MAX_HOPS MAX_INLETS MAX_FEEDERS"),
+    **named("boolean", "JUNCTION_COST_AT_SOURCES LINES_MAY_CROSS", True),
+    **named("raster", "COST_RASTER ELEVATION"),
+    "ELEVATION_UNIT": ("enum", 0),
     "SINK_POINT": ("point", None),
-    "COST_RASTER": ("raster", None),
     "COST_BAND": ("band", 1),
     "SNAP_TOLERANCE": ("number", 1),
     "JUNCTION_COST": ("number", 0),
@@ -37,42 +45,75 @@ BY_FLOW = {
     "FLOW_COST": ("number", 1),
     "FLOW_EXPONENT": ("number", 0.4),
     "CATALOGUE_CAPACITY_FIELD": ("field", None),
+    "PARALLEL_PIPES": ("boolean", True),
 }
 BY_PRESSURE = {
     **SHARED,
-    **named("enum", "FLOW_UNIT FLUID PRESSURE_UNIT", 0),
+    **named("enum", "FLUID PRESSURE_UNIT", 0),
+    **named("number", "MIN_PRESSURE STATION_COST ENERGY_PRICE"),
     **named("number", "SOURCE_PRESSURE SINK_PRESSURE MAX_PRESSURE MAX_VELOCITY"),
     **named("number", "SPECIFIC_GRAVITY Z_FACTOR DENSITY VISCOSITY TEMPERATURE"),
     **named("field", "SOURCE_PRESSURE_FIELD SINK_PRESSURE_FIELD"),
     **named("field", "EXISTING_DIAMETER_FIELD CATALOGUE_DIAMETER_FIELD"),
-    "MIN_PRESSURE": ("number", 0),
+    "FLOW_UNIT": ("enum", None),
     "ROUGHNESS": ("number", 0.045),
-    "ELEVATION": ("raster", None),
+    "GOOD_PRACTICE": ("boolean", True),
+    "DESIGN_FACTOR": ("number", 1),
+    "STATION_COST_PER_KW": ("number", 1500),
+    "STATION_EFFICIENCY": ("number", 75),
+    "ENERGY_YEARS": ("number", 20),
+    "DISCOUNT_RATE": ("number", 8),
     "EPANET": ("fileDestination", None),
 }
 SOLVING = {
     **named("number", "TIME_LIMIT BUDGET TARGET_FLOW NEW_SINK_CAPACITY"),
     **named("number", "OBSTACLE_BUFFER SEED NEW_SINKS NEW_SINK_COST", 0),
     "OBSTACLES": ("source", None),
-    "METHOD": ("enum", 0),
     "EFFORT": ("enum", 1),
 }
 ONE_NETWORK = {"MAX_PATH": ("number", None), **named("sink", "NODES MATERIALS")}
 DESIGNED = {**SOLVING, **ONE_NETWORK, "STAGES": ("sink", None)}
 DRAWN = {**ONE_NETWORK, "NETWORK": ("source", NEEDED)}
 PARAMETERS = {
-    "designnetwork": {**BY_FLOW, **DESIGNED},
-    "sweeplimit": {**BY_FLOW, **SOLVING, "LIMITS": ("string", None), "SUMMARY": ("sink", None)},
+    "designnetwork": {**BY_FLOW, **DESIGNED, "METHOD": ("enum", 0)},
+    "sweeplimit": {
+        **{**BY_FLOW, **SOLVING, "METHOD": ("enum", 0)},
+        **{"LIMITS": ("string", None), "SUMMARY": ("sink", None)},
+    },
     "evaluatenetwork": {**BY_FLOW, **DRAWN},
     "designpipelines": {**BY_PRESSURE, **DESIGNED},
     "sizepipelines": {**BY_PRESSURE, **DRAWN, "DIAMETER_FIELD": ("field", None)},
+    "groupwells": {
+        **named("field", "FLOW_FIELD PRESSURE_FIELD NAME_FIELD"),
+        **{"WELLS": ("source", NEEDED), "SPACING": ("number", 50), "pads:Pads": ("sink", NEEDED)},
+    },
 }
+OF_SUPPLY = {
+    **named("number", "MIN_MAIN_DIAMETER"),
+    **named("field", "CATALOGUE_LOSS_FIELD"),
+    "SIMULTANEITY": ("number", 1),
+    "SUPPLY_TEMPERATURE": ("number", 80),
+    "RETURN_TEMPERATURE": ("number", 50),
+    "GROUND_TEMPERATURE": ("number", 10),
+}
+for supply, pipelines in (("designsupply", "designpipelines"), ("sizesupply", "sizepipelines")):
+    PARAMETERS[supply] = OF_SUPPLY | {
+        key.replace("SOURCE", "CONSUMER")
+        .replace("SINK", "PLANT")
+        .replace("FLOW_FIELD", "DEMAND_FIELD"): value
+        for key, value in PARAMETERS[pipelines].items()
+    }
 OPTIONS = {
     "METHOD": ["Search", "The 2017 paper", "Exact"],
     "EFFORT": ["Quick", "Normal", "Thorough"],
     "FLOW_UNIT": ["m3/d", "m3/h", "L/s", "bbl/d", "Mcf/d", "MMcf/d", "kg/s", "t/yr"],
     "FLUID": ["Natural gas", "Oil", "Water", "Dense CO2"],
     "PRESSURE_UNIT": ["bar", "psi", "kPa"],
+}
+SUPPLY_OPTIONS = {
+    **OPTIONS,
+    "FLOW_UNIT": [*OPTIONS["FLOW_UNIT"], "kW"],
+    "FLUID": ["Water", "Natural gas", "District heat"],
 }
 # A field holds floats unless it is marked as whole (#) or as text ($).
 LINES = """edge_id# from_node# to_node# sink_id# flow n_sources# length_m unit_cost cost path_m
@@ -102,11 +143,11 @@ def test_parameters_and_their_defaults(name):
     assert [key for key in now if key not in released and now[key][1] is NEEDED] == []
 
 
-@pytest.mark.parametrize("name", PARAMETERS)
+@pytest.mark.parametrize("name", [name for name in PARAMETERS if name != "groupwells"])
 def test_the_positions_of_options(name):
-    algorithm = tool(name)
-    for key in OPTIONS.keys() & PARAMETERS[name]:
-        assert algorithm.parameterDefinition(key).options()[: len(OPTIONS[key])] == OPTIONS[key]
+    algorithm, options = tool(name), SUPPLY_OPTIONS if "supply" in name else OPTIONS
+    for key in options.keys() & PARAMETERS[name]:
+        assert algorithm.parameterDefinition(key).options()[: len(options[key])] == options[key]
 
 
 @pytest.mark.parametrize("pipes", ["", " pipe$ n_pipes#"])
@@ -140,3 +181,15 @@ def test_the_fields_of_pressure_choice_and_crossings():
         assert outcome["TOTAL_REVENUE"] == 5e7
     more = "revenue flow n_sources# n_sinks#"
     assert fields(run("sweeplimit", **wanted), "SUMMARY") == f"{SUMMARY} {more}".split()
+
+
+def test_the_fields_of_cases_heights_stations_and_heat(tmp_path):
+    ground = geotiff(tmp_path / "z.tif", [np.full((9, 9), 50)], (495e3, 1e3, 0, 5505e3, 0, -1e3))
+    wanted = {"CONSUMERS": points(WELLS[:2], a=[90, 0], b=[50, 20]), "FLOW_CASE_FIELDS": ["a", "b"]}
+    wanted.update(PLANTS=points(ORIGIN), PLANT_PRESSURE=9, CONSUMER_PRESSURE=1, MAX_PRESSURE=10)
+    wanted.update(FLUID=2, ELEVATION=ground, STATION_COST=1e5, EFFORT=0)
+    outcome = Run(tool("designsupply"), {**wanted, "OUTPUT": "memory:", "NODES": "memory:"})
+    more = "pipe$ diam_mm p_from p_to speed_ms loss_kw max_grade max_side first_case# peak_case#"
+    assert set(fields(outcome, "OUTPUT")) == set(f"{LINES} {more}".split())
+    more = "pressure p_margin elev_m boost power_kw cost"
+    assert set(fields(outcome, "NODES")) == set(f"{NODES} {more}".split())

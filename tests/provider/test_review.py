@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from gis import ORIGIN, SCALE, early_refusal, field, geotiff, one_well, run, shapes, tool
+from gis import ORIGIN, SCALE, early_refusal, field, geotiff, one_well, run, shapes
 from pytest import approx
 from report_page import CRUDE, reported
 from shapely.geometry import LineString
@@ -26,7 +26,8 @@ def faulty():
     wells, sink = [(3000, 1000), (1004, 1000), (2000, 2000)], (1000, 1000)
     routes = wells[:2], [wells[1], sink], [wells[2], (2000, 500), sink]
     lines = shapes("LineString", map(LineString, routes), mm=[154.1, 52.5, 102.3])
-    return field(wells, [sink], [900, 10, 10], NETWORK=lines, DIAMETER_FIELD="mm", **CRUDE)
+    drawn = {"NETWORK": lines, "DIAMETER_FIELD": "mm", "GOOD_PRACTICE": False}
+    return field(wells, [sink], [900, 10, 10], **drawn, **CRUDE)
 
 
 def verdicts(document):
@@ -84,14 +85,7 @@ def test_a_slope_needs_an_elevation():
 
 def test_tees_at_sources_are_in_the_bill():
     given = field([(1000, 0), (2000, 0)], [(0, 0)], JUNCTION_COST=50, MATERIALS="TEMPORARY_OUTPUT")
-    assert run(**given)["TOTAL_COST"] == approx(2000)
-    outcome = run(**given, JUNCTION_COST_AT_SOURCES=True)
+    assert run(**given, JUNCTION_COST_AT_SOURCES=False)["TOTAL_COST"] == approx(2000)
+    outcome = run(**given)
     assert [node["cost"] for node in outcome.rows("NODES")] == [50, 0, 0]
     assert {row["item"]: row["cost"] for row in outcome.rows("MATERIALS")}["Tees at sources"] == 50
-
-
-@pytest.mark.parametrize("name", ["GOOD_PRACTICE", "JUNCTION_COST_AT_SOURCES"])
-def test_dialogs_start_with_what_scripts_must_ask_for(name):
-    algorithm = tool("designpipelines")
-    parameter = algorithm.parameterDefinition(name)
-    assert (parameter.defaultValue(), parameter.defaultValueForGui()) == (False, True)
