@@ -6,7 +6,12 @@ import math
 import time
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+)
 
 from ..algorithms.support.monitor import Monitor
 from .arguments import Arguments
@@ -34,6 +39,12 @@ class Job(Arguments):
             self.amount("TIME_LIMIT") or math.inf,
             announce=self.announce,
         )
+
+    def output(self, name: str) -> QgsProcessingOutputLayerDefinition:
+        """A copy of an output's value, with the encoding and the project that a dialog adds."""
+        value = self.parameters.get(name)
+        is_defined = isinstance(value, QgsProcessingOutputLayerDefinition)
+        return QgsProcessingOutputLayerDefinition(value if is_defined else self.text(name))
 
     def announce(self, stage: str) -> None:
         minutes, seconds = divmod(int(time.monotonic() - self.monitor.started), 60)

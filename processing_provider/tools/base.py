@@ -96,9 +96,12 @@ class Tool(QgsProcessingAlgorithm):
             raise QgsProcessingException(message)
         from ..arguments import Arguments
         from ..reading.prepared import Prepared
+        from ..writing.destinations import prepare_destinations
 
         with speaking(self.is_supply):
-            self._prepared = Prepared.of(Arguments(self, parameters, context))
+            given = Arguments(self, parameters, context)
+            self._prepared = Prepared.of(given)
+            prepare_destinations(given)
         return True
 
     def processAlgorithm(

@@ -3,31 +3,43 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 
 from ..compat import tr
+from .contents import tables_in
 from .stores import Store
+from .streams import is_stream
+from .swaps import try_staging
+
+ARCHIVES = ("/vsizip", "/vsigzip")
 
 
 def hindrance(store: Store) -> str:
     """Why the file cannot be written, if so."""
+    if store.place.startswith(ARCHIVES):
+        return tr("a failed run would spoil the archive")
+    if is_stream(store.place):
+        return ""
     path = os.path.realpath(store.place)
     if not os.path.isdir(folder := os.path.dirname(path)):
         return tr("there is no folder {}").format(folder)
-    if os.path.isdir(path) and store.suffix != ".gdb":
+    if os.path.isdir(path) and (store.suffix != ".gdb" or _holds_other_files(path)):
         return tr("it is a folder")
     try:
-        if not os.path.exists(path):
-            open(path, "xb").close()
-            os.remove(path)
+        try_staging(Path(path))
         # To close a database here would release the locks that QGIS holds on it.
-        elif os.path.isfile(path) and not store.holds_tables:
+        if os.path.isfile(path) and not store.holds_tables:
             open(path, "ab").close()
     except OSError as error:
         return str(error.strerror)
     is_denied = os.path.exists(path) and not os.access(path, os.W_OK)
     return tr("permission is denied") if is_denied else ""
+
+
+def _holds_other_files(folder: str) -> bool:
+    return tables_in(folder) is None and bool(os.listdir(folder))
 
 
 def is_held_open(store: Store) -> bool:

@@ -3,11 +3,8 @@ and Windows cannot replace an open file."""
 
 from __future__ import annotations
 
-import os
 import re
-from typing import NamedTuple
-
-from qgis.core import QgsCoordinateReferenceSystem
+from typing import Any, NamedTuple
 
 from ..reading.datasets import opened
 
@@ -26,7 +23,7 @@ class Contents(NamedTuple):
     fields: list[str]
     features: int
     starts: list[tuple[float, float]]  # the first vertex of each feature that has one
-    crs: QgsCoordinateReferenceSystem
+    crs: Any  # as GDAL has it, or None
 
 
 def first_tables(path: str) -> list[str]:
@@ -38,7 +35,7 @@ def first_tables(path: str) -> list[str]:
 
 def tables_in(path: str) -> dict[str, list[str]] | None:
     """Each table, sheet and raster with its fields, hidden ones too. None if it does not open."""
-    if not os.path.exists(path) or (dataset := opened(path, ALL_TABLES)) is None:
+    if (dataset := opened(path, ALL_TABLES)) is None:
         return None
     shown = first_tables(path)
     tables = {
@@ -84,6 +81,5 @@ def read_table(path: str, name: str | None) -> Contents | None:
             part = shape.GetGeometryRef(0) if shape.GetGeometryCount() else shape
             starts.append(part.GetPoint_2D(0))
     reference = table.GetSpatialRef()
-    wkt = reference.ExportToWkt(["FORMAT=WKT2_2018"]) if reference else ""
     fields = [column.GetName() for column in table.schema]
-    return Contents(fields, count, starts, QgsCoordinateReferenceSystem.fromWkt(wkt))
+    return Contents(fields, count, starts, reference and reference.Clone())

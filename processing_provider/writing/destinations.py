@@ -7,16 +7,15 @@ import re
 from itertools import combinations, product
 from typing import NamedTuple
 
-from qgis.core import QgsVectorLayer
-
 from ...algorithms.support.errors import InputError, listing
 from ..arguments import Arguments
 from ..compat import tr
 from ..parameters.kinds import TABLE
 from . import access, postgres
 from .contents import tables_in
-from .formats import shortcoming
+from .formats import can_hold
 from .spelling import Destination, table_spelling
+from .sqlite_tables import recover, show_to_qgis, takes_transactions
 from .stores import Store, of_layer
 from .tables import is_result
 
@@ -46,6 +45,13 @@ def check_destinations(given: Arguments) -> None:
             _check_other_tables(given, name, place.store)
 
 
+def prepare_destinations(given: Arguments) -> None:
+    """Do what writing needs of the main thread."""
+    for destination in filter(None, (destination_of(given, one) for one in given.names_of("sink"))):
+        if destination.path and not destination.is_whole_file and takes_transactions(destination):
+            show_to_qgis(destination.store.place)
+
+
 def destination_of(given: Arguments, name: str) -> Destination | None:
     """That of an output layer. None for a temporary one."""
     has_shapes = given.tool.parameterDefinition(name).dataType() != TABLE
@@ -53,17 +59,24 @@ def destination_of(given: Arguments, name: str) -> Destination | None:
     if destination is None or not destination.is_whole_file:
         return destination
     store = destination.store
-    takes_tables = store.holds_tables and os.path.basename(store.place).count(".") == 1
-    if takes_tables and access.is_held_open(store):
+    if len(store.files) > 1 and os.path.islink(store.place):
+        # The other files of a shapefile belong beside the one that the link points at.
+        return destination._replace(path=os.path.realpath(store.place))
+    if store.holds_tables and takes_transactions(destination) and access.is_held_open(store):
         # An earlier result on the map keeps Windows from replacing its file, but not its table.
-        return destination.as_table(_own_table(store))
+        earlier = (table for table in tables_in(store.place) or () if _is_own(table, store))
+        return destination.as_table(next(earlier, _stem(store)))
     return destination
 
 
-def _own_table(store: Store) -> str:
-    """What QGIS calls the table of a new file."""
-    stem = os.path.splitext(os.path.basename(store.place))[0]
-    return stem.lower() if store.suffix == ".sqlite" else stem
+def _stem(store: Store) -> str:
+    return os.path.splitext(os.path.basename(store.place))[0]
+
+
+def _is_own(table: str, store: Store) -> bool:
+    """Whether it is the table that a new file of this name would have."""
+    name = store.table or _stem(store)
+    return _folded(table) in (_folded(name), _folded(name.split(".")[0]))
 
 
 def _place(given: Arguments, name: str) -> Place | None:
@@ -73,6 +86,9 @@ def _place(given: Arguments, name: str) -> Place | None:
     has_shapes = given.tool.parameterDefinition(name).dataType() != TABLE
     if (destination := Destination.of(text, has_shapes)) is None:
         return None
+    if getattr(given.parameters[name], "useRemapping", bool)():
+        message = tr("{} cannot be added to a layer. Give it one of its own, and merge the two.")
+        raise InputError(message.format(given.title(name)))
     if "|" in destination.path:
         spelling = table_spelling(text.split("|")[0], text.rpartition("=")[2])
         message = tr("{} is '{}', which is how QGIS spells an input. To write a table, give: {}")
@@ -82,6 +98,7 @@ def _place(given: Arguments, name: str) -> Place | None:
 
 def _in_file(destination: Destination) -> Place:
     store = destination.store
+    recover(store.place)
     tables = (tables_in(store.place) or {}) if store.table else {}
     fields = {table.lower(): fields for table, fields in tables.items()}
     is_missing = destination.provider == "spatialite" and not os.path.isfile(store.place)
@@ -90,14 +107,14 @@ def _in_file(destination: Destination) -> Place:
 
 
 def _on_server(destination: Destination) -> Place:
+    if destination.provider != "postgres":
+        cause = tr("a failed run could leave half a table there, unlike in PostGIS or a GeoPackage")
+        return Place(destination.store, destination, None, cause)
     if not destination.uri.table():
         return Place(destination.store, destination, None, tr("it names no table"))
-    if destination.provider == "postgres":
-        table, fields, hindrance = postgres.target(destination.uri)
-        there = fields if table.table_id else None
-        return Place(Store.in_postgres(table), destination, there, hindrance)
-    layer = QgsVectorLayer(destination.uri.uri(False), "", destination.provider)
-    return Place(destination.store, destination, layer.fields().names() or None)
+    table, fields, hindrance = postgres.target(destination.uri)
+    there = fields if table.table_id else None
+    return Place(Store.in_postgres(table), destination, there, hindrance)
 
 
 def _check_clashes(given: Arguments, places: dict[str, Place]) -> None:
@@ -129,7 +146,7 @@ def _read_from(given: Arguments, name: str, on_servers: bool) -> list[Store]:
 
 def _check_access(given: Arguments, name: str, place: Place) -> None:
     store, cause = place.store, place.hindrance
-    if store.is_file and not store.place.startswith("/vsi"):
+    if store.is_file:
         cause = cause or access.hindrance(store)
     if cause:
         message = tr("{} cannot be written to {}: {}. Choose another place.")
@@ -139,7 +156,8 @@ def _check_access(given: Arguments, name: str, place: Place) -> None:
 def _check_format(given: Arguments, name: str, asked: Destination) -> None:
     destination, store = destination_of(given, name) or asked, asked.store
     shapes = os.path.splitext(store.place)[0] + ".shp"
-    if destination.is_whole_file and access.is_held_open(store):
+    is_renamed = destination.is_whole_file or not takes_transactions(destination)
+    if is_renamed and access.is_held_open(store):
         message = tr(
             "{} cannot replace {}, which is open. Remove its layer from the project, close it in "
             "other programs, or choose another file."
@@ -150,9 +168,12 @@ def _check_format(given: Arguments, name: str, asked: Destination) -> None:
             "{} is a plain table, and would destroy the shapefile {}. Choose another name."
         )
         raise InputError(message.format(given.title(name), shapes))
-    if cause := shortcoming(given, name, destination):
-        message = tr("{} cannot be written to {}, as {}. Choose a new GeoPackage, and export that.")
-        raise InputError(message.format(given.title(name), store.place, cause))
+    if not can_hold(destination, given.tool.parameterDefinition(name).dataType()):
+        message = tr(
+            "{} cannot be written to {}, as a {} file does not hold its fields. Choose a new "
+            "GeoPackage, and export that."
+        )
+        raise InputError(message.format(given.title(name), store.place, store.suffix))
 
 
 def _check_table(given: Arguments, name: str, place: Place) -> None:
@@ -182,13 +203,12 @@ def _check_other_tables(given: Arguments, name: str, store: Store) -> None:
         raise InputError(message.format(given.title(name), store.place))
     if not tables or (len(tables) == 1 and not (store.holds_tables or is_workbook)):
         return
-    stem = store.table or _own_table(store)
-    own = set() if is_text else {_folded(stem), _folded(stem.split(".")[0]), "layer_styles"}
-    if others := [table for table in tables if _folded(table) not in own]:
+    own = [table for table in tables if _is_own(table, store) or _folded(table) == "layer_styles"]
+    if others := [table for table in tables if is_text or table not in own]:
         message = tr("{} would overwrite all of {}, which holds other tables: {}.")
         remedy = tr("Choose another file.")
         if store.holds_tables and not is_text:
-            spelling = table_spelling(store.place, name.lower())
+            spelling = table_spelling(store.place, _folded(name))
             remedy = tr("Choose another file, or a table in this one: {}").format(spelling)
         fact = message.format(given.title(name), store.place, listing(others))
         raise InputError(f"{fact} {remedy}")

@@ -8,7 +8,9 @@ from typing import Any
 from qgis.core import (
     QgsEditorWidgetSetup,
     QgsLayerTreeGroup,
+    QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
     QgsProject,
     QgsVectorLayer,
 )
@@ -67,7 +69,7 @@ class _Loader(QgsProcessingLayerPostProcessorInterface):
     alive: list[_Loader] = []  # noqa: RUF012
 
     def __init__(
-        self, output: Output, renderer: Renderer | None, group: RunGroup, project: Any
+        self, output: Output, renderer: Renderer | None, group: RunGroup | None, project: QgsProject
     ) -> None:
         super().__init__()
         self.name, self.columns, self.renderer = output.name, output.columns, renderer
@@ -84,8 +86,8 @@ class _Loader(QgsProcessingLayerPostProcessorInterface):
                 layer.setRenderer(self.renderer(layer))
                 label_sizes(layer)
                 layer.triggerRepaint()
-        if project := self.project or context.project():
-            self.group.receive(project, layer, self.name)
+        if self.group is not None:
+            self.group.receive(self.project, layer, self.name)
 
 
 def _show_supply_words(layer: QgsVectorLayer) -> None:
@@ -95,8 +97,13 @@ def _show_supply_words(layer: QgsVectorLayer) -> None:
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": shown}))
 
 
-def on_load(output: Output, source: str, renderer: Renderer | None, group: RunGroup) -> None:
-    context = output.job.context
-    if context.willLoadLayerOnCompletion(source):
-        details = context.layerToLoadOnCompletionDetails(source)
-        details.setPostProcessor(_Loader(output, renderer, group, details.project))
+def load_on_completion(output: Output, renderer: Renderer | None, group: RunGroup | None) -> None:
+    """Have QGIS load a finished layer, if its parameter names a project."""
+    job, asked = output.job, output.job.output(output.name)
+    if (project := asked.destinationProject) is None:
+        return
+    title = asked.destinationName or job.definition(output.name).description()
+    hint = QgsProcessingUtils.LayerHint.Vector
+    details = QgsProcessingContext.LayerDetails(title, project, output.name, hint)
+    details.setPostProcessor(_Loader(output, renderer, group, project))
+    job.context.addLayerToLoadOnCompletion(job.results[output.name], details)

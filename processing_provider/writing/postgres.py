@@ -68,7 +68,7 @@ class TargetTable(NamedTuple):
 
 def target(uri: QgsDataSourceUri) -> TargetTable:
     """The table that QGIS would write."""
-    (facts,) = _ask(uri, _TARGET.format(_literal(uri.schema()), _literal(uri.table())))
+    (facts,) = _ask(uri, _TARGET.format(literal(uri.schema()), literal(uri.table())))
     return TargetTable(_table(facts), facts["fields"], _hindrance(facts))
 
 
@@ -103,7 +103,7 @@ def _table(facts: dict[str, Any]) -> DatabaseTable:
     return DatabaseTable(*(facts[name] for name in DatabaseTable._fields))
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 

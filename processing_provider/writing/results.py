@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable
-from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
-from qgis.core import QgsProcessingException
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...algorithms.jobs.design import Planner
 from ...algorithms.jobs.sweep import SweepResult
@@ -19,47 +19,91 @@ from ..reading.mapped import MappedProblem
 from ..report.network_report import network_report
 from ..report.sweep_report import sweep_report
 from . import materials, styles, tables
-from .loading import RunGroup, on_load
+from .delivery import Delivery
+from .loading import RunGroup, load_on_completion
 from .log import log_network, log_sweep
 from .sink import LINES, POINTS, TABLE, Output
 
 
-class _Layers:
-    """Writes one run's layers, which load in a group that is named with its tool and costs."""
+class _Results:
+    """Gathers a run's layers and texts. None is in its place, or loaded, before `hand_over`."""
 
-    def __init__(self, job: Job, mapped: MappedProblem, costs: Iterable[float]) -> None:
-        job.announce(tr("writing the results"))
-        ordered = sorted(costs)
-        span = tr(" to ").join(dict.fromkeys(map(number, ordered[:1] + ordered[-1:])))
-        title = job.tool.displayName()
-        self._group = RunGroup(tr("{}, cost {}").format(title, span) if span else title)
-        self._crs = mapped.sources.crs
-
-    def write(
-        self, output: Output, rows: Iterable[tables.Row], renderer: styles.Renderer | None = None
+    def __init__(
+        self, job: Job, crs: QgsCoordinateReferenceSystem, group: RunGroup | None = None
     ) -> None:
-        if source := output.write(rows, self._crs):
-            on_load(output, source, renderer, self._group)
+        job.announce(tr("writing the results"))
+        self._job, self._crs, self._group = job, crs, group
+        self._delivery = Delivery(job)
+        self._layers: list[tuple[Output, styles.Renderer | None]] = []
+
+    def add_layer(
+        self,
+        name: str,
+        shape: Any,
+        columns: list[tables.Column],
+        rows: Iterable[tables.Row],
+        renderer: styles.Renderer | None = None,
+    ) -> None:
+        if self._job.given(name):
+            output = Output(self._job, name, shape, columns)
+            self._job.results[name] = output.write(rows, self._crs, self._delivery)
+            self._layers.append((output, renderer))
+
+    def add_text(self, name: str, compose: Callable[[], str]) -> None:
+        job = self._job
+        if job.given(name):
+            path = job.results[name] = job.tool.parameterAsFileOutput(
+                job.parameters, name, job.context
+            )
+            content = compose().replace("\n", os.linesep).encode("utf-8", "replace")
+            self._delivery.add_file(name, path, content)
+
+    def hand_over(self) -> None:
+        self._delivery.put_in_place()
+        for output, renderer in self._layers:
+            load_on_completion(output, renderer, self._group)
+
+
+def write_table(
+    job: Job,
+    name: str,
+    shape: Any,
+    columns: list[tables.Column],
+    rows: Iterable[tables.Row],
+    crs: QgsCoordinateReferenceSystem,
+) -> None:
+    """Write the one output of a tool that designs no network. It loads with no style or group."""
+    results = _Results(job, crs)
+    results.add_layer(name, shape, columns, rows)
+    results.hand_over()
+
+
+def _group(job: Job, costs: Iterable[float]) -> RunGroup:
+    """The group of a run's layers, named with its tool and costs."""
+    ordered = sorted(costs)
+    span = tr(" to ").join(dict.fromkeys(map(number, ordered[:1] + ordered[-1:])))
+    title = job.tool.displayName()
+    return RunGroup(tr("{}, cost {}").format(title, span) if span else title)
 
 
 def write_network(
     job: Job, mapped: MappedProblem, network: Network, planner: Planner | None
 ) -> None:
-    layers = _Layers(job, mapped, [network.cost])
+    results = _Results(job, mapped.sources.crs, _group(job, [network.cost]))
     problem, on_map = mapped.problem, mapped.on_map(network)
-    lines = Output(job, "OUTPUT", LINES, tables.line_columns(problem))
+    lines, nodes = tables.line_columns(problem), tables.node_columns(mapped)
     style = styles.by_pressure(mapped.pressure_unit) if problem.hydraulics else styles.by_flow
-    layers.write(lines, tables.line_rows(lines.columns, on_map), style)
-    nodes = Output(job, "NODES", POINTS, tables.node_columns(mapped))
-    layers.write(nodes, tables.node_rows(nodes.columns, mapped, on_map), styles.by_kind)
+    results.add_layer("OUTPUT", LINES, lines, tables.line_rows(lines, on_map), style)
+    places = tables.node_rows(nodes, mapped, on_map)
+    results.add_layer("NODES", POINTS, nodes, places, styles.by_kind)
     if job.given("MATERIALS"):
         rows = (tables.Row(None, values) for values in materials.rows(problem, network))
-        layers.write(Output(job, "MATERIALS", TABLE, materials.FIELDS), rows)
+        results.add_layer("MATERIALS", TABLE, materials.FIELDS, rows)
     if job.given("STAGES"):
-        _write_stages(job, layers, mapped, network)
+        _add_stages(results, mapped, network)
     names = [*problem.names, *mapped.sink_names(network)]
-    _write_text(job, "EPANET", lambda: on_map.known_pressures.epanet(on_map, names))
-    _write_text(job, "REPORT", lambda: network_report(job, mapped, network, planner))
+    results.add_text("EPANET", lambda: on_map.known_pressures.epanet(on_map, names))
+    results.add_text("REPORT", lambda: network_report(job, mapped, network, planner))
     job.results.update(
         TOTAL_COST=network.cost,
         TOTAL_LENGTH=network.total_length,
@@ -67,10 +111,10 @@ def write_network(
         TOTAL_REVENUE=network.revenue,
     )
     log_network(job, mapped, network)
-    job.monitor.report(1)
+    results.hand_over()
 
 
-def _write_stages(job: Job, layers: _Layers, mapped: MappedProblem, network: Network) -> None:
+def _add_stages(results: _Results, mapped: MappedProblem, network: Network) -> None:
     columns, stages = tables.line_columns(mapped.problem), list(enumerate(network.stages, 1))
     rows = (
         row
@@ -78,43 +122,28 @@ def _write_stages(job: Job, layers: _Layers, mapped: MappedProblem, network: Net
         for row in tables.line_rows(columns, mapped.on_map(stage), step, name)
     )
     choices = [(f"{step}. {name}", f"step = {step}") for step, (name, _) in stages]
-    output = Output(job, "STAGES", LINES, columns + tables.stage_columns())
-    layers.write(output, rows, styles.one_at_a_time(choices))
+    style = styles.one_at_a_time(choices)
+    results.add_layer("STAGES", LINES, columns + tables.stage_columns(), rows, style)
 
 
-def write_sweep(job: Job, mapped: MappedProblem, results: list[SweepResult]) -> None:
-    networks = {limit: network for limit, network, _ in results if network}
-    layers = _Layers(job, mapped, (network.cost for network in networks.values()))
-    columns = tables.line_columns(mapped.problem)
+def write_sweep(job: Job, mapped: MappedProblem, swept: list[SweepResult]) -> None:
+    networks = {limit: network for limit, network, _ in swept if network}
+    group = _group(job, (network.cost for network in networks.values()))
+    results, columns = _Results(job, mapped.sources.crs, group), tables.line_columns(mapped.problem)
     rows = (
         row
         for limit, network in networks.items()
         for row in tables.line_rows(columns, mapped.on_map(network), limit)
     )
-    choices = [(limit_text(limit), _has_limit(limit)) for limit in networks]
-    lines = Output(job, "OUTPUT", LINES, [*columns, tables.limit_column()])
-    layers.write(lines, rows, styles.one_at_a_time(choices))
+    style = styles.one_at_a_time([(limit_text(limit), _has_limit(limit)) for limit in networks])
+    results.add_layer("OUTPUT", LINES, [*columns, tables.limit_column()], rows, style)
     more = tables.choice_columns(mapped.problem)
-    summary = Output(job, "SUMMARY", TABLE, tables.summary_columns() + more)
-    layers.write(summary, tables.summary_rows(results, more))
-    _write_text(job, "REPORT", lambda: sweep_report(job, mapped, results))
-    log_sweep(job, mapped.problem, results)
-    job.monitor.report(1)
+    summary = tables.summary_rows(swept, more)
+    results.add_layer("SUMMARY", TABLE, tables.summary_columns() + more, summary)
+    results.add_text("REPORT", lambda: sweep_report(job, mapped, swept))
+    log_sweep(job, mapped.problem, swept)
+    results.hand_over()
 
 
 def _has_limit(limit: float) -> str:
     return f"abs(limit_m - {limit!r}) < 1e-6" if math.isfinite(limit) else "limit_m IS NULL"
-
-
-def _write_text(job: Job, name: str, compose: Callable[[], str]) -> None:
-    if not job.given(name):
-        return
-    path = job.tool.parameterAsFileOutput(job.parameters, name, job.context)
-    try:
-        Path(path).write_text(compose(), encoding="utf-8", errors="replace")
-    except OSError as error:
-        message = tr("{} could not be written to {}: {}. Choose another place.")
-        raise QgsProcessingException(
-            message.format(job.title(name), path, error.strerror)
-        ) from None
-    job.results[name] = path

@@ -1,4 +1,4 @@
-"""An output's destination as Processing reads it, and spelt so that Processing writes it well."""
+"""An output's destination as Processing spells it, and the spelling that opens the result."""
 
 from __future__ import annotations
 
@@ -51,16 +51,27 @@ class Destination(NamedTuple):
         return self.provider == "ogr" and not (self.store.table and self.store.holds_tables)
 
     @property
-    def spelling(self) -> str:
+    def driver(self) -> str:
+        """GDAL's name for the format of its draft."""
+        suffix = os.path.splitext(self.path)[1] if self.provider == "ogr" else ""
+        return (suffix and QgsVectorFileWriter.driverForExtension(suffix)) or "GPKG"
+
+    @property
+    def geometry_column(self) -> str:
+        return self.uri.geometryColumn() or "geom"
+
+    def source(self, name: str = "", sheet: str = "") -> str:
+        """How Processing opens the result. A whole file gives the name and sheet that it got."""
         if self.provider != "ogr":
             # Without this column a layer loads with no shapes, and with it a plain table fails.
             uri = QgsDataSourceUri(self.uri)
-            uri.setGeometryColumn((uri.geometryColumn() or "geom") if self.has_shapes else "")
+            uri.setGeometryColumn(self.geometry_column if self.has_shapes else "")
             return f"{self.provider}://{uri.uri(False)}"
+        path = self.store.place
         if not self.is_whole_file:
-            column = self.uri.geometryColumn() or "geom"
-            return table_spelling(self.store.place, self.uri.table(), column)
-        return re.sub(r"(?i)\.dbf$", ".shp", self.path)
+            return f"{path}|layername={self.uri.table()}"
+        path = path.removesuffix(os.path.basename(path)) + name
+        return f"{path}|layername={sheet}" if sheet else path
 
     def as_table(self, name: str) -> Destination:
         uri = QgsDataSourceUri()
@@ -68,10 +79,10 @@ class Destination(NamedTuple):
         return self._replace(uri=uri)
 
 
-def table_spelling(path: str, table: str, column: str = "geom") -> str:
+def table_spelling(path: str, table: str) -> str:
     """A backslash is doubled, or a Windows network path would lose its first."""
     path, table = re.sub(r"([\\'])", r"\\\1", path), re.sub(r'([\\"])', r"\\\1", table)
-    return f"ogr:dbname='{path}' table=\"{table}\" ({column})"
+    return f"ogr:dbname='{path}' table=\"{table}\" (geom)"
 
 
 def _with_suffix(path: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,6 +32,14 @@ FAMILIES = (
     (".mif", ".mid"),
     (".gml", ".xsd"),
 )
+# Indexes and the like, which would be wrong for a new file of the same name.
+DERIVED = {
+    ".shp": (".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".idm", ".ind"),
+    ".dbf": (".cpg",),
+    ".tab": (".ind",),
+    ".gml": (".gfs",),
+}
+JOURNALS = ("-wal", "-shm", "-journal")
 
 
 class Store(NamedTuple):
@@ -43,9 +51,9 @@ class Store(NamedTuple):
 
     @classmethod
     def on_server(cls, uri: QgsDataSourceUri) -> Store:
-        """By its spelling, for a server that cannot be asked."""
+        """By its spelling, without asking the server."""
         place = uri.database() or uri.service()
-        return cls(place, uri.table(), (place.lower(), uri.table().lower()))
+        return cls(place, uri.table(), (place, uri.table()))
 
     @classmethod
     def in_postgres(cls, table: postgres.DatabaseTable) -> Store:
@@ -67,8 +75,23 @@ class Store(NamedTuple):
     def files(self) -> list[str]:
         """All that may belong to it."""
         family = next((suffixes for suffixes in FAMILIES if self.suffix in suffixes), ())
+        return [self.place, *self._beside(family)]
+
+    @property
+    def replaced_files(self) -> list[str]:
+        """All that must go when it is replaced as a whole."""
+        real = Store(os.path.realpath(self.place))
+        journals = [real.place + one for one in JOURNALS if self.holds_tables]
+        return [*real.files, *real._beside(DERIVED.get(self.suffix, ())), *journals]
+
+    def _beside(self, suffixes: Sequence[str]) -> list[str]:
         stem = os.path.splitext(self.place)[0]
-        return [self.place, *(stem + spelt for one in family for spelt in (one, one.upper()))]
+        return [stem + spelt for one in suffixes for spelt in (one, one.upper())]
+
+    @property
+    def identity(self) -> Hashable:
+        """What all spellings of its file have in common."""
+        return _identity(self.place)
 
     def overlaps(self, other: Store) -> bool:
         if not (self.is_file and other.is_file):
@@ -129,11 +152,10 @@ def _inner_sources(provider: str, source: str) -> list[tuple[str, str]]:
 
 
 def _on_server(provider: str, uri: QgsDataSourceUri) -> list[Store]:
-    if not uri.table():
+    """The tables that a layer reads on the one kind of server that outputs can go to."""
+    if not uri.table() or provider not in ("postgres", "postgresraster"):
         return []
-    if provider in ("postgres", "postgresraster"):
-        return list(map(Store.in_postgres, postgres.tables_read(uri)))
-    return [Store.on_server(uri)]
+    return list(map(Store.in_postgres, postgres.tables_read(uri)))
 
 
 def _gdal_address(path: str, parts: dict[str, Any]) -> QgsDataSourceUri:

@@ -8,7 +8,6 @@ from collections.abc import Collection
 from ...algorithms.support.errors import listing
 from ..compat import tr
 from ..job import Job
-from .formats import definition
 
 # Where a cell would start with a formula. Many spreadsheets split a CSV at semicolons or tabs.
 FORMULAS = {
@@ -38,7 +37,7 @@ def as_written(job: Job, name: str, suffix: str, texts: Collection[str]) -> dict
 
 def encoding_for(job: Job, name: str, suffix: str, texts: Collection[str]) -> str:
     """UTF-8 unless another is chosen. On Windows, the system's would turn letters into '?'."""
-    options = definition(job, name).createOptions
+    options = job.output(name).createOptions
     chosen = options.get("fileEncoding") or job.context.defaultEncoding() or "system"
     if chosen.lower() == "system" or suffix not in ENCODED:
         return "UTF-8"

@@ -4,7 +4,21 @@ import itertools
 
 import postgis
 import pytest
-from gis import FLOWS, ORIGIN, WELLS, early_refusal, points, reproject, run
+from gis import (
+    FLOWS,
+    ORIGIN,
+    WELLS,
+    Log,
+    Run,
+    basics,
+    early_refusal,
+    points,
+    refusal,
+    reproject,
+    run,
+    tool,
+)
+from places import contents
 from qgis.core import QgsDataSourceUri, QgsProject, QgsVectorLayer
 from report_page import CRUDE
 
@@ -175,3 +189,56 @@ def test_a_crs_that_the_server_lacks_becomes_wgs_84(db):
     assert "(NODES) is written in WGS 84" in outcome.warnings
     xy = db.sql("SELECT ST_X(p), ST_Y(p) FROM nodes, ST_Transform(geom, 32633) p ORDER BY node_id")
     assert xy == [pytest.approx(tuple(place), abs=1e-3) for place in (WELLS[0], ORIGIN)]
+
+
+def everything(db, folder):
+    tables = db.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'gis'")
+    return {name: db.sql(f'SELECT * FROM "{name}"') for (name,) in tables}, contents(folder)
+
+
+@pytest.fixture
+def earlier(db, tmp_path):
+    """The outputs of an earlier run: two tables and a report."""
+    outputs = {name: into(db, f'"{name}"') for name in ("OUTPUT", "NODES")}
+    outputs["REPORT"] = str(tmp_path / "report.html")
+    assert run(**outputs).ok
+    return outputs
+
+
+def at_the_last_moment(action, outputs):
+    log = Log()
+    log.progressChanged.connect(lambda percent: percent == 100 and action(log))
+    return Run(tool("designnetwork"), basics(FLOW_COST=2, **outputs), log)
+
+
+def test_an_error_in_the_second_table_changes_nothing(db, tmp_path, earlier):
+    """Two sources on one spot share their node's number, which then cannot be the key."""
+    before, twins = everything(db, tmp_path), points(WELLS[[0, 0]], flow=[1, 2], name=["A", "B"])
+    keyed = into(db, '"NODES"').replace(" table=", " key='node_id' table=")
+    message = refusal(SOURCES=twins, **{**earlier, "NODES": keyed})
+    assert "duplicate key" in message and "No output was changed." in message
+    assert everything(db, tmp_path) == before
+    assert run(**{**earlier, "NODES": keyed}).rows("NODES")
+
+
+def test_cancel_changes_no_table(db, tmp_path, earlier):
+    before = everything(db, tmp_path)
+    assert "cancelled" in at_the_last_moment(Log.cancel, earlier).error
+    assert everything(db, tmp_path) == before
+
+
+def test_a_lost_connection_changes_nothing(db, tmp_path, earlier):
+    """To the server, a killed run is just that."""
+    before = everything(db, tmp_path)
+    end = "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE state LIKE 'idle in%'"
+    outcome = at_the_last_moment(lambda _: db.sql(end), earlier)
+    assert "No output was changed." in outcome.error
+    assert everything(db, tmp_path) == before
+    assert run(FLOW_COST=2, **earlier).ok
+
+
+def test_texts_and_numbers_arrive_unchanged(db):
+    names, flows = ["O'Neil", "a\\b", "井;", "$1 %s", '"E"'], [1 / 3, 1e-7, 1e15, 2, 0]
+    assert run(SOURCES=points(WELLS, flow=flows, name=names), NODES=into(db, '"nodes"')).ok
+    rows = db.sql("SELECT name, flow FROM nodes WHERE source_fid > 0 ORDER BY source_fid")
+    assert rows == list(zip(names, flows))
