@@ -5,6 +5,7 @@ pyproj is not used here, as version 3.7 crashes QGIS when it runs in a worker th
 
 from __future__ import annotations
 
+import uuid
 from collections.abc import Sequence
 from functools import reduce
 
@@ -117,7 +118,9 @@ class Frame:
 
     def __init__(self, job: Job, definition: str, home: QgsCoordinateReferenceSystem) -> None:
         self.job, self.home = job, home
-        local = QgsCoordinateReferenceSystem.fromProj(definition)
+        # QGIS would hand this run the CRS of an earlier one, which transforms nothing once that
+        # run's thread has ended. A title of its own keeps the two apart.
+        local = QgsCoordinateReferenceSystem.fromProj(f"{definition} +title=run{uuid.uuid4().hex}")
         self.from_lonlat = _transform(job, _wgs84(), local)
         self._to_lonlat = _transform(job, local, _wgs84())
 
