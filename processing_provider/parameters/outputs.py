@@ -4,10 +4,25 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import (
+    QgsProcessingOutputFile,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFileDestination,
+)
 
 from ..compat import tr
-from .kinds import LINE, POINT, TABLE, output_file, output_layer
+from .kinds import LINE, POINT, TABLE, helped, output_file, output_layer
+
+
+class _ReportFile(QgsProcessingParameterFileDestination):
+    """An HTML file that is declared as a plain one, since QGIS's batch dialog fails on HTML."""
+
+    def toOutputDefinition(self) -> QgsProcessingOutputFile:
+        return QgsProcessingOutputFile(self.name(), self.description())
+
+    def clone(self) -> _ReportFile:
+        """A model makes its own outputs of such copies."""
+        return _ReportFile(self)
 
 
 def network() -> list[Any]:
@@ -57,7 +72,8 @@ def sweep() -> list[Any]:
 
 def report() -> list[Any]:
     help_text = tr("One HTML file with maps and totals, which works offline.")
-    return [output_file("REPORT", tr("Report"), help_text, tr("HTML files (*.html)"))]
+    file = _ReportFile("REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True)
+    return [helped(file, help_text)]
 
 
 def materials() -> list[Any]:

@@ -22,6 +22,7 @@ from ..compat import tr
 from ..dependencies import library_message
 from ..manual import manual_url
 from ..parameters.outputs import totals
+from ..viewer import list_report
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -33,6 +34,7 @@ class Tool(QgsProcessingAlgorithm):
     """QGIS calls a tool from several threads, so each way in sets the wording afresh."""
 
     is_supply, manual_page = False, "tools"
+    _report = ""
 
     def declare_all(self) -> None:
         """Its parameters and outputs."""
@@ -127,7 +129,15 @@ class Tool(QgsProcessingAlgorithm):
         for message in unused(job):
             job.warn(message)
         self.run_job(job)
+        self._report = job.results.get("REPORT", "")
         return job.results
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict:
+        if self._report:
+            list_report(self, self._report)
+        return {}  # QGIS then keeps the results that it has.
 
     def _complaint(self, parameters: dict, context: QgsProcessingContext) -> str:
         """Why the tool cannot run, as far as that shows before any feature is read."""

@@ -8,7 +8,9 @@ from typing import Any
 from qgis.core import (
     QgsEditorWidgetSetup,
     QgsLayerTreeGroup,
+    QgsLayerTreeNode,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingUtils,
     QgsProject,
@@ -20,8 +22,8 @@ from ...wording import speaking, speaks_of_supply, worded
 from .sink import Output
 from .styles import Renderer, label_sizes
 
-# Kept in the project with a group and with each of its layers.
-RUN, PLACE = "gathernet/run", "gathernet/place"
+# Kept in the project with a group and with each of its layers. A launch is one press of Run.
+RUN, LAUNCH, PLACE = "gathernet/run", "gathernet/launch", "gathernet/place"
 # From the top of a group down.
 ORDER = "NODES", "OUTPUT", "STAGES", "MATERIALS", "SUMMARY"
 
@@ -32,11 +34,15 @@ class RunGroup:
     def __init__(self, title: str) -> None:
         self._title, self._id = title, uuid.uuid4().hex
 
-    def receive(self, project: QgsProject, layer: QgsVectorLayer, output: str) -> None:
+    def receive(self, project: QgsProject, layer: QgsVectorLayer, output: str, launch: str) -> None:
         root = project.layerTreeRoot()
         if (loose := root.findLayer(layer.id())) is None:
             return
-        group, place = self._group(root), ORDER.index(output)
+        own = (group for group in _runs(root) if group.customProperty(RUN) == self._id)
+        if (group := next(own, None)) is None:
+            group = self._make(loose, launch)
+            _hide_earlier(root, launch)
+        place = ORDER.index(output)
         above = sum(int(one.customProperty(PLACE, 0)) < place for one in group.children())
         # A layer leaves the project with its last node, so the new one comes first.
         node = group.insertLayer(above, layer)
@@ -45,16 +51,34 @@ class RunGroup:
         if output == "STAGES":
             node.setItemVisibilityChecked(False)
 
-    def _group(self, root: QgsLayerTreeGroup) -> QgsLayerTreeGroup:
-        runs = {group.customProperty(RUN): group for group in _runs(root)}
-        if self._id in runs:
-            return runs[self._id]
-        for earlier in _runs(root):
-            earlier.setItemVisibilityChecked(False)
-            earlier.setExpanded(False)
-        group = root.insertGroup(0, self._title)
+    def _make(self, loose: QgsLayerTreeNode, launch: str) -> QgsLayerTreeGroup:
+        """Make the group where QGIS put the layer, such as in a model's group or that for results.
+
+        QGIS may have put it in another run's group, if that was selected. It then goes beside that.
+        """
+        while loose.parent().customProperty(RUN):
+            loose = loose.parent()
+        parent = loose.parent()
+        position = 0 if parent.parent() is None else parent.children().index(loose)
+        group = parent.insertGroup(position, self._title)
         group.setCustomProperty(RUN, self._id)
+        group.setCustomProperty(LAUNCH, launch)
         return group
+
+
+def _hide_earlier(root: QgsLayerTreeGroup, launch: str) -> None:
+    """Hide the groups of other launches, but for one that holds a group of this one."""
+    for group in _runs(root):
+        if all(one.customProperty(LAUNCH) != launch for one in (group, *_runs(group))):
+            group.setItemVisibilityChecked(False)
+            group.setExpanded(False)
+
+
+def _launch(feedback: QgsProcessingFeedback) -> str:
+    """What the steps of a model and the rows of a batch have in common: one log."""
+    if not feedback.property(LAUNCH):
+        feedback.setProperty(LAUNCH, uuid.uuid4().hex)
+    return feedback.property(LAUNCH)
 
 
 def _runs(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
@@ -87,7 +111,8 @@ class _Loader(QgsProcessingLayerPostProcessorInterface):
                 label_sizes(layer)
                 layer.triggerRepaint()
         if self.group is not None:
-            self.group.receive(self.project, layer, self.name)
+            launch = _launch(feedback or QgsProcessingFeedback())
+            self.group.receive(self.project, layer, self.name, launch)
 
 
 def _show_supply_words(layer: QgsVectorLayer) -> None:

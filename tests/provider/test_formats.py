@@ -6,7 +6,19 @@ import zipfile
 
 import numpy as np
 import pytest
-from gis import FLOWS, ORIGIN, UTM, WELLS, basics, layer, new_context, points, reproject, run, tool
+from gis import (
+    FLOWS,
+    ORIGIN,
+    UTM,
+    WELLS,
+    basics,
+    layer,
+    new_context,
+    points,
+    reproject,
+    run,
+    tool,
+)
 from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorLayer
 
 pytestmark = pytest.mark.usefixtures("plugin")
