@@ -40,6 +40,8 @@ def read_fluid(given: Arguments) -> Fluid:
             message = tr("{} does not apply to {}. Clear it, or choose another fluid.")
             raise InputError(message.format(given.title(parameter), name))
         changes[_PROPERTIES[parameter]] = given.number(parameter)
-    if name in _AT_A_TEMPERATURE and given.given("TEMPERATURE"):
+    # Water with a density and a viscosity may be brine or glycol, which boil at other pressures.
+    is_other = name == "water" and given.given("DENSITY") and given.given("VISCOSITY")
+    if name in _AT_A_TEMPERATURE and given.given("TEMPERATURE") and not is_other:
         return _AT_A_TEMPERATURE[name](**changes)
     return replace(fluid, **changes) if changes else fluid

@@ -193,13 +193,12 @@ def _check_other_tables(given: Arguments, name: str, store: Store) -> None:
     if is_text and not (store.holds_tables or is_workbook):
         return
     tables = tables_in(store.place)
-    if (
-        tables is None
-        and is_workbook
-        and os.path.isfile(store.place)
-        and os.stat(store.place).st_size
-    ):
-        message = tr("{} would overwrite {}, whose sheets cannot be read. Choose another file.")
+    has_content = os.path.isfile(store.place) and os.stat(store.place).st_size
+    if tables is None and (store.holds_tables or is_workbook) and has_content:
+        message = tr(
+            "{} would overwrite {}, whose sheets or tables cannot be read. Close it in other "
+            "programs, or choose another file."
+        )
         raise InputError(message.format(given.title(name), store.place))
     if not tables or (len(tables) == 1 and not (store.holds_tables or is_workbook)):
         return

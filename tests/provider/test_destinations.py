@@ -4,12 +4,14 @@ import os
 import re
 import shutil
 import sqlite3
+import subprocess
+import sys
 import zipfile
 from contextlib import closing
 
 import numpy as np
 import pytest
-from gis import ORIGIN, basics, early_refusal, geotiff, points, run, saved
+from gis import ORIGIN, WELLS, basics, early_refusal, geotiff, points, run, saved
 from osgeo import gdal
 from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
@@ -153,7 +155,7 @@ def test_so_is_what_qgis_does_not_show(data, tmp_path):
         sql(name, "CREATE TABLE notes (a); INSERT INTO notes VALUES (1)")
         assert "other tables: notes." in early_refusal(NODES=name)
     (tmp_path / "locked.xlsx").write_bytes(b"encrypted")
-    assert "sheets cannot be read" in early_refusal(MATERIALS="locked.xlsx")
+    assert "sheets or tables cannot be read" in early_refusal(MATERIALS="locked.xlsx")
 
 
 def sql(path, statements):
@@ -225,3 +227,17 @@ def test_a_place_that_cannot_be_written_is_refused_at_once(tmp_path, name):
 def test_a_name_that_the_system_or_qgis_will_not_take_is_refused_at_once(data):
     assert "File name too long" in early_refusal(OUTPUT="x" * 300 + ".gpkg")
     assert "no colon" in early_refusal(OUTPUT="run 12:30.gpkg")
+
+
+def test_a_database_that_another_program_has_locked_is_not_replaced(tmp_path):
+    path = tmp_path / "field.gpkg"
+    saved(points(WELLS), path, "leases")
+    before = path.read_bytes()
+    locking = "import sqlite3, sys; c = sqlite3.connect(sys.argv[1]); c.execute('BEGIN EXCLUSIVE')"
+    command = [sys.executable, "-c", f"{locking}; print(flush=True); input()", str(path)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+        other.stdout.readline()
+        outcome = run(OUTPUT=str(path))
+        other.communicate(b"\n")
+    assert not outcome.ok and "would overwrite" in outcome.error
+    assert path.read_bytes() == before

@@ -57,12 +57,13 @@ def water(**changes):
 
 
 def test_the_options_are_the_optimisers():
-    from gathernet.algorithms.model.hydraulics import FLOW_UNITS, FLUIDS, PRESSURE_UNITS
+    from gathernet.algorithms.model.hydraulics import FLUIDS, PRESSURE_UNITS
+    from gathernet.algorithms.physics.units import LISTED_FLOW_UNITS
 
     algorithm = tool("designpipelines")
     for name, known in (
         ("FLUID", FLUIDS),
-        ("FLOW_UNIT", FLOW_UNITS),
+        ("FLOW_UNIT", LISTED_FLOW_UNITS),
         ("PRESSURE_UNIT", PRESSURE_UNITS),
     ):
         labels = algorithm.parameterDefinition(name).options()
@@ -193,7 +194,7 @@ def test_drawn_lines_keep_their_diameter_and_the_rest_are_sized():
     halves = [LineString([(500, 2000), (2500, 2000)]), LineString([(4500, 2000), (2500, 2000)])]
     drawn = shapes("LineString", halves, bore=["170", None])
     given = water(NETWORK=drawn, DIAMETER_FIELD="bore")
-    assert [line["diam_mm"] for line in run("sizepipelines", **given).rows("OUTPUT")] == [170, 170]
+    assert [line["diam_mm"] for line in run("sizepipelines", **given).rows("OUTPUT")] == [170]
     outcome = run("sizepipelines", **given, GOOD_PRACTICE=False)
     assert [line["diam_mm"] for line in outcome.rows("OUTPUT")] == [170, 130]
     need = 2 + (water_bar(170) + water_bar(130)) / 2

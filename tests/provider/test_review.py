@@ -48,7 +48,7 @@ def test_the_review_finds_each_fault_of_a_drawing(tmp_path):
 
 
 def test_under_good_practice_a_drawn_neck_fails(tmp_path):
-    outcome, document = reported(tmp_path, "sizepipelines", GOOD_PRACTICE=True, **faulty())
+    outcome, document = reported(tmp_path, "sizepipelines", **{**faulty(), "GOOD_PRACTICE": None})
     assert verdicts(document)["Necks"] == verdicts(document)["Velocity"] == "Fails"
     assert "narrower" in outcome.warnings
 
