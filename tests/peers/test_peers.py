@@ -81,6 +81,13 @@ def friction(net):
     )
 
 
+def gauged(model, net):
+    """Its pressures, which are over the local air. So are ours for a gas, but not for a liquid."""
+    air = 1.01325 * (1 - model.junction.height_m.to_numpy() * 0.0065 / 288.15) ** 5.255
+    is_liquid = isinstance(net.pressures.hydraulics.fluid, Liquid)
+    return model.res_junction.p_bar.to_numpy() + (air - 1.01325) * is_liquid
+
+
 @GROUNDS
 @pytest.mark.parametrize("name", list(CASES)[:-1])
 def test_pandapipes_gives_our_pressures(name, elevation):
@@ -88,16 +95,10 @@ def test_pandapipes_gives_our_pressures(name, elevation):
     model, used = net.to_pandapipes(), np.flatnonzero((net.flow > 0) & (net.sink >= 0))
     pandapipes.pipeflow(model)
     assert model.res_pipe.reynolds.min() > 4000
-    height = model.junction.height_m.to_numpy()[used]
-    air = 1.01325 * (1 - height * 0.0065 / 288.15) ** 5.255
+    rise = net.pressures.elevation[used] - net.pressures.elevation[net.sink[used] + len(net.limit)]
+    density = net.pressures.hydraulics.fluid.density_at(net.pressure[used])
     # Its g is 9.81.
-    gravity = (
-        (9.81 - 9.80665)
-        * height
-        * net.pressures.hydraulics.fluid.density_at(net.pressure[used])
-        / 1e5
-    )
-    theirs = model.res_junction.p_bar.to_numpy()[used] + air - 1.01325 + gravity
+    theirs = gauged(model, net)[used] + (9.81 - 9.80665) * rise * density / 1e5
     assert friction(net)[used].max() > 3
     assert (np.abs(theirs - net.pressure[used]) <= 0.002 * friction(net)[used] + 1e-4).all()
 
@@ -267,8 +268,7 @@ def test_pandapipes_gives_our_pressures_in_a_supply(name, elevation, kind):
     net, span = supplied(name, elevation, kind)
     model, count = net.to_pandapipes(), len(net.xy)
     pandapipes.pipeflow(model)
-    air = 1.01325 * (1 - model.junction.height_m.to_numpy()[:count] * 0.0065 / 288.15) ** 5.255
-    theirs = model.res_junction.p_bar.to_numpy()[:count] + air - 1.01325
+    theirs = gauged(model, net)[:count]
     assert span > 2 and (model.res_pipe.mdot_from_kg_per_s > 0).all()
     # Its compressors have a fixed ratio, which multiplies each difference before them.
     assert np.abs(theirs - net.pressure).max() < (0.004 if kind == "boosted" else 0.002) * span

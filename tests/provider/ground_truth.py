@@ -96,11 +96,17 @@ def friction(reynolds, roughness):
 
 
 def _steps(xy, height_at):
-    """The run and the rise of each step of up to 2 m along a line."""
+    """The run and the two heights of each step of up to 2 m along a line."""
     along = np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
     at = np.union1d(along, np.arange(0, along[-1], 2.0))
     height = height_at(*(np.interp(at, along, axis) for axis in xy.T))
-    return list(zip(np.diff(at), np.diff(height)))
+    return list(zip(np.diff(at), height, height[1:]))
+
+
+def _air(height, fluid):
+    """The pascals that a gauge reads as 0: for a gas, the standard atmosphere at that height."""
+    thinning = (1 - 0.0065 * height / 288.15) ** 5.25588 if "Z_FACTOR" in fluid else 1
+    return ATMOSPHERE * 1e5 * thinning
 
 
 def _loss(kg_per_s, diameter_mm, fluid):
@@ -125,10 +131,11 @@ def _past(pascal, run, fall, loss, fluid):
 
 def pressure_upstream(bar, xy, kg_per_s, diameter_mm, fluid, height_at, least_bar):
     """The gauge pressure needed at a line's first vertex, given that at its last."""
-    loss, pascal = _loss(kg_per_s, diameter_mm, fluid), (bar + ATMOSPHERE) * 1e5
-    for run, rise in _steps(xy, height_at)[::-1]:
-        pascal = max(_past(pascal, run, rise, loss, fluid), (least_bar + ATMOSPHERE) * 1e5)
-    return pascal / 1e5 - ATMOSPHERE
+    loss, steps = _loss(kg_per_s, diameter_mm, fluid), _steps(xy, height_at)[::-1]
+    for run, start, end in steps:
+        pascal = _past(bar * 1e5 + _air(end, fluid), run, end - start, loss, fluid)
+        bar = max((pascal - _air(start, fluid)) / 1e5, least_bar)
+    return bar
 
 
 def pressures_outward(bar, xy, flow, diameter_mm, fluid, height_at):
@@ -139,8 +146,11 @@ def pressures_outward(bar, xy, flow, diameter_mm, fluid, height_at):
     pipes, weight = 1, 1
     if not fluid.keys() & {"DENSITY", "Z_FACTOR"}:
         flow, fluid, pipes, weight = flow / (4.1862 * 30), WATER_AT_65, 2, 0
-    loss, pascals = pipes * _loss(flow, diameter_mm, fluid), [(bar + ATMOSPHERE) * 1e5]
-    for run, rise in _steps(xy, height_at):
-        flat = math.hypot(run, rise) if pipes == 2 else run
-        pascals.append(_past(pascals[-1], flat, -weight * rise, -loss, fluid))
-    return np.array(pascals) / 1e5 - ATMOSPHERE
+    loss, bars = pipes * _loss(flow, diameter_mm, fluid), [bar]
+    for run, start, end in _steps(xy, height_at):
+        flat = math.hypot(run, end - start) if pipes == 2 else run
+        pascal = _past(
+            bars[-1] * 1e5 + _air(start, fluid), flat, weight * (start - end), -loss, fluid
+        )
+        bars.append((pascal - _air(end, fluid)) / 1e5)
+    return np.array(bars)
