@@ -72,8 +72,8 @@ def snapping() -> list[Any]:
             tr("Snap tolerance, in metres"),
             tr(
                 "A drawn line's end joins a line, source or sink within this many ground metres. "
-                "So does a corridor's end join other corridors. Lines that only cross are not "
-                "joined."
+                "Gaps as wide are closed at the ends of corridors, crossings and line obstacles. "
+                "Lines that only cross are not joined."
             ),
             1,
             decimals=3,

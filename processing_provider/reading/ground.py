@@ -42,9 +42,14 @@ def _carried(shapes: Shapes, kind: Any, *arguments: Any) -> Any:
     return layer.carried(shapes.inward) if layer.parts else None
 
 
+def _snapping(job: Job, kind: Any) -> Any:
+    return partial(kind, snap_tolerance=job.amount("SNAP_TOLERANCE"))
+
+
 def _obstacles(job: Job, frame: Frame) -> Obstacles | None:
     shapes = Shapes(job, "OBSTACLES", frame)
-    return _carried(shapes, Obstacles, shapes.lines_and_polygons(), job.amount("OBSTACLE_BUFFER"))
+    kind = _snapping(job, Obstacles)
+    return _carried(shapes, kind, shapes.lines_and_polygons(), job.amount("OBSTACLE_BUFFER"))
 
 
 def _boundary(job: Job, frame: Frame) -> Boundary:
@@ -62,14 +67,14 @@ def _corridors(job: Job, frame: Frame) -> Corridors | None:
     if common is None and not job.given("CORRIDOR_FACTOR_FIELD"):
         common = 1.0
     factors = shapes.amounts("CORRIDOR_FACTOR_FIELD", common)
-    kind = partial(Corridors, snap_tolerance=job.amount("SNAP_TOLERANCE"))
+    kind = _snapping(job, Corridors)
     return _carried(shapes, kind, shapes.lines(), factors, job.flag("CORRIDORS_ONLY"))
 
 
 def _crossings(job: Job, frame: Frame) -> Crossings | None:
     shapes = Shapes(job, "CROSSINGS", frame)
     costs = shapes.amounts("CROSSING_COST_FIELD", job.number("CROSSING_COST"))
-    return _carried(shapes, Crossings, shapes.lines(), costs)
+    return _carried(shapes, _snapping(job, Crossings), shapes.lines(), costs)
 
 
 def _cost_raster(job: Job, frame: Frame) -> CostRaster:

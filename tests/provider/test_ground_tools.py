@@ -94,3 +94,15 @@ def test_a_gap_between_streets_closes_within_the_snap_tolerance(tolerance, cost)
     streets = shapes("LineString", [LineString(line) for line in (*halves, detour)])
     design = run(**one_well(CORRIDORS=streets, CORRIDORS_ONLY=True, **tolerance))
     assert design["TOTAL_COST"] == approx(cost, rel=1e-3)
+
+
+@pytest.mark.parametrize(("tolerance", "is_closed"), [({}, True), ({"SNAP_TOLERANCE": 0.2}, False)])
+def test_so_does_a_gap_in_a_river_or_a_fence(tolerance, is_closed):
+    halves = [(2500, 500), (2500, 1999.8)], [(2500, 2000.2), (2500, 3500)]
+    broken = shapes("LineString", [LineString(half) for half in halves])
+    fenced = run(**one_well(OBSTACLES=broken, **tolerance))
+    assert fenced["TOTAL_COST"] == approx(4000 + 1000 * is_closed, rel=1e-3)
+    parameters = one_well(CROSSINGS=broken, CROSSING_COST=700, **tolerance)
+    design = run(**parameters)
+    for outcome in (design, run("evaluatenetwork", **parameters, NETWORK=design.layer("OUTPUT"))):
+        assert outcome["TOTAL_COST"] == approx(4000 + 700 * is_closed, rel=1e-3)

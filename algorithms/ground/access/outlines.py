@@ -25,7 +25,7 @@ class Outlines:
     that have any."""
 
     def __init__(self, buildings: Buildings, count: int, clearance: float = 0.0) -> None:
-        rings = [_rings(part, clearance) for part in buildings.parts]
+        rings = [_rings(part, clearance) for part in buildings.owned]
         self._walls = Segments.along([ring for some in rings for ring in some])
         walls = [sum(len(ring) - 1 for ring in some) for some in rings]
         self._rows = Ragged(np.bincount(buildings.owner, walls, count).astype(np.intp))

@@ -116,8 +116,8 @@ class Survey:
             )
             raise UnreachableError(
                 f"{self._what_bars} cut these {word.sources} off from every {word.sink}: "
-                f"{self._named(needy)}.{apart * (new > 0)} Open a passage, reduce the buffer, add "
-                f"a {word.sink}, or leave them out."
+                f"{self._named(needy)}.{apart * (new > 0)} Open a passage, reduce the buffer"
+                f"{self._snapping}, add a {word.sink}, or leave them out."
             )
         if new or not cut_off.any():
             return self.access.stuck
@@ -132,6 +132,13 @@ class Survey:
         others = [", the boundary"] * bool(self.surface.terrain.boundary)
         others += [", gaps in the corridors"] * self.surface.only
         return f"Obstacles{''.join(others)} or impassable cells"
+
+    @property
+    def _snapping(self) -> str:
+        """A narrow gate in a fence is taken for a gap."""
+        obstacles = self.surface.terrain.obstacles
+        has_fences = obstacles and any(not part.area for part in obstacles.parts)
+        return " or the snap tolerance" if has_fences else ""
 
     def _named(self, which: np.ndarray) -> str:
         return listing(self.instance.names[i] for i in np.flatnonzero(which))
@@ -155,7 +162,8 @@ def survey(
     monitor: Monitor,
 ) -> Survey:
     """Widen the region while that might help. A wider one is coarser, so it must prove itself."""
-    corners = terrain.buildings.bounds if terrain.buildings else []
+    buildings = terrain.buildings
+    corners = buildings.bounds[: len(buildings.owner)] if buildings else []
     points = np.concatenate([instance.point, instance.outlets.sinks, np.ravel(corners)])
     field, found = Region.around(points), list[Survey]()
     for step, margin in enumerate(MARGINS):

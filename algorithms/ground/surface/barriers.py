@@ -18,12 +18,16 @@ from ...support.grid import SegmentGrid
 from ...support.monitor import Monitor
 from ..region import Corners, Region, Segments
 from .areas import clipped, rectangle, rings_of
+from .gaps import barred_gaps
 from .sides import NUDGE, WindingGrid, nudged
 
 # Obstacles grow by a skin of at most this many metres, and routes keep as far off again. That
 # seals shared edges, gives lines a body, and outlasts the rounding of any change of CRS.
 SKIN = 0.003
 PASSAGE = 0.05  # the metres that are open on each side of a corridor in a building
+# The metres barred on each side of a closed gap. A line round it then crosses a river there, and
+# does not graze its tip.
+PLUG = 0.02
 ARC_STEPS = 24  # in a quarter circle
 MITRE, SQUARE = 2, 3
 
@@ -41,6 +45,7 @@ class Barriers:
         self._shapes = [part for _, part in clipped(obstacles, frame, monitor)] if obstacles else []
         self._lease = self._leased(boundary, frame) if boundary else None
         solids = [self._thickened(shape, self.buffer) for shape in self._shapes]
+        solids += [tie.buffer(PLUG, cap_style=SQUARE) for tie in barred_gaps(terrain, frame)]
         solids += self._blocks(terrain, frame)
         if self._lease is not None:
             beyond = simple_parts(rectangle(frame).difference(self._lease))

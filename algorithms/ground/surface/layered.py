@@ -16,6 +16,7 @@ from ..relief import Relief
 from .coarse_raster import CoarseRaster
 from .corridors import CorridorGraph
 from .factors import CostFactors, Stretches
+from .gaps import closed_rivers
 from .raster import Raster
 from .rivers import Rivers
 from .slope import SlopeFactor
@@ -75,7 +76,11 @@ class LayeredSurface(CostSurface):
             zones = map_zones(terrain.zones, frame, monitor)
             self.factors = CostFactors(zones, self.graph, region.near, looseness)
         if crossings:
-            self.crossings = Rivers(crossings, frame, region.near * looseness, monitor)
+            rivers, near = (
+                closed_rivers(crossings, terrain.boundary, frame),
+                region.near * looseness,
+            )
+            self.crossings = Rivers(rivers, crossings.costs, frame, near, monitor)
 
     def weigh(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         return self.weigh_over(self.grids, start, end)

@@ -5,14 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...model.terrain import Crossings
 from ...support.arrays import Ragged, unique_pairs
 from ...support.geometry import SAME_SPOT, as_xy, closest_on_segment, cross, dot, norm, unit
 from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..region import Region
-from .noding import noded
+from .noding import Noded
 from .sides import Sides, nudged
 
 # A node on a river may count as this many times `near` away from it, on any bank.
@@ -24,12 +23,12 @@ SHORE = 50
 class Rivers:
     """A point within `near` metres of a river is on it."""
 
-    def __init__(self, crossings: Crossings, frame: Region, near: float, monitor: Monitor) -> None:
-        point, part = crossings.vertices()
-        lines = noded(point, part, np.ones(len(point), bool))
+    def __init__(
+        self, lines: Noded, costs: np.ndarray, frame: Region, near: float, monitor: Monitor
+    ) -> None:
         self.edges, kept = lines.edges.within(frame)
         self.near, self._monitor = near, monitor
-        self._cost = crossings.costs[lines.part[kept]]
+        self._cost = costs[lines.part[kept]]
         self._grid = Sides(*nudged(self.edges), (STEP_ASIDE + 1) * near)
         self._wet_sources = self._moorings = self._wet_sinks = np.zeros(0, complex)
 

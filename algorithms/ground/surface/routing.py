@@ -58,7 +58,8 @@ class RoutingSurface(LayeredSurface):
         if terrain.boundary and self.region.holds(terrain.boundary.bounds):
             return True
         roads = None if self.only else terrain.corridors
-        layers = terrain.obstacles, terrain.zones, terrain.crossings, terrain.boundary, roads
+        barring = terrain.obstacles, terrain.boundary, terrain.buildings
+        layers = *barring, terrain.zones, terrain.crossings, roads
         return not self.coarse_raster and all(room.holds(layer.bounds) for layer in layers if layer)
 
     @property

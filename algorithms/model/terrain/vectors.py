@@ -18,7 +18,10 @@ from .features import Features
 
 
 class Obstacles(Features):
-    """Shapely polygons and lines not to cross, with a clearance of `buffer` metres."""
+    """Shapely polygons and lines not to cross, with a clearance of `buffer` metres.
+
+    A gap of up to `snap_tolerance` metres at the end of a line is closed.
+    """
 
     noun = "obstacle"
 
@@ -28,7 +31,9 @@ class Obstacles(Features):
         buffer: float = 0.0,
         names: Sequence[str] | None = None,
         label: str = "the obstacles",
+        snap_tolerance: float = 1.0,
     ) -> None:
+        self.snap_tolerance = _metres("snap tolerance", snap_tolerance)
         self.buffer = _metres("obstacle buffer", buffer)
         super().__init__(geometries, names, label)
 
@@ -53,13 +58,25 @@ class Boundary(Features):
 
 
 class Buildings(Features):
-    """The sources' outlines: a shape for each source, which is empty if that is a point."""
+    """Outlines that no new line passes through.
+
+    There is a shape for each source, which is empty if that is a point. The last `idle` shapes
+    follow those, and are of no source.
+    """
 
     noun, kinds = "building", (Polygon,)
 
-    def __init__(self, shapes: Iterable[BaseGeometry], names: Sequence[str], label: str) -> None:
+    def __init__(
+        self, shapes: Iterable[BaseGeometry], names: Sequence[str], label: str, idle: int = 0
+    ) -> None:
         super().__init__(shapes, names, label)
-        self.owner = np.array(self._shape, np.intp)  # the source of each part
+        shape = np.array(self._shape, np.intp)
+        self.owner = shape[shape < len(names) - idle]  # the source of each of the first parts
+
+    @property
+    def owned(self) -> list[BaseGeometry]:
+        """The parts that have an `owner`."""
+        return self.parts[: len(self.owner)]
 
 
 def inner_point(shape: BaseGeometry) -> tuple[float, float]:
@@ -128,7 +145,10 @@ class Corridors(Features):
 
 
 class Crossings(Features):
-    """Lines that cost a lump sum each time that a new line passes from one side to the other."""
+    """Lines that cost a lump sum each time that a new line passes from one side to the other.
+
+    A gap of up to `snap_tolerance` metres at the end of one is closed.
+    """
 
     noun, kinds = "crossing", (LineString,)
 
@@ -138,7 +158,9 @@ class Crossings(Features):
         costs: Any,
         names: Sequence[str] | None = None,
         label: str = "the crossings",
+        snap_tolerance: float = 1.0,
     ) -> None:
+        self.snap_tolerance = _metres("snap tolerance", snap_tolerance)
         super().__init__(lines, names, label)
         self.costs = self._per_part(costs, "cost", may_be_zero=True)
 
