@@ -76,8 +76,9 @@ class Points(NamedTuple):
 
     @property
     def buildings(self) -> Buildings | None:
-        shapes = [MultiPolygon() if site.outline is None else site.outline for site in self.sites]
-        buildings = Buildings(shapes, self.labels, self.label)
+        sites = self.sites + self.skipped
+        shapes = [MultiPolygon() if site.outline is None else site.outline for site in sites]
+        buildings = Buildings(shapes, [site.label for site in sites], self.label, len(self.skipped))
         return buildings if buildings.parts else None
 
     def lonlat(self, job: Job) -> np.ndarray:
