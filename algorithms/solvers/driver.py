@@ -175,7 +175,10 @@ class _Laps:
             part = monitor.part(start, end, time_share=0.5).within(f"lap {lap + 1}")
             finalists, layouts = self._lap(stages, parameters.lap_share, part)
             yield from self._leaders(layouts)
-            built = ranked(_delivered(self._solver, layout, monitor) for layout in layouts)
+            delivered = [_delivered(self._solver, layout, monitor) for layout in layouts]
+            built = ranked(delivered)
+            # The leader may pass the budget once it has its sink's access line.
+            yield from (one for one, done in zip(layouts, delivered) if done and done is built[0])
             if aim.correct(finalists, built):
                 search.change_terms(aim.terms(instance))
             if search.is_stagnant or (lap + 1 >= len(laps) and not aim.has_overshot):
