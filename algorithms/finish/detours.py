@@ -20,6 +20,8 @@ from ..support.trees import way_down
 from .laid_lines import LaidLines
 
 MOST_PASSES, LENIENT_PASSES = 10, 4
+# On corridors only there may be no way round. So many crossings with none make a tree hopeless.
+MOST_FAILURES = 5
 # A detour is sought among so many points, and among more only if there is none.
 POINTS = 40, 160, 480
 # In metres, how far a line stays from a node that it goes round: if there is room, and if it has
@@ -96,12 +98,16 @@ class _Lines:
 
         first = {top: detour(top, POINTS[0]) for top in waiting}
         order = sorted(pairs.tolist(), key=lambda pair: min(_rank(first[top]) for top in pair))
+        failures = 0
         for pair in order:
             for count in POINTS if self._routes.keys().isdisjoint(pair) else ():
                 if best := min((detour(top, count) for top in pair), key=_rank):
                     self._lay(best.top, best.route)
                     waiting.discard(best.top)
                     break
+            failures += self._routes.keys().isdisjoint(pair)
+            if self._surface.only and failures >= MOST_FAILURES:
+                return False
         return bool(self._routes)
 
     def _lay(self, top: int, route: np.ndarray) -> None:

@@ -25,6 +25,8 @@ MAX_SOURCES = 10_000
 class Ground:
     """The uniform plane, which may have heights. Methods take any subset of `instance`."""
 
+    may_shorten = False  # whether a survey under tighter limits might find shorter ways
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance  # with the ground's cost surface
         self.shortest = instance.outlets.sink_distance(instance.point)  # infinite with no way
@@ -42,6 +44,7 @@ class SurveyedGround(Ground):
         instance = found.instance
         super().__init__(replace(instance, surface=found.access))
         self.survey, self.stuck = found, found.stuck(monitor)
+        self.may_shorten = found.surface.only or found.service_points is not None
         self.shortest, has_way = found.shortest.copy(), np.isfinite(found.shortest)
         inner = found.access.inner(instance.only(has_way))
         self._direct = Layout.direct(inner)

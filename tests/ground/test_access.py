@@ -144,7 +144,7 @@ def test_a_spur_crosses_no_obstacle():
     assert net.cost == pytest.approx(300)
     cup = LineString([(70, 130), (130, 130), (130, 70), (70, 70), (70, 110), (90, 110)])
     net = design([(100, 80)], [(0, 300)], corridors=ring, obstacles=[cup])
-    assert net.cost == pytest.approx(math.hypot(10, 30) + 20 + 110 + 930 + 300 + 1000, abs=0.1)
+    assert net.cost == pytest.approx(math.hypot(10, 30) + math.hypot(20, 20) + 170 + 70, abs=0.1)
     assert "a spur that bends" in net.warnings[0]
     with pytest.raises(UnreachableError, match=r"no way over.*: source 0\."):
         design(
@@ -178,10 +178,22 @@ def test_a_source_or_sink_on_a_river_is_on_the_bank_that_suits_it(side):
     assert (net.cost, net.crossings.sum()) == (pytest.approx(1000), 0)
 
 
+def test_a_sink_that_is_fenced_off_from_the_corridors_is_named():
+    pen, street = box(90, 20, 110, 40).exterior, Corridors([STREET], only=True)
+    with pytest.raises(UnreachableError, match=r"no way over.*: sink 0\."):
+        design([(500, 10)], [(100, 30)], corridors=street, obstacles=[pen])
+
+
 def test_a_budget_pays_for_the_spurs_too():
     houses = [(100, 300), (200, 10), (300, 20), (400, 300), (500, 30)]
     net = design(houses, [(0, 0)], corridors=Corridors([STREET], only=True), budget=600)
     assert (np.flatnonzero(net.served).tolist(), net.cost) == ([1, 2, 4], pytest.approx(560))
+
+
+def test_a_budget_pays_for_the_sinks_spur_too():
+    houses = [(100, 300), (200, 10), (300, 20), (400, 300), (500, 30)]
+    net = design(houses, [(0, -100)], corridors=Corridors([STREET], only=True), budget=600)
+    assert (np.flatnonzero(net.served).tolist(), net.cost) == ([1, 2], pytest.approx(430))
 
 
 def test_an_optional_source_on_nodata_is_left_out():

@@ -105,6 +105,52 @@ def test_terraces_sheds_points_and_a_house_over_the_street_all_get_their_line():
     assert not any(LineString(net.route(4)).intersects(house) for house in terrace)
 
 
+def terrace(seed):
+    """Houses that share walls, their plant in front, their street, and the shortest network that
+    follows their fronts. All is turned any way."""
+    rng = np.random.default_rng(seed)
+    x = np.append(0, rng.uniform(5, 12, 3 + seed % 3).cumsum())
+    homes = [box(a, 0, b, rng.uniform(6, 14) if seed % 2 else 8) for a, b in zip(x, x[1:])]
+    plant, angle = Point(rng.uniform(-30, x[1]), -rng.uniform(10, 30)), rng.uniform(0, 360)
+    length = plant.distance(Point(x[1], 0)) + x[-2] - x[1]
+    street = LineString([(-40, -5), (x[-1] + 9, -5)])
+    *homes, turned, street = (rotate(one, angle, (0, 0)) for one in [*homes, plant, street])
+    on_street = -5 - plant.y + x[-2] - plant.x + 5 * len(homes)
+    return homes, turned.coords[:], street, (length, on_street)
+
+
+@pytest.mark.parametrize("seed", quick_first(range(6)))
+@pytest.mark.parametrize("streets", ["none", "cheap", "only"])
+def test_a_terrace_is_served_from_its_front_and_evaluates_to_its_cost(seed, streets):
+    homes, plant, street, lengths = terrace(seed)
+    demands = np.random.default_rng(seed).uniform(1, 9, len(homes))
+    corridors = {"cheap": Corridors([street], 0.7), "only": Corridors([street], only=True)}
+    terms = {"corridors": corridors.get(streets), **WATER}
+    net = design_network(homes, plant, demands, effort="quick", **terms)
+    check_town(net, homes)
+    if streets == "cheap":
+        assert all(street.distance(Point(xy)) < 5.01 for xy in net.xy[: len(homes)])
+    else:
+        assert net.total_length < lengths[streets == "only"] + 0.2
+    again = evaluate_network(
+        [net.route(node) for node in net.lines], homes, plant, demands, **terms
+    )
+    assert again.cost == pytest.approx(net.cost, rel=1e-6)
+    assert again.xy[: len(homes)] == pytest.approx(net.xy[: len(homes)]) and not again.warnings
+
+
+def test_one_drawn_line_to_a_party_wall_serves_both_houses():
+    pair = [box(50, 0, 60, 10), box(50, -10, 60, 0)]
+    net = evaluate_network([[(0, 0), (50, 0)]], pair, PLANT, **WATER)
+    assert net.served.all() and net.total_length == pytest.approx(50)
+
+
+def test_a_building_that_is_shut_in_all_cases_is_gone_round():
+    barn, home = box(30, -20, 70, 20), box(100, -5, 110, 5)
+    net = design_network([barn, home], PLANT, [[0, 0], [1, 2]], effort="quick", **WATER)
+    assert net.total_length == pytest.approx(np.hypot(30, 20) + 40 + np.hypot(30, 15), abs=0.05)
+
+
 def test_a_drawn_line_serves_a_building_at_its_end_or_where_it_passes():
     buildings = [box(50, 0.5, 60, 10), box(95, 20, 110, 30), box(20, 30, 30, 40)]
     net = evaluate_network([[(0, 0), (100, 0), (100, 25)]], buildings, PLANT, **WATER)

@@ -6,7 +6,7 @@ only the open ends. The access lines are put back when a layout is done.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,17 +37,23 @@ class AccessLines(CostSurface):
     """As a cost surface, it prices what is delivered: on the full raster, with the access lines.
 
     `stuck` marks the optional terminals that have no open end. They are among the `warnings`.
+    `starts` has where each terminal's line starts, which is one of its `places` if it has any.
     """
 
     def __init__(
-        self, instance: Instance, sink_names: Sequence[str], surface: RoutingSurface
+        self,
+        instance: Instance,
+        sink_names: Sequence[str],
+        surface: RoutingSurface,
+        places: Mapping[int, np.ndarray],
     ) -> None:
         super().__init__(surface.relief, surface.slopes)
         self.surface, self._number = surface, instance.number
         self.has_corridors, self.only = surface.corridors is not None, surface.only
-        found = AccessFinder(instance, sink_names, surface)
+        found = AccessFinder(instance, sink_names, surface, places)
         self.warnings, self.stuck = found.warnings, found.stuck
         self._terminals, self._sinks = found.of_terminals, found.of_sinks
+        self.starts = self._terminals.point[: len(instance)]
         if surface.crossings:
             surface.crossings.moor(self._terminals.end, self._sinks.end)
         closed = np.concatenate([s.point[s.parent >= 0] for s in (self._terminals, self._sinks)])

@@ -21,13 +21,12 @@ APART = 0.1  # metres between the feet, where there is room
 def with_own_feet(
     edges: Segments,
     surface: RoutingSurface,
-    points: tuple[np.ndarray, np.ndarray],
     spurs: tuple[Spurs, Spurs],
 ) -> tuple[Spurs, Spurs]:
     """Of the sources, and of the sinks."""
-    start = np.concatenate([some.last_vertex(own) for some, own in zip(spurs, points)])
+    start = np.concatenate([some.last_vertex() for some in spurs])
     foot = _spread(edges, surface, start, np.concatenate([some.foot for some in spurs]))
-    count = len(points[0])
+    count = len(spurs[0].foot)
     return spurs[0]._replace(foot=foot[:count]), spurs[1]._replace(foot=foot[count:])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -15,11 +15,15 @@ from ...support.geometry import as_xy, closest_on_segment, norm, subdivide
 from ...support.monitor import Monitor
 from ..region import Region, Segments
 from ..surface.areas import far_layers
+from ..surface.corridors import CorridorGraph
 from ..surface.routing import RoutingSurface
+from .bridges import with_a_way_closed
+from .choosing import demand_of
 from .crowds import with_own_feet
 from .exits import nearest_exits, shared_exits
 from .forest import AccessForest
-from .spurs import Spurs, find_spurs
+from .joining import joined
+from .spurs import SpurFinder, Spurs
 
 # In metres. No exit from an obstacle is sought beyond a region as wide as this.
 WIDEST = 2e6
@@ -29,10 +33,17 @@ DETOUR, LONGER = 1.1, 0.01
 
 
 class AccessFinder:
-    """Finds the lines `of_terminals` and `of_sinks`, and optional terminals that are `stuck`."""
+    """Finds the lines `of_terminals` and `of_sinks`, and optional terminals that are `stuck`.
+
+    The spur of a terminal that has `places` may start at any of those.
+    """
 
     def __init__(
-        self, instance: Instance, sink_names: Sequence[str], surface: RoutingSurface
+        self,
+        instance: Instance,
+        sink_names: Sequence[str],
+        surface: RoutingSurface,
+        places: Mapping[int, np.ndarray],
     ) -> None:
         outlets, new_sinks = instance.outlets, instance.choice.new_sinks
         while _is_cramped(surface, np.append(instance.point, outlets.sinks)):
@@ -49,16 +60,43 @@ class AccessFinder:
         price = float(instance.unit_price(np.median(instance.flow)))
         sources.leave_barriers(drains, instance.junction_cost / max(price, 1e-100), instance.limit)
         if surface.corridors and surface.only:
-            ends = sources.forest.end[~sources.stuck], sinks.forest.end
-            found = find_spurs(surface.corridors, surface, *ends, new_sinks)
-            if instance.shape.hops < np.inf or instance.shape.limits_arrivals:
-                found = with_own_feet(surface.corridors.edges, surface, ends, found)
-            for points, spurs in zip((sources, sinks), found):
-                points.add_spurs(spurs)
+            _add_spurs(surface.corridors, surface, instance, places, sources, sinks)
         self.of_terminals, self.stuck = sources.forest, sources.stuck
         self.of_sinks = sinks.forest.parted(surface.region.near / 3)
         field = Region.around(np.append(instance.point, outlets.sinks))
         self.warnings = [*far_layers(surface.terrain, field), *sources.warnings, *sinks.warnings]
+
+
+def _add_spurs(
+    graph: CorridorGraph,
+    surface: RoutingSurface,
+    instance: Instance,
+    places: Mapping[int, np.ndarray],
+    sources: _Ends,
+    sinks: _Ends,
+) -> None:
+    """Terminals that share an access line share its spur. Where lines may not cross, the
+    surface may lose a way at some bridges."""
+    forest, going = sources.forest, np.flatnonzero(~sources.stuck)
+    roots, first, group = np.unique(forest.tree.root[going], return_index=True, return_inverse=True)
+    starts = [places.get(root, forest.point[[root]]) for root in roots.tolist()]
+    demand = demand_of(instance)
+    demand = demand._replace(limit=demand.limit - forest.length).merged(going, group)
+    ends = list(sinks.forest.end[:, None])
+    while True:
+        found = SpurFinder(graph, surface, instance).find(starts, ends, demand, sinks.forest.length)
+        feet, outlets = (some.foot[~np.isnan(some.foot)] for some in found)
+        if instance.shape.may_cross or not (fewer := with_a_way_closed(graph, feet, outlets)):
+            break
+        surface.corridors = graph = fewer
+    if instance.shape.hops < np.inf or instance.shape.limits_arrivals:
+        found = with_own_feet(graph.edges, surface, found)
+    sinks.add_spurs(found[1], np.arange(len(ends)))
+    sources.add_spurs(found[0], going[first])
+    if not instance.shape.may_cross:
+        aside = surface.region.near / 4
+        may_fork = instance.junction_cost < np.inf and not instance.holds_sites
+        sources.forest = joined(sources.forest, sinks.forest, instance.limit, aside, may_fork)
 
 
 def _shared(
@@ -171,12 +209,15 @@ class _Ends:
                 f"lie outside {boundary.label}, and their lines enter it by the shortest way",
             )
 
-    def add_spurs(self, spurs: Spurs) -> None:
+    def add_spurs(self, spurs: Spurs, going: np.ndarray) -> None:
+        """From the open ends of the points that are `going`, each the first with that end."""
         label = self._surface.terrain.layers["corridors"].label
-        going, foot = np.flatnonzero(~self.stuck), self.forest.end
+        self.forest = self.forest.with_ends(going, spurs.start)
+        root, foot = self.forest.tree.root[: len(self.stuck)], self.forest.point.copy()
         # A point that only rounding keeps off a corridor is on it.
-        is_on = norm(spurs.foot - foot[going]) <= self._surface.region.near / 2
-        foot[going[~is_on]] = spurs.foot[~is_on]
+        is_on = norm(spurs.foot - spurs.start) <= self._surface.region.near / 2
+        foot[root[going[~is_on]]] = spurs.foot[~is_on]
+        foot = foot[root]
         to = f"a {word.sink}" if self._what == word.sources else f"the {word.sources}"
         self._give_up(
             np.isnan(foot),

@@ -58,6 +58,12 @@ class AccessForest:
         parent[roots[moves]] = len(self.point) + np.arange(moves.sum())
         return AccessForest(np.append(self.point, ends[first[moves]]), parent, self.count)
 
+    def with_ends(self, which: np.ndarray, ends: np.ndarray) -> AccessForest:
+        """With the open ends of some given points moved. One with no line moves itself."""
+        point = self.point.copy()
+        point[self.tree.root[which]] = ends
+        return AccessForest(point, self.parent, self.count)
+
     def parted(self, reach: float) -> AccessForest:
         """With coinciding ends drawn back by up to `reach`, as a sink is known by its place."""
         roots, point = self.tree.root[: self.count], self.point.copy()

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
-from shapely.geometry import Point, Polygon
+from shapely.geometry import Polygon
 
 from ...model.terrain import Buildings, outlines, simple_parts
 from ...model.terrain.shapes import repaired
 from ...support.arrays import Ragged, least_per_group
-from ...support.geometry import SegmentIndex, as_points, as_xy, closest_on_segment, norm
+from ...support.geometry import SegmentIndex, as_points, closest_on_segment, norm
 from ..region import Segments
 from ..surface.barriers import MITRE
 
 AT_THE_WALL = 0.05  # metres
 # Places are tried this many metres apart, but no more than so many along one wall.
 APART, MOST_ON_A_WALL = 2.0, 25
+INSET = 0.04  # metres from a corner that two buildings share
 
 
 class Outlines:
@@ -43,11 +43,30 @@ class Outlines:
         return feet[least_per_group(owner, norm(feet - points[owner]))]
 
     def places(self, sources: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """All round them, each with its place among these sources."""
+        """All round them in order, each with its place among these sources.
+
+        A corner that is shared with a neighbour has one more place on either side.
+        """
         owner, walls = self._of(sources)
-        count = np.clip(np.ceil(norm(walls.end - walls.start) / APART), 1, MOST_ON_A_WALL)
-        rows = Ragged(count.astype(np.intp))
-        return rows.spread(owner), walls.take(rows.rows()).at(rows.steps() / rows.spread(count))
+        length = norm(walls.end - walls.start)
+        count = np.clip(np.ceil(length / APART), 1, MOST_ON_A_WALL)
+        rows, inset = Ragged(count.astype(np.intp)), INSET / np.maximum(length, 2 * INSET)
+        wall, share = rows.rows(), rows.steps() / rows.spread(count)
+        for corner, near in zip(walls, (inset, 1 - inset)):
+            shared = np.flatnonzero(~self.is_own(sources[owner], corner))
+            wall, share = np.append(wall, shared), np.append(share, near[shared])
+        order = np.lexsort((share, wall))
+        return owner[wall[order]], walls.take(wall[order]).at(share[order])
+
+    def is_own(self, sources: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Which points are clear of all outlines but their source's, so that a line that ends there
+        is plainly for that one."""
+        point, wall, _ = self._index.within(points, INSET / 4)
+        return np.bincount(point, self._rows.rows()[wall] != sources[point], len(points)) == 0
+
+    @cached_property
+    def _index(self) -> SegmentIndex:
+        return SegmentIndex(*self._walls)
 
 
 def _rings(part: Polygon, clearance: float) -> list[np.ndarray]:
@@ -55,37 +74,3 @@ def _rings(part: Polygon, clearance: float) -> list[np.ndarray]:
     grown = (one.buffer(clearance, join_style=MITRE, mitre_limit=3) for one in repaired(part))
     shapes = [one for shape in grown for one in simple_parts(shape)] if clearance else []
     return [as_points(outlines(shape)[0]) for shape in shapes or [part]]
-
-
-def nearest_to_lines(
-    buildings: Buildings, points: np.ndarray, lines: Sequence[np.ndarray], tolerance: float
-) -> np.ndarray:
-    """The sources' points, with each building's where drawn lines serve it: at a line's end within
-    it or within the tolerance of it, or else where its outline is nearest to any."""
-    if not lines:
-        return points
-    walls, points = Outlines(buildings, len(points)), points.copy()
-    sources = np.flatnonzero(walls.is_given)
-    index = SegmentIndex(*Segments.along([as_points(line) for line in lines]))
-    owner, places = walls.places(sources)
-    feet = index.nearest(places)[1]
-    points[sources] = walls.nearest(sources, feet[least_per_group(owner, norm(feet - places))])
-    ends = np.concatenate([as_points(line[[0, -1]]) for line in lines])
-    for source, end in _ends_at(buildings, ends, tolerance).items():
-        points[source] = end
-    return points
-
-
-def _ends_at(buildings: Buildings, ends: np.ndarray, tolerance: float) -> dict[int, complex]:
-    """By source. Of ends that are as near, one at which no other line goes on comes first."""
-    ends, meeting = np.unique(ends, return_counts=True)
-    low, high = buildings.bounds.T
-    near = cKDTree(as_xy(ends)).query_ball_point(
-        as_xy((low + high) / 2), norm(high - low) / 2 + tolerance
-    )
-    found = []
-    for source, part, some in zip(buildings.owner.tolist(), buildings.parts, near):
-        for end in some:
-            if (gap := part.distance(Point(ends[end].real, ends[end].imag))) <= tolerance:
-                found.append((max(gap, AT_THE_WALL), meeting[end], gap, source, end))
-    return {source: ends[end] for *_, source, end in sorted(found, reverse=True)}

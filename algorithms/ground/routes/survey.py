@@ -14,6 +14,7 @@ from ...model.terrain import Terrain
 from ...support.errors import UnreachableError, listing
 from ...support.monitor import Monitor
 from ..access.access_lines import AccessLines
+from ..access.overland import placed
 from ..access.service_points import ServicePoints
 from ..region import Region
 from ..relief import CoarseRelief
@@ -40,9 +41,10 @@ class Survey:
     ):
         buildings = surface.terrain.buildings
         self.service_points = ServicePoints(buildings, instance, surface) if buildings else None
-        if self.service_points:
-            instance = self.service_points.placed(instance)
-        self.surface, self.access = surface, AccessLines(instance, sink_names, surface)
+        places = self.service_points.places(instance) if self.service_points else {}
+        instance = placed(instance, places, surface)
+        self.surface, self.access = surface, AccessLines(instance, sink_names, surface, places)
+        instance = replace(instance, point=self.access.starts)
         self.instance, self._footed = instance, ~self.access.stuck
         self.inner = self.access.inner(instance.only(self._footed))
         self.shortest, self._piece = np.full(len(instance), np.inf), np.full(len(instance), -1)

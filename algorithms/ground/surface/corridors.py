@@ -10,7 +10,7 @@ from ...model.terrain import Corridors
 from ...support.geometry import norm
 from ...support.grid import shares_within
 from ..region import Region, Segments
-from .noding import noded, without_repeats
+from .noding import Noded, noded, without_repeats
 
 # A stretch with both ends closed is searched for open ground down to this share of the region.
 FINEST_SEARCH = 1 / 1000
@@ -40,6 +40,12 @@ class CorridorGraph(NamedTuple):
     @property
     def edges(self) -> Segments:
         return Segments(self.point[self.a], self.point[self.b])
+
+    @property
+    def lines(self) -> Noded:
+        """With each edge as a part of its own."""
+        edges = np.arange(len(self.a))
+        return Noded(self.point, self.a, self.b, edges, edges < 0)
 
     def passable(
         self,

@@ -101,28 +101,28 @@ def _joined(
     """With each edge cut at the feet of the ends that touch it, and each end tied to its foot."""
     if not len(end):
         return lines
-    lines, cut = _cut(lines, edge, foot, end)
-    key = _key(end, cut)
+    lines, at = cut(lines, edge, foot, end)
+    key = _key(end, at)
     ties = least_per_group(key, part)
-    ties = ties[(end[ties] != cut[ties]) & ~np.isin(key[ties], _key(lines.a, lines.b))]
-    added = end[ties], cut[ties], part[ties], np.ones(len(ties), bool)
+    ties = ties[(end[ties] != at[ties]) & ~np.isin(key[ties], _key(lines.a, lines.b))]
+    added = end[ties], at[ties], part[ties], np.ones(len(ties), bool)
     return Noded(lines.point, *map(np.append, lines[1:], added))
 
 
-def _cut(
+def cut(
     lines: Noded, edge: np.ndarray, foot: np.ndarray, known: np.ndarray
 ) -> tuple[Noded, np.ndarray]:
     """With each edge cut at its foot, and the nodes there. A `known` node on the spot is reused."""
     point = np.append(lines.point, foot)
     feet = len(lines.point) + np.arange(len(edge))
     alike = np.concatenate([known, lines.a[edge], lines.b[edge], feet])
-    cut = alike[same_spots(point[alike])][-len(edge) :]
+    at = alike[same_spots(point[alike])][-len(edge) :]
     owner = np.concatenate([np.arange(len(lines.a)), edge, np.arange(len(lines.a))])
-    node = np.concatenate([lines.a, cut, lines.b])
+    node = np.concatenate([lines.a, at, lines.b])
     order = np.lexsort((norm(point[node] - point[lines.a[owner]]), owner))
     owner, node = owner[order], node[order]
     tail = np.flatnonzero((owner[:-1] == owner[1:]) & (node[:-1] != node[1:]))
-    return lines.take(owner[tail])._replace(point=point, a=node[tail], b=node[tail + 1]), cut
+    return lines.take(owner[tail])._replace(point=point, a=node[tail], b=node[tail + 1]), at
 
 
 def _cut_at_crossings(lines: Noded, ends: np.ndarray, reach: float) -> Noded:
@@ -130,7 +130,7 @@ def _cut_at_crossings(lines: Noded, ends: np.ndarray, reach: float) -> Noded:
     near = np.unique(SegmentIndex(*lines.edges).within(lines.point[ends], reach)[1])
     one, two, place = crossing_pairs(*lines.edges.take(near))
     edge = near[np.append(one, two)]
-    return _cut(lines, edge, np.tile(place, 2), ends[:0])[0] if len(edge) else lines
+    return cut(lines, edge, np.tile(place, 2), ends[:0])[0] if len(edge) else lines
 
 
 def _without_second_ties(lines: Noded, reach: float) -> Noded:

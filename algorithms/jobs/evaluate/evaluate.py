@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....wording import word
-from ...ground.access.outlines import nearest_to_lines
+from ...ground.access.drawn_service import served_at
 from ...ground.lines.drain import Drainage, drain, named
 from ...ground.lines.existing import outlets_and_parts
 from ...ground.lines.whole import drain_whole
@@ -41,9 +41,7 @@ def evaluate(problem: Problem, lines: Lines, monitor: Monitor) -> Network:
         raise InputError(f"There is no {word.sink} for the lines to lead to. Give at least one.")
     if problem.terrain and problem.terrain.buildings:
         parts = [*lines.parts, *(problem.existing.parts if problem.existing else ())]
-        points = nearest_to_lines(
-            problem.terrain.buildings, as_points(problem.sources), parts, lines.snap_tolerance
-        )
+        points = served_at(problem, problem.terrain.buildings, parts, lines.snap_tolerance)
         problem = replace(problem, sources=as_xy(points))
     monitor.announce("joining the lines")
     evaluator = _Evaluator(problem, lines, monitor)
