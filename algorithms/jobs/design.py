@@ -58,6 +58,9 @@ class Planner:
     ) -> Network:
         """The best network found, under the problem's limits unless others are given."""
         problem = self.problem if limits is None else replace(self.problem, limits=limits)
+        if limits is not None and self._ground.may_shorten and (self.shortest > limits).any():
+            quiet = replace(monitor.part(0, 0), warn=Monitor.warn)
+            return Planner(problem, quiet).design(settings, monitor)
         _check_method(problem, settings)
         layouts, optimal = self._solve(self._candidates(problem, monitor), settings, monitor)
         monitor.announce("checking the design")
