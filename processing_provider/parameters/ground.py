@@ -97,7 +97,7 @@ def _corridors() -> list[Any]:
             tr("Keep to the corridors"),
             tr(
                 "Lines run only along corridors, but for a straight spur from each source or sink "
-                "to the nearest one."
+                "to the near one that makes the network cheapest."
             ),
         ),
     ]
