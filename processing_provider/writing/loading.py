@@ -96,13 +96,15 @@ class _Loader(QgsProcessingLayerPostProcessorInterface):
         self, output: Output, renderer: Renderer | None, group: RunGroup | None, project: QgsProject
     ) -> None:
         super().__init__()
-        self.name, self.columns, self.renderer = output.name, output.columns, renderer
+        self.name, self.renderer = output.name, renderer
+        # The columns themselves would keep the problem alive, and its rasters open.
+        self.aliases = {column.name: column.alias for column in output.columns}
         self.group, self.project, self.is_supply = group, project, speaks_of_supply()
         _Loader.alive = [*(other for other in _Loader.alive if not sip.isdeleted(other)), self]
 
     def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
-        for column in self.columns:
-            layer.setFieldAlias(layer.fields().lookupField(column.name), column.alias)
+        for name, alias in self.aliases.items():
+            layer.setFieldAlias(layer.fields().lookupField(name), alias)
         with speaking(self.is_supply):
             if self.is_supply:
                 _show_supply_words(layer)

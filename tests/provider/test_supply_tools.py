@@ -1,5 +1,6 @@
 """The supply tools, through the registry."""
 
+import gc
 import re
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 from gis import ORIGIN, SCALE, Run, geotiff, layer, new_context, points, shapes, tool
 from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProject
 from shapely.geometry import LineString, Point, box
+from windows import open_files
 
 from gathernet.algorithms import Liquid, Supply, design_network
 
@@ -115,6 +117,16 @@ def test_so_do_the_log_the_report_and_the_layers_while_users_text_stays(tmp_path
     assert "Sink Lane 1" in text and "Consumer" in texts and "Supply network" in text
     assert set(GATHERING_WORDS.findall(text.replace("Sink Lane 1", ""))) == {"source"}
     assert "consumer" not in " ".join(node["name"] or "" for node in done.rows("NODES"))
+
+
+def test_a_run_whose_layers_are_loaded_lets_go_of_its_raster(tmp_path):
+    """Windows could not replace the file, and GDAL would crash as QGIS closes."""
+    loaded = QgsProcessingOutputLayerDefinition("memory:", QgsProject.instance())
+    heights = ramp(tmp_path, 0.01)
+    parameters = first_run(ELEVATION=heights, OUTPUT=loaded, NODES=loaded)
+    assert Run(tool("designsupply"), parameters).ok
+    gc.collect()
+    assert str(heights) not in open_files()
 
 
 def test_a_gathering_tool_keeps_its_words_afterwards():
