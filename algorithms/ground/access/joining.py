@@ -48,7 +48,7 @@ def _shared_bends(lines: AccessForest, is_line: np.ndarray) -> tuple[np.ndarray,
     node = lines.count + np.flatnonzero(is_line[lines.count :])
     first = node[same_spots(lines.point[node])] if len(node) else node
     apart = (first != node) & (lines.parent[first] != node) & (lines.parent[node] != first)
-    apart &= (norm(np.subtract(*lines.lines)) > SAME_SPOT)[[first, node]].all(axis=0)
+    apart &= (norm(np.subtract(*lines.lines)) > SAME_SPOT)[np.array([first, node])].all(axis=0)
     return first[apart], node[apart], lines.point[node[apart]]
 
 

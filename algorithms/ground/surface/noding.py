@@ -138,10 +138,10 @@ def _without_second_ties(lines: Noded, reach: float) -> Noded:
     through that gap would cross both."""
     start, end = lines.edges
     ties, kept = np.flatnonzero(lines.is_tie), ~lines.is_tie
-    near = cKDTree(as_xy((start + end) / 2)).query_ball_point(as_xy(start[ties]), 2 * reach)
-    for index in np.argsort(norm(end - start)[ties], kind="stable").tolist():
-        tie, groups = ties[index], Groups()
-        for edge in filter(kept.__getitem__, near[index]):
+    middles, starts = cKDTree(as_xy((start + end) / 2)), as_xy(start)
+    for tie in ties[np.argsort(norm(end - start)[ties], kind="stable")].tolist():
+        groups = Groups()
+        for edge in filter(kept.__getitem__, middles.query_ball_point(starts[tie], 2 * reach)):
             groups.merge(lines.a[edge], lines.b[edge])
         kept[tie] = groups.find(lines.a[tie]) != groups.find(lines.b[tie])
     return lines.take(kept)
