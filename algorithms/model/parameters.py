@@ -8,6 +8,17 @@ import numpy as np
 
 
 @dataclass(frozen=True)
+class Beam:
+    """The numbers of the search over all neighbours."""
+
+    width: int = 3  # the leaders, whose neighbours are all tried
+    kept: int = 16  # the best shapes, which go on to the next round
+    rounds: int = 8
+    steps: int = 8  # in which a tree settles
+    penalty_scale: float = 1
+
+
+@dataclass(frozen=True)
 class Parameters:
     """The defaults are those of normal effort.
 
@@ -33,6 +44,9 @@ class Parameters:
     least_gain: float = 5e-5
     stages: int = 4  # of the improvement, after each of which the best trees are noted
 
+    few: int = 10  # terminals, up to which `among_few` holds
+    beam: Beam | None = None
+
     # The population: one tree for so much work a terminal.
     work_per_tree: float = 240
     most_trees: int = 48
@@ -55,6 +69,10 @@ class Parameters:
     hot_steepness: tuple[float, float] = (0.8, 2.2)
     cold_steepness: float = 6.0
     ramped_rounds: int = 8
+    # A lump sum of this share of the cost is tried shut, in so many rounds, until so many fail.
+    dear_lump_sum: float = 0.02
+    closure_rounds: int = 30
+    closure_tries: int = 2
     strict_rounds: int = 0  # the most that follow a cooling that leaves every tree over a bound
 
     # Scores are estimates, so several trees are finished, unless they score worse than the best by
@@ -118,6 +136,19 @@ class Parameters:
         )
         cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
         return cool if fills_lines else held
+
+    def among_few(self, is_routed: bool) -> Parameters:
+        """With few terminals one line is much of the cost, and no error of a score averages out.
+
+        So the best trees have all their neighbours tried, and more trees are finished. Quick effort
+        saves nothing on sites or turns. On terrain a finish seldom mends a tree that is far over a
+        limit, and so an excess is charged more.
+        """
+        usual = Parameters()
+        names = "sized_finalists", "site_share", "turns"
+        least = {name: max(getattr(self, name), getattr(usual, name)) for name in names}
+        beam = Beam(penalty_scale=100 if is_routed else 1)
+        return replace(self, **least, beam=beam, doubt=0.08, finalists=((700, 10), (300, 4)))
 
     def sizing_roughly(self, count: int) -> Parameters:
         """With stations or cases, rounds and sizings are dear. So there are fewer turns, and on a

@@ -12,10 +12,10 @@ from ..support.monitor import Monitor
 from .coarsening import coarsen, refined
 from .crossover import crossover
 from .level import Level
-from .objective import Objective
+from .objective import Objective, SearchTerm
 from .population import Population
 from .rounds import moved
-from .steps import Step, annealing, cooling, perturbation
+from .steps import Step, annealing, closing, cooling, perturbation
 
 BREACHED = 20  # A score of so many times the usual cost comes of a strict penalty.
 
@@ -80,6 +80,33 @@ class Annealing:
         for step in [*cooling(self.parameters), Step()] * is_bounded:
             trees = self._round(trees, step)
         return self._within_rules(trees)
+
+    def with_fewer_lump_sums(self, trees: Population) -> Population:
+        """Try the best tree with a dear lump sum shut, such as a sink's, for as long as that pays.
+
+        No move can foresee the saving, which comes only when the last of the flow has left.
+        """
+        parameters, done, failures = self.parameters, self.done, 0
+        while failures < parameters.closure_tries and not self.monitor.expired():
+            best = trees.best(1)
+            least = parameters.dear_lump_sum * best.spent[0]
+            found = (one for term in best.objective.terms for one in term.closures(best))
+            closures = [term for cost, term in found if cost > least]
+            if failures >= len(closures):
+                break
+            tried = self._shut(best, closures[failures])
+            failures = 0 if tried.score[0] < best.score[0] - least / 10 else failures + 1
+            trees = trees.joined(tried).best(len(trees))
+        self.done = done
+        return trees
+
+    def _shut(self, one: Population, closure: SearchTerm) -> Population:
+        """The tree, annealed again under one more term, and scored without it."""
+        objective = one.objective
+        one = one.under(replace(objective, terms=(*objective.terms, closure)))
+        for step in closing(self.parameters):
+            one = self._round(one, step)
+        return self._within_rules(one).under(objective)
 
     def _within_rules(self, trees: Population) -> Population:
         """A round mends only some breaches, so more may follow while every tree has any."""

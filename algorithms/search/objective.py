@@ -85,6 +85,13 @@ class SearchTerm(Term):
         """Edges and targets that are worth trying, though they may lie far apart."""
         yield from ()
 
+    def closures(self, one: Forest) -> Iterator[tuple[float, SearchTerm]]:
+        """For one tree: each lump sum that it pays and might do without, with a term that shuts it.
+
+        The likeliest comes first.
+        """
+        yield from ()
+
 
 class Resource(SearchTerm):
     name: str  # of the layout's rule that its multipliers belong to

@@ -78,6 +78,9 @@ class Population(Forest):
             vars(picked)["correction"] = np.concatenate(known)[trees]
         return picked
 
+    def joined(self, other: Population) -> Population:
+        return self.mix(other, np.arange(len(self) + len(other)))
+
     def best(self, count: int) -> Population:
         return self.select(np.argsort(self.score, kind="stable")[:count])
 

@@ -19,6 +19,7 @@ OUTLETS_PER_EDGE = 0.05
 FEET_PER_EDGE = 0.2
 # Where outlets matter, this share of the moves between branches cuts anywhere, at any cost.
 BOLD_SHARE = 0.3
+MOST_PIECES = 12  # of the outlets, that `every_move` tries
 
 Pairs = tuple[np.ndarray, np.ndarray]
 
@@ -58,6 +59,24 @@ def propose(trees: Population, rng: np.random.Generator) -> Proposals:
     shift = int(target.min(initial=0))
     edge, target = unique_pairs(edge, target - shift)
     return _loops(trees, edge, target + shift, rng)
+
+
+def every_move(trees: Population, rng: np.random.Generator) -> Proposals:
+    """Each edge, cut where it is, onto each other edge of its tree and onto each end."""
+    level, edges = trees.level, np.flatnonzero(~trees.tree.is_root)
+    edge = edges.repeat(trees.width)
+    target = edge - edge % trees.width + np.tile(np.arange(trees.width), len(edges))
+    is_valid = (edge != target) & ~trees.tree.is_root[target] & trees.is_built[target]
+    pairs = [(edge[is_valid], target[is_valid])]
+    ends = [end for term in trees.objective.terms for end, _ in term.ends(trees, trees.pipe_cost)]
+    ends += [BEST_OUTLET] * bool(level.space.outlets.sink_count)
+    pairs += [(edges, np.full(len(edges), end)) for end in ends]
+    for piece in rng.permutation(level.pieces.new_sink)[:MOST_PIECES]:
+        foot = level.nearest_foot(np.full(len(edges), piece), trees.place[edges])
+        pairs.append((edges, FIRST_FOOT - foot))
+    edge, target = map(np.concatenate, zip(*pairs))
+    proposals = _loops(trees, edge, target, rng)
+    return proposals._replace(first_cut=0 * proposals.edge, last_cut=0 * proposals.edge)
 
 
 def _loops(

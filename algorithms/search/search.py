@@ -13,6 +13,7 @@ from ..support.monitor import Monitor
 from .annealing import Annealing, usual_cost
 from .candidate import Candidate
 from .level import Level
+from .neighbours import NeighbourSearch
 from .objective import Objective, SearchTerm
 from .population import Population
 from .runners_up import RunnersUp
@@ -40,23 +41,31 @@ class Search:
     def advance(self, stages: int, count: int, monitor: Monitor) -> list[Candidate]:
         """Improve for so many more stages, and give up to `count` finalists, the best first.
 
-        Any runners-up follow.
+        After a search of the neighbours, the annealing's favourite follows. So do any runners-up.
         """
         run, first, runners_up = self._run, self._stage + 1, RunnersUp(self._runners_up)
         self._stage += stages
         run.work_until(self._end(self._stage), monitor)
         if not self.stages:
-            self._trees = self._finalists = run.first_trees()
+            self._trees = self._finalists = run.with_fewer_lump_sums(run.first_trees())
             self._note("layout", count)
         for stage in range(first, self._stage + 1):
             if run.progress() < self._end(self._stage) and not run.is_stagnant:
                 self._trees = run.improve(self._trees, self._end(stage), runners_up.note)
                 self._note(f"improvement {stage}", count)
-        finalists = self._finalists
-        doubt = self._parameters.doubt * usual_cost(finalists)
-        close = np.flatnonzero(~(finalists.score > finalists.score[0] + doubt))
-        best = [Candidate.of(finalists.select(np.array([tree]))) for tree in close]
+        best = self._close(self._finalists)
+        if beam := self._parameters.beam:
+            search = NeighbourSearch(beam, len(run.level), self._rng, monitor)
+            found = search.run(self._trees.joined(self._finalists))
+            best = self._close(_varied(found, count, self._difference, self._rng)) + best[:1]
+            self.stages.append(("neighbours", best[0]))
         return best + runners_up.besides(best[0])
+
+    def _close(self, trees: Population) -> list[Candidate]:
+        """Those whose score is too close to the first one's to rule them out."""
+        doubt = self._parameters.doubt * usual_cost(trees)
+        close = np.flatnonzero(~(trees.score > trees.score[0] + doubt))
+        return [Candidate.of(trees.select(np.array([tree]))) for tree in close]
 
     def change_terms(self, terms: tuple[Term, ...]) -> None:
         """Go on from the trees that it has, under other terms of the same kinds."""
@@ -73,8 +82,8 @@ class Search:
         """Scores err most for trees far over a rule, so early favourites stay in the running."""
         trees, known = self._trees, self._finalists
         self.stages.append((name, Candidate.of(trees.best(1))))
-        both = trees if known is trees else trees.mix(known, np.arange(len(trees) + len(known)))
-        self._finalists = _distinct(both, count, self._difference, self._rng)
+        both = trees if known is trees else trees.joined(known)
+        self._finalists = both.select(_distinct(both, count, self._difference, self._rng))
 
 
 def prepared(instance: Instance, space: Space) -> tuple[Level, Objective]:
@@ -89,9 +98,10 @@ def _parts(terms: tuple[Term, ...], level: Level) -> tuple[SearchTerm, ...]:
     return tuple(part for term in asked for part in term.prepared(level))
 
 
-def _distinct(trees: Population, count: int, least: float, rng: np.random.Generator) -> Population:
-    """The best trees, in order. Of each one's cost, more than the share `least` lies in lines that
-    no better one has, which is to say lines that carry other terminals or end elsewhere."""
+def _distinct(trees: Population, count: int, least: float, rng: np.random.Generator) -> np.ndarray:
+    """Which trees are the best, in order. Of each one's cost, more than the share `least` lies in
+    lines that no better one has, which is to say lines that carry other terminals or end elsewhere.
+    """
     key = trees.per_node(rng.integers(2**30, size=len(trees.level)))
     is_line = trees.span.length > 1e-3 * trees.span.length.mean()
     line = np.where(is_line & trees.is_built, trees.tree.sum_upstream(key) + trees.piece, 0)
@@ -101,4 +111,13 @@ def _distinct(trees: Population, count: int, least: float, rng: np.random.Genera
         chosen.append(left[0])
         differing = (cost[left] * ~np.isin(line[left], line[left[0]])).sum(axis=1)
         left = left[differing > least * cost[left].sum(axis=1)]
-    return trees.select(np.array(chosen))
+    return np.array(chosen)
+
+
+def _varied(trees: Population, count: int, least: float, rng: np.random.Generator) -> Population:
+    """The distinct ones among trees in order, and then the best of the rest.
+
+    Shapes that differ only in edges of no length may part when they are finished.
+    """
+    distinct = _distinct(trees, count, least, rng)
+    return trees.select(np.append(distinct, np.setdiff1d(np.arange(len(trees)), distinct))[:count])

@@ -32,12 +32,21 @@ def cooling(parameters: Parameters) -> list[Step]:
     return [Step(bound_weight=weight) for weight in (*parameters.cooling_bound_weights, STRICT)]
 
 
-def annealing(parameters: Parameters, left: float, noise: int) -> Step:
+def annealing(parameters: Parameters, left: float, noise: int | None) -> Step:
     """With this share of an annealing left. The temperature falls linearly, to 0 before the end."""
     temperature = parameters.temperature * np.clip(left * 1.3 - 0.3, 0, 1)
     steepness = _between(parameters.annealing_steepness, 1 - left) * (left > 0.1)
     weight = parameters.annealing_bound_weight
     return Step(temperature, 1.0, weight, noise if left > 0.5 else None, steepness)
+
+
+def closing(parameters: Parameters) -> list[Step]:
+    """A short annealing under ever harder bounds, in which flow can cascade away from a sink."""
+    left = np.linspace(0.7, 0, parameters.closure_rounds)
+    weights = parameters.annealing_bound_weight * 30 ** (0.7 - left)
+    steps = (annealing(parameters, share, None) for share in left)
+    hardening = [step._replace(bound_weight=weight) for step, weight in zip(steps, weights)]
+    return [*hardening, *cooling(parameters), Step()]
 
 
 def perturbation(

@@ -10,7 +10,9 @@ from ..search.charges import Charges
 from ..search.forest import Forest
 from ..search.level import Level
 from ..search.moves import NEW_SINK, Moves
-from ..search.objective import Account, Entries, SearchTerm
+from ..search.objective import Account, Edges, Entries, SearchTerm
+from ..search.steps import STRICT
+from ..support.arrays import Figure
 from .outlets import OutletFees
 
 TRIES_PER_EDGE = 0.15
@@ -23,11 +25,20 @@ class NewSinks(Account):
         choice = level.instance.choice
         is_new = np.arange(len(level.pieces)) == level.pieces.new_sink
         can_fill = choice.new_sink_capacity < level.instance.flow.sum()
-        capacity = [_NewSinkCapacity()] if can_fill else []
+        capacity = [_NewSinkCapacity(choice.new_sink_capacity)] if can_fill else []
         return [self, OutletFees(choice.new_sink_cost * is_new), *capacity]
 
     def ends(self, forest: Forest, stake: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         yield NEW_SINK, TRIES_PER_EDGE * stake
+
+    def closures(self, one: Forest) -> Iterator[tuple[float, SearchTerm]]:
+        choice, roots = one.level.instance.choice, np.flatnonzero(_is_new_sink(one))
+        flow = one.level.rows.flow(one.carried[:, roots].sum(axis=1, keepdims=True))
+        others_suffice = len(roots) > 1 and flow <= (len(roots) - 1) * choice.new_sink_capacity
+        if others_suffice or one.level.instance.outlets.sink_count:
+            for root in roots[np.argsort(one.flow[roots], kind="stable")]:
+                room = np.where(np.arange(one.width) == root, 0, one.level.instance.flow.sum())
+                yield choice.new_sink_cost, _ShutNewSink(room)
 
     def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
         return forest.per_tree(_is_new_sink(forest) * 1.0)[:, None]
@@ -54,6 +65,9 @@ class _NewSinkCapacity(Account):
 
     wants_swaps = True
 
+    def __init__(self, capacity: Figure) -> None:
+        self._capacity = capacity
+
     def load(self, forest: Forest, spent: np.ndarray) -> np.ndarray:
         return (forest.flow * _is_new_sink(forest)).reshape(len(forest), -1)
 
@@ -73,5 +87,12 @@ class _NewSinkCapacity(Account):
         self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
     ) -> Charges:
         instance = forest.level.instance
-        capacity = np.full(forest.width, instance.choice.new_sink_capacity)
+        capacity = np.full(forest.width, self._capacity)
         return Charges.bounded(forest, capacity, instance.flow.sum(), weight, rng)
+
+
+class _ShutNewSink(_NewSinkCapacity):
+    """One new sink has no capacity, and no other may open in its stead."""
+
+    def move_cost(self, forest: Forest, edges: Edges, moves: Moves) -> Figure:
+        return STRICT * forest.level.stake * (moves.target == NEW_SINK)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...wording import word
@@ -84,6 +86,16 @@ class Capacity(_PieceFlows):
 
 class _Opening(_PieceFlows):
     is_money = True
+
+    def closures(self, one: Forest) -> Iterator[tuple[float, SearchTerm]]:
+        """The sinks that take the least flow for their cost come first."""
+        instance, flow = one.level.instance, one.piece_flow[0, self.pieces]
+        room = instance.sink_capacities
+        for column in np.argsort(flow / self.figures, kind="stable"):
+            piece = self.pieces[[column]]
+            others = np.delete(room, one.level.pieces.segment[piece]).sum()
+            if flow[column] > 0 and (others >= instance.peak() or instance.is_optional.any()):
+                yield self.figures[column], Capacity(one.level, piece, np.zeros(1))
 
     def charges(
         self, forest: Forest, weight: np.ndarray, rng: np.random.Generator | None
