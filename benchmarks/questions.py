@@ -38,9 +38,11 @@ class Field(NamedTuple):
         return float(np.hypot(*(self.sources - self.sink).T).max())
 
     def places(self, count: int, salt: int) -> np.ndarray:
-        """Random points between pairs of sources."""
+        """Random points between pairs of sources, or of points among them if they are too few."""
         rng = np.random.default_rng([self.seed, salt])
-        return rng.permutation(self.sources)[: 2 * count].reshape(count, 2, 2).mean(axis=1)
+        ends = rng.permutation(self.sources)
+        others = rng.uniform(ends.min(axis=0), ends.max(axis=0), (2 * count, 2))
+        return np.vstack([ends, others])[: 2 * count].reshape(count, 2, 2).mean(axis=1)
 
 
 def generated_field(kind: str, count: int, seed: int) -> Field:
@@ -52,7 +54,7 @@ def generated_field(kind: str, count: int, seed: int) -> Field:
     }[kind]
     rng = np.random.default_rng([count, seed])
     sources = rng.uniform(0, width, (count, 2))
-    sources[::2] = sources[rng.integers(4, size=count)[::2]]
+    sources[::2] = sources[rng.integers(min(count, 4), size=count)[::2]]
     sources[::2] += rng.normal(0, width / 15, sources[::2].shape)
     flows, sink = rng.lognormal(0, 1.5, count), rng.uniform(0.2 * width, 0.8 * width, 2)
     fluid = {**fluid, "good_practice": False}  # which is a feature of its own

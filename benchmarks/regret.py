@@ -32,8 +32,13 @@ from questions import (
 import gathernet.algorithms as gn
 
 # In percent: the mean and the worst at normal effort, and the worst at quick effort.
-TARGETS = 0.1, 0.5, 3
+TARGETS = 0.1, 1, 3
 MOST_BUDGET_TIME = 2  # as a multiple of a target's
+# The kind of each field, and its count of sources.
+FIELDS = {
+    "small": [("gas", 3), ("oil", 4), ("CO2", 5), ("gas", 6), ("oil", 8), ("CO2", 10)],
+    "large": [("gas", 30), ("oil", 20), ("CO2", 60)],
+}
 
 
 class Answer(NamedTuple):
@@ -107,17 +112,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--emitters", nargs=2, type=Path, metavar=("SOURCES", "SINK"))
     parser.add_argument("--features", nargs="+", help="only the pairs that have any of these")
+    parser.add_argument("--fields", nargs="+", choices=FIELDS, default=list(FIELDS))
     parser.add_argument("--seed", type=int, default=0, help="of the generated fields")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
-    sizes = {"gas": 30, "oil": 20, "CO2": 60}
-    fields = [generated_field(kind, count, options.seed) for kind, count in sizes.items()]
-    fields += [emitters(*options.emitters, 40)] if options.emitters else []
     wanted = set(options.features or ())
     pairs = [pair for pair in PAIRS if not wanted or wanted & {one.__name__ for one in pair}]
-    all_asked = asked(fields, pairs)
-    with multiprocessing.get_context("fork").Pool(options.jobs) as pool:
-        report(all_asked, pool.map(answer, [one.arguments for one in all_asked], chunksize=1))
+    for size in options.fields:
+        fields = [generated_field(*field, options.seed) for field in FIELDS[size]]
+        fields += [emitters(*options.emitters, 40)] if options.emitters and size == "large" else []
+        all_asked = asked(fields, pairs)
+        print(f"\nOn {size} fields:\n")
+        with multiprocessing.get_context("fork").Pool(options.jobs) as pool:
+            report(all_asked, pool.map(answer, [one.arguments for one in all_asked], chunksize=1))
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ def paired(layout: Layout, rng: np.random.Generator) -> Layout:
     is_pair = (spot[end] == spot[end, None]) & ~((end == end[:, None]) & layout.is_free[end])
     one, two = (lines[axis] for axis in np.nonzero(is_pair & ~layout.is_loose[end]))
     is_lesser = layout.flow[one] < layout.flow[two]
-    if not is_lesser.any() or layout.instance.counts_lines:
+    if not is_lesser.any():
         return layout
     one, two, end = one[is_lesser], two[is_lesser], layout.point[layout.parent[two[is_lesser]]]
     # The narrower the angle and the dearer the lesser line, the more there is to gain.

@@ -8,7 +8,7 @@ from ..model.layout import Layout
 from ..model.rules import LENGTH
 from ..support.geometry import norm, unit
 from ..support.monitor import Monitor
-from .placement import Freedom, Limit, Prices, placed
+from ..support.placement import Freedom, Limit, Prices, placed
 from .repair import MARGIN, TIGHT, is_tight, repaired, too_long, within_reach
 from .spacing import kept_apart
 from .tidy import tidy

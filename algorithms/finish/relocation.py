@@ -12,40 +12,64 @@ The pressure rule is the linear one of the present pipes, so the result must be 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model.layout import Layout
+from ..model.parameters import Parameters
 from ..model.rules import Pipes
 from ..support.geometry import SAME_SPOT, norm
 
 POINTS = 80
-PLACES = 8
 # A junction goes these shares of the way to a neighbour, and to one side by this share of that.
 STRIDES, SWERVE = (0.03, 0.8), 0.2
 
 
-def relocated(layout: Layout, pipes: Pipes, leeway: np.ndarray, rng: np.random.Generator) -> Layout:
-    """As if each terminal had the share `leeway` more pressure. Bends stay where they are."""
+def relocated(
+    layout: Layout,
+    pipes: Pipes,
+    leeway: np.ndarray,
+    parameters: Parameters,
+    may_part: bool,
+    rng: np.random.Generator,
+) -> Layout:
+    """Move the junctions, as if each terminal had the share `leeway` more pressure.
+
+    Bends stay where they are, and so do nodes that share a site, unless they `may_part`.
+    """
     kept, point = ~layout.is_bend, layout.point.copy()
-    offers = _Offers(layout, _places(layout, rng))
-    program = _Program(layout.only(kept), pipes.take(np.flatnonzero(kept)), leeway, offers)
-    point[kept] = offers.places[np.arange(len(offers.places)), program.best_places()]
-    return layout.moved(point)
+    offers = _Offers(layout, _places(layout, parameters.offered_places, may_part, rng))
+    bare, own = layout.only(kept), pipes.take(np.flatnonzero(kept))
+    sizes = _sizes(bare, own, parameters.feeder_sizes)
+    size_column, column = _Program(bare, own, leeway, offers, sizes).best()
+    nodes = np.arange(len(column))
+    point[kept] = offers.places[nodes, column]
+    size = sizes[nodes, size_column][(kept.cumsum() - 1)[layout.line_top]]
+    return replace(layout, pipes=pipes._replace(size=size)).moved(point)
 
 
-def _places(layout: Layout, rng: np.random.Generator) -> np.ndarray:
+def _sizes(layout: Layout, pipes: Pipes, feeder_steps: tuple[int, ...]) -> np.ndarray:
+    """Each line's own, those next to it, and those so many steps from the widest upstream."""
+    hydraulics, tree = layout.instance.hydraulics, layout.tree
+    feeder = tree.max_upstream(pipes.size * (layout.length > SAME_SPOT)).astype(np.intp)
+    sizes = [pipes.size + step for step in (0, -1, 1)] + [feeder + step for step in feeder_steps]
+    least = hydraulics.narrowest_main * (tree.sum_upstream(layout.is_terminal) > 1)
+    return np.clip(sizes, least, len(hydraulics.prices) - 1).T
+
+
+def _places(layout: Layout, count: int, may_part: bool, rng: np.random.Generator) -> np.ndarray:
     """Each node's own, and for a junction some toward the far ends of the lines at its site."""
     site, point, onward = layout.site, layout.point, layout.tree.next
     lines = np.flatnonzero(layout.length > SAME_SPOT)
     at, far = np.append(site[onward[lines]], lines), np.append(point[lines], point[onward[lines]])
-    places = np.column_stack([point, np.full((len(point), PLACES - 1), np.nan)])
-    # Where lines are counted, nodes that share a site would pay for parting.
-    is_tied = (np.bincount(site)[site] > 1) & layout.instance.counts_lines
+    places = np.column_stack([point, np.full((len(point), count - 1), np.nan)])
+    is_tied = (np.bincount(site)[site] > 1) & (not may_part)
     for node in np.flatnonzero(layout.is_free & ~layout.is_bend & ~is_tied).tolist():
         if len(ways := far[at == site[node]] - point[node]):
-            way = np.resize(rng.permutation(ways), PLACES - 1)
-            stride = np.exp(rng.uniform(*np.log(STRIDES), PLACES - 1))
-            swerve = 1 + 1j * SWERVE * rng.standard_normal(PLACES - 1)
+            way = np.resize(rng.permutation(ways), count - 1)
+            stride = np.exp(rng.uniform(*np.log(STRIDES), count - 1))
+            swerve = 1 + 1j * SWERVE * rng.standard_normal(count - 1)
             places[node, 1:] = point[node] + way * stride * swerve
     return places
 
@@ -75,13 +99,13 @@ def _measured(layout: Layout, start: np.ndarray, end: np.ndarray) -> list[np.nda
 
 
 class _Program:
-    """On a layout without its bends."""
+    """On a layout without its bends. `size` has a row of offers for each line, its own first."""
 
-    def __init__(self, layout: Layout, pipes: Pipes, leeway: np.ndarray, offers: _Offers) -> None:
+    def __init__(
+        self, layout: Layout, pipes: Pipes, leeway: np.ndarray, offers: _Offers, size: np.ndarray
+    ) -> None:
         self.tree, self.parent, self.offers = layout.tree, layout.parent.tolist(), offers
         hydraulics, flow = layout.instance.hydraulics, layout.flow[:, None]
-        least = hydraulics.narrowest_main * (layout.tree.sum_upstream(layout.is_terminal) > 1)
-        size = np.clip(pipes.size[:, None] + [0, -1, 1], least[:, None], len(hydraulics.prices) - 1)
         bore = hydraulics.diameters_mm[size]
         drop = hydraulics.drop(flow, bore)
         # A line's own rate allows for its slopes.
@@ -113,8 +137,8 @@ class _Program:
         walled = np.concatenate([table, table[..., -1:] + self.wall], axis=2).ravel()
         return np.interp(at, np.arange(len(walled)), walled) + cost
 
-    def best_places(self) -> np.ndarray:
-        """The column of each node's."""
+    def best(self) -> tuple[np.ndarray, np.ndarray]:
+        """The column of each line's size, and of each node's place."""
         tree, grid = self.tree, np.linspace(0, 1, POINTS)
         order = np.argsort(tree.depth, kind="stable")
         size, column = np.zeros((2, tree.count), np.intp)
@@ -131,4 +155,4 @@ class _Program:
             costs += self.wall * ~self.may_feed[node, :, size[parent], None]
             size[node], column[node] = divmod(int(costs.argmin()), costs.shape[1])
             self.used[node] = self.used[parent] + self.drop[node, size[node], column[node], end]
-        return column
+        return size, column

@@ -10,12 +10,16 @@ from ..model.outlets import Foot, Outlets
 from ..support.arrays import Figure, Ragged, is_zero, pick
 from ..support.binary_trees import BinaryTree
 from ..support.geometry import SAME_SPOT
+from ..support.monitor import Monitor
 
 # A route pays for each metre above its ceiling or below its bottom. Wider pipes can make up for a
 # climb or a dip of so many metres. One that goes farther pays for a breach too.
 HEIGHT_RATES = np.dtype(
     [(name, float) for name in ("ceiling", "bottom", "per_metre", "climb", "dip", "breach")]
 )
+# A line on terrain takes the best route of its kind. If it has a stop, it takes the first kind as
+# far as there. A stop of −1 is none.
+ROUTE = np.dtype([(name, np.intp) for name in ("kind", "stop", "first_kind")])
 
 
 class Span(NamedTuple):
@@ -30,6 +34,16 @@ class Span(NamedTuple):
     def take(self, which: np.ndarray) -> Span:
         return Span(*(pick(column, which) for column in self))
 
+    def then(self, other: Span) -> Span:
+        """One route after the other."""
+        return Span(
+            self.weighted + other.weighted,
+            self.length + other.length,
+            self.toll + other.toll,
+            np.maximum(self.crest, other.crest),
+            np.minimum(self.trough, other.trough),
+        )
+
     @property
     def is_line(self) -> np.ndarray:
         return self.length > SAME_SPOT
@@ -43,6 +57,7 @@ class Rates(NamedTuple):
     per_line: Figure = 0.0  # once, unless the route has no length
     fee: Figure = 0.0  # the part of that which is money
     heights: Figure = 0.0  # an array of HEIGHT_RATES, where heights matter
+    route: Figure = 0.0  # an array of ROUTE, where the routes have been chosen
 
     def take(self, which: object) -> Rates:
         return Rates(*(pick(column, which) for column in self))
@@ -80,6 +95,15 @@ def _beyond(metres: np.ndarray, leeway: np.ndarray, heights: np.ndarray) -> np.n
     return heights["per_metre"] * np.maximum(metres, 0) + heights["breach"] * (metres > leeway)
 
 
+class Optimum(NamedTuple):
+    """For each node."""
+
+    place: np.ndarray
+    base: np.ndarray  # the path that remains at a root
+    multiplier: np.ndarray  # of a terminal's limit
+    route: np.ndarray | None = None  # as in Rates
+
+
 class PlacedTrees(Protocol):
     """Binary trees that stand in a space. An edge takes the number of its upstream node."""
 
@@ -88,6 +112,9 @@ class PlacedTrees(Protocol):
 
     @property
     def place(self) -> np.ndarray: ...
+
+    @property
+    def base(self) -> np.ndarray: ...
 
     @property
     def rates(self) -> Rates: ...
@@ -134,6 +161,14 @@ class Space(Protocol):
 
     def settle(self, trees: PlacedTrees, last: bool) -> np.ndarray:
         """New places, better for the junctions. `last` marks the final step of a series."""
+
+    def optimum(
+        self, trees: PlacedTrees, rates: Rates, limit: np.ndarray, monitor: Monitor
+    ) -> Optimum | None:
+        """The best places at these rates, with each node's path within its `limit`.
+
+        It is far slower than `settle`. None where the space has no way to find them.
+        """
 
     def seam_cost(
         self, one: PlacedTrees, two: PlacedTrees, a: np.ndarray, b: np.ndarray

@@ -13,9 +13,13 @@ class Beam:
 
     width: int = 3  # the leaders, whose neighbours are all tried
     kept: int = 16  # the best shapes, which go on to the next round
+    solved: int = 64  # the best of the new shapes, which are placed exactly
     rounds: int = 8
-    steps: int = 8  # in which a tree settles
-    penalty_scale: float = 1
+    steps: int = 6  # in which a tree settles
+
+
+# Among sites, settling tells little of a tree's worth, so nearly all new shapes are placed exactly.
+SITE_BEAM = Beam(solved=200, steps=3)
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,7 @@ class Parameters:
     # it is finished only if it costs less than `hopeless` times the search's best.
     hindrance: float = 0.001
     hopeless: float = 1.05
-    few_terminals: int = 4  # up to which every kind of route is tried for the best tree
+    few_terminals: int = 4  # up to which pipes are sized for every kind of route
     many_terminals: int = 1_000  # beyond which the search gets only a few kinds, to bound memory
     site_share: float = 1.0  # of the roadmap's optional sites
     # Under pressure the finalists get more turns of sizing and placing: on the plane and on
@@ -95,9 +99,15 @@ class Parameters:
     # `leeway` more pressure. A share of the turns begin with an interchange of two lines, and
     # placing goes ahead unless the sizes add the share `promise`.
     turns: tuple[tuple[int, int], ...] = ((2_200, 45), (3_200, 70))
+    turns_among_few: int = 130
     leeway: float = 0.024
     interchanges: float = 0.33
     promise: float = 0.005
+    # In a turn each junction is offered so many places. Each line is offered the sizes next to its
+    # own, and those so many steps from the widest upstream of it.
+    offered_places: int = 8
+    feeder_sizes: tuple[int, ...] = ()
+    partings: float = 0.0  # the share of turns that may add a line, where lines are counted
     # Under a budget the search runs in laps, after each of which its best trees are finished, with
     # this share of the usual finalists and turns. A lap whose design is too dear makes the next aim
     # short by a margin, which then grows. One that fits makes it dare a share of the bias more.
@@ -137,18 +147,26 @@ class Parameters:
         cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
         return cool if fills_lines else held
 
-    def among_few(self, is_routed: bool) -> Parameters:
+    def among_few(self, count: int, is_routed: bool) -> Parameters:
         """With few terminals one line is much of the cost, and no error of a score averages out.
 
-        So the best trees have all their neighbours tried, and more trees are finished. Quick effort
-        saves nothing on sites or turns. On terrain a finish seldom mends a tree that is far over a
-        limit, and so an excess is charged more.
+        So the best trees have all their neighbours tried, and more trees are finished, with more
+        offers in each turn. Quick effort saves nothing on sites, routes or the finish.
         """
-        usual = Parameters()
-        names = "sized_finalists", "site_share", "turns"
-        least = {name: max(getattr(self, name), getattr(usual, name)) for name in names}
-        beam = Beam(penalty_scale=100 if is_routed else 1)
-        return replace(self, **least, beam=beam, doubt=0.08, finalists=((700, 10), (300, 4)))
+        usual, turns = Parameters(), min(self.turns_among_few, 25 * count)
+        names = ["sized_finalists", "site_share", "descent_steps", "descent_passes"]
+        names += ["descent_rounds"]
+        return replace(
+            self,
+            **{name: max(getattr(self, name), getattr(usual, name)) for name in names},
+            beam=SITE_BEAM if is_routed else Beam(),
+            doubt=0.08,
+            finalists=((700, 5), (300, 5)),
+            turns=((30 * turns, turns),) * 2,
+            offered_places=12,
+            partings=0.5,
+            feeder_sizes=(-2, -1, 0, 1),
+        )
 
     def sizing_roughly(self, count: int) -> Parameters:
         """With stations or cases, rounds and sizings are dear. So there are fewer turns, and on a
@@ -183,6 +201,7 @@ EFFORTS = {
         many_terminals=0,
         site_share=0.4,
         turns=((600, 20), (600, 20)),
+        turns_among_few=60,
         descent_steps=4,
         descent_passes=1,
         descent_rounds=4,
@@ -193,6 +212,7 @@ EFFORTS = {
         finalists=((2_200, 6), (3_000, 3)),
         sized_finalists=((4_400, 48), (3_000, 8)),
         turns=((15_000, 200), (15_000, 200)),
+        turns_among_few=250,
         descent_steps=16,
         descent_passes=5,
         descent_rounds=16,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import islice
 from typing import Callable
 
 import numpy as np
@@ -75,11 +76,8 @@ class Annealing:
             free = self._coarse_to_fine(lifted, count, 0.7 * split)
             free = self._anneal(self._limited_again(free), split, 3)
         trees = self._coarse_to_fine(self.objective, size - count, self.first_share)
-        trees = free.mix(trees, np.arange(size)) if count else trees
-        is_bounded = self.objective.has_bounds or self.level.instance.holds_sites
-        for step in [*cooling(self.parameters), Step()] * is_bounded:
-            trees = self._round(trees, step)
-        return self._within_rules(trees)
+        trees = free.joined(trees) if count else trees
+        return self._cooled(trees)
 
     def with_fewer_lump_sums(self, trees: Population) -> Population:
         """Try the best tree with a dear lump sum shut, such as a sink's, for as long as that pays.
@@ -91,10 +89,10 @@ class Annealing:
             best = trees.best(1)
             least = parameters.dear_lump_sum * best.spent[0]
             found = (one for term in best.objective.terms for one in term.closures(best))
-            closures = [term for cost, term in found if cost > least]
-            if failures >= len(closures):
+            dear = (term for cost, term in found if cost > least)
+            if (closure := next(islice(dear, failures, None), None)) is None:
                 break
-            tried = self._shut(best, closures[failures])
+            tried = self._shut(best, closure)
             failures = 0 if tried.score[0] < best.score[0] - least / 10 else failures + 1
             trees = trees.joined(tried).best(len(trees))
         self.done = done
@@ -106,7 +104,14 @@ class Annealing:
         one = one.under(replace(objective, terms=(*objective.terms, closure)))
         for step in closing(self.parameters):
             one = self._round(one, step)
-        return self._within_rules(one).under(objective)
+        return self._cooled(one).under(objective)
+
+    def _cooled(self, trees: Population) -> Population:
+        """Brought within any bounds and rules on shape, by greedy rounds."""
+        is_bounded = trees.objective.has_bounds or self.level.instance.holds_sites
+        for step in [*cooling(self.parameters), Step()] * is_bounded:
+            trees = self._round(trees, step)
+        return self._within_rules(trees)
 
     def _within_rules(self, trees: Population) -> Population:
         """A round mends only some breaches, so more may follow while every tree has any."""
@@ -198,9 +203,9 @@ class Annealing:
         """Each tree, or its crossover with the other's, or the other's: whichever scores best."""
         self.done += 0.5 * (trees.tree.count + self.parameters.round_overhead)
         self.monitor.check()
-        index, trees = np.arange(len(trees)), trees.relaxed(1)
+        trees = trees.relaxed(1)
         for option in [crossover(trees, other, self.rng).relaxed(2)] + [other] * may_copy:
-            trees = trees.mix(option, index + len(index) * (option.score < trees.score))
+            trees = trees.or_better(option)
         return trees
 
     def _round(self, trees: Population, step: Step) -> Population:

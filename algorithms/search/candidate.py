@@ -43,7 +43,7 @@ class Candidate(NamedTuple):
             instance.with_new_sinks(level.space.points(one.place[new])),
             one.place[built],
             Tree(parent).parent_among(built),
-            one.rates.take(built),
+            one.own_rates.take(built),
             multipliers,
             float(one.balances(Step()).spent[0]),
         )

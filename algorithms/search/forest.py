@@ -57,6 +57,10 @@ class Forest:
     def place(self) -> np.ndarray:
         return self.nodes.place
 
+    @property
+    def base(self) -> np.ndarray:
+        return self.nodes.base
+
     def per_node(self, per_terminal: np.ndarray, elsewhere: float = 0.0) -> np.ndarray:
         values = np.full((len(self), 2, len(per_terminal)), elsewhere)
         values[:, 0] = per_terminal
@@ -69,7 +73,7 @@ class Forest:
         """The given trees, which may repeat."""
         return self._picked(self.tree.parent, self.nodes, trees)
 
-    def mix(self: Self, other: Forest, trees: np.ndarray) -> Self:
+    def mix(self: Self, other: Self, trees: np.ndarray) -> Self:
         """The given trees, where those of the other are numbered after these."""
         shifted = np.where(other.tree.is_root, -1, other.tree.parent + self.tree.count)
         nodes = self.nodes.then(other.nodes)

@@ -30,8 +30,7 @@ class NeighbourSearch:
 
     def run(self, trees: Population) -> Population:
         """The best tree of each of the best shapes, once the leaders have no untried neighbour."""
-        scale = max(self._beam.penalty_scale, trees.objective.penalty_scale)
-        trees = self._kept(trees.under(replace(trees.objective, penalty_scale=scale)))
+        trees = self._settled(trees)
         self._tried.update(self._shapes(trees))
         for _ in range(self._beam.rounds):
             leaders = self._shapes(trees)[: self._beam.width]
@@ -39,15 +38,15 @@ class NeighbourSearch:
             if not fresh or self._monitor.expired():
                 break
             self._expanded.update(leaders)
-            if found := self._neighbours(trees.select(np.array(fresh))):
-                trees = self._kept(trees.joined(self._kept(found)))
+            if found := self._neighbours(replace(trees.select(np.array(fresh)), route=None)):
+                trees = self._best(trees.joined(self._settled(found)))
         return trees
 
-    def _shapes(self, trees: Population) -> list[int]:
-        """A hash of each tree's shape."""
+    def _shapes(self, trees: Population, is_counted: np.ndarray | bool = True) -> list[int]:
+        """A hash of each tree's shape, by the edges that are counted."""
         gathered = trees.tree.sum_upstream(trees.per_node(self._keys)).astype(np.int64)
         mixed = (gathered + trees.piece) % 1_000_003 * (gathered % 999_983) ** 2
-        return trees.per_tree(mixed % 2**57 * ~trees.tree.is_root).tolist()
+        return trees.per_tree(mixed % 2**57 * (~trees.tree.is_root & is_counted)).tolist()
 
     def _neighbours(self, trees: Population) -> Population | None:
         """A tree for each untried shape that is one move away. None if there is none."""
@@ -62,24 +61,22 @@ class NeighbourSearch:
         self._tried.update(shapes.tolist())
         return found.select(new).restationed() if len(new) else None
 
-    def _kept(self, trees: Population) -> Population:
-        """The trees, settled: the best of each of the best shapes, in order."""
-        trees = self._settled(trees).best(len(trees))
-        first = np.sort(np.unique(self._shapes(trees), return_index=True)[1])
-        return trees.select(first[: self._beam.kept])
+    def _best(self, trees: Population) -> Population:
+        """The best tree of each of the best shapes, in order. Edges of no length do not count."""
+        trees = trees.best(len(trees))
+        shapes = self._shapes(trees, trees.is_line & trees.is_built)
+        return trees.select(np.sort(np.unique(shapes, return_index=True)[1])[: self._beam.kept])
 
     def _settled(self, trees: Population) -> Population:
-        """Junctions must reach their places after each step of the multipliers, which else swing.
+        """The best of the trees, once their junctions and multipliers have settled.
 
-        Among sites they swing all the same, so under a harsh penalty a tree keeps its best state.
+        Junctions must reach their places after each step of the multipliers, which else swing.
+        That ranks the trees only roughly, so the best are then solved exactly.
         """
-        best, index = trees, np.arange(len(trees))
         for _ in range(self._beam.steps):
             self._monitor.check()
             trees = trees.relaxed(1)
-            if self._beam.penalty_scale > 1:
-                best = best.mix(trees, index + len(index) * (trees.score < best.score))
-        return best if self._beam.penalty_scale > 1 else trees
+        return self._best(trees.best(self._beam.solved).solved(self._monitor))
 
 
 def _each_on_a_copy(trees: Population, moves: Moves) -> Population:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..ground.space import Rates, Span
+from ..model.rules import LENGTH
 from ..support.arrays import is_zero
 from ..support.binary_trees import BinaryTree
+from ..support.monitor import Monitor
 from .accounts import Balances
 from .constraints import ConstraintState
 from .forest import Forest, NodeState
@@ -29,7 +31,10 @@ STRUCTURAL = *BY_SHAPE, "zones", "next_station"
 
 @dataclass(frozen=True, eq=False)
 class Population(Forest):
+    """Trees that are `solved` have a `route` for each edge, as in Rates, until they change."""
+
     objective: Objective
+    route: np.ndarray | None = None
 
     @classmethod
     def star(cls, level: Level, objective: Objective) -> Population:
@@ -64,22 +69,31 @@ class Population(Forest):
         vars(changed).update({name: known[name] for name in kept if name in known})
         return changed
 
+    def rewired(self, parent: np.ndarray, nodes: NodeState) -> Population:
+        return Population(self.level, BinaryTree(parent), nodes, self.objective)
+
     def select(self, trees: np.ndarray) -> Population:
-        return self._corrected_as(super().select(trees), trees, self)
+        return super().select(trees)._inheriting(trees, self)
 
-    def mix(self, other: Forest, trees: np.ndarray) -> Population:
-        return self._corrected_as(super().mix(other, trees), trees, self, other)
+    def mix(self, other: Population, trees: np.ndarray) -> Population:
+        return super().mix(other, trees)._inheriting(trees, self, other)
 
-    @staticmethod
-    def _corrected_as(picked: Population, trees: np.ndarray, *origins: Forest) -> Population:
-        """Corrections are dear to work out, and go with their trees."""
-        known = [vars(origin).get("correction") for origin in origins]
-        if all(one is not None for one in known):
-            vars(picked)["correction"] = np.concatenate(known)[trees]
-        return picked
+    def _inheriting(self, trees: np.ndarray, *origins: Population) -> Population:
+        """With these trees' routes, and their corrections, which are dear to work out."""
+        for name in ("route", "correction"):
+            known = [vars(origin).get(name) for origin in origins]
+            if all(one is not None for one in known):
+                rows = np.concatenate(known).reshape(sum(map(len, origins)), -1)
+                vars(self)[name] = rows[trees].ravel()
+        return self
 
     def joined(self, other: Population) -> Population:
         return self.mix(other, np.arange(len(self) + len(other)))
+
+    def or_better(self, other: Population) -> Population:
+        """Each tree, or the other's in its position if that scores better."""
+        index = np.arange(len(self))
+        return self.mix(other, index + len(self) * (other.score < self.score))
 
     def best(self, count: int) -> Population:
         return self.select(np.argsort(self.score, kind="stable")[:count])
@@ -112,9 +126,19 @@ class Population(Forest):
             rates = resource.route_rates(self, rates, shadow_price)
         return rates
 
+    @property
+    def own_rates(self) -> Rates:
+        """With any routes that were chosen, which hold only between the edges' present ends."""
+        return self.rates if self.route is None else self.rates._replace(route=self.route)
+
     @cached_property
     def span(self) -> Span:
-        return self.level.space.span(self.place, self.place[self.tree.next], self.rates)
+        return self.level.space.span(self.place, self.place[self.tree.next], self.own_rates)
+
+    @property
+    def is_line(self) -> np.ndarray:
+        """The edges that are long enough to tell one tree from another."""
+        return self.span.length > 1e-3 * self.span.length.mean()
 
     @cached_property
     def pipe_cost(self) -> np.ndarray:
@@ -192,6 +216,26 @@ class Population(Forest):
             place[trees.tree.parent[loose]] = place[loose]
             trees = trees._with((*STRUCTURAL, "load", "_load_rates"), trees.objective, place=place)
         return trees
+
+    def solved(self, monitor: Monitor) -> Population:
+        """With the best places and routes within the path limit, where the space can find them.
+
+        The limit gets multipliers to match. Other resources count at their shadow prices.
+        """
+        rates, limit = self.rates, np.full(self.tree.count, np.inf)
+        rows = [
+            row for row, one in enumerate(self.objective.priced_resources) if one.name == LENGTH
+        ]
+        for state in (self.constraints[row] for row in rows):
+            rates = rates._replace(per_metre=rates.per_metre - state.shadow_price)
+            limit = np.where(self.is_terminal & self.is_built, state.path - state.excess, np.inf)
+        found = self.level.space.optimum(self, rates, limit, monitor)
+        if found is None or monitor.expired():
+            return self
+        multiplier = self.nodes.multiplier.copy()
+        multiplier[rows] = found.multiplier
+        nodes = self.nodes._replace(place=found.place, base=found.base, multiplier=multiplier)
+        return replace(self, nodes=nodes, route=found.route)
 
     def restationed(self) -> Population:
         """With the stations that suit these trees, if a resource has any to place."""

@@ -57,7 +57,8 @@ class Search:
         if beam := self._parameters.beam:
             search = NeighbourSearch(beam, len(run.level), self._rng, monitor)
             found = search.run(self._trees.joined(self._finalists))
-            best = self._close(_varied(found, count, self._difference, self._rng)) + best[:1]
+            runners_up.note(found)
+            best = self._close(found.best(count)) + best[:1]
             self.stages.append(("neighbours", best[0]))
         return best + runners_up.besides(best[0])
 
@@ -103,8 +104,7 @@ def _distinct(trees: Population, count: int, least: float, rng: np.random.Genera
     lines that no better one has, which is to say lines that carry other terminals or end elsewhere.
     """
     key = trees.per_node(rng.integers(2**30, size=len(trees.level)))
-    is_line = trees.span.length > 1e-3 * trees.span.length.mean()
-    line = np.where(is_line & trees.is_built, trees.tree.sum_upstream(key) + trees.piece, 0)
+    line = np.where(trees.is_line & trees.is_built, trees.tree.sum_upstream(key) + trees.piece, 0)
     line, cost = (column.reshape(len(trees), -1) for column in (line, trees.pipe_cost * (line > 0)))
     left, chosen = np.argsort(trees.score, kind="stable"), list[int]()
     while len(left) and len(chosen) < count:
@@ -112,12 +112,3 @@ def _distinct(trees: Population, count: int, least: float, rng: np.random.Genera
         differing = (cost[left] * ~np.isin(line[left], line[left[0]])).sum(axis=1)
         left = left[differing > least * cost[left].sum(axis=1)]
     return np.array(chosen)
-
-
-def _varied(trees: Population, count: int, least: float, rng: np.random.Generator) -> Population:
-    """The distinct ones among trees in order, and then the best of the rest.
-
-    Shapes that differ only in edges of no length may part when they are finished.
-    """
-    distinct = _distinct(trees, count, least, rng)
-    return trees.select(np.append(distinct, np.setdiff1d(np.arange(len(trees)), distinct))[:count])

@@ -45,8 +45,7 @@ def closing(parameters: Parameters) -> list[Step]:
     left = np.linspace(0.7, 0, parameters.closure_rounds)
     weights = parameters.annealing_bound_weight * 30 ** (0.7 - left)
     steps = (annealing(parameters, share, None) for share in left)
-    hardening = [step._replace(bound_weight=weight) for step, weight in zip(steps, weights)]
-    return [*hardening, *cooling(parameters), Step()]
+    return [step._replace(bound_weight=weight) for step, weight in zip(steps, weights)]
 
 
 def perturbation(

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..finish.placement import Freedom, Limit, Prices, placed
 from ..finish.plane import finish
 from ..model.instance import ROUNDING, Instance
 from ..model.layout import Layout, Stages
@@ -19,6 +18,7 @@ from ..model.problem import Settings
 from ..support.errors import InputError
 from ..support.geometry import dot, norm
 from ..support.monitor import Monitor
+from ..support.placement import Freedom, Limit, Prices, placed
 from ..support.trees import Tree
 from .driver import design
 from .ground import Ground

@@ -25,9 +25,8 @@ class PlaneSolver:
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.instance, self.settings, self.parameters = instance, settings, settings.parameters
-        # Under a budget, the numbers for few terminals can buy less flow than the usual ones.
-        if len(instance) <= self.parameters.few and instance.choice.budget is None:
-            self.parameters = self.parameters.among_few(self.is_routed)
+        if len(instance) <= self.parameters.few:
+            self.parameters = self.parameters.among_few(len(instance), self.is_routed)
         if instance.is_sized_roughly:
             self.parameters = self.parameters.sizing_roughly(len(instance))
         # Under pressure, a tie-in that slides may push others on its line over. So successive

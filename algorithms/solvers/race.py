@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..finish.completion import best_of, random_leeway, resized
+from ..finish.completion import best_of, random_leeway, ranked, resized
 from ..finish.interchange import interchanged, paired
 from ..finish.relocation import relocated
 from ..finish.sizing import sized
@@ -16,6 +16,7 @@ from .plane import PlaneSolver
 
 # The share of the turns that are kept for the leaders.
 LAST_TURNS = 0.2
+TWINS = 2e-5  # the share by which their costs may differ
 
 
 def raced(
@@ -26,7 +27,7 @@ def raced(
     monitor: Monitor,
 ) -> list[Layout]:
     """Each turn goes to one of the leaders, who get ever fewer, or to one that has hope."""
-    layouts = list(finished)
+    layouts = _without_twins(finished) if turns else list(finished)
     for turn in range(turns if any(layout.pipes for layout in layouts) else 0):
         left = 1 - (turn + 1) / turns
         layouts.sort(key=lambda layout: layout.rank)
@@ -36,6 +37,15 @@ def raced(
             tried = _turn(solver, layout, rng, monitor.part(turn / turns, (turn + 1) / turns))
             layouts[index] = best_of(layout, tried) or layout
     return layouts
+
+
+def _without_twins(layouts: list[Layout]) -> list[Layout]:
+    """Trees that differ only in lines of no length end as one layout, which needs one runner."""
+    kept: list[Layout] = []
+    for layout in ranked(layouts):
+        if not (layout.pipes and kept and np.allclose(layout.rank, kept[-1].rank, TWINS, 0)):
+            kept.append(layout)
+    return kept
 
 
 def is_beaten(layout: Layout, others: list[Layout]) -> bool:
@@ -58,10 +68,12 @@ def _turn(
 ) -> Layout | None:
     parameters, adjust = solver.parameters, partial(solver.adjusted, monitor=monitor)
     leeway = random_leeway(layout, parameters.leeway, rng)
-    start: Layout | None = paired(layout, rng)
+    # Where lines are counted, a junction that parts from its site costs a fee or breaks a rule.
+    may_part = not layout.instance.counts_lines or rng.random() < parameters.partings
+    start: Layout | None = paired(layout, rng) if may_part else layout
     if rng.random() < parameters.interchanges and (other := interchanged(layout, rng)):
         start = sized(other, monitor, roughly=True)
     if not start or not start.pipes:
         return None
-    start = relocated(start, start.pipes, leeway, rng)
+    start = relocated(start, start.pipes, leeway, parameters, may_part, rng)
     return resized(start, leeway, layout.cost * (1 + parameters.promise), adjust, monitor)

@@ -11,7 +11,7 @@ from ..finish.completion import as_it_stands
 from ..finish.descent import Refiner, smoothed
 from ..finish.sizing import sized
 from ..ground.relief import EvenSlopes
-from ..ground.routes.metrics import NARROW, USUAL, WIDE, metrics
+from ..ground.routes.metrics import FINE, NARROW, USUAL, WIDE, metrics
 from ..ground.routes.routing import rerouted, routed
 from ..ground.routes.space import SiteSpace
 from ..model.instance import Instance
@@ -65,14 +65,14 @@ class TerrainSolver(PlaneSolver):
 
     @cached_property
     def refiner(self) -> Refiner:
-        return Refiner(self._ground.context, self.settings)
+        return Refiner(self._ground.context, self.parameters, self.settings.generator())
 
     def space(self, monitor: Monitor) -> SiteSpace | None:
         monitor.announce("finding routes")
         share = 1 if self._surface.only else self.parameters.site_share
         route_tables = self._survey.route_tables(share)
         is_narrow = len(self.instance) > self.parameters.many_terminals
-        variety = NARROW if is_narrow else USUAL
+        variety = FINE if self.parameters.beam else NARROW if is_narrow else USUAL
         tables = route_tables.tables(metrics(self._survey.roadmap, self.instance, variety), monitor)
         if not tables:
             return None
@@ -84,18 +84,23 @@ class TerrainSolver(PlaneSolver):
         tree = Layout(candidate.instance, sites.points(place), candidate.parent)
         if not len(tree.instance):
             return tree
-        best = sites.best_metrics(place, place[tree.tree.next], candidate.rates)
+        route = sites.routes(place, place[tree.tree.next], candidate.rates)
+        stops = np.flatnonzero(route["stop"] >= 0)
+        tree = tree.through(stops, sites.points(route["stop"][stops]))
+        kind = np.append(route["kind"], route["kind"][stops])
+        kind[stops] = route["first_kind"][stops]
         kinds = [table.metric for table in sites.tables]
-        return routed(self._survey.roadmap, tree, kinds, best, monitor)
+        return routed(self._survey.roadmap, tree, kinds, kind, monitor)
 
     def alternatives(self, candidate: Candidate, monitor: Monitor) -> list[Layout]:
-        """Where one route is much of the cost, no shadow price may favour the best kind of route.
+        """Lay the tree out with each kind of route in turn, and return the best two that work.
 
-        So the tree is laid out with each kind in turn, and the best two that work are kept.
+        Where one route is much of the cost, no shadow price of pressure may favour the best kind.
         """
-        if not 0 < len(candidate.instance) <= self.parameters.few_terminals:
+        instance = candidate.instance
+        if not (instance.has_pressure and 0 < len(instance) <= self.parameters.few_terminals):
             return []
-        tree = Layout(candidate.instance, self._sites.points(candidate.place), candidate.parent)
+        tree = Layout(instance, self._sites.points(candidate.place), candidate.parent)
         roadmap, by_rank = self._survey.roadmap, dict[tuple[float, ...], Layout]()
         for metric in metrics(roadmap, tree.instance, WIDE):
             layout = None if monitor.expired() else routed(roadmap, tree, [metric], 0, monitor)

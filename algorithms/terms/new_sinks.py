@@ -61,7 +61,7 @@ def _is_new_sink(forest: Forest) -> np.ndarray:
 
 
 class _NewSinkCapacity(Account):
-    """A column for each node, as any may become a new sink."""
+    """A column for each node, as any may become a new sink. `capacity` may differ by node."""
 
     wants_swaps = True
 

@@ -90,11 +90,11 @@ class _Opening(_PieceFlows):
     def closures(self, one: Forest) -> Iterator[tuple[float, SearchTerm]]:
         """The sinks that take the least flow for their cost come first."""
         instance, flow = one.level.instance, one.piece_flow[0, self.pieces]
-        room = instance.sink_capacities
+        room, least = instance.sink_capacities, instance.simultaneity * instance.peak()
         for column in np.argsort(flow / self.figures, kind="stable"):
             piece = self.pieces[[column]]
             others = np.delete(room, one.level.pieces.segment[piece]).sum()
-            if flow[column] > 0 and (others >= instance.peak() or instance.is_optional.any()):
+            if flow[column] > 0 and (others >= least or instance.is_optional.any()):
                 yield self.figures[column], Capacity(one.level, piece, np.zeros(1))
 
     def charges(

@@ -17,7 +17,7 @@ from gathernet.algorithms.model.choice import Choice
 from gathernet.algorithms.model.instance import Instance
 from gathernet.algorithms.model.layout import Layout
 from gathernet.algorithms.model.outlets import Outlets
-from gathernet.algorithms.model.problem import Settings
+from gathernet.algorithms.model.parameters import Parameters
 from gathernet.algorithms.model.terrain import Corridors, CostRaster, Crossings, Terrain, Zones
 from gathernet.algorithms.support.monitor import Monitor
 from gathernet.algorithms.terms import with_terms
@@ -53,9 +53,9 @@ def route(points, **layers):
 
 
 def refined(layout, direct=None):
-    best = Refiner(DescentContext(layout.instance.surface, 100), Settings()).improve(
-        layout, {}, direct, Monitor()
-    )
+    best = Refiner(
+        DescentContext(layout.instance.surface, 100), Parameters(), np.random.default_rng(0)
+    ).improve(layout, {}, direct, Monitor())
     assert not best.over.any()
     return best
 

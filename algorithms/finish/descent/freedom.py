@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.layout import Layout
 from ...support.geometry import SAME_SPOT, dot, norm, unit
-from ..placement import Freedom
+from ...support.placement import Freedom
 from .context import DescentContext
 
 STRAIGHT = 1e-7  # radians

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.layout import Layout
-from ...model.problem import Settings
+from ...model.parameters import Parameters
 from ...model.rules import Multipliers
 from ...support.monitor import Monitor
 from ..uncross import parted
@@ -23,9 +23,10 @@ TIGHT = 1e-6
 
 
 class Refiner:
-    def __init__(self, context: DescentContext, settings: Settings) -> None:
-        self._context, self._parameters = context, settings.parameters
-        self._rng = settings.generator()
+    def __init__(
+        self, context: DescentContext, parameters: Parameters, rng: np.random.Generator
+    ) -> None:
+        self._context, self._parameters, self._rng = context, parameters, rng
 
     def _taut(self, layout: Layout) -> Layout:
         return self._context.tauten(layout, 0 * layout.price)

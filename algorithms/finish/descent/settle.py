@@ -12,7 +12,7 @@ import numpy as np
 from ...model.layout import Layout
 from ...support.geometry import SAME_SPOT, TINY, norm
 from ...support.monitor import Monitor
-from ..placement import Freedom, Limit, Prices, placed
+from ...support.placement import Freedom, Limit, Prices, placed
 from ..tidy import merged
 from . import bends
 from .context import DescentContext

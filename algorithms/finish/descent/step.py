@@ -56,9 +56,8 @@ class _LineCosts:
         cost = np.full(is_line.shape, np.inf)
         cost[is_line] = value_of(node, table[node, own], table[tree.next[node], onward])
         cost[tree.is_root, :, 0] = np.where(offered[tree.is_root], 0, np.inf)
-        # A bend must gain more than rounding could.
         detours = (
-            (1 + 1e-6) * self._from_corners(table[ends], at_corner[ends], value_of)
+            self._from_corners(table[ends], at_corner[ends], value_of)
             for ends in (tree.next, np.arange(tree.count))
         )
         by_lower = cost[:, :, :1] + next(detours)[:, None]
@@ -73,7 +72,10 @@ class _LineCosts:
         wanted[:, 0] = False
         node, place = np.nonzero(wanted)
         cost = np.full(table.shape, np.inf)
-        cost[wanted] = value_of(node, table[node, 0], table[node, place])
+        corner, goal = table[node, 0], table[node, place]
+        # A bend must gain more than rounding could. A tight path's shadow price would swamp that.
+        margin = 1e-6 * value_of.price[node] + 1e-14 * value_of.shadow_price[node]
+        cost[wanted] = value_of(node, corner, goal) + margin * norm(goal - corner)
         return cost
 
     def with_bends(self, moved: Layout, choice: np.ndarray) -> Layout:

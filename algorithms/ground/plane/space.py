@@ -8,9 +8,11 @@ from ...model.instance import Instance
 from ...model.outlets import Foot
 from ...support.arrays import Ragged
 from ...support.geometry import SAME_SPOT, dot, fermat_point, norm, same_spots
+from ...support.monitor import Monitor
 from ..relief import CoarseRelief
-from ..space import PlacedTrees, Rates, Span
+from ..space import Optimum, PlacedTrees, Rates, Span
 from .manifolds import form_manifolds
+from .optimum import cone_optimum
 from .springs import balance, springs
 
 FEET_ALONG_LINES = 300
@@ -60,6 +62,13 @@ class PlaneSpace:
             if self._has_manifolds:
                 form_manifolds(trees, place)
         return place
+
+    def optimum(
+        self, trees: PlacedTrees, rates: Rates, limit: np.ndarray, monitor: Monitor
+    ) -> Optimum | None:
+        if self._holds_sites:
+            return None
+        return cone_optimum(trees, rates, limit, self.outlets, self._counts_lines, monitor)
 
     def _snap(self, trees: PlacedTrees, place: np.ndarray) -> None:
         """Put each junction at the exact best place for its neighbours, which springs only near."""

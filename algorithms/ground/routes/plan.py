@@ -66,8 +66,8 @@ class _RoadmapPlanner:
         field = Region.around(self.given)
         self.core = field.grown(0.12 * field.diagonal + 1e-3 * surface.region.diagonal)
         self.spacing = self.core.spacing(self._count(*LATTICE_SITES))
-        # A lone line has no junction, unless to a new sink that others share.
-        self.branches = len(self.places) > 1
+        # A lone line has no junction. Under a limit, it may change its kind of route at a site.
+        self.needs_sites = len(self.places) > 1 or bool(np.isfinite(instance.limit).any())
 
     def _count(self, each: int, fewest: int, most: int) -> int:
         return int(np.clip(each * len(self.places), fewest, most))
@@ -85,7 +85,7 @@ class _RoadmapPlanner:
         apart = self._apart(graph.edges) if self.instance.choice.new_sinks else np.inf
         streets = Streets.of(graph, np.append(self.given, feet), apart, near)
         forks = streets.stops if self.instance.choice.new_sinks else streets.forks
-        sites = self._closest(forks, self._count(*FORK_SITES) * self.branches)
+        sites = self._closest(forks, self._count(*FORK_SITES) * self.needs_sites)
         return Plan(np.append(outlets.sinks, feet), sites, streets.ways, self.spacing)
 
     def _closest(self, points: np.ndarray, count: int) -> np.ndarray:
@@ -106,7 +106,7 @@ class _RoadmapPlanner:
         beside = np.append(beside, streets.stops if streets else [])
         lattice, turns = self._lattice(), np.append(vertices, corners.point)
         sites = ends[:0]
-        if self.branches:
+        if self.needs_sites:
             sites = self._sites(lattice, turns, np.append(beside, roads), streets)
         main = np.unique(np.concatenate([ends, lattice, sites]))
         plain = np.unique(np.concatenate([main, cells, beside, vertices]))

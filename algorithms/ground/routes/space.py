@@ -9,10 +9,13 @@ from ...model.instance import Instance
 from ...model.outlets import Foot
 from ...support.arrays import Ragged, batches, pick
 from ...support.geometry import SAME_SPOT, as_xy, fermat_point
+from ...support.monitor import Monitor
 from ...support.tree_choice import best_choice
 from ...support.trees import Tree
-from ..space import PlacedTrees, Rates, Span
+from ..space import ROUTE, Optimum, PlacedTrees, Rates, Span
 from .courses import Courses
+from .offers import Offers
+from .optimum import SiteProgram
 from .roadmap import RouteMetric
 from .table import RouteTable
 from .tables import RouteTables
@@ -64,13 +67,12 @@ class SiteSpace:
         if len(feet.point) <= len(URGENCIES):
             return np.tile(np.arange(len(feet.point)), (count, 1))
         price, found = instance.unit_price(np.median(instance.flow)), []
-        shortest = max(self.tables, key=lambda table: table.metric.length_weight)
         # A tie-in may have to be paid for where a sink is free.
         is_sink = feet.segment < self.outlets.sink_count
         for part in batches(np.full(count, len(feet.point)), 300_000):
             sites = np.arange(count)[part, None]
             cost = self.tables[0].cost(sites, feet.point, price)
-            path = price * factor * (shortest.span(sites, feet.point).length + feet.base)
+            path = price * factor * (self.tables[-1].span(sites, feet.point).length + feet.base)
             values = [*(cost + w * path for w in URGENCIES), np.where(is_sink, cost, np.inf)]
             found.append(np.argmin(values, axis=2).T)
         return np.concatenate(found)
@@ -84,15 +86,34 @@ class SiteSpace:
     def between(self, a: np.ndarray, b: np.ndarray, share: np.ndarray) -> np.ndarray:
         return np.where(share > 0.5, b, a)
 
-    def best_metrics(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
-        """The index of the table that has each route."""
-        return self._best(a, b, rates)[1]
+    def routes(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> np.ndarray:
+        """The ROUTE that `span` measures for each line. A kind is the index of a table."""
+        if isinstance(rates.route, np.ndarray):
+            return rates.route
+        route = np.full(len(a), -1, ROUTE)
+        route["kind"] = self._best(a, b, rates)[1]
+        return route
 
     def span(self, a: np.ndarray, b: np.ndarray, rates: Rates) -> Span:
-        span = self._best(a, b, rates)[0]
+        if not isinstance(route := rates.route, np.ndarray):
+            return self._counted(self._best(a, b, rates)[0], a, b)
+        stop = np.where(route["stop"] < 0, a, route["stop"])
+        return self._mixed(a, stop, route["first_kind"]).then(self._mixed(stop, b, route["kind"]))
+
+    def _counted(self, span: Span, a: np.ndarray, b: np.ndarray) -> Span:
+        """Where lines are counted, there is one between two names of a site."""
         if not self._counts_lines:
             return span
         return span._replace(length=np.maximum(span.length, 3 * SAME_SPOT * (a != b)))
+
+    def _of_kind(self, a: np.ndarray, b: np.ndarray, kind: int) -> Span:
+        return self._counted(self.tables[kind].span(*self._sites(a, b)), a, b)
+
+    def _mixed(self, a: np.ndarray, b: np.ndarray, kind: np.ndarray) -> Span:
+        """Each line on the route of its own kind."""
+        spans = (self._of_kind(a, b, index) for index in range(len(self.tables)))
+        own = kind, np.arange(len(a))
+        return Span(*(np.array(all_)[own] if np.ndim(all_[0]) else all_[0] for all_ in zip(*spans)))
 
     def bends(self, a: np.ndarray, b: np.ndarray) -> tuple[Ragged, np.ndarray]:
         return self._courses.bends(*self._sites(a, b))
@@ -194,6 +215,17 @@ class SiteSpace:
         inner = Tree(np.where(tree.is_root, -1, row[tree.next])[~is_source])
         place[~is_source] = options[~is_source, best_choice(inner, cost)]
         return place
+
+    def optimum(
+        self, trees: PlacedTrees, rates: Rates, limit: np.ndarray, monitor: Monitor
+    ) -> Optimum:
+        may_move = self._has_junctions and not self._holds_sites
+        sites = np.arange(len(self.route_tables.sites) * may_move)
+        offers = Offers(self, self._of_kind, trees, rates, limit, sites)
+        program = SiteProgram(trees, rates, offers, self._of_kind, len(self.tables))
+        found = program.best(trees.place, trees.base)
+        monitor.check()
+        return program.best(found.place, found.base)
 
     def _settling_rates(self, trees: PlacedTrees) -> Rates:
         """Where sites are held, no saving makes up for a line that comes or goes."""

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Figure
-from ..support.cones import ConeProgram, Cones, solve_cones
-from ..support.geometry import TINY, norm
-from ..support.monitor import Monitor
-from ..support.trees import Tree
+from .arrays import Figure
+from .cones import ConeProgram, Cones, solve_cones
+from .geometry import TINY, norm
+from .monitor import Monitor
+from .trees import Tree
 
 ALONG, ACROSS, MOVE, LENGTH, RULES = range(5)
 
