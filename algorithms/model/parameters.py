@@ -172,7 +172,8 @@ class Parameters:
         """With stations or cases, rounds and sizings are dear. So there are fewer turns, and on a
         large field fewer rounds."""
         share = np.clip(np.sqrt(self.many_rough / count), 0.4, 1)
-        turns = tuple((in_all * 2 // 3, most * 2 // 3) for in_all, most in self.turns)
+        thirds = 1 if self.beam else 2
+        turns = tuple((in_all * thirds // 3, most * thirds // 3) for in_all, most in self.turns)
         return replace(self, effort=self.effort * share, turns=turns)
 
     def budget_laps(self, count: int) -> list[int]:

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..ground.space import Space
 from ..model.instance import Instance, Term
-from ..model.parameters import Parameters
+from ..model.parameters import Beam, Parameters
 from ..support.monitor import Monitor
 from .annealing import Annealing, usual_cost
 from .candidate import Candidate
+from .choices import best_choices
 from .level import Level
 from .neighbours import NeighbourSearch
 from .objective import Objective, SearchTerm
@@ -32,6 +33,7 @@ class Search:
         self._difference = parameters.sized_difference * instance.has_pressure
         is_rough = instance.has_pressure and instance.choice.budget is not None
         self._runners_up = parameters.runners_up * is_rough
+        self._choices: Population | None = None
         self.stages: list[tuple[str, Candidate]] = []
 
     @property
@@ -55,12 +57,19 @@ class Search:
                 self._note(f"improvement {stage}", count)
         best = self._close(self._finalists)
         if beam := self._parameters.beam:
-            search = NeighbourSearch(beam, len(run.level), self._rng, monitor)
-            found = search.run(self._trees.joined(self._finalists))
-            runners_up.note(found)
+            runners_up.note(found := self._among_neighbours(beam, monitor))
             best = self._close(found.best(count)) + best[:1]
             self.stages.append(("neighbours", best[0]))
         return best + runners_up.besides(best[0])
+
+    def _among_neighbours(self, beam: Beam, monitor: Monitor) -> Population:
+        """Search the neighbours of the annealing's best trees, and of the best choices."""
+        level, trees = self._run.level, self._trees.joined(self._finalists)
+        if level.instance.is_optional.any():
+            if self._choices is None:
+                self._choices = best_choices(level, trees.objective, self._rng, monitor)
+            trees = trees.joined(self._choices)
+        return NeighbourSearch(beam, len(level), self._rng, monitor).run(trees)
 
     def _close(self, trees: Population) -> list[Candidate]:
         """Those whose score is too close to the first one's to rule them out."""
