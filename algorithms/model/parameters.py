@@ -67,6 +67,7 @@ class Parameters:
     # See Step for these. A pair is the range that a figure is drawn from, or runs through.
     temperature: float = 0.55
     annealing_bound_weight: float = 2.0
+    laxity: float = 1.0  # An annealing starts at this share of that weight.
     hot_bound_weights: tuple[float, float] = (0.2, 5.0)
     cooling_bound_weights: tuple[float, ...] = (3.0, 30.0)
     annealing_steepness: tuple[float, float] = (1.0, 4.0)
@@ -135,7 +136,8 @@ class Parameters:
         """Under rules on the tree's shape, which merged terminals would not feel.
 
         Few perturbations of such a tree are within its rules, so the first annealing does more.
-        Where lines have a capacity it runs cooler, on steeper ramps.
+        It starts lax, since a trunk cannot move without many paths passing their limit for a while.
+        But where lines have a capacity it runs cooler, on steeper ramps.
         """
         held = replace(
             self,
@@ -145,7 +147,7 @@ class Parameters:
             patience=max(self.patience, 0.4),
         )
         cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
-        return cool if fills_lines else held
+        return cool if fills_lines else replace(held, laxity=0.03)
 
     def among_few(self, count: int, is_routed: bool) -> Parameters:
         """With few terminals one line is much of the cost, and no error of a score averages out.
@@ -161,7 +163,7 @@ class Parameters:
             **{name: max(getattr(self, name), getattr(usual, name)) for name in names},
             beam=SITE_BEAM if is_routed else Beam(),
             doubt=0.08,
-            finalists=((700, 5), (300, 5)),
+            finalists=((700, 5), (300, 8)),
             turns=((30 * turns, turns),) * 2,
             offered_places=12,
             partings=0.5,

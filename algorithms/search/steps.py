@@ -36,7 +36,7 @@ def annealing(parameters: Parameters, left: float, noise: int | None) -> Step:
     """With this share of an annealing left. The temperature falls linearly, to 0 before the end."""
     temperature = parameters.temperature * np.clip(left * 1.3 - 0.3, 0, 1)
     steepness = _between(parameters.annealing_steepness, 1 - left) * (left > 0.1)
-    weight = parameters.annealing_bound_weight
+    weight = parameters.annealing_bound_weight * parameters.laxity**left
     return Step(temperature, 1.0, weight, noise if left > 0.5 else None, steepness)
 
 
