@@ -13,13 +13,9 @@ class Beam:
 
     width: int = 3  # the leaders, whose neighbours are all tried
     kept: int = 16  # the best shapes, which go on to the next round
-    solved: int = 64  # the best of the new shapes, which are placed exactly
+    solved: int = 200  # the best of the new shapes, which are placed exactly
     rounds: int = 8
-    steps: int = 6  # in which a tree settles
-
-
-# Among sites, settling tells little of a tree's worth, so nearly all new shapes are placed exactly.
-SITE_BEAM = Beam(solved=200, steps=3)
+    steps: int = 3  # in which a tree settles before that
 
 
 @dataclass(frozen=True)
@@ -137,19 +133,22 @@ class Parameters:
 
         Few perturbations of such a tree are within its rules, so the first annealing does more.
         It starts lax, since a trunk cannot move without many paths passing their limit for a while.
-        But where lines have a capacity it runs cooler, on steeper ramps.
+        But where lines have a capacity it runs cooler, on steeper ramps. Held sites are not placed
+        exactly, so a beam lets them settle longer, and spares the annealing no work.
         """
         held = replace(
             self,
             coarsest=200,
             strict_rounds=20,
+            fewest_lumpy=Parameters.fewest_lumpy,
+            beam=self.beam and replace(self.beam, steps=8),
             annealing_shares=(0.7, 0.7),
             patience=max(self.patience, 0.4),
         )
         cool = replace(held, temperature=0.25, hot_steepness=(1.5, 4), annealing_steepness=(1.5, 5))
         return cool if fills_lines else replace(held, laxity=0.03)
 
-    def among_few(self, count: int, is_routed: bool) -> Parameters:
+    def among_few(self, count: int) -> Parameters:
         """With few terminals one line is much of the cost, and no error of a score averages out.
 
         So the best trees have all their neighbours tried, and more trees are finished, with more
@@ -161,7 +160,8 @@ class Parameters:
         return replace(
             self,
             **{name: max(getattr(self, name), getattr(usual, name)) for name in names},
-            beam=SITE_BEAM if is_routed else Beam(),
+            beam=Beam(),
+            fewest_lumpy=14,
             doubt=0.08,
             finalists=((700, 5), (300, 8)),
             turns=((30 * turns, turns),) * 2,

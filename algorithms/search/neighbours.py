@@ -71,7 +71,7 @@ class NeighbourSearch:
         """The best of the trees, once their junctions and multipliers have settled.
 
         Junctions must reach their places after each step of the multipliers, which else swing.
-        That ranks the trees only roughly, so the best are then solved exactly.
+        That ranks the trees only roughly, so all but the worst are then placed exactly.
         """
         for _ in range(self._beam.steps):
             self._monitor.check()

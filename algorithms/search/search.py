@@ -56,7 +56,7 @@ class Search:
                 self._trees = run.improve(self._trees, self._end(stage), runners_up.note)
                 self._note(f"improvement {stage}", count)
         best = self._close(self._finalists)
-        if beam := self._parameters.beam:
+        if (beam := self._parameters.beam) and not monitor.expired():
             runners_up.note(found := self._among_neighbours(beam, monitor))
             best = self._close(found.best(count)) + best[:1]
             self.stages.append(("neighbours", best[0]))

@@ -26,7 +26,7 @@ class PlaneSolver:
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.instance, self.settings, self.parameters = instance, settings, settings.parameters
         if len(instance) <= self.parameters.few:
-            self.parameters = self.parameters.among_few(len(instance), self.is_routed)
+            self.parameters = self.parameters.among_few(len(instance))
         if instance.is_sized_roughly:
             self.parameters = self.parameters.sizing_roughly(len(instance))
         # Under pressure, a tie-in that slides may push others on its line over. So successive

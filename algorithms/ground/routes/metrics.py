@@ -33,16 +33,16 @@ WIDE = Variety(3, (0.1, 0.3, 0.7, 1.5, 4.0, 12.0, 100.0), 9)
 def metrics(roadmap: Roadmap, instance: Instance, variety: Variety) -> list[RouteMetric]:
     kinds = toll_metrics(roadmap, instance, variety)
     trunk = kinds[-1]
+    is_pressed = instance.has_pressure or np.isfinite(instance.limit).any()
+    if is_pressed and (trunk.toll_weight or not roadmap.surface.is_uniform):
+        weights = roadmap.typical_factor * np.array(variety.length_weights)
+        kinds += [trunk._replace(length_weight=weight) for weight in weights.tolist()]
     if roadmap.crests_bind and (relief := roadmap.surface.relief):
         ceilings = _contours(relief.crest, instance, trunk.ceiling, variety.heights)
         kinds += [trunk._replace(ceiling=ceiling) for ceiling in ceilings]
     if roadmap.troughs_bind:
         bottoms = _bottoms(roadmap, instance, trunk.bottom, variety.heights)
         kinds += [trunk._replace(bottom=bottom) for bottom in bottoms]
-    is_pressed = instance.has_pressure or np.isfinite(instance.limit).any()
-    if is_pressed and (trunk.toll_weight or not roadmap.surface.is_uniform):
-        weights = roadmap.typical_factor * np.array(variety.length_weights)
-        kinds += [trunk._replace(length_weight=weight) for weight in weights.tolist()]
     return kinds
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Callable
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,13 @@ PLACES = len(RANKS) + 5
 # A line is offered the best stops that take at most these shares of its room.
 STOP_SHARES = np.array([0.1, 0.25, 0.5, 1.0])
 
-# The route of one kind between places. Kind 0 is the cheapest, and kind −1 the shortest.
-Spans = Callable[[np.ndarray, np.ndarray, int], Span]
+
+class Kinds(NamedTuple):
+    """The kinds of route. The first is the cheapest."""
+
+    span: Callable[[np.ndarray, np.ndarray, int], Span]  # between places, by a route of one kind
+    total: int
+    shortest: int
 
 
 class Offers:
@@ -27,13 +32,13 @@ class Offers:
     def __init__(
         self,
         space: Space,
-        spans: Spans,
+        kinds: Kinds,
         trees: PlacedTrees,
         rates: Rates,
         limit: np.ndarray,
         sites: np.ndarray,
     ) -> None:
-        self._space, self._spans, self._rates, self._sites = space, spans, rates, sites
+        self._space, self._kinds, self._rates, self._sites = space, kinds, rates, sites
         self._tree, self._is_loose, self._limit = trees.tree, trees.is_loose, limit
         tree = trees.tree
         self._ends_loose = trees.is_loose[tree.first_child[tree.root]]
@@ -48,7 +53,7 @@ class Offers:
         """For each node and site, the worst excess upstream on arriving by the shortest routes."""
         tree, terminals = self._tree, np.flatnonzero(np.isfinite(self._limit))
         excess = np.full((tree.count, len(self._sites)), -np.inf)
-        length = self._to_sites(place[terminals], -1).length
+        length = self._to_sites(place[terminals], self._kinds.shortest).length
         excess[terminals] = length - self._limit[terminals, None]
         edges, levels = tree.by_depth(~tree.is_top)
         for level in reversed(levels):
@@ -58,7 +63,7 @@ class Offers:
 
     def _to_sites(self, places: np.ndarray, kind: int) -> Span:
         distinct, each = np.unique(places, return_inverse=True)
-        return self._spans(distinct[:, None], self._sites, kind).take(each)
+        return self._kinds.span(distinct[:, None], self._sites, kind).take(each)
 
     def places(self, place: np.ndarray, base: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The offers about these places, and the path that remains from each offer to a root."""
@@ -102,11 +107,12 @@ class Offers:
         A line that passes two dear zones may have room to go round only one.
         """
         tree, ends = self._tree, (place, place[self._tree.next])
-        cheapest, shortest = (self._spans(*ends, kind).length for kind in (0, -1))
+        both = 0, self._kinds.shortest
+        cheapest, shortest = (self._kinds.span(*ends, kind).length for kind in both)
         lines = np.flatnonzero(cheapest - shortest > STOP_SHARES[0] * self.room)
         stops = np.full((tree.count, 2, len(STOP_SHARES)), -1)
         rates, most = self._rates.take(lines[:, None]), np.outer(self.room[lines], STOP_SHARES)
-        for side, kinds in enumerate([(0, -1), (-1, 0)] if len(self._sites) else []):
+        for side, kinds in enumerate([both, both[::-1]] if len(self._sites) else []):
             one, two = (self._to_sites(end[lines], kind) for end, kind in zip(ends, kinds))
             fits = (one.length + two.length - shortest[lines, None])[:, None] <= most[..., None]
             value = np.where(fits, (rates.value(one) + rates.value(two))[:, None], np.inf)

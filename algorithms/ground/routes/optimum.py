@@ -22,7 +22,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...support.arrays import least_per_group
 from ..space import ROUTE, Optimum, PlacedTrees, Rates
-from .offers import PLACES, Offers, Spans
+from .offers import PLACES, Kinds, Offers
 
 POINTS = 48
 ROUNDING = 1e-6  # of the tables' lengths, as a share
@@ -48,13 +48,11 @@ class _Level(NamedTuple):
 
 
 class SiteProgram:
-    """Lines may take any of so many `kinds` of route."""
+    """It leaves each tree's shape as it is."""
 
-    def __init__(
-        self, trees: PlacedTrees, rates: Rates, offers: Offers, spans: Spans, kinds: int
-    ) -> None:
+    def __init__(self, trees: PlacedTrees, rates: Rates, offers: Offers, kinds: Kinds) -> None:
         self._tree, self._is_loose, self._rates = trees.tree, trees.is_loose, rates
-        self._offers, self._spans, self._kinds = offers, spans, kinds
+        self._offers, self._kinds = offers, kinds
         self._points = POINTS if np.isfinite(offers.room).any() else 1
         self._spacing = np.clip(offers.room, 1e-9, 1e12) / (POINTS - 1)
 
@@ -70,6 +68,7 @@ class SiteProgram:
         roots = np.flatnonzero(tree.is_root)
         column[roots], point[roots] = self._best_feet(roots, table, offered[roots], bases[roots])
         route = np.full(tree.count, -1, ROUTE)
+        route["kind"] = self._kinds.shortest
         for level in levels:
             edges, onward = level.edges, tree.parent[level.edges]
             column[edges], point[edges] = column[onward], self._own_points(edges, point[onward])
@@ -106,11 +105,11 @@ class SiteProgram:
         row, end, start = np.nonzero((ends[:, :, None] >= 0) & (starts[:, None] >= 0))
         edge, a = edges[row], starts[row, start]
         b, rates = np.where(self._is_loose[edge], a, ends[row, end]), self._rates.take(edge)
-        spans = [self._spans(a, b, kind) for kind in range(self._kinds)]
+        spans = [self._kinds.span(a, b, kind) for kind in range(self._kinds.total)]
         path = np.array([span.length for span in spans]) + self._offers.home(edge, b)
         value, detour = np.array([rates.value(s) for s in spans]), self._in_points(edge, path, a)
         is_useful = detour < self._points
-        for kind in range(1, self._kinds):
+        for kind in range(1, self._kinds.total):
             is_outdone = (value[:kind] <= value[kind]) & (detour[:kind] <= detour[kind])
             is_useful[kind] &= ~is_outdone.any(axis=0)
         leg, kinds = np.nonzero(is_useful.T)

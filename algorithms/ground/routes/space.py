@@ -14,7 +14,7 @@ from ...support.tree_choice import best_choice
 from ...support.trees import Tree
 from ..space import ROUTE, Optimum, PlacedTrees, Rates, Span
 from .courses import Courses
-from .offers import Offers
+from .offers import Kinds, Offers
 from .optimum import SiteProgram
 from .roadmap import RouteMetric
 from .table import RouteTable
@@ -45,6 +45,8 @@ class SiteSpace:
         self._near = tables[0].near[:, STRIDES][self._site]
         self._near[:, 0] = np.arange(len(self._site))
         self._shortest = roadmap.home[0][route_tables.sites[self._site]]
+        shortest = int(np.argmax([table.metric.length_weight for table in tables]))
+        self._kinds = Kinds(self._of_kind, len(tables), shortest)
         self._feet = self._likely_feet(roadmap.typical_factor, instance)[self._site]
         lasting = self._site[np.append(self.places, self.feet.point)]
         self._courses = Courses(route_tables, tables[0], lasting)
@@ -67,12 +69,13 @@ class SiteSpace:
         if len(feet.point) <= len(URGENCIES):
             return np.tile(np.arange(len(feet.point)), (count, 1))
         price, found = instance.unit_price(np.median(instance.flow)), []
+        shortest = self.tables[self._kinds.shortest]
         # A tie-in may have to be paid for where a sink is free.
         is_sink = feet.segment < self.outlets.sink_count
         for part in batches(np.full(count, len(feet.point)), 300_000):
             sites = np.arange(count)[part, None]
             cost = self.tables[0].cost(sites, feet.point, price)
-            path = price * factor * (self.tables[-1].span(sites, feet.point).length + feet.base)
+            path = price * factor * (shortest.span(sites, feet.point).length + feet.base)
             values = [*(cost + w * path for w in URGENCIES), np.where(is_sink, cost, np.inf)]
             found.append(np.argmin(values, axis=2).T)
         return np.concatenate(found)
@@ -219,10 +222,11 @@ class SiteSpace:
     def optimum(
         self, trees: PlacedTrees, rates: Rates, limit: np.ndarray, monitor: Monitor
     ) -> Optimum:
+        """Two passes, of which the second offers sites about those that the first chose."""
         may_move = self._has_junctions and not self._holds_sites
         sites = np.arange(len(self.route_tables.sites) * may_move)
-        offers = Offers(self, self._of_kind, trees, rates, limit, sites)
-        program = SiteProgram(trees, rates, offers, self._of_kind, len(self.tables))
+        offers = Offers(self, self._kinds, trees, rates, limit, sites)
+        program = SiteProgram(trees, rates, offers, self._kinds)
         found = program.best(trees.place, trees.base)
         monitor.check()
         return program.best(found.place, found.base)
