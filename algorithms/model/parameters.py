@@ -155,8 +155,7 @@ class Parameters:
         offers in each turn. Quick effort saves nothing on sites, routes or the finish.
         """
         usual, turns = Parameters(), min(self.turns_among_few, 25 * count)
-        names = ["sized_finalists", "site_share", "descent_steps", "descent_passes"]
-        names += ["descent_rounds"]
+        names = "site_share", "descent_steps", "descent_passes", "descent_rounds"
         return replace(
             self,
             **{name: max(getattr(self, name), getattr(usual, name)) for name in names},
@@ -164,9 +163,11 @@ class Parameters:
             fewest_lumpy=14,
             doubt=0.08,
             finalists=((700, 5), (300, 8)),
+            sized_finalists=((500, 16), (300, 8)),
             turns=((30 * turns, turns),) * 2,
             offered_places=12,
             partings=0.5,
+            lap_share=0.8,
             feeder_sizes=(-2, -1, 0, 1),
         )
 

@@ -42,11 +42,19 @@ class NeighbourSearch:
                 trees = self._best(trees.joined(self._settled(found)))
         return trees
 
-    def _shapes(self, trees: Population, is_counted: np.ndarray | bool = True) -> list[int]:
-        """A hash of each tree's shape, by the edges that are counted."""
+    def _shapes(self, trees: Population) -> list[int]:
+        """A hash of each tree's shape."""
+        return self._hashes(trees, trees.piece, ~trees.tree.is_root)
+
+    def _networks(self, trees: Population) -> list[int]:
+        """The same, but for what is not built, edges of no length and where on a line it ends."""
+        segment = np.append(trees.level.pieces.segment, [-1, -2])[trees.piece]
+        return self._hashes(trees, segment, trees.is_line & trees.is_built)
+
+    def _hashes(self, trees: Population, end: np.ndarray, is_counted: np.ndarray) -> list[int]:
         gathered = trees.tree.sum_upstream(trees.per_node(self._keys)).astype(np.int64)
-        mixed = (gathered + trees.piece) % 1_000_003 * (gathered % 999_983) ** 2
-        return trees.per_tree(mixed % 2**57 * (~trees.tree.is_root & is_counted)).tolist()
+        mixed = (gathered + end) % 1_000_003 * (gathered % 999_983) ** 2
+        return trees.per_tree(mixed % 2**57 * is_counted).tolist()
 
     def _neighbours(self, trees: Population) -> Population | None:
         """A tree for each untried shape that is one move away. None if there is none."""
@@ -62,10 +70,10 @@ class NeighbourSearch:
         return found.select(new).restationed() if len(new) else None
 
     def _best(self, trees: Population) -> Population:
-        """The best tree of each of the best shapes, in order. Edges of no length do not count."""
+        """The best tree for each of the best networks, in order."""
         trees = trees.best(len(trees))
-        shapes = self._shapes(trees, trees.is_line & trees.is_built)
-        return trees.select(np.sort(np.unique(shapes, return_index=True)[1])[: self._beam.kept])
+        first = np.sort(np.unique(self._networks(trees), return_index=True)[1])
+        return trees.select(first[: self._beam.kept])
 
     def _settled(self, trees: Population) -> Population:
         """The best of the trees, once their junctions and multipliers have settled.

@@ -222,19 +222,21 @@ class Population(Forest):
 
         The limit gets multipliers to match. Other resources count at their shadow prices.
         """
-        rates, limit = self.rates, np.full(self.tree.count, np.inf)
+        space, rates, limit = self.level.space, self.rates, np.full(self.tree.count, np.inf)
         rows = [
             row for row, one in enumerate(self.objective.priced_resources) if one.name == LENGTH
         ]
         for state in (self.constraints[row] for row in rows):
             rates = rates._replace(per_metre=rates.per_metre - state.shadow_price)
             limit = np.where(self.is_terminal & self.is_built, state.path - state.excess, np.inf)
-        found = self.level.space.optimum(self, rates, limit, monitor)
+        found = space.optimum(self, rates, limit, monitor)
         if found is None or monitor.expired():
             return self
         multiplier = self.nodes.multiplier.copy()
         multiplier[rows] = found.multiplier
-        nodes = self.nodes._replace(place=found.place, base=found.base, multiplier=multiplier)
+        piece, slid = self.nodes.piece.copy(), found.base != self.base
+        piece[slid] = self.level.pieces.of(space.outlets.under(space.points(found.place[slid])))
+        nodes = NodeState(found.place, found.base, piece, multiplier, self.nodes.stations)
         return replace(self, nodes=nodes, route=found.route)
 
     def restationed(self) -> Population:
