@@ -79,11 +79,12 @@ class NeighbourSearch:
         """The best of the trees, once their junctions and multipliers have settled.
 
         Junctions must reach their places after each step of the multipliers, which else swing.
-        That ranks the trees only roughly, so all but the worst are then placed exactly.
+        That ranks the trees only roughly, so all but the worst are then placed exactly. A branch
+        keeps its outlet, as the one nearest to its last junction may be out of a terminal's reach.
         """
         for _ in range(self._beam.steps):
             self._monitor.check()
-            trees = trees.relaxed(1)
+            trees = trees.relaxed(1, keep_outlets=True)
         return self._best(trees.best(self._beam.solved).solved(self._monitor))
 
 

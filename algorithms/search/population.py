@@ -205,11 +205,11 @@ class Population(Forest):
     def score(self) -> np.ndarray:
         return self.balances(Step()).score
 
-    def relaxed(self, steps: int) -> Population:
+    def relaxed(self, steps: int, keep_outlets: bool = False) -> Population:
         """Move multipliers, roots and junctions in turn toward their best for these trees."""
         trees = self
         for step in range(steps):
-            trees = trees._repriced()._rerooted()
+            trees = trees._repriced()._rerooted(keep_outlets or self.objective.depends_on_outlet)
             place, loose = trees.level.space.settle(trees, step == steps - 1), trees.is_loose
             if trees.level.instance.shape.limits_hubs and step == steps - 1:
                 place = rehubbed(trees, trees.rates, place)
@@ -258,10 +258,9 @@ class Population(Forest):
         # A route is chosen again only after its ends have moved.
         return self._with((*STRUCTURAL, "span", "height"), self.objective, multiplier=multiplier)
 
-    def _rerooted(self) -> Population:
-        """Where it matters at which outlet a branch ends, only a move may take it to another."""
-        level, is_bound = self.level, self.objective.depends_on_outlet
-        outlets = level.space.outlets
+    def _rerooted(self, is_bound: bool) -> Population:
+        """Move each root to its best foot. If it `is_bound`, only within its piece."""
+        level, outlets = self.level, self.level.space.outlets
         if not outlets.has_lines and (is_bound or outlets.sink_count < 2):
             return self
         top = np.flatnonzero(self.tree.is_top)

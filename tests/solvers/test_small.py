@@ -24,7 +24,7 @@ def test_two_wells_share_as_much_of_a_trunk_as_their_limit_allows(effort):
     assert net.cost == pytest.approx(2 * limit - trunk, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", quick_first([2050, 2129, *range(1000, 1024)], 8))
+@pytest.mark.parametrize("seed", quick_first([2050, 2129, 4174, 5075, *range(1000, 1024)], 8))
 def test_quick_effort_matches_the_exact_method(seed):
     case = plain(seed)
     exact = gn.design_network(**case, method="exact")
